@@ -1,0 +1,1 @@
+//! Internal to rewnet: explorations and traces.

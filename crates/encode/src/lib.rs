@@ -1,0 +1,1 @@
+//! Internal to rewnet: packed states, and rules compiled per net.

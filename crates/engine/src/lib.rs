@@ -1,0 +1,1 @@
+//! Internal to rewnet: exact visited sets and parallel breadth-first search.

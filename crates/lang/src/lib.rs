@@ -1,0 +1,1 @@
+//! Internal to rewnet: text to model and back.

@@ -1,0 +1,151 @@
+//! A whole model: its first state, its rules and its own functions.
+
+use std::sync::OnceLock;
+
+use crate::{Condition, Expr, Net, NormalForm, Pattern, Sort, Symbols, Value};
+
+/// A rewritable Petri net.
+#[derive(Clone, Debug)]
+pub struct Model {
+    /// The text of names.
+    pub symbols: Symbols,
+    /// Parameters, named nets and helper definitions. A [`FunctionId`] is an index here.
+    pub functions: Vec<Function>,
+    /// The rules.
+    pub rules: Vec<Rule>,
+    /// The first net: a term without variables.
+    pub first_net: Expr,
+    /// The first marking: a term without variables.
+    pub first_marking: Expr,
+    /// What leaves a net by itself.
+    pub normal_form: NormalForm,
+}
+
+impl Model {
+    /// A model that is only a first state.
+    pub fn of_net(symbols: Symbols, net: Net, marking: crate::Bag, form: NormalForm) -> Self {
+        Self {
+            symbols,
+            functions: Vec::new(),
+            rules: Vec::new(),
+            first_net: Expr::Value(Value::Net(net)),
+            first_marking: Expr::Value(Value::Bag(marking)),
+            normal_form: form,
+        }
+    }
+}
+
+/// An index into [`Model::functions`].
+pub type FunctionId = usize;
+
+/// An operator that the model defines. One without arguments is a constant, such as a parameter.
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// Its name in the source.
+    pub name: String,
+    /// The sorts of its arguments.
+    pub arguments: Vec<Sort>,
+    /// The sort of its result.
+    pub result: Sort,
+    /// Whether an application that no equation reduces lacks even a sort (Maude's `~>`).
+    pub partial: bool,
+    /// The first match of the first equation that applies gives the result.
+    pub equations: Vec<Equation>,
+    pub(crate) constant: OnceLock<Value>,
+}
+
+impl Function {
+    /// A total function with no equation yet. A constant keeps the first value that it gives, so
+    /// its equations must be complete before anything is evaluated.
+    pub fn new(name: impl Into<String>, arguments: Vec<Sort>, result: Sort) -> Self {
+        let (equations, constant) = (Vec::new(), OnceLock::new());
+        Self { name: name.into(), arguments, result, partial: false, equations, constant }
+    }
+}
+
+/// One case of a [`Function`].
+#[derive(Clone, Debug)]
+pub struct Equation {
+    /// The name of each variable, by slot.
+    pub variables: Vec<String>,
+    /// A pattern for each argument.
+    pub patterns: Vec<Pattern>,
+    /// What must hold besides.
+    pub conditions: Vec<Condition>,
+    /// The result.
+    pub result: Expr,
+}
+
+impl Equation {
+    /// The one equation of a constant.
+    pub fn constant(result: Expr) -> Self {
+        Self { variables: Vec::new(), patterns: Vec::new(), conditions: Vec::new(), result }
+    }
+}
+
+/// What a rule rewrites.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RuleSort {
+    /// The net and the marking together.
+    State,
+    /// Any non-empty set of the net's transitions.
+    Net,
+    /// The arcs of one transition.
+    Arcs,
+    /// Any non-empty part of the marking or of an arc bag; or an empty one, whole.
+    Bag,
+    /// One occurrence of a place, in the marking or in any arc.
+    Place,
+    /// The name of one transition.
+    Tran,
+}
+
+/// A rewrite rule. It applies in every way that its pattern and conditions match.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// Its label. Several rules may share one.
+    pub name: String,
+    /// What it rewrites: the kind of `pattern` and of `result`.
+    pub sort: RuleSort,
+    /// The name of each variable, by slot; empty for one that the reader made up.
+    pub variables: Vec<String>,
+    /// The left-hand side.
+    pub pattern: Pattern,
+    /// What must hold besides.
+    pub conditions: Vec<Condition>,
+    /// The right-hand side.
+    pub result: Expr,
+}
+
+impl Rule {
+    /// For a rule on part of a bag or net: its pattern with one more rest, which takes the part
+    /// that stays. That variable's slot is the one after the rule's own.
+    pub fn pattern_in_context(&self) -> Pattern {
+        let (entries, mut rests) = match self.pattern.clone() {
+            Pattern::Bag { entries, rests } | Pattern::Net { entries, rests } => (entries, rests),
+            Pattern::Value(value) => (constant_entries(&value), Vec::new()),
+            whole => (Vec::new(), vec![whole]),
+        };
+        if self.sort == RuleSort::Net {
+            rests.push(Pattern::Var(self.variables.len(), Sort::Net));
+            Pattern::Net { entries, rests }
+        } else {
+            rests.push(Pattern::Var(self.variables.len(), Sort::Bag));
+            Pattern::Bag { entries, rests }
+        }
+    }
+}
+
+/// The entry patterns that match exactly this bag or net.
+fn constant_entries(value: &Value) -> Vec<(Pattern, Pattern)> {
+    let entry = |key, value| (Pattern::Value(key), Pattern::Value(value));
+    match value {
+        Value::Bag(bag) => {
+            bag.iter().map(|(p, count)| entry(Value::Place(p), Value::Int(count.into()))).collect()
+        }
+        Value::Net(net) => (net.entries().iter())
+            .map(|(tran, arcs)| entry(Value::Tran(*tran), Value::Arcs(arcs.clone())))
+            .collect(),
+        other => panic!("{other:?} was given for a bag or a net"),
+    }
+}

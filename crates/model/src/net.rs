@@ -1,0 +1,237 @@
+//! Nets, their normal form, and the firing rule.
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use crate::{Bag, Count, Fault, Place, Tran};
+
+/// How an arc joins a place to a transition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum ArcKind {
+    /// Needs its weight in tokens, and takes them.
+    Input,
+    /// Gives its weight in tokens.
+    Output,
+    /// Needs fewer tokens than its weight.
+    Inhibitor,
+    /// Needs its weight in tokens, and takes none.
+    Read,
+    /// Empties the place, after the inputs are taken and before the outputs are given.
+    Reset,
+}
+
+impl ArcKind {
+    /// Every kind, in the order of the bags of [`Arcs`].
+    pub const ALL: [Self; 5] =
+        [Self::Input, Self::Output, Self::Inhibitor, Self::Read, Self::Reset];
+}
+
+/// The arcs of one transition: a bag for each [`ArcKind`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Arcs([Bag; 5]);
+
+impl Index<ArcKind> for Arcs {
+    type Output = Bag;
+
+    fn index(&self, kind: ArcKind) -> &Bag {
+        &self.0[kind as usize]
+    }
+}
+
+impl Arcs {
+    /// Arcs from their bags, in the order of [`ArcKind::ALL`].
+    pub fn new(mut bags: [Bag; 5]) -> Self {
+        // A reset arc has no weight, so two of them must not differ by one.
+        let reset = &mut bags[ArcKind::Reset as usize];
+        *reset = Bag::from_sorted(reset.places().map(|place| (place, 1)));
+        Self(bags)
+    }
+
+    /// The bags, in the order of [`ArcKind::ALL`].
+    pub fn bags(&self) -> &[Bag; 5] {
+        &self.0
+    }
+
+    /// These arcs with one bag replaced.
+    pub fn with(&self, kind: ArcKind, bag: Bag) -> Self {
+        let mut bags = self.0.clone();
+        bags[kind as usize] = bag;
+        Self::new(bags)
+    }
+
+    /// These arcs less those of one place.
+    pub fn without(&self, place: Place) -> Self {
+        Self(self.0.each_ref().map(|bag| bag.with(place, 0)))
+    }
+
+    /// The place of each arc; a place with several arcs comes several times.
+    pub fn places(&self) -> impl Iterator<Item = Place> + '_ {
+        self.0.iter().flat_map(Bag::places)
+    }
+
+    /// Whether some arc joins the place.
+    pub fn touches(&self, place: Place) -> bool {
+        self.0.iter().any(|bag| bag.get(place) > 0)
+    }
+
+    /// Outputs less inputs, for each place where they differ, ascending. Resets are not included.
+    pub fn effect(&self) -> Vec<(Place, i64)> {
+        let (input, output) = (&self[ArcKind::Input], &self[ArcKind::Output]);
+        let mut places: Vec<_> = input.places().chain(output.places()).collect();
+        places.sort_unstable();
+        places.dedup();
+        let change = |place| (place, i64::from(output.get(place)) - i64::from(input.get(place)));
+        places.into_iter().map(change).filter(|entry| entry.1 != 0).collect()
+    }
+
+    /// Whether the transition can fire. Only a place that it gives to can be too full for it.
+    pub fn is_enabled(&self, marking: &Bag, capacities: &Bag) -> bool {
+        let has_room = |(place, given): (Place, Count)| {
+            let kept = match self[ArcKind::Reset].get(place) {
+                0 => marking.get(place) - self[ArcKind::Input].get(place),
+                _ => 0,
+            };
+            let capacity = capacities.get(place);
+            capacity == 0 || u64::from(kept) + u64::from(given) <= u64::from(capacity)
+        };
+        self[ArcKind::Input].is_within(marking)
+            && self[ArcKind::Read].is_within(marking)
+            && self[ArcKind::Inhibitor].is_above(marking)
+            && self[ArcKind::Output].iter().all(has_room)
+    }
+
+    /// The marking after a firing.
+    pub fn fire(&self, marking: &Bag) -> Result<Bag, Fault> {
+        let kept = marking.minus(&self[ArcKind::Input]);
+        kept.retain(|place| self[ArcKind::Reset].get(place) == 0).plus(&self[ArcKind::Output])
+    }
+}
+
+/// Which of the paper's three structural equations hold in a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NormalForm {
+    /// A transition whose inputs equal its outputs, and that resets nothing, leaves the net.
+    pub drop_null: bool,
+    /// A transition that one of its own inputs would inhibit leaves the net.
+    pub drop_dead: bool,
+    /// Tokens leave with their place.
+    pub drop_isolated: bool,
+}
+
+impl NormalForm {
+    /// The paper's: null and dead transitions go, and tokens stay.
+    pub const PAPER: Self = Self { drop_null: true, drop_dead: true, drop_isolated: false };
+    /// Nothing is dropped.
+    pub const NONE: Self = Self { drop_null: false, drop_dead: false, drop_isolated: false };
+
+    /// Whether a transition with these arcs stays in a net.
+    pub fn keeps(self, arcs: &Arcs) -> bool {
+        let input = &arcs[ArcKind::Input];
+        let null = *input == arcs[ArcKind::Output] && arcs[ArcKind::Reset].is_empty();
+        let dead = !arcs[ArcKind::Inhibitor].is_above(input);
+        !(self.drop_null && null || self.drop_dead && dead)
+    }
+}
+
+/// A transition with its arcs.
+pub type Entry = (Tran, Arc<Arcs>);
+
+/// Transitions in ascending order, and the capacities of places.
+///
+/// A net that a rule is still building may be empty or name a transition twice. A state's never is.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Net {
+    entries: Arc<[Entry]>,
+    capacities: Bag,
+}
+
+impl Net {
+    /// A net of these entries, in any order. The caller applies the [`NormalForm`].
+    pub fn new(entries: impl IntoIterator<Item = Entry>, capacities: Bag) -> Self {
+        let mut entries: Vec<_> = entries.into_iter().collect();
+        entries.sort();
+        Self { entries: entries.into(), capacities }
+    }
+
+    /// The net with no transition.
+    pub fn empty() -> Self {
+        Self::new([], Bag::default())
+    }
+
+    /// The transitions with their arcs, ascending by name.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The capacity of each place that has one.
+    pub fn capacities(&self) -> &Bag {
+        &self.capacities
+    }
+
+    /// This net with other capacities.
+    pub fn with_capacities(&self, capacities: Bag) -> Self {
+        Self { entries: self.entries.clone(), capacities }
+    }
+
+    /// A transition that the net names twice, if there is one.
+    pub fn duplicate(&self) -> Option<Tran> {
+        self.entries.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| pair[0].0)
+    }
+
+    /// The arcs of a transition that the net names exactly once.
+    pub fn get(&self, tran: Tran) -> Option<&Arc<Arcs>> {
+        let from = self.entries.partition_point(|entry| entry.0 < tran);
+        let named = |at: usize| self.entries.get(at).filter(|entry| entry.0 == tran);
+        named(from).filter(|_| named(from + 1).is_none()).map(|entry| &entry.1)
+    }
+
+    /// This net with a transition replaced, added or, given `None`, removed.
+    pub fn with(&self, tran: Tran, arcs: Option<Arc<Arcs>>) -> Self {
+        let others = self.entries.iter().filter(|entry| entry.0 != tran).cloned();
+        Self::new(others.chain(arcs.map(|arcs| (tran, arcs))), self.capacities.clone())
+    }
+
+    /// Whether some arc joins the place.
+    pub fn touches(&self, place: Place) -> bool {
+        self.entries.iter().any(|entry| entry.1.touches(place))
+    }
+
+    /// The places that some arc joins, ascending.
+    pub fn places(&self) -> Vec<Place> {
+        let mut places: Vec<_> = self.entries.iter().flat_map(|entry| entry.1.places()).collect();
+        places.sort_unstable();
+        places.dedup();
+        places
+    }
+}
+
+/// A net and a marking.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct State {
+    /// The net.
+    pub net: Net,
+    /// The tokens, also those in places that have left the net.
+    pub marking: Bag,
+}
+
+impl State {
+    /// A state in normal form, given a net that is.
+    pub fn new(net: Net, marking: Bag, form: NormalForm) -> Self {
+        if !form.drop_isolated {
+            return Self { net, marking };
+        }
+        let places = net.places();
+        Self { net, marking: marking.retain(|place| places.binary_search(&place).is_ok()) }
+    }
+
+    /// The transitions that can fire.
+    pub fn enabled(&self) -> impl Iterator<Item = &Entry> {
+        let can_fire = |entry: &&Entry| entry.1.is_enabled(&self.marking, self.net.capacities());
+        self.net.entries().iter().filter(can_fire)
+    }
+
+    /// Whether no transition can fire.
+    pub fn is_dead(&self) -> bool {
+        self.enabled().next().is_none()
+    }
+}

@@ -1,0 +1,165 @@
+//! One step of a model: a firing, or a rule applied at some position.
+
+use std::ops::ControlFlow::Continue;
+use std::sync::Arc;
+
+use crate::{
+    ArcKind, Bag, Entry, Env, Fault, IllDefined, Interpreter, Net, Op, Rule, RuleSort, State, Tran,
+    Value,
+};
+
+/// What an edge is labelled with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Label {
+    /// The firing of a transition.
+    Fire(Tran),
+    /// The rule at this index of [`Model::rules`](crate::Model::rules).
+    Rule(usize),
+}
+
+/// A step from some state.
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// The transition or rule.
+    pub label: Label,
+    /// The rule's variables, by slot, in its first match that gives this result.
+    pub bindings: Vec<Option<Value>>,
+    /// Where the step leads.
+    pub result: Result<State, IllDefined>,
+}
+
+/// Takes a rewritten term, and the bindings that gave it.
+type Found<'a> = &'a mut dyn FnMut(Value, &Env) -> Result<(), Fault>;
+
+impl Interpreter<'_> {
+    /// Every step from a state: the firings by name, then the rules in order.
+    pub fn steps(&self, state: &State) -> Result<Vec<Step>, Fault> {
+        let mut steps = Vec::new();
+        for (tran, arcs) in state.enabled() {
+            let next = State { net: state.net.clone(), marking: arcs.fire(&state.marking)? };
+            steps.push(Step { label: Label::Fire(*tran), bindings: Vec::new(), result: Ok(next) });
+        }
+        for rule in 0..self.model.rules.len() {
+            steps.extend(self.rule_steps(rule, state)?);
+        }
+        Ok(steps)
+    }
+
+    /// One step for each distinct successor that a rule gives, and one more for its first
+    /// ill-defined result, if it has any.
+    pub fn rule_steps(&self, rule: usize, state: &State) -> Result<Vec<Step>, Fault> {
+        let (mut steps, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        self.rewrite_state(&self.model.rules[rule], state, &mut |value, env| {
+            let result = value.into_state();
+            if seen.insert(result.clone().ok()) {
+                steps.push(Step { label: Label::Rule(rule), bindings: env.to_vec(), result });
+            }
+            Ok(())
+        })?;
+        Ok(steps)
+    }
+
+    fn rewrite_state(&self, rule: &Rule, state: &State, found: Found) -> Result<(), Fault> {
+        let (net, marking) = (Value::Net(state.net.clone()), Value::Bag(state.marking.clone()));
+        if rule.sort == RuleSort::State {
+            return self.rewrite_whole(rule, &Value::State(state.clone()), found);
+        }
+        self.rewrite_net(rule, &state.net, &mut |net, env| {
+            found(self.apply(Op::State, &[net, marking.clone()])?, env)
+        })?;
+        self.rewrite_bag(rule, &state.marking, &mut |marking, env| {
+            found(self.apply(Op::State, &[net.clone(), marking])?, env)
+        })
+    }
+
+    /// Each net that a rule gives at a position inside `net`.
+    pub fn rewrite_net(&self, rule: &Rule, net: &Net, found: Found) -> Result<(), Fault> {
+        if rule.sort == RuleSort::Net {
+            return self.rewrite_part(rule, &Value::Net(net.clone()), Op::Union, found);
+        }
+        net.entries().iter().try_for_each(|entry| {
+            self.rewrite_entry(rule, entry, &mut |rewritten, env| {
+                let others = Value::Net(net.with(entry.0, None));
+                found(self.apply(Op::Union, &[rewritten, others])?, env)
+            })
+        })
+    }
+
+    /// Each net, of at most one transition, that a rule gives at a position inside `entry`.
+    pub fn rewrite_entry(&self, rule: &Rule, entry: &Entry, found: Found) -> Result<(), Fault> {
+        let (tran, arcs) = (Value::Tran(entry.0), Value::Arcs(entry.1.clone()));
+        let mut with_arcs =
+            |arcs, env: &Env| found(self.apply(Op::Entry, &[tran.clone(), arcs])?, env);
+        let kinds: &[ArcKind] = match rule.sort {
+            RuleSort::State | RuleSort::Net => &[],
+            RuleSort::Arcs => return self.rewrite_whole(rule, &arcs, &mut with_arcs),
+            RuleSort::Tran => {
+                return self.rewrite_whole(rule, &tran, &mut |tran, env| {
+                    found(self.apply(Op::Entry, &[tran, arcs.clone()])?, env)
+                });
+            }
+            RuleSort::Bag | RuleSort::Place => &ArcKind::ALL,
+        };
+        for &kind in kinds {
+            // The paper's nets have three bags, so only those are there to match when empty.
+            if kind > ArcKind::Inhibitor && entry.1[kind].is_empty() {
+                continue;
+            }
+            self.rewrite_bag(rule, &entry.1[kind], &mut |bag, env| match bag {
+                Value::Bag(bag) => with_arcs(Value::Arcs(Arc::new(entry.1.with(kind, bag))), env),
+                undefined => with_arcs(undefined, env),
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Each bag that a rule gives at a position inside `bag`.
+    fn rewrite_bag(&self, rule: &Rule, bag: &Bag, found: Found) -> Result<(), Fault> {
+        match rule.sort {
+            RuleSort::Bag => self.rewrite_part(rule, &Value::Bag(bag.clone()), Op::BagSum, found),
+            RuleSort::Place => bag.iter().try_for_each(|(place, count)| {
+                self.rewrite_whole(rule, &Value::Place(place), &mut |renamed, env| {
+                    let moved = self.apply(Op::Tokens, &[Value::Int(count.into()), renamed])?;
+                    found(self.apply(Op::BagSum, &[moved, Value::Bag(bag.with(place, 0))])?, env)
+                })
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    /// Each result of a rule whose pattern matches the whole subject.
+    pub fn rewrite_whole(&self, rule: &Rule, subject: &Value, found: Found) -> Result<(), Fault> {
+        let mut env = vec![None; rule.variables.len()];
+        self.match_value(&rule.pattern, subject, &mut env, &mut |env| {
+            self.solve(&rule.conditions, env, &mut |env| {
+                found(self.eval(&rule.result, env)?, env).map(Continue)
+            })
+        })
+        .map(drop)
+    }
+
+    /// Each result of a rule on part of a bag or net, `join`ed to the part that stays.
+    fn rewrite_part(
+        &self,
+        rule: &Rule,
+        subject: &Value,
+        join: Op,
+        found: Found,
+    ) -> Result<(), Fault> {
+        let context = rule.variables.len();
+        let mut env = vec![None; context + 1];
+        let is_empty = *subject == Value::Bag(Bag::default());
+        self.match_value(&rule.pattern_in_context(), subject, &mut env, &mut |env| {
+            let stays = env[context].clone().expect("the pattern binds its context");
+            // Maude matches nothing only where there is nothing.
+            if stays == *subject && !is_empty {
+                return Ok(Continue(()));
+            }
+            self.solve(&rule.conditions, env, &mut |env| {
+                let result = self.apply(join, &[self.eval(&rule.result, env)?, stays.clone()])?;
+                found(result, &env[..context]).map(Continue)
+            })
+        })
+        .map(drop)
+    }
+}

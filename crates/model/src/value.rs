@@ -1,0 +1,173 @@
+//! What terms evaluate to.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use crate::{ArcKind, Arcs, Bag, FunctionId, IllDefined, Net, Op, Place, State, Tran};
+
+/// The value of a term.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
+pub enum Value {
+    Bool(bool),
+    Int(i64),
+    Place(Place),
+    Tran(Tran),
+    Kind(ArcKind),
+    Bag(Bag),
+    Arcs(Arc<Arcs>),
+    Net(Net),
+    State(State),
+    Undefined(Undefined),
+}
+
+/// The values that a variable may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    /// True or false.
+    Bool,
+    /// Any integer.
+    Int,
+    /// An integer other than zero.
+    NonZero,
+    /// Zero or more.
+    Nat,
+    /// One or more.
+    Positive,
+    /// A place.
+    Place,
+    /// A transition.
+    Tran,
+    /// An [`ArcKind`].
+    Kind,
+    /// Any bag.
+    Bag,
+    /// A bag that is not empty.
+    NonEmptyBag,
+    /// The arcs of a transition.
+    Arcs,
+    /// A net that names no transition twice; it may be empty.
+    Net,
+    /// A net of one transition.
+    Entry,
+    /// A well-defined state.
+    State,
+}
+
+impl Sort {
+    /// The widest sort of the same kind: `Int` for `Nat`, `Net` for `Entry`.
+    pub fn widest(self) -> Self {
+        match self {
+            Self::NonZero | Self::Nat | Self::Positive => Self::Int,
+            Self::NonEmptyBag => Self::Bag,
+            Self::Entry => Self::Net,
+            widest => widest,
+        }
+    }
+
+    /// Whether every value of `other` has this sort too.
+    pub fn includes(self, other: Self) -> bool {
+        self == other
+            || self == other.widest()
+            || other == Self::Positive && matches!(self, Self::Nat | Self::NonZero)
+    }
+}
+
+/// The operator at which evaluation stuck.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Head {
+    /// A built-in operator, outside its domain.
+    Op(Op),
+    /// A function of the model, none of whose equations applies.
+    Function(FunctionId),
+    /// The look-up of a missing transition: Maude's constant `undefined`.
+    Missing,
+}
+
+/// A term that has no value. As in Maude, it equals only the very same term.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Undefined {
+    /// The innermost application that stuck.
+    origin: Arc<(Head, Vec<Value>)>,
+    /// A digest of the applications around it, which recursion can make very deep.
+    context: u64,
+    sort: Option<Sort>,
+}
+
+impl Undefined {
+    /// The stuck application of `head`. A total operator gives it a `sort`, so that variables can
+    /// bind it and `false and` absorbs it, as in Maude.
+    pub fn new(head: Head, args: &[Value], sort: Option<Sort>) -> Self {
+        let inner = args.iter().find_map(|arg| match arg {
+            Value::Undefined(inner) => Some(inner),
+            _ => None,
+        });
+        let Some(inner) = inner else {
+            return Self { origin: Arc::new((head, args.to_vec())), context: 0, sort };
+        };
+        let mut digest = DefaultHasher::new();
+        (head, args).hash(&mut digest);
+        Self { origin: inner.origin.clone(), context: digest.finish(), sort }
+    }
+
+    /// The innermost application that stuck, with its arguments.
+    pub fn origin(&self) -> (Head, &[Value]) {
+        (self.origin.0, &self.origin.1)
+    }
+
+    /// The sort that the term has although it has no value.
+    pub fn sort(&self) -> Option<Sort> {
+        self.sort
+    }
+}
+
+impl Value {
+    /// What the look-up of a missing transition gives.
+    pub fn missing() -> Self {
+        Self::Undefined(Undefined::new(Head::Missing, &[], None))
+    }
+
+    /// Whether a variable of this sort can take the value.
+    pub fn has_sort(&self, sort: Sort) -> bool {
+        match (self, sort) {
+            (Self::Undefined(term), _) => term.sort.is_some_and(|own| sort.includes(own)),
+            (Self::Int(n), Sort::NonZero) => *n != 0,
+            (Self::Int(n), Sort::Nat) => *n >= 0,
+            (Self::Int(n), Sort::Positive) => *n > 0,
+            (Self::Bag(bag), Sort::NonEmptyBag) => !bag.is_empty(),
+            (Self::Net(net), Sort::Net) => net.duplicate().is_none(),
+            (Self::Net(net), Sort::Entry) => net.entries().len() == 1,
+            (Self::State(state), Sort::State) => IllDefined::of(&state.net).is_none(),
+            (Self::Bool(_), Sort::Bool)
+            | (Self::Int(_), Sort::Int)
+            | (Self::Place(_), Sort::Place)
+            | (Self::Tran(_), Sort::Tran)
+            | (Self::Kind(_), Sort::Kind)
+            | (Self::Bag(_), Sort::Bag)
+            | (Self::Arcs(_), Sort::Arcs) => true,
+            _ => false,
+        }
+    }
+
+    /// The well-defined state that a term of the kind of states stands for.
+    ///
+    /// # Panics
+    /// If the value has another kind: the readers check kinds.
+    pub fn into_state(self) -> Result<State, IllDefined> {
+        match self {
+            Self::State(state) => IllDefined::of(&state.net).map_or(Ok(state), Err),
+            Self::Undefined(term) => Err(IllDefined::Undefined(term)),
+            other => panic!("{other:?} was given for a state"),
+        }
+    }
+}
+
+impl IllDefined {
+    /// Why no state can have this net, if none can.
+    pub fn of(net: &Net) -> Option<Self> {
+        if net.entries().is_empty() {
+            return Some(Self::EmptyNet);
+        }
+        net.duplicate().map(Self::Duplicate)
+    }
+}

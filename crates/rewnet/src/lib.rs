@@ -1,0 +1,1 @@
+//! A fast, exact state-space explorer for Petri nets that rewrite themselves.
