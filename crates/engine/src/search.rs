@@ -1,0 +1,275 @@
+//! The breadth-first search, one level at a time.
+
+use std::sync::atomic::AtomicU64;
+use std::time::Instant;
+
+use crossbeam_utils::CachePadded;
+use rayon::prelude::*;
+
+use crate::crew::Crew;
+use crate::frontier::{Gatherer, Run, Task, plan};
+use crate::memory::Exhausted;
+use crate::recode::Recoded;
+use crate::store::{Set, Stores, lock};
+use crate::worker::{Round, Worker};
+use crate::{Batch, Census, RegionId, Space, StoreKind, Tally};
+
+/// A level expected to take less is not worth waking a second thread for.
+const SOLO_NANOS: f64 = 25_000.0;
+/// A task should take at least this long, and a level give each thread this many.
+const TASK_NANOS: f64 = 10_000.0;
+const TASKS_PER_THREAD: usize = 8;
+const MOST_TASK_ROWS: usize = 1 << 13;
+/// From this many runs on, the bookkeeping between rounds is done in parallel too.
+const MANY_RUNS: usize = 512;
+
+/// What came of expanding a level.
+pub struct Expansion<T> {
+    /// What the space observed of the level's states, each exactly once.
+    pub tally: T,
+    /// The states of the next level; `None` if they are more than there was room for, after
+    /// which the search cannot go on.
+    pub found: Option<u64>,
+}
+
+/// A search of a space, on the threads of the pool that it is used in.
+pub struct Search<S: Space> {
+    space: S,
+    stores: Stores,
+    crew: Crew,
+    workers: Vec<CachePadded<Worker<S>>>,
+    /// The newest level, sorted by region and bucket.
+    frontier: Vec<Run>,
+    /// All levels that have been expanded, if they are kept.
+    history: Option<Vec<Vec<Run>>>,
+    /// By region, whether it has a state in a whole level.
+    reached: Vec<bool>,
+    nanos_per_row: f64,
+}
+
+/// What the rounds of one level add up to.
+#[derive(Default)]
+struct Level {
+    tasks: Vec<Task>,
+    next: Vec<Run>,
+    found: u64,
+}
+
+impl<S: Space> Search<S> {
+    /// A search whose first level is one state of a region whose store is a list. With
+    /// `keep_levels`, it remembers each level for [`Search::fold_level`].
+    pub fn new(
+        space: S,
+        region: RegionId,
+        key: &[u64],
+        keep_levels: bool,
+    ) -> Result<Self, Exhausted> {
+        let stores = Stores::new();
+        let store = stores.get_or_create(region, || space.form(region))?;
+        let Set::List(list) = &store.set else { panic!("the first region starts as a list") };
+        lock(list).insert(key, key.len());
+        let first = Run { region, bucket: None, block: None, rows: lock(list).harvest() };
+        let mut search = Self {
+            space,
+            stores,
+            crew: Crew::new(),
+            workers: (0..rayon::current_num_threads()).map(|_| Worker::new().into()).collect(),
+            frontier: Vec::new(),
+            history: keep_levels.then(Vec::new),
+            reached: Vec::new(),
+            nanos_per_row: 0.0,
+        };
+        let mut level = Level { next: vec![first], ..Level::default() };
+        search.settle(&mut level, vec![region])?;
+        search.advance(level.next);
+        Ok(search)
+    }
+
+    /// The space.
+    pub fn space(&self) -> &S {
+        &self.space
+    }
+
+    /// The regions that have a state in the levels so far.
+    pub fn regions(&self) -> impl Iterator<Item = RegionId> {
+        (0..).zip(&self.reached).filter(|entry| *entry.1).map(|entry| entry.0)
+    }
+
+    /// The states of one of [`Search::regions`]. After a level that had no room, some of that
+    /// level are among them.
+    pub fn census(&self, region: RegionId) -> Census<'_> {
+        Census::new(region, self.stores.get(region), runs_of(&self.frontier, region))
+    }
+
+    /// Expands the newest level. If it has more than `room` new successors, it is still observed
+    /// whole, but they are not all stored.
+    pub fn step(&mut self, room: Option<u64>) -> Result<Expansion<S::Tally>, Exhausted> {
+        let frontier = std::mem::take(&mut self.frontier);
+        if let Some(history) = &mut self.history {
+            history.push(frontier.clone());
+        }
+        let rows: usize = frontier.iter().map(|run| run.rows.len()).sum();
+        let (hands, size) = self.pace(rows);
+        let buckets = rows.div_ceil(size).next_power_of_two().min(1 << 12);
+        let mut level = Level { tasks: plan(frontier, size), ..Level::default() };
+        let (counted, mut nanos) = (AtomicU64::new(0), 0.0);
+        while !level.tasks.is_empty() {
+            let round =
+                Round { space: &self.space, stores: &self.stores, buckets, room, found: &counted };
+            let (tasks, start) = (std::mem::take(&mut level.tasks), Instant::now());
+            let used = hands.min(tasks.len());
+            level.tasks = self
+                .crew
+                .share(&mut self.workers[..hands], tasks, |worker, task| worker.run(&round, task));
+            nanos += start.elapsed().as_nanos() as f64 * used as f64;
+            let due = self.collect(hands, &mut level)?;
+            self.settle(&mut level, due)?;
+        }
+        self.nanos_per_row = nanos / rows.max(1) as f64;
+        let mut tally = S::Tally::default();
+        self.workers[..hands]
+            .iter_mut()
+            .for_each(|worker| tally.merge(std::mem::take(&mut worker.tally)));
+        let found = room.is_none_or(|room| level.found <= room).then_some(level.found);
+        if found.is_some() {
+            self.advance(level.next);
+        }
+        Ok(Expansion { tally, found })
+    }
+
+    /// How many threads a level of so many rows is worth, and the rows in a task.
+    fn pace(&self, rows: usize) -> (usize, usize) {
+        let threads = self.workers.len();
+        if threads == 1 || rows < MOST_TASK_ROWS && rows as f64 * self.nanos_per_row < SOLO_NANOS {
+            return (1, MOST_TASK_ROWS);
+        }
+        let least = (TASK_NANOS / self.nanos_per_row) as usize;
+        (threads, rows.div_ceil(threads * TASKS_PER_THREAD).max(least).clamp(1, MOST_TASK_ROWS))
+    }
+
+    /// Gathers what the workers found in a round. Returns the regions that need a review.
+    fn collect(&mut self, hands: usize, level: &mut Level) -> Result<Vec<RegionId>, Exhausted> {
+        let (mut due, mut lists) = (Vec::new(), Vec::new());
+        for worker in &mut self.workers[..hands] {
+            let harvest = &mut worker.harvest;
+            if harvest.exhausted {
+                return Err(Exhausted);
+            }
+            level.tasks.append(&mut harvest.set_aside);
+            level.next.append(&mut harvest.runs);
+            due.append(&mut harvest.obstacles);
+            lists.append(&mut harvest.lists);
+            for (region, mut outbox) in harvest.outboxes.drain() {
+                let store = self.stores.get_mut(region);
+                outbox.close(region, store, 1, &mut level.next);
+                if let Set::Shared(shared) = &mut store.set {
+                    shared.states += outbox.states;
+                }
+                level.found += outbox.states;
+                due.extend(store.is_crowded().then_some(region));
+            }
+        }
+        let stores = &self.stores;
+        let harvest = |&region: &RegionId| {
+            let store = stores.get(region);
+            let Set::List(list) = &store.set else { unreachable!("only lists are listed") };
+            let rows = lock(list).harvest();
+            let crowded =
+                matches!(store.form.store, StoreKind::List { limit } if rows.end > limit as usize);
+            (Run { region, bucket: None, block: None, rows }, crowded)
+        };
+        let harvested: Vec<_> = if lists.len() < MANY_RUNS {
+            lists.iter().map(harvest).collect()
+        } else {
+            lists.par_iter().map(harvest).collect()
+        };
+        for (run, crowded) in harvested {
+            level.found += run.rows.len() as u64;
+            due.extend(crowded.then_some(run.region));
+            level.next.push(run);
+        }
+        Ok(due)
+    }
+
+    /// Has the space review the regions that are `due`, recodes them as it says, and grows the rest.
+    fn settle(&mut self, level: &mut Level, mut due: Vec<RegionId>) -> Result<(), Exhausted> {
+        if due.is_empty() {
+            return Ok(());
+        }
+        due.sort_unstable();
+        due.dedup();
+        sort(&mut level.next);
+        let (space, stores) = (&self.space, &self.stores);
+        let review = |&region: &RegionId| {
+            let census = Census::new(region, stores.get(region), runs_of(&level.next, region));
+            let verdict = space.review(region, &census);
+            verdict.map(|(form, recoding)| Recoded::new(space, &census, form, recoding)).transpose()
+        };
+        let recoded: Vec<_> = due.par_iter().map(review).collect::<Result<_, _>>()?;
+        if recoded.iter().any(Option::is_some) {
+            let levels =
+                self.history.iter_mut().flatten().chain(&mut level.tasks).chain([&mut level.next]);
+            let affected: Vec<_> = (levels.flatten())
+                .filter_map(|run| {
+                    Some((recoded[due.binary_search(&run.region).ok()?].as_ref()?, run))
+                })
+                .collect();
+            affected
+                .into_par_iter()
+                .for_each(|(new, run)| new.translate_run(space, stores.get(run.region), run));
+        }
+        for (region, recoded) in due.into_iter().zip(recoded) {
+            let store = self.stores.get_mut(region);
+            if let Some(recoded) = recoded {
+                *store = recoded.store;
+                self.space.adopt(region, recoded.recoding);
+            }
+            if let Set::Shared(shared) = &mut store.set {
+                shared.make_room()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, mut next: Vec<Run>) {
+        sort(&mut next);
+        let regions = next.last().map_or(0, |run| run.region as usize + 1);
+        self.reached.resize(self.reached.len().max(regions), false);
+        next.iter().for_each(|run| self.reached[run.region as usize] = true);
+        self.frontier = next;
+    }
+
+    /// Passes the states of a level that has been expanded to `visit`, in parallel. Each thread has
+    /// an accumulator of its own, or several; all are returned.
+    ///
+    /// # Panics
+    /// If the search does not keep its levels.
+    pub fn fold_level<T: Default + Send>(
+        &self,
+        depth: usize,
+        visit: impl Fn(&mut T, &Batch) + Sync,
+    ) -> Vec<T> {
+        let runs = self.history.as_ref().expect("the search keeps its levels")[depth].clone();
+        let stores = &self.stores;
+        let add = |(mut gatherer, mut own): (Gatherer, T), task: Task| {
+            gatherer.for_each_batch(&task, stores, |batch| visit(&mut own, batch));
+            (gatherer, own)
+        };
+        plan(runs, MOST_TASK_ROWS)
+            .into_par_iter()
+            .fold(Default::default, add)
+            .map(|own| own.1)
+            .collect()
+    }
+}
+
+/// Stable, so that the blocks of one worker stay in the order that it found their states in.
+fn sort(runs: &mut [Run]) {
+    let key = |run: &Run| (run.region, run.bucket);
+    if runs.len() < 8 * MANY_RUNS { runs.sort_by_key(key) } else { runs.par_sort_by_key(key) }
+}
+
+fn runs_of(sorted: &[Run], region: RegionId) -> &[Run] {
+    let from = sorted.partition_point(|run| run.region < region);
+    &sorted[from..sorted.partition_point(|run| run.region <= region)]
+}

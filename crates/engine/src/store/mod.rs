@@ -1,0 +1,121 @@
+//! The visited sets: one for each region.
+
+mod bitmap;
+mod list;
+mod shared;
+mod slots;
+mod tree;
+
+use std::sync::{Mutex, MutexGuard, OnceLock};
+
+pub use bitmap::{PAGE_BITS, PAGE_BYTES};
+pub use list::List;
+pub use shared::{Buffers, Shared, SharedReader};
+pub use slots::mix;
+
+use crate::memory::Exhausted;
+use crate::{Form, RegionId, StoreKind};
+
+/// A set must grow before it can take the key.
+#[derive(Debug)]
+pub struct Full;
+
+pub enum Set {
+    List(Mutex<List>),
+    Shared(Box<Shared>),
+}
+
+/// A region's visited set.
+pub struct Store {
+    pub form: Form,
+    pub set: Set,
+}
+
+/// A panic in one worker ends the search, so a poisoned lock needs no error of its own.
+pub fn lock(list: &Mutex<List>) -> MutexGuard<'_, List> {
+    list.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+}
+
+impl Store {
+    /// An empty set that expects so many states.
+    pub fn new(form: Form, states: u64) -> Result<Self, Exhausted> {
+        let set = match form.store {
+            StoreKind::List { .. } => Set::List(Mutex::default()),
+            _ => Set::Shared(Box::new(Shared::new(form, states)?)),
+        };
+        Ok(Self { form, set })
+    }
+
+    pub fn states(&self) -> u64 {
+        match &self.set {
+            Set::List(list) => lock(list).len() as u64,
+            Set::Shared(shared) => shared.states,
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        match &self.set {
+            Set::List(list) => lock(list).bytes(),
+            Set::Shared(shared) => shared.bytes(),
+        }
+    }
+
+    /// The words that a frontier takes for one key: with lanes, the key and its lanes.
+    pub fn row_words(&self) -> usize {
+        if self.form.store == StoreKind::Lanes { 2 } else { self.form.words }
+    }
+
+    /// Whether the set should be reviewed, and grow.
+    pub fn is_crowded(&self) -> bool {
+        match (&self.set, self.form.store) {
+            (Set::Shared(shared), _) => shared.is_crowded(),
+            (_, kind) => matches!(kind, StoreKind::List { limit } if self.states() > limit.into()),
+        }
+    }
+}
+
+/// The stores by region. Any thread may add one, and none ever moves: segment `n` holds `2^n`.
+pub struct Stores([OnceLock<Box<[OnceLock<Store>]>>; 33]);
+
+impl Stores {
+    pub fn new() -> Self {
+        Self(std::array::from_fn(|_| OnceLock::new()))
+    }
+
+    fn address(region: RegionId) -> (usize, usize) {
+        let number = region as usize + 1;
+        (number.ilog2() as usize, number - (1 << number.ilog2()))
+    }
+
+    /// The region's store, created in the given form if it has none.
+    #[inline]
+    pub fn get_or_create(
+        &self,
+        region: RegionId,
+        form: impl FnOnce() -> Form,
+    ) -> Result<&Store, Exhausted> {
+        let (segment, at) = Self::address(region);
+        let slots = self.0[segment]
+            .get_or_init(|| (0..1usize << segment).map(|_| OnceLock::new()).collect());
+        if let Some(store) = slots[at].get() {
+            return Ok(store);
+        }
+        let store = Store::new(form(), 0)?;
+        Ok(slots[at].get_or_init(|| store))
+    }
+
+    /// The store of a region that has one.
+    #[inline]
+    pub fn get(&self, region: RegionId) -> &Store {
+        let (segment, at) = Self::address(region);
+        self.0[segment].get().and_then(|slots| slots[at].get()).expect("the region has a store")
+    }
+
+    pub fn get_mut(&mut self, region: RegionId) -> &mut Store {
+        let (segment, at) = Self::address(region);
+        self.0[segment]
+            .get_mut()
+            .and_then(|slots| slots[at].get_mut())
+            .expect("the region has a store")
+    }
+}

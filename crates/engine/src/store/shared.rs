@@ -1,0 +1,216 @@
+//! The visited set of a large region, which all threads fill at once without a lock.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::Full;
+use super::bitmap::{Bitmap, PAGE_BITS};
+use super::slots::{Interner, Slots};
+use super::tree::{Tree, Unfolder};
+use crate::memory::Exhausted;
+use crate::{Form, StoreKind};
+
+/// How many keys ahead a table prefetches.
+const LOOKAHEAD: usize = 16;
+/// The slots that make one piece of a set, for reading it in parallel.
+const TABLE_PIECE: usize = 1 << 13;
+const DIRECTORY_PIECE: usize = 1 << 7;
+
+enum Roots {
+    Table(Slots<1>),
+    Bitmap(Box<Bitmap>),
+}
+
+/// A worker's buffers for inserting.
+#[derive(Default)]
+pub struct Buffers {
+    nodes: Vec<[u64; 2]>,
+    roots: Vec<u64>,
+}
+
+pub struct Shared {
+    words: usize,
+    /// Present if keys have several words.
+    tree: Option<Tree>,
+    roots: Roots,
+    /// Which part refused a key, and so must grow whatever its load.
+    tree_refused: AtomicBool,
+    roots_refused: AtomicBool,
+    /// The states in the set, as of the last round.
+    pub states: u64,
+}
+
+impl Shared {
+    /// An empty set; a table gets room for `states`.
+    pub fn new(form: Form, states: u64) -> Result<Self, Exhausted> {
+        let tree = (form.words > 1).then(|| Tree::new(form.words)).transpose()?;
+        let roots = match form.store {
+            StoreKind::Table => Roots::Table(Slots::with_room(states as usize)?),
+            _ => Roots::Bitmap(Box::new(Bitmap::new()?)),
+        };
+        let (tree_refused, roots_refused) = Default::default();
+        Ok(Self { words: form.words, tree, roots, tree_refused, roots_refused, states: 0 })
+    }
+
+    pub fn bytes(&self) -> usize {
+        let tree = self.tree.as_ref().map_or(0, |tree| tree.parts.slots.bytes());
+        match &self.roots {
+            Roots::Table(table) => tree + table.bytes(),
+            Roots::Bitmap(bitmap) => tree + bitmap.bytes(),
+        }
+    }
+
+    /// Inserts keys, and appends the new ones to `fresh`; also those before a refusal.
+    pub fn insert(
+        &self,
+        keys: &[u64],
+        buffers: &mut Buffers,
+        fresh: &mut Vec<u64>,
+    ) -> Result<(), Full> {
+        let Some(tree) = &self.tree else {
+            return match &self.roots {
+                Roots::Table(table) => insert_roots(table, keys, |at| fresh.push(keys[at])),
+                Roots::Bitmap(bitmap) => {
+                    let group = |at: usize| (keys[at] >> PAGE_BITS, keys[at], 1 << (keys[at] % 64));
+                    bitmap.insert(keys.len(), group, |at, _| fresh.push(keys[at]))
+                }
+            }
+            .inspect_err(|_| self.roots_refused.store(true, Relaxed));
+        };
+        let Buffers { nodes, roots } = buffers;
+        let dropped = if matches!(self.roots, Roots::Table(_)) { 0 } else { PAGE_BITS };
+        roots.clear();
+        tree.fold(keys, dropped, nodes, roots)
+            .inspect_err(|_| self.tree_refused.store(true, Relaxed))?;
+        let key = |at: usize| &keys[at * self.words..][..self.words];
+        match &self.roots {
+            Roots::Table(table) => {
+                insert_roots(table, roots, |at| fresh.extend_from_slice(key(at)))
+            }
+            Roots::Bitmap(bitmap) => {
+                let group = |at: usize| (roots[at], key(at)[0], 1 << (key(at)[0] % 64));
+                bitmap.insert(roots.len(), group, |at, _| fresh.extend_from_slice(key(at)))
+            }
+        }
+        .inspect_err(|_| self.roots_refused.store(true, Relaxed))
+    }
+
+    /// Inserts pairs of a key and its lanes, and tells `fresh` of the lanes that are new.
+    #[inline]
+    pub fn insert_lanes(
+        &self,
+        cells: &[[u64; 2]],
+        mut fresh: impl FnMut([u64; 2]),
+    ) -> Result<(), Full> {
+        let (Roots::Bitmap(bitmap), None) = (&self.roots, &self.tree) else {
+            panic!("lanes need a bitmap of one-word keys");
+        };
+        let group = |at: usize| (cells[at][0] >> PAGE_BITS, cells[at][0], cells[at][1]);
+        let outcome = bitmap.insert(cells.len(), group, |at, new| fresh([cells[at][0], new]));
+        outcome.inspect_err(|_| self.roots_refused.store(true, Relaxed))
+    }
+
+    /// Whether the set should grow.
+    pub fn is_crowded(&self) -> bool {
+        self.tree_refused.load(Relaxed)
+            || self.roots_refused.load(Relaxed)
+            || self.tree.as_ref().is_some_and(|tree| tree.parts.is_crowded())
+            || match &self.roots {
+                Roots::Table(table) => table.is_crowded(self.states as usize),
+                Roots::Bitmap(bitmap) => {
+                    bitmap.directory.is_crowded() || bitmap.is_short_of_pages()
+                }
+            }
+    }
+
+    /// Grows each part that is crowded or has refused a key.
+    pub fn make_room(&mut self) -> Result<(), Exhausted> {
+        let grow = |interner: &mut Interner, refused: bool| {
+            if refused || interner.is_crowded() { interner.grow() } else { Ok(()) }
+        };
+        if let Some(tree) = &mut self.tree {
+            if tree.is_exhausted() {
+                return Err(Exhausted);
+            }
+            grow(&mut tree.parts, self.tree_refused.swap(false, Relaxed))?;
+        }
+        let (refused, keys) = (self.roots_refused.swap(false, Relaxed), self.states as usize);
+        match &mut self.roots {
+            Roots::Table(table) if refused || table.is_crowded(keys) => table.grow(keys),
+            Roots::Table(_) => Ok(()),
+            Roots::Bitmap(bitmap) if bitmap.is_short_of_pages() => {
+                grow(&mut bitmap.directory, false)?;
+                bitmap.add_pages()
+            }
+            Roots::Bitmap(bitmap) => grow(&mut bitmap.directory, refused),
+        }
+    }
+
+    /// What lists the keys of the set.
+    pub fn reader(&self) -> SharedReader<'_> {
+        SharedReader { set: self, unfolder: self.tree.as_ref().map(Tree::unfolder) }
+    }
+}
+
+#[inline(always)]
+fn insert_roots(table: &Slots<1>, roots: &[u64], mut fresh: impl FnMut(usize)) -> Result<(), Full> {
+    let view = table.view();
+    let mut homes = [0; LOOKAHEAD];
+    for step in 0..roots.len() + LOOKAHEAD {
+        let home = &mut homes[step % LOOKAHEAD];
+        if let Some(at) = step.checked_sub(LOOKAHEAD)
+            && view.claim(roots[at], *home)?.1
+        {
+            fresh(at);
+        }
+        if let Some(&root) = roots.get(step) {
+            *home = view.home(root);
+            view.prefetch(*home);
+        }
+    }
+    Ok(())
+}
+
+/// Lists the keys of a [`Shared`] set, in pieces.
+pub struct SharedReader<'a> {
+    set: &'a Shared,
+    unfolder: Option<Unfolder>,
+}
+
+impl SharedReader<'_> {
+    /// The number of slots, and how many make a piece.
+    fn extent(&self) -> (usize, usize) {
+        match &self.set.roots {
+            Roots::Table(table) => (table.capacity(), TABLE_PIECE.div_ceil(self.set.words)),
+            Roots::Bitmap(bitmap) => {
+                (bitmap.directory.slots.capacity(), DIRECTORY_PIECE.div_ceil(self.set.words))
+            }
+        }
+    }
+
+    pub fn pieces(&self) -> usize {
+        let (slots, piece) = self.extent();
+        slots.div_ceil(piece)
+    }
+
+    /// Appends the keys of a piece.
+    pub fn read(&self, piece: usize, keys: &mut Vec<u64>) {
+        let (slots, size) = self.extent();
+        let range = piece * size..slots.min((piece + 1) * size);
+        let unfold = |root, keys: &mut Vec<u64>| match &self.unfolder {
+            Some(unfolder) => unfolder.unfold(root, keys),
+            None => keys.push(root),
+        };
+        match &self.set.roots {
+            Roots::Table(table) => {
+                table.view().occupied(range).for_each(|(root, _)| unfold(root, keys))
+            }
+            Roots::Bitmap(bitmap) => bitmap.for_each_page(range, |root, bits| {
+                for bit in bits {
+                    let first = keys.len();
+                    unfold(root, keys);
+                    keys[first] = keys[first] << PAGE_BITS | bit as u64;
+                }
+            }),
+        }
+    }
+}

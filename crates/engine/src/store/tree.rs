@@ -1,0 +1,97 @@
+//! Tree compression: a key of many words, folded without loss into one.
+//!
+//! Each word is interned, then each pair of numbers, up to a last pair: the root. States share most
+//! of their parts, so a new state usually costs only its root. See Laarman, van de Pol and Weber,
+//! "Parallel Recursive State Compression for Free" (SPIN 2011).
+
+use super::Full;
+use super::slots::Interner;
+use crate::memory::Exhausted;
+
+/// Two numbers must fit one key.
+const NUMBER_BITS: u32 = crate::KEY_BITS / 2;
+
+/// The parts of all keys of a region. Nodes are numbered as in a heap: node 1 is the root, the
+/// children of `n` are `2n` and `2n + 1`, and the words are the nodes from `words` on.
+pub struct Tree {
+    words: usize,
+    pub parts: Interner,
+}
+
+impl Tree {
+    pub fn new(words: usize) -> Result<Self, Exhausted> {
+        Ok(Self { words, parts: Interner::new()? })
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.parts.issued() >> NUMBER_BITS != 0
+    }
+
+    /// Appends the root of each key, less the `dropped` low bits of its first word.
+    pub fn fold(
+        &self,
+        keys: &[u64],
+        dropped: u32,
+        nodes: &mut Vec<[u64; 2]>,
+        roots: &mut Vec<u64>,
+    ) -> Result<(), Full> {
+        let view = self.parts.slots.view();
+        // Each node's last part and number: neighbours in a batch are much alike.
+        nodes.clear();
+        nodes.resize(2 * self.words, [u64::MAX, 0]);
+        let pair = |nodes: &[[u64; 2]], node: usize| {
+            nodes[2 * node][1] << NUMBER_BITS | nodes[2 * node + 1][1]
+        };
+        for key in keys.chunks_exact(self.words) {
+            for node in (2..2 * self.words).rev() {
+                let part = match node.checked_sub(self.words) {
+                    Some(0) => key[0] >> dropped,
+                    Some(word) => key[word],
+                    None => pair(nodes, node),
+                };
+                if nodes[node][0] != part {
+                    let number = self.parts.intern(view, part, view.home(part))? as u64;
+                    if number >> NUMBER_BITS != 0 {
+                        return Err(Full);
+                    }
+                    nodes[node] = [part, number];
+                }
+            }
+            roots.push(pair(nodes, 1));
+        }
+        Ok(())
+    }
+
+    /// What turns roots back into keys. The search itself never needs it.
+    pub fn unfolder(&self) -> Unfolder {
+        let mut parts = vec![0; self.parts.issued()];
+        for (part, number) in self.parts.entries(0..self.parts.slots.capacity()) {
+            parts[number] = part;
+        }
+        Unfolder { words: self.words, parts }
+    }
+}
+
+/// The parts of a [`Tree`], by number.
+pub struct Unfolder {
+    words: usize,
+    parts: Vec<u64>,
+}
+
+impl Unfolder {
+    /// Appends the key with this root.
+    pub fn unfold(&self, root: u64, keys: &mut Vec<u64>) {
+        let start = keys.len();
+        keys.resize(start + self.words, 0);
+        self.fill(1, root, &mut keys[start..]);
+    }
+
+    fn fill(&self, node: usize, part: u64, key: &mut [u64]) {
+        if node >= self.words {
+            key[node - self.words] = part;
+        } else {
+            self.fill(2 * node, self.parts[(part >> NUMBER_BITS) as usize], key);
+            self.fill(2 * node + 1, self.parts[(part & ((1 << NUMBER_BITS) - 1)) as usize], key);
+        }
+    }
+}

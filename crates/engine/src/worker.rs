@@ -1,0 +1,271 @@
+//! One thread's share of a round: expand tasks, insert their successors, and keep the new ones.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rustc_hash::FxHashMap;
+
+use crate::frontier::{Gatherer, Run, Task};
+use crate::store::{Buffers, Full, PAGE_BITS, Set, Store, Stores, lock};
+use crate::{Batch, Edge, RegionId, Sink, Space, StoreKind, Tally};
+
+/// Successors wait until there are this many words of them, so that their cache misses overlap.
+const PENDING_WORDS: usize = 1024;
+/// The size at which a block of the next level is closed.
+const BLOCK_WORDS: usize = 1 << 13;
+/// How far past its limit a list may grow before the round is stopped for it.
+const LIST_SLACK: usize = 1 << 14;
+
+/// What all workers of a round share.
+pub struct Round<'a, S> {
+    pub space: &'a S,
+    pub stores: &'a Stores,
+    /// How many buckets the next level's lanes go into: a power of two.
+    pub buckets: usize,
+    /// The most new states that the level may have, if there is a limit.
+    pub room: Option<u64>,
+    /// The new states so far; counted only under a limit.
+    pub found: &'a AtomicU64,
+}
+
+impl<S> Round<'_, S> {
+    fn is_saturated(&self) -> bool {
+        self.room.is_some_and(|room| self.found.load(Relaxed) > room)
+    }
+}
+
+/// The new states of one shared set.
+#[derive(Default)]
+pub struct Outbox {
+    pub states: u64,
+    blocks: Vec<Vec<u64>>,
+}
+
+/// What a worker has to show for a round.
+#[derive(Default)]
+pub struct Harvest {
+    /// Closed blocks of the next level.
+    pub runs: Vec<Run>,
+    pub outboxes: FxHashMap<RegionId, Outbox>,
+    /// The lists whose first new state this worker found.
+    pub lists: Vec<RegionId>,
+    /// The regions where it met a misfit or a full set.
+    pub obstacles: Vec<RegionId>,
+    /// The tasks to run again.
+    pub set_aside: Vec<Task>,
+    pub exhausted: bool,
+}
+
+impl Outbox {
+    /// Moves the blocks of at least `least` words to `runs`.
+    pub fn close(&mut self, region: RegionId, store: &Store, least: usize, runs: &mut Vec<Run>) {
+        for (bucket, block) in
+            self.blocks.iter_mut().enumerate().filter(|(_, block)| block.len() >= least)
+        {
+            let rows = 0..block.len() / store.row_words();
+            let bucket = (store.form.store == StoreKind::Lanes).then_some(bucket as u32);
+            runs.push(Run { region, bucket, block: Some(Arc::new(std::mem::take(block))), rows });
+        }
+    }
+}
+
+pub struct Worker<S: Space> {
+    pub tally: S::Tally,
+    pub harvest: Harvest,
+    scratch: S::Scratch,
+    gatherer: Gatherer,
+    pending: Vec<u64>,
+    buffers: Buffers,
+}
+
+impl<S: Space> Worker<S> {
+    pub fn new() -> Self {
+        let (tally, harvest, scratch, gatherer, pending, buffers) = Default::default();
+        Self { tally, harvest, scratch, gatherer, pending, buffers }
+    }
+
+    /// Runs a task. Returns false if the round must stop, for a set to grow.
+    pub fn run(&mut self, round: &Round<S>, task: Task) -> bool {
+        let mut tally = S::Tally::default();
+        let mut sink = Inserter {
+            round,
+            harvest: &mut self.harvest,
+            pending: &mut self.pending,
+            buffers: &mut self.buffers,
+            target: None,
+            misfit: false,
+            full: false,
+        };
+        self.gatherer.for_each_batch(&task, round.stores, |batch| {
+            if !sink.full {
+                round.space.expand(batch, &mut self.scratch, &mut tally, &mut sink);
+            }
+        });
+        sink.flush();
+        let Inserter { misfit, full, .. } = sink;
+        if misfit || full {
+            self.harvest.set_aside.push(task);
+        } else {
+            self.tally.merge(tally);
+        }
+        !full
+    }
+}
+
+/// The sink of the search itself.
+struct Inserter<'a, S> {
+    round: &'a Round<'a, S>,
+    harvest: &'a mut Harvest,
+    /// Successors for `target`, as rows of its frontier.
+    pending: &'a mut Vec<u64>,
+    buffers: &'a mut Buffers,
+    target: Option<(RegionId, &'a Store)>,
+    misfit: bool,
+    full: bool,
+}
+
+impl<'a, S: Space> Inserter<'a, S> {
+    /// Makes `region` the target of what is pending. `None` if nothing need be inserted any more.
+    #[inline]
+    fn aim(&mut self, region: RegionId) -> Option<&'a Store> {
+        match self.target {
+            Some((target, store)) if target == region && self.pending.len() < PENDING_WORDS => {
+                return Some(store);
+            }
+            _ => self.flush(),
+        }
+        if self.full || self.round.is_saturated() {
+            return None;
+        }
+        let store = self.round.stores.get_or_create(region, || self.round.space.form(region)).ok();
+        if store.is_none() {
+            (self.harvest.exhausted, self.full) = (true, true);
+        }
+        self.target = store.map(|store| (region, store));
+        store
+    }
+
+    fn flush(&mut self) {
+        let Some((region, store)) = self.target.take() else { return };
+        let (found, outcome) = self.insert_pending(region, store);
+        self.pending.clear();
+        if self.round.room.is_some() && found > 0 {
+            self.round.found.fetch_add(found, Relaxed);
+        }
+        if outcome.is_err() {
+            self.harvest.obstacles.push(region);
+            self.full = true;
+        }
+    }
+
+    /// Returns how many states were new, and whether all were dealt with.
+    fn insert_pending(&mut self, region: RegionId, store: &Store) -> (u64, Result<(), Full>) {
+        let shared = match &store.set {
+            Set::Shared(shared) => shared,
+            Set::List(list) => {
+                let mut list = lock(list);
+                let (had_news, before) = (list.has_news(), list.len());
+                if matches!(store.form.store, StoreKind::List { limit } if before > limit as usize + LIST_SLACK)
+                {
+                    return (0, Err(Full));
+                }
+                list.insert(self.pending, store.form.words);
+                self.harvest.lists.extend((list.has_news() && !had_news).then_some(region));
+                return ((list.len() - before) as u64, Ok(()));
+            }
+        };
+        let outbox = self.harvest.outboxes.entry(region).or_default();
+        let mut found = 0;
+        let outcome = if store.form.store == StoreKind::Lanes {
+            let buckets = self.round.buckets;
+            outbox.blocks.resize_with(buckets, Vec::new);
+            shared.insert_lanes(self.pending.as_chunks().0, |cell| {
+                found += u64::from(cell[1].count_ones());
+                outbox.blocks[bucket_of(cell[0], buckets)].extend_from_slice(&cell);
+            })
+        } else {
+            outbox.blocks.resize_with(1, Vec::new);
+            let before = outbox.blocks[0].len();
+            let outcome = shared.insert(self.pending, self.buffers, &mut outbox.blocks[0]);
+            found = ((outbox.blocks[0].len() - before) / store.form.words) as u64;
+            outbox.close(region, store, BLOCK_WORDS - PENDING_WORDS, &mut self.harvest.runs);
+            outcome
+        };
+        outbox.states += found;
+        (found, outcome)
+    }
+}
+
+/// Words of one page share a bucket, so a task reads and writes few pages.
+#[inline]
+fn bucket_of(key: u64, buckets: usize) -> usize {
+    ((key >> PAGE_BITS).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 44) as usize & (buckets - 1)
+}
+
+/// Rewrites the keys from `start` on as rows with one lane each.
+pub fn spread_into_lanes(rows: &mut Vec<u64>, start: usize) {
+    let count = rows.len() - start;
+    rows.resize(start + 2 * count, 0);
+    for at in (0..count).rev() {
+        let key = rows[start + at];
+        rows[start + 2 * at..][..2].copy_from_slice(&[key & !63, 1 << (key % 64)]);
+    }
+}
+
+/// Appends the rows that the selected lanes move to. A word's lanes may spill into the next word.
+fn shift_lanes(keys: &[u64], selected: &[u64], delta: u64, rows: &mut Vec<u64>) {
+    let (start, lanes) = (rows.len(), (delta % 64) as u32);
+    rows.resize(start + 4 * keys.len(), 0);
+    let out = rows[start..].as_chunks_mut::<2>().0;
+    let mut len = 0;
+    // Every row is written and only a non-empty one kept: a branch here would be unpredictable.
+    let mut keep = |row: [u64; 2]| {
+        out[len] = row;
+        len += usize::from(row[1] != 0);
+    };
+    for (&key, &bits) in keys.iter().zip(selected) {
+        let key = key.wrapping_add(delta & !63);
+        keep([key, bits << lanes]);
+        if lanes != 0 {
+            keep([key.wrapping_add(64), bits >> (64 - lanes)]);
+        }
+    }
+    rows.truncate(start + 2 * len);
+}
+
+impl<S: Space> Sink for Inserter<'_, S> {
+    #[inline]
+    fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
+        let Some(store) = self.aim(edge.target) else { return };
+        let to_lanes = store.form.store == StoreKind::Lanes;
+        if to_lanes && batch.lanes.is_some() {
+            return shift_lanes(
+                batch.keys,
+                selected,
+                delta.first().map_or(0, |entry| entry.1),
+                self.pending,
+            );
+        }
+        let start = self.pending.len();
+        batch.push_shifted(selected, delta, self.pending);
+        if to_lanes {
+            spread_into_lanes(self.pending, start);
+        }
+    }
+
+    fn states(&mut self, _: &Batch, edge: Edge, _: &[usize], keys: &[u64]) {
+        let Some(store) = self.aim(edge.target) else { return };
+        let start = self.pending.len();
+        self.pending.extend_from_slice(keys);
+        if store.form.store == StoreKind::Lanes {
+            spread_into_lanes(self.pending, start);
+        }
+    }
+
+    fn misfit(&mut self, target: RegionId) {
+        if self.aim(target).is_some() {
+            self.harvest.obstacles.push(target);
+            self.misfit = true;
+        }
+    }
+}
