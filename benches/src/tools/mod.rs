@@ -1,0 +1,126 @@
+//! The programs that are timed. Each has a module here that makes its jobs and reads its output;
+//! each but rewnet also has a variant of [`Peer`].
+
+pub mod fms_c;
+pub mod rewnet;
+pub mod spin;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result};
+use clap::ValueEnum;
+use serde::Serialize;
+use tempfile::TempDir;
+
+use crate::options::Options;
+use crate::process;
+
+/// A tool that rewnet is compared with.
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Peer {
+    /// A search in C, written for the FMS and nothing else
+    #[value(name = "fms.c")]
+    FmsC,
+    /// Spin's breadth-first search
+    Spin,
+}
+
+/// A program that a peer needs.
+struct Program {
+    name: &'static str,
+    version_flag: &'static str,
+    debian_package: &'static str,
+}
+
+const CC: Program = Program { name: "cc", version_flag: "--version", debian_package: "gcc" };
+const SPIN: Program = Program { name: "spin", version_flag: "-V", debian_package: "spin" };
+
+impl Peer {
+    /// The name in tables.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::FmsC => "fms.c",
+            Self::Spin => "Spin",
+        }
+    }
+
+    fn needs(self) -> &'static [Program] {
+        match self {
+            Self::FmsC => &[CC],
+            Self::Spin => &[SPIN, CC],
+        }
+    }
+
+    fn status(self) -> PeerStatus {
+        let versions: Result<Vec<_>> = self.needs().iter().map(Program::version).collect();
+        let (version, missing) = match versions {
+            Ok(versions) => (Some(versions.join(", ")), None),
+            Err(error) => (None, Some(error.to_string())),
+        };
+        PeerStatus { name: self.name(), version, missing }
+    }
+}
+
+impl Program {
+    fn version(&self) -> Result<String> {
+        let Self { name, version_flag, debian_package } = self;
+        let (_, output) =
+            process::run(Command::new(name).arg(version_flag)).with_context(|| {
+                format!("`{name}` is not installed; on Debian, `apt-get install {debian_package}`")
+            })?;
+        Ok(output.lines().next().unwrap_or(name).to_owned())
+    }
+}
+
+/// Whether a chosen peer can run.
+#[derive(Serialize)]
+pub struct PeerStatus {
+    pub name: &'static str,
+    pub version: Option<String>,
+    /// What it lacks, and how to get that.
+    pub missing: Option<String>,
+}
+
+/// The tools at hand, and a place to compile them.
+pub struct Toolbox {
+    pub peers: Vec<PeerStatus>,
+    rewnet: PathBuf,
+    scratch: TempDir,
+}
+
+impl Toolbox {
+    /// Builds rewnet unless a binary is given, and looks for the chosen peers.
+    pub fn new(options: &Options) -> Result<Self> {
+        let rewnet = match &options.rewnet {
+            Some(path) => fs::canonicalize(path)
+                .with_context(|| format!("--rewnet: cannot find {}", path.display()))?,
+            None => rewnet::build()?,
+        };
+        let peers: Vec<_> = options.peers.iter().map(|peer| peer.status()).collect();
+        for peer in &peers {
+            if let Some(missing) = &peer.missing {
+                eprintln!("Leaving out {}: {missing}", peer.name);
+            }
+        }
+        // Beside the harness is inside the target directory, wherever that has been put.
+        let scratch = TempDir::with_prefix_in("peers-", env::current_exe()?.with_file_name(""))?;
+        Ok(Self { peers, rewnet, scratch })
+    }
+
+    /// Whether `peer` is both chosen and installed.
+    pub fn has(&self, peer: Peer) -> bool {
+        self.peers.iter().any(|status| status.name == peer.name() && status.missing.is_none())
+    }
+
+    /// A new, empty directory that lasts as long as the toolbox.
+    fn directory(&self) -> Result<PathBuf> {
+        Ok(TempDir::new_in(&self.scratch)?.keep())
+    }
+}
+
+/// The top of the checkout.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the harness lies in the workspace")
+}

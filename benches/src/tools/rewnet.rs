@@ -1,0 +1,90 @@
+//! rewnet itself, through its command line.
+
+use std::env;
+use std::io::BufReader;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+use serde_json::{Deserializer, Value};
+
+use super::{Toolbox, root};
+use crate::counts::Counts;
+use crate::measure::Job;
+
+/// Builds the release binary, and returns where cargo put it.
+pub fn build() -> Result<PathBuf> {
+    #[derive(Deserialize)]
+    struct Message {
+        executable: Option<PathBuf>,
+    }
+
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+        .args(["build", "--release", "--package", "rewnet", "--bin", "rewnet"])
+        .args(["--message-format", "json-render-diagnostics", "--manifest-path"])
+        .arg(root().join("Cargo.toml"))
+        .stdout(Stdio::piped())
+        .spawn()
+        .context("cannot start cargo")?;
+    let messages = BufReader::new(cargo.stdout.take().expect("standard output is piped"));
+    let executable = Deserializer::from_reader(messages)
+        .into_iter::<Message>()
+        .map_while(Result::ok)
+        .filter_map(|message| message.executable)
+        .last();
+    ensure!(cargo.wait()?.success(), "cannot build rewnet");
+    executable.context("cargo named no executable for rewnet")
+}
+
+/// The name in tables.
+pub fn label(threads: u32) -> String {
+    format!("rewnet, {threads} thread{}", if threads == 1 { "" } else { "s" })
+}
+
+/// Explores `model`, a path from the top of the checkout, with each `NAME=VALUE` of `parameters`.
+pub fn job(tools: &Toolbox, model: &str, parameters: &[String], threads: u32) -> Job {
+    let mut command = Command::new(&tools.rewnet);
+    command.current_dir(root()).args(["explore", model]);
+    command.args(parameters.iter().flat_map(|parameter| ["-p", parameter]));
+    command.args(["--threads", &threads.to_string(), "--json"]);
+    Job { tool: label(threads), command, parse }
+}
+
+fn parse(output: &str) -> Result<Counts> {
+    let json: Value = serde_json::from_str(output).context("the output is not JSON")?;
+    ensure!(json["complete"] == true, "the search is not complete");
+    ["states", "edges", "depth", "nets", "final", "dead"]
+        .into_iter()
+        .map(|key| Ok((key, json[key].as_u64().with_context(|| format!("no count of `{key}`"))?)))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const OUTPUT: &str = r#"{"states": 350, "edges": 924, "depth": 15, "nets": 3, "final": 0,
+        "dead": 6, "complete": true, "seconds": 0.001}"#;
+
+    #[test]
+    fn all_six_counts_are_read() {
+        let expected = [
+            ("states", 350),
+            ("edges", 924),
+            ("depth", 15),
+            ("nets", 3),
+            ("final", 0),
+            ("dead", 6),
+        ];
+        assert_eq!(parse(OUTPUT).unwrap(), Counts::from(expected));
+    }
+
+    #[test]
+    fn a_partial_answer_is_refused() {
+        let error = |output: &str| parse(output).unwrap_err().to_string();
+        assert_eq!(error(&OUTPUT.replace("true", "false")), "the search is not complete");
+        assert_eq!(error(&OUTPUT.replace("dead", "other")), "no count of `dead`");
+        assert_eq!(error("350 states"), "the output is not JSON");
+    }
+}
