@@ -1,0 +1,129 @@
+//! Why a model cannot be read, in a form that shows where.
+
+use std::fmt;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::source::{Sources, Span};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The most characters that a message underlines.
+const MAX_UNDERLINE: usize = 80;
+
+/// Why a model cannot be read.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug, Default)]
+struct Details {
+    message: String,
+    help: Vec<String>,
+    span: Option<Span>,
+    quote: Option<Quote>,
+    ill_defined: bool,
+}
+
+/// A line of a file, with the range that is to blame.
+#[derive(Clone, Debug)]
+struct Quote {
+    file: String,
+    number: usize,
+    line: String,
+    range: Range<usize>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self(Box::new(Details { message: message.into(), ..Details::default() }))
+    }
+
+    pub(crate) fn at(span: Span, message: impl Into<String>) -> Self {
+        let mut error = Self::new(message);
+        error.0.span = Some(span);
+        error
+    }
+
+    /// Adds a line of advice.
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help.push(help.into());
+        self
+    }
+
+    /// Offers a name, if there is one.
+    pub(crate) fn suggest(self, near: Option<&str>) -> Self {
+        match near {
+            Some(near) => self.help(format!("did you mean `{near}`?")),
+            None => self,
+        }
+    }
+
+    /// Marks the model's first state as the cause.
+    pub(crate) fn ill_defined(mut self) -> Self {
+        self.0.ill_defined = true;
+        self
+    }
+
+    /// Copies in the line that is to blame, so that the error can outlive the sources.
+    pub(crate) fn quote(mut self, sources: &Sources) -> Self {
+        let Some(span) = self.0.span.take() else { return self };
+        let text = sources.text(span.file);
+        let from = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
+        let line = text[from..].split('\n').next().unwrap_or_default();
+        let blamed = &text[span.start..span.end.min(from + line.len())];
+        let length: usize = blamed.chars().take(MAX_UNDERLINE).map(char::len_utf8).sum();
+        self.0.quote = Some(Quote {
+            file: sources.name(span.file).to_owned(),
+            number: sources.line(span),
+            line: line.to_owned(),
+            range: span.start - from..span.start - from + length,
+        });
+        self
+    }
+
+    /// Whether the text is a model, but its first state is ill-defined.
+    pub fn is_ill_defined(&self) -> bool {
+        self.0.ill_defined
+    }
+
+    /// The whole message, which starts with `error: ` and has no final newline.
+    pub fn render(&self, colour: bool) -> String {
+        let mut group = Group::with_title(Level::ERROR.primary_title(&self.0.message));
+        if let Some(quote) = &self.0.quote {
+            let snippet = Snippet::source(&quote.line).path(&quote.file).line_start(quote.number);
+            let blame = AnnotationKind::Primary.span(quote.range.clone());
+            group = group.element(snippet.annotation(blame));
+        }
+        let group = group.elements(self.0.help.iter().map(|help| Level::HELP.message(help)));
+        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.render(false))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The candidate that `name` is most likely a slip for.
+pub(crate) fn nearest<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let name = name.to_lowercase();
+    let length = name.chars().count();
+    // The distance takes quadratic time, and nobody types a name this long.
+    if length > 200 {
+        return None;
+    }
+    let slips = length.div_ceil(3).min(3);
+    (candidates.into_iter())
+        .filter(|candidate| candidate.chars().count().abs_diff(length) <= slips)
+        .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= slips && distance < length)
+        .min()
+        .map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,143 @@
+//! The tree of a file. Terms and patterns share one form; lowering tells them apart.
+
+use rewnet_model::{Op, RuleSort, Sort};
+
+use crate::source::Span;
+
+/// A name, without its quotes.
+#[derive(Clone, Debug)]
+pub struct Word {
+    pub text: String,
+    /// A quoted name is never a built-in one.
+    pub quoted: bool,
+    pub span: Span,
+}
+
+/// A term or a pattern.
+#[derive(Debug)]
+pub struct Node {
+    pub form: Form,
+    pub args: Vec<Node>,
+    pub span: Span,
+    /// How deeply the term that it is lowered to may nest, up to a small factor.
+    pub height: usize,
+}
+
+/// What a [`Node`] is, and what its arguments are.
+#[derive(Debug)]
+pub enum Form {
+    Int(i64),
+    /// Its indices.
+    Name(Word),
+    Variable(String),
+    /// `_`
+    Any,
+    Call(Word),
+    /// `...`, with one argument or none.
+    Rest,
+    /// `x as SORT`
+    As(Sort),
+    /// `x is y`, where a place does not stand for its count.
+    Same,
+    /// An operator with syntax of its own. `and` and `or` have any number of arguments.
+    Op(Op),
+    /// Terms that are added, or subtracted if they are a `Minus`.
+    Sum,
+    Minus,
+    /// A count and a place.
+    Tokens,
+    /// Two sides, or all five bags if there is a clause. With two it may be an implication.
+    Arrow,
+    /// A transition and its arcs.
+    Entry,
+    /// A place and a count.
+    Capacity,
+    /// `Entry`, `Capacity` and `Rest` nodes.
+    Net,
+}
+
+/// A whole file.
+#[derive(Debug)]
+pub struct Module {
+    pub items: Vec<Item>,
+    pub end: Span,
+}
+
+#[derive(Debug)]
+pub enum Item {
+    Param(Word, Node),
+    Net(Word, Node),
+    /// Names of places or of transitions, each with its number of indices.
+    Declare(Sort, Vec<(Word, usize)>),
+    Option(Word),
+    Start(Start),
+    Def(Def),
+    Rule(Rule),
+}
+
+#[derive(Debug)]
+pub struct Start {
+    pub span: Span,
+    pub net: Node,
+    pub marking: Node,
+}
+
+#[derive(Debug)]
+pub struct Def {
+    pub name: Word,
+    pub partial: bool,
+    pub arguments: Vec<Sort>,
+    pub result: Sort,
+    pub cases: Vec<Case>,
+}
+
+#[derive(Debug)]
+pub struct Case {
+    pub patterns: Vec<Node>,
+    pub guards: Vec<Guard>,
+    pub result: Node,
+}
+
+#[derive(Debug)]
+pub struct Rule {
+    pub name: Word,
+    /// The sort after `on`.
+    pub sort: Option<RuleSort>,
+    /// Each with the span of its first word.
+    pub statements: Vec<(Span, Statement)>,
+}
+
+#[derive(Debug)]
+pub enum Statement {
+    Match(Node),
+    MatchMarking(Node),
+    Guard(Guard),
+    Edit(Edit),
+}
+
+/// A condition that may stand in any rule, or in a case of a definition.
+#[derive(Debug)]
+pub enum Guard {
+    When(Node),
+    Let(Node, Node),
+    /// A net, and a pattern for one of its entries.
+    MatchIn(Node, Node),
+}
+
+#[derive(Debug)]
+pub enum Edit {
+    Become(Node),
+    Remove(Vec<Node>),
+    Add(Node),
+    /// A net operator, and its arguments after the net.
+    Net(Op, Vec<Node>),
+    SetMarking(Node),
+    SetCount(Node, Node),
+    Put(Node),
+    Take(Node),
+    TakeUpTo(Node),
+    Clear(Vec<Node>),
+    Move(Node, Node),
+    MoveAll(Vec<Node>, Node),
+    Ensure(Node),
+}

@@ -1,0 +1,272 @@
+//! The statements that change a state. Each wraps the term that the ones before it built.
+
+use rewnet_model::{Condition, Expr, Op, Pattern, Slot, Sort, Value};
+
+use super::scope::{Role, Scope, empty_bag, empty_net, op};
+use crate::error::{Error, Result};
+use crate::native::ast::{Edit, Form, Node};
+
+/// A term of more nodes is bound to a variable before the next edit, which may copy it.
+const MAX_COPIED: usize = 400;
+
+/// The net or the marking, as edited so far.
+struct Side {
+    sort: Sort,
+    term: Expr,
+    /// For each term that a variable stands in for: that term if it is ill-defined, else nothing.
+    /// A variable cannot take such a term, and the result must still show it.
+    faults: Vec<Expr>,
+}
+
+impl Side {
+    fn new(sort: Sort, term: Expr) -> Self {
+        Self { sort, term, faults: Vec::new() }
+    }
+
+    fn nothing(&self) -> Expr {
+        if self.sort == Sort::Net { empty_net() } else { empty_bag() }
+    }
+
+    fn apply(&mut self, operator: Op, args: impl IntoIterator<Item = Expr>) {
+        let old = std::mem::replace(&mut self.term, empty_bag());
+        self.term = Expr::Op(operator, std::iter::once(old).chain(args).collect());
+    }
+
+    fn result(&self) -> Expr {
+        if self.faults.is_empty() {
+            return self.term.clone();
+        }
+        let join = if self.sort == Sort::Net { Op::Union } else { Op::BagSum };
+        Expr::Op(join, self.faults.iter().chain([&self.term]).cloned().collect())
+    }
+}
+
+/// The state of a rule, as edited so far.
+pub struct Current {
+    net: Side,
+    marking: Side,
+    /// The variable that tells whether all terms that variables stand in for are well defined.
+    sound: Option<Slot>,
+}
+
+impl Current {
+    pub fn new(net: Slot, marking: Slot) -> Self {
+        Self {
+            net: Side::new(Sort::Net, Expr::Var(net)),
+            marking: Side::new(Sort::Bag, Expr::Var(marking)),
+            sound: None,
+        }
+    }
+
+    /// The net, the marking or the state.
+    pub fn part(&self, sort: Sort) -> Expr {
+        match sort {
+            Sort::Net => self.net.term.clone(),
+            Sort::Bag => self.marking.term.clone(),
+            _ => op(Op::State, [self.net.term.clone(), self.marking.term.clone()]),
+        }
+    }
+
+    pub fn result(&self) -> Expr {
+        op(Op::State, [self.net.result(), self.marking.result()])
+    }
+
+    fn side(&mut self, sort: Sort) -> &mut Side {
+        if sort == Sort::Net { &mut self.net } else { &mut self.marking }
+    }
+}
+
+fn size(expr: &Expr) -> usize {
+    match expr {
+        Expr::Op(_, args) | Expr::Call(_, args) => 1 + args.iter().map(size).sum::<usize>(),
+        Expr::Value(_) | Expr::Var(_) => 1,
+    }
+}
+
+impl Scope<'_> {
+    fn now(&mut self) -> &mut Current {
+        self.current.as_mut().expect("only a rule with a state has edits")
+    }
+
+    fn marking(&mut self) -> &mut Side {
+        &mut self.now().marking
+    }
+
+    /// Binds large terms to variables, so that a rule's terms grow only linearly with its text.
+    fn settle(&mut self) {
+        for sort in [Sort::Net, Sort::Bag] {
+            if size(&self.now().side(sort).term) <= MAX_COPIED {
+                continue;
+            }
+            let (slot, sound) = (self.fresh(), self.fresh());
+            let now = self.now();
+            let earlier = now.sound.replace(sound);
+            let side = now.side(sort);
+            let term = std::mem::replace(&mut side.term, Expr::Var(slot));
+            let is_defined = op(Op::HasSort(sort), [term.clone()]);
+            side.faults.push(op(Op::If, [is_defined.clone(), side.nothing(), term.clone()]));
+            let value = op(Op::If, [is_defined.clone(), term, side.nothing()]);
+            let all_defined = match earlier {
+                Some(earlier) => op(Op::AndThen, [Expr::Var(earlier), is_defined]),
+                None => is_defined,
+            };
+            self.conditions.push(Condition::Match(Pattern::Var(slot, sort), value));
+            self.conditions.push(Condition::Match(Pattern::Var(sound, Sort::Bool), all_defined));
+        }
+    }
+
+    pub fn edit(&mut self, edit: &Edit) -> Result<()> {
+        self.settle();
+        match edit {
+            Edit::Become(net) => self.now().net = Side::new(Sort::Net, self.term(net, Sort::Net)?),
+            Edit::Remove(names) => names.iter().try_for_each(|name| self.remove(name))?,
+            Edit::Add(net) => {
+                let added = self.term(net, Sort::Net)?;
+                self.now().net.apply(Op::Union, [added]);
+            }
+            Edit::Net(operator, args) => self.edit_net(*operator, args)?,
+            Edit::SetMarking(bag) => {
+                *self.marking() = Side::new(Sort::Bag, self.term(bag, Sort::Bag)?)
+            }
+            Edit::SetCount(place, count) => {
+                let args = [self.term(place, Sort::Place)?, self.number(count, Role::Count)?];
+                self.marking().apply(Op::SetCount, args);
+            }
+            Edit::Put(bag) => {
+                let bag = self.term(bag, Sort::Bag)?;
+                self.marking().apply(Op::BagSum, [bag]);
+            }
+            Edit::Take(bag) | Edit::TakeUpTo(bag) => {
+                let bag = self.term(bag, Sort::Bag)?;
+                if matches!(edit, Edit::Take(_)) {
+                    self.need(&bag);
+                }
+                self.marking().apply(Op::BagDiff, [bag]);
+            }
+            Edit::Clear(places) => {
+                for place in self.places(places)? {
+                    self.settle();
+                    self.marking().apply(Op::SetCount, [place, Expr::int(0)]);
+                }
+            }
+            Edit::Move(tokens, to) => self.move_some(tokens, to)?,
+            Edit::MoveAll(places, to) => {
+                let (places, to) = (self.places(places)?, self.term(to, Sort::Place)?);
+                for place in places {
+                    self.settle();
+                    let marking = self.marking();
+                    let count = op(Op::Count, [marking.term.clone(), place.clone()]);
+                    marking.apply(Op::SetCount, [place, Expr::int(0)]);
+                    marking.apply(Op::BagSum, [op(Op::Tokens, [count, to.clone()])]);
+                }
+            }
+            Edit::Ensure(test) => {
+                let test = self.term(test, Sort::Bool)?;
+                if let Some(sound) = self.now().sound {
+                    self.require(Expr::Var(sound));
+                }
+                self.require(test);
+            }
+        }
+        Ok(())
+    }
+
+    fn places(&mut self, nodes: &[Node]) -> Result<Vec<Expr>> {
+        nodes.iter().map(|node| self.term(node, Sort::Place)).collect()
+    }
+
+    fn remove(&mut self, name: &Node) -> Result<()> {
+        self.settle();
+        let (operator, sort) = match self.kind(name) {
+            Some(Sort::Place) => (Op::RemovePlace, Sort::Place),
+            Some(_) => (Op::RemoveTran, Sort::Tran),
+            None => return Err(self.kindless(name)),
+        };
+        let name = self.term(name, sort)?;
+        self.now().net.apply(operator, [name]);
+        Ok(())
+    }
+
+    fn edit_net(&mut self, operator: Op, nodes: &[Node]) -> Result<()> {
+        let sorts: &[Sort] = match operator {
+            Op::Insert => &[Sort::Tran, Sort::Arcs],
+            Op::SetCapacity => &[Sort::Place, Sort::Int],
+            _ => &[Sort::Tran, Sort::Place, Sort::Kind, Sort::Int],
+        };
+        let args = nodes.iter().zip(sorts).map(|(node, &sort)| match sort {
+            Sort::Int => self.number(node, Role::Count),
+            _ => self.term(node, sort),
+        });
+        let args = args.collect::<Result<Vec<_>>>()?;
+        self.now().net.apply(operator, args);
+        Ok(())
+    }
+
+    fn move_some(&mut self, tokens: &Node, to: &Node) -> Result<()> {
+        let [count, from] = match tokens.form {
+            Form::Tokens | Form::Op(Op::Mul) => self.count_and_place(tokens)?,
+            Form::Sum => {
+                let error = Error::at(tokens.span, "`move` takes its tokens from one place");
+                return Err(error.help("put a count that is a sum in parentheses: `(M - 1) a`"));
+            }
+            _ => [Expr::int(1), self.term(tokens, Sort::Place)?],
+        };
+        let given = op(Op::Tokens, [count.clone(), self.term(to, Sort::Place)?]);
+        let taken = op(Op::Tokens, [count, from]);
+        self.need(&taken);
+        self.marking().apply(Op::BagDiff, [taken]);
+        self.marking().apply(Op::BagSum, [given]);
+        Ok(())
+    }
+
+    /// Lets the rule apply only if the marking holds `bag`, or if one of the two is undefined:
+    /// that must show in the result, not pass for a lack of tokens.
+    fn need(&mut self, bag: &Expr) {
+        let marking = self.marking().term.clone();
+        let has =
+            |place, count| op(Op::GreaterEq, [op(Op::Count, [marking.clone(), place]), count]);
+        let tests = match bag {
+            Expr::Op(Op::Tokens, args) => vec![has(args[1].clone(), args[0].clone())],
+            Expr::Value(Value::Bag(bag)) => (bag.iter())
+                .map(|(place, count)| {
+                    has(Expr::Value(Value::Place(place)), Expr::int(count.into()))
+                })
+                .collect(),
+            _ => vec![op(Op::Within, [bag.clone(), marking.clone()])],
+        };
+        for mut test in tests {
+            if !self.is_defined(&test) {
+                test = op(Op::NotEqual, [test, Expr::Value(Value::Bool(false))]);
+            }
+            if let Some(sound) = self.now().sound {
+                test = op(Op::OrElse, [op(Op::Not, [Expr::Var(sound)]), test]);
+            }
+            self.require(test);
+        }
+    }
+
+    /// Whether a term is sure to have a value.
+    fn is_defined(&self, expr: &Expr) -> bool {
+        let is_count =
+            |count: &Expr| matches!(count, Expr::Value(Value::Int(0..)) | Expr::Op(Op::Count, _));
+        match expr {
+            Expr::Value(value) => !matches!(value, Value::Undefined(_)),
+            // `let` can bind the stuck call of a definition; a part of the state is never that.
+            Expr::Var(slot) => match self.bound.get(&self.slots[*slot]) {
+                Some(variable) => variable.in_head,
+                None => self.current.as_ref().is_some_and(|now| now.sound.is_none()),
+            },
+            Expr::Call(id, _) => self.names.origins[*id].is_param,
+            Expr::Op(operator, args) => {
+                let is_total = match operator {
+                    Op::Tokens => is_count(&args[0]),
+                    Op::SetCount => is_count(&args[2]),
+                    Op::Add | Op::Sub | Op::Mul | Op::GreaterEq => true,
+                    Op::Count | Op::BagSum | Op::BagDiff | Op::Within => true,
+                    _ => false,
+                };
+                is_total && args.iter().all(|arg| self.is_defined(arg))
+            }
+        }
+    }
+}

@@ -1,0 +1,325 @@
+//! Patterns, and the conditions that use them.
+//!
+//! A part that must be computed, such as `M` or `2 * ?j`, becomes a new variable and a test.
+
+use rewnet_model::{Condition, Expr, Op, Pattern, Sort, Value, with_stack};
+use rustc_hash::FxHashSet;
+
+use super::kind::common;
+use super::scope::{Role, Scope, Variable, mismatch, op};
+use super::term::refuse_hyphen;
+use crate::error::{Error, Result};
+use crate::native::ast::{Form, Guard, Node};
+
+/// The interpreter shares entries out among rests by recursion.
+const MAX_RESTS: usize = 16;
+
+/// The largest `k` for which `?j + k` is a chain of successors, rather than a subtraction.
+const MAX_SUCCESSORS: i64 = 16;
+
+/// The term that gives back what a pattern matched.
+pub fn rebuild(pattern: &Pattern) -> Expr {
+    let all = |op, parts: &[Pattern]| Expr::Op(op, parts.iter().map(rebuild).collect());
+    match pattern {
+        Pattern::Var(slot, _) => Expr::Var(*slot),
+        Pattern::Value(value) => Expr::Value(value.clone()),
+        Pattern::Succ(inner) => op(Op::Succ, [rebuild(inner)]),
+        Pattern::Place(stem, indices) => all(Op::Place(*stem), indices),
+        Pattern::Tran(stem, indices) => all(Op::Tran(*stem), indices),
+        Pattern::Arcs(bags) => all(Op::Arcs, &bags[..]),
+        Pattern::State(parts) => all(Op::State, &parts[..]),
+        Pattern::Bag { entries, rests } => {
+            let entries = entries.iter().map(|(p, n)| op(Op::Tokens, [rebuild(n), rebuild(p)]));
+            Expr::Op(Op::BagSum, rests.iter().map(rebuild).chain(entries).collect())
+        }
+        Pattern::Net { entries, rests } => {
+            let entries =
+                entries.iter().map(|(t, arcs)| op(Op::Entry, [rebuild(t), rebuild(arcs)]));
+            Expr::Op(Op::Union, rests.iter().map(rebuild).chain(entries).collect())
+        }
+    }
+}
+
+/// The entries and rests of a bag or net pattern, as they are gathered.
+#[derive(Default)]
+pub struct Parts {
+    pub entries: Vec<(Pattern, Pattern)>,
+    pub rests: Vec<Pattern>,
+    keys: FxHashSet<Key>,
+}
+
+/// A key that is the same name whenever it occurs.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Name(Value),
+    Variable(usize),
+}
+
+impl Parts {
+    fn entry(&mut self, key: Pattern, value: Pattern, node: &Node) -> Result<()> {
+        let is_new = match &key {
+            Pattern::Value(name) => self.keys.insert(Key::Name(name.clone())),
+            Pattern::Var(slot, _) => self.keys.insert(Key::Variable(*slot)),
+            _ => true,
+        };
+        if !is_new {
+            let error = Error::at(node.span, "this is matched twice, so the pattern never matches");
+            return Err(error.help("each part of a pattern takes a different place or transition"));
+        }
+        self.entries.push((key, value));
+        Ok(())
+    }
+
+    fn rest(&mut self, rest: Pattern, node: &Node) -> Result<()> {
+        if self.rests.len() == MAX_RESTS {
+            return Err(Error::at(node.span, format!("a pattern has at most {MAX_RESTS} rests")));
+        }
+        self.rests.push(rest);
+        Ok(())
+    }
+
+    /// The pattern for a bag or, given [`Sort::Net`], for a net.
+    pub fn finish(self, sort: Sort) -> Pattern {
+        let Self { entries, mut rests, .. } = self;
+        match (entries.len(), rests.len(), sort) {
+            (0, 1, _) => rests.remove(0),
+            (_, _, Sort::Net) => Pattern::Net { entries, rests },
+            (0, 0, _) => Pattern::Value(Value::Bag(Default::default())),
+            _ => Pattern::Bag { entries, rests },
+        }
+    }
+}
+
+impl Scope<'_> {
+    pub fn guard(&mut self, guard: &Guard) -> Result<()> {
+        let at;
+        let (pattern, term) = match guard {
+            Guard::When(test) => {
+                let test = self.term(test, Sort::Bool)?;
+                self.require(test);
+                return Ok(());
+            }
+            Guard::Let(pattern, term) => {
+                let kind = match pattern.form {
+                    Form::As(sort) => Some(sort.widest()),
+                    _ => common(self.kind(pattern), self.kind(term)),
+                };
+                let kind = kind.ok_or_else(|| self.kindless(term))?;
+                let term = self.term(term, kind)?;
+                at = self.conditions.len();
+                (self.pattern(pattern, kind)?, term)
+            }
+            Guard::MatchIn(net, entry) => {
+                let (net, mut parts) = (self.term(net, Sort::Net)?, Parts::default());
+                at = self.conditions.len();
+                self.net_part(entry, &mut parts)?;
+                parts.rests.push(Pattern::Var(self.fresh(), Sort::Net));
+                (parts.finish(Sort::Net), net)
+            }
+        };
+        // The tests that the pattern gave rise to read its variables, so they come after it.
+        self.conditions.insert(at, Condition::Match(pattern, term));
+        Ok(())
+    }
+
+    /// A pattern for a value of the sort. A lone variable takes the whole value.
+    pub fn pattern(&mut self, node: &Node, sort: Sort) -> Result<Pattern> {
+        with_stack(|| self.pattern_here(node, sort))
+    }
+
+    fn pattern_here(&mut self, node: &Node, sort: Sort) -> Result<Pattern> {
+        let (args, kind) = (&node.args[..], sort.widest());
+        Ok(match (&node.form, kind) {
+            (Form::Any, _) => Pattern::Var(self.fresh(), sort),
+            (Form::Variable(name), _)
+                if kind != Sort::Bag || self.kind(node) != Some(Sort::Place) =>
+            {
+                self.bind(name, sort, node)?
+            }
+            (&Form::As(narrow), _) if narrow.widest() == kind => {
+                let known = match &args[0].form {
+                    Form::Variable(name) => self.bound.get(name).map(|variable| variable.sort),
+                    _ => None,
+                };
+                let inner = self.pattern(&args[0], narrow)?;
+                let is_checked = match inner {
+                    Pattern::Var(_, own) => narrow.includes(known.unwrap_or(own)),
+                    _ => narrow == kind,
+                };
+                if !is_checked {
+                    self.require(op(Op::HasSort(narrow), [rebuild(&inner)]));
+                }
+                inner
+            }
+            (_, Sort::Bag) => self.bag_pattern(node)?.finish(kind),
+            (Form::Net | Form::Entry, Sort::Net) => {
+                let mut parts = Parts::default();
+                self.net_part(node, &mut parts)?;
+                parts.finish(kind)
+            }
+            (Form::Arrow, Sort::Arcs) => {
+                let mut bags = Box::new([(); 5].map(|()| Parts::default().finish(Sort::Bag)));
+                for (bag, side) in bags.iter_mut().zip(args) {
+                    *bag = self.bag_pattern(side)?.finish(Sort::Bag);
+                }
+                Pattern::Arcs(bags)
+            }
+            _ if !self.binds(node) => self.computed(node, kind)?,
+            (Form::Name(word), Sort::Place | Sort::Tran) => {
+                let (_, found) = self.meaning(word, args.len(), kind)?;
+                if found != kind {
+                    return Err(mismatch(node.span, kind, found));
+                }
+                let indices = args.iter().map(|index| self.ranged(index, Role::Index, Sort::Nat));
+                let indices = indices.collect::<Result<_>>()?;
+                match self.constructor(word, kind) {
+                    Op::Place(stem) => Pattern::Place(stem, indices),
+                    Op::Tran(stem) => Pattern::Tran(stem, indices),
+                    _ => unreachable!("a name is a place or a transition"),
+                }
+            }
+            (Form::Call(word), Sort::State) if word.text == "state" && args.len() == 2 => {
+                let net = self.pattern(&args[0], Sort::Net)?;
+                Pattern::State(Box::new([net, self.pattern(&args[1], Sort::Bag)?]))
+            }
+            (Form::Call(word), Sort::Int) if word.text == "succ" && args.len() == 1 => {
+                Pattern::Succ(Box::new(self.pattern(&args[0], Sort::Nat)?))
+            }
+            (Form::Sum, Sort::Int) if args.len() == 2 && !matches!(args[1].form, Form::Minus) => {
+                let swap = usize::from(!self.binds(&args[0]));
+                self.offset(&args[swap], &args[1 - swap])?
+            }
+            _ => match self.kind(node) {
+                Some(found) if found != kind => return Err(mismatch(node.span, kind, found)),
+                _ => {
+                    let error = self.term(node, kind).err();
+                    let error = error.unwrap_or_else(|| Error::at(node.span, "this is no pattern"));
+                    return Err(error.help("a pattern cannot bind a variable inside this term"));
+                }
+            },
+        })
+    }
+
+    /// Whether a pattern leaves anything open.
+    fn binds(&self, node: &Node) -> bool {
+        match &node.form {
+            Form::Variable(name) => !self.bound.contains_key(name),
+            Form::Any => true,
+            Form::Rest if node.args.is_empty() => true,
+            _ => node.args.iter().any(|arg| self.binds(arg)),
+        }
+    }
+
+    fn bind(&mut self, name: &str, sort: Sort, node: &Node) -> Result<Pattern> {
+        let Some(&known) = self.bound.get(name) else {
+            let variable = Variable { slot: self.slots.len(), sort, in_head: self.in_head };
+            self.slots.push(name.to_owned());
+            self.bound.insert(name.to_owned(), variable);
+            return Ok(Pattern::Var(variable.slot, sort));
+        };
+        if known.sort.widest() != sort.widest() {
+            return Err(mismatch(node.span, sort, known.sort));
+        }
+        // The rule's own pattern is matched before the condition that binds this variable.
+        if self.in_head && !known.in_head {
+            return self.computed(node, sort.widest());
+        }
+        Ok(Pattern::Var(known.slot, known.sort))
+    }
+
+    fn computed(&mut self, node: &Node, kind: Sort) -> Result<Pattern> {
+        let term = self.term(node, kind)?;
+        if let Expr::Value(value) = term {
+            return Ok(Pattern::Value(value));
+        }
+        let slot = self.fresh();
+        self.require(op(Op::Equal, [Expr::Var(slot), term]));
+        Ok(Pattern::Var(slot, kind))
+    }
+
+    fn ranged(&mut self, node: &Node, role: Role, sort: Sort) -> Result<Pattern> {
+        if let Form::Int(number) = node.form {
+            role.check(number, node.span)?;
+        }
+        self.pattern(node, sort)
+    }
+
+    /// `base + step`, where `base` is zero or more.
+    fn offset(&mut self, base: &Node, step: &Node) -> Result<Pattern> {
+        if let Form::Int(steps @ 1..=MAX_SUCCESSORS) = step.form
+            && base.args.is_empty()
+        {
+            let base = self.pattern(base, Sort::Nat)?;
+            return Ok((0..steps).fold(base, |inner, _| Pattern::Succ(Box::new(inner))));
+        }
+        let (slot, step) = (self.fresh(), self.term(step, Sort::Int)?);
+        let (at, in_head) = (self.conditions.len(), std::mem::take(&mut self.in_head));
+        let base = self.pattern(base, Sort::Nat)?;
+        self.in_head = in_head;
+        self.conditions.insert(at, Condition::Match(base, op(Op::Sub, [Expr::Var(slot), step])));
+        Ok(Pattern::Var(slot, Sort::Int))
+    }
+
+    fn rest(&mut self, node: &Node, sort: Sort) -> Result<Pattern> {
+        match node.args.first() {
+            Some(inner) => self.pattern(inner, sort),
+            None => Ok(Pattern::Var(self.fresh(), sort)),
+        }
+    }
+
+    /// A bag, in which a lone new variable is a place with one token.
+    pub fn bag_pattern(&mut self, node: &Node) -> Result<Parts> {
+        let mut parts = Parts::default();
+        self.bag_part(node, &mut parts)?;
+        Ok(parts)
+    }
+
+    fn bag_part(&mut self, node: &Node, parts: &mut Parts) -> Result<()> {
+        match &node.form {
+            Form::Int(0) => Ok(()),
+            Form::Sum => {
+                refuse_hyphen(node)?;
+                node.args.iter().try_for_each(|term| self.bag_part(term, parts))
+            }
+            Form::Minus => Err(Error::at(node.span, "a pattern cannot subtract")),
+            Form::Rest => parts.rest(self.rest(node, Sort::Bag)?, node),
+            Form::Tokens | Form::Op(Op::Mul) => {
+                self.refuse_two_places(node)?;
+                let [count, place] = [&node.args[0], &node.args[1]];
+                if matches!(count.form, Form::Int(0)) {
+                    let error = Error::at(node.span, "a pattern never matches an empty place");
+                    return Err(error.help("test for it with `when`"));
+                }
+                let key = self.pattern(place, Sort::Place)?;
+                parts.entry(key, self.ranged(count, Role::Count, Sort::Positive)?, place)
+            }
+            form => match (form, self.kind(node)) {
+                (Form::Variable(_) | Form::As(_), Some(Sort::Bag)) => {
+                    parts.rest(self.pattern(node, Sort::Bag)?, node)
+                }
+                (Form::Int(_), _) | (_, Some(Sort::Bag)) => {
+                    parts.rest(self.computed(node, Sort::Bag)?, node)
+                }
+                _ => parts.entry(
+                    self.pattern(node, Sort::Place)?,
+                    Pattern::Value(Value::Int(1)),
+                    node,
+                ),
+            },
+        }
+    }
+
+    pub fn net_part(&mut self, node: &Node, parts: &mut Parts) -> Result<()> {
+        match node.form {
+            Form::Net => node.args.iter().try_for_each(|part| self.net_part(part, parts)),
+            Form::Entry => {
+                let tran = self.pattern(&node.args[0], Sort::Tran)?;
+                parts.entry(tran, self.pattern(&node.args[1], Sort::Arcs)?, &node.args[0])
+            }
+            Form::Capacity => Err(Error::at(node.span, "a pattern cannot match a capacity")
+                .help("test `capacity(p)` with `when`")),
+            Form::Rest => parts.rest(self.rest(node, Sort::Net)?, node),
+            _ => parts.rest(self.pattern(node, Sort::Net)?, node),
+        }
+    }
+}

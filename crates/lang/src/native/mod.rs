@@ -1,0 +1,20 @@
+//! The native language, `.rwn`: text to tokens to a tree to a model.
+
+mod ast;
+mod lex;
+mod lower;
+mod parse;
+pub(crate) mod words;
+
+use crate::error::Result;
+use crate::source::{FileId, Sources};
+use crate::{LoadOptions, Loaded};
+
+/// How deeply a term may nest. It bounds every recursion over trees, terms and patterns.
+const MAX_NESTING: usize = 200;
+
+pub(crate) fn read(sources: &Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
+    let tokens = lex::tokens(file, sources.text(file))?;
+    let module = parse::module(sources, &tokens)?;
+    lower::module(sources, &module, options)
+}

@@ -1,0 +1,117 @@
+//! The lines at the top level of a file.
+
+use rewnet_model::Sort;
+
+use super::Parser;
+use crate::error::{Error, Result};
+use crate::native::ast::{Case, Def, Form, Guard, Item, Start, Word};
+use crate::native::words::SORTS;
+
+pub const WORDS: [&str; 9] =
+    ["param", "net", "start", "rule", "def", "partial", "place", "transition", "option"];
+
+impl Parser<'_> {
+    pub fn item(&mut self) -> Result<Item> {
+        let first = self.peek();
+        if !WORDS.contains(&first.text) {
+            let error = self.expected_one_of("a declaration", &WORDS);
+            return Err(match self.ahead(1).text {
+                ":" => error.help("transitions stand inside `net NAME { ... }`"),
+                _ => error,
+            });
+        }
+        Ok(match self.next().text {
+            "param" => {
+                let name = self.name()?;
+                self.expect("=")?;
+                Item::Param(name, self.term()?)
+            }
+            "net" => Item::Net(self.name()?, self.net()?),
+            "start" => {
+                let net = self.term()?;
+                let marking = match self.eat("with") {
+                    true => self.term()?,
+                    false => self.leaf(Form::Int(0), first.span),
+                };
+                Item::Start(Start { span: self.since(first.span), net, marking })
+            }
+            "rule" => Item::Rule(self.rule()?),
+            "def" => Item::Def(self.def(false)?),
+            "partial" => {
+                self.expect("def")?;
+                Item::Def(self.def(true)?)
+            }
+            "place" => Item::Declare(Sort::Place, self.list(Self::declared)?),
+            "transition" => Item::Declare(Sort::Tran, self.list(Self::declared)?),
+            _ => Item::Option(self.name()?),
+        })
+    }
+
+    fn declared(&mut self) -> Result<(Word, usize)> {
+        let (name, indices) = (self.name()?, self.indices()?);
+        match indices.iter().find(|index| !matches!(index.form, Form::Any | Form::Int(0..))) {
+            Some(index) => Err(Error::at(index.span, "expected `_`, which stands for any index")),
+            None => Ok((name, indices.len())),
+        }
+    }
+
+    pub fn sort(&mut self) -> Result<Sort> {
+        self.choice("a sort", &SORTS)
+    }
+
+    /// `f(?n as nat): net = TERM`, or `f(nat): net { case ... }`.
+    fn def(&mut self, partial: bool) -> Result<Def> {
+        let name = self.name()?;
+        let (mut patterns, mut arguments) = (Vec::new(), Vec::new());
+        if self.sees("(") {
+            arguments = self.arguments(|parser| {
+                if !parser.peek().text.starts_with('?') {
+                    return parser.sort();
+                }
+                patterns.push(parser.primary()?);
+                parser.expect("as")?;
+                parser.sort()
+            })?;
+        }
+        self.expect(":")
+            .map_err(|error| error.help("the sort of the result follows, as in `: int`"))?;
+        let result = self.sort()?;
+        let cases = if self.eat("=") {
+            if patterns.len() != arguments.len() {
+                let error = Error::at(name.span, "a definition with `=` must name its arguments");
+                return Err(error.help("write each as in `?n as int`"));
+            }
+            vec![Case { patterns, guards: Vec::new(), result: self.term()? }]
+        } else if let Some(named) = patterns.first() {
+            let error = Error::at(named.span, "a definition by cases gives only the sorts here");
+            return Err(error.help("each `case` names its own variables"));
+        } else {
+            self.block(|parser| parser.case(arguments.len()))?
+        };
+        Ok(Def { name, partial, arguments, result, cases })
+    }
+
+    fn case(&mut self, arity: usize) -> Result<Case> {
+        let start = self.peek().span;
+        self.expect("case")?;
+        let patterns = if arity == 0 { Vec::new() } else { self.list(Self::term)? };
+        if patterns.len() != arity {
+            let message = format!("expected one pattern for each argument, {arity} in all");
+            return Err(Error::at(self.since(start), message));
+        }
+        let mut guards = Vec::new();
+        loop {
+            if self.sees("\n") && ["when", "let"].contains(&self.ahead(1).text) {
+                self.next();
+            }
+            if self.eat("when") {
+                guards.push(Guard::When(self.term()?));
+            } else if self.eat("let") {
+                guards.push(self.binding()?);
+            } else {
+                self.expect("=>")?;
+                return Ok(Case { patterns, guards, result: self.term()? });
+            }
+        }
+    }
+}

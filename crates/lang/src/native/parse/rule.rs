@@ -1,0 +1,131 @@
+//! Rules and their statements.
+
+use rewnet_model::{Op, Sort};
+
+use super::Parser;
+use crate::error::{Error, Result};
+use crate::native::ast::{Edit, Form, Guard, Node, Rule, Statement};
+use crate::native::lex::Kind;
+use crate::native::words::RULE_SORTS;
+
+const VERBS: [&str; 14] = [
+    "match", "let", "when", "become", "remove", "set", "try", "add", "capacity", "put", "take",
+    "clear", "move", "ensure",
+];
+
+impl Parser<'_> {
+    pub fn rule(&mut self) -> Result<Rule> {
+        let name = self.name()?;
+        if self.sees("-") {
+            return Err(self.expected("`{`").help("put a name with `-` in quotes"));
+        }
+        let sort = match self.eat("on") {
+            true => Some(self.choice("what the rule rewrites", &RULE_SORTS)?),
+            false => None,
+        };
+        let statements = self.block(|parser| Ok((parser.peek().span, parser.statement()?)))?;
+        Ok(Rule { name, sort, statements })
+    }
+
+    /// Reads a word that is a keyword here only if a term follows, and a name otherwise.
+    fn modifier(&mut self, word: &str) -> bool {
+        let next = self.ahead(1);
+        let term_follows = match next.kind {
+            Kind::Word => !["to", "as"].contains(&next.text),
+            Kind::Symbol => ["(", "{", "..."].contains(&next.text),
+            Kind::Quoted | Kind::Variable | Kind::Number => true,
+            Kind::Break | Kind::End => false,
+        };
+        term_follows && self.eat(word)
+    }
+
+    /// What follows `let`.
+    pub fn binding(&mut self) -> Result<Guard> {
+        let pattern = self.term()?;
+        self.expect("=")?;
+        Ok(Guard::Let(pattern, self.term()?))
+    }
+
+    fn statement(&mut self) -> Result<Statement> {
+        if !VERBS.contains(&self.peek().text) {
+            return Err(self.expected_one_of("a statement", &VERBS));
+        }
+        Ok(match self.next().text {
+            "match" if self.modifier("in") => {
+                Statement::Guard(Guard::MatchIn(self.primary()?, self.entry()?))
+            }
+            "match" if self.modifier("marking") => Statement::MatchMarking(self.term()?),
+            "match" => Statement::Match(self.term_or_entry()?),
+            "let" => Statement::Guard(self.binding()?),
+            "when" => Statement::Guard(Guard::When(self.term()?)),
+            verb => Statement::Edit(self.edit(verb)?),
+        })
+    }
+
+    fn edit(&mut self, verb: &str) -> Result<Edit> {
+        Ok(match verb {
+            "become" => Edit::Become(self.term_or_entry()?),
+            "remove" => Edit::Remove(self.removed()?),
+            "add" => Edit::Add(self.term_or_entry()?),
+            "set" => self.set()?,
+            "try" => {
+                let start = self.previous().span;
+                self.expect("set")?;
+                let Edit::Net(Op::SetWeight, args) = self.set()? else {
+                    return Err(Error::at(start, "`try` goes only with `set weight(...)`"));
+                };
+                Edit::Net(Op::SetWeightSafe, args)
+            }
+            "capacity" => Edit::Net(Op::SetCapacity, self.capacity()?.args),
+            "put" => Edit::Put(self.term()?),
+            "take" if self.sees("up") && self.ahead(1).text == "to" => {
+                self.at += 2;
+                Edit::TakeUpTo(self.term()?)
+            }
+            "take" => Edit::Take(self.term()?),
+            "clear" => Edit::Clear(self.list(Self::term)?),
+            "move" if self.modifier("all") => Edit::MoveAll(self.list(Self::term)?, self.target()?),
+            "move" => Edit::Move(self.term()?, self.target()?),
+            _ => Edit::Ensure(self.term()?),
+        })
+    }
+
+    fn target(&mut self) -> Result<Node> {
+        self.expect("to")?;
+        self.term()
+    }
+
+    fn removed(&mut self) -> Result<Vec<Node>> {
+        let sorts = [("place", Sort::Place), ("transition", Sort::Tran)];
+        let sort = sorts.into_iter().find(|row| self.modifier(row.0));
+        self.list(|parser| {
+            let name = parser.term()?;
+            match sort {
+                Some((_, sort)) => parser.node(Form::As(sort), name.span, vec![name]),
+                None => Ok(name),
+            }
+        })
+    }
+
+    fn set(&mut self) -> Result<Edit> {
+        let Node { form, mut args, span, .. } = self.term_or_entry()?;
+        let target = match &form {
+            Form::Entry => return Ok(Edit::Net(Op::Insert, args)),
+            Form::Call(word) => (word.text.as_str(), args.len()),
+            Form::Name(word) if args.is_empty() => (word.text.as_str(), 0),
+            _ => ("", 0),
+        };
+        let mut value = || self.expect("=").and_then(|()| self.term());
+        match target {
+            ("marking", 0) => Ok(Edit::SetMarking(value()?)),
+            ("count", 1) => Ok(Edit::SetCount(args.remove(0), value()?)),
+            ("weight", 3) | ("capacity", 1) => {
+                args.push(value()?);
+                Ok(Edit::Net(if target.1 == 3 { Op::SetWeight } else { Op::SetCapacity }, args))
+            }
+            _ => Err(Error::at(span, "this cannot be set")
+                .help("write `set t: IN -> OUT` or `set weight(t, p, input) = N` for the net")
+                .help("write `set count(p) = N` or `set marking = BAG` for the tokens")),
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! What the command line changes in a model.
+
+use crate::error::{Error, Result, nearest};
+
+/// How to read a model.
+#[derive(Clone, Debug, Default)]
+pub struct LoadOptions {
+    /// Values that replace those of the model's parameters. The last one for a name holds.
+    pub params: Vec<(String, i64)>,
+}
+
+impl LoadOptions {
+    /// The value given for a parameter.
+    pub(crate) fn param(&self, name: &str) -> Option<i64> {
+        self.params.iter().rev().find(|param| param.0 == name).map(|param| param.1)
+    }
+
+    /// Refuses a value for a parameter that the model in `file` does not have.
+    pub(crate) fn check_params(&self, file: &str, known: &[&str]) -> Result<()> {
+        let Some((name, _)) = self.params.iter().find(|param| !known.contains(&&*param.0)) else {
+            return Ok(());
+        };
+        let list = match known {
+            [] => "it has no parameters".to_owned(),
+            _ => format!("its parameters are: {}", known.join(", ")),
+        };
+        let error = Error::new(format!("{file} has no parameter `{name}`"));
+        Err(error.suggest(nearest(name, known.iter().copied())).help(list))
+    }
+}

@@ -1,0 +1,137 @@
+//! The files of one load, decoded, and positions in them.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use crate::error::{Error, Result, nearest};
+
+/// A file among the [`Sources`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FileId(usize);
+
+/// A range of bytes in the decoded text of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub file: FileId,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+}
+
+struct File {
+    name: String,
+    text: String,
+}
+
+/// Texts with no byte-order mark, whose lines all end in `\n`.
+#[derive(Default)]
+pub(crate) struct Sources {
+    files: Vec<File>,
+}
+
+impl Sources {
+    /// Adds a text that is already decoded.
+    pub fn add(&mut self, name: &str, text: &str) -> FileId {
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        self.files.push(File { name: name.to_owned(), text });
+        FileId(self.files.len() - 1)
+    }
+
+    /// Adds a file in UTF-8 or UTF-16.
+    pub fn read(&mut self, path: &Path) -> Result<FileId> {
+        let bytes = fs::read(path).map_err(|cause| unreadable(path, &cause))?;
+        let name = path.display().to_string();
+        let Undecodable { before, after, what } = match decode(&bytes) {
+            Ok(text) => return Ok(self.add(&name, &text)),
+            Err(undecodable) => undecodable,
+        };
+        let file = self.add(&name, &before);
+        let text = &mut self.files[file.0].text;
+        let start = text.len();
+        text.extend(after.chars().take_while(|c| !c.is_control() || *c == '\t'));
+        let error = Error::at(Span { file, start, end: start }, what);
+        Err(error.help("save the file as UTF-8").quote(self))
+    }
+
+    pub fn name(&self, file: FileId) -> &str {
+        &self.files[file.0].name
+    }
+
+    pub fn text(&self, file: FileId) -> &str {
+        &self.files[file.0].text
+    }
+
+    /// The number of the line where a span starts, from one.
+    pub fn line(&self, span: Span) -> usize {
+        self.text(span.file)[..span.start].matches('\n').count() + 1
+    }
+}
+
+fn unreadable(path: &Path, cause: &std::io::Error) -> Error {
+    let error = |cause: &str| Error::new(format!("cannot read {}: {cause}", path.display()));
+    if path.is_dir() {
+        return error("it is a directory");
+    }
+    if cause.kind() != ErrorKind::NotFound {
+        return error(&cause.to_string());
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let entries = fs::read_dir(folder.unwrap_or(Path::new("."))).into_iter().flatten().flatten();
+    let names: Vec<_> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+    let with_extension =
+        names.iter().filter(|name| Path::new(name).file_stem() == path.file_name());
+    let near = (with_extension.min().map(String::as_str))
+        .or_else(|| nearest(&wanted, names.iter().map(String::as_str)));
+    let near = near.map(|name| path.with_file_name(name).display().to_string());
+    error("there is no such file").suggest(near.as_deref())
+}
+
+/// The text on either side of the first thing that is no character.
+struct Undecodable {
+    before: String,
+    after: String,
+    what: String,
+}
+
+fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
+    match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            let what = "the file is in UTF-32".to_owned();
+            Err(Undecodable { before: String::new(), after: String::new(), what })
+        }
+        // No text holds a NUL, so one in the first character marks UTF-16 as well as a BOM does.
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => decode_utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => decode_utf16(bytes, u16::from_be_bytes),
+        _ => str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
+            let (before, after) = bytes.split_at(error.valid_up_to());
+            Undecodable {
+                before: String::from_utf8_lossy(before).into_owned(),
+                after: String::from_utf8_lossy(after).into_owned(),
+                what: format!("the byte 0x{:02X} is not UTF-8", after[0]),
+            }
+        }),
+    }
+}
+
+fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Undecodable> {
+    let (pairs, odd) = bytes.as_chunks();
+    let broken = |before| Undecodable {
+        before,
+        after: char::REPLACEMENT_CHARACTER.to_string(),
+        what: "the file is in UTF-16, but half a character is missing".to_owned(),
+    };
+    let mut text = String::with_capacity(pairs.len());
+    for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
+        let Ok(character) = decoded else { return Err(broken(text)) };
+        text.push(character);
+    }
+    if odd.is_empty() { Ok(text) } else { Err(broken(text)) }
+}
