@@ -13,14 +13,16 @@ const MAX_COPIED: usize = 400;
 struct Side {
     sort: Sort,
     term: Expr,
-    /// For each term that a variable stands in for: that term if it is ill-defined, else nothing.
-    /// A variable cannot take such a term, and the result must still show it.
+    /// For each term that a variable stands in for: that term if it is the first ill-defined one,
+    /// else nothing. A variable cannot take such a term, and the result must still show it.
     faults: Vec<Expr>,
+    /// The variable that tells whether all those terms are well defined.
+    sound: Option<Slot>,
 }
 
 impl Side {
     fn new(sort: Sort, term: Expr) -> Self {
-        Self { sort, term, faults: Vec::new() }
+        Self { sort, term, faults: Vec::new(), sound: None }
     }
 
     fn nothing(&self) -> Expr {
@@ -33,11 +35,10 @@ impl Side {
     }
 
     fn result(&self) -> Expr {
-        if self.faults.is_empty() {
-            return self.term.clone();
-        }
+        let Some(sound) = self.sound else { return self.term.clone() };
+        let last = op(Op::If, [Expr::Var(sound), self.term.clone(), self.nothing()]);
         let join = if self.sort == Sort::Net { Op::Union } else { Op::BagSum };
-        Expr::Op(join, self.faults.iter().chain([&self.term]).cloned().collect())
+        Expr::Op(join, self.faults.iter().cloned().chain([last]).collect())
     }
 }
 
@@ -45,8 +46,6 @@ impl Side {
 pub struct Current {
     net: Side,
     marking: Side,
-    /// The variable that tells whether all terms that variables stand in for are well defined.
-    sound: Option<Slot>,
 }
 
 impl Current {
@@ -54,7 +53,6 @@ impl Current {
         Self {
             net: Side::new(Sort::Net, Expr::Var(net)),
             marking: Side::new(Sort::Bag, Expr::Var(marking)),
-            sound: None,
         }
     }
 
@@ -69,6 +67,10 @@ impl Current {
 
     pub fn result(&self) -> Expr {
         op(Op::State, [self.net.result(), self.marking.result()])
+    }
+
+    fn sound(&self) -> Vec<Slot> {
+        self.net.sound.into_iter().chain(self.marking.sound).collect()
     }
 
     fn side(&mut self, sort: Sort) -> &mut Side {
@@ -99,19 +101,17 @@ impl Scope<'_> {
                 continue;
             }
             let (slot, sound) = (self.fresh(), self.fresh());
-            let now = self.now();
-            let earlier = now.sound.replace(sound);
-            let side = now.side(sort);
+            let side = self.now().side(sort);
+            let earlier =
+                side.sound.replace(sound).map_or(Expr::Value(Value::Bool(true)), Expr::Var);
             let term = std::mem::replace(&mut side.term, Expr::Var(slot));
-            let is_defined = op(Op::HasSort(sort), [term.clone()]);
-            side.faults.push(op(Op::If, [is_defined.clone(), side.nothing(), term.clone()]));
-            let value = op(Op::If, [is_defined.clone(), term, side.nothing()]);
-            let all_defined = match earlier {
-                Some(earlier) => op(Op::AndThen, [Expr::Var(earlier), is_defined]),
-                None => is_defined,
-            };
-            self.conditions.push(Condition::Match(Pattern::Var(slot, sort), value));
+            let all_defined =
+                op(Op::AndThen, [earlier.clone(), op(Op::HasSort(sort), [term.clone()])]);
+            let is_first_fault = op(Op::NotEqual, [earlier, Expr::Var(sound)]);
+            side.faults.push(op(Op::If, [is_first_fault, term.clone(), side.nothing()]));
+            let value = op(Op::If, [Expr::Var(sound), term, side.nothing()]);
             self.conditions.push(Condition::Match(Pattern::Var(sound, Sort::Bool), all_defined));
+            self.conditions.push(Condition::Match(Pattern::Var(slot, sort), value));
         }
     }
 
@@ -162,7 +162,7 @@ impl Scope<'_> {
             }
             Edit::Ensure(test) => {
                 let test = self.term(test, Sort::Bool)?;
-                if let Some(sound) = self.now().sound {
+                for sound in self.now().sound() {
                     self.require(Expr::Var(sound));
                 }
                 self.require(test);
@@ -238,7 +238,7 @@ impl Scope<'_> {
             if !self.is_defined(&test) {
                 test = op(Op::NotEqual, [test, Expr::Value(Value::Bool(false))]);
             }
-            if let Some(sound) = self.now().sound {
+            for sound in self.now().sound() {
                 test = op(Op::OrElse, [op(Op::Not, [Expr::Var(sound)]), test]);
             }
             self.require(test);
@@ -254,7 +254,7 @@ impl Scope<'_> {
             // `let` can bind the stuck call of a definition; a part of the state is never that.
             Expr::Var(slot) => match self.bound.get(&self.slots[*slot]) {
                 Some(variable) => variable.in_head,
-                None => self.current.as_ref().is_some_and(|now| now.sound.is_none()),
+                None => self.current.as_ref().is_some_and(|now| now.sound().is_empty()),
             },
             Expr::Call(id, _) => self.names.origins[*id].is_param,
             Expr::Op(operator, args) => {
