@@ -1,1 +1,28 @@
-//! Internal to rewnet: packed states, and rules compiled per net.
+//! A model as a [`Space`](rewnet_engine::Space) of packed states.
+//!
+//! A region is a net, and a key is a marking in that region's *layout*. When a region is first
+//! expanded, its rules are matched against its net with the marking left *open*. What remains of
+//! each firing and match is a *move*: a guard on counts, a change of counts and a target net. Moves
+//! are lowered to *code* that handles a whole batch of keys at a time.
+//!
+//! A layout is a guess, never an assumption. Each move checks that its successor fits, and one that
+//! does not makes the region *fit* a new layout to its states.
+//!
+//! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
+
+mod code;
+mod expand;
+mod fit;
+mod layout;
+mod moves;
+mod nets;
+mod open;
+mod program;
+mod space;
+mod terms;
+
+pub use code::Vectors;
+pub use expand::{Counts, Scratch};
+pub use fit::Extremes;
+pub use layout::Packing;
+pub use space::{NetSpace, Tuning};

@@ -23,6 +23,7 @@ mod worker;
 
 pub use census::Census;
 pub use crew::{available_threads, with_threads};
+pub use frontier::batches;
 pub use memory::Exhausted;
 pub use search::{Expansion, Search};
 pub use space::{Batch, Edge, Form, KEY_BITS, RegionId, Sink, Space, StoreKind, Tally, positions};

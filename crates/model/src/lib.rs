@@ -26,6 +26,7 @@ pub use matching::{Flow, MAX_SPLIT_ENTRIES, Next};
 pub use model::{Equation, Function, FunctionId, Model, Rule, RuleSort};
 pub use name::{MAX_INDICES, Name, Notation, Place, Stem, Symbols, Tran};
 pub use net::{ArcKind, Arcs, Entry, Net, NormalForm, State};
+pub use ops::gcd;
 pub use step::{Label, Step};
 pub use term::{Condition, Expr, Op, Pattern, Slot};
 pub use value::{Head, Sort, Undefined, Value};

@@ -93,7 +93,7 @@ fn on_integer(op: Op, a: i64) -> Outcome {
 }
 
 /// The greatest common divisor.
-pub(crate) fn gcd(a: u64, b: u64) -> u64 {
+pub fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 

@@ -1,1 +1,31 @@
-//! A fast, exact state-space explorer for Petri nets that rewrite themselves.
+//! Explores, exhaustively and in parallel, Petri nets that rewrite themselves.
+//!
+//! ```
+//! use rewnet::{LoadOptions, Model, Options};
+//!
+//! let text = "
+//!     param N = 2
+//!     net shuttle {
+//!       go:   left -> right
+//!       back: right -> left
+//!     }
+//!     start shuttle with N left
+//! ";
+//! let model = Model::from_text("shuttle.rwn", text, &LoadOptions::new().param("N", 10))?;
+//! let found = model.explore(&Options::new())?;
+//! assert!(found.complete);
+//! assert_eq!((found.states, found.edges, found.depth), (11, 20, 10));
+//! # Ok::<(), rewnet::Error>(())
+//! ```
+
+mod error;
+mod explore;
+mod model;
+mod options;
+mod trace;
+
+pub use error::{Error, ErrorKind};
+pub use explore::{Exploration, IllDefined, Limit, Storage};
+pub use model::{LoadOptions, Model};
+pub use options::{Options, Progress};
+pub use trace::{State, Step, StepKind, Trace};

@@ -1,0 +1,91 @@
+//! The whole state space, counted.
+
+use rewnet_encode::Packing;
+use rewnet_engine::StoreKind;
+use rewnet_model::{Interpreter, State};
+
+use crate::walk::{End, Walk};
+use crate::{Job, Limit, Totals, Trace};
+
+/// The nets whose states are kept in one way.
+#[derive(Clone, Copy, Debug)]
+pub struct Storage {
+    /// The kind of visited set.
+    pub store: StoreKind,
+    /// How many nets have one.
+    pub nets: u64,
+    /// The states in those sets.
+    pub states: u64,
+    /// The memory that those sets take.
+    pub bytes: u64,
+    /// The packing of the net with the most states.
+    pub packing: Packing,
+}
+
+/// What an exploration found.
+#[derive(Clone, Debug, Default)]
+pub struct Exploration {
+    /// The counts.
+    pub totals: Totals,
+    /// The distinct nets among the states.
+    pub nets: u64,
+    /// How the states were kept.
+    pub storage: Vec<Storage>,
+    /// What cut the run short.
+    pub limit: Option<Limit>,
+    /// A shortest run that ends in an ill-defined step, which also ends the exploration.
+    pub ill_defined: Option<Trace>,
+}
+
+/// Visits every reachable state, within the job's limits.
+pub fn explore(job: Job) -> Exploration {
+    let mut walk = match Walk::new(job, false) {
+        Ok(walk) => walk,
+        Err(limit) => return Exploration { limit: Some(limit), ..Exploration::default() },
+    };
+    let end = walk.finish();
+    let (totals, storage) = (walk.totals, storage(&walk));
+    drop(walk);
+    let nets = storage.iter().map(|storage| storage.nets).sum();
+    let (limit, ill_defined) = match end {
+        End::Complete => (None, None),
+        End::Limit(limit) => (Some(limit), None),
+        End::IllDefined(state) => match ill_defined_trace(job, state, totals.depth) {
+            Ok(trace) => (None, Some(trace)),
+            Err(limit) => (Some(limit), None),
+        },
+    };
+    Exploration { totals, nets, storage, limit, ill_defined }
+}
+
+/// The trace to a state at this distance, and on through its first ill-defined step.
+fn ill_defined_trace(job: Job, state: State, depth: u64) -> Result<Trace, Limit> {
+    let mut steps = Interpreter::new(job.model).steps(&state).map_err(Limit::Fault)?.into_iter();
+    let mut trace = Trace::to(job, state, depth)?;
+    trace.steps.push(
+        steps
+            .find(|step| step.result.is_err())
+            .expect("the interpreter agrees that a step is ill-defined"),
+    );
+    Ok(trace)
+}
+
+fn storage(walk: &Walk) -> Vec<Storage> {
+    let mut kinds: Vec<(Storage, u64)> = Vec::new();
+    for region in walk.search.regions() {
+        let (census, packing) = (walk.search.census(region), walk.search.space().packing(region));
+        let (store, states) = (census.form().store, census.states());
+        let at = kinds.iter().position(|kind| kind.0.store == store).unwrap_or_else(|| {
+            kinds.push((Storage { store, nets: 0, states: 0, bytes: 0, packing }, 0));
+            kinds.len() - 1
+        });
+        let (kind, largest) = &mut kinds[at];
+        (kind.nets, kind.states, kind.bytes) =
+            (kind.nets + 1, kind.states + states, kind.bytes + census.bytes() as u64);
+        if states > *largest {
+            (kind.packing, *largest) = (packing, states);
+        }
+    }
+    kinds.sort_by_key(|kind| std::cmp::Reverse(kind.0.states));
+    kinds.into_iter().map(|kind| kind.0).collect()
+}

@@ -1,0 +1,52 @@
+//! What a run is given, and what may end it early.
+
+use rewnet_encode::Tuning;
+use rewnet_model::{Fault, Model, State};
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    /// The states so far.
+    pub states: u64,
+    /// The distance of the newest ones.
+    pub depth: u64,
+}
+
+/// How to run.
+#[derive(Clone, Copy, Default)]
+pub struct Settings<'a> {
+    /// The most states to visit.
+    pub max_states: Option<u64>,
+    /// The greatest distance of a state to visit.
+    pub max_depth: Option<u64>,
+    /// Whether an ill-defined step is dropped and counted, rather than the end of the run.
+    pub skip_ill_defined: bool,
+    /// Choices of speed.
+    pub tuning: Tuning,
+    /// Called after each level.
+    pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+}
+
+/// A model to run from some state, on the threads of the pool that it is used in.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    /// The model.
+    pub model: &'a Model,
+    /// The state at distance zero.
+    pub first: &'a State,
+    /// How to run.
+    pub settings: Settings<'a>,
+}
+
+/// Why a run ended before it had seen every state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// See [`Settings::max_states`].
+    States,
+    /// See [`Settings::max_depth`].
+    Depth,
+    /// A visited set could not grow.
+    Memory,
+    /// A step passed one of the limits of evaluation.
+    Fault(Fault),
+}

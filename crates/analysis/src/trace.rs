@@ -1,0 +1,108 @@
+//! Shortest traces. The search keeps no parents: a trace is found backwards, level by level.
+
+use rewnet_encode::{Counts, Scratch};
+use rewnet_engine::{Batch, Edge, RegionId, Sink, Space, positions};
+use rewnet_model::{Interpreter, State, Step};
+
+use crate::walk::{End, Walk};
+use crate::{Job, Limit};
+
+/// A run of the model. Each step is one that the reference interpreter gave.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    /// Where it starts.
+    pub first: State,
+    /// Only the last step can be ill-defined.
+    pub steps: Vec<Step>,
+}
+
+impl Trace {
+    /// The run through these states. Of several steps between two, it takes the interpreter's first.
+    ///
+    /// # Panics
+    /// If the interpreter has no such step, for then the engine is wrong.
+    pub(crate) fn replay(job: &Job, states: &[State]) -> Result<Self, Limit> {
+        let interpreter = Interpreter::new(job.model);
+        let step = |pair: &[State]| {
+            let mut steps = interpreter.steps(&pair[0]).map_err(Limit::Fault)?.into_iter();
+            let step = steps.find(|step| step.result.as_ref() == Ok(&pair[1]));
+            Ok(step.expect("the interpreter takes each step that the engine does"))
+        };
+        Ok(Self {
+            first: states[0].clone(),
+            steps: states.windows(2).map(step).collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// The least of the shortest runs to a state at this distance. It searches again, this time
+    /// keeping the levels, so that a run that needs no trace pays nothing for them.
+    pub(crate) fn to(job: Job, state: State, depth: u64) -> Result<Self, Limit> {
+        let mut walk = Walk::new(job, true)?;
+        while walk.totals.depth < depth {
+            if let Err(End::Limit(limit)) = walk.advance() {
+                return Err(limit);
+            }
+        }
+        walk.trace_to(state, depth)
+    }
+}
+
+impl Walk<'_> {
+    /// The least of the shortest runs to a state at this distance. The walk keeps its levels.
+    pub fn trace_to(&self, state: State, depth: u64) -> Result<Trace, Limit> {
+        let mut states = vec![state];
+        for level in (0..depth as usize).rev() {
+            states.push(self.least_predecessor(&states[states.len() - 1], level));
+        }
+        states.reverse();
+        Trace::replay(&self.job, &states)
+    }
+
+    fn least_predecessor(&self, state: &State, level: usize) -> State {
+        let space = self.search.space();
+        let (region, key) = space.locate(state).expect("the state has been reached");
+        let found =
+            self.search.fold_level(level, |(scratch, found): &mut (Scratch, Vec<State>), batch| {
+                let mut finder = Finder { region, key: &key, sources: Vec::new() };
+                space.expand(batch, scratch, &mut Counts::default(), &mut finder);
+                found.extend(
+                    finder.sources.into_iter().map(|position| space.state_at(batch, position)),
+                );
+            });
+        found.into_iter().flat_map(|own| own.1).min().expect("the level before has a predecessor")
+    }
+}
+
+/// Notes the positions of the states that have one successor.
+struct Finder<'a> {
+    region: RegionId,
+    key: &'a [u64],
+    sources: Vec<usize>,
+}
+
+impl Sink for Finder<'_> {
+    fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
+        if edge.target != self.region {
+            return;
+        }
+        let mut source = self.key.to_vec();
+        delta.iter().for_each(|&(word, change)| source[word] = source[word].wrapping_sub(change));
+        if batch.lanes.is_some() {
+            let (key, lane) = (source[0] & !63, source[0] as usize % 64);
+            let holds = |&row: &usize| batch.keys[row] == key && selected[row] >> lane & 1 == 1;
+            self.sources.extend((0..batch.rows()).filter(holds).map(|row| 64 * row + lane));
+        } else {
+            let is_source = |&row: &usize| batch.keys[row * batch.words..][..batch.words] == source;
+            self.sources.extend(positions(selected).filter(is_source));
+        }
+    }
+
+    fn states(&mut self, _: &Batch, edge: Edge, sources: &[usize], keys: &[u64]) {
+        if edge.target == self.region {
+            let steps = sources.iter().zip(keys.chunks_exact(self.key.len()));
+            self.sources.extend(steps.filter(|step| step.1 == self.key).map(|step| *step.0));
+        }
+    }
+
+    fn misfit(&mut self, _: RegionId) {}
+}

@@ -1,0 +1,349 @@
+//! From terms over counts to code over the fields of keys.
+
+use std::collections::BTreeMap;
+
+use rewnet_engine::KEY_BITS;
+use rewnet_model::{Count, with_stack};
+use rustc_hash::FxHashMap;
+
+use super::{Code, Column, ColumnId, Keys, Literal, Test, Transfer};
+use crate::layout::{Field, Layout, Reading};
+use crate::open::{OpenBag, zip};
+use crate::terms::{self, Cond, MAX_MAGNITUDE, Node, Num, Terms, Var};
+
+/// A weighted sum of columns. Wide integers keep it exact while invariants cancel in it.
+#[derive(Default)]
+struct Sum {
+    constant: i128,
+    parts: Vec<(ColumnId, i128)>,
+}
+
+impl Sum {
+    fn tidy(mut self) -> Self {
+        self.parts.sort_unstable_by_key(|part| part.0);
+        self.parts.dedup_by(|later, first| {
+            first.1 = first.1.wrapping_add(if later.0 == first.0 { later.1 } else { 0 });
+            later.0 == first.0
+        });
+        self.parts.retain(|part| part.1 != 0);
+        self
+    }
+}
+
+/// Builds the code of one layout. Equal columns and tests are made once.
+pub struct Lowering<'a, 'b> {
+    terms: &'a Terms<'b>,
+    code: Code,
+    columns: FxHashMap<Column, ColumnId>,
+    tests: FxHashMap<Test, Literal>,
+    /// By the number of a term's test or node.
+    literals: FxHashMap<usize, Literal>,
+    nodes: FxHashMap<u32, ColumnId>,
+    truths: FxHashMap<Cond, ColumnId>,
+}
+
+impl<'a, 'b> Lowering<'a, 'b> {
+    pub fn new(terms: &'a Terms<'b>) -> Self {
+        let (code, columns, tests, literals, nodes, truths) = Default::default();
+        let mut lowering = Self { terms, code, columns, tests, literals, nodes, truths };
+        lowering.add_test(Test::All(Box::default()));
+        lowering
+    }
+
+    pub fn finish(mut self) -> Code {
+        self.code.columns.shrink_to_fit();
+        self.code.tests.shrink_to_fit();
+        self.code.deltas.shrink_to_fit();
+        self.code
+    }
+
+    /// Whether the field is the one that lanes count up.
+    fn is_pivot(&self, field: Field) -> bool {
+        self.terms.layout.plan.lanes.is_some() && (field.word, field.shift) == (0, 0)
+    }
+
+    fn add_column(&mut self, column: Column) -> ColumnId {
+        if let Some(&id) = self.columns.get(&column) {
+            return id;
+        }
+        let slope = |id: ColumnId| self.code.columns[id as usize].1;
+        let slope = match column {
+            Column::Field(field) => Some(self.is_pivot(field).into()),
+            Column::Sum(_, ref parts) => parts.iter().try_fold(0, |sum: i64, &(part, weight)| {
+                let sum = sum.checked_add(slope(part)?.checked_mul(weight)?)?;
+                (sum.saturating_abs() <= MAX_MAGNITUDE).then_some(sum)
+            }),
+            Column::Binary(_, a, b) => slope(a).filter(|&own| own == 0 && slope(b) == Some(0)),
+            Column::Within(values, ..) => slope(values).filter(|&own| own == 0),
+        };
+        let id = self.code.columns.len() as ColumnId;
+        self.code.columns.push((column.clone(), slope));
+        self.columns.insert(column, id);
+        id
+    }
+
+    fn add_test(&mut self, test: Test) -> Literal {
+        *self.tests.entry(test).or_insert_with_key(|test| {
+            self.code.tests.push(test.clone());
+            Literal(2 * (self.code.tests.len() as u32 - 1))
+        })
+    }
+
+    /// Adds `factor * num` to a sum.
+    fn add(&mut self, sum: &mut Sum, num: Num, factor: i128) {
+        let layout = self.terms.layout;
+        sum.constant = sum.constant.wrapping_add(factor.wrapping_mul(num.constant.into()));
+        for &(var, weight) in num.parts {
+            let weight = factor.wrapping_mul(weight.into());
+            match var {
+                Var::Node(number) => sum.parts.push((self.node(number), weight)),
+                Var::Count(index) => match layout.readings[index as usize] {
+                    Reading::Sum(constant, ref fields) => {
+                        sum.constant =
+                            sum.constant.wrapping_add(weight.wrapping_mul(constant.into()));
+                        for &(field, own) in fields {
+                            let column = self.add_column(Column::Field(layout.fields[field]));
+                            sum.parts.push((column, weight.wrapping_mul(own.into())));
+                        }
+                    }
+                    Reading::Is(field, value) => {
+                        let field = self.add_column(Column::Field(layout.fields[field]));
+                        let column = Column::Within(field, value as i64, value as i64);
+                        sum.parts.push((self.add_column(column), weight));
+                    }
+                },
+            }
+        }
+    }
+
+    fn sum_of(&mut self, num: Num) -> Sum {
+        let mut sum = Sum::default();
+        self.add(&mut sum, num, 1);
+        sum.tidy()
+    }
+
+    fn column_of(&mut self, sum: &Sum) -> ColumnId {
+        if let (0, &[(only, 1)]) = (sum.constant, &sum.parts[..]) {
+            return only;
+        }
+        let parts = sum.parts.iter().map(|&(column, weight)| (column, weight as i64));
+        self.add_column(Column::Sum(sum.constant as i64, parts.collect()))
+    }
+
+    pub fn column(&mut self, num: Num) -> ColumnId {
+        let sum = self.sum_of(num);
+        self.column_of(&sum)
+    }
+
+    fn node(&mut self, number: u32) -> ColumnId {
+        if let Some(&id) = self.nodes.get(&number) {
+            return id;
+        }
+        let id = with_stack(|| match self.terms.node(number) {
+            Node::Binary(op, a, b) => {
+                let column = Column::Binary(op, self.column(a), self.column(b));
+                self.add_column(column)
+            }
+            Node::Truth(cond) => self.truth(cond),
+        });
+        self.nodes.insert(number, id);
+        id
+    }
+
+    /// The column that is one where the condition holds, and otherwise zero.
+    fn truth(&mut self, cond: Cond) -> ColumnId {
+        if let Some(&id) = self.truths.get(&cond) {
+            return id;
+        }
+        let column = with_stack(|| match self.terms.test(cond) {
+            _ if cond.is_negated() => Column::Within(self.truth(!cond), 0, 0),
+            terms::Test::Range(parts, low, high) => {
+                Column::Within(self.column(Num { constant: 0, parts }), low, high)
+            }
+            terms::Test::All(conds) => {
+                let held =
+                    Column::Sum(0, conds.iter().map(|&part| (self.truth(part), 1)).collect());
+                Column::Within(self.add_column(held), conds.len() as i64, conds.len() as i64)
+            }
+        });
+        let id = self.add_column(column);
+        self.truths.insert(cond, id);
+        id
+    }
+
+    pub fn literal(&mut self, cond: Cond) -> Literal {
+        let literal = self.literals.get(&cond.test_number()).copied().unwrap_or_else(|| {
+            let literal = match self.terms.test(cond) {
+                terms::Test::Range(parts, low, high) => {
+                    let sum = self.sum_of(Num { constant: 0, parts });
+                    self.range(&sum, low, high)
+                }
+                terms::Test::All(conds) => {
+                    let parts =
+                        with_stack(|| conds.iter().map(|&part| self.literal(part)).collect());
+                    self.all(parts)
+                }
+            };
+            self.literals.insert(cond.test_number(), literal);
+            literal
+        });
+        if cond.is_negated() { !literal } else { literal }
+    }
+
+    fn all(&mut self, mut literals: Vec<Literal>) -> Literal {
+        literals.retain(|&literal| literal != Literal::TRUE);
+        literals.sort_unstable();
+        literals.dedup();
+        match literals[..] {
+            [only] | [only @ Literal::FALSE, ..] => only,
+            _ => self.add_test(Test::All(literals.into())),
+        }
+    }
+
+    /// The field and value that a column is the indicator of.
+    fn indicated(&self, column: ColumnId) -> Option<(Field, u64)> {
+        let Column::Within(values, low, high) = self.code.columns[column as usize].0 else {
+            return None;
+        };
+        let Column::Field(field) = self.code.columns[values as usize].0 else { return None };
+        let is_plain =
+            low == high && (0..=field.max() as i64).contains(&low) && !self.is_pivot(field);
+        is_plain.then_some((field, low as u64))
+    }
+
+    fn range(&mut self, sum: &Sum, low: i64, high: i64) -> Literal {
+        let (least, most) = (i128::from(low) - sum.constant, i128::from(high) - sum.constant);
+        let passes = |value: i128| (least..=most).contains(&value);
+        let Some(&(first, weight)) = sum.parts.first() else {
+            return if passes(0) { Literal::TRUE } else { Literal::FALSE };
+        };
+        if let (Column::Field(field), 1) =
+            (self.code.columns[first as usize].0.clone(), sum.parts.len())
+        {
+            let (least, most) = if weight > 0 { (least, most) } else { (-most, -least) };
+            return self.field_range(
+                field,
+                -(-least).div_euclid(weight.abs()),
+                most.div_euclid(weight.abs()),
+            );
+        }
+        // A sum over places that share one token depends only on which of them has it.
+        let shared = self.indicated(first).map(|(field, _)| field);
+        let value = |part: &(ColumnId, i128)| {
+            self.indicated(part.0).filter(|own| Some(own.0) == shared).map(|own| (own.1, part.1))
+        };
+        if let (Some(field), Some(mut values)) =
+            (shared, sum.parts.iter().map(value).collect::<Option<Vec<_>>>())
+        {
+            values.retain(|&(_, weight)| passes(weight) != passes(0));
+            values.sort_unstable();
+            let stretches = values.chunk_by(|a, b| a.0 + 1 == b.0);
+            let outside = stretches
+                .map(|run| !self.field_range(field, run[0].0.into(), run[run.len() - 1].0.into()))
+                .collect();
+            let as_for_zero = self.all(outside);
+            return if passes(0) { as_for_zero } else { !as_for_zero };
+        }
+        let column = self.column_of(sum);
+        self.add_test(Test::Column(column, low, high))
+    }
+
+    fn field_range(&mut self, field: Field, low: i128, high: i128) -> Literal {
+        let max = i128::from(field.max());
+        let (low, high) = (low.max(0), high.min(max));
+        match low {
+            _ if low > high => Literal::FALSE,
+            0 => !self.field_range(field, high + 1, max),
+            _ if self.is_pivot(field) => {
+                let column = self.add_column(Column::Field(field));
+                self.add_test(Test::Column(column, low as i64, high as i64))
+            }
+            _ => self.add_test(Test::Field(field, low as u64, high as u64)),
+        }
+    }
+
+    /// The way to a successor in `target`, for markings that meet `guard`.
+    pub fn transfer(&mut self, target: &Layout, guard: Cond, change: OpenBag<'b>) -> Transfer {
+        let (terms, source) = (self.terms, self.terms.layout);
+        // Within one layout only the change need be looked at; otherwise, every new count.
+        let stays = std::ptr::eq(source, target) || source == target;
+        let amounts = if stays { change } else { self.counts_after(change) };
+        let in_range = |&(place, by)| {
+            terms.range(terms.plus(terms.count(place), by), i64::MIN, Count::MAX.into())
+        };
+        let mut needs: Vec<_> = change.iter().map(in_range).collect();
+        let mut laws: BTreeMap<usize, Vec<(Num, i64)>> = BTreeMap::new();
+        laws.extend((0..if stays { 0 } else { target.laws.len() }).map(|law| (law, Vec::new())));
+        for &(place, amount) in amounts {
+            let Some(index) = target.index(place) else {
+                needs.push(terms.is_zero(amount));
+                continue;
+            };
+            for &(law, weight) in &target.laws_of[index] {
+                laws.entry(law).or_default().push((amount, weight));
+            }
+        }
+        let mut words: BTreeMap<u32, Sum> = BTreeMap::new();
+        for (index, addends) in laws {
+            let law = &target.laws[index];
+            if let Some(field) = target.fields.get(index) {
+                let (word, unit) = (words.entry(field.word).or_default(), 1i128 << field.shift);
+                word.constant = word.constant.wrapping_sub(if stays {
+                    0
+                } else {
+                    unit * i128::from(law.least)
+                });
+                addends.iter().for_each(|&(amount, weight)| {
+                    self.add(word, amount, unit * i128::from(weight))
+                });
+            }
+            let Some(most) = law.most else { continue };
+            let mut sum = terms.sum(addends);
+            if stays && sum != Num::ZERO {
+                let before =
+                    law.parts.iter().map(|&(place, weight)| (terms.count_at(place), weight));
+                sum = terms.sum(before.chain([(sum, 1)]));
+            } else if stays {
+                continue;
+            }
+            needs.push(terms.range(sum, law.least, most));
+        }
+        needs.retain(|&need| !terms.implies(guard, need));
+        let fits = needs.into_iter().map(|need| self.literal(need)).collect();
+        Transfer { fits: self.all(fits), keys: self.keys(words, stays, target.words as u32) }
+    }
+
+    fn counts_after(&self, change: OpenBag<'b>) -> OpenBag<'b> {
+        let terms = self.terms;
+        let places = terms.layout.plan.places.iter().enumerate();
+        let before = terms
+            .arena
+            .alloc_slice_fill_iter(places.map(|(at, &place)| (place, terms.count_at(at))));
+        let after: Vec<_> =
+            zip(before, change).map(|(place, old, by)| (place, terms.plus(old, by))).collect();
+        terms.arena.alloc_slice_copy(&after)
+    }
+
+    /// Keys of `len` words from the sums for some of them, which add to the old key if it `stays`.
+    fn keys(&mut self, mut sums: BTreeMap<u32, Sum>, stays: bool, len: u32) -> Keys {
+        if stays && sums.values().all(|sum| sum.parts.is_empty()) {
+            let start = self.code.deltas.len() as u32;
+            let deltas = sums.iter().map(|(&word, sum)| (word as usize, sum.constant as u64));
+            self.code.deltas.extend(deltas.filter(|delta| delta.1 != 0));
+            return Keys::Shift(start..self.code.deltas.len() as u32);
+        }
+        let start = self.code.words.len() as u32;
+        for word in 0..len {
+            let mut sum = sums.remove(&word).unwrap_or_default();
+            if stays {
+                sum.parts.push((
+                    self.add_column(Column::Field(Field { word, shift: 0, bits: KEY_BITS })),
+                    1,
+                ));
+            }
+            let column = self.column_of(&sum.tidy());
+            self.code.words.push(column);
+        }
+        Keys::Columns(start..start + len)
+    }
+}

@@ -1,0 +1,199 @@
+//! Runs a region's program on a batch, and counts what it sees.
+
+use bumpalo::Bump;
+use rewnet_engine::{Batch, Edge, Sink, Tally, positions};
+use rewnet_model::{Fault, Interpreter, Label, State};
+
+use crate::NetSpace;
+use crate::code::{Code, Keys, Literal, Runner};
+use crate::moves::RULE_LABEL;
+use crate::program::Action;
+
+/// The most states whose successors' keys are built at once.
+const GATHERED_ROWS: usize = 512;
+
+/// What was seen of some states.
+#[derive(Clone, Debug, Default)]
+pub struct Counts {
+    /// The well-defined steps from them.
+    pub edges: u64,
+    /// The edges that the interpreter found, not compiled code.
+    pub interpreted: u64,
+    /// The states with no well-defined step.
+    pub finals: u64,
+    /// The states where no transition is enabled.
+    pub dead: u64,
+    /// The pairs of a state and a rule that gives an ill-defined result there.
+    pub skipped: u64,
+    /// The least state with an ill-defined step, unless such steps are to be skipped.
+    pub ill_defined: Option<State>,
+    /// The least limit that a step passed. If there is one, the counts are incomplete.
+    pub fault: Option<Fault>,
+}
+
+fn keep_least<T: Ord>(least: &mut Option<T>, other: Option<T>) {
+    *least = least.take().into_iter().chain(other).min();
+}
+
+impl Tally for Counts {
+    fn merge(&mut self, other: Self) {
+        self.edges += other.edges;
+        self.interpreted += other.interpreted;
+        self.finals += other.finals;
+        self.dead += other.dead;
+        self.skipped += other.skipped;
+        keep_least(&mut self.ill_defined, other.ill_defined);
+        keep_least(&mut self.fault, other.fault);
+    }
+}
+
+/// One thread's buffers.
+#[derive(Default)]
+pub struct Scratch {
+    pub(crate) arena: Bump,
+    runner: Runner,
+    selected: Vec<u64>,
+    /// The states that have a successor so far.
+    moving: Vec<u64>,
+    /// For the selected states alone: their positions and keys, and their successors' keys.
+    gathered: Runner,
+    sources: Vec<usize>,
+    keys: Vec<u64>,
+    successors: Vec<u64>,
+}
+
+/// The expansion of one batch.
+pub struct Expander<'a, S> {
+    pub space: &'a NetSpace<'a>,
+    pub batch: &'a Batch<'a>,
+    pub counts: &'a mut Counts,
+    pub sink: &'a mut S,
+}
+
+impl<S: Sink> Expander<'_, S> {
+    pub fn run(&mut self, scratch: &mut Scratch) {
+        let program = self.space.program(self.batch.region, &mut scratch.arena);
+        let (code, vectors) = (&program.code, self.space.tuning.vectors);
+        (scratch.runner.vectors, scratch.gathered.vectors) = (vectors, vectors);
+        scratch.runner.load(code, self.batch);
+        let states = vectors.count(scratch.runner.present());
+        scratch.moving.clear();
+        scratch.moving.resize(scratch.runner.present().len(), 0);
+        program.firings.iter().for_each(|action| self.act(code, action, scratch));
+        self.counts.dead += states - vectors.count(&scratch.moving);
+        program.rewrites.iter().for_each(|action| self.act(code, action, scratch));
+        for &guard in &program.ill_defined {
+            if scratch.runner.select(code, guard, &mut scratch.selected) {
+                positions(&scratch.selected).for_each(|position| self.ill_defined(position));
+            }
+        }
+        for &(rule, guard) in &program.interpreted {
+            self.interpret(code, rule, guard, scratch);
+        }
+        self.counts.finals += states - vectors.count(&scratch.moving);
+    }
+
+    #[inline]
+    fn act(&mut self, code: &Code, action: &Action, scratch: &mut Scratch) {
+        let Scratch { runner, selected, moving, gathered, sources, keys, successors, .. } = scratch;
+        if !runner.select(code, action.guard, selected) {
+            return;
+        }
+        self.counts.edges += runner.vectors.count(selected);
+        runner.vectors.update(moving, selected, |moving, selected| moving | selected);
+        match &action.transfer.keys {
+            Keys::Shift(delta) => {
+                match runner.exception(code, action.transfer.fits, Some(selected)) {
+                    None => self.sink.shift(self.batch, action.edge, selected, code.delta(delta)),
+                    Some(position) => self.misfit(action.edge, position),
+                }
+            }
+            Keys::Columns(words) => {
+                sources.clear();
+                sources.extend(positions(selected));
+                for sources in sources.chunks(GATHERED_ROWS) {
+                    keys.clear();
+                    sources.iter().for_each(|&position| self.batch.push_key(position, keys));
+                    gathered.load(code, &Batch { keys, lanes: None, ..*self.batch });
+                    if let Some(row) = gathered.exception(code, action.transfer.fits, None) {
+                        return self.misfit(action.edge, sources[row]);
+                    }
+                    successors.clear();
+                    gathered.push_keys(code, words, successors);
+                    self.sink.states(self.batch, action.edge, sources, successors);
+                }
+            }
+        }
+    }
+
+    fn ill_defined(&mut self, position: usize) {
+        self.counts.skipped += 1;
+        if !self.space.skips_ill_defined {
+            keep_least(
+                &mut self.counts.ill_defined,
+                Some(self.space.state_at(self.batch, position)),
+            );
+        }
+    }
+
+    /// Has the interpreter find the successor that does not fit, so that the next layout can take it.
+    #[cold]
+    fn misfit(&mut self, edge: Edge, position: usize) {
+        let (space, state) = (self.space, self.space.state_at(self.batch, position));
+        let markings = match space.label(edge.label) {
+            Label::Fire(_) => {
+                space.nets.entry(edge.label).1.fire(&state.marking).map(|marking| vec![marking])
+            }
+            Label::Rule(rule) => {
+                Interpreter::new(space.model).rule_steps(rule, &state).map(|steps| {
+                    let (net, results) = (
+                        space.nets.net(edge.target),
+                        steps.into_iter().flat_map(|step| step.result),
+                    );
+                    results.filter(|next| next.net == net).map(|next| next.marking).collect()
+                })
+            }
+        };
+        match markings {
+            Ok(markings) => {
+                let layout = space.layout(edge.target);
+                let misfit = markings.into_iter().find(|marking| layout.encode(marking).is_none());
+                space.note_misfit(edge.target, misfit.expect("code and layout agree on what fits"));
+                self.sink.misfit(edge.target);
+            }
+            Err(fault) => keep_least(&mut self.counts.fault, Some(fault)),
+        }
+    }
+
+    fn interpret(&mut self, code: &Code, rule: usize, guard: Literal, scratch: &mut Scratch) {
+        if !scratch.runner.select(code, guard, &mut scratch.selected) {
+            return;
+        }
+        let (space, interpreter) = (self.space, Interpreter::new(self.space.model));
+        // One fault ends the search, and each may have taken long to reach.
+        for position in positions(&scratch.selected) {
+            if self.counts.fault.is_some() {
+                return;
+            }
+            let steps = interpreter.rule_steps(rule, &space.state_at(self.batch, position));
+            for step in steps.map_err(|fault| self.counts.fault = Some(fault)).unwrap_or_default() {
+                let Ok(next) = step.result else {
+                    self.ill_defined(position);
+                    continue;
+                };
+                self.counts.edges += 1;
+                self.counts.interpreted += 1;
+                scratch.moving[position / 64] |= 1 << (position % 64);
+                let edge =
+                    Edge { target: space.nets.id(&next.net), label: RULE_LABEL | rule as u32 };
+                match space.layout_after(self.batch.region, edge.target).encode(&next.marking) {
+                    Some(key) => self.sink.states(self.batch, edge, &[position], &key),
+                    None => {
+                        space.note_misfit(edge.target, next.marking);
+                        self.sink.misfit(edge.target);
+                    }
+                }
+            }
+        }
+    }
+}

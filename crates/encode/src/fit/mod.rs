@@ -1,0 +1,144 @@
+//! Chooses a region's layout and visited set, from its net and from the states that it has so far.
+//!
+//! A small region gets a *plain* layout, a field for each place, which costs little to make and is
+//! often shared. A larger one is worth a *compact* layout, built from what its net conserves.
+
+mod compact;
+mod echelon;
+mod extremes;
+mod lanes;
+mod plain;
+mod recoding;
+
+use std::sync::Arc;
+
+use rewnet_engine::{Census, StoreKind};
+use rewnet_model::{Bag, Count, Net, Place};
+
+pub use extremes::Extremes;
+pub use plain::{first_layout, inherit};
+pub use recoding::Recoding;
+
+use crate::Tuning;
+use crate::layout::Layout;
+
+/// How often a compact layout is corrected by the states that it misses, before a plain one is used.
+const MOST_CORRECTIONS: usize = 8;
+/// The bytes for each state up to which a bitmap is chosen over a table, which takes 10 to 18.
+const BITMAP_BYTES: u64 = 12;
+/// Lanes are so much faster that they may take more. So may a bitmap that is already in use.
+const LANES_BYTES: u64 = 32;
+/// Past so many states, looking for a better visited set costs more than it is likely to gain.
+const SETTLED: u64 = 1 << 22;
+
+/// The number of states at which the choice of a visited set is next looked at.
+pub fn next_review(reviewed_at: u64) -> u64 {
+    4 * reviewed_at
+}
+
+/// Places with a count that each is known to reach, ascending.
+type Maxima = Vec<(Place, Count)>;
+
+/// The greatest count of each place.
+fn maxima(counts: impl IntoIterator<Item = (Place, Count)>) -> Maxima {
+    let mut maxima: Maxima = counts.into_iter().collect();
+    maxima.sort_unstable_by_key(|&(place, count)| (place, std::cmp::Reverse(count)));
+    maxima.dedup_by_key(|entry| entry.0);
+    maxima
+}
+
+/// One review of a region.
+pub struct Fitter<'a, 'c> {
+    pub net: &'a Net,
+    pub old: &'a Arc<Layout>,
+    pub census: &'a Census<'c>,
+    /// Markings that must fit, besides the region's states.
+    pub misfits: Vec<Bag>,
+    pub tuning: Tuning,
+}
+
+impl Fitter<'_, '_> {
+    fn recoding(&self, layout: impl Into<Arc<Layout>>, store: StoreKind) -> Recoding {
+        Recoding::new(self.old, layout.into(), store, self.tuning.vectors)
+    }
+
+    /// The greatest counts, and markings that stand for the region.
+    fn survey(&self) -> (Maxima, Vec<Bag>) {
+        let extremes = Extremes::of(self.old, self.census, self.tuning.vectors);
+        let unmarked = self.net.places().into_iter().map(|place| (place, 0));
+        let misfits = self.misfits.iter().flat_map(Bag::iter);
+        let maxima = maxima(extremes.counts.iter().chain(unmarked).chain(misfits));
+        (maxima, extremes.example.into_iter().chain(self.misfits.iter().cloned()).collect())
+    }
+
+    /// A plain layout that also takes the misfits.
+    pub fn widen(&self) -> Recoding {
+        self.recoding(plain::layout(&self.survey().0), self.census.form().store)
+    }
+
+    fn compact(&self) -> Recoding {
+        let (maxima, mut samples) = self.survey();
+        let conserved = compact::Conserved::new(self.net, &maxima);
+        for _ in 0..MOST_CORRECTIONS {
+            let recoding = self.recoding(Layout::new(conserved.plan(&samples)), StoreKind::Table);
+            let missed = recoding.misses(self.census);
+            if missed.is_empty() {
+                return recoding;
+            }
+            samples.extend(missed);
+        }
+        self.recoding(plain::layout(&maxima), StoreKind::Table)
+    }
+
+    /// The layout and visited set for a region that is not small; `None` to keep those that it has.
+    pub fn tune(&self, has_misfit: bool) -> Option<Recoding> {
+        let (old_store, states) = (self.census.form().store, self.census.states());
+        let is_new = has_misfit || matches!(old_store, StoreKind::List { .. });
+        let is_dense =
+            old_store != StoreKind::Table && self.census.bytes() as u64 <= LANES_BYTES * states;
+        let is_settled = match old_store {
+            _ if self.tuning.store.is_some() => true,
+            StoreKind::Lanes => is_dense,
+            StoreKind::Bitmap => is_dense && states > SETTLED,
+            _ => states > SETTLED,
+        };
+        if !is_new && is_settled {
+            return None;
+        }
+        let mut recoding =
+            if is_new { self.compact() } else { self.recoding(self.old.clone(), old_store) };
+        if let Some(lanes) = self.with_lanes(&recoding) {
+            return Some(lanes);
+        }
+        recoding.store = match self.tuning.store {
+            Some(StoreKind::Bitmap | StoreKind::Lanes) => StoreKind::Bitmap,
+            Some(_) => StoreKind::Table,
+            None if !is_new && is_dense => old_store,
+            None if recoding.bitmap_bytes(self.census) <= BITMAP_BYTES * states => {
+                StoreKind::Bitmap
+            }
+            None => StoreKind::Table,
+        };
+        (is_new || recoding.store != old_store).then_some(recoding)
+    }
+
+    /// The layout of `scalar`, skewed so that many states of a level share a word, if that pays.
+    fn with_lanes(&self, scalar: &Recoding) -> Option<Recoding> {
+        let is_forced = self.tuning.store == Some(StoreKind::Lanes);
+        if scalar.layout.words > 1
+            || scalar.layout.plan.lanes.is_some()
+            || self.tuning.store.is_some() && !is_forced
+        {
+            return None;
+        }
+        let plan = lanes::keep(self.old, &scalar.layout).or_else(|| {
+            let mut level = Vec::new();
+            scalar.translate(&self.census.newest_keys(lanes::MOST_ROWS)?, &mut level);
+            lanes::find(self.net, &scalar.layout, &level, is_forced)
+        })?;
+        let layout = Some(Layout::new(plan)).filter(|layout| layout.words == 1)?;
+        let recoding = self.recoding(layout, StoreKind::Lanes);
+        let pays = || recoding.bitmap_bytes(self.census) <= LANES_BYTES * self.census.states();
+        (is_forced || pays()).then_some(recoding)
+    }
+}

@@ -1,0 +1,74 @@
+//! The way from a region's present layout to another.
+
+use std::sync::Arc;
+
+use bumpalo::Bump;
+use rewnet_engine::{Census, Form, StoreKind, batches};
+use rewnet_model::Bag;
+
+use crate::Vectors;
+use crate::code::{Code, Keys, Lowering, Runner, Transfer};
+use crate::layout::Layout;
+use crate::terms::{Cond, Terms};
+
+/// The most states that do not fit which one look at a region reports.
+const MOST_MISSES: usize = 32;
+
+/// A new layout and visited set for a region.
+pub struct Recoding {
+    old: Arc<Layout>,
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) store: StoreKind,
+    code: Code,
+    transfer: Transfer,
+    vectors: Vectors,
+}
+
+impl Recoding {
+    pub(crate) fn new(
+        old: &Arc<Layout>,
+        layout: Arc<Layout>,
+        store: StoreKind,
+        vectors: Vectors,
+    ) -> Self {
+        let arena = Bump::new();
+        let terms = Terms::new(&arena, old);
+        let mut lowering = Lowering::new(&terms);
+        let transfer = lowering.transfer(&layout, Cond::TRUE, &[]);
+        Self { old: old.clone(), code: lowering.finish(), layout, store, transfer, vectors }
+    }
+
+    pub(crate) fn form(&self) -> Form {
+        Form { words: self.layout.words, store: self.store }
+    }
+
+    /// Appends the new key for each old one.
+    pub(crate) fn translate(&self, old: &[u64], new: &mut Vec<u64>) {
+        let Keys::Columns(words) = &self.transfer.keys else { return new.extend_from_slice(old) };
+        let mut runner = Runner::default();
+        runner.vectors = self.vectors;
+        for batch in batches(0, self.old.words, old) {
+            runner.load(&self.code, &batch);
+            let misfit = runner.exception(&self.code, self.transfer.fits, None);
+            assert!(misfit.is_none(), "a new layout takes every state of its region");
+            runner.push_keys(&self.code, words, new);
+        }
+    }
+
+    /// Some of the region's states that do not fit the new layout, if there are any.
+    pub(crate) fn misses(&self, census: &Census) -> Vec<Bag> {
+        let found = census.fold(|(runner, misses): &mut (Runner, Vec<Bag>), batch| {
+            if misses.len() < MOST_MISSES {
+                runner.vectors = self.vectors;
+                runner.load(&self.code, batch);
+                let row = runner.exception(&self.code, self.transfer.fits, None);
+                misses.extend(row.map(|row| self.old.decode(&batch.keys[row * batch.words..])));
+            }
+        });
+        found.into_iter().flat_map(|own| own.1).take(MOST_MISSES).collect()
+    }
+
+    pub(crate) fn bitmap_bytes(&self, census: &Census) -> u64 {
+        census.bitmap_bytes(self.layout.words, |old, new| self.translate(old, new))
+    }
+}

@@ -1,0 +1,231 @@
+//! The regions of a model, and their side of the engine's interface.
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+
+use bumpalo::Bump;
+use rewnet_engine::{Batch, Census, Form, RegionId, Sink, Space, StoreKind};
+use rewnet_model::{Bag, Label, Model, Net, State};
+
+use crate::expand::Expander;
+use crate::fit::{self, Fitter, Recoding};
+use crate::layout::Layout;
+use crate::moves::RULE_LABEL;
+use crate::nets::Nets;
+use crate::program::Program;
+use crate::{Counts, Extremes, Packing, Scratch, Vectors};
+
+/// The most misfits of one region that a round keeps.
+const MOST_MISFITS: usize = 16;
+
+/// Choices that change the speed and never the answer. Tests use them to reach every path.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    /// The states that a region may have before a layout and a visited set are chosen for it.
+    pub small_region: u32,
+    /// The visited set of larger regions, where it can be used; by default, the one that suits each.
+    pub store: Option<StoreKind>,
+    /// The vector instructions.
+    pub vectors: Vectors,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self { small_region: 2048, store: None, vectors: Vectors::default() }
+    }
+}
+
+/// What a region's reviews need to remember.
+#[derive(Default)]
+struct Notes {
+    /// Every marking that once did not fit. Each later layout takes them all.
+    misfits: Vec<Bag>,
+    /// How many of them the present layout takes.
+    fitted: usize,
+    /// The states that the region had when its visited set was last chosen.
+    reviewed_at: u64,
+    /// The regions whose programs depend on this one's layout.
+    sources: Vec<RegionId>,
+}
+
+#[derive(Default)]
+pub(crate) struct Region {
+    layout: OnceLock<Arc<Layout>>,
+    /// `None` while the region is small.
+    store: Option<StoreKind>,
+    program: OnceLock<Box<Program>>,
+    notes: Mutex<Notes>,
+}
+
+/// The states of a model, packed.
+pub struct NetSpace<'m> {
+    pub(crate) model: &'m Model,
+    pub(crate) nets: Nets<Region>,
+    pub(crate) tuning: Tuning,
+    pub(crate) skips_ill_defined: bool,
+}
+
+impl<'m> NetSpace<'m> {
+    /// The space, with the region and the key of its first state.
+    pub fn new(
+        model: &'m Model,
+        first: &State,
+        skips_ill_defined: bool,
+        tuning: Tuning,
+    ) -> (Self, RegionId, Vec<u64>) {
+        let space = Self { model, nets: Nets::default(), tuning, skips_ill_defined };
+        let region = space.nets.id(&first.net);
+        let layout = fit::first_layout(&first.net, &first.marking);
+        let key = layout.encode(&first.marking).expect("the layout is made for this marking");
+        space.nets.get(region).layout.get_or_init(|| Arc::new(layout));
+        (space, region, key)
+    }
+
+    /// The net of a region.
+    pub fn net(&self, region: RegionId) -> Net {
+        self.nets.net(region)
+    }
+
+    /// The state with this key.
+    pub fn state(&self, region: RegionId, key: &[u64]) -> State {
+        State { net: self.net(region), marking: self.marking(region, key) }
+    }
+
+    /// The marking with this key.
+    pub fn marking(&self, region: RegionId, key: &[u64]) -> Bag {
+        self.layout(region).decode(key)
+    }
+
+    /// The state at a position of a batch.
+    pub fn state_at(&self, batch: &Batch, position: usize) -> State {
+        let mut key = Vec::new();
+        batch.push_key(position, &mut key);
+        self.state(batch.region, &key)
+    }
+
+    /// The region and the present key of a state; `None` shows that it has not been reached.
+    pub fn locate(&self, state: &State) -> Option<(RegionId, Vec<u64>)> {
+        let region = self.nets.id(&state.net);
+        Some((region, self.nets.get(region).layout.get()?.encode(&state.marking)?))
+    }
+
+    /// What the label of an edge stands for.
+    pub fn label(&self, label: u32) -> Label {
+        match label & RULE_LABEL {
+            0 => Label::Fire(self.nets.entry(label).0),
+            _ => Label::Rule((label & !RULE_LABEL) as usize),
+        }
+    }
+
+    /// How a region's markings are packed at present.
+    pub fn packing(&self, region: RegionId) -> Packing {
+        self.layout(region).packing()
+    }
+
+    /// The most tokens that the states of a region have.
+    pub fn extremes(&self, census: &Census) -> Extremes {
+        Extremes::of(self.layout(census.region()), census, self.tuning.vectors)
+    }
+
+    pub(crate) fn layout(&self, region: RegionId) -> &Arc<Layout> {
+        self.nets.get(region).layout.get().expect("a region with a state has a layout")
+    }
+
+    /// The layout of `target`. If it has none yet, it gets one that suits the states of `source`.
+    pub(crate) fn layout_after(&self, source: RegionId, target: RegionId) -> &Layout {
+        self.nets.get(target).layout.get_or_init(|| {
+            let entries = self.nets.key(target).entries.iter();
+            let places = entries.flat_map(|&entry| self.nets.entry(entry).1.places());
+            fit::inherit(self.layout(source), places.collect())
+        })
+    }
+
+    /// As [`Self::layout_after`], for a program of `source` that lasts only as long as that layout.
+    pub(crate) fn link(&self, source: RegionId, target: RegionId) -> &Layout {
+        if source != target {
+            let sources = &mut self.notes(target).sources;
+            if !sources.iter().rev().take(32).any(|&known| known == source) {
+                sources.push(source);
+            }
+        }
+        self.layout_after(source, target)
+    }
+
+    #[inline]
+    pub(crate) fn program(&self, region: RegionId, arena: &mut Bump) -> &Program {
+        self.nets.get(region).program.get_or_init(|| {
+            arena.reset();
+            Box::new(Program::compile(self, region, arena))
+        })
+    }
+
+    fn notes(&self, region: RegionId) -> MutexGuard<'_, Notes> {
+        self.nets.get(region).notes.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+    }
+
+    pub(crate) fn note_misfit(&self, region: RegionId, marking: Bag) {
+        let mut notes = self.notes(region);
+        if notes.misfits.len() < notes.fitted + MOST_MISFITS {
+            notes.misfits.push(marking);
+        }
+    }
+}
+
+impl Space for NetSpace<'_> {
+    type Scratch = Scratch;
+    type Tally = Counts;
+    type Recoding = Recoding;
+
+    fn form(&self, region: RegionId) -> Form {
+        let small = StoreKind::List { limit: self.tuning.small_region };
+        Form {
+            words: self.layout(region).words,
+            store: self.nets.get(region).store.unwrap_or(small),
+        }
+    }
+
+    fn expand(
+        &self,
+        batch: &Batch,
+        scratch: &mut Scratch,
+        counts: &mut Counts,
+        sink: &mut impl Sink,
+    ) {
+        Expander { space: self, batch, counts, sink }.run(scratch);
+    }
+
+    fn review(&self, region: RegionId, census: &Census) -> Option<(Form, Recoding)> {
+        let states = census.states();
+        let is_small =
+            states <= self.tuning.small_region.into() && self.nets.get(region).store.is_none();
+        let mut notes = self.notes(region);
+        let has_misfit = notes.misfits.len() > notes.fitted;
+        if !has_misfit && (is_small || states < fit::next_review(notes.reviewed_at)) {
+            return None;
+        }
+        notes.fitted = notes.misfits.len();
+        notes.reviewed_at = if is_small { 0 } else { states };
+        let (net, misfits) = (self.net(region), notes.misfits.clone());
+        drop(notes);
+        let fitter =
+            Fitter { net: &net, old: self.layout(region), census, misfits, tuning: self.tuning };
+        let recoding = if is_small { fitter.widen() } else { fitter.tune(has_misfit)? };
+        Some((recoding.form(), recoding))
+    }
+
+    fn translate(&self, recoding: &Recoding, old: &[u64], new: &mut Vec<u64>) {
+        recoding.translate(old, new);
+    }
+
+    fn adopt(&mut self, id: RegionId, recoding: Recoding) {
+        let region = self.nets.get_mut(id);
+        region.store =
+            Some(recoding.store).filter(|store| !matches!(store, StoreKind::List { .. }));
+        if region.layout.get() != Some(&recoding.layout) {
+            region.layout = recoding.layout.into();
+            let sources = std::mem::take(&mut self.notes(id).sources);
+            for stale in sources.into_iter().chain([id]) {
+                self.nets.get_mut(stale).program.take();
+            }
+        }
+    }
+}

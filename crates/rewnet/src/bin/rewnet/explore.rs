@@ -1,0 +1,123 @@
+//! `rewnet explore`
+
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use indicatif::HumanCount;
+use rewnet::{Exploration, Storage};
+use serde_json::{Value, json};
+
+use crate::args::{ModelArgs, RunArgs};
+use crate::json;
+use crate::output::{Exit, Failure, megabytes, peak_memory, print, rate};
+
+/// Visit every reachable state, and count
+#[derive(Args)]
+#[command(after_help = "Example:\n  rewnet explore models/fms.rwn -p M=50")]
+pub struct Explore {
+    #[command(flatten)]
+    model: ModelArgs,
+    #[command(flatten)]
+    run: RunArgs,
+    /// Also show how states were packed and kept, and the share of steps that were not compiled
+    #[arg(long)]
+    stats: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Explore {
+    pub fn run(&self) -> Result<Exit, Failure> {
+        let start = Instant::now();
+        let found = self.model.load()?.explore(&self.run.options())?;
+        let time = start.elapsed();
+        print(if self.json {
+            self.to_json(&found, time).to_string()
+        } else {
+            self.summary(&found, time)
+        })?;
+        Ok(match (&found.ill_defined, found.complete) {
+            (Some(_), _) => Exit::Violated,
+            (_, true) => Exit::Finished,
+            (_, false) => Exit::Limited,
+        })
+    }
+
+    fn counts(&self, found: &Exploration) -> Vec<(&'static str, u64)> {
+        let Exploration { states, edges, depth, nets, finals, dead, skipped, .. } = *found;
+        let mut counts = vec![
+            ("states", states),
+            ("edges", edges),
+            ("depth", depth),
+            ("nets", nets),
+            ("final", finals),
+            ("dead", dead),
+        ];
+        counts.extend(self.run.skip_ill_defined.then_some(("skipped", skipped)));
+        counts
+    }
+
+    fn to_json(&self, found: &Exploration, time: Duration) -> Value {
+        let mut object: Value = self.counts(found).into_iter().collect();
+        object["complete"] = found.complete.into();
+        if let Some(limit) = &found.limit {
+            object["limit"] = json::limit(limit);
+        }
+        if let Some(ill_defined) = &found.ill_defined {
+            object["ill_defined"] = json::ill_defined(ill_defined);
+        }
+        object["seconds"] = time.as_secs_f64().into();
+        object["memory_bytes"] = peak_memory().into();
+        if self.stats {
+            let storage =
+                |&Storage { set, nets, states, bytes, places, determined, bits, .. }: &Storage| {
+                    json!({ "set": set, "nets": nets, "states": states, "bytes": bytes,
+                        "places": places, "determined": determined, "bits": bits })
+                };
+            let storage: Value = found.storage.iter().map(storage).collect();
+            object["stats"] = json!({ "interpreted": found.interpreted, "storage": storage });
+        }
+        object
+    }
+
+    fn summary(&self, found: &Exploration, time: Duration) -> String {
+        if let Some(found) = &found.ill_defined {
+            return format!(
+                "ill-defined: after rule {}, {}\n{}",
+                found.rule, found.cause, found.trace
+            );
+        }
+        let width = HumanCount(found.edges.max(found.states)).to_string().len();
+        let line = |(key, count)| format!("{key:<8}{:>width$}", HumanCount(count).to_string());
+        let mut lines: Vec<_> = self.counts(found).into_iter().map(line).collect();
+        let memory = peak_memory().map_or(String::new(), |bytes| format!(", {}", megabytes(bytes)));
+        let cost = format!("{:.3} s ({}{memory})", time.as_secs_f64(), rate(found.states, time));
+        lines.push(match &found.limit {
+            None => format!("complete in {cost}"),
+            Some(limit) => {
+                format!("INCOMPLETE after {cost}: {limit}, so the counts are lower bounds")
+            }
+        });
+        if self.stats {
+            let share = 100.0 * found.interpreted as f64 / found.edges.max(1) as f64;
+            lines.push(format!(
+                "interpreted: {} steps ({share:.2}%)",
+                HumanCount(found.interpreted)
+            ));
+            lines.extend(found.storage.iter().map(storage_line));
+        }
+        lines.join("\n")
+    }
+}
+
+fn storage_line(storage: &Storage) -> String {
+    let Storage { set, nets, states, bytes, places, determined, bits, .. } = *storage;
+    format!(
+        "{set}: {} states of {} net{} in {}; the largest packs {places} places, {determined} of them determined, into {bits} bits",
+        HumanCount(states),
+        HumanCount(nets),
+        if nets == 1 { "" } else { "s" },
+        megabytes(bytes),
+    )
+}

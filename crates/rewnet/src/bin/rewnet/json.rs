@@ -1,0 +1,44 @@
+//! The JSON form of what several commands report. Its keys are a promise.
+
+use rewnet::{IllDefined, Limit, State, Step, StepKind, Trace};
+use serde_json::{Map, Value, json};
+
+fn object<'a, T: 'a>(items: &'a [T], entry: impl Fn(&'a T) -> (&'a String, Value)) -> Value {
+    Value::Object(
+        items.iter().map(entry).map(|(key, value)| (key.clone(), value)).collect::<Map<_, _>>(),
+    )
+}
+
+pub fn state(state: &State) -> Value {
+    json!({ "net": state.net, "marking": object(&state.marking, |(place, count)| (place, json!(count))) })
+}
+
+fn step(step: &Step) -> Value {
+    json!({
+        "kind": if step.kind == StepKind::Rule { "rule" } else { "transition" },
+        "name": step.name,
+        "bindings": object(&step.bindings, |(name, value)| (name, json!(value))),
+        "counts": object(&step.counts, |(place, _, after)| (place, json!(after))),
+        "removed": step.removed,
+        "added": step.added,
+    })
+}
+
+/// The steps, as a list.
+pub fn trace(trace: &Trace) -> Value {
+    trace.steps.iter().map(step).collect()
+}
+
+pub fn ill_defined(found: &IllDefined) -> Value {
+    json!({ "rule": found.rule, "cause": found.cause, "state": state(&found.trace.last), "trace": trace(&found.trace) })
+}
+
+pub fn limit(limit: &Limit) -> Value {
+    let kind = match limit {
+        Limit::States => "states",
+        Limit::Depth => "depth",
+        Limit::Memory => "memory",
+        _ => "evaluation",
+    };
+    json!({ "kind": kind, "cause": limit.to_string() })
+}

@@ -1,0 +1,88 @@
+//! Standard output, standard error and the exit code.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use rewnet::ErrorKind;
+
+pub const EXIT_CODES: &str = "Exit codes:
+  0  finished; any property holds
+  1  a property is violated, or the model is ill-defined
+  2  bad input or usage
+  3  a limit ended the run before the answer was known";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Exit {
+    Finished = 0,
+    Violated = 1,
+    BadInput = 2,
+    Limited = 3,
+}
+
+/// Why a command has no result.
+pub enum Failure {
+    Library(rewnet::Error),
+    Output(io::Error),
+}
+
+impl From<rewnet::Error> for Failure {
+    fn from(error: rewnet::Error) -> Self {
+        Self::Library(error)
+    }
+}
+
+impl Failure {
+    pub fn report(self) -> Exit {
+        let colour = io::stderr().is_terminal()
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let (message, exit) = match self {
+            Self::Library(error) => match error.kind() {
+                ErrorKind::IllDefined => (error.render(colour), Exit::Violated),
+                ErrorKind::System => (error.render(colour), Exit::Limited),
+                _ => (error.render(colour), Exit::BadInput),
+            },
+            Self::Output(error) => {
+                (format!("error: cannot write the result: {error}"), Exit::BadInput)
+            }
+        };
+        to_stderr(message.trim_end());
+        exit
+    }
+}
+
+fn to_stderr(text: impl Display) {
+    // If standard error is gone, there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn note(text: impl Display) {
+    to_stderr(format_args!("note: {text}"));
+}
+
+/// Writes a result. A reader that has seen enough and closed the pipe is no failure.
+pub fn print(result: impl Display) -> Result<(), Failure> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match writeln!(out, "{result}").and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Output(error)),
+        _ => Ok(()),
+    }
+}
+
+/// The most memory that the process has had, where the system tells.
+pub fn peak_memory() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(1024 * kilobytes.trim_end_matches("kB").trim().parse::<u64>().ok()?)
+}
+
+pub fn megabytes(bytes: u64) -> String {
+    format!("{:.1} MB", bytes as f64 / 1e6)
+}
+
+pub fn rate(states: u64, time: Duration) -> String {
+    match states as f64 / time.as_secs_f64().max(1e-6) {
+        rate @ 1e6.. => format!("{:.1} million states/s", rate / 1e6),
+        rate => format!("{rate:.0} states/s"),
+    }
+}

@@ -1,0 +1,164 @@
+//! Counting the whole state space.
+
+use std::fmt;
+
+use rewnet_engine::StoreKind;
+use rewnet_lang::show;
+use rewnet_model::Fault;
+
+use crate::{Error, ErrorKind, Model, Options, Trace};
+
+/// Why a run ended before it had seen every state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// See [`Options::max_states`].
+    States,
+    /// See [`Options::max_depth`].
+    Depth,
+    /// There was no memory left.
+    Memory,
+    /// A step needs a larger number, or more work, than rewnet allows. The text says which.
+    Evaluation(String),
+}
+
+impl Limit {
+    /// A definition that does not end is a fault of the model, not a limit of the run.
+    pub(crate) fn new(limit: rewnet_analysis::Limit) -> Result<Self, Error> {
+        use rewnet_analysis::Limit as Inner;
+        Ok(match limit {
+            Inner::States => Self::States,
+            Inner::Depth => Self::Depth,
+            Inner::Memory => Self::Memory,
+            Inner::Fault(fault @ (Fault::TooDeep(_) | Fault::TooLong(_))) => {
+                return Err(Error::new(ErrorKind::Input, fault));
+            }
+            Inner::Fault(fault) => Self::Evaluation(fault.to_string()),
+        })
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            Self::States => "the limit on states was reached",
+            Self::Depth => "the limit on depth was reached",
+            Self::Memory => "memory ran out",
+            Self::Evaluation(cause) => cause,
+        })
+    }
+}
+
+/// A reachable step whose result is no state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct IllDefined {
+    /// The rule that takes it.
+    pub rule: String,
+    /// What is wrong with the result.
+    pub cause: String,
+    /// A shortest run that ends with it.
+    pub trace: Trace,
+}
+
+impl IllDefined {
+    pub(crate) fn new(model: &rewnet_model::Model, trace: &rewnet_analysis::Trace) -> Option<Self> {
+        let cause = show::ill_defined(model, trace.steps.last()?.result.as_ref().err()?);
+        let trace = Trace::new(model, trace);
+        Some(Self { rule: trace.steps.last()?.name.clone(), cause, trace })
+    }
+}
+
+/// The nets whose states were kept in one way. This is for tuning: it may differ from run to run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Storage {
+    /// The kind of visited set, such as `bitmap`.
+    pub set: &'static str,
+    /// How many nets had one.
+    pub nets: u64,
+    /// The states in those sets.
+    pub states: u64,
+    /// The memory that those sets took.
+    pub bytes: u64,
+    /// In the net with the most states, the places that could hold tokens.
+    pub places: usize,
+    /// How many of those places its invariants determine, so that they are not stored.
+    pub determined: usize,
+    /// The bits in one of its packed markings.
+    pub bits: u32,
+}
+
+impl Storage {
+    fn new(storage: &rewnet_analysis::Storage) -> Self {
+        let &rewnet_analysis::Storage { store, nets, states, bytes, packing } = storage;
+        let set = match store {
+            StoreKind::List { .. } => "list",
+            StoreKind::Table => "table",
+            StoreKind::Bitmap => "bitmap",
+            StoreKind::Lanes => "lanes",
+        };
+        Self {
+            set,
+            nets,
+            states,
+            bytes,
+            places: packing.places,
+            determined: packing.determined,
+            bits: packing.bits,
+        }
+    }
+}
+
+/// The size of a state space. Unless it is `complete`, each count is a lower bound.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Exploration {
+    /// The reachable states.
+    pub states: u64,
+    /// For each state, one for each transition that can fire, and one for each distinct pair of a
+    /// rule and a successor.
+    pub edges: u64,
+    /// The greatest shortest distance from the first state.
+    pub depth: u64,
+    /// The distinct nets among the states.
+    pub nets: u64,
+    /// The states with no successor at all.
+    pub finals: u64,
+    /// The states where no transition is enabled; a rule may still apply.
+    pub dead: u64,
+    /// Whether every reachable state was visited.
+    pub complete: bool,
+    /// What cut the run short, if a limit did.
+    pub limit: Option<Limit>,
+    /// The nearest ill-defined step, if one ended the run.
+    pub ill_defined: Option<IllDefined>,
+    /// The pairs of a state and a rule that gives an ill-defined result there.
+    pub skipped: u64,
+    /// The edges that were left to the interpreter, which is slow.
+    pub interpreted: u64,
+    /// How the states were kept.
+    pub storage: Vec<Storage>,
+}
+
+impl Model {
+    /// Visits every reachable state, and counts.
+    pub fn explore(&self, options: &Options) -> Result<Exploration, Error> {
+        let found = options.run(self, rewnet_analysis::explore)?;
+        let totals = found.totals;
+        Ok(Exploration {
+            states: totals.states,
+            edges: totals.edges,
+            depth: totals.depth,
+            nets: found.nets,
+            finals: totals.finals,
+            dead: totals.dead,
+            complete: found.limit.is_none() && found.ill_defined.is_none(),
+            limit: found.limit.map(Limit::new).transpose()?,
+            ill_defined: found.ill_defined.and_then(|trace| IllDefined::new(&self.0.model, &trace)),
+            skipped: totals.skipped,
+            interpreted: totals.interpreted,
+            storage: found.storage.iter().map(Storage::new).collect(),
+        })
+    }
+}

@@ -1,0 +1,45 @@
+//! Loading a model.
+
+use std::path::Path;
+
+use rewnet_lang::Loaded;
+
+use crate::Error;
+
+/// How to read a model.
+#[derive(Clone, Default)]
+pub struct LoadOptions(rewnet_lang::LoadOptions);
+
+impl LoadOptions {
+    /// The model as it is written.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Overrides a parameter. It is an error if the model has none of this name.
+    #[must_use]
+    pub fn param(mut self, name: impl Into<String>, value: i64) -> Self {
+        self.0.params.push((name.into(), value));
+        self
+    }
+}
+
+/// A rewritable Petri net with its first state.
+pub struct Model(pub(crate) Loaded);
+
+impl Model {
+    /// Reads a model from a file.
+    pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, Error> {
+        rewnet_lang::load(path.as_ref(), &options.0).map(Self).map_err(Error::in_text)
+    }
+
+    /// Reads a model from text, as if it were a file of this name.
+    pub fn from_text(name: &str, text: &str, options: &LoadOptions) -> Result<Self, Error> {
+        rewnet_lang::load_text(name, text, &options.0).map(Self).map_err(Error::in_text)
+    }
+
+    /// What a user should know about how the model was read.
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+}

@@ -1,0 +1,160 @@
+//! States and runs, with their names spelt out.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use rewnet_lang::show;
+use rewnet_model::{Bag, Label, Model, Net, Value};
+
+/// A net and its marking.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct State {
+    /// Each transition with its arcs, then each capacity, in the native language.
+    pub net: Vec<String>,
+    /// The places that hold tokens, with their counts.
+    pub marking: Vec<(String, u64)>,
+}
+
+fn net_lines(model: &Model, net: &Net) -> Vec<String> {
+    let capacity =
+        |(place, most)| format!("capacity {} = {most}", show::value(model, &Value::Place(place)));
+    net.entries()
+        .iter()
+        .map(|entry| show::entry(model, entry))
+        .chain(net.capacities().iter().map(capacity))
+        .collect()
+}
+
+fn counts(model: &Model, bag: &Bag) -> Vec<(String, u64)> {
+    bag.iter().map(|(place, count)| (model.symbols.show(place.0), count.into())).collect()
+}
+
+impl State {
+    pub(crate) fn new(model: &Model, state: &rewnet_model::State) -> Self {
+        Self { net: net_lines(model, &state.net), marking: counts(model, &state.marking) }
+    }
+}
+
+/// What takes a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StepKind {
+    /// A transition fires.
+    Transition,
+    /// A rule applies.
+    Rule,
+}
+
+/// One step of a run, and what it changes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// What takes it.
+    pub kind: StepKind,
+    /// The name of the transition or rule.
+    pub name: String,
+    /// A rule's variables, with their values.
+    pub bindings: Vec<(String, String)>,
+    /// Each place whose count changes, with the count before and after.
+    pub counts: Vec<(String, u64, u64)>,
+    /// The lines of [`State::net`] that go.
+    pub removed: Vec<String>,
+    /// The lines of [`State::net`] that come.
+    pub added: Vec<String>,
+}
+
+impl Step {
+    /// A step with an ill-defined result changes nothing.
+    fn new(model: &Model, before: &rewnet_model::State, step: &rewnet_model::Step) -> Self {
+        let after = step.result.as_ref().unwrap_or(before);
+        let (kind, name, variables) = match step.label {
+            Label::Fire(tran) => (StepKind::Transition, model.symbols.show(tran.0), &[][..]),
+            Label::Rule(rule) => {
+                (StepKind::Rule, model.rules[rule].name.clone(), &model.rules[rule].variables[..])
+            }
+        };
+        // A variable for the rest of the net, or for all of it, would drown the others.
+        let binding = |(name, value): (&String, &Option<Value>)| match value.as_ref()? {
+            Value::Net(_) | Value::State(_) => None,
+            value => (!name.is_empty()).then(|| (name.clone(), show::value(model, value))),
+        };
+        let places: BTreeSet<_> = before.marking.places().chain(after.marking.places()).collect();
+        let change = |place: rewnet_model::Place| {
+            let (old, new) = (before.marking.get(place), after.marking.get(place));
+            (old != new).then(|| (model.symbols.show(place.0), old.into(), new.into()))
+        };
+        let only_in = |a: &Net, b: &Net| {
+            let entries =
+                a.entries().iter().filter(|entry| b.get(entry.0) != Some(&entry.1)).cloned();
+            let capacities = a
+                .capacities()
+                .retain(|place| a.capacities().get(place) != b.capacities().get(place));
+            net_lines(model, &Net::new(entries, capacities))
+        };
+        Self {
+            kind,
+            name,
+            bindings: variables.iter().zip(&step.bindings).filter_map(binding).collect(),
+            counts: places.into_iter().filter_map(change).collect(),
+            removed: only_in(&before.net, &after.net),
+            added: only_in(&after.net, &before.net),
+        }
+    }
+}
+
+/// A run of a model. Each step has been taken by the reference interpreter.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trace {
+    /// Where it starts.
+    pub first: State,
+    /// The steps.
+    pub steps: Vec<Step>,
+    /// The last well-defined state.
+    pub last: State,
+}
+
+impl Trace {
+    pub(crate) fn new(model: &Model, trace: &rewnet_analysis::Trace) -> Self {
+        let (mut state, mut steps) = (&trace.first, Vec::new());
+        for step in &trace.steps {
+            steps.push(Step::new(model, state, step));
+            state = step.result.as_ref().unwrap_or(state);
+        }
+        Self { first: State::new(model, &trace.first), steps, last: State::new(model, state) }
+    }
+}
+
+impl fmt::Display for State {
+    /// The marking alone, as a sum.
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let term = |(place, count): &(String, u64)| {
+            if *count == 1 { place.clone() } else { format!("{count} {place}") }
+        };
+        let terms: Vec<_> = self.marking.iter().map(term).collect();
+        out.write_str(&if terms.is_empty() { "no tokens".into() } else { terms.join(" + ") })
+    }
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "     start with {}", self.first)?;
+        for (number, step) in (1..).zip(&self.steps) {
+            let verb = if step.kind == StepKind::Rule { "rule" } else { "fire" };
+            write!(out, "\n{number:>4} {verb} {}", step.name)?;
+            for (at, (name, value)) in step.bindings.iter().enumerate() {
+                write!(out, "{} {name} = {value}", if at == 0 { " with" } else { "," })?;
+            }
+            for (at, (place, old, new)) in step.counts.iter().enumerate() {
+                write!(out, "{} {place} {old} -> {new}", if at == 0 { "\n      " } else { "," })?;
+            }
+            step.removed.iter().try_for_each(|line| write!(out, "\n       - {line}"))?;
+            step.added.iter().try_for_each(|line| write!(out, "\n       + {line}"))?;
+        }
+        if self.first != self.last {
+            write!(out, "\n     end with {}", self.last)?;
+        }
+        Ok(())
+    }
+}
