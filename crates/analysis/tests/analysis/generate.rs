@@ -1,0 +1,278 @@
+//! Random models in the native language.
+
+use fastrand::Rng;
+
+const DEFINITIONS: &str = "
+def total(bag): nat {
+  case ?k ?p + ...?rest => ?k + total(?rest)
+  case _ => 0
+}
+def some(bag): place {
+  case ?k ?p + ... when ?k > 1 => ?p
+}
+def triangle(nat): nat {
+  case ?n + 1 when ?n < 20 => ?n + 1 + triangle(?n)
+  case _ => 0
+}
+partial def half(int): int {
+  case ?n when ?n % 2 == 0 => ?n / 2
+}
+";
+
+pub struct Generator {
+    rng: Rng,
+    places: usize,
+    transitions: usize,
+    /// The variables of the rule being written, by kind.
+    bound: Vec<(&'static str, String)>,
+}
+
+impl Generator {
+    pub fn new(seed: u64, most_places: usize) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let places = rng.usize(most_places.div_ceil(6)..=most_places);
+        Self { transitions: rng.usize(2..=places + 3), places, rng, bound: Vec::new() }
+    }
+
+    /// Picks a template, and fills in each `$` and letter with a random term of that kind.
+    fn fill(&mut self, templates: &[&str]) -> String {
+        let template = templates[self.rng.usize(..templates.len())];
+        let mut parts = template.split('$');
+        let mut text = parts.next().unwrap().to_owned();
+        for part in parts {
+            text += &match &part[..1] {
+                "n" => self.rng.u8(1..4).to_string(),
+                "P" => format!("p[{}]", self.rng.usize(..self.places)),
+                "T" => format!("t[{}]", self.rng.usize(..=self.transitions)),
+                "p" => self
+                    .variable("place")
+                    .unwrap_or_else(|| self.fill(&["$P", "$P", "$P", "$P", "$P", "spare"])),
+                "t" => self.variable("transition").unwrap_or_else(|| self.fill(&["$T"])),
+                "i" => self
+                    .variable("int")
+                    .unwrap_or_else(|| self.fill(&["count($p)", "count($p)", "$n"])),
+                "b" => {
+                    self.variable("bag").unwrap_or_else(|| self.fill(&["$p", "$n $p", "$p + $p"]))
+                }
+                "I" => self.integer(),
+                "c" => self
+                    .fill(&["$i > $n", "$i == 0", "$i <= $i", "$I == $i", "$I < $n", "$I != $I"]),
+                "C" => self.condition(),
+                "a" => self.arcs(),
+                "k" => self.fill(&["input", "output", "inhibitor", "read"]),
+                "x" => self.bind("place"),
+                "y" => self.bind("int"),
+                "z" => self.bind("bag"),
+                "w" => self.bind("transition"),
+                other => panic!("no kind {other}"),
+            };
+            text += &part[1..];
+        }
+        text
+    }
+
+    fn variable(&mut self, kind: &str) -> Option<String> {
+        let names: Vec<_> = self.bound.iter().filter(|bound| bound.0 == kind).collect();
+        self.rng.choice(names).filter(|_| self.rng.u8(..3) > 0).map(|bound| bound.1.clone())
+    }
+
+    /// A variable for a pattern: mostly a new one.
+    fn bind(&mut self, kind: &'static str) -> String {
+        self.variable(kind).filter(|_| self.rng.u8(..3) == 0).unwrap_or_else(|| {
+            self.bound.push((kind, format!("?v{}", self.bound.len())));
+            format!("?v{}", self.bound.len() - 1)
+        })
+    }
+
+    fn integer(&mut self) -> String {
+        self.fill(&[
+            "$i",
+            "$i",
+            "($i + $i)",
+            "($i - $i)",
+            "($n * $i - $i)",
+            "($i * $i)",
+            "($i / $n)",
+            "($i / $i)",
+            "(($i - 2) % $i)",
+            "($i % $n)",
+            "($i ^ 2)",
+            "(2 ^ min($i, 5))",
+            "min($i, $i)",
+            "max($i - 1, $i)",
+            "abs($i - $i)",
+            "distance($i, $i)",
+            "gcd($i, $i)",
+            "lcm($i, $i)",
+            "succ($i - 2)",
+            "(if $c then $i else $i)",
+            "total(marking)",
+            "triangle(count($p))",
+            "half($i)",
+            "weight($t, $p, $k)",
+            "count(marking - ($b), $p)",
+            "index(some(marking))",
+            "count(p[$i % 2])",
+        ])
+    }
+
+    fn condition(&mut self) -> String {
+        self.fill(&[
+            "$c",
+            "$c",
+            "$c",
+            "$c",
+            "$c or $c",
+            "not ($c and $c)",
+            "xor($c, $c)",
+            "both($c, $c)",
+            "either($c, $c)",
+            "implies($c, $c)",
+            "($c) == ($c)",
+            "dead",
+            "not dead",
+            "enabled($t)",
+            "enabled($t) != true",
+            "not has($t)",
+            "not in($p)",
+            "within($b, marking)",
+            "above($b, marking)",
+            "within(marking, $b + $b)",
+            "above(marking, $b)",
+            "divides($i, $i)",
+            "$I is positive",
+            "marking != $b",
+            "dead(state(first, marking - ($b)))",
+            "marking - ($b) is nonempty",
+        ])
+    }
+
+    fn arcs(&mut self) -> String {
+        let flow = self.fill(&[
+            "$P -> $P",
+            "$P -> $P",
+            "$P -> $P",
+            "$P -> $P",
+            "$P + $P -> $P + $P",
+            "$n $P -> $n $P",
+            "$P + $P -> $P",
+            "$P -> $P + $P",
+            "$P -> 0",
+            "0 -> $P unless $n $P",
+        ]);
+        if flow.contains("unless") || self.rng.u8(..4) > 0 {
+            return flow;
+        }
+        flow + &self.fill(&[" unless $P", " unless $n $P", " reads $n $P", " resets $P"])
+    }
+
+    fn state_rule(&mut self) -> String {
+        let mut lines = Vec::new();
+        if self.rng.bool() {
+            lines.push(self.fill(&[
+                "match $w: $x -> $x",
+                "match $w: $y $x + ... -> ...$z unless ...",
+                "match $T: ...$z -> $x + ...",
+            ]));
+        }
+        if self.rng.u8(..3) == 0 {
+            lines.push(self.fill(&[
+                "match marking $y $x",
+                "match marking $n $x + $y $P",
+                "match marking $y $x + $y ?other",
+                "match marking $x + ...$z",
+            ]));
+        }
+        if self.rng.u8(..4) == 0 {
+            let (value, pattern) = match self.rng.bool() {
+                true => (self.integer(), ["$y", "$y + 1", "succ($y)"]),
+                false => (
+                    self.fill(&["marking", "marking - ($b)", "inputs($t)"]),
+                    ["$y $x + ...", "$y $x", "...$z + ...$z"],
+                ),
+            };
+            lines.push(format!("let {} = {value}", self.fill(&pattern)));
+        }
+        for _ in 0..self.rng.u8(..3) {
+            lines.push(self.fill(&["when $C"]));
+        }
+        for _ in 0..self.rng.u8(1..4) {
+            lines.push(self.fill(&[
+                "put $b",
+                "take $b",
+                "take up to $b",
+                "move $p to $p",
+                "move all $p to $p",
+                "move all $p to $p",
+                "clear $p",
+                "set count($p) = $I % 5",
+                "move ($I) $p to $p",
+                "put p[$i % 3]",
+                "ensure $C",
+                "set marking = (if $c then marking - ($b) else $b)",
+                "remove transition $t",
+                "remove place $p",
+                "set $t: $a",
+                "set $t: $b -> $b",
+                "add $T: $a",
+                "become first",
+                "capacity $p = $n",
+                "set weight($t, $p, $k) = $n",
+                "try set weight($t, $p, $k) = $i % 3",
+                "ensure valid",
+            ]));
+        }
+        format!("{{\n  {}\n}}", lines.join("\n  "))
+    }
+
+    fn rule(&mut self) -> String {
+        self.bound.clear();
+        if self.rng.u8(..4) > 0 {
+            return self.state_rule();
+        }
+        self.fill(&[
+            "on arcs { match ...?i -> ...?o; become ?o -> ?i }",
+            "on arcs { match $P -> ...?o; become $P -> ?o }",
+            "on bag { match $n $P; become $n $P }",
+            "on bag { match ?k ?p; when ?k > $n; become (?k / 2) ?p }",
+            "on bag { match 2 $P + ...?rest; become ?rest - $P }",
+            "on bag { match 0; become $P }",
+            "on place { match $P; become $P }",
+            "on place { match p[?j + 1]; become p[?j - $n + 1] }",
+            "on transition { match $T; become $T }",
+            "on net { match $T: ?x -> ?y; match ?u: ?y -> ?z; become { ?u: ?x -> ?z } }",
+        ])
+    }
+
+    /// A net with up to so many tokens in a place, and so many rules.
+    pub fn model(&mut self, most_tokens: u32, rules: usize) -> String {
+        let mut text = format!("place p[_], spare\ntransition t[_]\n{DEFINITIONS}");
+        text += &self.fill(&[
+            "",
+            "",
+            "",
+            "",
+            "",
+            "option keep_null\n",
+            "option keep_dead\n",
+            "option drop_isolated\n",
+        ]);
+        // The normal form keeps the first transition, so the net is not empty.
+        text += &format!(
+            "net first {{\n  t[0]: p[0] -> {}\n",
+            if self.places > 1 { "p[1]" } else { "0" }
+        );
+        for transition in 1..self.transitions {
+            text += &format!("  t[{transition}]: {}\n", self.arcs());
+        }
+        text += &self.fill(&["", "", "", "  capacity $P = $n\n"]);
+        text += "}\nstart first with p[0]";
+        for _ in 0..=self.places / 2 {
+            text += &format!(" + {} {}", self.rng.u32(..=most_tokens), self.fill(&["$P"]));
+        }
+        for rule in 0..rules {
+            text += &format!("\nrule r{rule} {}", self.rule());
+        }
+        text + "\n"
+    }
+}

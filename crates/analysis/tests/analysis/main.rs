@@ -1,0 +1,44 @@
+//! The engine's answers, on each of its paths, against closed forms and the reference interpreter.
+
+mod compare;
+mod examples;
+mod generate;
+mod random;
+mod shapes;
+
+use rewnet_analysis::{Job, Settings};
+use rewnet_encode::{Tuning, Vectors};
+use rewnet_engine::{StoreKind, with_threads};
+use rewnet_lang::{LoadOptions, Loaded};
+
+fn load(text: &str) -> Loaded {
+    let loaded = rewnet_lang::load_text("test.rwn", text, &LoadOptions::default());
+    loaded.unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// Tunings that between them use every visited set, and every instruction set of this machine.
+fn tunings() -> Vec<Tuning> {
+    let forced = [
+        (0, StoreKind::Table),
+        (3, StoreKind::Bitmap),
+        (0, StoreKind::Lanes),
+        (20, StoreKind::Lanes),
+    ];
+    let choices = forced
+        .map(|(small_region, store)| (small_region, Some(store)))
+        .into_iter()
+        .chain([(8, None)]);
+    let vectors = Vectors::available().into_iter().cycle();
+    let tuning = |((small_region, store), vectors)| Tuning { small_region, store, vectors };
+    choices.zip(vectors).map(tuning).chain([Tuning::default()]).collect()
+}
+
+fn run<T: Send>(
+    loaded: &Loaded,
+    settings: Settings,
+    threads: usize,
+    analysis: impl FnOnce(Job) -> T + Send,
+) -> T {
+    let job = Job { model: &loaded.model, first: &loaded.first, settings };
+    with_threads(threads, || analysis(job)).unwrap()
+}

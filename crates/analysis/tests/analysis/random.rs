@@ -1,0 +1,58 @@
+//! Seeded random models, against the reference interpreter.
+
+use rewnet_engine::StoreKind;
+
+use crate::compare::agrees_with_interpreter;
+use crate::generate::Generator;
+
+/// Checks so many models; `REWNET_ROUNDS=100` makes it a hundred times as many.
+fn check(models: u64, most_places: usize, most_tokens: u32, rules: usize) -> Vec<StoreKind> {
+    let rounds: u64 = std::env::var("REWNET_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
+    let (mut compared, mut stores) = (0, Vec::new());
+    for seed in 0..models * rounds {
+        let text = Generator::new(seed, most_places).model(most_tokens, rules);
+        if let Ok(found) = agrees_with_interpreter(&text, 200) {
+            compared += 1;
+            stores
+                .extend(found.iter().flat_map(|found| &found.storage).map(|storage| storage.store));
+        }
+    }
+    assert!(compared * 10 >= models * rounds * 9, "the interpreter passed a limit in too many");
+    stores
+}
+
+#[test]
+fn nets_without_rules() {
+    let stores = check(150, 6, 9, 0);
+    assert!(
+        [StoreKind::Table, StoreKind::Bitmap, StoreKind::Lanes]
+            .iter()
+            .all(|kind| stores.contains(kind))
+    );
+}
+
+#[test]
+fn nets_with_one_rule() {
+    check(400, 5, 5, 1);
+}
+
+#[test]
+fn nets_with_several_rules() {
+    check(100, 4, 3, 3);
+}
+
+#[test]
+fn nets_of_one_place() {
+    check(60, 1, 300, 1);
+}
+
+#[test]
+fn nets_with_large_counts() {
+    check(60, 4, 70_000, 1);
+}
+
+#[test]
+fn nets_whose_states_take_many_words() {
+    check(8, 90, 2, 0);
+    check(12, 24, 40_000, 1);
+}

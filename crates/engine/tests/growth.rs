@@ -1,0 +1,123 @@
+//! Each visited set stays exact while threads fill it, it grows, and its keys are recoded.
+
+use std::collections::BTreeSet;
+
+use rewnet_engine::{
+    Batch, Census, Edge, Form, RegionId, Search, Sink, Space, StoreKind, Tally, positions,
+    with_threads,
+};
+
+const NODES: u64 = 150_001;
+const REGIONS: u64 = 3;
+
+fn successors(node: u64) -> [u64; 3] {
+    [node + 1, 3 * node + 7, node * node].map(|next| next % NODES)
+}
+
+/// A graph with wide levels, where many threads find each node. Each region starts as a list, and
+/// changes the multiplier of its keys at every review.
+struct Graph {
+    form: Form,
+    regions: Vec<(StoreKind, u64)>,
+}
+
+impl Graph {
+    fn push_key(&self, node: u64, multiplier: u64, keys: &mut Vec<u64>) {
+        keys.push(node * multiplier);
+        keys.extend((1..self.form.words as u64).map(|word| (node >> word) % (1000 * word)));
+    }
+}
+
+#[derive(Default)]
+struct Expanded(Vec<u64>);
+
+impl Tally for Expanded {
+    fn merge(&mut self, other: Self) {
+        self.0.extend(other.0);
+    }
+}
+
+impl Space for Graph {
+    type Scratch = Vec<u64>;
+    type Tally = Expanded;
+    type Recoding = u64;
+
+    fn form(&self, region: RegionId) -> Form {
+        Form { store: self.regions[region as usize].0, ..self.form }
+    }
+
+    fn expand(
+        &self,
+        batch: &Batch,
+        keys: &mut Vec<u64>,
+        seen: &mut Expanded,
+        sink: &mut impl Sink,
+    ) {
+        let sources: Vec<_> =
+            batch.lanes.map_or((0..batch.rows()).collect(), |lanes| positions(lanes).collect());
+        for source in sources {
+            keys.clear();
+            batch.push_key(source, keys);
+            let node = keys[0] / self.regions[batch.region as usize].1;
+            seen.0.push(node);
+            for next in successors(node) {
+                let target = (next * REGIONS / NODES) as RegionId;
+                keys.clear();
+                self.push_key(next, self.regions[target as usize].1, keys);
+                sink.states(batch, Edge { target, label: 0 }, &[source], keys);
+            }
+        }
+    }
+
+    fn review(&self, region: RegionId, census: &Census) -> Option<(Form, u64)> {
+        let (store, multiplier) = self.regions[region as usize];
+        (store != self.form.store || census.states().is_multiple_of(3))
+            .then_some((self.form, multiplier))
+    }
+
+    fn translate(&self, multiplier: &u64, old: &[u64], new: &mut Vec<u64>) {
+        old.chunks(self.form.words)
+            .for_each(|key| self.push_key(key[0] / multiplier, multiplier + 1, new));
+    }
+
+    fn adopt(&mut self, region: RegionId, multiplier: u64) {
+        self.regions[region as usize] = (self.form.store, multiplier + 1);
+    }
+}
+
+fn levels() -> Vec<Vec<u64>> {
+    let (mut seen, mut levels) = (BTreeSet::from([0]), vec![vec![0]]);
+    while let Some(last) = levels.last().filter(|last| !last.is_empty()) {
+        let mut next: Vec<_> =
+            last.iter().copied().flat_map(successors).filter(|&node| seen.insert(node)).collect();
+        next.sort_unstable();
+        levels.push(next);
+    }
+    levels
+}
+
+#[test]
+fn each_state_is_expanded_once_in_its_own_level() {
+    use StoreKind::{Bitmap, Lanes, Table};
+    let levels = levels();
+    for (words, store) in [(1, Table), (2, Table), (5, Table), (1, Bitmap), (3, Bitmap), (1, Lanes)]
+    {
+        for threads in [1, 2, 3, 16] {
+            let regions = vec![(StoreKind::List { limit: 10 }, 1); REGIONS as usize];
+            let graph = Graph { form: Form { words, store }, regions };
+            let check = || {
+                let mut search = Search::new(graph, 0, &vec![0; words], false).unwrap();
+                for pair in levels.windows(2) {
+                    let mut expansion = search.step(None).unwrap();
+                    expansion.tally.0.sort_unstable();
+                    assert!(
+                        expansion.tally.0 == pair[0],
+                        "{words} words, {store:?}, {threads} threads"
+                    );
+                    assert_eq!(expansion.found, Some(pair[1].len() as u64));
+                }
+            };
+            with_threads(threads, check).unwrap();
+        }
+    }
+}
