@@ -3,7 +3,7 @@
 //! Every field holds a linear function of the marking, so a firing adds a constant to the key. A
 //! marking fits if it obeys the layout's *laws*, and then its key decodes to exactly that marking.
 
-use rewnet_engine::KEY_BITS;
+use rewnet_engine::{Form, KEY_BITS, StoreKind};
 use rewnet_model::semiflow::{Vector, combine, component, transpose};
 use rewnet_model::{Bag, Count, Place};
 
@@ -195,6 +195,14 @@ impl Layout {
             &Reading::Is(at, code) => Count::from(field(at) == code),
         };
         Bag::from_sorted(self.plan.places.iter().copied().zip(self.readings.iter().map(count)))
+    }
+
+    pub fn form(&self, store: StoreKind) -> Form {
+        Form {
+            words: self.words,
+            store,
+            low_bits: self.fields.first().map_or(0, |field| field.bits),
+        }
     }
 
     pub fn packing(&self) -> Packing {

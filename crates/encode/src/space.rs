@@ -177,10 +177,7 @@ impl Space for NetSpace<'_> {
 
     fn form(&self, region: RegionId) -> Form {
         let small = StoreKind::List { limit: self.tuning.small_region };
-        Form {
-            words: self.layout(region).words,
-            store: self.nets.get(region).store.unwrap_or(small),
-        }
+        self.layout(region).form(self.nets.get(region).store.unwrap_or(small))
     }
 
     fn expand(

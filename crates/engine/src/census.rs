@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use crate::frontier::{Run, batches};
-use crate::store::{PAGE_BITS, PAGE_BYTES, Set, SharedReader, Store, lock, mix};
+use crate::store::{PAGE_BYTES, Set, SharedReader, Store, Tiling, lock, mix};
 use crate::{Batch, Form, RegionId};
 
 /// The states that a region holds so far.
@@ -84,11 +84,11 @@ impl<'a> Census<'a> {
         (0..self.pieces()).into_par_iter().fold(T::default, add).collect()
     }
 
-    /// About how much memory a bitmap would take for the states, had they the keys of `words`
-    /// words that `translate` appends.
+    /// About how much memory a bitmap would take for the states, had they the keys of this
+    /// form that `translate` appends.
     pub fn bitmap_bytes(
         &self,
-        words: usize,
+        form: Form,
         translate: impl Fn(&[u64], &mut Vec<u64>) + Sync,
     ) -> u64 {
         // Counting the pages whose hash ends in so many zeros needs little memory.
@@ -97,10 +97,14 @@ impl<'a> Census<'a> {
             keys.clear();
             translate(batch.keys, keys);
             let page = |key: &[u64]| {
-                key[1..].iter().fold(mix(key[0] >> PAGE_BITS), |hash, word| mix(hash ^ word))
+                key[1..]
+                    .iter()
+                    .fold(mix(Tiling::new(form).page(key[0])), |hash, word| mix(hash ^ word))
             };
             pages.extend(
-                keys.chunks_exact(words).map(page).filter(|hash| (hash >> 32) & (rarity - 1) == 0),
+                keys.chunks_exact(form.words)
+                    .map(page)
+                    .filter(|hash| (hash >> 32) & (rarity - 1) == 0),
             );
         });
         let mut pages: Vec<_> = sampled.into_iter().flat_map(|own| own.0).collect();

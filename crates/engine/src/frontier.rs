@@ -9,6 +9,7 @@ use crate::{Batch, RegionId, StoreKind};
 /// The most rows in a batch, and the most words: a batch and its columns should stay in cache.
 const BATCH_ROWS: usize = 512;
 const BATCH_WORDS: usize = 1 << 15;
+const SAMPLES_PER_BUCKET: usize = 8;
 
 /// Some states of one region.
 #[derive(Clone)]
@@ -45,6 +46,25 @@ impl Run {
             }
             _ => keys.extend_from_slice(words),
         });
+    }
+}
+
+/// Divides the keys of each region with lanes into ranges that hold about `size` rows of this level.
+/// The next level is bucketed by them. Neighbours then stay on one core, with their part of the set.
+pub fn set_fences(level: &[Run], stores: &mut Stores, size: usize) {
+    let stride = size.div_ceil(SAMPLES_PER_BUCKET);
+    for runs in level.chunk_by(|a, b| a.region == b.region).filter(|runs| runs[0].bucket.is_some())
+    {
+        let Set::Shared(shared) = &mut stores.get_mut(runs[0].region).set else { continue };
+        let (mut samples, mut skip) = (Vec::new(), 0);
+        for run in runs {
+            let rows = &run.block.as_ref().expect("lanes are in blocks").as_chunks::<2>().0
+                [run.rows.clone()];
+            samples.extend(rows.iter().skip(skip).step_by(stride).map(|row| row[0]));
+            skip = (skip + stride - rows.len() % stride) % stride;
+        }
+        samples.sort_unstable();
+        shared.fences = samples.into_iter().step_by(SAMPLES_PER_BUCKET).skip(1).collect();
     }
 }
 

@@ -7,7 +7,7 @@ use crossbeam_utils::CachePadded;
 use rayon::prelude::*;
 
 use crate::crew::Crew;
-use crate::frontier::{Gatherer, Run, Task, plan};
+use crate::frontier::{Gatherer, Run, Task, plan, set_fences};
 use crate::memory::Exhausted;
 use crate::recode::Recoded;
 use crate::store::{Set, Stores, lock};
@@ -15,9 +15,9 @@ use crate::worker::{Round, Worker};
 use crate::{Batch, Census, RegionId, Space, StoreKind, Tally};
 
 /// A level expected to take less is not worth waking a second thread for.
-const SOLO_NANOS: f64 = 25_000.0;
+const SOLO_NANOS: f64 = 50_000.0;
 /// A task should take at least this long, and a level give each thread this many.
-const TASK_NANOS: f64 = 10_000.0;
+const TASK_NANOS: f64 = 25_000.0;
 const TASKS_PER_THREAD: usize = 8;
 const MOST_TASK_ROWS: usize = 1 << 13;
 /// From this many runs on, the bookkeeping between rounds is done in parallel too.
@@ -110,12 +110,11 @@ impl<S: Space> Search<S> {
         }
         let rows: usize = frontier.iter().map(|run| run.rows.len()).sum();
         let (hands, size) = self.pace(rows);
-        let buckets = rows.div_ceil(size).next_power_of_two().min(1 << 12);
+        set_fences(&frontier, &mut self.stores, size);
         let mut level = Level { tasks: plan(frontier, size), ..Level::default() };
         let (counted, mut nanos) = (AtomicU64::new(0), 0.0);
         while !level.tasks.is_empty() {
-            let round =
-                Round { space: &self.space, stores: &self.stores, buckets, room, found: &counted };
+            let round = Round { space: &self.space, stores: &self.stores, room, found: &counted };
             let (tasks, start) = (std::mem::take(&mut level.tasks), Instant::now());
             let used = hands.min(tasks.len());
             level.tasks = self

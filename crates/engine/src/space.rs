@@ -31,6 +31,8 @@ pub struct Form {
     pub words: usize,
     /// The visited set.
     pub store: StoreKind,
+    /// The width of the lowest field of a key. A hint: it shapes the pages of a bitmap.
+    pub low_bits: u32,
 }
 
 /// Some states of one region.

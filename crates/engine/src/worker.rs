@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rustc_hash::FxHashMap;
 
 use crate::frontier::{Gatherer, Run, Task};
-use crate::store::{Buffers, Full, PAGE_BITS, Set, Store, Stores, lock};
+use crate::store::{Buffers, Full, Set, Store, Stores, lock};
 use crate::{Batch, Edge, RegionId, Sink, Space, StoreKind, Tally};
 
 /// Successors wait until there are this many words of them, so that their cache misses overlap.
@@ -20,8 +20,6 @@ const LIST_SLACK: usize = 1 << 14;
 pub struct Round<'a, S> {
     pub space: &'a S,
     pub stores: &'a Stores,
-    /// How many buckets the next level's lanes go into: a power of two.
-    pub buckets: usize,
     /// The most new states that the level may have, if there is a limit.
     pub room: Option<u64>,
     /// The new states so far; counted only under a limit.
@@ -177,11 +175,12 @@ impl<'a, S: Space> Inserter<'a, S> {
         let outbox = self.harvest.outboxes.entry(region).or_default();
         let mut found = 0;
         let outcome = if store.form.store == StoreKind::Lanes {
-            let buckets = self.round.buckets;
-            outbox.blocks.resize_with(buckets, Vec::new);
+            let fences = &shared.fences[..];
+            outbox.blocks.resize_with(fences.len() + 1, Vec::new);
             shared.insert_lanes(self.pending.as_chunks().0, |cell| {
                 found += u64::from(cell[1].count_ones());
-                outbox.blocks[bucket_of(cell[0], buckets)].extend_from_slice(&cell);
+                outbox.blocks[fences.partition_point(|&fence| fence <= cell[0])]
+                    .extend_from_slice(&cell);
             })
         } else {
             outbox.blocks.resize_with(1, Vec::new);
@@ -194,12 +193,6 @@ impl<'a, S: Space> Inserter<'a, S> {
         outbox.states += found;
         (found, outcome)
     }
-}
-
-/// Words of one page share a bucket, so a task reads and writes few pages.
-#[inline]
-fn bucket_of(key: u64, buckets: usize) -> usize {
-    ((key >> PAGE_BITS).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 44) as usize & (buckets - 1)
 }
 
 /// Rewrites the keys from `start` on as rows with one lane each.

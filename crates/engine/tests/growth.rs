@@ -104,7 +104,8 @@ fn each_state_is_expanded_once_in_its_own_level() {
     {
         for threads in [1, 2, 3, 16] {
             let regions = vec![(StoreKind::List { limit: 10 }, 1); REGIONS as usize];
-            let graph = Graph { form: Form { words, store }, regions };
+            let graph =
+                Graph { form: Form { words, store, low_bits: threads as u32 * 3 }, regions };
             let check = || {
                 let mut search = Search::new(graph, 0, &vec![0; words], false).unwrap();
                 for pair in levels.windows(2) {

@@ -39,7 +39,7 @@ impl Recoding {
     }
 
     pub(crate) fn form(&self) -> Form {
-        Form { words: self.layout.words, store: self.store }
+        self.layout.form(self.store)
     }
 
     /// Appends the new key for each old one.
@@ -69,6 +69,6 @@ impl Recoding {
     }
 
     pub(crate) fn bitmap_bytes(&self, census: &Census) -> u64 {
-        census.bitmap_bytes(self.layout.words, |old, new| self.translate(old, new))
+        census.bitmap_bytes(self.form(), |old, new| self.translate(old, new))
     }
 }

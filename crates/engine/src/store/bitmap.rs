@@ -1,6 +1,6 @@
 //! A bit for each key, in pages that exist only once they hold a state.
 //!
-//! The low bits of a key pick the bit in a page, and the rest is interned to the page's number. So
+//! Some low bits of a key pick the bit in a page, and the rest is interned to the page's number. So
 //! keys may have any width, and pages lie close together in memory however scattered the keys are.
 
 use std::ops::Range;
@@ -9,16 +9,53 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::Full;
 use super::slots::Interner;
 use crate::memory::{Exhausted, HUGE_PAGE_WORDS, Words, prefetch};
-use crate::positions;
+use crate::{Form, positions};
 
-/// How many low bits of a key pick its bit within a page.
-pub const PAGE_BITS: u32 = 11;
+/// How many bits of a key pick its bit within a page.
+const PAGE_BITS: u32 = 11;
 const PAGE_WORDS: usize = 1 << (PAGE_BITS - 6);
 /// What a page costs, with its share of the directory.
 pub const PAGE_BYTES: usize = 8 * PAGE_WORDS + 48;
 const SEGMENT_PAGES: usize = HUGE_PAGE_WORDS / PAGE_WORDS;
 /// How many cache misses are started before the first is waited for.
 const WAVE: usize = 64;
+
+/// Splits the first word of a key into a page and a bit.
+///
+/// A page takes six bits of the lowest field and five bits above that field. States lie in patches,
+/// and such a tile is covered far better than a strip along a wide field would be.
+#[derive(Clone, Copy)]
+pub struct Tiling {
+    /// The bits of the lowest field past its sixth.
+    skipped: u32,
+}
+
+impl Tiling {
+    pub fn new(form: Form) -> Self {
+        Self { skipped: form.low_bits.clamp(6, 48) - 6 }
+    }
+
+    #[inline(always)]
+    pub fn page(self, key: u64) -> u64 {
+        let middle = (1 << self.skipped) - 1;
+        key >> PAGE_BITS & !middle | key >> 6 & middle
+    }
+
+    /// The key's word within its page.
+    #[inline(always)]
+    pub fn word(self, key: u64) -> usize {
+        (key >> (6 + self.skipped)) as usize % PAGE_WORDS
+    }
+
+    /// The key with this bit of this page.
+    pub fn key(self, page: u64, bit: usize) -> u64 {
+        let (middle, bit) = ((1 << self.skipped) - 1, bit as u64);
+        (page & !middle) << PAGE_BITS
+            | (bit / 64) << (6 + self.skipped)
+            | (page & middle) << 6
+            | (bit % 64)
+    }
+}
 
 pub struct Bitmap {
     pub directory: Interner,
@@ -36,13 +73,13 @@ impl Bitmap {
         8 * PAGE_WORDS * self.directory.issued() + self.directory.slots.bytes()
     }
 
-    /// Sets `count` groups of bits. `group(i)` gives the page's key, a key in the word, and the
+    /// Sets `count` groups of bits. `group(i)` gives the page's key, the word within it, and the
     /// bits; `fresh(i, bits)` is told of those that were clear.
     #[inline(always)]
     pub fn insert(
         &self,
         count: usize,
-        group: impl Fn(usize) -> (u64, u64, u64),
+        group: impl Fn(usize) -> (u64, usize, u64),
         mut fresh: impl FnMut(usize, u64),
     ) -> Result<(), Full> {
         let view = self.directory.slots.view();
@@ -55,19 +92,23 @@ impl Bitmap {
                 view.prefetch(*home);
             }
             for ((at, &home), word) in wave.clone().zip(&homes).zip(&mut words) {
-                let (page_key, key, _) = group(at);
+                let (page_key, index, _) = group(at);
                 let page = self.page(self.directory.intern(view, page_key, home)?).ok_or(Full)?;
-                *word = &page[(key / 64) as usize % PAGE_WORDS];
+                *word = &page[index % PAGE_WORDS];
                 prefetch(*word);
             }
-            for (at, word) in wave.zip(&words) {
-                let bits = group(at).2;
-                // Most successors are known, and a load leaves their line shared between cores.
-                if bits & !word.load(Relaxed) != 0 {
-                    let new = bits & !word.fetch_or(bits, Relaxed);
-                    if new != 0 {
-                        fresh(at, new);
-                    }
+            // Most successors are known, and a load leaves their line shared between cores. The
+            // others are listed without a branch, which would be mispredicted half of the time.
+            let mut unknown = 0;
+            for (index, (at, word)) in wave.zip(&words).enumerate() {
+                homes[unknown % WAVE] = index;
+                unknown += usize::from(group(at).2 & !word.load(Relaxed) != 0);
+            }
+            for &index in &homes[..unknown] {
+                let bits = group(start + index).2;
+                let new = bits & !words[index % WAVE].fetch_or(bits, Relaxed);
+                if new != 0 {
+                    fresh(start + index, new);
                 }
             }
         }

@@ -8,7 +8,7 @@ mod tree;
 
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
-pub use bitmap::{PAGE_BITS, PAGE_BYTES};
+pub use bitmap::{PAGE_BYTES, Tiling};
 pub use list::List;
 pub use shared::{Buffers, Shared, SharedReader};
 pub use slots::mix;

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Full;
-use super::bitmap::{Bitmap, PAGE_BITS};
+use super::bitmap::{Bitmap, Tiling};
 use super::slots::{Interner, Slots};
 use super::tree::{Tree, Unfolder};
 use crate::memory::Exhausted;
@@ -29,6 +29,7 @@ pub struct Buffers {
 
 pub struct Shared {
     words: usize,
+    tiling: Tiling,
     /// Present if keys have several words.
     tree: Option<Tree>,
     roots: Roots,
@@ -37,6 +38,8 @@ pub struct Shared {
     roots_refused: AtomicBool,
     /// The states in the set, as of the last round.
     pub states: u64,
+    /// With lanes, the keys that divide the next level into buckets, ascending.
+    pub fences: Vec<u64>,
 }
 
 impl Shared {
@@ -48,7 +51,8 @@ impl Shared {
             _ => Roots::Bitmap(Box::new(Bitmap::new()?)),
         };
         let (tree_refused, roots_refused) = Default::default();
-        Ok(Self { words: form.words, tree, roots, tree_refused, roots_refused, states: 0 })
+        let (words, tiling, fences) = (form.words, Tiling::new(form), Vec::new());
+        Ok(Self { words, tiling, tree, roots, tree_refused, roots_refused, states: 0, fences })
     }
 
     pub fn bytes(&self) -> usize {
@@ -66,20 +70,23 @@ impl Shared {
         buffers: &mut Buffers,
         fresh: &mut Vec<u64>,
     ) -> Result<(), Full> {
+        let tiling = self.tiling;
         let Some(tree) = &self.tree else {
             return match &self.roots {
                 Roots::Table(table) => insert_roots(table, keys, |at| fresh.push(keys[at])),
                 Roots::Bitmap(bitmap) => {
-                    let group = |at: usize| (keys[at] >> PAGE_BITS, keys[at], 1 << (keys[at] % 64));
+                    let group = |at: usize| {
+                        (tiling.page(keys[at]), tiling.word(keys[at]), 1 << (keys[at] % 64))
+                    };
                     bitmap.insert(keys.len(), group, |at, _| fresh.push(keys[at]))
                 }
             }
             .inspect_err(|_| self.roots_refused.store(true, Relaxed));
         };
         let Buffers { nodes, roots } = buffers;
-        let dropped = if matches!(self.roots, Roots::Table(_)) { 0 } else { PAGE_BITS };
+        let is_table = matches!(self.roots, Roots::Table(_));
         roots.clear();
-        tree.fold(keys, dropped, nodes, roots)
+        tree.fold(keys, |first| if is_table { first } else { tiling.page(first) }, nodes, roots)
             .inspect_err(|_| self.tree_refused.store(true, Relaxed))?;
         let key = |at: usize| &keys[at * self.words..][..self.words];
         match &self.roots {
@@ -87,7 +94,8 @@ impl Shared {
                 insert_roots(table, roots, |at| fresh.extend_from_slice(key(at)))
             }
             Roots::Bitmap(bitmap) => {
-                let group = |at: usize| (roots[at], key(at)[0], 1 << (key(at)[0] % 64));
+                let group =
+                    |at: usize| (roots[at], tiling.word(key(at)[0]), 1 << (key(at)[0] % 64));
                 bitmap.insert(roots.len(), group, |at, _| fresh.extend_from_slice(key(at)))
             }
         }
@@ -104,7 +112,9 @@ impl Shared {
         let (Roots::Bitmap(bitmap), None) = (&self.roots, &self.tree) else {
             panic!("lanes need a bitmap of one-word keys");
         };
-        let group = |at: usize| (cells[at][0] >> PAGE_BITS, cells[at][0], cells[at][1]);
+        let tiling = self.tiling;
+        let group =
+            |at: usize| (tiling.page(cells[at][0]), tiling.word(cells[at][0]), cells[at][1]);
         let outcome = bitmap.insert(cells.len(), group, |at, new| fresh([cells[at][0], new]));
         outcome.inspect_err(|_| self.roots_refused.store(true, Relaxed))
     }
@@ -208,7 +218,7 @@ impl SharedReader<'_> {
                 for bit in bits {
                     let first = keys.len();
                     unfold(root, keys);
-                    keys[first] = keys[first] << PAGE_BITS | bit as u64;
+                    keys[first] = self.set.tiling.key(keys[first], bit);
                 }
             }),
         }

@@ -171,10 +171,15 @@ impl Interner {
 
     /// Look-ups far outnumber insertions here, so an interner is kept emptier than a set.
     pub fn is_crowded(&self) -> bool {
-        self.issued() > self.slots.capacity() / 2
+        self.issued() > self.slots.capacity() / self.sparseness()
+    }
+
+    /// The least slots for each key. While it costs little memory, nearly every key is at its home.
+    fn sparseness(&self) -> usize {
+        if self.issued() < 1 << 13 { 6 } else { 2 }
     }
 
     pub fn grow(&mut self) -> Result<(), Exhausted> {
-        self.slots.grow(2 * self.issued())
+        self.slots.grow(self.sparseness() * self.issued())
     }
 }

@@ -27,11 +27,11 @@ impl Tree {
         self.parts.issued() >> NUMBER_BITS != 0
     }
 
-    /// Appends the root of each key, less the `dropped` low bits of its first word.
+    /// Appends the root of each key, with its first word passed through `first`.
     pub fn fold(
         &self,
         keys: &[u64],
-        dropped: u32,
+        first: impl Fn(u64) -> u64,
         nodes: &mut Vec<[u64; 2]>,
         roots: &mut Vec<u64>,
     ) -> Result<(), Full> {
@@ -45,7 +45,7 @@ impl Tree {
         for key in keys.chunks_exact(self.words) {
             for node in (2..2 * self.words).rev() {
                 let part = match node.checked_sub(self.words) {
-                    Some(0) => key[0] >> dropped,
+                    Some(0) => first(key[0]),
                     Some(word) => key[word],
                     None => pair(nodes, node),
                 };
