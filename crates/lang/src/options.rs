@@ -7,6 +7,8 @@ use crate::error::{Error, Result, nearest};
 pub struct LoadOptions {
     /// Values that replace those of the model's parameters. The last one for a name holds.
     pub params: Vec<(String, i64)>,
+    /// The Maude module that is the model, if it is not the last one that defines `net` and `m0`.
+    pub module: Option<String>,
 }
 
 impl LoadOptions {
