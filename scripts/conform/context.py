@@ -1,0 +1,46 @@
+"""What every suite is given."""
+
+import csv
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from .check import Failure
+from .maude import Maude
+from .rewnet import Rewnet
+
+
+@dataclass(frozen=True)
+class Context:
+    folder: Path
+    maude: Maude
+    rewnet: Rewnet
+    scratch: Path
+    seeds: range
+
+    def file(self, name: str) -> Path:
+        """A file of the reference material, which must exist."""
+        path = self.folder / name
+        if not path.is_file():
+            raise Failure(f"there is no file {path}")
+        return path
+
+    def table(self, name: str) -> list[dict[str, str]]:
+        """The rows of a tab-separated file of the reference material."""
+        rows = list(csv.DictReader(self.file(name).read_text().splitlines(), delimiter="\t"))
+        if not rows:
+            raise Failure(f"{name} has no rows")
+        return rows
+
+    def write(self, name: str, text: str) -> Path:
+        """Writes a file, alone in a new directory that lasts as long as the run."""
+        path = Path(tempfile.mkdtemp(dir=self.scratch)) / name
+        path.write_text(text)
+        return path
+
+
+def edit(text: str, old: str, new: str) -> str:
+    """Replaces the one `old` in a reference file, so that no edit can miss unnoticed."""
+    if text.count(old) != 1:
+        raise Failure(f"expected `{old}` once in the file, and found it {text.count(old)} times")
+    return text.replace(old, new)

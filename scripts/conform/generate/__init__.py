@@ -1,0 +1,1 @@
+"""Random Maude models on the library of the paper."""

@@ -1,0 +1,70 @@
+"""The sample models in both syntaxes, through both exports, and back in Maude."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..check import Failure, Tally, expect
+from ..context import Context
+from ..maude import search_counts
+from ..rewnet import CHECKOUT
+
+MODELS = CHECKOUT / "models"
+TWIN_FOLDERS = (MODELS, CHECKOUT / "crates/lang/tests/cases")
+COUNTS = ("states", "nets", "depth", "final", "dead")
+
+
+def run(context: Context, tally: Tally) -> None:
+    rows = context.table("maude/cases/expected.tsv")
+    for row in rows:
+        expected = {key: int(row[key]) for key in COUNTS}
+        model = context.file(f"maude/cases/{row['model']}")
+        check_model(context, tally, model, [], expected)
+        with tally.check(f"the twin of {model.name}"):
+            check_model(context, tally, twin(model), [], expected)
+
+    twins = {Path(row["model"]).stem for row in rows}
+    others = [model for model in sorted(MODELS.glob("*.rwn")) if model.stem not in twins]
+    for model in others:
+        with tally.check(f"the answers in {model.name}"):
+            check_model(context, tally, model, *smallest_size(context, model))
+    tally.notes.append(f"{len(rows)} cases and {len(others)} other models")
+
+
+def twin(model: Path) -> Path:
+    for folder in TWIN_FOLDERS:
+        if (path := folder / f"{model.stem}.rwn").is_file():
+            return path
+    raise Failure(f"there is no {model.stem}.rwn in {' or '.join(map(str, TWIN_FOLDERS))}")
+
+
+def smallest_size(context: Context, model: Path) -> tuple[list[str], dict[str, int]]:
+    """The options of the `# expect` line with the fewest states, and the counts with them."""
+    lines = re.findall(r"^# expect(.*?):.*\bstates=(\d+)", model.read_text(), re.MULTILINE)
+    if not lines:
+        raise Failure("no `# expect` line gives its states")
+    options, states = min(lines, key=lambda line: int(line[1]))
+    answer = context.rewnet.json("explore", model, *options.split())
+    return options.split(), {key: answer[key] for key in COUNTS} | {"states": int(states)}
+
+
+def check_model(
+    context: Context, tally: Tally, model: Path, options: list[str], expected: Mapping[str, int]
+) -> None:
+    def explore(path: Path, *options: str) -> None:
+        answer = context.rewnet.json("explore", path, *options, "--stats")
+        expect(answer, expected)
+        expect(answer["stats"], {"interpreted": 0})
+
+    def export(syntax: str) -> Path:
+        text = context.rewnet.text("export", model, "--to", syntax, *options)
+        return context.write(f"{model.stem}.{syntax}", text)
+
+    with tally.check(model.name):
+        explore(model, *options)
+    for syntax in ("rwn", "maude"):
+        with tally.check(f"{model.name}, exported to {syntax}"):
+            explore(export(syntax))
+    with tally.check(f"{model.name}, exported and run in Maude"):
+        counts = search_counts(context.maude.run(export("maude")))
+        expect(counts, {key: expected[key] for key in counts})
