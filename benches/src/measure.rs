@@ -12,6 +12,8 @@ use crate::process::{self, Sample};
 pub struct Case {
     pub name: String,
     pub expected: Counts,
+    /// The time in seconds that the paper gives for Maude, on its author's computer.
+    pub published: Option<f64>,
     /// Ratios are taken to the first.
     pub jobs: Vec<Job>,
 }
@@ -29,6 +31,7 @@ pub struct Job {
 pub struct Measured {
     pub name: String,
     pub expected: Counts,
+    pub published: Option<f64>,
     pub rows: Vec<Row>,
 }
 
@@ -67,7 +70,7 @@ pub fn case(mut case: Case, repeats: u32, budget: u32) -> Measured {
             bytes: median(row.runs.iter().map(|run| run.bytes as f64)) as u64,
         });
     }
-    Measured { name: case.name, expected: case.expected, rows }
+    Measured { name: case.name, expected: case.expected, published: case.published, rows }
 }
 
 impl Row {
@@ -110,7 +113,12 @@ mod tests {
             Job { tool: answer.to_string(), command, parse }
         };
         let jobs = answers.iter().map(job).collect();
-        Case { name: "echo".into(), expected: Counts::from([("states", 350)]), jobs }
+        Case {
+            name: "echo".into(),
+            expected: Counts::from([("states", 350)]),
+            published: None,
+            jobs,
+        }
     }
 
     #[test]

@@ -14,6 +14,7 @@ compiled beforehand, outside the timing. The report on standard output is Markdo
 Examples:
   cargo run --release -p rewnet-bench
   cargo run --release -p rewnet-bench -- --sizes 50,100 --peers fms.c --json bench.json
+  cargo run --release -p rewnet-bench -- --sizes 50 --peers maude --maude-up-to 50
 
 Exit status:
   0  every tool that ran gave the right counts, whether or not the targets were met
@@ -34,9 +35,22 @@ pub struct Options {
     pub sizes: Vec<u64>,
 
     /// The tools to compare with; the bare option runs rewnet alone
-    #[arg(long, value_name = "PEER,...", value_delimiter = ',', default_value = "fms.c,spin")]
+    #[arg(
+        long,
+        value_name = "PEER,...",
+        value_delimiter = ',',
+        default_value = "fms.c,spin,maude"
+    )]
     #[arg(num_args = 0..)]
     pub peers: Vec<Peer>,
+
+    /// The largest M for Maude, which takes about 15 minutes at 50
+    #[arg(long, value_name = "M", default_value_t = 20)]
+    pub maude_up_to: u64,
+
+    /// The reference material, with the paper's files under maude/
+    #[arg(long, value_name = "FOLDER", default_value = "../shared")]
+    pub shared: PathBuf,
 
     /// The thread counts for rewnet; ratios are to the first
     #[arg(long, value_name = "N,...", value_delimiter = ',', default_value = "2,1")]

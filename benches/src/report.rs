@@ -63,6 +63,7 @@ impl fmt::Display for Report {
             }
         }
         writeln!(f, "- Figures are medians over whole processes, without a peer's compile time.")?;
+        writeln!(f, "- The paper's times are Maude's, as published, on another computer.")?;
         writeln!(f, "- Ratios are to the first row of each case. A MB is a million bytes.")?;
         let floor = digits(self.memory_floor as f64 / MB);
         writeln!(
@@ -85,6 +86,7 @@ fn results(cases: &[Measured]) -> String {
     let columns = [
         Left("Case"),
         Right("States"),
+        Right("Paper's time"),
         Left("Tool"),
         Right("Runs"),
         Right("Time"),
@@ -95,12 +97,13 @@ fn results(cases: &[Measured]) -> String {
     let mut lines = Vec::new();
     for case in cases {
         // Only the first row of a case names it.
-        let mut heading = (case.name.clone(), grouped(case.expected["states"]));
+        let published = case.published.map(duration).unwrap_or_default();
+        let mut heading = (case.name.clone(), grouped(case.expected["states"]), published);
         for row in &case.rows {
-            let (name, states) = std::mem::take(&mut heading);
+            let (name, states, paper) = std::mem::take(&mut heading);
             let (tool, runs) = (row.tool.clone(), row.runs.len().to_string());
             let [time, memory, time_ratio, memory_ratio] = figures(row, &case.rows[0]);
-            lines.push([name, states, tool, runs, time, memory, time_ratio, memory_ratio]);
+            lines.push([name, states, paper, tool, runs, time, memory, time_ratio, memory_ratio]);
         }
     }
     table::render(columns, &lines)

@@ -1,15 +1,17 @@
 //! The flexible manufacturing system of Capra's paper, whose counts have closed forms.
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use super::Suite;
 use crate::counts::Counts;
-use crate::measure::{Case, Measured};
+use crate::measure::{Case, Job, Measured};
 use crate::options::Options;
 use crate::report::MB;
 use crate::target::Bound::{AtLeast, AtMost};
 use crate::target::Target;
-use crate::tools::{Peer, Toolbox, fms_c, rewnet, root, spin};
+use crate::tools::{Peer, Toolbox, fms_c, maude, rewnet, root, spin};
 
 /// The FMS at each of `--sizes`.
 pub const SUITE: Suite = Suite { title: "The manufacturing system", plan, targets };
@@ -23,33 +25,58 @@ fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
         let parameters = [format!("M={m}")];
         let mut jobs = Vec::new();
         for &threads in &options.threads {
-            jobs.push(rewnet::job(tools, "models/fms.rwn", &parameters, threads));
+            jobs.push(rewnet::job(tools, Path::new("models/fms.rwn"), &parameters, threads));
+        }
+        if let Some(model) = &tools.paper_model {
+            let job = rewnet::job(tools, model, &parameters, options.threads[0]);
+            jobs.push(Job { tool: rewnet::ON_MAUDE_FILE.into(), ..job });
+            if tools.has(Peer::Maude) && m <= options.maude_up_to {
+                jobs.push(maude::job(tools, model, m)?);
+            }
         }
         jobs.extend(fms_c.as_ref().map(|program| fms_c::job(program, m)));
         if tools.has(Peer::Spin) {
             jobs.push(spin::job(tools, &promela, &parameters, expected["states"])?);
         }
-        cases.push(Case { name: name(m), expected, jobs });
+        cases.push(Case { name: name(m), expected, published: published_seconds(m), jobs });
     }
     Ok(cases)
 }
 
 fn targets(cases: &[Measured]) -> Vec<Target> {
-    let median = |m, tool: &str| cases.iter().find(|case| case.name == name(m))?.median(tool);
+    let case = |m| cases.iter().find(|case| case.name == name(m));
+    let median = |m, tool: &str| case(m)?.median(tool);
     let (one, two) = (rewnet::label(1), rewnet::label(2));
     let speedup = |m, tool: &str| Some(median(m, tool)?.seconds / median(m, &two)?.seconds);
     let memory = median(50, &two).map(|sample| sample.bytes as f64 / MB);
     let spin = Peer::Spin.name();
+    let on_file = |m| Some(median(m, rewnet::ON_MAUDE_FILE)?.seconds);
+    let over_maude = || Some(median(20, Peer::Maude.name())?.seconds / on_file(20)?);
+    // The first row has as many threads as the run on the paper's file.
+    let over_native = || Some(on_file(100)? / case(100)?.rows.first()?.median?.seconds);
     vec![
         Target::new("M = 50, 2 threads: speed over Spin", AtLeast(10.0), "×", speedup(50, spin)),
         Target::new("M = 50, 2 threads: memory", AtMost(64.0), " MB", memory),
         Target::new("M = 50, 2 threads: speed over 1", AtLeast(1.0), "×", speedup(50, &one)),
         Target::new("M = 100, 2 threads: speed over 1", AtLeast(1.4), "×", speedup(100, &one)),
+        Target::new("M = 20, fms.maude: speed over Maude", AtLeast(1000.0), "×", over_maude()),
+        Target::new("M = 100, fms.maude: time over fms.rwn", AtMost(1.5), "×", over_native()),
     ]
 }
 
 fn name(m: u64) -> String {
     format!("FMS, M = {m}")
+}
+
+fn published_seconds(m: u64) -> Option<f64> {
+    match m {
+        3 => Some(0.044),
+        5 => Some(0.153),
+        10 => Some(1.192),
+        20 => Some(36.090),
+        50 => Some(862.536),
+        _ => None,
+    }
 }
 
 fn closed_forms(m: u64) -> Counts {
@@ -100,9 +127,20 @@ mod tests {
             row(&rewnet::label(1), 0.125, 1),
             row(Peer::Spin.name(), 2.5, 1),
         ];
-        let targets = targets(&[Measured { name: name(50), expected: closed_forms(50), rows }]);
+        let case =
+            |m, rows| Measured { name: name(m), expected: closed_forms(m), published: None, rows };
+        let on_file = |seconds| row(rewnet::ON_MAUDE_FILE, seconds, 1);
+        let targets = targets(&[
+            case(20, vec![on_file(0.0625), row(Peer::Maude.name(), 125.0, 1)]),
+            case(50, rows),
+            case(100, vec![row(&rewnet::label(2), 1.0, 1), on_file(2.0)]),
+        ]);
         let verdicts: Vec<_> =
             targets.iter().map(|target| target.measured.zip(target.met)).collect();
-        assert_eq!(verdicts, [Some((10.0, true)), Some((65.0, false)), Some((0.5, false)), None]);
+        assert_eq!(
+            verdicts[..4],
+            [Some((10.0, true)), Some((65.0, false)), Some((0.5, false)), None]
+        );
+        assert_eq!(verdicts[4..], [Some((2000.0, true)), Some((2.0, false))]);
     }
 }

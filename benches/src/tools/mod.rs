@@ -2,6 +2,7 @@
 //! each but rewnet also has a variant of [`Peer`].
 
 pub mod fms_c;
+pub mod maude;
 pub mod rewnet;
 pub mod spin;
 
@@ -9,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use serde::Serialize;
 use tempfile::TempDir;
@@ -25,6 +26,8 @@ pub enum Peer {
     FmsC,
     /// Spin's breadth-first search
     Spin,
+    /// Maude's search, on the paper's own files
+    Maude,
 }
 
 /// A program that a peer needs.
@@ -36,6 +39,8 @@ struct Program {
 
 const CC: Program = Program { name: "cc", version_flag: "--version", debian_package: "gcc" };
 const SPIN: Program = Program { name: "spin", version_flag: "-V", debian_package: "spin" };
+const MAUDE: Program =
+    Program { name: "maude", version_flag: "--version", debian_package: "maude" };
 
 impl Peer {
     /// The name in tables.
@@ -43,6 +48,7 @@ impl Peer {
         match self {
             Self::FmsC => "fms.c",
             Self::Spin => "Spin",
+            Self::Maude => "Maude",
         }
     }
 
@@ -50,6 +56,7 @@ impl Peer {
         match self {
             Self::FmsC => &[CC],
             Self::Spin => &[SPIN, CC],
+            Self::Maude => &[MAUDE],
         }
     }
 
@@ -86,6 +93,8 @@ pub struct PeerStatus {
 /// The tools at hand, and a place to compile them.
 pub struct Toolbox {
     pub peers: Vec<PeerStatus>,
+    /// The paper's `fms.maude`, if the reference material is there.
+    pub paper_model: Option<PathBuf>,
     rewnet: PathBuf,
     scratch: TempDir,
 }
@@ -98,7 +107,14 @@ impl Toolbox {
                 .with_context(|| format!("--rewnet: cannot find {}", path.display()))?,
             None => rewnet::build()?,
         };
-        let peers: Vec<_> = options.peers.iter().map(|peer| peer.status()).collect();
+        let mut peers: Vec<_> = options.peers.iter().map(|peer| peer.status()).collect();
+        let paper_model = paper_model(&options.shared);
+        if let Err(error) = &paper_model {
+            let maude = peers.iter_mut().filter(|peer| peer.name == Peer::Maude.name());
+            maude.for_each(|peer| (peer.version, peer.missing) = (None, Some(error.to_string())));
+            let missing = Some(error.to_string());
+            peers.push(PeerStatus { name: rewnet::ON_MAUDE_FILE, version: None, missing });
+        }
         for peer in &peers {
             if let Some(missing) = &peer.missing {
                 eprintln!("Leaving out {}: {missing}", peer.name);
@@ -106,7 +122,7 @@ impl Toolbox {
         }
         // Beside the harness is inside the target directory, wherever that has been put.
         let scratch = TempDir::with_prefix_in("peers-", env::current_exe()?.with_file_name(""))?;
-        Ok(Self { peers, rewnet, scratch })
+        Ok(Self { peers, paper_model: paper_model.ok(), rewnet, scratch })
     }
 
     /// Whether `peer` is both chosen and installed.
@@ -118,6 +134,13 @@ impl Toolbox {
     fn directory(&self) -> Result<PathBuf> {
         Ok(TempDir::new_in(&self.scratch)?.keep())
     }
+}
+
+/// The paper's files are not ours to distribute, so they lie outside the checkout.
+fn paper_model(shared: &Path) -> Result<PathBuf> {
+    ensure!(shared.is_dir(), "the folder {} is missing; name it with --shared", shared.display());
+    let model = shared.join("maude/fms.maude");
+    fs::canonicalize(&model).with_context(|| format!("{} is missing", model.display()))
 }
 
 /// The top of the checkout.

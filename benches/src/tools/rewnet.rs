@@ -2,7 +2,7 @@
 
 use std::env;
 use std::io::BufReader;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
@@ -37,15 +37,18 @@ pub fn build() -> Result<PathBuf> {
     executable.context("cargo named no executable for rewnet")
 }
 
+/// The name in tables of the run on the paper's own file.
+pub const ON_MAUDE_FILE: &str = "rewnet on fms.maude";
+
 /// The name in tables.
 pub fn label(threads: u32) -> String {
     format!("rewnet, {threads} thread{}", if threads == 1 { "" } else { "s" })
 }
 
 /// Explores `model`, a path from the top of the checkout, with each `NAME=VALUE` of `parameters`.
-pub fn job(tools: &Toolbox, model: &str, parameters: &[String], threads: u32) -> Job {
+pub fn job(tools: &Toolbox, model: &Path, parameters: &[String], threads: u32) -> Job {
     let mut command = Command::new(&tools.rewnet);
-    command.current_dir(root()).args(["explore", model]);
+    command.current_dir(root()).arg("explore").arg(model);
     command.args(parameters.iter().flat_map(|parameter| ["-p", parameter]));
     command.args(["--threads", &threads.to_string(), "--json"]);
     Job { tool: label(threads), command, parse }
