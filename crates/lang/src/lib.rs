@@ -6,6 +6,7 @@
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
 mod error;
+mod maude;
 mod native;
 mod options;
 pub mod show;
@@ -34,16 +35,27 @@ pub struct Loaded {
 pub fn load(path: &Path, options: &LoadOptions) -> Result<Loaded, Error> {
     let mut sources = Sources::default();
     let file = sources.read(path)?;
-    read(&sources, file, options)
+    read(&mut sources, file, options)
 }
 
 /// Reads the model in `text`. Messages call it `name`.
 pub fn load_text(name: &str, text: &str, options: &LoadOptions) -> Result<Loaded, Error> {
     let mut sources = Sources::default();
     let file = sources.add(name, text);
-    read(&sources, file, options)
+    read(&mut sources, file, options)
 }
 
-fn read(sources: &Sources, file: FileId, options: &LoadOptions) -> Result<Loaded, Error> {
-    native::read(sources, file, options).map_err(|error| error.quote(sources))
+fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Loaded, Error> {
+    let name = sources.name(file);
+    let is_maude = match Path::new(name).extension().map(|end| end.to_ascii_lowercase()) {
+        Some(end) if end == "maude" => true,
+        Some(end) if end == "rwn" => false,
+        _ => maude::is_maude(file, sources.text(file)),
+    };
+    let loaded = match (is_maude, &options.module) {
+        (true, _) => maude::read(sources, file, options),
+        (false, None) => native::read(sources, file, options),
+        (false, Some(_)) => Err(Error::new(format!("`--module` is for Maude files, not {name}"))),
+    };
+    loaded.map_err(|error| error.quote(sources))
 }

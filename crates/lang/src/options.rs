@@ -17,6 +17,15 @@ impl LoadOptions {
         self.params.iter().rev().find(|param| param.0 == name).map(|param| param.1)
     }
 
+    /// Recalls the values from the command line, as the line that an error quotes hides them.
+    pub(crate) fn recall(&self, error: Error) -> Error {
+        let params = self.params.iter().map(|(name, value)| format!("-p {name}={value}"));
+        match params.collect::<Vec<_>>().join(" ") {
+            none if none.is_empty() => error,
+            params => error.help(format!("this is with `{params}`")),
+        }
+    }
+
     /// Refuses a value for a parameter that the model in `file` does not have.
     pub(crate) fn check_params(&self, file: &str, known: &[&str]) -> Result<()> {
         let Some((name, _)) = self.params.iter().find(|param| !known.contains(&&*param.0)) else {

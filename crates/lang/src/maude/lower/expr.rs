@@ -1,0 +1,176 @@
+//! Terms that give a value, and conditions.
+
+use rewnet_model::{Bag, Condition, Expr, Op, Slot, Sort, Value, with_stack};
+use rustc_hash::FxHashMap;
+
+use super::{Lowering, Role};
+use crate::error::{Error, Result};
+use crate::maude::signature::{Extent, Meaning, OperatorId, Type};
+use crate::maude::term::{Fragment, Head, Term};
+use crate::source::Span;
+
+/// The most operators in the term that a variable of a kind stands for.
+const MAX_ALIAS_SIZE: usize = 10_000;
+
+/// The variables of one rule or equation that are bound so far.
+#[derive(Default)]
+pub struct Scope {
+    pub names: Vec<String>,
+    pub slots: FxHashMap<Head, Slot>,
+    /// A variable of a kind can take an ill-formed term, which no slot can: it stands for the term.
+    pub aliases: FxHashMap<Head, Expr>,
+    /// Whether the pattern at hand is matched with part of a state.
+    pub is_well_formed: bool,
+}
+
+fn op<const N: usize>(op: Op, arguments: [Expr; N]) -> Expr {
+    Expr::Op(op, arguments.into())
+}
+
+fn size(expr: &Expr) -> usize {
+    match expr {
+        Expr::Op(_, parts) | Expr::Call(_, parts) => {
+            with_stack(|| 1 + parts.iter().map(size).sum::<usize>())
+        }
+        _ => 1,
+    }
+}
+
+impl Lowering<'_> {
+    pub fn expr(&mut self, term: &Term, scope: &Scope) -> Result<Expr> {
+        let id = match &term.head {
+            Head::Number(number) => return Ok(Expr::int(*number)),
+            Head::Variable(name, _) => {
+                let slot = scope.slots.get(&term.head).map(|&slot| Expr::Var(slot));
+                return slot.or_else(|| scope.aliases.get(&term.head).cloned()).ok_or_else(|| {
+                    let message = format!("the variable `{name}` is used before it is bound");
+                    Error::at(term.span, message)
+                });
+            }
+            Head::Operator(id) => *id,
+        };
+        let arguments = term.arguments.iter().map(|part| with_stack(|| self.expr(part, scope)));
+        let arguments = arguments.collect::<Result<_>>()?;
+        self.application(id, arguments, term.span)
+    }
+
+    fn application(&mut self, id: OperatorId, mut parts: Vec<Expr>, span: Span) -> Result<Expr> {
+        let operator = self.operator(id);
+        Ok(match &operator.meaning {
+            Meaning::Value(value) => Expr::Value(value.clone()),
+            Meaning::Op(Op::Arcs) => {
+                parts.resize(5, Expr::Value(Value::Bag(Bag::default())));
+                Expr::Op(Op::Arcs, parts)
+            }
+            Meaning::Op(Op::Insert) => {
+                parts.rotate_right(1);
+                Expr::Op(Op::Insert, parts)
+            }
+            Meaning::Op(Op::Subscript) if !self.is_plain_subscript(id) => {
+                Expr::Call(self.function(id, span)?, parts)
+            }
+            Meaning::Op(flat @ (Op::BagSum | Op::Union)) => Expr::Op(*flat, parts),
+            Meaning::Op(binary) if operator.is_associative => balanced(*binary, parts),
+            Meaning::Op(plain) => Expr::Op(*plain, parts),
+            Meaning::Swapped(swapped) => Expr::Op(*swapped, parts.into_iter().rev().collect()),
+            Meaning::ArcBag(kind) => {
+                parts.push(Expr::Value(kind.clone()));
+                Expr::Op(Op::ArcBag, parts)
+            }
+            Meaning::HasDuplicate => {
+                let net = parts.remove(0);
+                let is_improper = op(Op::Not, [op(Op::HasSort(Sort::Net), [net.clone()])]);
+                op(Op::AndThen, [is_improper, self.is_defined(net)])
+            }
+            Meaning::HasMapping => {
+                let net = parts[0].clone();
+                let shrinks = op(Op::NotEqual, [Expr::Op(Op::RemoveTran, parts), net.clone()]);
+                op(Op::AndThen, [shrinks, self.is_defined(net)])
+            }
+            Meaning::HasType(sort) => Expr::Op(Op::HasSort(self.sort(*sort, span)?), parts),
+            Meaning::Unsupported => {
+                let message =
+                    format!("the operator `{}` on numbers is not supported", operator.name);
+                return Err(Error::at(span, message));
+            }
+            Meaning::Name | Meaning::Own => match self.role(id, span)? {
+                Role::Name(name) => {
+                    Expr::Op(name, parts.into_iter().zip(&operator.arguments).map(index).collect())
+                }
+                Role::Member(number) => Expr::int(number),
+                Role::Function => Expr::Call(self.function(id, span)?, parts),
+            },
+        })
+    }
+
+    /// Whether a net has a value, even if it names a transition twice.
+    fn is_defined(&self, net: Expr) -> Expr {
+        let stem = self.symbols.find("p").expect("the library's names are always there");
+        op(Op::HasSort(Sort::Bool), [op(Op::Touches, [net, op(Op::Place(stem), [Expr::int(0)])])])
+    }
+
+    /// Whether the library's name is the only one with one index, so that the model's
+    /// `subscript` means what Maude's does.
+    fn is_plain_subscript(&self, id: OperatorId) -> bool {
+        let kind = self.operator(id).arguments[0].kind;
+        let names = self.stems.keys().map(|&name| self.operator(name));
+        let rivals = names.filter(|name| name.result.kind == kind && name.arguments.len() == 1);
+        rivals.count() == 1 && self.equations(id).is_empty()
+    }
+
+    pub fn conditions(
+        &mut self,
+        fragments: &[Fragment],
+        scope: &mut Scope,
+    ) -> Result<Vec<Condition>> {
+        let mut conditions = Vec::new();
+        for fragment in fragments {
+            conditions.push(match fragment {
+                Fragment::True(term) => Condition::Test(self.expr(term, scope)?),
+                Fragment::Equal(a, b) => match (self.expr(a, scope)?, self.expr(b, scope)?) {
+                    (test, Expr::Value(Value::Bool(true))) => Condition::Test(test),
+                    (a, b) => Condition::Test(op(Op::Equal, [a, b])),
+                },
+                Fragment::HasType(term, sort) => {
+                    let test = Op::HasSort(self.sort(*sort, term.span)?);
+                    Condition::Test(op(test, [self.expr(term, scope)?]))
+                }
+                Fragment::Match(pattern, term) => {
+                    let subject = self.expr(term, scope)?;
+                    let is_kind = |term: &Term| {
+                        matches!(term.head, Head::Variable(_, Type { extent: Extent::Whole, .. }))
+                    };
+                    if is_kind(pattern) && self.expr(pattern, scope).is_err() {
+                        if size(&subject) > MAX_ALIAS_SIZE {
+                            let message = "this term is too large for a variable of a kind";
+                            return Err(Error::at(term.span, message));
+                        }
+                        scope.aliases.insert(pattern.head.clone(), subject);
+                        continue;
+                    }
+                    scope.is_well_formed = matches!(subject, Expr::Var(_));
+                    Condition::Match(self.pattern(pattern, scope)?, subject)
+                }
+            });
+        }
+        Ok(conditions)
+    }
+}
+
+/// An associative operator on any number of terms, as a shallow tree.
+fn balanced(binary: Op, mut parts: Vec<Expr>) -> Expr {
+    if parts.len() == 1 {
+        return parts.remove(0);
+    }
+    let later = parts.split_off(parts.len() / 2);
+    op(binary, [balanced(binary, parts), balanced(binary, later)])
+}
+
+/// An index of a name. Where it must be positive, zero makes the name undefined.
+fn index((part, sort): (Expr, &Type)) -> Expr {
+    let is_safe = matches!(part, Expr::Value(Value::Int(1..)));
+    if is_safe || sort.extent != Extent::Library(Sort::Positive) {
+        return part;
+    }
+    op(Op::Succ, [op(Op::Sub, [part, Expr::int(1)])])
+}

@@ -1,0 +1,330 @@
+//! From parsed terms to the model. An operator becomes a function when it is first used.
+
+mod expr;
+mod first;
+mod pattern;
+
+use rewnet_model::{
+    Equation, Expr, Function, FunctionId, MAX_INDICES, Model, Notation, Op, Pattern, Rule,
+    RuleSort, Sort, Stem, Symbols,
+};
+use rustc_hash::FxHashMap;
+
+use super::project::Unit;
+use super::sentence::Outline;
+use super::signature::{Extent, Meaning, Operator, OperatorId, Type};
+use super::term::Sentence;
+use super::theory::Theory;
+use crate::error::{Error, Result};
+use crate::source::{Sources, Span};
+use crate::{LoadOptions, Loaded};
+use expr::Scope;
+
+/// What one of the user's operators is in the model.
+#[derive(Clone, Copy)]
+enum Role {
+    /// It builds the name of a place or a transition.
+    Name(Op),
+    /// It is the constant with this number in an enumerated sort.
+    Member(i64),
+    Function,
+}
+
+pub struct Lowering<'a> {
+    theory: &'a Theory<'a>,
+    options: &'a LoadOptions,
+    symbols: Symbols,
+    stems: FxHashMap<OperatorId, Stem>,
+    functions: Vec<Function>,
+    /// The operator of each function, and where it is first used.
+    origins: Vec<(OperatorId, Span)>,
+    ids: FxHashMap<OperatorId, FunctionId>,
+    /// How many functions have their equations.
+    defined: usize,
+}
+
+pub fn model(
+    sources: &Sources,
+    file: &str,
+    theory: &Theory,
+    top: &Unit,
+    options: &LoadOptions,
+) -> Result<Loaded> {
+    let mut lowering = Lowering::new(theory, options);
+    lowering.check_params(file)?;
+    let (net, marking) =
+        (theory.start("net", Sort::Net, top)?, theory.start("m0", Sort::Bag, top)?);
+    let first_net = lowering.expr(&net, &Scope::default())?;
+    let first_marking = lowering.expr(&marking, &Scope::default())?;
+    let rules = theory.rules.iter().map(|(outline, rule)| lowering.rule(sources, outline, rule));
+    let rules = rules.collect::<Result<_>>()?;
+    lowering.define_all()?;
+    let origins: Vec<_> = lowering.origins.iter().map(|origin| lowering.blame(*origin)).collect();
+    let Lowering { symbols, functions, .. } = lowering;
+    let normal_form = theory.normal_form;
+    let model = Model { symbols, functions, rules, first_net, first_marking, normal_form };
+    let first = first::state(&model, &origins, [net.span, marking.span], options)?;
+    Ok(Loaded { model, first, notes: Vec::new() })
+}
+
+impl<'a> Lowering<'a> {
+    fn new(theory: &'a Theory<'a>, options: &'a LoadOptions) -> Self {
+        let (mut symbols, mut stems) = (Symbols::default(), FxHashMap::default());
+        symbols.notation = Notation::Parentheses;
+        let mut taken = FxHashMap::default();
+        for (id, operator) in theory.signature.operators.iter().enumerate() {
+            if may_be_name(theory, id) {
+                // Overloads on two enumerated sorts must not give the same names.
+                let key = (&operator.name, operator.result.kind, operator.arguments.len());
+                let primes = taken.entry(key).and_modify(|count| *count += 1).or_insert(0);
+                stems.insert(id, symbols.intern(&(operator.name.clone() + &"'".repeat(*primes))));
+            }
+        }
+        let (functions, origins, ids) = Default::default();
+        Self { theory, options, symbols, stems, functions, origins, ids, defined: 0 }
+    }
+
+    fn operator(&self, id: OperatorId) -> &'a Operator {
+        &self.theory.signature.operators[id]
+    }
+
+    fn equations(&self, id: OperatorId) -> &'a [Outline] {
+        self.theory.equations.get(&id).map_or(&[], Vec::as_slice)
+    }
+
+    /// Where a function is defined.
+    fn blame(&self, (id, used): (OperatorId, Span)) -> Span {
+        let equation = self.equations(id).first().map(|outline| super::lex::span_of(&outline.left));
+        equation.or(self.operator(id).span).unwrap_or(used)
+    }
+
+    fn check_params(&self, file: &str) -> Result<()> {
+        let params =
+            self.theory.signature.operators.iter().filter_map(|op| Some((op, param_sort(op)?)));
+        let names: Vec<_> = params.clone().map(|param| &*param.0.name).collect();
+        self.options.check_params(file, &names)?;
+        for (operator, sort) in params {
+            let (name, value) = (&operator.name, self.options.param(&operator.name));
+            let wrong = value.filter(|&value| !rewnet_model::Value::Int(value).has_sort(sort));
+            if let (Some(value), Some(span)) = (wrong, operator.span) {
+                return Err(Error::at(
+                    span,
+                    format!("`-p {name}={value}` is outside the sort of `{name}`"),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// The constants of a sort that has no other terms, and no subsort or supersort.
+    fn members(&self, sort: Type) -> Option<Vec<OperatorId>> {
+        let signature = &self.theory.signature;
+        let Extent::Own(own) = sort.extent else { return None };
+        let builds = |&id: &OperatorId| {
+            let operator = self.operator(id);
+            operator.meaning == Meaning::Own
+                && operator.result.kind == sort.kind
+                && (operator.is_constructor && !operator.arguments.is_empty()
+                    || self.equations(id).is_empty())
+        };
+        let members: Vec<_> = (0..signature.operators.len()).filter(builds).collect();
+        let is_plain = members.iter().all(|&id| self.operator(id).arguments.is_empty());
+        (is_plain && !members.is_empty() && !signature.own_sorts[own].is_related).then_some(members)
+    }
+
+    /// The model's sort for the values of a type. An enumerated sort's are numbers.
+    fn sort(&self, sort: Type, span: Span) -> Result<Sort> {
+        let signature = &self.theory.signature;
+        let (kind, widest) = &signature.kinds[sort.kind];
+        let name = match sort.extent {
+            Extent::Library(sort) => return Ok(sort),
+            Extent::Whole => match (widest, signature.types.get(kind)) {
+                (Some(widest), _) => return Ok(*widest),
+                (None, Some(&only)) => return self.sort(only, span),
+                (None, None) => kind,
+            },
+            Extent::Own(_) if self.members(sort).is_some() => return Ok(Sort::Nat),
+            Extent::Own(own) => &signature.own_sorts[own].name,
+        };
+        Err(Error::at(span, format!("the sort `{name}` is not supported"))
+            .help("a sort of your own must have only constants, and no subsort or supersort"))
+    }
+
+    fn name(&self, id: OperatorId, span: Span) -> Result<Op> {
+        let (operator, signature) = (self.operator(id), &self.theory.signature);
+        let refuse = || {
+            let message = format!("the constructor `{}` is not supported", operator.name);
+            Err(Error::at(span, message)
+                .help(format!("a place or a transition takes up to {MAX_INDICES} natural numbers")))
+        };
+        for &argument in &operator.arguments {
+            if !Sort::Nat.includes(self.sort(argument, span)?) {
+                return refuse();
+            }
+        }
+        match self.stems[&id] {
+            _ if operator.arguments.len() > MAX_INDICES => refuse(),
+            stem if operator.result.kind == signature.kind(Sort::Place) => Ok(Op::Place(stem)),
+            stem => Ok(Op::Tran(stem)),
+        }
+    }
+
+    fn role(&self, id: OperatorId, span: Span) -> Result<Role> {
+        let operator = self.operator(id);
+        if let Some(refusal) = &operator.refusal {
+            return Err(refusal.clone());
+        }
+        let is_given = param_sort(operator).and(self.options.param(&operator.name)).is_some();
+        if is_given || !self.equations(id).is_empty() {
+            return Ok(Role::Function);
+        }
+        if self.stems.contains_key(&id) {
+            return self.name(id, span).map(Role::Name);
+        }
+        if let Some(at) = self.members(operator.result).and_then(|all| all.binary_search(&id).ok())
+        {
+            return Ok(Role::Member(at as i64));
+        }
+        self.sort(operator.result, span)?;
+        let name = &operator.name;
+        let error = match operator.is_constructor {
+            true => Error::at(span, format!("the constructor `{name}` is not supported")),
+            // A partial function with no equation is how one writes an undefined term.
+            false if operator.result.extent == Extent::Whole => return Ok(Role::Function),
+            false => Error::at(span, format!("`{name}` has no equation")),
+        };
+        Err(match param_sort(operator) {
+            Some(_) => error.help(format!("give it a value with `-p {name}=...`")),
+            None => error,
+        })
+    }
+
+    /// The function of an operator. [`Self::define_all`] gives it its equations.
+    fn function(&mut self, id: OperatorId, span: Span) -> Result<FunctionId> {
+        if let Some(&function) = self.ids.get(&id) {
+            return Ok(function);
+        }
+        let operator = self.operator(id);
+        if operator.is_constructor
+            && !operator.arguments.is_empty()
+            && !self.stems.contains_key(&id)
+        {
+            let message = format!("the constructor `{}` is not supported", operator.name);
+            return Err(Error::at(span, message));
+        }
+        let arguments = operator.arguments.iter().map(|&argument| self.sort(argument, span));
+        let result = match operator.result.extent {
+            Extent::Own(own) => self.theory.signature.own_sorts[own].within,
+            _ => None,
+        };
+        let result = result.map_or_else(|| self.sort(operator.result, span), Ok)?;
+        let mut function = Function::new(&operator.name, arguments.collect::<Result<_>>()?, result);
+        function.partial = operator.result.extent == Extent::Whole;
+        self.functions.push(function);
+        self.origins.push((id, span));
+        Ok(*self.ids.entry(id).or_insert(self.functions.len() - 1))
+    }
+
+    /// Gives its equations to each function that has been used, and to those that they use.
+    fn define_all(&mut self) -> Result<()> {
+        while let Some(&(id, span)) = self.origins.get(self.defined) {
+            self.functions[self.defined].equations = self.definition(id, span)?;
+            self.defined += 1;
+        }
+        Ok(())
+    }
+
+    fn definition(&mut self, id: OperatorId, span: Span) -> Result<Vec<Equation>> {
+        let (operator, outlines) = (self.operator(id), self.equations(id));
+        if let Some(value) = param_sort(operator).and(self.options.param(&operator.name)) {
+            return Ok(vec![Equation::constant(Expr::int(value))]);
+        }
+        let mut plain = outlines.iter().filter(|eq| eq.condition.is_none() && !eq.is_otherwise);
+        if let (Some(second), []) = (plain.nth(1), &operator.arguments[..]) {
+            return Err(Error::at(second.span, format!("`{}` has two equations", operator.name)));
+        }
+        let mut equations = Vec::new();
+        if operator.meaning == Meaning::Op(Op::Subscript) {
+            equations.push(self.library_subscript(operator));
+        }
+        for outline in outlines {
+            let sentence = outline.parse(self.theory.grammar(outline.unit))?;
+            let mut scope = Scope::default();
+            let patterns =
+                sentence.left.arguments.iter().map(|term| self.pattern(term, &mut scope));
+            let patterns = patterns.collect::<Result<_>>()?;
+            let conditions = self.conditions(&sentence.conditions, &mut scope)?;
+            let result = self.expr(&sentence.right, &scope)?;
+            equations.push(Equation { variables: scope.names, patterns, conditions, result });
+        }
+        // Where no equation applies, a constructor is a name.
+        if self.stems.contains_key(&id) {
+            let slots = 0..operator.arguments.len();
+            let sorts = &self.functions[self.defined].arguments;
+            equations.push(Equation {
+                variables: slots.clone().map(|slot| format!("I{slot}")).collect(),
+                patterns: slots.clone().map(|slot| Pattern::Var(slot, sorts[slot])).collect(),
+                conditions: Vec::new(),
+                result: Expr::Op(self.name(id, span)?, slots.map(Expr::Var).collect()),
+            });
+        }
+        Ok(equations)
+    }
+
+    /// The library's one equation for `subscript`, which covers only `p` or `t`.
+    fn library_subscript(&self, operator: &Operator) -> Equation {
+        let index = vec![Pattern::Var(0, Sort::Nat)];
+        let stem = |text| self.symbols.find(text).expect("the library's names are always there");
+        let name = match operator.arguments[0].extent {
+            Extent::Library(Sort::Place) => Pattern::Place(stem("p"), index),
+            _ => Pattern::Tran(stem("t"), index),
+        };
+        let (variables, patterns) = (vec!["N".to_owned()], vec![name]);
+        Equation { variables, patterns, conditions: Vec::new(), result: Expr::Var(0) }
+    }
+
+    fn rule(&mut self, sources: &Sources, outline: &Outline, rule: &Sentence) -> Result<Rule> {
+        let (kind, widest) = &self.theory.signature.kinds[rule.left.kind];
+        let sort = match widest {
+            Some(Sort::State) => RuleSort::State,
+            Some(Sort::Net) => RuleSort::Net,
+            Some(Sort::Arcs) => RuleSort::Arcs,
+            Some(Sort::Bag) => RuleSort::Bag,
+            Some(Sort::Place) => RuleSort::Place,
+            Some(Sort::Tran) => RuleSort::Tran,
+            _ => {
+                let message = format!("a rule on terms of sort {kind} is not supported");
+                return Err(Error::at(rule.left.span, message));
+            }
+        };
+        let mut scope = Scope { is_well_formed: true, ..Scope::default() };
+        let pattern = self.pattern(&rule.left, &mut scope)?;
+        let conditions = self.conditions(&rule.conditions, &mut scope)?;
+        let result = self.expr(&rule.right, &scope)?;
+        let name = outline.label.clone();
+        let name = name.unwrap_or_else(|| format!("line-{}", sources.line(outline.span)));
+        Ok(Rule { name, sort, variables: scope.names, pattern, conditions, result })
+    }
+}
+
+/// Whether an operator builds places or transitions that no equation need reduce.
+fn may_be_name(theory: &Theory, id: OperatorId) -> bool {
+    let operator = &theory.signature.operators[id];
+    let stays = operator.is_constructor && !operator.arguments.is_empty()
+        || !theory.equations.contains_key(&id) && operator.result.extent != Extent::Whole;
+    let is_below = match operator.result.extent {
+        Extent::Own(own) => theory.signature.own_sorts[own].within.is_some(),
+        _ => true,
+    };
+    matches!(operator.meaning, Meaning::Own | Meaning::Name)
+        && matches!(theory.signature.kinds[operator.result.kind].1, Some(Sort::Place | Sort::Tran))
+        && stays
+        && is_below
+}
+
+/// The sort of a constant that `-p` can set.
+fn param_sort(operator: &Operator) -> Option<Sort> {
+    let Extent::Library(sort) = operator.result.extent else { return None };
+    let is_constant = operator.meaning == Meaning::Own && operator.arguments.is_empty();
+    (is_constant && sort.widest() == Sort::Int).then_some(sort)
+}

@@ -1,0 +1,103 @@
+//! Terms that are matched.
+
+use rewnet_model::{Bag, Net, Op, Pattern, Sort, Value, with_stack};
+
+use super::expr::Scope;
+use super::{Lowering, Role};
+use crate::error::{Error, Result};
+use crate::maude::signature::{Extent, Meaning, Type};
+use crate::maude::term::{Head, Term};
+
+impl Lowering<'_> {
+    pub fn pattern(&mut self, term: &Term, scope: &mut Scope) -> Result<Pattern> {
+        let id = match &term.head {
+            Head::Number(number) => return Ok(Pattern::Value(Value::Int(*number))),
+            Head::Variable(name, sort) => return self.variable(term, name, *sort, scope),
+            Head::Operator(id) => *id,
+        };
+        let operator = self.operator(id);
+        let never = || {
+            let message = format!("`{}` in a pattern never matches", operator.name);
+            Err(Error::at(term.span, message)
+                .help("Maude does not evaluate a pattern: use a variable, and test it with `=`"))
+        };
+        let empty = || Pattern::Value(Value::Bag(Bag::default()));
+        Ok(match &operator.meaning {
+            Meaning::Value(value) => Pattern::Value(value.clone()),
+            Meaning::Op(Op::Succ) => Pattern::Succ(Box::new(self.parts(term, scope)?.remove(0))),
+            Meaning::Op(Op::Neg) => match term.arguments[0].head {
+                Head::Number(number @ 1..) => Pattern::Value(Value::Int(-number)),
+                _ => return Err(Error::at(term.span, "`-_` in a pattern is not supported")),
+            },
+            Meaning::Op(Op::Tokens | Op::BagSum) => self.multiset(term, Op::Tokens, scope)?,
+            Meaning::Op(Op::Entry | Op::Union) => self.multiset(term, Op::Entry, scope)?,
+            Meaning::Op(Op::Arcs) => {
+                let mut bags = self.parts(term, scope)?.into_iter();
+                Pattern::Arcs(Box::new(std::array::from_fn(|_| bags.next().unwrap_or_else(empty))))
+            }
+            Meaning::Op(Op::State) => {
+                let net = self.pattern(&term.arguments[0], scope)?;
+                Pattern::State(Box::new([net, self.pattern(&term.arguments[1], scope)?]))
+            }
+            Meaning::Name | Meaning::Own => {
+                let role = match self.role(id, term.span)? {
+                    Role::Function if self.stems.contains_key(&id) => {
+                        Role::Name(self.name(id, term.span)?)
+                    }
+                    role => role,
+                };
+                match role {
+                    Role::Name(Op::Place(stem)) => Pattern::Place(stem, self.parts(term, scope)?),
+                    Role::Name(Op::Tran(stem)) => Pattern::Tran(stem, self.parts(term, scope)?),
+                    Role::Member(number) => Pattern::Value(Value::Int(number)),
+                    _ => return never(),
+                }
+            }
+            _ => return never(),
+        })
+    }
+
+    fn parts(&mut self, term: &Term, scope: &mut Scope) -> Result<Vec<Pattern>> {
+        term.arguments.iter().map(|part| with_stack(|| self.pattern(part, scope))).collect()
+    }
+
+    fn variable(&self, term: &Term, name: &str, sort: Type, scope: &mut Scope) -> Result<Pattern> {
+        let is_loose = sort.extent == Extent::Whole && !scope.is_well_formed;
+        if is_loose || scope.aliases.contains_key(&term.head) {
+            let message = format!("a variable of a kind, such as `{name}`, is not supported here");
+            return Err(Error::at(term.span, message).help("give it a sort"));
+        }
+        let sort: Sort = self.sort(sort, term.span)?;
+        let slot = *scope.slots.entry(term.head.clone()).or_insert_with(|| {
+            scope.names.push(name.to_owned());
+            scope.names.len() - 1
+        });
+        Ok(Pattern::Var(slot, sort))
+    }
+
+    /// A bag or a net, whose entries are built by `entry`.
+    fn multiset(&mut self, term: &Term, entry: Op, scope: &mut Scope) -> Result<Pattern> {
+        let signature = &self.theory.signature;
+        let parts =
+            if term.is(entry, signature) { std::slice::from_ref(term) } else { &term.arguments };
+        let (mut entries, mut rests) = (Vec::new(), Vec::new());
+        for part in parts {
+            if part.is(entry, signature) {
+                let mut sides = self.parts(part, scope)?;
+                let (second, first) = (sides.remove(1), sides.remove(0));
+                entries.push(if entry == Op::Tokens { (second, first) } else { (first, second) });
+            } else if let rest @ Pattern::Var(..) = self.pattern(part, scope)? {
+                // Anything else that is a pattern here is `nilP` or `emptyN`.
+                rests.push(rest);
+            }
+        }
+        // A rest that takes one entry is cheap to try, and the last takes what is left.
+        rests.sort_by_key(|rest| !matches!(rest, Pattern::Var(_, Sort::Entry)));
+        Ok(match (entry, entries.len() + rests.len()) {
+            (Op::Tokens, 0) => Pattern::Value(Value::Bag(Bag::default())),
+            (_, 0) => Pattern::Value(Value::Net(Net::empty())),
+            (Op::Tokens, _) => Pattern::Bag { entries, rests },
+            _ => Pattern::Net { entries, rests },
+        })
+    }
+}

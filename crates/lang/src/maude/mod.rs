@@ -1,0 +1,47 @@
+//! Maude modules that are written on the paper's library.
+//!
+//! Files become a [`Project`] of token lists. The model's module is flattened into a [`Theory`],
+//! whose signature gives the grammar of terms. Only what the first state and the rules use is
+//! lowered, so a construct that is not supported is refused where it would matter.
+
+mod declare;
+mod flatten;
+mod lex;
+mod library;
+mod lower;
+mod parse;
+mod project;
+mod sentence;
+mod shapes;
+mod signature;
+mod term;
+mod theory;
+
+use crate::error::Result;
+use crate::source::{FileId, Sources};
+use crate::{LoadOptions, Loaded};
+use project::Project;
+pub(crate) use project::is_maude;
+use theory::Theory;
+
+/// How deeply a term may nest. It bounds every recursion over terms and patterns.
+const MAX_NESTING: usize = 200;
+
+pub(crate) fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
+    let project = Project::read(sources, file)?;
+    let (name, mut notes) = (sources.name(file), vec![library_note(&project)]);
+    let (top, flat) = flatten::model(&project, name, options.module.as_deref(), &mut notes)?;
+    let theory = Theory::new(flat, top)?;
+    Ok(Loaded { notes, ..lower::model(sources, name, &theory, top, options)? })
+}
+
+fn library_note(project: &Project) -> String {
+    let mut note = "the built-in library stands in for PT-SYS and its fellow modules".to_owned();
+    let mut missing: Vec<_> = project.missing.iter().map(|file| &*file.0).collect();
+    missing.sort_unstable();
+    missing.dedup();
+    if !missing.is_empty() {
+        note += &format!(" (not found, and not needed: {})", missing.join(", "));
+    }
+    note
+}

@@ -1,0 +1,292 @@
+//! The top level of a file and of those that it loads: modules, views and commands, as tokens.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lex::{self, Lexer, Token};
+use crate::error::{Error, Result};
+use crate::source::{FileId, Sources};
+
+/// How deeply files may load one another.
+const MAX_LOAD_DEPTH: usize = 64;
+
+const OPENERS: &str = "fmod mod fth th smod sth omod oth view";
+const CLOSERS: &str = "endfm endm endfth endth endsm endsth endom endoth endv jbo";
+pub const IMPORTS: &str = "pr protecting inc including ex extending us using";
+const DECLARATIONS: &str =
+    "sort sorts subsort subsorts op ops var vars mb cmb eq ceq cq rl crl strat strats sd csd";
+const COMMANDS: &str = "search red reduce rew rewrite frew frewrite erew erewrite srew srewrite \
+    dsrew dsrewrite parse match xmatch unify variant get irredundant irred filtered select set \
+    show do cont continue loop trace print break debug resume abort step where check smt-search \
+    vu-narrow fvu-narrow narrow xg-narrow test creduce cred sreduce sred norm normalize";
+
+pub fn is_among(words: &str, word: &str) -> bool {
+    words.split(' ').any(|known| known == word)
+}
+
+/// A keyword, and what follows it up to the final dot.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub keyword: Token,
+    pub tokens: Vec<Token>,
+}
+
+impl Statement {
+    pub fn is(&self, keywords: &str) -> bool {
+        is_among(keywords, &self.keyword.text)
+    }
+}
+
+/// A module, a theory or a view.
+#[derive(Debug)]
+pub struct Unit {
+    pub keyword: Token,
+    pub name: Token,
+    /// What stands between the name and `is`.
+    pub header: Vec<Token>,
+    pub statements: Vec<Statement>,
+}
+
+/// A command such as `search`.
+#[derive(Debug)]
+pub struct Command {
+    pub statement: Statement,
+    /// The module that was current.
+    pub module: Option<Rc<str>>,
+}
+
+impl Command {
+    /// The module that it runs in.
+    pub fn runs_in(&self) -> Option<&str> {
+        let mut tokens = &self.statement.tokens[..];
+        if tokens.first().is_some_and(|first| first.is("[")) {
+            tokens = &tokens[lex::closing(tokens, 0).map_or(0, |close| close + 1)..];
+        }
+        match tokens {
+            [word, name, colon, ..] if word.is("in") && colon.is(":") => Some(&name.text),
+            _ => self.module.as_deref(),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Project {
+    /// In the order of their last definitions.
+    pub units: Vec<Rc<Unit>>,
+    pub commands: Vec<Command>,
+    /// Each file that is not there, with the error to give if it turns out to matter.
+    pub missing: Vec<(String, Error)>,
+    current: Option<Rc<str>>,
+    loading: Vec<PathBuf>,
+    /// What each file defines, so that none is read twice.
+    loaded: FxHashMap<PathBuf, Vec<Rc<Unit>>>,
+    has_quit: bool,
+}
+
+impl Project {
+    pub fn read(sources: &mut Sources, file: FileId) -> Result<Self> {
+        let mut project = Self::default();
+        let path = Path::new(sources.name(file));
+        project.loading.push(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
+        project.units = project.file(sources, file)?;
+        Ok(project)
+    }
+
+    pub fn modules(&self) -> impl DoubleEndedIterator<Item = &Unit> {
+        self.units.iter().map(|unit| &**unit).filter(|unit| !unit.keyword.is("view"))
+    }
+
+    pub fn module(&self, name: &str) -> Option<&Unit> {
+        self.modules().find(|unit| unit.name.is(name))
+    }
+
+    pub fn view(&self, name: &str) -> Option<&Unit> {
+        self.units.iter().map(|unit| &**unit).find(|u| u.keyword.is("view") && u.name.is(name))
+    }
+
+    fn file(&mut self, sources: &mut Sources, file: FileId) -> Result<Vec<Rc<Unit>>> {
+        let text = sources.text(file).to_owned();
+        let mut lexer = Lexer::new(file, &text);
+        let mut units = Vec::new();
+        while !self.has_quit {
+            let Some(word) = lexer.token()? else { break };
+            match &*word.text {
+                "eof" => break,
+                "q" | "quit" | "quit." => self.has_quit = true,
+                "in" | "load" | "sload" => units.extend(self.load(sources, &word, lexer.line())?),
+                "pwd" | "ls" | "ll" => drop(lexer.line()),
+                "." => {}
+                text if is_among(OPENERS, text) => {
+                    let unit = unit(word, &mut lexer)?;
+                    if !unit.keyword.is("view") {
+                        self.current = Some(unit.name.text.clone());
+                    }
+                    units.push(Rc::new(unit));
+                }
+                text if is_among(COMMANDS, text) => self.command(word, &mut lexer)?,
+                _ => return Err(stray(&word)),
+            }
+        }
+        let mut seen = FxHashSet::default();
+        units.reverse();
+        units.retain(|unit| seen.insert((unit.keyword.is("view"), unit.name.text.clone())));
+        units.reverse();
+        Ok(units)
+    }
+
+    fn command(&mut self, keyword: Token, lexer: &mut Lexer) -> Result<()> {
+        let mut tokens = Vec::new();
+        loop {
+            // Without its dot, a command would swallow the module or file that follows.
+            let starts_line = lexer.ends_line();
+            let swallows = |token: &Token| {
+                starts_line
+                    && (is_among(OPENERS, &token.text) || is_among("load sload", &token.text))
+            };
+            let Some(token) = lexer.token()?.filter(|token| !swallows(token)) else {
+                return Err(Error::at(keyword.span, "this command has no final ` .`"));
+            };
+            if token.text.ends_with('.') && lexer.ends_line() {
+                tokens.extend(without_dot(&token));
+                break;
+            }
+            tokens.push(token);
+        }
+        if let ("select", [name]) = (&*keyword.text, &tokens[..]) {
+            self.current = Some(name.text.clone());
+        }
+        let statement = Statement { keyword, tokens };
+        self.commands.push(Command { statement, module: self.current.clone() });
+        Ok(())
+    }
+
+    fn load(&mut self, sources: &mut Sources, word: &Token, line: &str) -> Result<Vec<Rc<Unit>>> {
+        let mut span = word.span;
+        span.end += line.trim_end().len();
+        let line = line.trim();
+        let folder = Path::new(sources.name(span.file)).parent().unwrap_or(Path::new(""));
+        let first_word = line.split_whitespace().next().unwrap_or_default();
+        let names = match line.strip_prefix('"') {
+            Some(quoted) => [quoted.split('"').next().unwrap_or_default(); 2],
+            None => [first_word, line],
+        };
+        if names[0].is_empty() {
+            return Err(Error::at(span, format!("`{}` needs the name of a file", word.text)));
+        }
+        let mut paths = (names.iter())
+            .flat_map(|name| [folder.join(name), folder.join(format!("{name}.maude"))]);
+        let Some(path) = paths.find(|path| path.is_file()) else {
+            let shown = folder.join(names[0]);
+            let message = format!("cannot read {}: there is no such file", shown.display());
+            self.missing.push((names[0].to_owned(), Error::at(span, message)));
+            return Ok(Vec::new());
+        };
+        let key = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let is_open = self.loading.contains(&key);
+        if word.is("sload") && (is_open || self.loaded.contains_key(&key)) {
+            return Ok(Vec::new());
+        }
+        if is_open {
+            let message = format!("a cycle of loads: {} is already being loaded", path.display());
+            return Err(Error::at(span, message));
+        }
+        if let Some(units) = self.loaded.get(&key) {
+            let last = units.iter().rfind(|unit| !unit.keyword.is("view"));
+            self.current = last.map(|unit| unit.name.text.clone()).or(self.current.take());
+            return Ok(units.clone());
+        }
+        if self.loading.len() > MAX_LOAD_DEPTH {
+            return Err(Error::at(span, format!("loads nest more than {MAX_LOAD_DEPTH} deep")));
+        }
+        let file = sources.read(&path)?;
+        self.loading.push(key.clone());
+        let units = self.file(sources, file)?;
+        self.loading.pop();
+        self.loaded.insert(key, units.clone());
+        Ok(units)
+    }
+}
+
+/// Whether a text starts as only a Maude file does.
+pub fn is_maude(file: FileId, text: &str) -> bool {
+    let start = text.trim_start();
+    let first = Lexer::new(file, text).token().ok().flatten();
+    start.starts_with("***")
+        || start.starts_with("---")
+        || first
+            .is_some_and(|w| is_among(OPENERS, &w.text) || is_among("in load sload set", &w.text))
+}
+
+fn stray(word: &Token) -> Error {
+    let message = match &*word.text {
+        "(" => "Full Maude, with its modules in parentheses, is not supported".to_owned(),
+        "cd" | "pushd" | "popd" => format!("the command `{}` is not supported", word.text),
+        text => format!("expected a module, a view or a command, but found `{text}`"),
+    };
+    Error::at(word.span, message)
+}
+
+/// What is left of a token that holds a final dot.
+fn without_dot(token: &Token) -> Option<Token> {
+    let text = token.text.strip_suffix('.').filter(|text| !text.is_empty())?;
+    Some(Token { text: text.into(), span: token.span })
+}
+
+fn starts_statement(word: &str) -> bool {
+    [DECLARATIONS, IMPORTS, CLOSERS].iter().any(|words| is_among(words, word))
+}
+
+fn unit(keyword: Token, lexer: &mut Lexer) -> Result<Unit> {
+    let unfinished = || Error::at(keyword.span, format!("this `{}` never ends", keyword.text));
+    let name = lexer.token()?.ok_or_else(unfinished)?;
+    let mut header = Vec::new();
+    loop {
+        match lexer.token()?.ok_or_else(unfinished)? {
+            token if token.is("is") => break,
+            token if starts_statement(&token.text) => {
+                return Err(Error::at(
+                    token.span,
+                    format!("expected `is` before `{}`", token.text),
+                ));
+            }
+            token => header.push(token),
+        }
+    }
+    let mut statements = Vec::new();
+    loop {
+        let word = lexer.token()?.ok_or_else(unfinished)?;
+        if is_among(CLOSERS, &word.text) {
+            return Ok(Unit { keyword, name, header, statements });
+        }
+        if !starts_statement(&word.text) {
+            let message =
+                format!("expected a declaration or a statement, but found `{}`", word.text);
+            return Err(Error::at(word.span, message));
+        }
+        let mut tokens = Vec::new();
+        loop {
+            let token = lexer.token()?.ok_or_else(unfinished)?;
+            // A dot is also an operator: as in Maude, the word after it tells which.
+            if token.text.ends_with('.') {
+                let next = lexer.peek()?.ok_or_else(unfinished)?;
+                if is_among(OPENERS, &next.text) && lexer.ends_line() {
+                    return Err(unfinished());
+                }
+                if starts_statement(&next.text) {
+                    tokens.extend(without_dot(&token));
+                    break;
+                }
+            }
+            if is_among(CLOSERS, &token.text) {
+                return Err(Error::at(
+                    word.span,
+                    format!("this `{}` has no final ` .`", word.text),
+                ));
+            }
+            tokens.push(token);
+        }
+        statements.push(Statement { keyword: word, tokens });
+    }
+}

@@ -1,0 +1,235 @@
+//! Sorts the statements of a flattened module into rules, definitions and the normal form.
+
+use rewnet_model::{NormalForm, Op, Sort};
+use rustc_hash::FxHashMap;
+
+use super::declare::{Variables, declare};
+use super::flatten::{Flat, is_library};
+use super::lex::{self, Token};
+use super::library::instance_names;
+use super::parse::Grammar;
+use super::project::{Statement, Unit};
+use super::sentence::Outline;
+use super::shapes::{EXPORTED_FIRING, FIRING, STRUCTURAL, is_one_of};
+use super::signature::{Meaning, OperatorId, Signature};
+use super::term::{Head, Sentence, Term};
+use crate::error::{Error, Result};
+
+/// What a flattened module says. The right side of an equation is parsed only if it is needed.
+pub struct Theory<'p> {
+    pub flat: Flat<'p>,
+    pub signature: Signature,
+    variables: Vec<Variables>,
+    /// The equations of each operator, in the order in which Maude tries them.
+    pub equations: FxHashMap<OperatorId, Vec<Outline>>,
+    /// Every rule but the firing rule.
+    pub rules: Vec<(Outline, Sentence)>,
+    pub normal_form: NormalForm,
+    pub has_firing_rule: bool,
+}
+
+impl<'p> Theory<'p> {
+    pub fn new(flat: Flat<'p>, top: &Unit) -> Result<Self> {
+        let (signature, variables) = declare(&flat)?;
+        let has_text = |name| flat.units.iter().copied().find(|unit| unit.name.is(name));
+        let normal_form = has_text("PT-SYS").map_or(NormalForm::PAPER, |_| NormalForm::NONE);
+        let (emulator, units) = (has_text("PT-EMU"), flat.units.clone());
+        let (equations, rules) = Default::default();
+        let mut theory = Self {
+            flat,
+            signature,
+            variables,
+            equations,
+            rules,
+            normal_form,
+            has_firing_rule: false,
+        };
+        for (at, unit) in units.iter().enumerate() {
+            for statement in &unit.statements {
+                theory.read(at, statement)?;
+            }
+        }
+        if let (Some(emulator), false) = (emulator, theory.has_firing_rule) {
+            return Err(changed_firing(emulator.name.span));
+        }
+        for equations in theory.equations.values_mut() {
+            let is_imported = |equation: &Outline| units[equation.unit].name.text != top.name.text;
+            equations.sort_by_key(|equation| (equation.is_otherwise, is_imported(equation)));
+        }
+        Ok(theory)
+    }
+
+    /// The grammar of one of the modules.
+    pub fn grammar(&self, unit: usize) -> Grammar<'_> {
+        Grammar { signature: &self.signature, variables: &self.variables[unit] }
+    }
+
+    fn read(&mut self, at: usize, statement: &Statement) -> Result<()> {
+        let (unit, keyword) = (self.flat.units[at], &statement.keyword);
+        let refuse = |what| {
+            Err(Error::at(keyword.span, format!("{what} (`{}`) is not supported", keyword.text)))
+        };
+        match &*keyword.text {
+            "mb" | "cmb" if !is_library(unit) => refuse("a membership axiom"),
+            "strat" | "strats" | "sd" | "csd" => refuse("a strategy"),
+            "rl" | "crl" | "eq" | "ceq" | "cq" => {
+                let outline = Outline::new(at, &self.instantiated(unit, statement))?;
+                match (outline.is_executable, statement.is("rl crl")) {
+                    (false, _) => Ok(()),
+                    (true, true) => self.rule(outline),
+                    (true, false) => self.equation(outline),
+                }
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A statement of a parameterised module, with the names that it has in the instance.
+    fn instantiated(&self, unit: &Unit, statement: &Statement) -> Statement {
+        let mut tokens = Vec::with_capacity(statement.tokens.len());
+        for token in &statement.tokens {
+            let renamed = instance_names(&unit.name.text).iter().find(|pair| token.is(pair.0));
+            let is_parameter = !unit.header.is_empty() && (token.is("net") || token.is("m0"));
+            let word = |text: &str| Token { text: text.into(), span: token.span };
+            match (renamed, is_parameter.then(|| self.flat.mapped(&token.text)).flatten()) {
+                (Some(pair), _) => tokens.push(word(pair.1)),
+                (_, Some(term)) => tokens.extend([&[word("(")], term, &[word(")")]].concat()),
+                _ => tokens.push(token.clone()),
+            }
+        }
+        Statement { keyword: statement.keyword.clone(), tokens }
+    }
+
+    fn rule(&mut self, outline: Outline) -> Result<()> {
+        let unit = self.flat.units[outline.unit];
+        let sentence = outline.parse(self.grammar(outline.unit))?;
+        let is = |shapes| is_one_of(shapes, &sentence, &self.signature);
+        if is(FIRING) || is_library(unit) && is(EXPORTED_FIRING) {
+            self.has_firing_rule = true;
+        } else if outline.label.as_deref() == Some("firing") {
+            return Err(changed_firing(outline.span));
+        } else {
+            self.rules.push((outline, sentence));
+        }
+        Ok(())
+    }
+
+    fn equation(&mut self, outline: Outline) -> Result<()> {
+        let unit = self.flat.units[outline.unit];
+        let grammar = self.grammar(outline.unit);
+        let left = grammar.readings(&outline.left, outline.span).and_then(|mut readings| {
+            match readings.len() {
+                1 => readings.remove(0).1,
+                _ => grammar.pair(&outline.left, &outline.sign, &outline.right).map(|pair| pair.0),
+            }
+        });
+        let left = match left {
+            Ok(left) => left,
+            Err(error) => return self.unreadable(&outline, error),
+        };
+        let Head::Operator(id) = left.head else {
+            let message = "the left side of an equation must start with an operator";
+            return Err(Error::at(left.span, message));
+        };
+        let operator = &self.signature.operators[id];
+        match operator.meaning {
+            Meaning::Own => {}
+            Meaning::Op(Op::Subscript) if !self.is_library_name(&left.arguments[0]) => {}
+            Meaning::Op(Op::Entry | Op::State) => return self.structural(&outline),
+            Meaning::Op(Op::Arcs) if left.arguments.len() == 3 && self.is_exported() => {
+                return Ok(());
+            }
+            Meaning::Op(Op::Arcs | Op::Union) | Meaning::Name if !self.is_exported() => {
+                return Err(for_library(&left, &operator.name));
+            }
+            _ if is_library(unit) => return Ok(()),
+            _ => return Err(for_library(&left, &operator.name)),
+        }
+        self.equations.entry(id).or_default().push(outline);
+        Ok(())
+    }
+
+    fn is_library_name(&self, term: &Term) -> bool {
+        term.meaning(&self.signature) == Some(&Meaning::Name)
+    }
+
+    /// Whether the library's text is the prelude of an exported model.
+    fn is_exported(&self) -> bool {
+        let statements =
+            self.flat.units.iter().filter(|u| is_library(u)).flat_map(|u| &u.statements);
+        statements.filter(|s| s.is("op")).any(|s| s.tokens.first().is_some_and(|t| t.is("$fire")))
+    }
+
+    /// An equation that cannot be read spoils the operators that it may define, or else the model.
+    fn unreadable(&mut self, outline: &Outline, error: Error) -> Result<()> {
+        // A predicate of Maude's model checker.
+        if lex::find(&outline.left, "|=").is_some() {
+            return Ok(());
+        }
+        let words: Vec<_> =
+            lex::outermost(&outline.left).map(|at| &*outline.left[at].text).collect();
+        let is_marked = STRUCTURAL.iter().any(|shape| outline.metadata.as_deref() == Some(shape.0));
+        if is_marked {
+            return self.structural(outline);
+        }
+        let mut is_placed = is_library(self.flat.units[outline.unit]);
+        for operator in self.signature.operators.iter_mut().filter(|op| op.meaning == Meaning::Own)
+        {
+            let is_prefix = matches!(words[..], [name, "(", ")"] if name == operator.name);
+            let mut tokens = operator.syntax.iter().filter(|piece| *piece != "_").peekable();
+            let is_mixfix = !operator.arguments.is_empty()
+                && tokens.peek().is_some()
+                && tokens.all(|piece| words.contains(&piece.as_str()));
+            if is_prefix || is_mixfix {
+                operator.refusal.get_or_insert(error.clone());
+                is_placed |= is_prefix;
+            }
+        }
+        if is_placed { Ok(()) } else { Err(error) }
+    }
+
+    fn structural(&mut self, outline: &Outline) -> Result<()> {
+        let is_ours = is_library(self.flat.units[outline.unit]) && self.is_exported();
+        let found = if is_ours {
+            STRUCTURAL.iter().position(|shape| outline.metadata.as_deref() == Some(shape.0))
+        } else {
+            let sentence = outline.parse(self.grammar(outline.unit))?;
+            STRUCTURAL.iter().position(|shape| is_one_of(shape.1, &sentence, &self.signature))
+        };
+        let form = &mut self.normal_form;
+        match found {
+            Some(at) => {
+                *[&mut form.drop_null, &mut form.drop_dead, &mut form.drop_isolated][at] = true
+            }
+            None if is_ours => {}
+            None => {
+                let message = "this equation on nets or systems is not supported";
+                return Err(Error::at(outline.span, message)
+                    .help("only the paper's \"null t\", \"dead t\" and \"isolated p\" are"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The term that stands for `net` or `m0`.
+    pub fn start(&self, name: &str, sort: Sort, top: &Unit) -> Result<Term> {
+        let plain = [Token { text: name.into(), span: top.name.span }];
+        let grammar = Grammar { signature: &self.signature, variables: &Variables::default() };
+        grammar.term(
+            self.flat.mapped(name).unwrap_or(&plain),
+            self.signature.kind(sort),
+            top.name.span,
+        )
+    }
+}
+
+fn changed_firing(span: crate::source::Span) -> Error {
+    Error::at(span, "a firing rule other than the paper's is not supported")
+}
+
+fn for_library(left: &Term, name: &str) -> Error {
+    Error::at(
+        left.span,
+        format!("an equation for the library's operator `{name}` is not supported"),
+    )
+}
