@@ -32,30 +32,47 @@ pub struct Exploration {
     /// How the states were kept.
     pub storage: Vec<Storage>,
     /// What cut the run short.
+    pub ending: Ending,
+}
+
+/// What cut a run short, if anything did.
+#[derive(Clone, Debug, Default)]
+pub struct Ending {
+    /// A limit.
     pub limit: Option<Limit>,
-    /// A shortest run that ends in an ill-defined step, which also ends the exploration.
+    /// A shortest run that ends in an ill-defined step.
     pub ill_defined: Option<Trace>,
+}
+
+impl From<Limit> for Ending {
+    fn from(limit: Limit) -> Self {
+        Self { limit: Some(limit), ill_defined: None }
+    }
+}
+
+impl Ending {
+    pub(crate) fn of(walk: Walk, end: End) -> Self {
+        let (job, depth) = (walk.job, walk.totals.depth);
+        drop(walk);
+        match end {
+            End::Complete => Self::default(),
+            End::Limit(limit) => limit.into(),
+            End::IllDefined(state) => ill_defined_trace(job, state, depth)
+                .map_or_else(Self::from, |trace| Self { limit: None, ill_defined: Some(trace) }),
+        }
+    }
 }
 
 /// Visits every reachable state, within the job's limits.
 pub fn explore(job: Job) -> Exploration {
     let mut walk = match Walk::new(job, false) {
         Ok(walk) => walk,
-        Err(limit) => return Exploration { limit: Some(limit), ..Exploration::default() },
+        Err(limit) => return Exploration { ending: limit.into(), ..Exploration::default() },
     };
     let end = walk.finish();
     let (totals, storage) = (walk.totals, storage(&walk));
-    drop(walk);
     let nets = storage.iter().map(|storage| storage.nets).sum();
-    let (limit, ill_defined) = match end {
-        End::Complete => (None, None),
-        End::Limit(limit) => (Some(limit), None),
-        End::IllDefined(state) => match ill_defined_trace(job, state, totals.depth) {
-            Ok(trace) => (None, Some(trace)),
-            Err(limit) => (Some(limit), None),
-        },
-    };
-    Exploration { totals, nets, storage, limit, ill_defined }
+    Exploration { totals, nets, storage, ending: Ending::of(walk, end) }
 }
 
 /// The trace to a state at this distance, and on through its first ill-defined step.

@@ -5,11 +5,13 @@
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
 mod explore;
+mod search;
 mod settings;
 mod trace;
 mod walk;
 
-pub use explore::{Exploration, Storage, explore};
+pub use explore::{Ending, Exploration, Storage, explore};
+pub use search::{Solutions, search};
 pub use settings::{Job, Limit, Progress, Settings};
 pub use trace::Trace;
 pub use walk::Totals;

@@ -248,7 +248,19 @@ impl<S: Space> Search<S> {
         depth: usize,
         visit: impl Fn(&mut T, &Batch) + Sync,
     ) -> Vec<T> {
-        let runs = self.history.as_ref().expect("the search keeps its levels")[depth].clone();
+        self.fold(self.history.as_ref().expect("the search keeps its levels")[depth].clone(), visit)
+    }
+
+    /// As [`Search::fold_level`], for the newest level, which is always there.
+    pub fn fold_newest<T: Default + Send>(&self, visit: impl Fn(&mut T, &Batch) + Sync) -> Vec<T> {
+        self.fold(self.frontier.clone(), visit)
+    }
+
+    fn fold<T: Default + Send>(
+        &self,
+        runs: Vec<Run>,
+        visit: impl Fn(&mut T, &Batch) + Sync,
+    ) -> Vec<T> {
         let stores = &self.stores;
         let add = |(mut gatherer, mut own): (Gatherer, T), task: Task| {
             gatherer.for_each_batch(&task, stores, |batch| visit(&mut own, batch));

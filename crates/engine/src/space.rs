@@ -58,6 +58,12 @@ impl Batch<'_> {
         self.keys.len() / self.words
     }
 
+    /// The position of each state.
+    pub fn positions(&self) -> impl Iterator<Item = usize> {
+        let rows = if self.lanes.is_some() { 0 } else { self.rows() };
+        (0..rows).chain(positions(self.lanes.unwrap_or_default()))
+    }
+
     /// Appends the key at a position.
     #[inline]
     pub fn push_key(&self, position: usize, keys: &mut Vec<u64>) {

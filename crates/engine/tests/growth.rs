@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use rewnet_engine::{
-    Batch, Census, Edge, Form, RegionId, Search, Sink, Space, StoreKind, Tally, positions,
-    with_threads,
+    Batch, Census, Edge, Form, RegionId, Search, Sink, Space, StoreKind, Tally, with_threads,
 };
 
 const NODES: u64 = 150_001;
@@ -53,9 +52,7 @@ impl Space for Graph {
         seen: &mut Expanded,
         sink: &mut impl Sink,
     ) {
-        let sources: Vec<_> =
-            batch.lanes.map_or((0..batch.rows()).collect(), |lanes| positions(lanes).collect());
-        for source in sources {
+        for source in batch.positions() {
             keys.clear();
             batch.push_key(source, keys);
             let node = keys[0] / self.regions[batch.region as usize].1;

@@ -6,6 +6,7 @@
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
 mod error;
+pub mod export;
 mod maude;
 mod native;
 mod options;

@@ -69,6 +69,12 @@ impl IllDefined {
     }
 }
 
+impl fmt::Display for IllDefined {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "ill-defined: after rule {}, {}\n{}", self.rule, self.cause, self.trace)
+    }
+}
+
 /// The nets whose states were kept in one way. This is for tuning: it may differ from run to run.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -142,10 +148,19 @@ pub struct Exploration {
 }
 
 impl Model {
+    pub(crate) fn ending(
+        &self,
+        ending: rewnet_analysis::Ending,
+    ) -> Result<(Option<Limit>, Option<IllDefined>), Error> {
+        let ill_defined =
+            ending.ill_defined.and_then(|trace| IllDefined::new(&self.0.model, &trace));
+        Ok((ending.limit.map(Limit::new).transpose()?, ill_defined))
+    }
+
     /// Visits every reachable state, and counts.
     pub fn explore(&self, options: &Options) -> Result<Exploration, Error> {
         let found = options.run(self, rewnet_analysis::explore)?;
-        let totals = found.totals;
+        let (totals, (limit, ill_defined)) = (found.totals, self.ending(found.ending)?);
         Ok(Exploration {
             states: totals.states,
             edges: totals.edges,
@@ -153,9 +168,9 @@ impl Model {
             nets: found.nets,
             finals: totals.finals,
             dead: totals.dead,
-            complete: found.limit.is_none() && found.ill_defined.is_none(),
-            limit: found.limit.map(Limit::new).transpose()?,
-            ill_defined: found.ill_defined.and_then(|trace| IllDefined::new(&self.0.model, &trace)),
+            complete: limit.is_none() && ill_defined.is_none(),
+            limit,
+            ill_defined,
             skipped: totals.skipped,
             interpreted: totals.interpreted,
             storage: found.storage.iter().map(Storage::new).collect(),

@@ -20,12 +20,15 @@
 
 mod error;
 mod explore;
+mod export;
 mod model;
 mod options;
+mod search;
 mod trace;
 
 pub use error::{Error, ErrorKind};
 pub use explore::{Exploration, IllDefined, Limit, Storage};
 pub use model::{LoadOptions, Model};
 pub use options::{Options, Progress};
+pub use search::{Solution, Solutions};
 pub use trace::{State, Step, StepKind, Trace};

@@ -22,6 +22,14 @@ impl LoadOptions {
         self.0.params.push((name.into(), value));
         self
     }
+
+    /// In a Maude file, the module that is the model. By default it is the last that defines `net`
+    /// and `m0`.
+    #[must_use]
+    pub fn module(mut self, name: impl Into<String>) -> Self {
+        self.0.module = Some(name.into());
+        self
+    }
 }
 
 /// A rewritable Petri net with its first state.

@@ -27,13 +27,13 @@ pub fn agrees_with_interpreter(text: &str, enough: usize) -> Result<Vec<Explorat
         };
         let limit = (!expected.complete).then_some(Limit::Depth);
         assert_eq!(
-            (found.totals, found.nets, &found.limit),
+            (found.totals, found.nets, &found.ending.limit),
             (totals, expected.nets(), &limit),
             "{tuning:?}\n{text}"
         );
         explorations.push(found);
         if let Some(nearest) = expected.first_ill_defined.filter(|&nearest| nearest < depth) {
-            let trace = run(&loaded, settings, threads, explore).ill_defined.expect(text);
+            let trace = run(&loaded, settings, threads, explore).ending.ill_defined.expect(text);
             assert_eq!(trace.steps.len() as u64, nearest + 1, "{tuning:?}\n{text}");
             traces.push(
                 trace.steps.into_iter().map(|step| (step.label, step.result)).collect::<Vec<_>>(),

@@ -17,7 +17,7 @@ fn load_file(path: &Path, params: Vec<(String, i64)>) -> Loaded {
 }
 
 fn counts(found: &Exploration) -> [(&'static str, u64); 6] {
-    assert!(found.limit.is_none() && found.ill_defined.is_none());
+    assert!(found.ending.limit.is_none() && found.ending.ill_defined.is_none());
     let totals = found.totals;
     [
         ("states", totals.states),

@@ -2,6 +2,7 @@
 
 mod compare;
 mod examples;
+mod exports;
 mod generate;
 mod random;
 mod shapes;

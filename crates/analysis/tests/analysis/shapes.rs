@@ -12,7 +12,7 @@ fn fields_widen_as_counts_cross_each_power_of_two() {
     for tuning in tunings() {
         let found = run(&loaded, Settings { tuning, ..Settings::default() }, 2, explore);
         assert_eq!(
-            (found.totals.states, found.totals.edges, found.limit),
+            (found.totals.states, found.totals.edges, found.ending.limit),
             (70_001, 70_000 + 69_998, None)
         );
     }
@@ -33,7 +33,7 @@ fn a_count_never_wraps() {
     ] {
         for tuning in tunings() {
             let found = run(&load(text), Settings { tuning, ..Settings::default() }, 1, explore);
-            assert_eq!(found.limit, Some(Limit::Fault(Fault::CountOverflow)), "{text}");
+            assert_eq!(found.ending.limit, Some(Limit::Fault(Fault::CountOverflow)), "{text}");
         }
     }
 }
@@ -73,7 +73,7 @@ fn the_limit_on_states_is_exact() {
         for (most, limit) in [(1, Some(Limit::States)), (495, Some(Limit::States)), (496, None)] {
             let settings = Settings { max_states: Some(most), tuning, ..Settings::default() };
             let found = run(&loaded, settings, 3, explore);
-            assert_eq!((found.totals.states, found.limit), (most, limit));
+            assert_eq!((found.totals.states, found.ending.limit), (most, limit));
         }
     }
 }

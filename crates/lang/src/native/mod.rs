@@ -6,6 +6,8 @@ mod lower;
 mod parse;
 pub(crate) mod words;
 
+pub use lower::rebuild;
+
 use crate::error::Result;
 use crate::source::{FileId, Sources};
 use crate::{LoadOptions, Loaded};

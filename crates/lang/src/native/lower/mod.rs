@@ -10,6 +10,8 @@ mod rule;
 mod scope;
 mod term;
 
+pub use pattern::rebuild;
+
 use rewnet_model::{Equation, Expr, Model, NormalForm, Sort};
 
 use super::ast::{Item, Module, Node, Start, Word};

@@ -15,6 +15,9 @@ pub struct ModelArgs {
     /// Set a parameter of the model
     #[arg(short = 'p', long = "param", value_name = "NAME=VALUE", value_parser = parse_param)]
     params: Vec<(String, i64)>,
+    /// In a Maude file, the module that is the model [default: the last with `net` and `m0`]
+    #[arg(long, value_name = "NAME")]
+    module: Option<String>,
 }
 
 fn parse_param(text: &str) -> Result<(String, i64), String> {
@@ -32,6 +35,7 @@ impl ModelArgs {
             .params
             .iter()
             .fold(LoadOptions::new(), |options, (name, value)| options.param(name, *value));
+        let options = self.module.iter().fold(options, LoadOptions::module);
         let model = Model::load(&self.model, &options)?;
         model.notes().iter().for_each(note);
         Ok(model)

@@ -37,11 +37,7 @@ impl Explore {
         } else {
             self.summary(&found, time)
         })?;
-        Ok(match (&found.ill_defined, found.complete) {
-            (Some(_), _) => Exit::Violated,
-            (_, true) => Exit::Finished,
-            (_, false) => Exit::Limited,
-        })
+        Ok(Exit::after(&found.limit, &found.ill_defined))
     }
 
     fn counts(&self, found: &Exploration) -> Vec<(&'static str, u64)> {
@@ -60,13 +56,7 @@ impl Explore {
 
     fn to_json(&self, found: &Exploration, time: Duration) -> Value {
         let mut object: Value = self.counts(found).into_iter().collect();
-        object["complete"] = found.complete.into();
-        if let Some(limit) = &found.limit {
-            object["limit"] = json::limit(limit);
-        }
-        if let Some(ill_defined) = &found.ill_defined {
-            object["ill_defined"] = json::ill_defined(ill_defined);
-        }
+        json::add_ending(&mut object, &found.limit, &found.ill_defined);
         object["seconds"] = time.as_secs_f64().into();
         object["memory_bytes"] = peak_memory().into();
         if self.stats {
@@ -83,10 +73,7 @@ impl Explore {
 
     fn summary(&self, found: &Exploration, time: Duration) -> String {
         if let Some(found) = &found.ill_defined {
-            return format!(
-                "ill-defined: after rule {}, {}\n{}",
-                found.rule, found.cause, found.trace
-            );
+            return found.to_string();
         }
         let width = HumanCount(found.edges.max(found.states)).to_string().len();
         let line = |(key, count)| format!("{key:<8}{:>width$}", HumanCount(count).to_string());

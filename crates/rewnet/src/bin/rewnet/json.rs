@@ -29,11 +29,11 @@ pub fn trace(trace: &Trace) -> Value {
     trace.steps.iter().map(step).collect()
 }
 
-pub fn ill_defined(found: &IllDefined) -> Value {
+fn ill_defined(found: &IllDefined) -> Value {
     json!({ "rule": found.rule, "cause": found.cause, "state": state(&found.trace.last), "trace": trace(&found.trace) })
 }
 
-pub fn limit(limit: &Limit) -> Value {
+fn limit(limit: &Limit) -> Value {
     let kind = match limit {
         Limit::States => "states",
         Limit::Depth => "depth",
@@ -41,4 +41,15 @@ pub fn limit(limit: &Limit) -> Value {
         _ => "evaluation",
     };
     json!({ "kind": kind, "cause": limit.to_string() })
+}
+
+/// Says whether a run is complete, and if not, why.
+pub fn add_ending(object: &mut Value, cut: &Option<Limit>, found: &Option<IllDefined>) {
+    object["complete"] = (cut.is_none() && found.is_none()).into();
+    if let Some(cut) = cut {
+        object["limit"] = limit(cut);
+    }
+    if let Some(found) = found {
+        object["ill_defined"] = ill_defined(found);
+    }
 }

@@ -2,9 +2,11 @@
 
 mod args;
 mod explore;
+mod export;
 mod json;
 mod output;
 mod progress;
+mod search;
 
 use std::process::ExitCode;
 
@@ -26,11 +28,15 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Explore(explore::Explore),
+    Search(search::Search),
+    Export(export::Export),
 }
 
 fn main() -> ExitCode {
     let outcome: Result<Exit, Failure> = match Cli::parse().command {
         Command::Explore(command) => command.run(),
+        Command::Search(command) => command.run(),
+        Command::Export(command) => command.run(),
     };
     ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)
 }

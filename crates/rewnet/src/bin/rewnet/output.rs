@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
-use rewnet::ErrorKind;
+use rewnet::{ErrorKind, IllDefined, Limit};
 
 pub const EXIT_CODES: &str = "Exit codes:
   0  finished; any property holds
@@ -18,6 +18,17 @@ pub enum Exit {
     Violated = 1,
     BadInput = 2,
     Limited = 3,
+}
+
+impl Exit {
+    /// The code of a run that found no violation.
+    pub fn after(limit: &Option<Limit>, ill_defined: &Option<IllDefined>) -> Self {
+        match (ill_defined, limit) {
+            (Some(_), _) => Self::Violated,
+            (_, Some(_)) => Self::Limited,
+            _ => Self::Finished,
+        }
+    }
 }
 
 /// Why a command has no result.
