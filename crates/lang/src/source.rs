@@ -48,8 +48,13 @@ impl Sources {
     pub fn read(&mut self, path: &Path) -> Result<FileId> {
         let bytes = fs::read(path).map_err(|cause| unreadable(path, &cause))?;
         let name = path.display().to_string();
+        let is_maude = path.extension().is_some_and(|extension| extension == "maude");
         let Undecodable { before, after, what } = match decode(&bytes) {
             Ok(text) => return Ok(self.add(&name, &text)),
+            // Maude takes any bytes in a comment, and its reader refuses these anywhere else.
+            Err(_) if is_maude && !bytes.contains(&0) => {
+                return Ok(self.add(&name, &String::from_utf8_lossy(&bytes)));
+            }
             Err(undecodable) => undecodable,
         };
         let file = self.add(&name, &before);

@@ -43,7 +43,9 @@ pub fn declare(flat: &Flat) -> Result<(Signature, Vec<Variables>)> {
     // A library's text may name sorts of its own that nothing needs.
     let lenient = |unit, result: Result<()>| if is_library(unit) { Ok(()) } else { result };
     for (unit, statement) in statements("op ops") {
-        match signature.declare(unit, statement) {
+        let position =
+            flat.units.iter().take_while(|other| other.name.text != unit.name.text).count();
+        match signature.declare(unit, position, statement) {
             Ok(Some(frozen)) => return Err(frozen),
             result => lenient(unit, result.map(drop))?,
         }
@@ -164,7 +166,12 @@ impl Signature {
     }
 
     /// Gives an error as its value if the declaration changes what rules can reach.
-    fn declare(&mut self, unit: &Unit, statement: &Statement) -> Result<Option<Error>> {
+    fn declare(
+        &mut self,
+        unit: &Unit,
+        position: usize,
+        statement: &Statement,
+    ) -> Result<Option<Error>> {
         let tokens = &statement.tokens[..];
         let arrow = tokens.iter().rposition(|token| token.is("->") || token.is("~>"));
         let arrow = arrow.ok_or_else(|| malformed(statement, "` -> `"))?;
@@ -185,7 +192,7 @@ impl Signature {
             let renamed = instance_names(&unit.name.text).iter().find(|pair| pair.0 == text);
             let text = renamed.map_or(&*text, |pair| pair.1);
             let mut operator = Operator::new(text, arguments.clone(), result, Meaning::Own);
-            operator.span = Some(lex::span_of(name));
+            (operator.span, operator.unit) = (Some(lex::span_of(name)), position);
             let Some(id) = self.overloaded(&operator) else {
                 set_attributes(&mut operator, attributes);
                 self.add(operator);

@@ -23,6 +23,15 @@ fn has_rules(unit: &Unit) -> bool {
     unit.statements.iter().any(|statement| statement.is("rl crl"))
 }
 
+/// The names of the sorts and operators that some modules declare.
+fn declared<'p>(units: &[&'p Unit]) -> FxHashSet<&'p str> {
+    (units.iter().flat_map(|unit| &unit.statements))
+        .filter(|statement| statement.is("op ops sort sorts"))
+        .flat_map(|statement| statement.tokens.iter().take_while(|token| !token.is(":")))
+        .map(|token| &*token.text)
+        .collect()
+}
+
 /// A module with all that it imports.
 #[derive(Default)]
 pub struct Flat<'p> {
@@ -30,6 +39,8 @@ pub struct Flat<'p> {
     pub units: Vec<&'p Unit>,
     /// The view that instantiates `PT-EMU`.
     pub view: Option<&'p Unit>,
+    /// Whether the user imports `PT-EMU`. If not, and there is no view, it is implied.
+    pub runs_emulator: bool,
     names: FxHashSet<&'p str>,
     open: Vec<&'p str>,
     /// The first import that cannot be followed. It matters only in the module that is chosen.
@@ -72,6 +83,33 @@ impl<'p> Flat<'p> {
             })
         };
         self.view.is_some() || defines("net") && defines("m0")
+    }
+
+    /// Whether this adds to `core` only sorts and operators of its own, and what defines them.
+    fn only_observes(&self, core: &Self) -> bool {
+        let is_larger = self.units.len() > core.units.len()
+            && core.units.iter().all(|unit| self.imports(&unit.name.text))
+            && self.view.map(|view| &view.name.text) == core.view.map(|view| &view.name.text);
+        if !is_larger || self.error.is_some() {
+            return false;
+        }
+        let extra: Vec<_> =
+            self.units.iter().copied().filter(|u| !core.imports(&u.name.text)).collect();
+        let (new, old) = (declared(&extra), declared(&core.units));
+        let is_new = |token: &Token| new.contains(&*token.text) && !old.contains(&*token.text);
+        extra.iter().flat_map(|unit| &unit.statements).all(|statement| {
+            let tokens = &statement.tokens[..];
+            let before = |sign| lex::find(tokens, sign).map(|at| tokens.split_at(at));
+            match &*statement.keyword.text {
+                "eq" | "ceq" | "cq" => before("=").is_some_and(|(left, _)| {
+                    let words: Vec<_> = lex::outermost(left).map(|at| &left[at]).collect();
+                    let is_call = words.len() == 1 || words.len() == 3 && words[1].is("(");
+                    is_call && is_new(words[0]) || words.iter().any(|word| word.is("|="))
+                }),
+                "mb" | "cmb" => before(":").and_then(|parts| parts.1.get(1)).is_some_and(is_new),
+                _ => !statement.is("rl crl"),
+            }
+        })
     }
 
     fn visit(&mut self, project: &'p Project, name: &'p str) {
@@ -185,14 +223,14 @@ pub fn model<'p>(
     let mut models: Vec<_> = own().map(|unit| (unit, Flat::of(project, unit))).collect();
     let broken = models.iter().find_map(|(_, flat)| flat.error.clone());
     models.retain(|(_, flat)| flat.is_model());
-    let missing = || project.missing.iter().find(|file| !is_library_file(&file.0));
+    let missing = |from| project.missing.iter().skip(from).find(|file| !is_library_file(&file.0));
     let chosen = match wanted {
         Some(name) => models.iter().position(|(unit, _)| unit.name.is(name)),
         None => models.len().checked_sub(1),
     };
     let Some(mut chosen) = chosen else {
         let names: Vec<_> = models.iter().map(|(unit, _)| &*unit.name.text).collect();
-        let cause = missing().map(|file| file.1.clone()).or(broken.filter(|_| names.is_empty()));
+        let cause = missing(0).map(|file| file.1.clone()).or(broken.filter(|_| names.is_empty()));
         return Err(cause.unwrap_or_else(|| no_model(project, file, wanted, &names)));
     };
     // A file that is loaded again defines its module after those that build on it.
@@ -202,8 +240,15 @@ pub fn model<'p>(
         let Some(later) = models.iter().rposition(builds) else { break };
         chosen = later;
     }
+    // Predicates for Maude's model checker change nothing, and need not be understood.
+    while wanted.is_none()
+        && let Some(core) = models.iter().rposition(|core| models[chosen].1.only_observes(&core.1))
+    {
+        chosen = core;
+    }
     let (unit, mut flat) = models.swap_remove(chosen);
-    if let Some((_, error)) = missing() {
+    // A file before the model matters only if an import fails. A later one may build on it.
+    if let Some((_, error)) = missing(unit.missed) {
         return Err(error.clone());
     }
     if let Some(error) = flat.error.take() {
@@ -211,17 +256,26 @@ pub fn model<'p>(
             error.help(format!("the file `{name}` is not there"))
         }));
     }
-    for name in ["BAG", "MAP+", "PLACE", "TRAN", "IMATRIX", "PT-SYS", "PT-EMU"] {
+    flat.runs_emulator = flat.imports("PT-EMU");
+    for name in ["BAG", "MAP+", "PLACE", "TRAN", "IMATRIX", "PT-SYS"] {
         flat.visit(project, name);
     }
-    let left_out = project.modules().filter(|u| has_rules(u) && !flat.imports(&u.name.text));
+    if flat.view.is_none() {
+        flat.visit(project, "PT-EMU");
+    }
+    let left_out = project
+        .modules()
+        .filter(|u| has_rules(u) && !u.name.is("PT-EMU") && !flat.imports(&u.name.text));
     let left_out: Vec<_> = left_out.map(|unit| &*unit.name.text).collect();
     if !left_out.is_empty() {
         let (name, others) = (&unit.name.text, left_out.join(", "));
         notes.push(format!("the model is {name}, which does not import the rules of {others}"));
     }
     let searches = project.commands.iter().filter(|command| command.statement.is("search"));
-    let is_other = |name: &&str| !flat.imports(name) && models.iter().any(|m| m.0.name.is(name));
+    let is_other = |name: &&str| {
+        let is_apart = |other: &Flat| !flat.imports(name) && !other.imports(&unit.name.text);
+        models.iter().any(|(other, its)| other.name.is(name) && is_apart(its))
+    };
     if let (Some(other), None) = (searches.filter_map(Command::runs_in).find(is_other), wanted) {
         let name = &unit.name.text;
         notes.push(format!("the model is {name}, but a `search` runs in {other}: see `--module`"));

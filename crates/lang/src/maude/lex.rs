@@ -125,6 +125,11 @@ impl<'a> Lexer<'a> {
         let Some(first) = rest.chars().next() else { return Ok(None) };
         let length = if is_special(first) { 1 } else { self.word()? };
         let token = Token { text: rest[..length].into(), span: self.span(length) };
+        if token.text.contains(char::REPLACEMENT_CHARACTER) && first != '"' {
+            return Err(
+                Error::at(token.span, "this word is not UTF-8").help("save the file as UTF-8")
+            );
+        }
         self.at += length;
         Ok(Some(token))
     }

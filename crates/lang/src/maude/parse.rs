@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::MAX_NESTING;
 use super::declare::Variables;
 use super::lex::{self, Token};
-use super::signature::{ANY, Kind, Meaning, OperatorId, Signature, Type, canonical};
+use super::signature::{ANY, Kind, Meaning, Operator, OperatorId, Signature, Type, canonical};
 use super::term::{Head, Term};
 use crate::error::{Error, Result, nearest};
 use crate::source::Span;
@@ -26,6 +26,8 @@ const READINGS: (usize, usize) = (50, 500_000);
 pub struct Grammar<'a> {
     pub signature: &'a Signature,
     pub variables: &'a Variables,
+    /// How many modules it can see. A variable hides a constant of any later one.
+    pub horizon: usize,
 }
 
 impl Grammar<'_> {
@@ -35,8 +37,9 @@ impl Grammar<'_> {
         if tokens.is_empty() {
             return Err(Error::at(before, "a term is missing here"));
         }
-        let (nodes, memo) = (Vec::new(), FxHashMap::default());
-        let mut parser = Parser { grammar: self, tokens, nodes, memo, depth: 0, furthest: 0 };
+        let (nodes, memo, chains) = (Vec::new(), FxHashMap::default(), chains(self.signature));
+        let mut parser =
+            Parser { grammar: self, tokens, chains, nodes, memo, depth: 0, furthest: 0 };
         let mut whole = Found::new();
         for &item in parser.terms(0, ANY)?.iter().filter(|item| item.end == tokens.len()) {
             parser.record(&mut whole, Item { precedence: 0, ..item });
@@ -100,6 +103,7 @@ type Partial = (Vec<usize>, usize);
 struct Parser<'a> {
     grammar: Grammar<'a>,
     tokens: &'a [Token],
+    chains: Vec<OperatorId>,
     nodes: Vec<Node>,
     memo: FxHashMap<(usize, u32), Rc<[Item]>>,
     depth: usize,
@@ -135,7 +139,10 @@ impl Parser<'_> {
         let (mut open, mut done) = (Found::new(), Vec::new());
         self.atoms(start, &mut open)?;
         for &id in signature.by_first.get(&*self.tokens[start].text).into_iter().flatten() {
-            if signature.operators[id].precedence <= bound {
+            let operator = &signature.operators[id];
+            let is_hidden = operator.unit >= self.grammar.horizon
+                && self.grammar.variables.contains_key(&*operator.name);
+            if operator.precedence <= bound && !is_hidden {
                 self.mixfix(id, start, (Vec::new(), start), &mut open)?;
             }
         }
@@ -144,7 +151,9 @@ impl Parser<'_> {
             self.furthest = self.furthest.max(left.end);
             for &id in signature.by_left.get(&left.kind).into_iter().flatten() {
                 let operator = &signature.operators[id];
-                if operator.precedence <= bound && left.precedence <= self.bound(id, 0) {
+                let sign = &operator.syntax[1];
+                let follows = sign == "_" || self.tokens.get(left.end).is_some_and(|t| t.is(sign));
+                if follows && operator.precedence <= bound && self.extends(id, left) {
                     self.mixfix(id, start, (vec![left.node], left.end), &mut open)?;
                 }
             }
@@ -152,17 +161,11 @@ impl Parser<'_> {
         Ok(done)
     }
 
-    /// Maude groups a chain of one associative operator to the right. Where no other operator can
-    /// tell, we group it to the left, which takes linear time and no stack.
-    fn bound(&self, id: OperatorId, argument: usize) -> u32 {
-        let signature = self.grammar.signature;
-        let operator = &signature.operators[id];
-        let rivals = signature.by_left.get(&operator.result.kind).into_iter().flatten();
-        let mut rivals = rivals.filter(|&&other| other != id).map(|&id| &signature.operators[id]);
-        let is_chain = matches!(operator.meaning, Meaning::Op(Op::BagSum | Op::Union))
-            && operator.gather == ['e', 'E']
-            && rivals.all(|other| other.precedence != operator.precedence);
-        operator.bound(if is_chain { 1 - argument } else { argument })
+    /// Whether an operator can take `left` as its first argument.
+    fn extends(&self, id: OperatorId, left: Item) -> bool {
+        let operator = &self.grammar.signature.operators[id];
+        left.precedence <= operator.bound(0)
+            || self.nodes[left.node].head == Head::Operator(id) && self.chains.contains(&id)
     }
 
     /// Reads the rest of an operator's syntax.
@@ -180,7 +183,8 @@ impl Parser<'_> {
             if piece == "_" {
                 let Some(argument) = partials.first().map(|partial| partial.0.len()) else { break };
                 let kind = operator.arguments[argument].kind;
-                partials = self.argument(partials, kind, self.bound(id, argument))?;
+                let side = if self.chains.contains(&id) { 0 } else { argument };
+                partials = self.argument(partials, kind, operator.bound(side))?;
             } else {
                 partials = self.word(partials, piece);
             }
@@ -212,7 +216,7 @@ impl Parser<'_> {
 
     /// Numbers, variables, terms in parentheses and prefix forms.
     fn atoms(&mut self, start: usize, found: &mut Found) -> Result<()> {
-        let Grammar { signature, variables } = self.grammar;
+        let Grammar { signature, variables, .. } = self.grammar;
         let token = &self.tokens[start];
         let mut leaves = Vec::new();
         if is_number(&token.text) {
@@ -309,7 +313,7 @@ impl Parser<'_> {
             _ => &Meaning::Own,
         };
         let digest = match meaning {
-            Meaning::Op(Op::Add | Op::BagSum | Op::Union) => all().fold(0, u64::wrapping_add),
+            sum if is_sum(sum) => all().fold(0, u64::wrapping_add),
             Meaning::Op(Op::Sub) => digests[0].wrapping_sub(digests[1]),
             Meaning::Op(Op::Mul) => all().fold(1, u64::wrapping_mul),
             _ => {
@@ -347,7 +351,7 @@ impl Parser<'_> {
         let mut term =
             Term { head: node.head.clone(), arguments: Vec::new(), kind: node.kind, span };
         let signature = self.grammar.signature;
-        let is_flat = term.is(Op::BagSum, signature) || term.is(Op::Union, signature);
+        let is_flat = term.meaning(signature).is_some_and(is_sum);
         let mut pending: Vec<_> = node.arguments.iter().rev().copied().collect();
         while let Some(next) = pending.pop() {
             let inner = &self.nodes[next];
@@ -361,7 +365,7 @@ impl Parser<'_> {
     }
 
     fn no_parse(&self) -> Error {
-        let Grammar { signature, variables } = self.grammar;
+        let Grammar { signature, variables, .. } = self.grammar;
         let Some(token) = self.tokens.get(self.furthest) else {
             let message = "this term is unfinished, or its sorts do not fit its operators";
             return Error::at(lex::span_of(self.tokens), message);
@@ -370,7 +374,7 @@ impl Parser<'_> {
         let is_known = signature.knows(word) || variables.contains_key(word) || is_number(word);
         if is_known || token.nesting() != 0 {
             return Error::at(token.span, format!("no term can go on with `{word}` here"))
-                .help("check the sorts and the parentheses: Maude has no parse for this either");
+                .help("check the sorts of its parts, and add parentheses");
         }
         let message = match word.chars().next() {
             Some('"') => "a string is not supported".to_owned(),
@@ -384,6 +388,28 @@ impl Parser<'_> {
             _ => Error::at(token.span, message).suggest(near),
         }
     }
+}
+
+fn is_sum(meaning: &Meaning) -> bool {
+    matches!(meaning, Meaning::Op(Op::Add | Op::BagSum | Op::Union))
+}
+
+/// The sums that we group to the left, which takes linear time and no stack. Maude groups them to
+/// the right, and only another operator of the same precedence can tell: the integers' `-` cannot.
+fn chains(signature: &Signature) -> Vec<OperatorId> {
+    let is_chain = |&id: &OperatorId| {
+        let sum = &signature.operators[id];
+        let is_rival = |other: &Operator| {
+            other.result.kind == sum.result.kind
+                && other.precedence == sum.precedence
+                && other.meaning != sum.meaning
+                && other.meaning != Meaning::Op(Op::Sub)
+        };
+        is_sum(&sum.meaning)
+            && sum.gather == ['e', 'E']
+            && !signature.operators.iter().any(is_rival)
+    };
+    (0..signature.operators.len()).filter(is_chain).collect()
 }
 
 fn is_number(text: &str) -> bool {

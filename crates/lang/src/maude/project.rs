@@ -47,6 +47,8 @@ pub struct Unit {
     /// What stands between the name and `is`.
     pub header: Vec<Token>,
     pub statements: Vec<Statement>,
+    /// How many files had been missed when it was read.
+    pub missed: usize,
 }
 
 /// A command such as `search`.
@@ -119,7 +121,7 @@ impl Project {
                 "pwd" | "ls" | "ll" => drop(lexer.line()),
                 "." => {}
                 text if is_among(OPENERS, text) => {
-                    let unit = unit(word, &mut lexer)?;
+                    let unit = unit(word, &mut lexer, self.missing.len())?;
                     if !unit.keyword.is("view") {
                         self.current = Some(unit.name.text.clone());
                     }
@@ -238,7 +240,7 @@ fn starts_statement(word: &str) -> bool {
     [DECLARATIONS, IMPORTS, CLOSERS].iter().any(|words| is_among(words, word))
 }
 
-fn unit(keyword: Token, lexer: &mut Lexer) -> Result<Unit> {
+fn unit(keyword: Token, lexer: &mut Lexer, missed: usize) -> Result<Unit> {
     let unfinished = || Error::at(keyword.span, format!("this `{}` never ends", keyword.text));
     let name = lexer.token()?.ok_or_else(unfinished)?;
     let mut header = Vec::new();
@@ -258,7 +260,7 @@ fn unit(keyword: Token, lexer: &mut Lexer) -> Result<Unit> {
     loop {
         let word = lexer.token()?.ok_or_else(unfinished)?;
         if is_among(CLOSERS, &word.text) {
-            return Ok(Unit { keyword, name, header, statements });
+            return Ok(Unit { keyword, name, header, statements, missed });
         }
         if !starts_statement(&word.text) {
             let message =

@@ -52,7 +52,7 @@ pub fn is_one_of(shapes: &[&str], sentence: &Sentence, signature: &Signature) ->
         names.split(' ').map(move |name| (name.into(), sort))
     };
     let variables: Variables = VARIABLES.into_iter().flat_map(typed).collect();
-    let grammar = Grammar { signature, variables: &variables };
+    let grammar = Grammar { signature, variables: &variables, horizon: 0 };
     let given = terms(sentence, signature);
     shapes.iter().any(|shape| {
         let mut tokens: Vec<Token> = lex::quoted(shape, sentence.left.span);
@@ -66,6 +66,22 @@ pub fn is_one_of(shapes: &[&str], sentence: &Sentence, signature: &Signature) ->
         let pairs = wanted.iter().zip(&given).map(|(a, b)| (a.1, b.1)).collect();
         roles(&wanted) == roles(&given) && alike(pairs, Vec::new(), signature)
     })
+}
+
+/// Whether a rule looks like a firing: it takes the inputs of any transition from the marking.
+pub fn takes_inputs(rule: &Sentence, signature: &Signature) -> bool {
+    let all = || terms(rule, signature).into_iter().flat_map(|term| term.1.subterms());
+    let inputs: Vec<_> = (all().filter(|term| term.is(Op::Arcs, signature)))
+        .map(|arcs| &arcs.arguments[0].head)
+        .filter(|head| matches!(head, Head::Variable(..)))
+        .collect();
+    let is_input = |term: &Term| {
+        inputs.contains(&&term.head) || matches!(term.meaning(signature), Some(Meaning::ArcBag(_)))
+    };
+    rule.right.is(Op::State, signature)
+        && (rule.right.arguments[1].subterms()).any(|term| {
+            term.is(Op::BagDiff, signature) && term.arguments[1].subterms().any(is_input)
+        })
 }
 
 /// The terms of a sentence, each with its role. Tests that mean the same come out the same.

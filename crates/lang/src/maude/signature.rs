@@ -69,6 +69,8 @@ pub struct Operator {
     pub is_constructor: bool,
     /// Where the user declared it.
     pub span: Option<Span>,
+    /// The first module that declares it, among those of the model.
+    pub unit: usize,
     /// Why it cannot be used.
     pub refusal: Option<Error>,
 }
@@ -101,6 +103,7 @@ impl Operator {
             is_associative: false,
             is_constructor: false,
             span: None,
+            unit: 0,
             refusal: None,
         }
     }

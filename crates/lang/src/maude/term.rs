@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use rewnet_model::Op;
 
-use super::signature::{Kind, Meaning, OperatorId, Signature, Type};
+use super::signature::{Extent, Kind, Meaning, OperatorId, Signature, Type};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub struct Term {
     pub head: Head,
-    /// A sum of bags or a union of nets has all its parts here.
+    /// A sum or a union of nets has all its parts here.
     pub arguments: Vec<Term>,
     pub kind: Kind,
     pub span: Span,
@@ -30,6 +30,17 @@ impl Term {
             Head::Operator(id) => Some(&signature.operators[id].meaning),
             _ => None,
         }
+    }
+
+    /// Itself and every term inside it.
+    pub fn subterms(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || pending.pop().inspect(|term| pending.extend(&term.arguments)))
+    }
+
+    /// Whether it is a variable of a kind, such as `X:[Net]`.
+    pub fn is_kind_variable(&self) -> bool {
+        matches!(self.head, Head::Variable(_, Type { extent: Extent::Whole, .. }))
     }
 
     pub fn is(&self, op: Op, signature: &Signature) -> bool {

@@ -10,10 +10,11 @@ use super::library::instance_names;
 use super::parse::Grammar;
 use super::project::{Statement, Unit};
 use super::sentence::Outline;
-use super::shapes::{EXPORTED_FIRING, FIRING, STRUCTURAL, is_one_of};
+use super::shapes::{EXPORTED_FIRING, FIRING, STRUCTURAL, is_one_of, takes_inputs};
 use super::signature::{Meaning, OperatorId, Signature};
 use super::term::{Head, Sentence, Term};
 use crate::error::{Error, Result};
+use crate::source::Span;
 
 /// What a flattened module says. The right side of an equation is parsed only if it is needed.
 pub struct Theory<'p> {
@@ -25,7 +26,9 @@ pub struct Theory<'p> {
     /// Every rule but the firing rule.
     pub rules: Vec<(Outline, Sentence)>,
     pub normal_form: NormalForm,
-    pub has_firing_rule: bool,
+    /// Whether the text of the library has the firing rule, and whether the user repeats it.
+    has_firing_rule: bool,
+    has_own_firing_rule: bool,
 }
 
 impl<'p> Theory<'p> {
@@ -43,6 +46,7 @@ impl<'p> Theory<'p> {
             rules,
             normal_form,
             has_firing_rule: false,
+            has_own_firing_rule: false,
         };
         for (at, unit) in units.iter().enumerate() {
             for statement in &unit.statements {
@@ -52,6 +56,9 @@ impl<'p> Theory<'p> {
         if let (Some(emulator), false) = (emulator, theory.has_firing_rule) {
             return Err(changed_firing(emulator.name.span));
         }
+        if !theory.flat.runs_emulator {
+            theory.check_own_firing(top)?;
+        }
         for equations in theory.equations.values_mut() {
             let is_imported = |equation: &Outline| units[equation.unit].name.text != top.name.text;
             equations.sort_by_key(|equation| (equation.is_otherwise, is_imported(equation)));
@@ -59,9 +66,22 @@ impl<'p> Theory<'p> {
         Ok(theory)
     }
 
+    /// Without `PT-EMU`, a rule that fires transitions in another way must not get ours beside it.
+    fn check_own_firing(&self, top: &Unit) -> Result<()> {
+        if self.has_own_firing_rule {
+            return Ok(());
+        }
+        match self.rules.iter().find(|rule| takes_inputs(&rule.1, &self.signature)) {
+            Some((outline, _)) => Err(changed_firing(outline.span).help("include PT-EMU")),
+            None if self.flat.view.is_some() => Err(changed_firing(top.name.span)),
+            None => Ok(()),
+        }
+    }
+
     /// The grammar of one of the modules.
     pub fn grammar(&self, unit: usize) -> Grammar<'_> {
-        Grammar { signature: &self.signature, variables: &self.variables[unit] }
+        let horizon = if is_library(self.flat.units[unit]) { 0 } else { unit + 1 };
+        Grammar { signature: &self.signature, variables: &self.variables[unit], horizon }
     }
 
     fn read(&mut self, at: usize, statement: &Statement) -> Result<()> {
@@ -105,7 +125,8 @@ impl<'p> Theory<'p> {
         let sentence = outline.parse(self.grammar(outline.unit))?;
         let is = |shapes| is_one_of(shapes, &sentence, &self.signature);
         if is(FIRING) || is_library(unit) && is(EXPORTED_FIRING) {
-            self.has_firing_rule = true;
+            self.has_firing_rule |= is_library(unit);
+            self.has_own_firing_rule |= !is_library(unit);
         } else if outline.label.as_deref() == Some("firing") {
             return Err(changed_firing(outline.span));
         } else {
@@ -162,17 +183,14 @@ impl<'p> Theory<'p> {
 
     /// An equation that cannot be read spoils the operators that it may define, or else the model.
     fn unreadable(&mut self, outline: &Outline, error: Error) -> Result<()> {
-        // A predicate of Maude's model checker.
-        if lex::find(&outline.left, "|=").is_some() {
-            return Ok(());
-        }
         let words: Vec<_> =
             lex::outermost(&outline.left).map(|at| &*outline.left[at].text).collect();
         let is_marked = STRUCTURAL.iter().any(|shape| outline.metadata.as_deref() == Some(shape.0));
-        if is_marked {
+        if is_marked || words.contains(&"|->") && !words.contains(&"|=") {
             return self.structural(outline);
         }
-        let mut is_placed = is_library(self.flat.units[outline.unit]);
+        // Nothing but Maude's model checker uses `|=`.
+        let mut is_placed = is_library(self.flat.units[outline.unit]) || words.contains(&"|=");
         for operator in self.signature.operators.iter_mut().filter(|op| op.meaning == Meaning::Own)
         {
             let is_prefix = matches!(words[..], [name, "(", ")"] if name == operator.name);
@@ -214,7 +232,8 @@ impl<'p> Theory<'p> {
     /// The term that stands for `net` or `m0`.
     pub fn start(&self, name: &str, sort: Sort, top: &Unit) -> Result<Term> {
         let plain = [Token { text: name.into(), span: top.name.span }];
-        let grammar = Grammar { signature: &self.signature, variables: &Variables::default() };
+        let grammar =
+            Grammar { signature: &self.signature, variables: &Variables::default(), horizon: 0 };
         grammar.term(
             self.flat.mapped(name).unwrap_or(&plain),
             self.signature.kind(sort),
@@ -223,7 +242,7 @@ impl<'p> Theory<'p> {
     }
 }
 
-fn changed_firing(span: crate::source::Span) -> Error {
+fn changed_firing(span: Span) -> Error {
     Error::at(span, "a firing rule other than the paper's is not supported")
 }
 

@@ -19,12 +19,17 @@ pub struct Scope {
     pub slots: FxHashMap<Head, Slot>,
     /// A variable of a kind can take an ill-formed term, which no slot can: it stands for the term.
     pub aliases: FxHashMap<Head, Expr>,
-    /// Whether the pattern at hand is matched with part of a state.
+    /// Whether the pattern at hand is matched only with terms that have a sort.
     pub is_well_formed: bool,
 }
 
 fn op<const N: usize>(op: Op, arguments: [Expr; N]) -> Expr {
     Expr::Op(op, arguments.into())
+}
+
+/// Whether a term is sure to have a sort, so that a variable of a kind takes nothing more.
+fn is_sorted(expr: &Expr) -> bool {
+    matches!(expr, Expr::Var(_) | Expr::Value(Value::Int(_) | Value::Bag(_) | Value::Net(_)))
 }
 
 fn size(expr: &Expr) -> usize {
@@ -98,7 +103,11 @@ impl Lowering<'_> {
                     Expr::Op(name, parts.into_iter().zip(&operator.arguments).map(index).collect())
                 }
                 Role::Member(number) => Expr::int(number),
-                Role::Function => Expr::Call(self.function(id, span)?, parts),
+                Role::Function => {
+                    let computed = parts.iter().enumerate().filter(|part| !is_sorted(part.1));
+                    self.computed.extend(computed.map(|(at, _)| (id, at)));
+                    Expr::Call(self.function(id, span)?, parts)
+                }
             },
         })
     }
@@ -137,10 +146,7 @@ impl Lowering<'_> {
                 }
                 Fragment::Match(pattern, term) => {
                     let subject = self.expr(term, scope)?;
-                    let is_kind = |term: &Term| {
-                        matches!(term.head, Head::Variable(_, Type { extent: Extent::Whole, .. }))
-                    };
-                    if is_kind(pattern) && self.expr(pattern, scope).is_err() {
+                    if pattern.is_kind_variable() && self.expr(pattern, scope).is_err() {
                         if size(&subject) > MAX_ALIAS_SIZE {
                             let message = "this term is too large for a variable of a kind";
                             return Err(Error::at(term.span, message));
@@ -148,7 +154,7 @@ impl Lowering<'_> {
                         scope.aliases.insert(pattern.head.clone(), subject);
                         continue;
                     }
-                    scope.is_well_formed = matches!(subject, Expr::Var(_));
+                    scope.is_well_formed = is_sorted(&subject);
                     Condition::Match(self.pattern(pattern, scope)?, subject)
                 }
             });

@@ -8,7 +8,7 @@ use rewnet_model::{
     Equation, Expr, Function, FunctionId, MAX_INDICES, Model, Notation, Op, Pattern, Rule,
     RuleSort, Sort, Stem, Symbols,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::project::Unit;
 use super::sentence::Outline;
@@ -39,6 +39,10 @@ pub struct Lowering<'a> {
     /// The operator of each function, and where it is first used.
     origins: Vec<(OperatorId, Span)>,
     ids: FxHashMap<OperatorId, FunctionId>,
+    /// The arguments, by operator and position, that some call computes: they may lack a sort.
+    computed: FxHashSet<(OperatorId, usize)>,
+    /// The arguments that an equation matches with a variable of a kind, and where.
+    loose: Vec<((OperatorId, usize), Span)>,
     /// How many functions have their equations.
     defined: usize,
 }
@@ -80,8 +84,19 @@ impl<'a> Lowering<'a> {
                 stems.insert(id, symbols.intern(&(operator.name.clone() + &"'".repeat(*primes))));
             }
         }
-        let (functions, origins, ids) = Default::default();
-        Self { theory, options, symbols, stems, functions, origins, ids, defined: 0 }
+        let (functions, origins, ids, computed, loose) = Default::default();
+        Self {
+            theory,
+            options,
+            symbols,
+            stems,
+            functions,
+            origins,
+            ids,
+            computed,
+            loose,
+            defined: 0,
+        }
     }
 
     fn operator(&self, id: OperatorId) -> &'a Operator {
@@ -231,7 +246,10 @@ impl<'a> Lowering<'a> {
             self.functions[self.defined].equations = self.definition(id, span)?;
             self.defined += 1;
         }
-        Ok(())
+        match self.loose.iter().find(|loose| self.computed.contains(&loose.0)) {
+            Some(&(_, span)) => Err(pattern::kind_variable(span)),
+            None => Ok(()),
+        }
     }
 
     fn definition(&mut self, id: OperatorId, span: Span) -> Result<Vec<Equation>> {
@@ -249,7 +267,11 @@ impl<'a> Lowering<'a> {
         }
         for outline in outlines {
             let sentence = outline.parse(self.theory.grammar(outline.unit))?;
-            let mut scope = Scope::default();
+            for (at, argument) in sentence.left.arguments.iter().enumerate() {
+                let variable = argument.subterms().find(|term| term.is_kind_variable());
+                self.loose.extend(variable.map(|variable| ((id, at), variable.span)));
+            }
+            let mut scope = Scope { is_well_formed: true, ..Scope::default() };
             let patterns =
                 sentence.left.arguments.iter().map(|term| self.pattern(term, &mut scope));
             let patterns = patterns.collect::<Result<_>>()?;

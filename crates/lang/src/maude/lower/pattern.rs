@@ -7,6 +7,12 @@ use super::{Lowering, Role};
 use crate::error::{Error, Result};
 use crate::maude::signature::{Extent, Meaning, Type};
 use crate::maude::term::{Head, Term};
+use crate::source::Span;
+
+pub fn kind_variable(span: Span) -> Error {
+    Error::at(span, "a variable of a kind is not supported where its term may be ill-formed")
+        .help("give it a sort")
+}
 
 impl Lowering<'_> {
     pub fn pattern(&mut self, term: &Term, scope: &mut Scope) -> Result<Pattern> {
@@ -64,8 +70,7 @@ impl Lowering<'_> {
     fn variable(&self, term: &Term, name: &str, sort: Type, scope: &mut Scope) -> Result<Pattern> {
         let is_loose = sort.extent == Extent::Whole && !scope.is_well_formed;
         if is_loose || scope.aliases.contains_key(&term.head) {
-            let message = format!("a variable of a kind, such as `{name}`, is not supported here");
-            return Err(Error::at(term.span, message).help("give it a sort"));
+            return Err(kind_variable(term.span));
         }
         let sort: Sort = self.sort(sort, term.span)?;
         let slot = *scope.slots.entry(term.head.clone()).or_insert_with(|| {
