@@ -161,13 +161,15 @@ def compare_states(context: Context, model: Path, maude: Reference) -> None:
 
 def compare_steps(context: Context, model: Path, maude: Reference) -> None:
     """Compares what the set of states does not show: final states and ill-defined steps."""
-    explore = partial(context.rewnet.json, "explore", model, "--max-depth", str(maude.bound - 1))
+    explore = partial(context.rewnet.json, "explore", model, "--max-depth")
+    expanded = str(maude.bound - 1)
     if not maude.ill_defined:
-        expect(explore(exits=[FINISHED, LIMITED]), {"final": maude.final})
+        expect(explore(expanded, exits=[FINISHED, LIMITED]), {"final": maude.final})
         return
-    skipping = explore("--skip-ill-defined", exits=[FINISHED, LIMITED])
+    skipping = explore(expanded, "--skip-ill-defined", exits=[FINISHED, LIMITED])
     expect(skipping, {"skipped": len(maude.ill_defined)})
-    report = explore(exits=[VIOLATED])["ill_defined"]
+    # Only an ill-defined result within the bound ends a run.
+    report = explore(str(maude.bound), exits=[VIOLATED])["ill_defined"]
     steps, rule = len(report["trace"]), report["rule"]
     least, example = min(maude.ill_defined)
     if steps != least or (steps, rule) not in maude.ill_defined:
