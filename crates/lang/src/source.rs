@@ -73,6 +73,11 @@ impl Sources {
         &self.files[file.0].text
     }
 
+    /// `file:line`
+    pub fn position(&self, span: Span) -> String {
+        format!("{}:{}", self.name(span.file), self.line(span))
+    }
+
     /// The number of the line where a span starts, from one.
     pub fn line(&self, span: Span) -> usize {
         self.text(span.file)[..span.start].matches('\n').count() + 1

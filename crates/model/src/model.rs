@@ -43,6 +43,8 @@ pub type FunctionId = usize;
 pub struct Function {
     /// Its name in the source.
     pub name: String,
+    /// The file and line that define it, for messages.
+    pub origin: String,
     /// The sorts of its arguments.
     pub arguments: Vec<Sort>,
     /// The sort of its result.
@@ -58,8 +60,8 @@ impl Function {
     /// A total function with no equation yet. A constant keeps the first value that it gives, so
     /// its equations must be complete before anything is evaluated.
     pub fn new(name: impl Into<String>, arguments: Vec<Sort>, result: Sort) -> Self {
-        let (equations, constant) = (Vec::new(), OnceLock::new());
-        Self { name: name.into(), arguments, result, partial: false, equations, constant }
+        let (origin, equations, constant) = Default::default();
+        Self { name: name.into(), origin, arguments, result, partial: false, equations, constant }
     }
 }
 

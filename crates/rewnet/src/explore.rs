@@ -24,14 +24,19 @@ pub enum Limit {
 
 impl Limit {
     /// A definition that does not end is a fault of the model, not a limit of the run.
-    pub(crate) fn new(limit: rewnet_analysis::Limit) -> Result<Self, Error> {
+    pub(crate) fn new(
+        model: &rewnet_model::Model,
+        limit: rewnet_analysis::Limit,
+    ) -> Result<Self, Error> {
         use rewnet_analysis::Limit as Inner;
         Ok(match limit {
             Inner::States => Self::States,
             Inner::Depth => Self::Depth,
             Inner::Memory => Self::Memory,
-            Inner::Fault(fault @ (Fault::TooDeep(_) | Fault::TooLong(_))) => {
-                return Err(Error::new(ErrorKind::Input, fault));
+            Inner::Fault(ref fault @ (Fault::TooDeep(ref name) | Fault::TooLong(ref name))) => {
+                let function = model.functions.iter().find(|function| function.name == *name);
+                let origin = function.map_or("", |function| &function.origin);
+                return Err(Error::new(ErrorKind::Input, format!("{origin}: {fault}")));
             }
             Inner::Fault(fault) => Self::Evaluation(fault.to_string()),
         })
@@ -154,7 +159,7 @@ impl Model {
     ) -> Result<(Option<Limit>, Option<IllDefined>), Error> {
         let ill_defined =
             ending.ill_defined.and_then(|trace| IllDefined::new(&self.0.model, &trace));
-        Ok((ending.limit.map(Limit::new).transpose()?, ill_defined))
+        Ok((ending.limit.map(|limit| Limit::new(&self.0.model, limit)).transpose()?, ill_defined))
     }
 
     /// Visits every reachable state, and counts.

@@ -361,7 +361,10 @@ impl Printer<'_> {
                 );
             }
             Op::Count | Op::Lookup => {
-                return (Level::Atom, format!("{}[{}]", atom(0), self.term(&args[1], Level::Infix)));
+                return (
+                    Level::Atom,
+                    format!("{}[{}]", atom(0), self.term(&args[1], Level::Infix)),
+                );
             }
             Op::Arcs => {
                 debug_assert!(self.has_extras || args[3..].iter().all(is_empty_bag));

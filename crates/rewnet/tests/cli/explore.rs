@@ -82,7 +82,7 @@ fn bad_input_gives_exit_2_and_the_cause() {
         (rewnet("explore models/fms.rwn -p M=3000000000"), "2*M store"),
         (rewnet("explore models/fms.rwn --threads 0"), "--threads"),
         (rewnet_on("start { t: store -> raw }\n  with stor", "explore m.rwn --json"), "m.rwn:2:8"),
-        (rewnet_on(endless, "explore m.rwn"), "`f` does not end"),
+        (rewnet_on(endless, "explore m.rwn"), "m.rwn:2: the definition of `f` does not end"),
     ] {
         assert_eq!((run.code, run.out.as_str()), (2, ""), "{}", run.err);
         assert!(run.err.contains(cause), "{}", run.err);

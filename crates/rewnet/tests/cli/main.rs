@@ -1,6 +1,7 @@
 //! The program, run as a user would.
 
 mod explore;
+mod export;
 
 use std::path::Path;
 

@@ -64,7 +64,8 @@ pub fn model(
     let rules = rules.collect::<Result<_>>()?;
     lowering.define_all()?;
     let origins: Vec<_> = lowering.origins.iter().map(|origin| lowering.blame(*origin)).collect();
-    let Lowering { symbols, functions, .. } = lowering;
+    let Lowering { symbols, mut functions, .. } = lowering;
+    functions.iter_mut().zip(&origins).for_each(|(own, &span)| own.origin = sources.position(span));
     let normal_form = theory.normal_form;
     let model = Model { symbols, functions, rules, first_net, first_marking, normal_form };
     let first = first::state(&model, &origins, [net.span, marking.span], options)?;

@@ -43,7 +43,7 @@ impl<'a> Names<'a> {
                 return Err(error.help(format!("it is first defined on line {line}")));
             }
             let mut function = Function::new(&word.text, arguments, result);
-            function.partial = partial;
+            (function.partial, function.origin) = (partial, sources.position(word.span));
             names.functions.push(function);
             names
                 .origins
