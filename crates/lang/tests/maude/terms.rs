@@ -65,3 +65,21 @@ fn constructors_are_names() {
     );
     assert!(shown.contains("store") && shown.contains("busy(2, 3)"), "{shown}");
 }
+
+#[test]
+fn a_stuck_net_has_its_sort_as_in_maude_and_so_reaches_the_result() {
+    let stuck = "insert(t(1), N[t(7)], N)";
+    for rule in [
+        format!("crl N S => X:Net S if X:Net := {stuck} ."),
+        format!("crl N S => {stuck} S if {stuck} :: Net ."),
+        format!("crl N S => {stuck} S if {stuck} S :: System ."),
+    ] {
+        let loaded = load(&ring(&rule));
+        let exported = rewnet_lang::export::rwn(&loaded.model);
+        let again = rewnet_lang::load_text("again.rwn", &exported, &Default::default()).unwrap();
+        for loaded in [loaded, again] {
+            let found = Reference::explore(&loaded.model, loaded.first, 0, usize::MAX).unwrap();
+            assert_eq!(found.skipped, 1, "{rule}");
+        }
+    }
+}

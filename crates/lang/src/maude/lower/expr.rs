@@ -1,6 +1,6 @@
 //! Terms that give a value, and conditions.
 
-use rewnet_model::{Bag, Condition, Expr, Op, Slot, Sort, Value, with_stack};
+use rewnet_model::{Bag, Condition, Expr, Function, Op, Pattern, Slot, Sort, Value, with_stack};
 use rustc_hash::FxHashMap;
 
 use super::{Lowering, Role};
@@ -92,7 +92,7 @@ impl Lowering<'_> {
                 let shrinks = op(Op::NotEqual, [Expr::Op(Op::RemoveTran, parts), net.clone()]);
                 op(Op::AndThen, [shrinks, self.is_defined(net)])
             }
-            Meaning::HasType(sort) => Expr::Op(Op::HasSort(self.sort(*sort, span)?), parts),
+            Meaning::HasType(sort) => self.has_sort(parts.remove(0), self.sort(*sort, span)?, span),
             Meaning::Unsupported => {
                 let message =
                     format!("the operator `{}` on numbers is not supported", operator.name);
@@ -118,6 +118,35 @@ impl Lowering<'_> {
         op(Op::HasSort(Sort::Bool), [op(Op::Touches, [net, op(Op::Place(stem), [Expr::int(0)])])])
     }
 
+    /// The library's membership gives the sort `Net` even to a net that is stuck on an undefined
+    /// term. A variable then binds it, and the rule's result is ill-defined rather than absent.
+    fn sorted_net(&mut self, net: Expr, span: Span) -> Expr {
+        if is_sorted(&net) {
+            return net;
+        }
+        let stuck = *self.stuck_net.get_or_insert_with(|| {
+            self.functions.push(Function::new("stuck-net", Vec::new(), Sort::Net));
+            self.origins.push((0, span));
+            self.functions.len() - 1
+        });
+        op(Op::If, [self.is_defined(net.clone()), net, Expr::Call(stuck, Vec::new())])
+    }
+
+    fn has_sort(&mut self, term: Expr, sort: Sort, span: Span) -> Expr {
+        match (sort, &term) {
+            (Sort::Net, _) => op(Op::HasSort(sort), [self.sorted_net(term, span)]),
+            (Sort::State, Expr::Op(Op::State, parts)) if !is_sorted(&parts[0]) => {
+                let is_stuck = op(Op::Not, [self.is_defined(parts[0].clone())]);
+                let is_marked = op(Op::HasSort(Sort::Bag), [parts[1].clone()]);
+                op(
+                    Op::OrElse,
+                    [op(Op::HasSort(sort), [term]), op(Op::AndThen, [is_stuck, is_marked])],
+                )
+            }
+            _ => op(Op::HasSort(sort), [term]),
+        }
+    }
+
     /// Whether the library's name is the only one with one index, so that the model's
     /// `subscript` means what Maude's does.
     fn is_plain_subscript(&self, id: OperatorId) -> bool {
@@ -141,8 +170,8 @@ impl Lowering<'_> {
                     (a, b) => Condition::Test(op(Op::Equal, [a, b])),
                 },
                 Fragment::HasType(term, sort) => {
-                    let test = Op::HasSort(self.sort(*sort, term.span)?);
-                    Condition::Test(op(test, [self.expr(term, scope)?]))
+                    let (subject, sort) = (self.expr(term, scope)?, self.sort(*sort, term.span)?);
+                    Condition::Test(self.has_sort(subject, sort, term.span))
                 }
                 Fragment::Match(pattern, term) => {
                     let subject = self.expr(term, scope)?;
@@ -155,7 +184,12 @@ impl Lowering<'_> {
                         continue;
                     }
                     scope.is_well_formed = is_sorted(&subject);
-                    Condition::Match(self.pattern(pattern, scope)?, subject)
+                    match self.pattern(pattern, scope)? {
+                        whole @ Pattern::Var(_, Sort::Net) => {
+                            Condition::Match(whole, self.sorted_net(subject, term.span))
+                        }
+                        pattern => Condition::Match(pattern, subject),
+                    }
                 }
             });
         }

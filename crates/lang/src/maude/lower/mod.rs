@@ -45,6 +45,8 @@ pub struct Lowering<'a> {
     loose: Vec<((OperatorId, usize), Span)>,
     /// How many functions have their equations.
     defined: usize,
+    /// The function without equations that stands for a net with an undefined term in it.
+    stuck_net: Option<FunctionId>,
 }
 
 pub fn model(
@@ -97,6 +99,7 @@ impl<'a> Lowering<'a> {
             computed,
             loose,
             defined: 0,
+            stuck_net: None,
         }
     }
 
@@ -244,7 +247,9 @@ impl<'a> Lowering<'a> {
     /// Gives its equations to each function that has been used, and to those that they use.
     fn define_all(&mut self) -> Result<()> {
         while let Some(&(id, span)) = self.origins.get(self.defined) {
-            self.functions[self.defined].equations = self.definition(id, span)?;
+            if self.stuck_net != Some(self.defined) {
+                self.functions[self.defined].equations = self.definition(id, span)?;
+            }
             self.defined += 1;
         }
         match self.loose.iter().find(|loose| self.computed.contains(&loose.0)) {
