@@ -2,11 +2,13 @@
 
 mod maude;
 mod names;
+mod picture;
 mod prelude;
 mod rwn;
 mod usage;
 
 pub use maude::maude;
+pub use picture::{Picture, dot_string};
 pub use rwn::rwn;
 
 /// A feature of the model that a format cannot hold, as a sentence.

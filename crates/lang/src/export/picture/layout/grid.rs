@@ -1,0 +1,117 @@
+//! Nodes and the pieces of edges as cells in rows, each with the room that it needs.
+
+use super::{Figure, Point};
+use crate::export::picture::{Node, Picture, Shape, text};
+
+/// Between a text and the line or circle that it names.
+pub const LABEL_GAP: f64 = 5.0;
+/// How far a loop stands out from its node.
+pub const LOOP_REACH: f64 = 28.0;
+/// Between two edges on the side of a box.
+pub const PORT_GAP: f64 = 12.0;
+const RADIUS: f64 = 16.0;
+
+#[derive(Clone, Default)]
+pub struct Cell {
+    pub row: usize,
+    /// The cells that edges join it to, in the row above and in the row below.
+    pub links: [Vec<usize>; 2],
+    pub centre: Point,
+    /// Half the size of a node's outline; zero for a piece of an edge.
+    pub half: Point,
+    /// The room taken to the right of the centre, with any text.
+    pub right: f64,
+    /// The height, with any text; zero for a bare piece of an edge.
+    pub height: f64,
+}
+
+impl Cell {
+    /// Whether it is a node or a label, which other lines must avoid.
+    pub fn is_solid(&self) -> bool {
+        self.height > 0.0
+    }
+
+    pub fn figure(&self, node: &Node) -> Figure {
+        let aside = match node.shape {
+            Shape::Place { .. } => self.half.x + LABEL_GAP,
+            _ => 0.0,
+        };
+        let label = self.centre + Point { x: aside, y: 0.0 };
+        Figure { centre: self.centre, half: self.half, label }
+    }
+
+    /// Makes room for the node's outline and text, and for loops of this total size.
+    fn fit(&mut self, node: &Node, loops: Point) {
+        let (width, height) = (text::width(&node.lines), text::height(&node.lines));
+        let ports = self.links[0].len().max(self.links[1].len()) as f64 * PORT_GAP / 2.0;
+        let (x, y, aside) = match node.shape {
+            Shape::Place { tokens } => {
+                let radius = RADIUS.max(text::width(&[tokens.to_string()]) / 2.0 + 4.0);
+                // Edges end above and below the text, so a tall text needs a large circle.
+                let radius = radius.max(height * 0.62);
+                (radius, radius, LABEL_GAP + width)
+            }
+            Shape::Transition => ((width / 2.0 + 8.0).max(ports), height / 2.0 + 4.0, 0.0),
+            Shape::Card => {
+                let bold = text::width(&node.lines[..1]) * 1.1;
+                let x = (width.max(bold) / 2.0 + 12.0).max(ports);
+                (x, (height / 2.0 + 8.0).max(loops.y / 2.0 + 4.0), loops.x)
+            }
+        };
+        (self.half, self.right, self.height) = (Point { x, y }, x + aside, 2.0 * y);
+    }
+}
+
+pub struct Grid {
+    /// The picture's nodes, and then the pieces of its edges.
+    pub cells: Vec<Cell>,
+    /// The cells of each row, left to right.
+    pub rows: Vec<Vec<usize>>,
+    /// The height of each row.
+    pub heights: Vec<f64>,
+    /// The cells of each edge from the top down, with its ends. A loop has only its node.
+    pub chains: Vec<Vec<usize>>,
+}
+
+impl Grid {
+    pub fn new(picture: &Picture, node_rows: &[usize]) -> Self {
+        let cell = |row| Cell { row, ..Cell::default() };
+        let mut cells: Vec<_> = node_rows.iter().copied().map(cell).collect();
+        let mut loops = vec![Point::default(); cells.len()];
+        let mut chains = Vec::new();
+        for edge in &picture.edges {
+            let (right, height) = (LABEL_GAP + text::width(&edge.lines), text::height(&edge.lines));
+            if edge.from == edge.to {
+                let size = &mut loops[edge.from];
+                *size = Point { x: size.x.max(LOOP_REACH + right), y: size.y + height + LABEL_GAP };
+                chains.push(vec![edge.from]);
+                continue;
+            }
+            let mut ends = [edge.from, edge.to];
+            ends.sort_by_key(|&end| node_rows[end]);
+            let first = cells.len();
+            cells.extend((node_rows[ends[0]] + 1..node_rows[ends[1]]).map(cell));
+            let chain: Vec<_> =
+                [ends[0]].into_iter().chain(first..cells.len()).chain([ends[1]]).collect();
+            for pair in chain.windows(2) {
+                cells[pair[0]].links[1].push(pair[1]);
+                cells[pair[1]].links[0].push(pair[0]);
+            }
+            if !edge.lines.is_empty() {
+                let label = &mut cells[chain[chain.len() / 2]];
+                (label.right, label.height) = (right, height);
+            }
+            chains.push(chain);
+        }
+        for ((cell, node), loops) in cells.iter_mut().zip(&picture.nodes).zip(loops) {
+            cell.fit(node, loops);
+        }
+        let count = node_rows.iter().max().map_or(0, |last| last + 1);
+        let (mut rows, mut heights) = (vec![Vec::new(); count], vec![0.0; count]);
+        for (at, cell) in cells.iter().enumerate() {
+            rows[cell.row].push(at);
+            heights[cell.row] = cell.height.max(heights[cell.row]);
+        }
+        Self { cells, rows, heights, chains }
+    }
+}

@@ -1,0 +1,75 @@
+//! The row of each node.
+
+use std::collections::VecDeque;
+
+use rewnet_model::ArcKind;
+
+use crate::export::picture::{Picture, Shape};
+
+/// Passes that shorten edges. Each moves a chain of nodes as far as it can go.
+const PASSES: usize = 8;
+
+/// An even row for each node, such that only a loop stays within a row.
+pub fn rows(picture: &Picture) -> Vec<usize> {
+    let order = flow_order(picture);
+    let count = order.len();
+    let mut turn = vec![0; count];
+    for (at, &node) in order.iter().enumerate() {
+        turn[node] = at;
+    }
+    let (mut above, mut below) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+    for edge in picture.edges.iter().filter(|edge| edge.from != edge.to) {
+        let is_down = turn[edge.from] < turn[edge.to];
+        let (upper, lower) = if is_down { (edge.from, edge.to) } else { (edge.to, edge.from) };
+        above[lower].push(upper);
+        below[upper].push(lower);
+    }
+    let mut rows = vec![0; count];
+    for &node in &order {
+        rows[node] = above[node].iter().map(|&upper| rows[upper] + 2).max().unwrap_or(0);
+    }
+    for _ in 0..PASSES {
+        for &node in order.iter().rev().filter(|&&node| below[node].len() >= above[node].len()) {
+            rows[node] = below[node].iter().map(|&lower| rows[lower] - 2).min().unwrap_or(0);
+        }
+    }
+    rows
+}
+
+/// The nodes in the order in which tokens could reach them. An edge against it closes a cycle.
+fn flow_order(picture: &Picture) -> Vec<usize> {
+    let nodes = &picture.nodes;
+    let mut next = vec![Vec::new(); nodes.len()];
+    let mut awaited = vec![0_usize; nodes.len()];
+    for edge in &picture.edges {
+        if edge.from != edge.to && matches!(edge.kind, ArcKind::Input | ArcKind::Output) {
+            next[edge.from].push(edge.to);
+            awaited[edge.to] += 1;
+        }
+    }
+    let all = 0..nodes.len();
+    let mut ready: VecDeque<_> = all.clone().filter(|&node| nodes[node].is_start).collect();
+    ready.extend(all.clone().filter(|&node| awaited[node] == 0));
+    // A place needs only one of its sources and a transition needs all, so places give way first.
+    let (mut fed, mut half_fed) = (VecDeque::new(), VecDeque::new());
+    let mut rest = all;
+    let mut is_listed = vec![false; nodes.len()];
+    let mut order = Vec::new();
+    while let Some(node) = (ready.pop_front().or_else(|| fed.pop_front()))
+        .or_else(|| half_fed.pop_front().or_else(|| rest.next()))
+    {
+        if std::mem::replace(&mut is_listed[node], true) {
+            continue;
+        }
+        order.push(node);
+        for &target in &next[node] {
+            awaited[target] -= 1;
+            match nodes[target].shape {
+                _ if awaited[target] == 0 => ready.push_back(target),
+                Shape::Transition => half_fed.push_back(target),
+                _ => fed.push_back(target),
+            }
+        }
+    }
+    order
+}
