@@ -45,6 +45,14 @@ impl Error {
         error
     }
 
+    /// Blames `span`, unless the error has a position already.
+    pub(crate) fn or_at(mut self, span: Span) -> Self {
+        if self.0.quote.is_none() {
+            self.0.span.get_or_insert(span);
+        }
+        self
+    }
+
     /// Adds a line of advice.
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help.push(help.into());

@@ -10,12 +10,13 @@ pub mod export;
 mod maude;
 mod native;
 mod options;
+mod pnml;
 pub mod show;
 mod source;
 
 use std::path::Path;
 
-use rewnet_model::{Model, State};
+use rewnet_model::{Model, Name, Place, State};
 
 pub use error::Error;
 pub use options::LoadOptions;
@@ -30,6 +31,10 @@ pub struct Loaded {
     pub first: State,
     /// What is allowed but may surprise the model's author, one sentence each.
     pub notes: Vec<String>,
+    /// The id of each PNML node that is shown by its name.
+    pub aliases: Vec<(String, Name)>,
+    /// Places of a PNML net that have neither an arc nor a token.
+    pub idle_places: Vec<Place>,
 }
 
 /// Reads the model in a file.
@@ -46,17 +51,37 @@ pub fn load_text(name: &str, text: &str, options: &LoadOptions) -> Result<Loaded
     read(&mut sources, file, options)
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Format {
+    Native,
+    Maude,
+    Pnml,
+}
+
+fn format(sources: &Sources, file: FileId) -> Format {
+    let text = sources.text(file);
+    match Path::new(sources.name(file)).extension().map(|end| end.to_ascii_lowercase()) {
+        _ if pnml::is_xml(text) => Format::Pnml,
+        Some(end) if end == "pnml" && text.trim().is_empty() => Format::Pnml,
+        Some(end) if end == "maude" => Format::Maude,
+        Some(end) if end == "rwn" => Format::Native,
+        _ if maude::is_maude(file, text) => Format::Maude,
+        _ => Format::Native,
+    }
+}
+
 fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Loaded, Error> {
-    let name = sources.name(file);
-    let is_maude = match Path::new(name).extension().map(|end| end.to_ascii_lowercase()) {
-        Some(end) if end == "maude" => true,
-        Some(end) if end == "rwn" => false,
-        _ => maude::is_maude(file, sources.text(file)),
-    };
-    let loaded = match (is_maude, &options.module) {
-        (true, _) => maude::read(sources, file, options),
-        (false, None) => native::read(sources, file, options),
-        (false, Some(_)) => Err(Error::new(format!("`--module` is for Maude files, not {name}"))),
+    let (name, format) = (sources.name(file), format(sources, file));
+    if options.module.is_some() && format != Format::Maude {
+        return Err(Error::new(format!("`--module` is for Maude files, not {name}")));
+    }
+    if options.net.is_some() && format != Format::Pnml {
+        return Err(Error::new(format!("`--net` is for PNML files, not {name}")));
+    }
+    let loaded = match format {
+        Format::Native => native::read(sources, file, options),
+        Format::Maude => maude::read(sources, file, options),
+        Format::Pnml => pnml::read(sources, file, options),
     };
     loaded.map_err(|error| error.quote(sources))
 }

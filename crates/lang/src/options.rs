@@ -9,6 +9,10 @@ pub struct LoadOptions {
     pub params: Vec<(String, i64)>,
     /// The Maude module that is the model, if it is not the last one that defines `net` and `m0`.
     pub module: Option<String>,
+    /// The net of a PNML file, by id, name or number from 1, if it is not the first.
+    pub net: Option<String>,
+    /// Whether every node of a PNML net goes by its id, even if it has a name.
+    pub by_id: bool,
 }
 
 impl LoadOptions {

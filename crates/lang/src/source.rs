@@ -1,10 +1,16 @@
 //! The files of one load, decoded, and positions in them.
 
 use std::fs;
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
 use std::path::Path;
 
+use encoding_rs::Encoding;
+use flate2::read::MultiGzDecoder;
+
 use crate::error::{Error, Result, nearest};
+
+/// The most mebibytes that a gzip file may unpack to.
+const MAX_UNPACKED_MIB: u64 = 512;
 
 /// A file among the [`Sources`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,12 +50,15 @@ impl Sources {
         FileId(self.files.len() - 1)
     }
 
-    /// Adds a file in UTF-8 or UTF-16.
+    /// Adds a file in UTF-8, UTF-16 or the encoding that its XML declares, gzipped or not.
     pub fn read(&mut self, path: &Path) -> Result<FileId> {
         let bytes = fs::read(path).map_err(|cause| unreadable(path, &cause))?;
+        let bytes = if bytes.starts_with(&[0x1f, 0x8b]) { unpack(path, &bytes)? } else { bytes };
         let name = path.display().to_string();
         let is_maude = path.extension().is_some_and(|extension| extension == "maude");
-        let Undecodable { before, after, what } = match decode(&bytes) {
+        // The declaration comes last, as it stays behind when a text editor saves the file anew.
+        let decoded = decode(&bytes).or_else(|cause| decode_as_declared(&bytes).ok_or(cause));
+        let Undecodable { before, after, what } = match decoded {
             Ok(text) => return Ok(self.add(&name, &text)),
             // Maude takes any bytes in a comment, and its reader refuses these anywhere else.
             Err(_) if is_maude && !bytes.contains(&0) => {
@@ -81,6 +90,17 @@ impl Sources {
     /// The number of the line where a span starts, from one.
     pub fn line(&self, span: Span) -> usize {
         self.text(span.file)[..span.start].matches('\n').count() + 1
+    }
+}
+
+fn unpack(path: &Path, packed: &[u8]) -> Result<Vec<u8>> {
+    let error = |cause: String| Error::new(format!("cannot unpack {}: {cause}", path.display()));
+    let (limit, mut bytes) = (MAX_UNPACKED_MIB << 20, Vec::new());
+    match MultiGzDecoder::new(packed).take(limit + 1).read_to_end(&mut bytes) {
+        Ok(size) if size as u64 <= limit => Ok(bytes),
+        Ok(_) => Err(error(format!("it holds more than {MAX_UNPACKED_MIB} MiB"))
+            .help("unpack it first; a plain file may have any size")),
+        Err(cause) => Err(error(format!("the gzip data is damaged ({cause})"))),
     }
 }
 
@@ -129,6 +149,16 @@ fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
             }
         }),
     }
+}
+
+/// The text of an XML file, in the encoding that its declaration names.
+fn decode_as_declared(bytes: &[u8]) -> Option<String> {
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = str::from_utf8(declaration.split(|&byte| byte == b'>').next()?).ok()?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    let encoding = Encoding::for_label(label.as_bytes()).filter(|e| e.is_ascii_compatible())?;
+    Some(encoding.decode_without_bom_handling_and_without_replacement(bytes)?.into_owned())
 }
 
 fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Undecodable> {

@@ -3,12 +3,14 @@
 mod maude;
 mod names;
 mod picture;
+mod pnml;
 mod prelude;
 mod rwn;
 mod usage;
 
 pub use maude::maude;
 pub use picture::{Picture, dot_string};
+pub use pnml::{pnml, pnml_notes};
 pub use rwn::rwn;
 
 /// A feature of the model that a format cannot hold, as a sentence.

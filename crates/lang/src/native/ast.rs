@@ -2,6 +2,7 @@
 
 use rewnet_model::{Op, RuleSort, Sort};
 
+use crate::pnml::Drawing;
 use crate::source::Span;
 
 /// A name, without its quotes.
@@ -67,6 +68,7 @@ pub struct Module {
 pub enum Item {
     Param(Word, Node),
     Net(Word, Node),
+    Import(Box<Import>),
     /// Names of places or of transitions, each with its number of indices.
     Declare(Sort, Vec<(Word, usize)>),
     Option(Word),
@@ -80,6 +82,20 @@ pub struct Start {
     pub span: Span,
     pub net: Node,
     pub marking: Node,
+    /// Whether there is a `with`.
+    pub has_marking: bool,
+}
+
+#[derive(Debug)]
+pub struct Import {
+    pub name: Word,
+    /// The name that the drawn marking gets.
+    pub marking: Word,
+    pub path: Word,
+    /// Which net of the file.
+    pub choice: Option<Word>,
+    /// Empty until the file is read.
+    pub drawing: Drawing,
 }
 
 #[derive(Debug)]

@@ -15,8 +15,9 @@ use crate::{LoadOptions, Loaded};
 /// How deeply a term may nest. It bounds every recursion over trees, terms and patterns.
 const MAX_NESTING: usize = 200;
 
-pub(crate) fn read(sources: &Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
+pub(crate) fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
     let tokens = lex::tokens(file, sources.text(file))?;
-    let module = parse::module(sources, &tokens)?;
+    let mut module = parse::module(sources, &tokens)?;
+    lower::read_imports(sources, &mut module, options.by_id)?;
     lower::module(sources, &module, options)
 }

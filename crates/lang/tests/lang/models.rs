@@ -25,7 +25,7 @@ fn check_counts(path: &Path, line: &str) {
     let (flags, counts) = line.split_once(':').unwrap();
     let params = flags.split_whitespace().filter_map(|flag| flag.split_once('='));
     let params = params.map(|(name, value)| (name.to_owned(), value.parse().unwrap())).collect();
-    let (_, found) = explore(path, &LoadOptions { params, module: None });
+    let (_, found) = explore(path, &LoadOptions { params, ..LoadOptions::default() });
     assert_eq!(found.skipped, 0, "{} has an ill-defined step", path.display());
     for count in counts.split_whitespace() {
         let (key, expected) = count.split_once('=').unwrap();

@@ -147,8 +147,10 @@ fn only_a_total_definition_keeps_its_sort_where_no_case_applies() {
 #[test]
 fn a_given_parameter_changes_those_that_use_it() {
     let text = "param A = 1\nparam B = A * 2\nstart { t: a -> b } with B a";
-    let options =
-        LoadOptions { params: vec![("A".to_owned(), 5), ("A".to_owned(), 21)], module: None };
+    let options = LoadOptions {
+        params: vec![("A".to_owned(), 5), ("A".to_owned(), 21)],
+        ..LoadOptions::default()
+    };
     let loaded = load_text("model.rwn", text, &options).unwrap();
     assert_eq!(show::bag(&loaded.model, &loaded.first.marking), "42 a");
 }

@@ -71,7 +71,7 @@ pub fn model(
     let normal_form = theory.normal_form;
     let model = Model { symbols, functions, rules, first_net, first_marking, normal_form };
     let first = first::state(&model, &origins, [net.span, marking.span], options)?;
-    Ok(Loaded { model, first, notes: Vec::new() })
+    Ok(Loaded { model, first, notes: Vec::new(), aliases: Vec::new(), idle_places: Vec::new() })
 }
 
 impl<'a> Lowering<'a> {

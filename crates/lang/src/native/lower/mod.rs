@@ -2,6 +2,7 @@
 
 mod edit;
 mod first;
+mod import;
 mod kind;
 mod names;
 mod pattern;
@@ -10,9 +11,10 @@ mod rule;
 mod scope;
 mod term;
 
+pub use import::read_imports;
 pub use pattern::rebuild;
 
-use rewnet_model::{Equation, Expr, Model, NormalForm, Sort};
+use rewnet_model::{Equation, Expr, Model, NormalForm, Sort, Value};
 
 use super::ast::{Item, Module, Node, Start, Word};
 use crate::error::{Error, Result, nearest};
@@ -36,6 +38,7 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
         Ok(term)
     };
     let (mut bodies, mut rules, mut normal_form) = (Vec::new(), Vec::new(), NormalForm::PAPER);
+    let (mut imports, mut notes) = (names.imports.iter(), Vec::new());
     let mut first: Option<(&Start, Expr, Expr)> = None;
     for item in &module.items {
         match item {
@@ -46,6 +49,14 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
                 bodies.push(vec![Equation::constant(value)]);
             }
             Item::Net(_, node) => bodies.push(vec![Equation::constant(constant(node, Sort::Net)?)]),
+            Item::Import(import) => {
+                let built = imports.next().expect("each import is built");
+                let values = [Value::Net(built.net.clone()), Value::Bag(built.marking.clone())];
+                bodies.extend(values.map(|value| vec![Equation::constant(Expr::Value(value))]));
+                // A drawn net keeps all its transitions, and a model has only one normal form.
+                (normal_form.drop_null, normal_form.drop_dead) = (false, false);
+                notes.extend_from_slice(&import.drawing.notes);
+            }
             Item::Def(def) => {
                 let cases = def.cases.iter().map(|case| Scope::new(&names).case(def, case));
                 bodies.push(cases.collect::<Result<_>>()?);
@@ -77,8 +88,11 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
     let symbols = names.symbols.clone();
     let model = Model { symbols, functions, rules, first_net, first_marking, normal_form };
     let evaluator = Evaluator { sources, names: &names, model: &model, options };
-    let (first, notes) = evaluator.first_state(&checks, start)?;
-    Ok(Loaded { model, first, notes })
+    let (first, first_notes) = evaluator.first_state(&checks, start)?;
+    notes.extend(first_notes);
+    let aliases = names.imports.iter().flat_map(|built| built.aliases.clone()).collect();
+    let idle_places = names.imports.iter().flat_map(|built| built.idle_places.clone()).collect();
+    Ok(Loaded { model, first, notes, aliases, idle_places })
 }
 
 fn set_option(form: &mut NormalForm, word: &Word) -> Result<()> {

@@ -1,10 +1,11 @@
 //! What the names of a file stand for, gathered before any term is lowered.
 
-use rewnet_model::{Function, FunctionId, Op, Sort, Symbols};
+use rewnet_model::{Function, FunctionId, Op, Sort, Stem, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Error, Result};
 use crate::native::ast::{Form, Item, Node, Word};
+use crate::pnml::{Built, Drawing};
 use crate::source::{Sources, Span};
 
 /// Where a function of the model comes from.
@@ -25,30 +26,41 @@ pub struct Names<'a> {
     nodes: FxHashSet<(&'a str, Sort, usize)>,
     /// The stems that a `place` line declares.
     pub declared_places: FxHashSet<&'a str>,
+    /// The stem that the id of an imported node stands for.
+    aliases: FxHashMap<(&'a str, Sort), Stem>,
+    /// The imported nets, in the order of the file.
+    pub imports: Vec<Built>,
 }
 
 impl<'a> Names<'a> {
     pub fn gather(sources: &Sources, items: &'a [Item]) -> Result<Self> {
         let mut names = Self::default();
         for item in items {
-            let (word, arguments, result, partial) = match item {
-                Item::Param(word, _) => (word, Vec::new(), Sort::Int, false),
-                Item::Net(word, _) => (word, Vec::new(), Sort::Net, false),
-                Item::Def(def) => (&def.name, def.arguments.clone(), def.result, def.partial),
-                _ => continue,
+            let mut define = |word: &'a Word, arguments, result, partial| {
+                let mut function = Function::new(&word.text, arguments, result);
+                (function.partial, function.origin) = (partial, sources.position(word.span));
+                names.define(sources, word, function, matches!(item, Item::Param(..)))
             };
-            if let Some(first) = names.ids.insert(&word.text, names.functions.len()) {
-                let line = sources.line(names.origins[first].span);
-                let error = Error::at(word.span, format!("`{}` is defined twice", word.text));
-                return Err(error.help(format!("it is first defined on line {line}")));
+            match item {
+                Item::Param(word, _) => define(word, Vec::new(), Sort::Int, false)?,
+                Item::Net(word, _) => define(word, Vec::new(), Sort::Net, false)?,
+                Item::Def(def) => {
+                    define(&def.name, def.arguments.clone(), def.result, def.partial)?
+                }
+                Item::Import(import) => {
+                    define(&import.name, Vec::new(), Sort::Net, false)?;
+                    define(&import.marking, Vec::new(), Sort::Bag, false)?;
+                }
+                _ => {}
             }
-            let mut function = Function::new(&word.text, arguments, result);
-            (function.partial, function.origin) = (partial, sources.position(word.span));
-            names.functions.push(function);
-            names
-                .origins
-                .push(Origin { span: word.span, is_param: matches!(item, Item::Param(..)) });
         }
+        let drawings = items.iter().filter_map(|item| match item {
+            Item::Import(import) => Some(&import.drawing),
+            _ => None,
+        });
+        // A name in one import wins over an id in another.
+        drawings.clone().for_each(|drawing| names.import(drawing));
+        drawings.for_each(|drawing| names.import_ids(drawing));
         for item in items {
             match item {
                 Item::Net(_, net) => names.visit(net, None),
@@ -63,8 +75,47 @@ impl<'a> Names<'a> {
         Ok(names)
     }
 
+    fn define(
+        &mut self,
+        sources: &Sources,
+        word: &'a Word,
+        function: Function,
+        is_param: bool,
+    ) -> Result<()> {
+        if let Some(first) = self.ids.insert(&word.text, self.functions.len()) {
+            let line = sources.line(self.origins[first].span);
+            let error = Error::at(word.span, format!("`{}` is defined twice", word.text));
+            return Err(error.help(format!("it is first defined on line {line}")));
+        }
+        self.functions.push(function);
+        self.origins.push(Origin { span: word.span, is_param });
+        Ok(())
+    }
+
+    fn import(&mut self, drawing: &'a Drawing) {
+        self.imports.push(drawing.build(&mut self.symbols));
+        for (sort, node) in drawing.nodes() {
+            self.add(&node.name, sort, 0);
+        }
+        self.declared_places.extend(drawing.places.iter().map(|place| place.name.as_str()));
+    }
+
+    fn import_ids(&mut self, drawing: &'a Drawing) {
+        for (sort, node) in drawing.nodes().filter(|(_, node)| node.has_alias) {
+            if !self.clashes(&node.id, sort) && self.nodes.insert((&node.id, sort, 0)) {
+                self.aliases.insert((&node.id, sort), self.symbols.intern(&node.name));
+            }
+        }
+    }
+
+    /// The stem of a place or a transition that is known.
+    pub fn stem(&self, name: &str, sort: Sort, indices: usize) -> Stem {
+        let alias = self.aliases.get(&(name, sort)).copied().filter(|_| indices == 0);
+        alias.or_else(|| self.symbols.find(name)).expect("a node's stem is interned")
+    }
+
     fn declare(&mut self, word: &'a Word, sort: Sort, indices: usize) -> Result<()> {
-        if !self.add(word, sort, indices) {
+        if !self.add(&word.text, sort, indices) {
             let message = format!("`{}` is already a parameter or a definition", word.text);
             return Err(Error::at(word.span, message));
         }
@@ -74,16 +125,20 @@ impl<'a> Names<'a> {
         Ok(())
     }
 
-    /// Adds a place or a transition, unless a constant could stand wherever it does.
-    fn add(&mut self, word: &'a Word, sort: Sort, indices: usize) -> bool {
-        let constant = self.constant(&word.text).filter(|_| indices == 0);
-        let clashes = constant.is_some_and(|id| match self.functions[id].result.widest() {
+    /// Whether a constant could stand wherever a node of this name does.
+    fn clashes(&self, name: &str, sort: Sort) -> bool {
+        self.constant(name).is_some_and(|id| match self.functions[id].result.widest() {
             Sort::Int | Sort::Bag => sort == Sort::Place,
             result => result == sort,
-        });
+        })
+    }
+
+    /// Adds a place or a transition, unless it clashes with a constant.
+    fn add(&mut self, name: &'a str, sort: Sort, indices: usize) -> bool {
+        let clashes = indices == 0 && self.clashes(name, sort);
         if !clashes {
-            self.symbols.intern(&word.text);
-            self.nodes.insert((&word.text, sort, indices));
+            self.symbols.intern(name);
+            self.nodes.insert((name, sort, indices));
         }
         !clashes
     }
@@ -91,7 +146,7 @@ impl<'a> Names<'a> {
     /// Adds the names in every net within `node`, which stands where `sort` is expected.
     fn visit(&mut self, node: &'a Node, sort: Option<Sort>) {
         if let (Form::Name(word), Some(sort @ (Sort::Place | Sort::Tran))) = (&node.form, sort) {
-            self.add(word, sort, node.args.len());
+            self.add(&word.text, sort, node.args.len());
         }
         for (at, arg) in node.args.iter().enumerate() {
             let inner = match (&node.form, at) {

@@ -172,7 +172,7 @@ impl Scope<'_> {
                 }
                 let indices = args.iter().map(|index| self.ranged(index, Role::Index, Sort::Nat));
                 let indices = indices.collect::<Result<_>>()?;
-                match self.constructor(word, kind) {
+                match self.constructor(word, kind, node.args.len()) {
                     Op::Place(stem) => Pattern::Place(stem, indices),
                     Op::Tran(stem) => Pattern::Tran(stem, indices),
                     _ => unreachable!("a name is a place or a transition"),

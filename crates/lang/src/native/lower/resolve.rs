@@ -103,8 +103,8 @@ impl<'a> Scope<'a> {
     }
 
     /// The operator that builds a place or a transition of this name from its indices.
-    pub fn constructor(&self, word: &Word, sort: Sort) -> Op {
-        let stem = self.names.symbols.find(&word.text).expect("a node's stem is interned");
+    pub fn constructor(&self, word: &Word, sort: Sort, indices: usize) -> Op {
+        let stem = self.names.stem(&word.text, sort, indices);
         if sort == Sort::Place { Op::Place(stem) } else { Op::Tran(stem) }
     }
 
@@ -115,7 +115,11 @@ impl<'a> Scope<'a> {
             Meaning::Node => {
                 let indices = node.args.iter().map(|index| self.number(index, Role::Index));
                 let indices = indices.collect::<Result<_>>()?;
-                super::term::fold(self.constructor(word, sort), indices, node.span)?
+                super::term::fold(
+                    self.constructor(word, sort, node.args.len()),
+                    indices,
+                    node.span,
+                )?
             }
             Meaning::Builtin => match word.text.as_str() {
                 "true" | "false" => Expr::Value(Value::Bool(word.text == "true")),

@@ -4,11 +4,12 @@ use rewnet_model::Sort;
 
 use super::Parser;
 use crate::error::{Error, Result};
-use crate::native::ast::{Case, Def, Form, Guard, Item, Start, Word};
+use crate::native::ast::{Case, Def, Form, Guard, Import, Item, Start, Word};
+use crate::native::lex::Kind;
 use crate::native::words::SORTS;
 
-pub const WORDS: [&str; 9] =
-    ["param", "net", "start", "rule", "def", "partial", "place", "transition", "option"];
+pub const WORDS: [&str; 10] =
+    ["param", "net", "start", "rule", "def", "partial", "place", "transition", "option", "import"];
 
 impl Parser<'_> {
     pub fn item(&mut self) -> Result<Item> {
@@ -29,12 +30,14 @@ impl Parser<'_> {
             "net" => Item::Net(self.name()?, self.net()?),
             "start" => {
                 let net = self.term()?;
-                let marking = match self.eat("with") {
+                let has_marking = self.eat("with");
+                let marking = match has_marking {
                     true => self.term()?,
                     false => self.leaf(Form::Int(0), first.span),
                 };
-                Item::Start(Start { span: self.since(first.span), net, marking })
+                Item::Start(Start { span: self.since(first.span), net, marking, has_marking })
             }
+            "import" => Item::Import(Box::new(self.import()?)),
             "rule" => Item::Rule(self.rule()?),
             "def" => Item::Def(self.def(false)?),
             "partial" => {
@@ -45,6 +48,27 @@ impl Parser<'_> {
             "transition" => Item::Declare(Sort::Tran, self.list(Self::declared)?),
             _ => Item::Option(self.name()?),
         })
+    }
+
+    /// `NAME from "FILE"`, and perhaps `net CHOICE`.
+    fn import(&mut self) -> Result<Import> {
+        let usage = |error: Error| error.help("write it as in `import plant from \"plant.pnml\"`");
+        let name = self.name().map_err(usage)?;
+        self.expect("from").map_err(usage)?;
+        if self.peek().kind != Kind::Quoted {
+            return Err(usage(self.expected("a file name in quotes")));
+        }
+        let path = self.name()?;
+        let choice = match self.eat("net") {
+            true if self.peek().kind == Kind::Number => {
+                let number = self.next();
+                Some(Word { text: number.text.to_owned(), quoted: false, span: number.span })
+            }
+            true => Some(self.name()?),
+            false => None,
+        };
+        let marking = Word { text: format!("{}_marking", name.text), ..name.clone() };
+        Ok(Import { name, marking, path, choice, drawing: Default::default() })
     }
 
     fn declared(&mut self) -> Result<(Word, usize)> {

@@ -1,0 +1,103 @@
+//! One state as ISO PNML.
+
+use rewnet_model::{ArcKind, Count, Model, Place, State};
+
+const GRAMMAR: &str = "http://www.pnml.org/version-2009/grammar";
+
+/// The kinds of arc that are outside the standard, each with its usual name.
+const EXTENSIONS: [(ArcKind, &str); 3] =
+    [(ArcKind::Inhibitor, "inhibitor"), (ArcKind::Read, "read"), (ArcKind::Reset, "reset")];
+
+/// The net and the marking of a state, as a place/transition net on one page.
+pub fn pnml(model: &Model, state: &State) -> String {
+    let places = places(state);
+    let entries = state.net.entries();
+    let names = places.iter().map(|place| place.0).chain(entries.iter().map(|entry| entry.0.0));
+    let names: Vec<_> = names.map(|name| model.symbols.show(name)).collect();
+    let (place_names, transition_names) = names.split_at(places.len());
+
+    let mut body = String::new();
+    for (at, (&place, name)) in places.iter().zip(place_names).enumerate() {
+        let tokens = number("initialMarking", state.marking.get(place), 0);
+        let capacity = number("capacity", state.net.capacities().get(place), 0);
+        let name = label("name", name);
+        body += &format!("      <place id=\"place-{at}\">{name}{tokens}{capacity}</place>\n");
+    }
+    for (at, name) in transition_names.iter().enumerate() {
+        let name = label("name", name);
+        body += &format!("      <transition id=\"transition-{at}\">{name}</transition>\n");
+    }
+    let arcs = entries.iter().enumerate().flat_map(|(at, (_, arcs))| {
+        ArcKind::ALL.into_iter().flat_map(move |kind| arcs[kind].iter().map(move |a| (at, kind, a)))
+    });
+    for (id, (at, kind, (place, weight))) in arcs.enumerate() {
+        let place = format!("place-{}", places.partition_point(|&other| other < place));
+        let transition = format!("transition-{at}");
+        let (source, target) =
+            if kind == ArcKind::Output { (transition, place) } else { (place, transition) };
+        let labels = number("inscription", weight, 1) + &kind_labels(kind);
+        body += &format!(
+            "      <arc id=\"arc-{id}\" source=\"{source}\" target=\"{target}\">{labels}</arc>\n"
+        );
+    }
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<pnml xmlns=\"{GRAMMAR}/pnml\">\n  \
+         <net id=\"net\" type=\"{GRAMMAR}/ptnet\">\n    <page id=\"page\">\n\
+         {body}    </page>\n  </net>\n</pnml>\n"
+    )
+}
+
+/// A sentence for each feature that [`pnml`] leaves out, or writes outside the standard.
+pub fn pnml_notes(model: &Model, state: &State) -> Vec<String> {
+    let mut notes = Vec::new();
+    if !model.rules.is_empty() {
+        notes.push("PNML cannot hold rules: the file has one net and its marking".to_owned());
+    }
+    for (kind, name) in EXTENSIONS {
+        if state.net.entries().iter().any(|entry| !entry.1[kind].is_empty()) {
+            notes.push(format!(
+                "{name} arcs are outside ISO PNML: a tool that does not know them may take them \
+                 for input arcs"
+            ));
+        }
+    }
+    if !state.net.capacities().is_empty() {
+        notes.push("capacities are outside ISO PNML: other tools may ignore them".to_owned());
+    }
+    let transitions = state.net.entries().iter().map(|entry| entry.0.0);
+    let mut names = places(state).into_iter().map(|place| place.0).chain(transitions);
+    if names.any(|name| !model.symbols.text(name.stem()).chars().all(is_xml)) {
+        notes.push("XML cannot hold some characters of the names: each is now U+FFFD".to_owned());
+    }
+    notes
+}
+
+/// Every place with an arc, a token or a capacity, ascending.
+fn places(state: &State) -> Vec<Place> {
+    let mut places = state.net.places();
+    places.extend(state.marking.places().chain(state.net.capacities().places()));
+    places.sort_unstable();
+    places.dedup();
+    places
+}
+
+/// Editors read `<type>`, and process miners `<arctype>`, so an arc has both.
+fn kind_labels(kind: ArcKind) -> String {
+    let Some((_, name)) = EXTENSIONS.iter().find(|row| row.0 == kind) else { return String::new() };
+    let value = if kind == ArcKind::Read { "test" } else { name };
+    format!("<type value=\"{value}\"/>{}", label("arctype", name))
+}
+
+fn number(tag: &str, count: Count, default: Count) -> String {
+    if count == default { String::new() } else { label(tag, &count.to_string()) }
+}
+
+fn label(tag: &str, text: &str) -> String {
+    let text: String =
+        text.chars().map(|c| if is_xml(c) { c } else { char::REPLACEMENT_CHARACTER }).collect();
+    format!("<{tag}><text>{}</text></{tag}>", quick_xml::escape::escape(text))
+}
+
+fn is_xml(character: char) -> bool {
+    matches!(character, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
+}

@@ -1,0 +1,43 @@
+//! Nets that come from PNML files.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::native::ast::{Form, Import, Item, Module, Word};
+use crate::pnml::{self, Choice};
+use crate::source::Sources;
+
+/// Reads the file of each `import`, and gives the drawn marking to a `start` that has none.
+pub fn read_imports(sources: &mut Sources, module: &mut Module, by_id: bool) -> Result<()> {
+    let mut markings = Vec::new();
+    for item in &mut module.items {
+        if let Item::Import(import) = item {
+            read(sources, import, by_id)?;
+            markings.push((import.name.text.clone(), import.marking.text.clone()));
+        }
+    }
+    for item in &mut module.items {
+        if let Item::Start(start) = item
+            && !start.has_marking
+            && let Form::Name(net) = &start.net.form
+            && let Some((_, marking)) = markings.iter().find(|pair| pair.0 == net.text)
+        {
+            start.marking.form = Form::Name(Word { text: marking.clone(), ..net.clone() });
+        }
+    }
+    Ok(())
+}
+
+fn read(sources: &mut Sources, import: &mut Import, by_id: bool) -> Result<()> {
+    let Word { text, span, .. } = &import.path;
+    let path = Path::new(sources.name(span.file)).with_file_name("").join(text);
+    let file = sources.read(&path).map_err(|error| error.or_at(*span))?;
+    if !pnml::is_xml(sources.text(file)) {
+        return Err(Error::at(*span, format!("only PNML can be imported, and {text} is not")));
+    }
+    let net = import.choice.as_ref();
+    let choice = Choice { net: net.map(|word| word.text.as_str()), syntax: "net N", by_id };
+    let blamed = net.map_or(*span, |word| word.span);
+    import.drawing = pnml::drawing(sources, file, choice).map_err(|error| error.or_at(blamed))?;
+    Ok(())
+}

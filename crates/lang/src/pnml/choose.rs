@@ -1,0 +1,64 @@
+//! Which `<net>` elements of a file make the model.
+
+use super::Choice;
+use super::labels::name;
+use super::xml::{Element, excerpt};
+use crate::error::{Error, Result};
+
+/// The most nets that a message lists.
+const MAX_LISTED: usize = 10;
+
+/// One net, or the components of a TAPAAL model; and a note if others are left out.
+pub fn nets<'a>(
+    root: &'a Element,
+    file: &str,
+    choice: Choice,
+) -> Result<(Vec<&'a Element>, Option<String>)> {
+    let all: Vec<_> = match root.name.as_str() {
+        "pnml" => root.all("net").collect(),
+        "net" => vec![root],
+        other => {
+            let message = format!("this XML is not PNML: its root is `<{}>`", excerpt(other));
+            return Err(root.error(message).help("export the net from its editor as PNML"));
+        }
+    };
+    if let Some(module) = root.child("module") {
+        return Err(module.error("modular PNML is not read").help("export the flattened net"));
+    }
+    let Some(&first) = all.first() else { return Err(root.error("the file has no `<net>`")) };
+    if let Some(wanted) = choice.net {
+        let numbered = || all.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
+        let net = (all.iter().find(|net| net.attribute("id") == Some(wanted)))
+            .or_else(|| all.iter().find(|net| name(net).as_deref() == Some(wanted)))
+            .or_else(numbered);
+        let error = || Error::new(format!("{file} has no net `{wanted}`"));
+        let net = net.ok_or_else(|| error().help(format!("its nets are: {}", list(&all))))?;
+        return Ok((vec![net], None));
+    }
+    let shares = root.children.iter().any(|child| child.name.starts_with("shared-"));
+    if shares || first.attribute("active").is_some() {
+        let is_active = |net: &&Element| net.attribute("active") != Some("false");
+        let active: Vec<_> = all.iter().copied().filter(is_active).collect();
+        if active.is_empty() {
+            return Err(first.error("no component of the model is active"));
+        }
+        let (used, count) = (active.len(), all.len());
+        let note = format!("{file} has {count} components; the model joins the {used} active");
+        return Ok((active, (count > 1).then_some(note)));
+    }
+    let note = (all.len() > 1).then(|| {
+        let (count, nets, syntax) = (all.len(), list(&all), choice.syntax);
+        format!("{file} has {count} nets, and the first is taken; `{syntax}` chooses among {nets}")
+    });
+    Ok((vec![first], note))
+}
+
+fn list(nets: &[&Element]) -> String {
+    let describe =
+        |(at, net): (usize, &&Element)| match name(net).as_deref().or(net.attribute("id")) {
+            Some(name) => format!("{} ({})", at + 1, excerpt(name)),
+            None => (at + 1).to_string(),
+        };
+    let listed = nets.iter().take(MAX_LISTED).enumerate().map(describe);
+    listed.chain(nets.get(MAX_LISTED).map(|_| "...".to_owned())).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,52 @@
+//! PNML in its many dialects: text to elements to a drawing to a model.
+
+mod choose;
+mod drawing;
+mod kind;
+mod labels;
+mod numbers;
+mod walk;
+mod xml;
+
+use rewnet_model::{Model, NormalForm, State, Symbols};
+
+pub(crate) use drawing::{Built, Drawing};
+
+use crate::error::Result;
+use crate::source::{FileId, Sources};
+use crate::{LoadOptions, Loaded};
+
+/// Neither of the other languages can start with a tag.
+pub(crate) fn is_xml(text: &str) -> bool {
+    text.trim_start().starts_with('<')
+}
+
+/// Which net of a file is wanted.
+#[derive(Clone, Copy)]
+pub(crate) struct Choice<'a> {
+    /// An id, a name or a number.
+    pub net: Option<&'a str>,
+    /// How the user would ask for another.
+    pub syntax: &'a str,
+    pub by_id: bool,
+}
+
+pub(crate) fn drawing(sources: &Sources, file: FileId, choice: Choice) -> Result<Drawing> {
+    let root = xml::parse(file, sources.text(file))?;
+    let (nets, note) = choose::nets(&root, sources.name(file), choice)?;
+    let mut drawing = walk::drawing(sources, &root, &nets)?;
+    drawing.notes.splice(..0, note);
+    drawing.settle_names(choice.by_id);
+    Ok(drawing)
+}
+
+pub(crate) fn read(sources: &Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
+    let choice = Choice { net: options.net.as_deref(), syntax: "--net N", by_id: options.by_id };
+    let drawing = drawing(sources, file, choice)?;
+    options.check_params(sources.name(file), &[])?;
+    let mut symbols = Symbols::default();
+    let Built { net, marking, aliases, idle_places } = drawing.build(&mut symbols);
+    let first = State::new(net.clone(), marking.clone(), NormalForm::NONE);
+    let model = Model::of_net(symbols, net, marking, NormalForm::NONE);
+    Ok(Loaded { model, first, notes: drawing.notes, aliases, idle_places })
+}

@@ -1,0 +1,137 @@
+//! Markings, weights and capacities, wherever their editor keeps them.
+
+use rewnet_model::Count;
+use rustc_hash::FxHashMap;
+
+use super::labels::{high_level, timed, value, values};
+use super::xml::{Element, excerpt};
+use crate::error::Result;
+
+/// The attributes and labels that hold a weight.
+pub const WEIGHTS: &str = "weight multiplicity inscription";
+
+pub struct Numbers<'a> {
+    /// TAPAAL's named numbers.
+    constants: FxHashMap<&'a str, &'a str>,
+    /// The one colour of PIPE's that has tokens or weights so far.
+    colour: Option<&'a str>,
+}
+
+impl<'a> Numbers<'a> {
+    pub fn new(root: &'a Element) -> Self {
+        let pair = |c: &'a Element| Some((c.attribute("name")?, c.attribute("value")?));
+        Self { constants: root.all("constant").filter_map(pair).collect(), colour: None }
+    }
+
+    pub fn tokens(&mut self, place: &'a Element) -> Result<Count> {
+        let mut found = Vec::new();
+        for label in ["initialMarking", "marking", "tokens"] {
+            found.extend(values(place, label)?);
+        }
+        let tokens = self.agreed(&found, "marking")?.unwrap_or(0);
+        Ok(tokens.max(self.dots(place, "hlinitialMarking", "marking")?))
+    }
+
+    /// Zero if there is none.
+    pub fn capacity(&mut self, place: &'a Element) -> Result<Count> {
+        let mut found = values(place, "capacity")?;
+        let holds =
+            |e: &Element| e.child("capacity").is_some() || e.attribute("capacity").is_some();
+        for holder in place.all("toolspecific").filter_map(|tool| tool.find(&holds)) {
+            found.extend(values(holder, "capacity")?);
+        }
+        found.retain(|(text, _)| !["inf", "infinity", "∞"].contains(&&*text.to_lowercase()));
+        Ok(self.agreed(&found, "capacity")?.unwrap_or(0))
+    }
+
+    pub fn weight(&mut self, arc: &'a Element) -> Result<Count> {
+        let mut found = Vec::new();
+        for label in WEIGHTS.split(' ') {
+            for (text, at) in values(arc, label)? {
+                if text.starts_with(['[', '(']) && text.contains(',') {
+                    // What follows a colon pairs the two halves of a transport arc.
+                    if text.replace(' ', "").split(':').next() != Some("[0,inf)") {
+                        return Err(timed(
+                            at,
+                            &format!("an arc has the interval `{}`", excerpt(text)),
+                        ));
+                    }
+                // TAPAAL inscribes 1 on an output arc of any weight.
+                } else if label != "inscription" || text != "1" || found.is_empty() {
+                    found.push((text, at));
+                }
+            }
+        }
+        let weight = self.agreed(&found, "weight")?.unwrap_or(1);
+        Ok(weight.max(self.dots(arc, "hlinscription", "weight")?))
+    }
+
+    /// The count in TAPAAL's `2'dot`, or zero.
+    fn dots(&self, owner: &Element, label: &str, what: &str) -> Result<Count> {
+        let Some(text) = owner.child(label).and_then(|label| label.child("text")) else {
+            return Ok(0);
+        };
+        let term = value(text)?.trim_matches(['(', ')']);
+        match term.strip_suffix("'dot").or(term.strip_suffix("'dot.all")) {
+            Some(count) => self.count(count, text, what),
+            None if term.is_empty() => Ok(0),
+            None => Err(high_level(text, &format!("a {what} is `{}`", excerpt(term)))),
+        }
+    }
+
+    fn agreed(&mut self, found: &[(&'a str, &Element)], what: &str) -> Result<Option<Count>> {
+        let mut agreed = None;
+        for &(text, at) in found {
+            let count = self.coloured(text, at, what)?;
+            if let Some(other) = agreed.replace(count).filter(|&other| other != count) {
+                return Err(at.error(format!("the {what} is given as both {other} and {count}")));
+            }
+        }
+        Ok(agreed)
+    }
+
+    /// A number, or PIPE's list of colours with a number each.
+    fn coloured(&mut self, text: &'a str, at: &Element, what: &str) -> Result<Count> {
+        let parts: Vec<_> = text.split(',').map(str::trim).collect();
+        let (pairs, odd) = parts.as_chunks();
+        if !odd.is_empty() || parts[0].parse::<f64>().is_ok() {
+            return self.count(text, at, what);
+        }
+        let mut total: Count = 0;
+        for &[colour, count] in pairs {
+            let count = self.count(count, at, what)?;
+            if count == 0 {
+                continue;
+            }
+            if let Some(other) = self.colour.replace(colour).filter(|&other| other != colour) {
+                let (other, colour) = (excerpt(other), excerpt(colour));
+                return Err(high_level(
+                    at,
+                    &format!("it uses the colours `{other}` and `{colour}`"),
+                ));
+            }
+            if std::mem::replace(&mut total, count) > 0 {
+                return Err(at.error(format!("the {what} names a colour twice")));
+            }
+        }
+        Ok(total)
+    }
+
+    fn count(&self, text: &str, at: &Element, what: &str) -> Result<Count> {
+        let number = self.constants.get(text).copied().unwrap_or(text).trim();
+        let number = number.strip_suffix(".0").unwrap_or(number);
+        number.parse().map_err(|_| {
+            let is_digits =
+                |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+            let error = |why: &str| at.error(format!("the {what} `{}` {why}", excerpt(number)));
+            if number.strip_prefix('-').is_some_and(is_digits) {
+                error("is negative")
+            } else if is_digits(number) {
+                error(&format!("is above the limit of {}", Count::MAX))
+            } else {
+                error("is not a whole number")
+                    .help("parameters, expressions and colours are not read; write the number")
+            }
+        })
+    }
+}

@@ -1,0 +1,249 @@
+//! Gathers the nodes and arcs of all pages, and joins them up.
+
+use rewnet_model::ArcKind;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::drawing::{Drawing, Node};
+use super::kind::{self, Kind};
+use super::labels::{Audit, name};
+use super::numbers::Numbers;
+use super::xml::{Element, excerpt};
+use crate::error::{Result, nearest};
+use crate::source::Sources;
+
+/// What an id stands for.
+#[derive(Clone, Copy)]
+enum Target<'a> {
+    Place(usize),
+    Transition(usize),
+    /// A transition whose subprocess has taken its place.
+    Refined,
+    Reference(&'a str),
+}
+
+struct Walk<'a> {
+    sources: &'a Sources,
+    audit: Audit,
+    numbers: Numbers<'a>,
+    drawing: Drawing,
+    /// TAPAAL's shared nodes by tag and name: the declaration, and the node once it is used.
+    shared: FxHashMap<(&'a str, &'a str), (&'a Element, Option<Target<'a>>)>,
+    /// What keeps the nodes of this component apart from those of others.
+    prefix: String,
+    ids: FxHashMap<&'a str, (Target<'a>, &'a Element)>,
+    references: Vec<&'a str>,
+    arcs: Vec<&'a Element>,
+}
+
+pub fn drawing(sources: &Sources, root: &Element, nets: &[&Element]) -> Result<Drawing> {
+    let shared = root.children.iter().filter_map(|node| {
+        Some(((node.name.strip_prefix("shared-")?, node.attribute("name")?), (node, None)))
+    });
+    let mut walk = Walk {
+        sources,
+        audit: Audit::new(root),
+        numbers: Numbers::new(root),
+        drawing: Drawing::default(),
+        shared: shared.collect(),
+        prefix: String::new(),
+        ids: FxHashMap::default(),
+        references: Vec::new(),
+        arcs: Vec::new(),
+    };
+    for (at, net) in nets.iter().enumerate() {
+        if nets.len() > 1 {
+            walk.prefix = net.attribute("id").map_or((at + 1).to_string(), str::to_owned) + ".";
+        }
+        walk.net(net)?;
+    }
+    if walk.drawing.transitions.is_empty() {
+        return Err(nets[0].error("the net has no transition, so there is nothing to explore"));
+    }
+    Ok(Drawing { notes: walk.audit.notes(sources), ..walk.drawing })
+}
+
+fn required<'a>(element: &'a Element, attribute: &str) -> Result<&'a str> {
+    let missing = || element.error(format!("`<{}>` has no `{attribute}`", excerpt(&element.name)));
+    element.attribute(attribute).filter(|text| !text.is_empty()).ok_or_else(missing)
+}
+
+fn is_arc(element: &Element) -> bool {
+    element.name == "arc"
+        || element.name.ends_with("Arc")
+        || element.attribute("source").is_some() && element.attribute("target").is_some()
+}
+
+impl<'a> Walk<'a> {
+    fn net(&mut self, net: &'a Element) -> Result<()> {
+        self.audit.net(net)?;
+        self.ids = FxHashMap::default();
+        self.page(net, false)?;
+        std::mem::take(&mut self.references).into_iter().try_for_each(|id| self.resolve(id))?;
+        std::mem::take(&mut self.arcs).into_iter().try_for_each(|arc| self.arc(arc))
+    }
+
+    /// In WoPeD a page with a net in it refines the transition of the same id, and repeats the
+    /// places around that transition.
+    fn page(&mut self, page: &'a Element, is_subprocess: bool) -> Result<()> {
+        let refines =
+            |page: &&Element| page.all("net").any(|net| net.child("transition").is_some());
+        let refined: FxHashSet<_> =
+            page.all("page").filter(refines).filter_map(|page| page.attribute("id")).collect();
+        for child in &page.children {
+            let id = child.attribute("id").unwrap_or_default();
+            match child.name.as_str() {
+                "page" | "net" => {}
+                "place" if is_subprocess && self.is_outer_place(id, page) => {}
+                "transition" if refined.contains(id) => self.define(child, Target::Refined)?,
+                "place" | "transition" => {
+                    let node = self.node(child)?;
+                    self.define(child, node)?;
+                }
+                "referencePlace" | "referenceTransition" => {
+                    self.define(child, Target::Reference(required(child, "ref")?))?;
+                    self.references.push(id);
+                }
+                "type" if page.name == "page" => {}
+                _ if is_arc(child) => self.arcs.push(child),
+                _ => {
+                    let is_node = |e: &Element| e.name == "place" || e.name == "transition";
+                    let is_aside = ["toolspecific", "finalmarkings"].contains(&&*child.name);
+                    self.audit.other(child)?;
+                    if !is_aside && child.find(&|e| is_node(e) || e.name == "arc").is_some() {
+                        let name = excerpt(&child.name);
+                        return Err(child.error(format!("nodes inside `<{name}>` are not read")));
+                    }
+                }
+            }
+        }
+        let mut inner = page.children.iter().filter(|c| c.name == "page" || c.name == "net");
+        inner.try_for_each(|child| self.page(child, child.name == "net"))
+    }
+
+    fn is_outer_place(&self, id: &str, page: &Element) -> bool {
+        let is_own = |at: &Element| page.children.as_ptr_range().contains(&std::ptr::from_ref(at));
+        matches!(self.ids.get(id), Some((Target::Place(_), at)) if !is_own(at))
+    }
+
+    fn define(&mut self, element: &'a Element, target: Target<'a>) -> Result<()> {
+        let id = required(element, "id")?;
+        let Some((_, first)) = self.ids.insert(id, (target, element)) else { return Ok(()) };
+        let error = element.error(format!("the id `{}` is used twice", excerpt(id)));
+        Err(error.help(format!("its other use is on line {}", self.sources.line(first.span))))
+    }
+
+    fn node(&mut self, element: &'a Element) -> Result<Target<'a>> {
+        let id = required(element, "id")?;
+        let key = (element.name.as_str(), element.attribute("name").unwrap_or(id));
+        let (labelled, prefix) = match self.shared.get(&key) {
+            Some(&(_, Some(target))) => return Ok(target),
+            Some(&(declaration, None)) => (declaration, ""),
+            None => (element, self.prefix.as_str()),
+        };
+        let name = name(labelled).map_or(String::new(), |name| format!("{prefix}{name}"));
+        let node = Node { id: format!("{prefix}{id}"), name, has_alias: false };
+        let target = if element.name == "place" {
+            self.audit.place(labelled)?;
+            self.drawing.tokens.push(self.numbers.tokens(labelled)?);
+            self.drawing.capacities.push(self.numbers.capacity(labelled)?);
+            self.drawing.places.push(node);
+            Target::Place(self.drawing.places.len() - 1)
+        } else {
+            self.audit.transition(labelled)?;
+            self.drawing.transitions.push(node);
+            Target::Transition(self.drawing.transitions.len() - 1)
+        };
+        self.shared.entry(key).and_modify(|shared| shared.1 = Some(target));
+        Ok(target)
+    }
+
+    fn target(&self, id: &str, user: &Element) -> Result<(Target<'a>, &'a Element)> {
+        self.ids.get(id).copied().ok_or_else(|| {
+            let error = user.error(format!("no place or transition has the id `{}`", excerpt(id)));
+            error.suggest(nearest(id, self.ids.keys().copied()))
+        })
+    }
+
+    /// Points a whole chain of references at its node, so that no link is followed twice.
+    fn resolve(&mut self, first: &'a str) -> Result<()> {
+        let (mut chain, mut id) = (Vec::new(), first);
+        let (mut target, mut element) = self.ids[first];
+        while let Target::Reference(next) = target {
+            if chain.len() > self.ids.len() {
+                return Err(
+                    element.error(format!("the reference `{}` leads back to itself", excerpt(id)))
+                );
+            }
+            chain.push((id, element));
+            (target, element) = self.target(next, element)?;
+            id = next;
+        }
+        for (id, reference) in chain {
+            if matches!(target, Target::Place(_)) != (reference.name == "referencePlace") {
+                let message = format!("`<{}>` leads to the other kind of node", reference.name);
+                return Err(reference.error(message));
+            }
+            // Editors may repeat the node's labels here, but must not contradict them.
+            if let Target::Place(place) = target {
+                let tokens = self.numbers.tokens(reference)?;
+                let capacity = self.numbers.capacity(reference)?;
+                if ![0, self.drawing.tokens[place]].contains(&tokens)
+                    || ![0, self.drawing.capacities[place]].contains(&capacity)
+                {
+                    return Err(reference.error("a reference has tokens or a capacity of its own"));
+                }
+            }
+            self.ids.insert(id, (target, reference));
+        }
+        Ok(())
+    }
+
+    fn arc(&mut self, arc: &'a Element) -> Result<()> {
+        let kind = kind::of(arc)?;
+        self.audit.arc(arc)?;
+        let end = |attribute| Ok(self.target(required(arc, attribute)?, arc)?.0);
+        let ends: Result<Vec<_>> = match arc.name.as_str() {
+            "transportArc" if arc.attribute("transition").is_some() => {
+                ["source", "transition", "target"].into_iter().map(end).collect()
+            }
+            _ => ["source", "target"].into_iter().map(end).collect(),
+        };
+        ends?.windows(2).try_for_each(|pair| self.join(arc, kind, pair[0], pair[1]))
+    }
+
+    fn join(&mut self, arc: &'a Element, kind: Kind, from: Target, to: Target) -> Result<()> {
+        let (place, transition, direction) = match (from, to) {
+            (Target::Refined, _) | (_, Target::Refined) => return Ok(()),
+            (Target::Transition(_), Target::Transition(_)) if kind == Kind::Priority => {
+                self.audit.timing(arc);
+                return Ok(());
+            }
+            (Target::Place(place), Target::Transition(at)) => (place, at, ArcKind::Input),
+            (Target::Transition(at), Target::Place(place)) => (place, at, ArcKind::Output),
+            (Target::Place(_), _) => return Err(arc.error("the arc joins two places")),
+            _ => return Err(arc.error("the arc joins two transitions")),
+        };
+        let kinds = match kind {
+            Kind::Normal => &[direction][..],
+            Kind::Both => &[ArcKind::Input, ArcKind::Output],
+            Kind::Fixed(kind) => &[kind],
+            Kind::Priority => return Err(arc.error("a priority arc must join two transitions")),
+        };
+        let weight = match (self.numbers.weight(arc)?, kind) {
+            (_, Kind::Fixed(ArcKind::Reset)) => 1,
+            (0, Kind::Fixed(ArcKind::Inhibitor)) => {
+                let error = arc.error("an inhibitor arc has the weight 0");
+                return Err(
+                    error.help("editors disagree on what that means; 1 needs an empty place")
+                );
+            }
+            (0, _) => return Ok(()),
+            (weight, _) => weight,
+        };
+        for &kind in kinds {
+            let overflow = || arc.error("parallel arcs add up to a weight above the limit");
+            self.drawing.join((transition, kind, place), weight).ok_or_else(overflow)?;
+        }
+        Ok(())
+    }
+}
