@@ -2,8 +2,9 @@
 
 use rewnet_encode::Packing;
 use rewnet_engine::StoreKind;
-use rewnet_model::{Interpreter, State};
+use rewnet_model::{Bag, Interpreter, State};
 
+use crate::tokens::growing_places;
 use crate::walk::{End, Walk};
 use crate::{Job, Limit, Totals, Trace};
 
@@ -33,6 +34,8 @@ pub struct Exploration {
     pub storage: Vec<Storage>,
     /// What cut the run short.
     pub ending: Ending,
+    /// If a limit did: the places that were still growing, with their counts in the last level.
+    pub growing: Bag,
 }
 
 /// What cut a run short, if anything did.
@@ -72,7 +75,11 @@ pub fn explore(job: Job) -> Exploration {
     let end = walk.finish();
     let (totals, storage) = (walk.totals, storage(&walk));
     let nets = storage.iter().map(|storage| storage.nets).sum();
-    Exploration { totals, nets, storage, ending: Ending::of(walk, end) }
+    let (ending, growing) = match end {
+        End::Limit(limit) => (limit.into(), growing_places(walk)),
+        _ => (Ending::of(walk, end), Bag::default()),
+    };
+    Exploration { totals, nets, storage, ending, growing }
 }
 
 /// The trace to a state at this distance, and on through its first ill-defined step.
@@ -89,7 +96,7 @@ fn ill_defined_trace(job: Job, state: State, depth: u64) -> Result<Trace, Limit>
 
 fn storage(walk: &Walk) -> Vec<Storage> {
     let mut kinds: Vec<(Storage, u64)> = Vec::new();
-    for region in walk.search.regions() {
+    for (region, _) in walk.search.regions() {
         let (census, packing) = (walk.search.census(region), walk.search.space().packing(region));
         let (store, states) = (census.form().store, census.states());
         let at = kinds.iter().position(|kind| kind.0.store == store).unwrap_or_else(|| {

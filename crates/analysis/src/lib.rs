@@ -4,14 +4,21 @@
 //!
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
+mod configurations;
 mod explore;
+mod reachability;
 mod search;
 mod settings;
+mod steps;
+mod tokens;
 mod trace;
 mod walk;
 
+pub use configurations::{Configurations, configurations, reachable_net};
 pub use explore::{Ending, Exploration, Storage, explore};
+pub use reachability::{Listener, reachability};
 pub use search::{Solutions, search};
 pub use settings::{Job, Limit, Progress, Settings};
+pub use tokens::{Tokens, tokens};
 pub use trace::Trace;
 pub use walk::Totals;

@@ -47,6 +47,8 @@ pub enum Limit {
     Depth,
     /// A visited set could not grow.
     Memory,
+    /// The states are too many to number with 32 bits, as a graph needs.
+    Numbers,
     /// A step passed one of the limits of evaluation.
     Fault(Fault),
 }

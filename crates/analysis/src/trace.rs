@@ -61,14 +61,16 @@ impl Walk<'_> {
     fn least_predecessor(&self, state: &State, level: usize) -> State {
         let space = self.search.space();
         let (region, key) = space.locate(state).expect("the state has been reached");
-        let found =
-            self.search.fold_level(level, |(scratch, found): &mut (Scratch, Vec<State>), batch| {
+        let found = self.search.fold_levels(
+            level..level + 1,
+            |(scratch, found): &mut (Scratch, Vec<State>), batch| {
                 let mut finder = Finder { region, key: &key, sources: Vec::new() };
                 space.expand(batch, scratch, &mut Counts::default(), &mut finder);
                 found.extend(
                     finder.sources.into_iter().map(|position| space.state_at(batch, position)),
                 );
-            });
+            },
+        );
         found.into_iter().flat_map(|own| own.1).min().expect("the level before has a predecessor")
     }
 }

@@ -1,6 +1,5 @@
 //! Runs a region's program on a batch, and counts what it sees.
 
-use bumpalo::Bump;
 use rewnet_engine::{Batch, Edge, Sink, Tally, positions};
 use rewnet_model::{Fault, Interpreter, Label, State};
 
@@ -50,7 +49,6 @@ impl Tally for Counts {
 /// One thread's buffers.
 #[derive(Default)]
 pub struct Scratch {
-    pub(crate) arena: Bump,
     runner: Runner,
     selected: Vec<u64>,
     /// The states that have a successor so far.
@@ -72,7 +70,7 @@ pub struct Expander<'a, S> {
 
 impl<S: Sink> Expander<'_, S> {
     pub fn run(&mut self, scratch: &mut Scratch) {
-        let program = self.space.program(self.batch.region, &mut scratch.arena);
+        let program = self.space.program(self.batch.region);
         let (code, vectors) = (&program.code, self.space.tuning.vectors);
         (scratch.runner.vectors, scratch.gathered.vectors) = (vectors, vectors);
         scratch.runner.load(code, self.batch);

@@ -13,6 +13,7 @@
 mod code;
 mod expand;
 mod fit;
+mod gauge;
 mod layout;
 mod moves;
 mod nets;
@@ -23,6 +24,6 @@ mod terms;
 
 pub use code::Vectors;
 pub use expand::{Counts, Scratch};
-pub use fit::Extremes;
+pub use gauge::{Extremes, Gauge};
 pub use layout::Packing;
 pub use space::{NetSpace, Tuning};

@@ -1,5 +1,7 @@
 //! A region's moves, as code.
 
+use std::cell::RefCell;
+
 use bumpalo::Bump;
 use rewnet_engine::{Edge, RegionId};
 use rewnet_model::Interpreter;
@@ -27,8 +29,20 @@ pub struct Program {
     pub interpreted: Box<[(usize, Literal)]>,
 }
 
+thread_local! {
+    /// The terms of one compilation, which all go at once.
+    static ARENA: RefCell<Bump> = RefCell::default();
+}
+
 impl Program {
-    pub fn compile(space: &NetSpace, region: RegionId, arena: &Bump) -> Self {
+    pub fn compile(space: &NetSpace, region: RegionId) -> Self {
+        ARENA.with_borrow_mut(|arena| {
+            arena.reset();
+            Self::compile_in(space, region, arena)
+        })
+    }
+
+    fn compile_in(space: &NetSpace, region: RegionId, arena: &Bump) -> Self {
         let layout = space.layout(region);
         let terms = Terms::new(arena, layout);
         let opener = Opener::new(&terms, Interpreter::new(space.model));

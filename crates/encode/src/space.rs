@@ -2,9 +2,8 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use bumpalo::Bump;
 use rewnet_engine::{Batch, Census, Form, RegionId, Sink, Space, StoreKind};
-use rewnet_model::{Bag, Label, Model, Net, State};
+use rewnet_model::{Bag, Label, Model, Net, Place, State};
 
 use crate::expand::Expander;
 use crate::fit::{self, Fitter, Recoding};
@@ -12,7 +11,7 @@ use crate::layout::Layout;
 use crate::moves::RULE_LABEL;
 use crate::nets::Nets;
 use crate::program::Program;
-use crate::{Counts, Extremes, Packing, Scratch, Vectors};
+use crate::{Counts, Gauge, Packing, Scratch, Vectors};
 
 /// The most misfits of one region that a round keeps.
 const MOST_MISFITS: usize = 16;
@@ -85,21 +84,16 @@ impl<'m> NetSpace<'m> {
         self.nets.net(region)
     }
 
-    /// The state with this key.
-    pub fn state(&self, region: RegionId, key: &[u64]) -> State {
-        State { net: self.net(region), marking: self.marking(region, key) }
-    }
-
-    /// The marking with this key.
-    pub fn marking(&self, region: RegionId, key: &[u64]) -> Bag {
-        self.layout(region).decode(key)
-    }
-
     /// The state at a position of a batch.
     pub fn state_at(&self, batch: &Batch, position: usize) -> State {
+        State { net: self.net(batch.region), marking: self.marking_at(batch, position) }
+    }
+
+    /// The marking at a position of a batch.
+    pub fn marking_at(&self, batch: &Batch, position: usize) -> Bag {
         let mut key = Vec::new();
         batch.push_key(position, &mut key);
-        self.state(batch.region, &key)
+        self.layout(batch.region).decode(&key)
     }
 
     /// The region and the present key of a state; `None` shows that it has not been reached.
@@ -121,9 +115,9 @@ impl<'m> NetSpace<'m> {
         self.layout(region).packing()
     }
 
-    /// The most tokens that the states of a region have.
-    pub fn extremes(&self, census: &Census) -> Extremes {
-        Extremes::of(self.layout(census.region()), census, self.tuning.vectors)
+    /// Adds the states of a batch to a gauge, which also follows the total of each of `sums`.
+    pub fn measure(&self, gauge: &mut Gauge, sums: &[Vec<Place>], batch: &Batch) {
+        gauge.measure(self.layout(batch.region), sums, self.tuning.vectors, batch);
     }
 
     pub(crate) fn layout(&self, region: RegionId) -> &Arc<Layout> {
@@ -151,11 +145,8 @@ impl<'m> NetSpace<'m> {
     }
 
     #[inline]
-    pub(crate) fn program(&self, region: RegionId, arena: &mut Bump) -> &Program {
-        self.nets.get(region).program.get_or_init(|| {
-            arena.reset();
-            Box::new(Program::compile(self, region, arena))
-        })
+    pub(crate) fn program(&self, region: RegionId) -> &Program {
+        self.nets.get(region).program.get_or_init(|| Box::new(Program::compile(self, region)))
     }
 
     fn notes(&self, region: RegionId) -> MutexGuard<'_, Notes> {

@@ -72,13 +72,16 @@ impl<'a> Census<'a> {
         keys
     }
 
+    pub(crate) fn visit(&self, piece: usize, mut visit: impl FnMut(&Batch)) {
+        batches(self.region, self.store.form.words, &self.read(piece))
+            .for_each(|batch| visit(&batch));
+    }
+
     /// Passes all states to `visit`, in parallel and in batches without lanes. Each thread has an
     /// accumulator of its own, or several; all are returned.
     pub fn fold<T: Default + Send>(&self, visit: impl Fn(&mut T, &Batch) + Sync) -> Vec<T> {
         let add = |mut own: T, piece| {
-            let keys = self.read(piece);
-            batches(self.region, self.store.form.words, &keys)
-                .for_each(|batch| visit(&mut own, &batch));
+            self.visit(piece, |batch| visit(&mut own, batch));
             own
         };
         (0..self.pieces()).into_par_iter().fold(T::default, add).collect()

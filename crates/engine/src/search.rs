@@ -1,5 +1,6 @@
 //! The breadth-first search, one level at a time.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::time::Instant;
 
@@ -12,7 +13,7 @@ use crate::memory::Exhausted;
 use crate::recode::Recoded;
 use crate::store::{Set, Stores, lock};
 use crate::worker::{Round, Worker};
-use crate::{Batch, Census, RegionId, Space, StoreKind, Tally};
+use crate::{Batch, Census, Numbering, RegionId, Space, StoreKind, Tally};
 
 /// A level expected to take less is not worth waking a second thread for.
 const SOLO_NANOS: f64 = 50_000.0;
@@ -40,10 +41,13 @@ pub struct Search<S: Space> {
     workers: Vec<CachePadded<Worker<S>>>,
     /// The newest level, sorted by region and bucket.
     frontier: Vec<Run>,
-    /// All levels that have been expanded, if they are kept.
-    history: Option<Vec<Vec<Run>>>,
-    /// By region, whether it has a state in a whole level.
-    reached: Vec<bool>,
+    /// The levels that have been expanded: the last, or all of them if they are kept.
+    history: Vec<Vec<Run>>,
+    keeps_levels: bool,
+    /// The levels so far.
+    levels: u64,
+    /// By region, the first whole level in which it has a state.
+    reached: Vec<Option<u64>>,
     nanos_per_row: f64,
 }
 
@@ -57,7 +61,7 @@ struct Level {
 
 impl<S: Space> Search<S> {
     /// A search whose first level is one state of a region whose store is a list. With
-    /// `keep_levels`, it remembers each level for [`Search::fold_level`].
+    /// `keep_levels`, it remembers each level for [`Search::fold_levels`].
     pub fn new(
         space: S,
         region: RegionId,
@@ -75,7 +79,9 @@ impl<S: Space> Search<S> {
             crew: Crew::new(),
             workers: (0..rayon::current_num_threads()).map(|_| Worker::new().into()).collect(),
             frontier: Vec::new(),
-            history: keep_levels.then(Vec::new),
+            history: Vec::new(),
+            keeps_levels: keep_levels,
+            levels: 0,
             reached: Vec::new(),
             nanos_per_row: 0.0,
         };
@@ -90,9 +96,16 @@ impl<S: Space> Search<S> {
         &self.space
     }
 
-    /// The regions that have a state in the levels so far.
-    pub fn regions(&self) -> impl Iterator<Item = RegionId> {
-        (0..).zip(&self.reached).filter(|entry| *entry.1).map(|entry| entry.0)
+    /// The regions that have a state in the levels so far, each with the first such level.
+    pub fn regions(&self) -> impl Iterator<Item = (RegionId, u64)> {
+        (0..).zip(&self.reached).filter_map(|(region, level)| Some((region, (*level)?)))
+    }
+
+    /// Numbers the states of [`Search::regions`]; `None` if they are 2^32 or more.
+    pub fn numbering(&self) -> Option<Numbering<'_>> {
+        let store =
+            |(region, level): (RegionId, &Option<u64>)| level.map(|_| self.stores.get(region));
+        Numbering::new((0..).zip(&self.reached).map(store).collect())
     }
 
     /// The states of one of [`Search::regions`]. After a level that had no room, some of that
@@ -105,9 +118,10 @@ impl<S: Space> Search<S> {
     /// whole, but they are not all stored.
     pub fn step(&mut self, room: Option<u64>) -> Result<Expansion<S::Tally>, Exhausted> {
         let frontier = std::mem::take(&mut self.frontier);
-        if let Some(history) = &mut self.history {
-            history.push(frontier.clone());
+        if !self.keeps_levels {
+            self.history.clear();
         }
+        self.history.push(frontier.clone());
         let rows: usize = frontier.iter().map(|run| run.rows.len()).sum();
         let (hands, size) = self.pace(rows);
         set_fences(&frontier, &mut self.stores, size);
@@ -206,8 +220,7 @@ impl<S: Space> Search<S> {
         };
         let recoded: Vec<_> = due.par_iter().map(review).collect::<Result<_, _>>()?;
         if recoded.iter().any(Option::is_some) {
-            let levels =
-                self.history.iter_mut().flatten().chain(&mut level.tasks).chain([&mut level.next]);
+            let levels = self.history.iter_mut().chain(&mut level.tasks).chain([&mut level.next]);
             let affected: Vec<_> = (levels.flatten())
                 .filter_map(|run| {
                     Some((recoded[due.binary_search(&run.region).ok()?].as_ref()?, run))
@@ -233,27 +246,51 @@ impl<S: Space> Search<S> {
     fn advance(&mut self, mut next: Vec<Run>) {
         sort(&mut next);
         let regions = next.last().map_or(0, |run| run.region as usize + 1);
-        self.reached.resize(self.reached.len().max(regions), false);
-        next.iter().for_each(|run| self.reached[run.region as usize] = true);
+        self.reached.resize(self.reached.len().max(regions), None);
+        next.iter()
+            .for_each(|run| _ = self.reached[run.region as usize].get_or_insert(self.levels));
+        self.levels += 1;
         self.frontier = next;
     }
 
-    /// Passes the states of a level that has been expanded to `visit`, in parallel. Each thread has
-    /// an accumulator of its own, or several; all are returned.
-    ///
-    /// # Panics
-    /// If the search does not keep its levels.
-    pub fn fold_level<T: Default + Send>(
-        &self,
-        depth: usize,
-        visit: impl Fn(&mut T, &Batch) + Sync,
-    ) -> Vec<T> {
-        self.fold(self.history.as_ref().expect("the search keeps its levels")[depth].clone(), visit)
+    /// The number of levels that [`Search::fold_levels`] can give: all that have been expanded if
+    /// they are kept, and otherwise the last.
+    pub fn kept_levels(&self) -> usize {
+        self.history.len()
     }
 
-    /// As [`Search::fold_level`], for the newest level, which is always there.
+    /// Passes the states of some kept levels to `visit`, in parallel. Each thread has an
+    /// accumulator of its own, or several; all are returned.
+    pub fn fold_levels<T: Default + Send>(
+        &self,
+        levels: Range<usize>,
+        visit: impl Fn(&mut T, &Batch) + Sync,
+    ) -> Vec<T> {
+        // Out of their buckets, runs are cut into even tasks.
+        let runs =
+            self.history[levels].iter().flatten().map(|run| Run { bucket: None, ..run.clone() });
+        let mut runs: Vec<_> = runs.collect();
+        sort(&mut runs);
+        self.fold(runs, visit)
+    }
+
+    /// As [`Search::fold_levels`], for the level that is to be expanded next.
     pub fn fold_newest<T: Default + Send>(&self, visit: impl Fn(&mut T, &Batch) + Sync) -> Vec<T> {
         self.fold(self.frontier.clone(), visit)
+    }
+
+    /// As [`Search::fold_levels`], for each [`Search::census`]. It needs no kept level.
+    pub fn fold_visited<T: Default + Send>(&self, visit: impl Fn(&mut T, &Batch) + Sync) -> Vec<T> {
+        let censuses: Vec<_> = self.regions().map(|(region, _)| self.census(region)).collect();
+        let pieces: Vec<_> = censuses
+            .iter()
+            .flat_map(|census| (0..census.pieces()).map(move |piece| (census, piece)))
+            .collect();
+        let add = |mut own: T, (census, piece): (&Census, usize)| {
+            census.visit(piece, |batch| visit(&mut own, batch));
+            own
+        };
+        pieces.into_par_iter().fold(T::default, add).collect()
     }
 
     fn fold<T: Default + Send>(

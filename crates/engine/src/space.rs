@@ -74,10 +74,29 @@ impl Batch<'_> {
         }
     }
 
+    /// Appends the key of each state.
+    pub fn push_keys(&self, keys: &mut Vec<u64>) {
+        match self.lanes {
+            Some(lanes) => self.push_shifted(lanes, &[], keys),
+            None => keys.extend_from_slice(self.keys),
+        }
+    }
+
     /// Appends the selected keys, each plus `delta`: see [`Sink::shift`].
     #[inline]
     pub fn push_shifted(&self, selected: &[u64], delta: &[(usize, u64)], keys: &mut Vec<u64>) {
-        if self.words == 1 && self.lanes.is_none() {
+        if self.lanes.is_some() {
+            let delta = delta.first().map_or(0, |entry| entry.1);
+            for (&(mut bits), key) in selected.iter().zip(self.keys) {
+                keys.extend((0..bits.count_ones()).map(|_| {
+                    let lane = u64::from(bits.trailing_zeros());
+                    bits &= bits - 1;
+                    (key + lane).wrapping_add(delta)
+                }));
+            }
+            return;
+        }
+        if self.words == 1 {
             let delta = delta.first().map_or(0, |entry| entry.1);
             for (&(mut bits), row) in selected.iter().zip(self.keys.chunks(64)) {
                 keys.extend((0..bits.count_ones()).map(|_| {

@@ -12,6 +12,8 @@ pub enum ErrorKind {
     IllDefined,
     /// The operating system refused something, such as a thread.
     System,
+    /// A result could not be written.
+    Output(std::io::ErrorKind),
 }
 
 #[derive(Debug)]

@@ -33,6 +33,9 @@ impl Limit {
             Inner::States => Self::States,
             Inner::Depth => Self::Depth,
             Inner::Memory => Self::Memory,
+            Inner::Numbers => {
+                Self::Evaluation(format!("a graph has at most {} states", u32::MAX - 1))
+            }
             Inner::Fault(ref fault @ (Fault::TooDeep(ref name) | Fault::TooLong(ref name))) => {
                 let function = model.functions.iter().find(|function| function.name == *name);
                 let origin = function.map_or("", |function| &function.origin);
@@ -142,6 +145,9 @@ pub struct Exploration {
     pub complete: bool,
     /// What cut the run short, if a limit did.
     pub limit: Option<Limit>,
+    /// If a limit did: each place with more tokens in the last level than in any state of the first
+    /// half of the run, and that count. An unbounded place is likely among them.
+    pub growing: Vec<(String, u64)>,
     /// The nearest ill-defined step, if one ended the run.
     pub ill_defined: Option<IllDefined>,
     /// The pairs of a state and a rule that gives an ill-defined result there.
@@ -176,6 +182,7 @@ impl Model {
             complete: limit.is_none() && ill_defined.is_none(),
             limit,
             ill_defined,
+            growing: crate::trace::counts(&self.0.model, &found.growing),
             skipped: totals.skipped,
             interpreted: totals.interpreted,
             storage: found.storage.iter().map(Storage::new).collect(),

@@ -1,16 +1,185 @@
-//! A model in other tools' formats.
+//! A model, a net or a graph in other tools' formats.
 
-use crate::{Error, ErrorKind, Model};
+use std::io::{self, BufWriter, Write};
+
+use rewnet_analysis::{Configurations, Ending};
+use rewnet_lang::export::{self, Picture};
+use rewnet_model::{Interpreter, Net, Sort, State, Value};
+
+use crate::graph::{Aut, Dot};
+use crate::trace::lines_only_in;
+use crate::{Error, ErrorKind, IllDefined, Limit, Model, Options};
+
+/// The most lines that tell how a net of the configuration graph differs from the first.
+const MOST_DIFFERENCES: usize = 8;
+
+/// A format to write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// The native language. It holds the model.
+    Rwn,
+    /// Maude modules that need no other file. They hold the model.
+    Maude,
+    /// ISO PNML. It holds a net.
+    Pnml,
+    /// Graphviz's DOT. It holds a net or a graph.
+    Dot,
+    /// SVG, which needs no Graphviz. It holds a net or the configuration graph.
+    Svg,
+    /// Aldebaran. It holds the reachability graph.
+    Aut,
+}
+
+/// What to write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Subject {
+    /// The whole model, with its rules.
+    Model,
+    /// The net with this number in the configuration graph, and its nearest marking. The first is 0.
+    Net(usize),
+    /// The configuration graph: nets, and the rules between them.
+    Configurations,
+    /// The reachability graph: states, and the steps between them.
+    States,
+}
+
+/// How an export went.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Export {
+    /// What the format does not hold.
+    pub notes: Vec<String>,
+    /// What cut the exploration short, if a limit did. A graph then has the levels seen whole.
+    pub limit: Option<Limit>,
+    /// The nearest ill-defined step, if the exploration met one. Nothing was written then.
+    pub ill_defined: Option<IllDefined>,
+}
+
+fn refusal(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Input, cause)
+}
+
+fn unwritten(cause: io::Error) -> Error {
+    Error::new(ErrorKind::Output(cause.kind()), format!("cannot write the result: {cause}"))
+}
+
+fn draw(picture: &Picture, format: Format) -> Result<String, Error> {
+    if format == Format::Dot { Ok(picture.dot()) } else { picture.svg().map_err(refusal) }
+}
 
 impl Model {
-    /// The model in the native language.
-    pub fn to_rwn(&self) -> String {
-        rewnet_lang::export::rwn(&self.0.model)
+    /// Writes the model or something of it, exploring as far as that takes. It is an error if the
+    /// format cannot hold the subject.
+    pub fn export(
+        &self,
+        subject: Subject,
+        format: Format,
+        options: &Options,
+        out: impl Write + Send,
+    ) -> Result<Export, Error> {
+        let (model, mut out, mut notes) = (&self.0.model, BufWriter::new(out), Vec::new());
+        let (text, ending) = match (subject, format) {
+            (Subject::Model, Format::Rwn) => (export::rwn(model), Ending::default()),
+            (Subject::Model, Format::Maude) => {
+                (export::maude(model).map_err(refusal)?, Ending::default())
+            }
+            (Subject::Net(number), Format::Pnml | Format::Dot | Format::Svg) => match self
+                .reachable_net(number, options)?
+            {
+                Ok(state) if format == Format::Pnml => {
+                    notes = export::pnml_notes(model, &state);
+                    (export::pnml(model, &state), Ending::default())
+                }
+                Ok(state) => (draw(&Picture::of_net(model, &state), format)?, Ending::default()),
+                Err(ending) => (String::new(), ending),
+            },
+            (Subject::Configurations, Format::Dot | Format::Svg) => {
+                let graph = options.run(self, rewnet_analysis::configurations)?;
+                let is_drawn = graph.ending.ill_defined.is_none();
+                (
+                    if is_drawn { draw(&self.picture(&graph), format)? } else { String::new() },
+                    graph.ending,
+                )
+            }
+            (Subject::States, Format::Dot) => {
+                let mut dot = Dot { model, out: &mut out, nets: None };
+                let ending =
+                    options.run(self, |job| rewnet_analysis::reachability(job, &mut dot))?;
+                (dot.nets.map_or("", |_| "}\n").to_owned(), ending.map_err(unwritten)?)
+            }
+            (Subject::States, Format::Aut) => {
+                let mut aut = Aut { model, out: &mut out };
+                (
+                    String::new(),
+                    options
+                        .run(self, |job| rewnet_analysis::reachability(job, &mut aut))?
+                        .map_err(unwritten)?,
+                )
+            }
+            (Subject::Model, _) => return Err(refusal("a whole model is written as rwn or maude")),
+            (Subject::Net(_), _) => return Err(refusal("a net is written as pnml, dot or svg")),
+            (Subject::Configurations, _) => {
+                return Err(refusal("the configuration graph is written as dot or svg"));
+            }
+            (Subject::States, _) => {
+                return Err(refusal("the reachability graph is written as dot or aut"));
+            }
+        };
+        out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(unwritten)?;
+        let (limit, ill_defined) = self.ending(ending)?;
+        Ok(Export { notes, limit, ill_defined })
     }
 
-    /// The model as a Maude file that needs no other. It is an error if Maude cannot hold it.
-    pub fn to_maude(&self) -> Result<String, Error> {
-        rewnet_lang::export::maude(&self.0.model)
-            .map_err(|cause| Error::new(ErrorKind::Input, cause))
+    /// A state of the net with this number, or what ended the run before it was found.
+    fn reachable_net(
+        &self,
+        number: usize,
+        options: &Options,
+    ) -> Result<Result<State, Ending>, Error> {
+        match options.run(self, |job| rewnet_analysis::reachable_net(job, number))? {
+            Err((nets, Ending { limit: None, ill_defined: None })) => Err(refusal(format!(
+                "there is no net {number}: the reachable nets are 0 to {}",
+                nets - 1
+            ))),
+            found => Ok(found.map_err(|cut| cut.1)),
+        }
+    }
+
+    /// The nets that the model has a name for.
+    pub(crate) fn named_nets(&self) -> Vec<(&str, Net)> {
+        let (model, interpreter) = (&self.0.model, Interpreter::new(&self.0.model));
+        let constants = model.functions.iter().enumerate().filter(|(_, function)| {
+            function.arguments.is_empty() && function.result.widest() == Sort::Net
+        });
+        let named = constants.filter_map(|(id, function)| match interpreter.call(id, &[]) {
+            Ok(Value::Net(net)) => Some((function.name.as_str(), net)),
+            _ => None,
+        });
+        named.collect()
+    }
+
+    fn picture(&self, graph: &Configurations) -> Picture {
+        let (model, first, named) = (&self.0.model, &self.0.first.net, self.named_nets());
+        let node = |(number, (net, states)): (usize, &(Net, u64))| {
+            let name = named
+                .iter()
+                .find(|named| named.1 == *net)
+                .map_or(String::new(), |named| format!(": {}", named.0));
+            let gone = first.entries().iter().filter(|entry| net.get(entry.0).is_none());
+            let gone = gone.map(|entry| format!("- {}", model.symbols.show(entry.0.0)));
+            let mut lines: Vec<_> = gone.chain(lines_only_in(model, net, first)).collect();
+            if lines.len() > MOST_DIFFERENCES {
+                let hidden = lines.split_off(MOST_DIFFERENCES - 1).len();
+                lines.push(format!("and {hidden} more changes"));
+            }
+            (format!("net {number}{name}"), lines, *states)
+        };
+        let edge = |(&(from, to, rule), &steps): (&(usize, usize, usize), &u64)| {
+            (from, to, model.rules[rule].name.clone(), steps)
+        };
+        let nets: Vec<_> = graph.nets.iter().enumerate().map(node).collect();
+        Picture::of_configurations(&nets, &graph.rules.iter().map(edge).collect::<Vec<_>>())
     }
 }

@@ -18,9 +18,11 @@
 //! # Ok::<(), rewnet::Error>(())
 //! ```
 
+pub mod contest;
 mod error;
 mod explore;
 mod export;
+mod graph;
 mod model;
 mod options;
 mod search;
@@ -28,6 +30,7 @@ mod trace;
 
 pub use error::{Error, ErrorKind};
 pub use explore::{Exploration, IllDefined, Limit, Storage};
+pub use export::{Export, Format, Subject};
 pub use model::{LoadOptions, Model};
 pub use options::{Options, Progress};
 pub use search::{Solution, Solutions};

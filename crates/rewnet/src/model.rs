@@ -8,7 +8,7 @@ use crate::Error;
 
 /// How to read a model.
 #[derive(Clone, Default)]
-pub struct LoadOptions(rewnet_lang::LoadOptions);
+pub struct LoadOptions(pub(crate) rewnet_lang::LoadOptions);
 
 impl LoadOptions {
     /// The model as it is written.
@@ -20,6 +20,14 @@ impl LoadOptions {
     #[must_use]
     pub fn param(mut self, name: impl Into<String>, value: i64) -> Self {
         self.0.params.push((name.into(), value));
+        self
+    }
+
+    /// In a PNML file, the net to read: its id, its name, or its number from one. By default it is
+    /// the first.
+    #[must_use]
+    pub fn net(mut self, net: impl Into<String>) -> Self {
+        self.0.net = Some(net.into());
         self
     }
 

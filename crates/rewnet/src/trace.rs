@@ -26,7 +26,14 @@ fn net_lines(model: &Model, net: &Net) -> Vec<String> {
         .collect()
 }
 
-fn counts(model: &Model, bag: &Bag) -> Vec<(String, u64)> {
+/// The lines of `a` that `b` lacks.
+pub(crate) fn lines_only_in(model: &Model, a: &Net, b: &Net) -> Vec<String> {
+    let entries = a.entries().iter().filter(|entry| b.get(entry.0) != Some(&entry.1)).cloned();
+    let differs = |place| a.capacities().get(place) != b.capacities().get(place);
+    net_lines(model, &Net::new(entries, a.capacities().retain(differs)))
+}
+
+pub(crate) fn counts(model: &Model, bag: &Bag) -> Vec<(String, u64)> {
     bag.iter().map(|(place, count)| (model.symbols.show(place.0), count.into())).collect()
 }
 
@@ -84,21 +91,13 @@ impl Step {
             let (old, new) = (before.marking.get(place), after.marking.get(place));
             (old != new).then(|| (model.symbols.show(place.0), old.into(), new.into()))
         };
-        let only_in = |a: &Net, b: &Net| {
-            let entries =
-                a.entries().iter().filter(|entry| b.get(entry.0) != Some(&entry.1)).cloned();
-            let capacities = a
-                .capacities()
-                .retain(|place| a.capacities().get(place) != b.capacities().get(place));
-            net_lines(model, &Net::new(entries, capacities))
-        };
         Self {
             kind,
             name,
             bindings: variables.iter().zip(&step.bindings).filter_map(binding).collect(),
             counts: places.into_iter().filter_map(change).collect(),
-            removed: only_in(&before.net, &after.net),
-            added: only_in(&after.net, &before.net),
+            removed: lines_only_in(model, &before.net, &after.net),
+            added: lines_only_in(model, &after.net, &before.net),
         }
     }
 }

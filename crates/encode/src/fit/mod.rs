@@ -5,7 +5,7 @@
 
 mod compact;
 mod echelon;
-mod extremes;
+
 mod lanes;
 mod plain;
 mod recoding;
@@ -13,14 +13,14 @@ mod recoding;
 use std::sync::Arc;
 
 use rewnet_engine::{Census, StoreKind};
-use rewnet_model::{Bag, Count, Net, Place};
+use rewnet_model::{Bag, Net};
 
-pub use extremes::Extremes;
 pub use plain::{first_layout, inherit};
 pub use recoding::Recoding;
 
-use crate::Tuning;
+use crate::gauge::{Maxima, maxima};
 use crate::layout::Layout;
+use crate::{Extremes, Gauge, Tuning};
 
 /// How often a compact layout is corrected by the states that it misses, before a plain one is used.
 const MOST_CORRECTIONS: usize = 8;
@@ -34,17 +34,6 @@ const SETTLED: u64 = 1 << 22;
 /// The number of states at which the choice of a visited set is next looked at.
 pub fn next_review(reviewed_at: u64) -> u64 {
     4 * reviewed_at
-}
-
-/// Places with a count that each is known to reach, ascending.
-type Maxima = Vec<(Place, Count)>;
-
-/// The greatest count of each place.
-fn maxima(counts: impl IntoIterator<Item = (Place, Count)>) -> Maxima {
-    let mut maxima: Maxima = counts.into_iter().collect();
-    maxima.sort_unstable_by_key(|&(place, count)| (place, std::cmp::Reverse(count)));
-    maxima.dedup_by_key(|entry| entry.0);
-    maxima
 }
 
 /// One review of a region.
@@ -64,11 +53,19 @@ impl Fitter<'_, '_> {
 
     /// The greatest counts, and markings that stand for the region.
     fn survey(&self) -> (Maxima, Vec<Bag>) {
-        let extremes = Extremes::of(self.old, self.census, self.tuning.vectors);
+        let found = self.census.fold(|(gauge, example): &mut (Gauge, Option<Bag>), batch| {
+            gauge.measure(self.old, &[], self.tuning.vectors, batch);
+            example.get_or_insert_with(|| self.old.decode(batch.keys));
+        });
+        let (gauges, examples): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+        let extremes = Extremes::of(gauges);
         let unmarked = self.net.places().into_iter().map(|place| (place, 0));
         let misfits = self.misfits.iter().flat_map(Bag::iter);
         let maxima = maxima(extremes.counts.iter().chain(unmarked).chain(misfits));
-        (maxima, extremes.example.into_iter().chain(self.misfits.iter().cloned()).collect())
+        (
+            maxima,
+            examples.into_iter().flatten().take(1).chain(self.misfits.iter().cloned()).collect(),
+        )
     }
 
     /// A plain layout that also takes the misfits.

@@ -133,6 +133,29 @@ impl Bitmap {
         }
     }
 
+    /// Where a page starts among the words of [`Bitmap::map_words_by_key`].
+    #[inline(always)]
+    pub fn first_word(&self, page_key: u64) -> Option<usize> {
+        self.directory.find(page_key).map(|number| number * PAGE_WORDS)
+    }
+
+    /// What `map` gives for each word. It sees pages in the order of their keys.
+    pub fn map_words_by_key<T: Clone + Default>(&self, mut map: impl FnMut(u64) -> T) -> Vec<T> {
+        let mut pages: Vec<_> =
+            self.directory.entries(0..self.directory.slots.capacity()).collect();
+        pages.sort_unstable();
+        let mut mapped = vec![T::default(); self.directory.issued() * PAGE_WORDS];
+        for (_, number) in pages {
+            for (out, word) in mapped[number * PAGE_WORDS..]
+                .iter_mut()
+                .zip(self.page(number).into_iter().flatten())
+            {
+                *out = map(word.load(Relaxed));
+            }
+        }
+        mapped
+    }
+
     pub fn is_short_of_pages(&self) -> bool {
         self.directory.issued() >= self.pages - self.pages / 16
     }

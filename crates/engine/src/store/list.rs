@@ -38,15 +38,22 @@ impl List {
         std::mem::replace(&mut self.harvested, len)..len
     }
 
+    /// The row of a key.
+    pub fn row(&self, key: &[u64]) -> Option<u32> {
+        let is_key = |&at: &u32| self.keys[at as usize * key.len()..][..key.len()] == *key;
+        self.index.find(hash(key), is_key).copied()
+    }
+
     pub fn insert(&mut self, keys: &[u64], words: usize) {
+        // A copy of the loop for one word compares and copies with no call.
         match words {
-            1 => self.insert_with(keys, 1, |key| mix(key[0]).rotate_left(26)),
-            _ => self.insert_with(keys, words, |key| xxh3_64(bytemuck::cast_slice(key))),
+            1 => self.insert_each(keys, 1),
+            _ => self.insert_each(keys, words),
         }
     }
 
     #[inline(always)]
-    fn insert_with(&mut self, keys: &[u64], words: usize, hash: impl Fn(&[u64]) -> u64) {
+    fn insert_each(&mut self, keys: &[u64], words: usize) {
         for key in keys.chunks_exact(words) {
             let (known, len) = (&self.keys, self.index.len());
             let row = |&at: &u32| &known[at as usize * words..][..words];
@@ -56,5 +63,13 @@ impl List {
                 self.keys.extend_from_slice(key);
             }
         }
+    }
+}
+
+#[inline(always)]
+fn hash(key: &[u64]) -> u64 {
+    match *key {
+        [word] => mix(word).rotate_left(26),
+        _ => xxh3_64(bytemuck::cast_slice(key)),
     }
 }

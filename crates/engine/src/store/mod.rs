@@ -10,7 +10,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock};
 
 pub use bitmap::{PAGE_BYTES, Tiling};
 pub use list::List;
-pub use shared::{Buffers, Shared, SharedReader};
+pub use shared::{Buffers, Ranks, Shared, SharedReader};
 pub use slots::mix;
 
 use crate::memory::Exhausted;

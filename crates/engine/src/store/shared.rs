@@ -1,5 +1,6 @@
 //! The visited set of a large region, which all threads fill at once without a lock.
 
+use std::convert::Infallible;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Full;
@@ -25,6 +26,17 @@ enum Roots {
 pub struct Buffers {
     nodes: Vec<[u64; 2]>,
     roots: Vec<u64>,
+}
+
+/// A bit for each slot or key, in words, each with the count of those that come before it.
+pub struct Ranks(Vec<(u64, u32)>);
+
+impl Ranks {
+    #[inline(always)]
+    fn of(&self, word: usize, bit: u64) -> Option<u32> {
+        let &(bits, before) = self.0.get(word)?;
+        (bits >> bit & 1 == 1).then(|| before + (bits & ((1 << bit) - 1)).count_ones())
+    }
 }
 
 pub struct Shared {
@@ -86,8 +98,14 @@ impl Shared {
         let Buffers { nodes, roots } = buffers;
         let is_table = matches!(self.roots, Roots::Table(_));
         roots.clear();
-        tree.fold(keys, |first| if is_table { first } else { tiling.page(first) }, nodes, roots)
-            .inspect_err(|_| self.tree_refused.store(true, Relaxed))?;
+        tree.fold(
+            keys,
+            |first| if is_table { first } else { tiling.page(first) },
+            |part| tree.intern(part),
+            nodes,
+            roots,
+        )
+        .inspect_err(|_| self.tree_refused.store(true, Relaxed))?;
         let key = |at: usize| &keys[at * self.words..][..self.words];
         match &self.roots {
             Roots::Table(table) => {
@@ -152,6 +170,64 @@ impl Shared {
                 bitmap.add_pages()
             }
             Roots::Bitmap(bitmap) => grow(&mut bitmap.directory, refused),
+        }
+    }
+
+    pub fn ranks(&self) -> Ranks {
+        let mut seen = 0;
+        let mut rank = |bits: u64| {
+            seen += bits.count_ones();
+            (bits, seen - bits.count_ones())
+        };
+        Ranks(match &self.roots {
+            Roots::Table(table) => table.view().occupancy().into_iter().map(rank).collect(),
+            Roots::Bitmap(bitmap) => bitmap.map_words_by_key(&mut rank),
+        })
+    }
+
+    /// Calls `visit` with the rank of each key, if it is in the set. No thread may be inserting.
+    pub fn rank_each(
+        &self,
+        ranks: &Ranks,
+        keys: &[u64],
+        buffers: &mut Buffers,
+        mut visit: impl FnMut(Option<u32>),
+    ) {
+        let (tiling, is_table) = (self.tiling, matches!(self.roots, Roots::Table(_)));
+        let first = |word| if is_table { word } else { tiling.page(word) };
+        let Buffers { nodes, roots } = buffers;
+        roots.clear();
+        match &self.tree {
+            None => roots.extend(keys.iter().copied().map(first)),
+            Some(tree) => {
+                let Ok(()) = tree.fold(
+                    keys,
+                    first,
+                    |part| Ok::<_, Infallible>(tree.find(part)),
+                    nodes,
+                    roots,
+                );
+            }
+        }
+        match &self.roots {
+            Roots::Table(table) => {
+                let view = table.view();
+                for (at, &root) in roots.iter().enumerate() {
+                    roots.get(at + LOOKAHEAD).inspect(|&&later| view.prefetch(view.home(later)));
+                    visit(view.find(root).and_then(|slot| ranks.of(slot / 64, slot as u64 % 64)));
+                }
+            }
+            Roots::Bitmap(bitmap) => {
+                let mut page = (u64::MAX, None);
+                for (&root, key) in roots.iter().zip(keys.chunks_exact(self.words)) {
+                    if page.0 != root {
+                        page = (root, bitmap.first_word(root));
+                    }
+                    visit(
+                        page.1.and_then(|start| ranks.of(start + tiling.word(key[0]), key[0] % 64)),
+                    );
+                }
+            }
         }
     }
 

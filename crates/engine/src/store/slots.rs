@@ -78,6 +78,25 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
         Err(Full)
     }
 
+    /// The index of the key's slot, if it has one.
+    #[inline(always)]
+    pub fn find(self, key: u64) -> Option<usize> {
+        let home = self.home(key);
+        let seen = |at: usize| (at, self.0[at][0].load(Relaxed));
+        let probes = (home..self.0.len()).chain(0..home).map(seen);
+        probes
+            .take_while(|slot| slot.1 != 0)
+            .find(|slot| slot.1 == key | OCCUPIED)
+            .map(|slot| slot.0)
+    }
+
+    /// For each 64 slots, a bit for each that is occupied.
+    pub fn occupancy(self) -> Vec<u64> {
+        let bit =
+            |(at, slot): (usize, &[AtomicU64; WIDTH])| u64::from(slot[0].load(Relaxed) != 0) << at;
+        self.0.par_chunks(64).map(|slots| slots.iter().enumerate().map(bit).sum()).collect()
+    }
+
     /// The occupied slots in a range, with their keys.
     pub fn occupied(
         self,
@@ -159,6 +178,13 @@ impl Interner {
             stored = number.compare_exchange(0, own, Relaxed, Relaxed).err().unwrap_or(own);
         }
         Ok(stored as usize - 1)
+    }
+
+    /// The key's number, if it has one. No thread may be interning.
+    #[inline(always)]
+    pub fn find(&self, key: u64) -> Option<usize> {
+        let view = self.slots.view();
+        view.find(key).map(|at| view.0[at][1].load(Relaxed) as usize - 1)
     }
 
     /// The keys in a range of slots, with their numbers.

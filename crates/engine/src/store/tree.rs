@@ -10,6 +10,8 @@ use crate::memory::Exhausted;
 
 /// Two numbers must fit one key.
 const NUMBER_BITS: u32 = crate::KEY_BITS / 2;
+/// The number that no part has.
+const ABSENT: u64 = (1 << NUMBER_BITS) - 1;
 
 /// The parts of all keys of a region. Nodes are numbered as in a heap: node 1 is the root, the
 /// children of `n` are `2n` and `2n + 1`, and the words are the nodes from `words` on.
@@ -24,18 +26,33 @@ impl Tree {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.parts.issued() >> NUMBER_BITS != 0
+        self.parts.issued() as u64 >= ABSENT
+    }
+
+    /// The number of a part, which is added if it is new.
+    #[inline(always)]
+    pub fn intern(&self, part: u64) -> Result<u64, Full> {
+        let view = self.parts.slots.view();
+        let number = self.parts.intern(view, part, view.home(part))? as u64;
+        if number < ABSENT { Ok(number) } else { Err(Full) }
+    }
+
+    /// The number of a part. An unknown one gives a root that no key has.
+    #[inline(always)]
+    pub fn find(&self, part: u64) -> u64 {
+        self.parts.find(part).map_or(ABSENT, |number| number as u64)
     }
 
     /// Appends the root of each key, with its first word passed through `first`.
-    pub fn fold(
+    #[inline(always)]
+    pub fn fold<E>(
         &self,
         keys: &[u64],
         first: impl Fn(u64) -> u64,
+        number: impl Fn(u64) -> Result<u64, E>,
         nodes: &mut Vec<[u64; 2]>,
         roots: &mut Vec<u64>,
-    ) -> Result<(), Full> {
-        let view = self.parts.slots.view();
+    ) -> Result<(), E> {
         // Each node's last part and number: neighbours in a batch are much alike.
         nodes.clear();
         nodes.resize(2 * self.words, [u64::MAX, 0]);
@@ -50,11 +67,7 @@ impl Tree {
                     None => pair(nodes, node),
                 };
                 if nodes[node][0] != part {
-                    let number = self.parts.intern(view, part, view.home(part))? as u64;
-                    if number >> NUMBER_BITS != 0 {
-                        return Err(Full);
-                    }
-                    nodes[node] = [part, number];
+                    nodes[node] = [part, number(part)?];
                 }
             }
             roots.push(pair(nodes, 1));

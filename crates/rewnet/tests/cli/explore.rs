@@ -88,3 +88,16 @@ fn bad_input_gives_exit_2_and_the_cause() {
         assert!(run.err.contains(cause), "{}", run.err);
     }
 }
+
+#[test]
+fn a_limit_names_the_places_that_were_growing() {
+    let model =
+        "start { go: left -> right + laps; back: right -> left } with left + 9 spare\nplace spare";
+    assert_eq!(
+        rewnet_on(model, "explore m.rwn --max-depth 40 --json").json()["growing"],
+        json!({ "laps": 20 })
+    );
+    assert!(
+        rewnet_on(model, "explore m.rwn --max-states 100").out.contains("still growing: laps (50)")
+    );
+}

@@ -2,6 +2,7 @@
 
 mod explore;
 mod export;
+mod mcc;
 
 use std::path::Path;
 

@@ -18,6 +18,9 @@ pub struct ModelArgs {
     /// In a Maude file, the module that is the model [default: the last with `net` and `m0`]
     #[arg(long, value_name = "NAME")]
     module: Option<String>,
+    /// In a PNML file, the net to read: its id, name or number [default: the first]
+    #[arg(long, value_name = "NET")]
+    net: Option<String>,
 }
 
 fn parse_param(text: &str) -> Result<(String, i64), String> {
@@ -36,6 +39,7 @@ impl ModelArgs {
             .iter()
             .fold(LoadOptions::new(), |options, (name, value)| options.param(name, *value));
         let options = self.module.iter().fold(options, LoadOptions::module);
+        let options = self.net.iter().fold(options, LoadOptions::net);
         let model = Model::load(&self.model, &options)?;
         model.notes().iter().for_each(note);
         Ok(model)

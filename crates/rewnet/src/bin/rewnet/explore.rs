@@ -57,6 +57,9 @@ impl Explore {
     fn to_json(&self, found: &Exploration, time: Duration) -> Value {
         let mut object: Value = self.counts(found).into_iter().collect();
         json::add_ending(&mut object, &found.limit, &found.ill_defined);
+        if found.limit.is_some() {
+            object["growing"] = found.growing.iter().cloned().collect();
+        }
         object["seconds"] = time.as_secs_f64().into();
         object["memory_bytes"] = peak_memory().into();
         if self.stats {
@@ -86,6 +89,7 @@ impl Explore {
                 format!("INCOMPLETE after {cost}: {limit}, so the counts are lower bounds")
             }
         });
+        lines.extend((!found.growing.is_empty()).then(|| growing_line(&found.growing)));
         if self.stats {
             let share = 100.0 * found.interpreted as f64 / found.edges.max(1) as f64;
             lines.push(format!(
@@ -107,4 +111,14 @@ fn storage_line(storage: &Storage) -> String {
         if nets == 1 { "" } else { "s" },
         megabytes(bytes),
     )
+}
+
+fn growing_line(growing: &[(String, u64)]) -> String {
+    const SHOWN: usize = 12;
+    let mut fullest: Vec<_> = growing.iter().collect();
+    fullest.sort_by_key(|place| std::cmp::Reverse(place.1));
+    let mut places: Vec<_> =
+        fullest.iter().take(SHOWN).map(|(place, count)| format!("{place} ({count})")).collect();
+    places.extend((growing.len() > SHOWN).then(|| format!("and {} more", growing.len() - SHOWN)));
+    format!("still growing: {}", places.join(", "))
 }

@@ -1,36 +1,82 @@
 //! `rewnet export`
 
 use clap::{Args, ValueEnum};
+use rewnet::{Format, Subject};
 
-use crate::args::ModelArgs;
-use crate::output::{Exit, Failure, print};
+use crate::args::{ModelArgs, RunArgs};
+use crate::output::{Exit, Failure, note, to_stderr};
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Format {
+enum To {
     /// The model, in the native language
     Rwn,
     /// The model, as a Maude file that needs no other
     Maude,
+    /// A net, as ISO PNML
+    Pnml,
+    /// A net or a graph, for Graphviz
+    Dot,
+    /// A net or the configuration graph, as a picture
+    Svg,
+    /// The reachability graph, in the Aldebaran format
+    Aut,
 }
 
-/// Write a model for other tools
+#[derive(Clone, Copy, ValueEnum)]
+enum Graph {
+    /// Nets with their state counts, and the rules between them
+    #[value(alias = "configuration", alias = "nets")]
+    Configurations,
+    /// States, and the steps between them
+    #[value(alias = "states")]
+    Reachability,
+}
+
+const EXAMPLES: &str = "Examples:
+  rewnet export models/fms.rwn -p M=3 --to maude > fms.maude
+  rewnet export models/fms.rwn -p M=3 --to svg > nominal.svg
+  rewnet export models/fms.rwn -p M=3 --to svg --reachable 1 > degraded.svg
+  rewnet export models/fms.rwn -p M=3 --to dot --graph configurations";
+
+/// Write a model, a net or a graph for other tools
 #[derive(Args)]
-#[command(after_help = "Example:\n  rewnet export models/fms.rwn -p M=3 --to maude > fms.maude")]
+#[command(after_help = EXAMPLES)]
 pub struct Export {
     #[command(flatten)]
     model: ModelArgs,
     /// The format
     #[arg(long, value_name = "FORMAT")]
-    to: Format,
+    to: To,
+    /// Write a graph rather than a net
+    #[arg(long)]
+    graph: Option<Graph>,
+    /// Write the net with this number in the configuration graph [default: 0, the first]
+    #[arg(long, value_name = "N", conflicts_with = "graph")]
+    reachable: Option<usize>,
+    #[command(flatten)]
+    run: RunArgs,
 }
 
 impl Export {
     pub fn run(&self) -> Result<Exit, Failure> {
-        let model = self.model.load()?;
-        let text = match self.to {
-            Format::Rwn => model.to_rwn(),
-            Format::Maude => model.to_maude()?,
+        let (format, usual) = match self.to {
+            To::Rwn => (Format::Rwn, Subject::Model),
+            To::Maude => (Format::Maude, Subject::Model),
+            To::Pnml => (Format::Pnml, Subject::Net(0)),
+            To::Dot => (Format::Dot, Subject::Net(0)),
+            To::Svg => (Format::Svg, Subject::Net(0)),
+            To::Aut => (Format::Aut, Subject::States),
         };
-        print(text.trim_end()).map(|()| Exit::Finished)
+        let subject = match self.graph {
+            Some(Graph::Configurations) => Subject::Configurations,
+            Some(Graph::Reachability) => Subject::States,
+            None => self.reachable.map_or(usual, Subject::Net),
+        };
+        let done =
+            self.model.load()?.export(subject, format, &self.run.options(), std::io::stdout())?;
+        done.notes.iter().for_each(note);
+        done.limit.iter().for_each(|limit| note(format_args!("INCOMPLETE: {limit}")));
+        done.ill_defined.iter().for_each(to_stderr);
+        Ok(Exit::after(&done.limit, &done.ill_defined))
     }
 }

@@ -4,6 +4,7 @@ mod args;
 mod explore;
 mod export;
 mod json;
+mod mcc;
 mod output;
 mod progress;
 mod search;
@@ -30,6 +31,7 @@ enum Command {
     Explore(explore::Explore),
     Search(search::Search),
     Export(export::Export),
+    Mcc(mcc::Mcc),
 }
 
 fn main() -> ExitCode {
@@ -37,6 +39,7 @@ fn main() -> ExitCode {
         Command::Explore(command) => command.run(),
         Command::Search(command) => command.run(),
         Command::Export(command) => command.run(),
+        Command::Mcc(command) => command.run(),
     };
     ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)
 }

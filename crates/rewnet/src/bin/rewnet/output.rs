@@ -50,6 +50,7 @@ impl Failure {
         let (message, exit) = match self {
             Self::Library(error) => match error.kind() {
                 ErrorKind::IllDefined => (error.render(colour), Exit::Violated),
+                ErrorKind::Output(io::ErrorKind::BrokenPipe) => return Exit::Finished,
                 ErrorKind::System => (error.render(colour), Exit::Limited),
                 _ => (error.render(colour), Exit::BadInput),
             },
@@ -62,7 +63,7 @@ impl Failure {
     }
 }
 
-fn to_stderr(text: impl Display) {
+pub fn to_stderr(text: impl Display) {
     // If standard error is gone, there is nobody left to tell.
     let _ = writeln!(io::stderr(), "{text}");
 }

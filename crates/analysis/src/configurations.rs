@@ -1,0 +1,106 @@
+//! The reachable nets, and the rules that lead from one to another.
+
+use std::collections::BTreeMap;
+
+use rewnet_encode::{Counts, Scratch};
+use rewnet_engine::{Batch, Edge, RegionId, Sink, Space};
+use rewnet_model::{Label, Net, State};
+use rustc_hash::FxHashMap;
+
+use crate::walk::Walk;
+use crate::{Ending, Job};
+
+/// The configuration graph, over the whole levels of a run.
+#[derive(Clone, Debug, Default)]
+pub struct Configurations {
+    /// Each net with the count of its states: the nearest first, and then the least.
+    pub nets: Vec<(Net, u64)>,
+    /// The count of steps, by the net that they leave, the net that they enter, and their rule.
+    pub rules: BTreeMap<(usize, usize, usize), u64>,
+    /// What cut the run short.
+    pub ending: Ending,
+}
+
+/// The regions so far, with their nets, in the order of [`Configurations::nets`].
+pub(crate) fn ordered_regions(walk: &Walk) -> Vec<(RegionId, Net)> {
+    let net = |(region, depth)| (depth, walk.search.space().net(region), region);
+    let mut regions: Vec<_> = walk.search.regions().map(net).collect();
+    regions.sort_unstable();
+    regions.into_iter().map(|(_, net, region)| (region, net)).collect()
+}
+
+/// Counts states by region, and steps by source, target and label.
+#[derive(Default)]
+struct Counter {
+    states: FxHashMap<RegionId, u64>,
+    steps: FxHashMap<(RegionId, RegionId, u32), u64>,
+}
+
+fn ones(bits: &[u64]) -> u64 {
+    bits.iter().map(|word| u64::from(word.count_ones())).sum()
+}
+
+impl Sink for Counter {
+    fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], _: &[(usize, u64)]) {
+        *self.steps.entry((batch.region, edge.target, edge.label)).or_default() += ones(selected);
+    }
+
+    fn states(&mut self, batch: &Batch, edge: Edge, sources: &[usize], _: &[u64]) {
+        *self.steps.entry((batch.region, edge.target, edge.label)).or_default() +=
+            sources.len() as u64;
+    }
+
+    fn misfit(&mut self, _: RegionId) {}
+}
+
+/// Explores, and gathers the states by net.
+pub fn configurations(job: Job) -> Configurations {
+    let mut walk = match Walk::new(job, true) {
+        Ok(walk) => walk,
+        Err(limit) => return Configurations { ending: limit.into(), ..Configurations::default() },
+    };
+    let (end, search) = (walk.finish(), &walk.search);
+    let count = |(scratch, counter): &mut (Scratch, Counter), batch: &Batch| {
+        *counter.states.entry(batch.region).or_default() +=
+            batch.lanes.map_or(batch.rows() as u64, ones);
+        search.space().expand(batch, scratch, &mut Counts::default(), counter);
+    };
+    let regions = ordered_regions(&walk);
+    let numbers: FxHashMap<_, _> = regions.iter().map(|region| region.0).zip(0..).collect();
+    let mut nets: Vec<_> = regions.into_iter().map(|(_, net)| (net, 0)).collect();
+    let mut rules = BTreeMap::new();
+    for (_, counter) in search.fold_levels(0..search.kept_levels(), count) {
+        counter.states.into_iter().for_each(|(region, states)| nets[numbers[&region]].1 += states);
+        for ((source, target, label), steps) in counter.steps {
+            if let (Some(&target), Label::Rule(rule)) =
+                (numbers.get(&target), search.space().label(label))
+            {
+                *rules.entry((numbers[&source], target, rule)).or_default() += steps;
+            }
+        }
+    }
+    Configurations { nets, rules, ending: Ending::of(walk, end) }
+}
+
+/// The least of the nearest states of the net with this number in [`Configurations::nets`].
+/// If there is none, how many nets there are, and what ended the run.
+pub fn reachable_net(job: Job, number: usize) -> Result<State, (usize, Ending)> {
+    let mut walk = Walk::new(job, false).map_err(|limit| (0, limit.into()))?;
+    while walk.search.regions().nth(number).is_none() {
+        if let Err(end) = walk.advance() {
+            return Err((walk.search.regions().count(), Ending::of(walk, end)));
+        }
+    }
+    let (region, space) = (ordered_regions(&walk)[number].0, walk.search.space());
+    let least = |own: &mut Vec<State>, batch: &Batch| {
+        let states = batch.positions().take_while(|_| batch.region == region);
+        own.extend(states.map(|position| space.state_at(batch, position)).min());
+    };
+    Ok(walk
+        .search
+        .fold_newest(least)
+        .into_iter()
+        .flatten()
+        .min()
+        .expect("the net is new in this level"))
+}

@@ -1,0 +1,129 @@
+//! The steps of a finished search, between numbered states. They are worked out again on demand.
+
+use rewnet_encode::{Counts, NetSpace, Scratch};
+use rewnet_engine::{
+    Batch, Edge, Numbering, NumberingScratch, RegionId, Sink, Space, UNNUMBERED, positions,
+};
+
+use crate::Limit;
+use crate::walk::Walk;
+
+/// A step between two numbered states.
+#[derive(Clone, Copy)]
+pub struct Arrow {
+    pub source: u32,
+    pub target: u32,
+    /// See [`NetSpace::label`].
+    pub label: u32,
+}
+
+/// One thread's buffers.
+#[derive(Default)]
+pub struct Buffers {
+    pub scratch: Scratch,
+    lookup: Lookup,
+    /// By position in the batch, the number of its state.
+    pub own: Vec<u32>,
+    arrows: Vec<Arrow>,
+}
+
+#[derive(Default)]
+struct Lookup {
+    scratch: NumberingScratch,
+    keys: Vec<u64>,
+    numbers: Vec<u32>,
+}
+
+/// The states of a walk that has ended, with a number each.
+pub struct Numbered<'a> {
+    pub space: &'a NetSpace<'a>,
+    numbering: Numbering<'a>,
+}
+
+impl<'a> Numbered<'a> {
+    pub fn new(walk: &'a Walk) -> Result<Self, Limit> {
+        Ok(Self {
+            space: walk.search.space(),
+            numbering: walk.search.numbering().ok_or(Limit::Numbers)?,
+        })
+    }
+
+    /// All numbers are below this. After a limit, some are of states in no whole level.
+    pub fn states(&self) -> usize {
+        self.numbering.states()
+    }
+
+    fn look_up<'l>(&self, region: RegionId, words: usize, lookup: &'l mut Lookup) -> &'l [u32] {
+        lookup.numbers.clear();
+        self.numbering.push_numbers(
+            region,
+            &lookup.keys,
+            words,
+            &mut lookup.scratch,
+            &mut lookup.numbers,
+        );
+        &lookup.numbers
+    }
+
+    /// Sets [`Buffers::own`] for a batch.
+    pub fn number_batch(&self, batch: &Batch, buffers: &mut Buffers) {
+        let Buffers { lookup, own, .. } = buffers;
+        lookup.keys.clear();
+        batch.push_keys(&mut lookup.keys);
+        own.resize(own.len().max(batch.rows() * if batch.lanes.is_some() { 64 } else { 1 }), 0);
+        let numbers = self.look_up(batch.region, batch.words, lookup);
+        batch.positions().zip(numbers).for_each(|(position, &number)| own[position] = number);
+    }
+
+    /// The steps from a batch to visited states, in no order. It also numbers the batch.
+    pub fn arrows<'b>(&self, batch: &Batch, buffers: &'b mut Buffers) -> &'b mut [Arrow] {
+        self.number_batch(batch, buffers);
+        let Buffers { scratch, lookup, own, arrows } = buffers;
+        arrows.clear();
+        self.space.expand(
+            batch,
+            scratch,
+            &mut Counts::default(),
+            &mut Collector { graph: self, lookup, own, arrows },
+        );
+        arrows
+    }
+}
+
+struct Collector<'a> {
+    graph: &'a Numbered<'a>,
+    lookup: &'a mut Lookup,
+    own: &'a [u32],
+    arrows: &'a mut Vec<Arrow>,
+}
+
+impl Collector<'_> {
+    /// Adds the steps to the keys in the lookup.
+    fn add(&mut self, edge: Edge, words: usize, sources: impl Iterator<Item = usize>) {
+        let mut targets = self.graph.look_up(edge.target, words, self.lookup).iter();
+        sources.for_each(|source| {
+            let target = targets.next().copied().filter(|&target| target != UNNUMBERED);
+            self.arrows.extend(target.map(|target| Arrow {
+                source: self.own[source],
+                target,
+                label: edge.label,
+            }));
+        });
+    }
+}
+
+impl Sink for Collector<'_> {
+    fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
+        self.lookup.keys.clear();
+        batch.push_shifted(selected, delta, &mut self.lookup.keys);
+        self.add(edge, batch.words, positions(selected));
+    }
+
+    fn states(&mut self, _: &Batch, edge: Edge, sources: &[usize], keys: &[u64]) {
+        self.lookup.keys.clear();
+        self.lookup.keys.extend_from_slice(keys);
+        self.add(edge, keys.len() / sources.len(), sources.iter().copied());
+    }
+
+    fn misfit(&mut self, _: RegionId) {}
+}

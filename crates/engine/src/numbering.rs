@@ -1,0 +1,68 @@
+//! A number for each visited state, by its rank in its set. It takes a few bits for each state.
+
+use rayon::prelude::*;
+
+use crate::RegionId;
+use crate::store::{Buffers, Ranks, Set, Store, lock};
+
+/// What a key that was never visited gets.
+pub const UNNUMBERED: u32 = u32::MAX;
+
+/// The numbers `0..len`, one for each visited state. They may differ from run to run.
+pub struct Numbering<'a> {
+    /// By region: its store, its first number, and the ranks of a shared set.
+    regions: Vec<Option<(&'a Store, u32, Option<Ranks>)>>,
+    len: usize,
+}
+
+/// One thread's buffers for [`Numbering::push_numbers`].
+#[derive(Default)]
+pub struct NumberingScratch(Buffers);
+
+impl<'a> Numbering<'a> {
+    /// `None` if there are too many states.
+    pub(crate) fn new(stores: Vec<Option<&'a Store>>) -> Option<Self> {
+        let (mut firsts, mut len) = (Vec::new(), 0);
+        for store in &stores {
+            firsts.push(len as u32);
+            len += store.map_or(0, Store::states);
+        }
+        let ranked = |(store, first): (Option<&'a Store>, u32)| match &store?.set {
+            Set::List(_) => Some((store?, first, None)),
+            Set::Shared(shared) => Some((store?, first, Some(shared.ranks()))),
+        };
+        let regions = stores.into_par_iter().zip(firsts).map(ranked);
+        (len < UNNUMBERED.into()).then(|| Self { regions: regions.collect(), len: len as usize })
+    }
+
+    /// The number of states.
+    pub fn states(&self) -> usize {
+        self.len
+    }
+
+    /// Appends the number of each key of a region.
+    pub fn push_numbers(
+        &self,
+        region: RegionId,
+        keys: &[u64],
+        words: usize,
+        scratch: &mut NumberingScratch,
+        numbers: &mut Vec<u32>,
+    ) {
+        let Some(Some((store, first, ranks))) = self.regions.get(region as usize) else {
+            return numbers.resize(numbers.len() + keys.len() / words, UNNUMBERED);
+        };
+        let mut push =
+            |rank: Option<u32>| numbers.push(rank.map_or(UNNUMBERED, |rank| first + rank));
+        match (&store.set, ranks) {
+            (Set::Shared(shared), Some(ranks)) => {
+                shared.rank_each(ranks, keys, &mut scratch.0, push)
+            }
+            (Set::List(list), _) => {
+                let list = lock(list);
+                keys.chunks_exact(words).for_each(|key| push(list.row(key)));
+            }
+            (Set::Shared(_), None) => unreachable!("a shared set has its ranks"),
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! `rewnet mcc`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+use rewnet::contest::{EXAMINATIONS, examine};
+
+use crate::args::RunArgs;
+use crate::output::{Exit, Failure, note, print};
+
+/// Answer an examination of the Model Checking Contest
+#[derive(Args)]
+#[command(after_help = "Example:\n  rewnet mcc Kanban-PT-00005 --examination StateSpace")]
+pub struct Mcc {
+    /// The folder with model.pnml
+    #[arg(default_value = ".")]
+    dir: PathBuf,
+    /// The examination
+    #[arg(long, value_name = "NAME", env = "BK_EXAMINATION", value_parser = PossibleValuesParser::new(EXAMINATIONS))]
+    examination: String,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+impl Mcc {
+    pub fn run(&self) -> Result<Exit, Failure> {
+        let found = examine(&self.dir, &self.examination, &self.run.options())?;
+        found.notes.iter().for_each(note);
+        found.limit.iter().for_each(note);
+        print(&found)?;
+        Ok(Exit::after(&found.limit, &None))
+    }
+}
