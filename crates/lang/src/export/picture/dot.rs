@@ -41,8 +41,8 @@ fn node_attributes(node: &Node) -> String {
 fn marking(tokens: Count) -> String {
     match tokens as usize {
         _ if tokens > MAX_DOTS => tokens.to_string(),
-        dots @ 0..=2 => "•".repeat(dots),
-        dots => format!("{}\n{}", "•".repeat(dots / 2), "•".repeat(dots.div_ceil(2))),
+        dots @ 0..=2 => "●".repeat(dots),
+        dots => format!("{}\n{}", "●".repeat(dots / 2), "●".repeat(dots.div_ceil(2))),
     }
 }
 

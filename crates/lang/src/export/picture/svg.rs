@@ -94,18 +94,20 @@ fn arc(edge: &Edge, route: &Route) -> String {
     let last = points.len() - 1;
     let tip = points[last];
     let back = (points[last - 1] - tip).unit();
-    let (class, head, length) = match edge.kind {
-        ArcKind::Input | ArcKind::Output => ("arrow", arrow(tip, back), HEAD_LENGTH),
+    let (class, head, end) = match edge.kind {
+        ArcKind::Input | ArcKind::Output => ("arrow", arrow(tip, back), tip + back * HEAD_LENGTH),
         ArcKind::Inhibitor => {
-            ("inhibitor", ring(tip + back * RING_RADIUS, RING_RADIUS), 2.0 * RING_RADIUS)
+            // The ring rests on the transition, however flat the line comes in.
+            let centre = tip + Point { x: 0.0, y: RING_RADIUS.copysign(back.y) };
+            ("inhibitor", ring(centre, RING_RADIUS), centre)
         }
-        ArcKind::Read => ("read", String::new(), 0.0),
+        ArcKind::Read => ("read", String::new(), tip),
         ArcKind::Reset => {
-            let second = arrow(tip + back * (HEAD_LENGTH - 1.0), back);
-            ("reset", arrow(tip, back) + &second, 2.0 * HEAD_LENGTH - 1.0)
+            let second = arrow(tip + back * HEAD_LENGTH, back);
+            ("reset", arrow(tip, back) + &second, tip + back * (2.0 * HEAD_LENGTH))
         }
     };
-    points[last] = tip + back * length;
+    points[last] = end;
     format!(
         "<g class=\"arc {class}\"><path d=\"{}\" fill=\"none\" stroke=\"{INK}\"/>{head}{}</g>\n",
         path(&points),

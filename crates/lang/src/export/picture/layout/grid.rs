@@ -99,7 +99,9 @@ impl Grid {
             }
             if !edge.lines.is_empty() {
                 let label = &mut cells[chain[chain.len() / 2]];
-                (label.right, label.height) = (right, height);
+                // A short edge may slant, with its label above or below the middle.
+                let room = if chain.len() == 3 { 2.0 * height } else { height };
+                (label.right, label.height) = (right, room);
             }
             chains.push(chain);
         }

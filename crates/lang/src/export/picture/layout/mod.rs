@@ -1,6 +1,6 @@
 //! Where each part of a picture goes: a layered layout, from the top down.
 //!
-//! It is our own because a net needs what general layouts lack: a flow that begins at the marked
+//! It is our own because a net needs control of every phase: a flow that begins at the marked
 //! places, names beside circles that no line may cross, and a bound on the work.
 //!
 //! Nodes stand in the even rows. An edge has a cell in each row that it passes, and its label is

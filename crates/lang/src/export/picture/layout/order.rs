@@ -113,23 +113,30 @@ impl<'a> Order<'a> {
         count
     }
 
+    /// The cost of all crossings. One beside a label costs more, as either line could own the text.
     fn crossings(&self) -> usize {
+        let is_label = |cell: usize| self.cells[cell].row % 2 == 1 && self.cells[cell].is_solid();
         let mut count = 0;
         for pair in self.rows.windows(2) {
             // A Fenwick tree of the links seen so far, by their lower end from the right.
             let width = pair[1].len();
             let mut tree = vec![0; width + 1];
             for &cell in &pair[0] {
-                let ends = self.cells[cell].links[1].iter().map(|&end| width - self.column[end]);
-                for mut at in ends.clone().map(|end| end - 1) {
+                let weighed = |&end: &usize| {
+                    let weight = if is_label(cell) || is_label(end) { 3 } else { 2 };
+                    (width - self.column[end], weight)
+                };
+                let ends = self.cells[cell].links[1].iter().map(weighed);
+                for (end, weight) in ends.clone() {
+                    let mut at = end - 1;
                     while at > 0 {
-                        count += tree[at];
+                        count += weight * tree[at];
                         at &= at - 1;
                     }
                 }
-                for mut at in ends {
+                for (mut at, weight) in ends {
                     while at <= width {
-                        tree[at] += 1;
+                        tree[at] += weight;
                         at += at & at.wrapping_neg();
                     }
                 }

@@ -48,14 +48,15 @@ fn flow_order(picture: &Picture) -> Vec<usize> {
         }
     }
     let all = 0..nodes.len();
-    let mut ready: VecDeque<_> = all.clone().filter(|&node| nodes[node].is_start).collect();
-    ready.extend(all.clone().filter(|&node| awaited[node] == 0));
+    let mut ready: VecDeque<_> = all.clone().filter(|&node| awaited[node] == 0).collect();
+    // Starts come in one at a time, so that tokens in the middle of a flow do not cut it.
+    let mut starts = all.clone().filter(|&node| nodes[node].is_start);
     // A place needs only one of its sources and a transition needs all, so places give way first.
     let (mut fed, mut half_fed) = (VecDeque::new(), VecDeque::new());
     let mut rest = all;
     let mut is_listed = vec![false; nodes.len()];
     let mut order = Vec::new();
-    while let Some(node) = (ready.pop_front().or_else(|| fed.pop_front()))
+    while let Some(node) = (ready.pop_front().or_else(|| starts.next()).or_else(|| fed.pop_front()))
         .or_else(|| half_fed.pop_front().or_else(|| rest.next()))
     {
         if std::mem::replace(&mut is_listed[node], true) {

@@ -22,11 +22,15 @@ pub fn routes(picture: &Picture, grid: &Grid) -> Vec<Route> {
             routes.push(ear(middle, &mut loop_heights[edge.from], text::height(&edge.lines)));
             continue;
         }
+        let mut label = middle.centre + Point { x: LABEL_GAP, y: 0.0 };
+        if chain.len() == 3 && middle.is_solid() {
+            label.y += router.slant(chain[1], &mut points);
+        }
         router.skirt(chain, &mut points);
         if chain[0] != edge.from {
             points.reverse();
         }
-        routes.push(Route { points, label: middle.centre + Point { x: LABEL_GAP, y: 0.0 } });
+        routes.push(Route { points, label });
     }
     routes
 }
@@ -58,6 +62,24 @@ impl Router<'_> {
         points.push(cells[chain[last]].centre);
         points.dedup();
         points
+    }
+
+    /// Takes the upright part out of a short line with a label, if there is room. Gives how far
+    /// down the label must move to stay off the line.
+    fn slant(&self, label: usize, points: &mut Vec<Point>) -> f64 {
+        let Cell { row, centre, height, .. } = self.grid.cells[label];
+        let (top, bottom) = (points[0], points[points.len() - 1]);
+        if ![top, bottom].iter().all(|&end| self.is_clear(row, end, centre, Some(label))) {
+            return 0.0;
+        }
+        let shift = match [top, bottom].map(|end| end.x > centre.x + LABEL_GAP) {
+            [true, true] => return 0.0,
+            [true, false] => height / 4.0,
+            [false, true] => -height / 4.0,
+            [false, false] => 0.0,
+        };
+        *points = vec![top, centre, bottom];
+        shift
     }
 
     /// Makes a line leave the rows of its ends upright, where it would graze a neighbour.

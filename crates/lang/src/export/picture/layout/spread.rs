@@ -32,7 +32,7 @@ pub fn position(grid: &mut Grid) -> Point {
                 links[0].iter().map(|&upper| (cells[upper].centre.x - centre.x).abs())
             };
             size.y +=
-                (row.iter().flat_map(run).fold(0.0, f64::max) / 4.0).clamp(ROW_GAP, MAX_ROW_GAP);
+                (row.iter().flat_map(run).fold(0.0, f64::max) / 3.0).clamp(ROW_GAP, MAX_ROW_GAP);
         }
         for &cell in row {
             cells[cell].centre.y = size.y + *height / 2.0;
@@ -50,10 +50,10 @@ fn settle(cells: &mut [Cell], row: &[usize], straighten: bool) {
         // A slight wish to stay, for a cell with no links.
         let (mut sum, mut total) = (own.centre.x * 1e-6, 1e-6);
         for other in own.links.iter().flatten().map(|&other| &cells[other]) {
-            let mut weight = if own.half.x + other.half.x == 0.0 { 3.0 } else { 1.0 };
+            let mut weight = if own.half.x + other.half.x == 0.0 { 6.0 } else { 1.0 };
             if straighten {
                 // A link that is nearly upright pulls hardest, and so becomes upright.
-                weight /= (other.centre.x - own.centre.x).abs() + 4.0;
+                weight /= (other.centre.x - own.centre.x).abs() + 1.5;
             }
             sum += weight * other.centre.x;
             total += weight;
