@@ -12,12 +12,14 @@ from .check import Failure, Tally
 from .context import Context
 from .maude import Maude
 from .rewnet import Rewnet
-from .suites import cases, differential, fms, ill_defined
+from .suites import cases, differential, fms, ill_defined, mcc, pnml
 
 SUITES: dict[str, Callable[[Context, Tally], None]] = {
     "cases": cases.run,
     "fms": fms.run,
     "ill-defined": ill_defined.run,
+    "pnml": pnml.run,
+    "mcc": mcc.run,
     "differential": differential.run,
 }
 

@@ -12,7 +12,7 @@ from .check import Failure
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 
-FINISHED, VIOLATED, LIMITED = 0, 1, 3
+FINISHED, VIOLATED, REFUSED, LIMITED = 0, 1, 2, 3
 
 
 @dataclass(frozen=True)

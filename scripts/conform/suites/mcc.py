@@ -1,0 +1,31 @@
+"""The nets of the Model Checking Contest, against its agreed verdicts."""
+
+from ..check import Failure, Tally
+from ..context import Context
+
+EXAMINATIONS = ("StateSpace", "ReachabilityDeadlock")
+
+
+def run(context: Context, tally: Tally) -> None:
+    folders = sorted(model.parent for model in context.folder.glob("mcc/*/model.pnml"))
+    if not folders:
+        raise Failure(f"there is no net in {context.folder / 'mcc'}")
+    verdicts = 0
+    for folder in folders:
+        for examination in EXAMINATIONS:
+            with tally.check(f"{folder.name}, {examination}"):
+                expected = context.file(f"mcc/{folder.name}/expected/{examination}.txt")
+                printed = context.rewnet.text("mcc", folder, "--examination", examination)
+                verdicts += compare(printed.splitlines(), expected.read_text().splitlines())
+    tally.notes.append(f"{verdicts} verdicts on {len(folders)} nets")
+
+
+def compare(printed: list[str], expected: list[str]) -> int:
+    """Fails unless each line is the expected one with its techniques, and counts the lines."""
+    if not expected or len(printed) != len(expected):
+        raise Failure(f"printed {len(printed)} lines, and expected {len(expected)}")
+    for line, verdict in zip(printed, expected, strict=True):
+        found, _, techniques = line.partition(" TECHNIQUES ")
+        if found != verdict or not techniques.strip():
+            raise Failure(f"printed `{line}`, not `{verdict} TECHNIQUES ...`")
+    return len(expected)
