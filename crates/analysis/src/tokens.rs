@@ -48,5 +48,6 @@ pub(crate) fn growing_places(walk: Walk) -> Bag {
     let Ok(mut early) = Walk::new(Job { settings, ..job }, true) else { return Bag::default() };
     early.finish();
     let before = in_kept_levels(&early);
-    last.retain(|place| last.get(place) > before.get(place))
+    // A place that has only just got its first token shows no growth.
+last.retain(|place| last.get(place) > before.get(place).max(1))
 }
