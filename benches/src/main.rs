@@ -1,20 +1,24 @@
 //! Times rewnet beside other tools, and checks that all of them count alike.
 //!
 //! A [suite](suites) plans cases out of the jobs that the [tools] offer. [`measure`] runs a case,
-//! and [`report`] prints the result. `--help` has the usage.
+//! and [`report`] prints the result. [`plot`] draws the [`series`] of one or more reports.
+//! `--help` has the usage.
 
 mod counts;
 mod machine;
 mod measure;
 mod options;
+mod plot;
 mod process;
 mod report;
+mod series;
 mod suites;
 mod table;
 mod target;
 mod tools;
 
 use std::fs;
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
@@ -23,6 +27,7 @@ use clap::Parser;
 use crate::machine::Machine;
 use crate::options::Options;
 use crate::report::{Report, Section};
+use crate::suites::scaling;
 use crate::tools::Toolbox;
 
 fn main() -> ExitCode {
@@ -39,20 +44,34 @@ fn main() -> ExitCode {
 /// Returns whether every run finished with the right counts.
 fn run(options: &Options) -> Result<bool> {
     // A mistyped path should not cost minutes of measurements.
-    if let Some(folder) = options.json.as_ref().and_then(|path| path.parent()) {
-        let exists = folder.as_os_str().is_empty() || folder.is_dir();
-        ensure!(exists, "--json: there is no directory {}", folder.display());
+    for (option, path) in [("--json", &options.json), ("--plot", &options.plot)] {
+        if let Some(folder) = path.as_ref().and_then(|path| path.parent()) {
+            let exists = folder.as_os_str().is_empty() || folder.is_dir();
+            ensure!(exists, "{option}: there is no directory {}", folder.display());
+        }
+    }
+    if let Some(path) = options.plot.as_ref().filter(|_| !options.from.is_empty()) {
+        let reports: Result<Vec<_>> = options.from.iter().map(|path| series::load(path)).collect();
+        write(path, &plot::svg(&series::merge(&reports?)?))?;
+        return Ok(true);
     }
 
     let tools = Toolbox::new(options)?;
+    // Nor should a missing file: every suite is planned before any is run.
+    let mut plans = Vec::new();
+    for suite in options.suites().iter().map(|name| name.suite()) {
+        plans.push(((suite.plan)(options, &tools)?, suite));
+    }
     let mut sections = Vec::new();
-    for suite in options.suites.iter().map(|name| name.suite()) {
+    for (plan, suite) in plans {
         let mut cases = Vec::new();
-        for case in (suite.plan)(options, &tools)? {
+        for case in plan {
             eprintln!("Running {}", case.name);
             cases.push(measure::case(case, options.repeats, options.budget));
         }
-        sections.push(Section { title: suite.title, targets: (suite.targets)(&cases), cases });
+        let mut targets = (suite.targets)(&cases);
+        targets.extend(cases.iter().filter_map(scaling::target));
+        sections.push(Section { title: suite.title, cases, targets });
     }
 
     let report = Report {
@@ -63,9 +82,16 @@ fn run(options: &Options) -> Result<bool> {
         suites: sections,
     };
     print!("{report}");
+    let json = serde_json::to_string_pretty(&report)? + "\n";
     if let Some(path) = &options.json {
-        fs::write(path, serde_json::to_string_pretty(&report)? + "\n")
-            .with_context(|| format!("cannot write {}", path.display()))?;
+        write(path, &json)?;
+    }
+    if let Some(path) = &options.plot {
+        write(path, &plot::svg(&series::merge(&[serde_json::from_str(&json)?])?))?;
     }
     Ok(report.failures().is_empty())
+}
+
+fn write(path: &Path, text: &str) -> Result<()> {
+    fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))
 }

@@ -24,6 +24,15 @@ pub struct Job {
     pub command: Command,
     /// Reads the counts from standard output, and fails unless the search was complete.
     pub parse: fn(&str) -> Result<Counts>,
+    pub twin: Option<Twin>,
+}
+
+/// A second process, started side by side with that of a job.
+pub struct Twin {
+    pub command: Command,
+    /// The pair runs only once this earlier job of the case has taken over `seconds`.
+    pub if_slow: String,
+    pub seconds: f64,
 }
 
 /// A case that has been run.
@@ -52,18 +61,31 @@ impl Measured {
     pub fn median(&self, tool: &str) -> Option<Sample> {
         self.rows.iter().find(|row| row.tool == tool)?.median
     }
+
+    /// How many times faster `tool` is than `other`.
+    pub fn speedup(&self, tool: &str, other: &str) -> Option<f64> {
+        Some(self.median(other)?.seconds / self.median(tool)?.seconds)
+    }
+
+    /// The known number of states.
+    pub fn states(&self) -> f64 {
+        self.expected["states"] as f64
+    }
 }
 
-/// Runs each job `repeats` times, or until it has failed or has spent `budget` seconds.
+/// Runs each job `repeats` times, or until it has failed or another run would exceed `budget` seconds.
 pub fn case(mut case: Case, repeats: u32, budget: u32) -> Measured {
     let mut rows: Vec<_> = case.jobs.iter().map(Row::new).collect();
     for _ in 0..repeats {
-        for (job, row) in case.jobs.iter_mut().zip(&mut rows) {
-            if row.wants_run(budget) {
+        for (i, job) in case.jobs.iter_mut().enumerate() {
+            let due = job.twin.as_ref().is_none_or(|twin| twin.is_due(&rows));
+            let row = &mut rows[i];
+            if due && row.wants_run(budget) {
                 row.failure = row.run(job, &case.expected).err().map(|error| format!("{error:#}"));
             }
         }
     }
+    rows.retain(|row| !row.runs.is_empty() || row.failure.is_some());
     for row in rows.iter_mut().filter(|row| row.failure.is_none()) {
         row.median = Some(Sample {
             seconds: median(row.runs.iter().map(|run| run.seconds)),
@@ -71,6 +93,13 @@ pub fn case(mut case: Case, repeats: u32, budget: u32) -> Measured {
         });
     }
     Measured { name: case.name, expected: case.expected, published: case.published, rows }
+}
+
+impl Twin {
+    fn is_due(&self, rows: &[Row]) -> bool {
+        let watched = rows.iter().filter(|row| row.tool == self.if_slow);
+        watched.flat_map(|row| &row.runs).any(|run| run.seconds > self.seconds)
+    }
 }
 
 impl Row {
@@ -82,14 +111,23 @@ impl Row {
 
     fn wants_run(&self, budget: u32) -> bool {
         let spent: f64 = self.runs.iter().map(|run| run.seconds).sum();
-        self.failure.is_none() && (self.runs.is_empty() || spent < f64::from(budget))
+        let fits = |last: &Sample| spent + last.seconds <= f64::from(budget);
+        self.failure.is_none() && self.runs.last().is_none_or(fits)
     }
 
     fn run(&mut self, job: &mut Job, expected: &Counts) -> Result<()> {
-        let (sample, output) = process::run(&mut job.command)?;
+        let (sample, outputs) = match &mut job.twin {
+            Some(twin) => process::run_pair(&mut job.command, &mut twin.command)?,
+            None => {
+                process::run(&mut job.command).map(|(sample, output)| (sample, vec![output]))?
+            }
+        };
         self.runs.push(sample);
-        self.counts = (job.parse)(&output)?;
-        counts::check(&self.counts, expected)
+        for output in outputs {
+            self.counts = (job.parse)(&output)?;
+            counts::check(&self.counts, expected)?;
+        }
+        Ok(())
     }
 }
 
@@ -98,6 +136,21 @@ fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
     values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+}
+
+#[cfg(test)]
+impl Measured {
+    /// A case with the median seconds and bytes of each tool.
+    pub fn made_up(name: &str, states: u64, medians: &[(&str, f64, u64)]) -> Self {
+        let row = |&(tool, seconds, bytes): &(&str, f64, u64)| Row {
+            tool: tool.into(),
+            median: Some(Sample { seconds, bytes }),
+            ..Row::default()
+        };
+        let (expected, rows) =
+            (Counts::from([("states", states)]), medians.iter().map(row).collect());
+        Self { name: name.into(), expected, published: None, rows }
+    }
 }
 
 #[cfg(test)]
@@ -110,7 +163,7 @@ mod tests {
             let mut command = Command::new("echo");
             command.arg(answer);
             let parse = |output: &str| Ok(Counts::from([("states", output.trim().parse()?)]));
-            Job { tool: answer.to_string(), command, parse }
+            Job { tool: answer.to_string(), command, parse, twin: None }
         };
         let jobs = answers.iter().map(job).collect();
         Case {
@@ -135,6 +188,18 @@ mod tests {
         assert!(measured.median("349").is_none());
         assert!(measured.median("350").is_some());
         assert_eq!([measured.rows[0].runs.len(), measured.rows[1].runs.len()], [1, 3]);
+    }
+
+    #[test]
+    fn a_pair_runs_only_after_a_slow_job_and_both_answers_are_checked() {
+        let rows = |seconds| {
+            let mut pair = echoes(&["350", "350", "349"]);
+            let command = pair.jobs.pop().unwrap().command;
+            pair.jobs[1].twin = Some(Twin { command, if_slow: "350".into(), seconds });
+            case(pair, 1, 0).rows
+        };
+        assert_eq!(rows(f64::INFINITY).len(), 1);
+        assert_eq!(rows(0.0)[1].failure.as_deref(), Some("states is 349, not 350"));
     }
 
     #[test]

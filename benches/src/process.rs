@@ -2,14 +2,15 @@
 
 use std::io::{self, Read, Seek};
 use std::process::{Command, ExitStatus, Stdio};
+use std::thread;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use wait4::Wait4;
 
 /// What one run cost.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct Sample {
     /// Wall time, from before the process starts until it has been reaped.
     pub seconds: f64,
@@ -34,6 +35,17 @@ pub fn run(command: &mut Command) -> Result<(Sample, String)> {
     stderr.rewind()?;
     ensure!(usage.status.success(), failure(&program, usage.status, &text(stderr)?, &stdout));
     Ok((sample, stdout))
+}
+
+/// Runs both commands at once. The time is their harmonic mean, which keeps the joint throughput.
+pub fn run_pair(first: &mut Command, second: &mut Command) -> Result<(Sample, Vec<String>)> {
+    let (first, second) = thread::scope(|scope| {
+        let second = scope.spawn(|| run(second));
+        (run(first), second.join().expect("a run does not panic"))
+    });
+    let ((a, a_output), (b, b_output)) = (first?, second?);
+    let seconds = 2.0 / (a.seconds.recip() + b.seconds.recip());
+    Ok((Sample { seconds, bytes: a.bytes + b.bytes }, vec![a_output, b_output]))
 }
 
 /// The least peak memory that [`run`] can report: a child inherits our own high-water mark.

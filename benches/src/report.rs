@@ -51,8 +51,9 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         for suite in &self.suites {
             writeln!(f, "## {}\n", suite.title)?;
-            writeln!(f, "{}\n{}", results(&suite.cases), targets(&suite.targets))?;
+            writeln!(f, "{}", results(&suite.cases))?;
         }
+        writeln!(f, "## Targets\n\n{}", targets(&self.suites))?;
         writeln!(f, "- Machine: {}.", self.machine)?;
         for PeerStatus { name, version, missing } in &self.peers {
             if let Some(version) = version {
@@ -65,6 +66,8 @@ impl fmt::Display for Report {
         writeln!(f, "- Figures are medians over whole processes, without a peer's compile time.")?;
         writeln!(f, "- The paper's times are Maude's, as published, on another computer.")?;
         writeln!(f, "- Ratios are to the first row of each case. A MB is a million bytes.")?;
+        writeln!(f, "- Targets are for two threads, unless they say otherwise.")?;
+        writeln!(f, "- Runs side by side show their harmonic mean time and their joint memory.")?;
         let floor = digits(self.memory_floor as f64 / MB);
         writeln!(
             f,
@@ -122,18 +125,22 @@ fn figures(row: &Row, reference: &Row) -> [String; 4] {
     ]
 }
 
-fn targets(targets: &[Target]) -> String {
-    let line = |&Target { name, bound, unit, measured, met }: &Target| {
-        let goal = match bound {
-            Bound::AtLeast(limit) => format!("at least {limit}{unit}"),
-            Bound::AtMost(limit) => format!("at most {limit}{unit}"),
+fn targets(suites: &[Section]) -> String {
+    let line = |&Target { ref name, bound, unit, measured, met }: &Target| {
+        let wanted = match bound {
+            Bound::AtLeast(limit) => format!("at least {}{unit}", goal(limit)),
+            Bound::AtMost(limit) => format!("at most {}{unit}", goal(limit)),
         };
         let figure = measured.map(|figure| digits(figure) + unit).unwrap_or_default();
         let verdict = met.map_or("not measured", |met| if met { "met" } else { "missed" });
-        [name.to_owned(), goal, figure, verdict.to_owned()]
+        [name.clone(), wanted, figure, verdict.to_owned()]
     };
-    let lines: Vec<_> = targets.iter().map(line).collect();
+    let lines: Vec<_> = suites.iter().flat_map(|suite| &suite.targets).map(line).collect();
     table::render([Left("Target"), Left("Goal"), Right("Measured"), Left("Verdict")], &lines)
+}
+
+fn goal(limit: f64) -> String {
+    if limit.fract() == 0.0 { grouped(limit as u64) } else { format!("{limit:.1}") }
 }
 
 fn duration(seconds: f64) -> String {
@@ -149,7 +156,8 @@ fn digits(value: f64) -> String {
     }
 }
 
-fn grouped(number: u64) -> String {
+/// With commas between the thousands.
+pub fn grouped(number: u64) -> String {
     match number {
         ..1000 => number.to_string(),
         _ => format!("{},{:03}", grouped(number / 1000), number % 1000),

@@ -13,7 +13,7 @@ pub enum Bound {
 /// A goal, and how this run did against it.
 #[derive(Serialize)]
 pub struct Target {
-    pub name: &'static str,
+    pub name: String,
     pub bound: Bound,
     pub unit: &'static str,
     /// Absent, like `met`, when a run that it needs was left out or failed.
@@ -24,7 +24,7 @@ pub struct Target {
 impl Target {
     /// Judges `measured` against `bound`.
     pub fn new(
-        name: &'static str,
+        name: impl Into<String>,
         bound: Bound,
         unit: &'static str,
         measured: Option<f64>,
@@ -33,6 +33,6 @@ impl Target {
             Bound::AtLeast(limit) => figure >= limit,
             Bound::AtMost(limit) => figure <= limit,
         });
-        Self { name, bound, unit, measured, met }
+        Self { name: name.into(), bound, unit, measured, met }
     }
 }

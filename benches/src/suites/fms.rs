@@ -4,38 +4,59 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::Suite;
+use super::{Suite, bytes_per_state, megabytes};
 use crate::counts::Counts;
 use crate::measure::{Case, Job, Measured};
 use crate::options::Options;
-use crate::report::MB;
 use crate::target::Bound::{AtLeast, AtMost};
 use crate::target::Target;
 use crate::tools::{Peer, Toolbox, fms_c, maude, rewnet, root, spin};
 
 /// The FMS at each of `--sizes`.
-pub const SUITE: Suite = Suite { title: "The manufacturing system", plan, targets };
+pub const SUITE: Suite = Suite {
+    title: "The manufacturing system",
+    plan: |options, tools| plan(&options.sizes, options, tools),
+    targets,
+};
 
-fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
+/// The FMS at a size where the search waits for memory.
+pub const LONG: Suite = Suite {
+    title: "A long run",
+    plan: |options, tools| plan(&[200], options, tools),
+    targets: long_targets,
+};
+
+/// Beyond this size Spin needs tens of gigabytes, and the run on the paper's file tells nothing new.
+const COMPARE_UP_TO: u64 = 100;
+
+/// Far more threads than the targets' two cores.
+const CROWD: u32 = 16;
+
+const NAME_PREFIX: &str = "FMS, M = ";
+
+fn plan(sizes: &[u64], options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
     let fms_c = tools.has(Peer::FmsC).then(|| fms_c::compile(tools)).transpose()?;
     let promela = root().join("benches/peers/fms.pml");
     let mut cases = Vec::new();
-    for &m in &options.sizes {
+    for &m in sizes {
         let expected = closed_forms(m);
         let parameters = [format!("M={m}")];
-        let mut jobs = Vec::new();
-        for &threads in &options.threads {
-            jobs.push(rewnet::job(tools, Path::new("models/fms.rwn"), &parameters, threads));
+        let native = Path::new("models/fms.rwn");
+        let mut jobs = rewnet::jobs(tools, native, &parameters, &options.threads);
+        if m == 100 && options.threads.contains(&2) && !options.threads.contains(&CROWD) {
+            jobs.push(rewnet::job(tools, native, &parameters, CROWD));
         }
         if let Some(model) = &tools.paper_model {
-            let job = rewnet::job(tools, model, &parameters, options.threads[0]);
-            jobs.push(Job { tool: rewnet::ON_MAUDE_FILE.into(), ..job });
+            if m <= COMPARE_UP_TO {
+                let job = rewnet::job(tools, model, &parameters, options.threads[0]);
+                jobs.push(Job { tool: rewnet::ON_MAUDE_FILE.into(), ..job });
+            }
             if tools.has(Peer::Maude) && m <= options.maude_up_to {
-                jobs.push(maude::job(tools, model, m)?);
+                jobs.push(maude::job(tools, model, &parameters)?);
             }
         }
         jobs.extend(fms_c.as_ref().map(|program| fms_c::job(program, m)));
-        if tools.has(Peer::Spin) {
+        if tools.has(Peer::Spin) && m <= COMPARE_UP_TO {
             jobs.push(spin::job(tools, &promela, &parameters, expected["states"])?);
         }
         cases.push(Case { name: name(m), expected, published: published_seconds(m), jobs });
@@ -45,27 +66,57 @@ fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
 
 fn targets(cases: &[Measured]) -> Vec<Target> {
     let case = |m| cases.iter().find(|case| case.name == name(m));
-    let median = |m, tool: &str| case(m)?.median(tool);
-    let (one, two) = (rewnet::label(1), rewnet::label(2));
-    let speedup = |m, tool: &str| Some(median(m, tool)?.seconds / median(m, &two)?.seconds);
-    let memory = median(50, &two).map(|sample| sample.bytes as f64 / MB);
-    let spin = Peer::Spin.name();
-    let on_file = |m| Some(median(m, rewnet::ON_MAUDE_FILE)?.seconds);
-    let over_maude = || Some(median(20, Peer::Maude.name())?.seconds / on_file(20)?);
+    let ratio = |m, what: &str, bound, tool: &str, other: &str| {
+        let measured = case(m).and_then(|case| case.speedup(tool, other));
+        Target::new(format!("{}: {what}", name(m)), bound, "×", measured)
+    };
+    let memory = |m, limit| {
+        let measured = case(m).and_then(megabytes);
+        Target::new(format!("{}: memory", name(m)), AtMost(limit), " MB", measured)
+    };
+    let [one, two, crowd] = [1, 2, CROWD].map(rewnet::label);
+    let [fms_c, spin, maude] = [Peer::FmsC, Peer::Spin, Peer::Maude].map(Peer::name);
+    let on_file = rewnet::ON_MAUDE_FILE;
     // The first row has as many threads as the run on the paper's file.
-    let over_native = || Some(on_file(100)? / case(100)?.rows.first()?.median?.seconds);
-    vec![
-        Target::new("M = 50, 2 threads: speed over Spin", AtLeast(10.0), "×", speedup(50, spin)),
-        Target::new("M = 50, 2 threads: memory", AtMost(64.0), " MB", memory),
-        Target::new("M = 50, 2 threads: speed over 1", AtLeast(1.0), "×", speedup(50, &one)),
-        Target::new("M = 100, 2 threads: speed over 1", AtLeast(1.4), "×", speedup(100, &one)),
-        Target::new("M = 20, fms.maude: speed over Maude", AtLeast(1000.0), "×", over_maude()),
-        Target::new("M = 100, fms.maude: time over fms.rwn", AtMost(1.5), "×", over_native()),
-    ]
+    let native = case(100).and_then(|case| case.rows.first()).map_or(&two, |row| &row.tool);
+    let mut targets = vec![
+        ratio(20, "fms.maude, speed over Maude", AtLeast(1000.0), on_file, maude),
+        ratio(50, "speed over Spin", AtLeast(30.0), &two, spin),
+        memory(50, 24.0),
+        ratio(50, "speed over 1 thread", AtLeast(1.0), &two, &one),
+        ratio(100, "speed over fms.c", AtLeast(1.0), &two, fms_c),
+        ratio(100, "1 thread, time over fms.c", AtMost(1.5), fms_c, &one),
+        ratio(100, "speed over 1 thread", AtLeast(1.4), &two, &one),
+        ratio(100, "16 threads, time over 2", AtMost(1.5), &two, &crowd),
+        ratio(100, "fms.maude, time over fms.rwn", AtMost(1.5), native, on_file),
+    ];
+    // These runs are made once, so their absence is not worth a line.
+    if case(50).is_some_and(|case| case.rows.iter().any(|row| row.tool == maude)) {
+        targets.push(ratio(50, "fms.maude, speed over Maude", AtLeast(8000.0), on_file, maude));
+    }
+    targets.extend(case(500).map(|_| memory(500, 16_000.0)));
+    targets
+}
+
+fn long_targets(cases: &[Measured]) -> Vec<Target> {
+    let of = |case: &Measured| {
+        let speedup = case.speedup(&rewnet::label(2), Peer::FmsC.name());
+        let name = |what| format!("{}: {what}", case.name);
+        [
+            Target::new(name("speed over fms.c"), AtLeast(2.0), "×", speedup),
+            Target::new(name("memory a state"), AtMost(1.0), " B", bytes_per_state(case)),
+        ]
+    };
+    cases.iter().flat_map(of).collect()
 }
 
 fn name(m: u64) -> String {
-    format!("FMS, M = {m}")
+    format!("{NAME_PREFIX}{m}")
+}
+
+/// The M of the case with this name, if it is an FMS.
+pub fn size(name: &str) -> Option<u64> {
+    name.strip_prefix(NAME_PREFIX)?.parse().ok()
 }
 
 fn published_seconds(m: u64) -> Option<f64> {
@@ -93,8 +144,6 @@ fn closed_forms(m: u64) -> Counts {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::measure::Row;
-    use crate::process::Sample;
 
     #[test]
     fn the_closed_forms_give_the_known_counts() {
@@ -117,30 +166,24 @@ mod tests {
 
     #[test]
     fn targets_are_met_missed_or_not_measured() {
-        let row = |tool: &str, seconds, bytes| Row {
-            tool: tool.into(),
-            median: Some(Sample { seconds, bytes }),
-            ..Row::default()
-        };
-        let rows = vec![
-            row(&rewnet::label(2), 0.25, 65_000_000),
-            row(&rewnet::label(1), 0.125, 1),
-            row(Peer::Spin.name(), 2.5, 1),
+        let [one, two, crowd] = [1, 2, CROWD].map(rewnet::label);
+        let on_file = rewnet::ON_MAUDE_FILE;
+        let at_50 =
+            [(&*two, 0.25, 25_000_000), ("Spin", 7.5, 1), (on_file, 0.125, 1), ("Maude", 875.0, 1)];
+        let at_100 = [
+            (&*two, 1.0, 1),
+            (&one, 2.5, 1),
+            (&crowd, 1.25, 1),
+            (on_file, 2.0, 1),
+            ("fms.c", 1.25, 1),
         ];
-        let case =
-            |m, rows| Measured { name: name(m), expected: closed_forms(m), published: None, rows };
-        let on_file = |seconds| row(rewnet::ON_MAUDE_FILE, seconds, 1);
-        let targets = targets(&[
-            case(20, vec![on_file(0.0625), row(Peer::Maude.name(), 125.0, 1)]),
-            case(50, rows),
-            case(100, vec![row(&rewnet::label(2), 1.0, 1), on_file(2.0)]),
-        ]);
+        let cases =
+            [Measured::made_up(&name(50), 1, &at_50), Measured::made_up(&name(100), 1, &at_100)];
         let verdicts: Vec<_> =
-            targets.iter().map(|target| target.measured.zip(target.met)).collect();
-        assert_eq!(
-            verdicts[..4],
-            [Some((10.0, true)), Some((65.0, false)), Some((0.5, false)), None]
-        );
-        assert_eq!(verdicts[4..], [Some((2000.0, true)), Some((2.0, false))]);
+            targets(&cases).iter().map(|target| target.measured.zip(target.met)).collect();
+        assert_eq!(verdicts[..4], [None, Some((30.0, true)), Some((25.0, false)), None]);
+        let rest =
+            [(1.25, true), (2.0, false), (2.5, true), (1.25, true), (2.0, false), (7000.0, false)];
+        assert_eq!(verdicts[4..], rest.map(Some));
     }
 }

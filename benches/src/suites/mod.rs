@@ -1,14 +1,19 @@
 //! The workloads. A suite is a module here with a [`Suite`], and a variant of [`SuiteName`].
 
-mod fms;
+mod contest;
+pub mod fms;
+mod ring;
+pub mod scaling;
 
 use anyhow::Result;
 use clap::ValueEnum;
 
 use crate::measure::{Case, Measured};
 use crate::options::Options;
+use crate::process::Sample;
+use crate::report::MB;
 use crate::target::Target;
-use crate::tools::Toolbox;
+use crate::tools::{Toolbox, rewnet};
 
 /// Related cases, and the targets that are read off them.
 pub struct Suite {
@@ -23,6 +28,27 @@ pub struct Suite {
 pub enum SuiteName {
     /// The paper's manufacturing system, at each of the sizes
     Fms,
+    /// The manufacturing system at M = 200, beside fms.c
+    Long,
+    /// Nets of the Model Checking Contest, beside Spin
+    Contest,
+    /// SwimmingPool-PT-03, for its memory
+    Pool,
+    /// The reversible ring, which reaches very many nets
+    Ring,
+}
+
+/// The medians of rewnet's two-thread run, which most targets are about.
+fn two_threads(case: &Measured) -> Option<Sample> {
+    case.median(&rewnet::label(2))
+}
+
+fn bytes_per_state(case: &Measured) -> Option<f64> {
+    Some(two_threads(case)?.bytes as f64 / case.states())
+}
+
+fn megabytes(case: &Measured) -> Option<f64> {
+    Some(two_threads(case)?.bytes as f64 / MB)
 }
 
 impl SuiteName {
@@ -30,6 +56,10 @@ impl SuiteName {
     pub fn suite(self) -> Suite {
         match self {
             Self::Fms => fms::SUITE,
+            Self::Long => fms::LONG,
+            Self::Contest => contest::SUITE,
+            Self::Pool => contest::POOL,
+            Self::Ring => ring::SUITE,
         }
     }
 }

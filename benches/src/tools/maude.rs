@@ -13,29 +13,33 @@ use crate::measure::Job;
 /// Visits every state and prints none. Only a final state is even tested against the condition.
 const SEARCH: &str = "search net m0 =>! X:System such that false .\nquit\n";
 
-/// Searches `fms.maude`, which loads the `lib.maude` beside it, at size `m`.
+/// Searches `model`, which loads the `lib.maude` beside it, with each `NAME=VALUE` of `parameters`.
 ///
-/// Maude cannot set a constant from outside, so it runs on a temporary copy with another `M`.
-pub fn job(tools: &Toolbox, model: &Path, m: u64) -> Result<Job> {
+/// Maude cannot set a constant from outside, so it runs on a temporary copy with other equations.
+pub fn job(tools: &Toolbox, model: &Path, parameters: &[String]) -> Result<Job> {
     let read = |path: &Path| {
         fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))
     };
-    let text = resized(&read(model)?, m)
-        .with_context(|| format!("{} has no equation for M", model.display()))?;
+    let mut text = read(model)?;
+    for parameter in parameters {
+        text = resized(&text, parameter)
+            .with_context(|| format!("{} has no equation for {parameter}", model.display()))?;
+    }
     let directory = tools.directory()?;
     fs::write(directory.join("lib.maude"), read(&model.with_file_name("lib.maude"))?)?;
-    let copy = directory.join("fms.maude");
+    let copy = directory.join("model.maude");
     fs::write(&copy, format!("{text}\n{SEARCH}"))?;
 
     let mut command = Command::new(MAUDE.name);
     command.args(["-no-banner", "-no-wrap"]).arg(copy);
-    Ok(Job { tool: Peer::Maude.name().into(), command, parse })
+    Ok(Job { tool: Peer::Maude.name().into(), command, parse, twin: None })
 }
 
-fn resized(text: &str, m: u64) -> Option<String> {
-    let (before, rest) = text.split_once("eq M = ")?;
+fn resized(text: &str, parameter: &str) -> Option<String> {
+    let (name, value) = parameter.split_once('=')?;
+    let (before, rest) = text.split_once(&format!("eq {name} = "))?;
     let (_, after) = rest.split_once(" .")?;
-    Some(format!("{before}eq M = {m} .{after}"))
+    Some(format!("{before}eq {name} = {value} .{after}"))
 }
 
 fn parse(output: &str) -> Result<Counts> {
@@ -50,9 +54,9 @@ mod tests {
 
     #[test]
     fn only_the_size_is_changed() {
-        let text = resized("op M : -> Nat .\n eq M = 50 . \n eq m0 = M . p(1) .", 3);
+        let text = resized("op M : -> Nat .\n eq M = 50 . \n eq m0 = M . p(1) .", "M=3");
         assert_eq!(text.unwrap(), "op M : -> Nat .\n eq M = 3 . \n eq m0 = M . p(1) .");
-        assert_eq!(resized("eq L = 8 .", 3), None);
+        assert_eq!(resized("eq L = 8 .", "M=3"), None);
     }
 
     #[test]

@@ -95,6 +95,7 @@ pub struct Toolbox {
     pub peers: Vec<PeerStatus>,
     /// The paper's `fms.maude`, if the reference material is there.
     pub paper_model: Option<PathBuf>,
+    shared: PathBuf,
     rewnet: PathBuf,
     scratch: TempDir,
 }
@@ -108,7 +109,7 @@ impl Toolbox {
             None => rewnet::build()?,
         };
         let mut peers: Vec<_> = options.peers.iter().map(|peer| peer.status()).collect();
-        let paper_model = paper_model(&options.shared);
+        let paper_model = shared_file(&options.shared, "maude/fms.maude");
         if let Err(error) = &paper_model {
             let maude = peers.iter_mut().filter(|peer| peer.name == Peer::Maude.name());
             maude.for_each(|peer| (peer.version, peer.missing) = (None, Some(error.to_string())));
@@ -122,12 +123,23 @@ impl Toolbox {
         }
         // Beside the harness is inside the target directory, wherever that has been put.
         let scratch = TempDir::with_prefix_in("peers-", env::current_exe()?.with_file_name(""))?;
-        Ok(Self { peers, paper_model: paper_model.ok(), rewnet, scratch })
+        Ok(Self {
+            peers,
+            paper_model: paper_model.ok(),
+            shared: options.shared.clone(),
+            rewnet,
+            scratch,
+        })
     }
 
     /// Whether `peer` is both chosen and installed.
     pub fn has(&self, peer: Peer) -> bool {
         self.peers.iter().any(|status| status.name == peer.name() && status.missing.is_none())
+    }
+
+    /// The absolute path of a file of the reference material.
+    pub fn shared(&self, file: &str) -> Result<PathBuf> {
+        shared_file(&self.shared, file)
     }
 
     /// A new, empty directory that lasts as long as the toolbox.
@@ -136,11 +148,11 @@ impl Toolbox {
     }
 }
 
-/// The paper's files are not ours to distribute, so they lie outside the checkout.
-fn paper_model(shared: &Path) -> Result<PathBuf> {
+/// The paper's files and the contest's are not ours to distribute, so they lie outside the checkout.
+fn shared_file(shared: &Path, file: &str) -> Result<PathBuf> {
     ensure!(shared.is_dir(), "the folder {} is missing; name it with --shared", shared.display());
-    let model = shared.join("maude/fms.maude");
-    fs::canonicalize(&model).with_context(|| format!("{} is missing", model.display()))
+    let path = shared.join(file);
+    fs::canonicalize(&path).with_context(|| format!("{} is missing", path.display()))
 }
 
 /// The top of the checkout.

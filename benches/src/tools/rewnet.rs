@@ -11,7 +11,7 @@ use serde_json::{Deserializer, Value};
 
 use super::{Toolbox, root};
 use crate::counts::Counts;
-use crate::measure::Job;
+use crate::measure::{Job, Twin};
 
 /// Builds the release binary, and returns where cargo put it.
 pub fn build() -> Result<PathBuf> {
@@ -51,7 +51,24 @@ pub fn job(tools: &Toolbox, model: &Path, parameters: &[String], threads: u32) -
     command.current_dir(root()).arg("explore").arg(model);
     command.args(parameters.iter().flat_map(|parameter| ["-p", parameter]));
     command.args(["--threads", &threads.to_string(), "--json"]);
-    Job { tool: label(threads), command, parse }
+    Job { tool: label(threads), command, parse, twin: None }
+}
+
+/// The name in tables of two one-thread runs that start together.
+pub const SIDE_BY_SIDE: &str = "rewnet, 1 thread, two side by side";
+
+/// Shorter runs say more about starting up than about scaling.
+pub const LONG_SECONDS: f64 = 1.0;
+
+/// A [`job`] for each of `threads`. If 1 and 2 are among them, a long case also runs side by side.
+pub fn jobs(tools: &Toolbox, model: &Path, parameters: &[String], threads: &[u32]) -> Vec<Job> {
+    let with = |threads| job(tools, model, parameters, threads);
+    let mut jobs: Vec<_> = threads.iter().copied().map(with).collect();
+    if threads.contains(&1) && threads.contains(&2) {
+        let twin = Twin { command: with(1).command, if_slow: label(2), seconds: LONG_SECONDS };
+        jobs.push(Job { tool: SIDE_BY_SIDE.into(), twin: Some(twin), ..with(1) });
+    }
+    jobs
 }
 
 fn parse(output: &str) -> Result<Counts> {

@@ -1,6 +1,7 @@
 //! Spin's exhaustive breadth-first search.
 
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -14,7 +15,8 @@ use crate::process;
 ///
 /// Spin is told the number of `states` in advance, so that its table fits from the start.
 pub fn job(tools: &Toolbox, model: &Path, defines: &[String], states: u64) -> Result<Job> {
-    eprintln!("Compiling Spin's verifier for {}", defines.join(" "));
+    let file = model.file_name().unwrap_or_default().display();
+    eprintln!("Compiling Spin's verifier for {file} {}", defines.join(" "));
     let directory = tools.directory()?;
     let defines = defines.iter().map(|define| format!("-D{define}"));
     process::run(
@@ -25,7 +27,17 @@ pub fn job(tools: &Toolbox, model: &Path, defines: &[String], states: u64) -> Re
 
     let mut command = Command::new(directory.join("pan"));
     command.current_dir(directory).arg(format!("-w{}", table_bits(states)));
-    Ok(Job { tool: Peer::Spin.name().into(), command, parse })
+    Ok(Job { tool: Peer::Spin.name().into(), command, parse, twin: None })
+}
+
+/// Writes the net `name`, from the file `pnml`, as Promela whose places can hold `max_tokens`.
+pub fn translate(tools: &Toolbox, name: &str, pnml: &Path, max_tokens: u64) -> Result<PathBuf> {
+    let script = tools.shared("baseline/pnml2promela.py")?;
+    let (_, promela) =
+        process::run(Command::new("python3").arg(script).arg(pnml).arg(max_tokens.to_string()))?;
+    let model = tools.directory()?.join(format!("{name}.pml"));
+    fs::write(&model, promela)?;
+    Ok(model)
 }
 
 /// Two to four slots a state: chains stay short, and a small run does not pay for a large table.
