@@ -49,5 +49,5 @@ pub(crate) fn growing_places(walk: Walk) -> Bag {
     early.finish();
     let before = in_kept_levels(&early);
     // A place that has only just got its first token shows no growth.
-last.retain(|place| last.get(place) > before.get(place).max(1))
+    last.retain(|place| last.get(place) > before.get(place).max(1))
 }

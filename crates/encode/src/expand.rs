@@ -1,12 +1,14 @@
 //! Runs a region's program on a batch, and counts what it sees.
 
+use std::ops::Range;
+
 use rewnet_engine::{Batch, Edge, Sink, Tally, positions};
 use rewnet_model::{Fault, Interpreter, Label, State};
 
 use crate::NetSpace;
 use crate::code::{Code, Keys, Literal, Runner};
 use crate::moves::RULE_LABEL;
-use crate::program::Action;
+use crate::program::{Action, Program};
 
 /// The most states whose successors' keys are built at once.
 const GATHERED_ROWS: usize = 512;
@@ -50,6 +52,8 @@ impl Tally for Counts {
 #[derive(Default)]
 pub struct Scratch {
     runner: Runner,
+    /// The bits that some key of the batch has.
+    union: Vec<u64>,
     selected: Vec<u64>,
     /// The states that have a successor so far.
     moving: Vec<u64>,
@@ -77,9 +81,17 @@ impl<S: Sink> Expander<'_, S> {
         let states = vectors.count(scratch.runner.present());
         scratch.moving.clear();
         scratch.moving.resize(scratch.runner.present().len(), 0);
-        program.firings.iter().for_each(|action| self.act(code, action, scratch));
+        scratch.union.clear();
+        if !program.triggers.is_empty() {
+            scratch.union.resize(self.batch.words, 0);
+            self.batch
+                .keys
+                .chunks(self.batch.words)
+                .for_each(|key| vectors.update(&mut scratch.union, key, |a, b| a | b));
+        }
+        self.act_all(program, 0..program.firings, scratch);
         self.counts.dead += states - vectors.count(&scratch.moving);
-        program.rewrites.iter().for_each(|action| self.act(code, action, scratch));
+        self.act_all(program, program.firings..program.actions.len(), scratch);
         for &guard in &program.ill_defined {
             if scratch.runner.select(code, guard, &mut scratch.selected) {
                 positions(&scratch.selected).for_each(|position| self.ill_defined(position));
@@ -91,14 +103,24 @@ impl<S: Sink> Expander<'_, S> {
         self.counts.finals += states - vectors.count(&scratch.moving);
     }
 
-    #[inline]
+    fn act_all(&mut self, program: &Program, actions: Range<usize>, scratch: &mut Scratch) {
+        for at in actions {
+            let is_idle = |&(word, bits): &(usize, u64)| {
+                scratch.union.get(word).is_some_and(|union| union & bits == 0)
+            };
+            if !program.triggers.get(at).is_some_and(is_idle) {
+                self.act(&program.code, &program.actions[at], scratch);
+            }
+        }
+    }
+
+    #[inline(always)]
     fn act(&mut self, code: &Code, action: &Action, scratch: &mut Scratch) {
         let Scratch { runner, selected, moving, gathered, sources, keys, successors, .. } = scratch;
         if !runner.select(code, action.guard, selected) {
             return;
         }
-        self.counts.edges += runner.vectors.count(selected);
-        runner.vectors.update(moving, selected, |moving, selected| moving | selected);
+        self.counts.edges += runner.vectors.include(moving, selected);
         match &action.transfer.keys {
             Keys::Shift(delta) => {
                 match runner.exception(code, action.transfer.fits, Some(selected)) {

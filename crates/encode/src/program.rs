@@ -12,6 +12,10 @@ use crate::moves::{Matcher, Move};
 use crate::open::Opener;
 use crate::terms::{Cond, Terms};
 
+/// The trigger of an action that has none. No word has this index.
+const ALWAYS: (usize, u64) = (usize::MAX, 0);
+
+#[derive(Clone)]
 pub struct Action {
     pub edge: Edge,
     pub guard: Literal,
@@ -21,8 +25,11 @@ pub struct Action {
 /// It holds for the region's present layout, and those of its targets.
 pub struct Program {
     pub code: Code,
-    pub firings: Box<[Action]>,
-    pub rewrites: Box<[Action]>,
+    /// The firings, then the rules' moves.
+    pub actions: Box<[Action]>,
+    pub firings: usize,
+    /// For wide keys, by action: see [`Code::trigger`]. A batch with none of those bits skips it.
+    pub triggers: Box<[(usize, u64)]>,
     /// For each rule that may give an ill-defined result, where it does.
     pub ill_defined: Box<[Literal]>,
     /// The rules that are left to the interpreter somewhere, and where.
@@ -55,15 +62,19 @@ impl Program {
                 Action { edge, guard: literal, transfer: lowering.transfer(target, guard, change) }
             })
         };
-        let firings = matcher.firings().filter_map(&mut action).collect();
+        let mut actions: Vec<_> = matcher.firings().filter_map(&mut action).collect();
+        let firings = actions.len();
         let rules: Vec<_> = (0..space.model.rules.len()).map(|rule| matcher.rule(rule)).collect();
-        let rewrites =
-            rules.iter().flat_map(|rule| &rule.moves).copied().filter_map(action).collect();
+        actions.extend(rules.iter().flat_map(|rule| &rule.moves).copied().filter_map(action));
         let mut possible = |cond| (cond != Cond::FALSE).then(|| lowering.literal(cond));
         let ill_defined = rules.iter().filter_map(|rule| possible(rule.ill_defined)).collect();
         let interpreted = (rules.iter().enumerate())
             .filter_map(|(index, rule)| Some((index, possible(rule.unknown)?)))
             .collect();
-        Self { code: lowering.finish(), firings, rewrites, ill_defined, interpreted }
+        let code = lowering.finish();
+        let trigger = |action: &Action| code.trigger(action.guard).unwrap_or(ALWAYS);
+        let triggers =
+            if layout.words > 1 { actions.iter().map(trigger).collect() } else { Box::default() };
+        Self { actions: actions[..].into(), firings, triggers, code, ill_defined, interpreted }
     }
 }

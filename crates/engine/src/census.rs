@@ -3,10 +3,11 @@
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use crate::frontier::{Run, batches};
-use crate::store::{PAGE_BYTES, Set, SharedReader, Store, Tiling, lock, mix};
-use crate::{Batch, Form, RegionId};
+use crate::store::{CELL_BYTES, PAGE_BYTES, Set, SharedReader, Store, Tiling, lock, mix};
+use crate::{Batch, Form, RegionId, StoreKind};
 
 /// The states that a region holds so far.
 pub struct Census<'a> {
@@ -55,7 +56,7 @@ impl<'a> Census<'a> {
     /// The number of pieces that [`Census::read`] gives the keys in.
     pub(crate) fn pieces(&self) -> usize {
         match &self.store.set {
-            Set::List(_) => 1,
+            Set::List(..) => 1,
             Set::Shared(shared) => self.reader.get_or_init(|| shared.reader()).pieces(),
         }
     }
@@ -64,7 +65,7 @@ impl<'a> Census<'a> {
     pub(crate) fn read(&self, piece: usize) -> Vec<u64> {
         let mut keys = Vec::new();
         match &self.store.set {
-            Set::List(list) => keys.clone_from(&lock(list).keys),
+            Set::List(list, _) => keys.clone_from(&lock(list).keys),
             Set::Shared(shared) => {
                 self.reader.get_or_init(|| shared.reader()).read(piece, &mut keys)
             }
@@ -87,32 +88,30 @@ impl<'a> Census<'a> {
         (0..self.pieces()).into_par_iter().fold(T::default, add).collect()
     }
 
-    /// About how much memory a bitmap would take for the states, had they the keys of this
-    /// form that `translate` appends.
+    /// About how much memory the states would take in a bitmap or in lanes, had they the keys of
+    /// this form that `translate` appends.
     pub fn bitmap_bytes(
         &self,
         form: Form,
         translate: impl Fn(&[u64], &mut Vec<u64>) + Sync,
     ) -> u64 {
-        // Counting the pages whose hash ends in so many zeros needs little memory.
+        let (tiling, has_pages) = (Tiling::new(form), form.store == StoreKind::Lanes);
+        // Counting the pages or cells whose hash has so many zeros needs little memory.
         let rarity = (self.states() >> 14).next_power_of_two().min(256);
-        let sampled = self.fold(|(pages, keys): &mut (Vec<u64>, Vec<u64>), batch| {
+        let sampled = self.fold(|(units, keys): &mut (Vec<u64>, Vec<u64>), batch| {
             keys.clear();
             translate(batch.keys, keys);
-            let page = |key: &[u64]| {
-                key[1..]
-                    .iter()
-                    .fold(mix(Tiling::new(form).page(key[0])), |hash, word| mix(hash ^ word))
+            let first = |word| if has_pages { tiling.page(word) } else { word >> 6 };
+            let unit = |key: &[u64]| {
+                key[1..].iter().fold(mix(first(key[0])), |hash, word| mix(hash ^ word))
             };
-            pages.extend(
+            units.extend(
                 keys.chunks_exact(form.words)
-                    .map(page)
+                    .map(unit)
                     .filter(|hash| (hash >> 32) & (rarity - 1) == 0),
             );
         });
-        let mut pages: Vec<_> = sampled.into_iter().flat_map(|own| own.0).collect();
-        pages.sort_unstable();
-        pages.dedup();
-        pages.len() as u64 * rarity * PAGE_BYTES as u64
+        let units: FxHashSet<_> = sampled.into_iter().flat_map(|own| own.0).collect();
+        units.len() as u64 * rarity * if has_pages { PAGE_BYTES } else { CELL_BYTES } as u64
     }
 }

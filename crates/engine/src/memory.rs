@@ -5,6 +5,8 @@ use std::sync::atomic::AtomicU64;
 
 use memmap2::MmapMut;
 
+/// The words in a cache line.
+pub const LINE_WORDS: usize = 8;
 /// The words in a huge page.
 pub const HUGE_PAGE_WORDS: usize = (2 << 20) / 8;
 
@@ -13,10 +15,10 @@ pub const HUGE_PAGE_WORDS: usize = (2 << 20) / 8;
 #[error("there is no memory left for the visited set")]
 pub struct Exhausted;
 
-/// Atomic words that start at zero. Large ones are mapped, so that they cost nothing until they
+/// Atomic words that start at zero, and at a cache line. Large ones are mapped, so that they cost nothing until they
 /// are touched, get huge pages, and can be given back piece by piece.
 pub enum Words {
-    Heap(Box<[AtomicU64]>),
+    Heap { words: Box<[AtomicU64]>, skip: usize, len: usize },
     Mapped { map: MmapMut, skip: usize, len: usize },
 }
 
@@ -24,9 +26,14 @@ impl Words {
     pub fn zeroed(len: usize) -> Result<Self, Exhausted> {
         if len < HUGE_PAGE_WORDS {
             let mut words = Vec::new();
-            words.try_reserve_exact(len).map_err(|_| Exhausted)?;
-            words.resize_with(len, AtomicU64::default);
-            return Ok(Self::Heap(words.into()));
+            words.try_reserve_exact(len + LINE_WORDS).map_err(|_| Exhausted)?;
+            words.resize_with(len + LINE_WORDS, AtomicU64::default);
+            let words = words.into_boxed_slice();
+            return Ok(Self::Heap {
+                skip: words.as_ptr().align_offset(8 * LINE_WORDS) % LINE_WORDS,
+                words,
+                len,
+            });
         }
         const HUGE: usize = 8 * HUGE_PAGE_WORDS;
         let bytes = (8 * len).next_multiple_of(HUGE);
@@ -66,7 +73,7 @@ impl Deref for Words {
     #[allow(unsafe_code)]
     fn deref(&self) -> &[AtomicU64] {
         match self {
-            Self::Heap(words) => words,
+            Self::Heap { words, skip, len } => &words[*skip..][..*len],
             // SAFETY: `zeroed` mapped `len` writable words after `skip` bytes, aligned to a huge
             // page. Any bits are a valid atomic, the map lives as long as `self`, and nothing
             // writes to it but through these atomics.
@@ -77,11 +84,10 @@ impl Deref for Words {
     }
 }
 
-/// Starts to load the word's cache line, so that many misses can be under way at once.
+/// Starts to load a cache line, so that many misses can be under way at once.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub fn prefetch<T>(word: &T) {
-    let address: *const T = word;
+pub fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch has no effect that a program can see, and every x86-64 has SSE.
     unsafe {

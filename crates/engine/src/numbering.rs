@@ -8,10 +8,16 @@ use crate::store::{Buffers, Ranks, Set, Store, lock};
 /// What a key that was never visited gets.
 pub const UNNUMBERED: u32 = u32::MAX;
 
+enum Index {
+    /// The rows of a list, by ascending key.
+    Order(Vec<u32>),
+    Ranks(Ranks),
+}
+
 /// The numbers `0..len`, one for each visited state. They may differ from run to run.
 pub struct Numbering<'a> {
-    /// By region: its store, its first number, and the ranks of a shared set.
-    regions: Vec<Option<(&'a Store, u32, Option<Ranks>)>>,
+    /// By region: its store, its first number, and the ranks in it.
+    regions: Vec<Option<(&'a Store, u32, Index)>>,
     len: usize,
 }
 
@@ -28,8 +34,8 @@ impl<'a> Numbering<'a> {
             len += store.map_or(0, Store::states);
         }
         let ranked = |(store, first): (Option<&'a Store>, u32)| match &store?.set {
-            Set::List(_) => Some((store?, first, None)),
-            Set::Shared(shared) => Some((store?, first, Some(shared.ranks()))),
+            Set::List(list, _) => Some((store?, first, Index::Order(lock(list).order()))),
+            Set::Shared(shared) => Some((store?, first, Index::Ranks(shared.ranks()))),
         };
         let regions = stores.into_par_iter().zip(firsts).map(ranked);
         (len < UNNUMBERED.into()).then(|| Self { regions: regions.collect(), len: len as usize })
@@ -55,14 +61,15 @@ impl<'a> Numbering<'a> {
         let mut push =
             |rank: Option<u32>| numbers.push(rank.map_or(UNNUMBERED, |rank| first + rank));
         match (&store.set, ranks) {
-            (Set::Shared(shared), Some(ranks)) => {
+            (Set::Shared(shared), Index::Ranks(ranks)) => {
                 shared.rank_each(ranks, keys, &mut scratch.0, push)
             }
-            (Set::List(list), _) => {
+            (Set::List(list, _), Index::Order(order)) => {
                 let list = lock(list);
-                keys.chunks_exact(words).for_each(|key| push(list.row(key)));
+                let rank = |key| order.binary_search_by_key(&key, |&row| list.key(row)).ok();
+                keys.chunks_exact(words).for_each(|key| push(rank(key).map(|rank| rank as u32)));
             }
-            (Set::Shared(_), None) => unreachable!("a shared set has its ranks"),
+            _ => unreachable!("each set has its own kind of index"),
         }
     }
 }

@@ -6,11 +6,11 @@ use rayon::prelude::*;
 
 use crate::frontier::Run;
 use crate::memory::Exhausted;
-use crate::store::{Buffers, Set, Store, lock};
+use crate::store::{Buffers, Pool, Set, Store, lock};
 use crate::worker::spread_into_lanes;
 use crate::{Census, Form, Space, StoreKind};
 
-/// A region's new encoding, with its states in it.
+/// A region's new encoding, with its states in it. Those of a list have yet to enter the pool.
 pub struct Recoded<S: Space> {
     pub recoding: S::Recoding,
     pub store: Store,
@@ -22,17 +22,18 @@ impl<S: Space> Recoded<S> {
         census: &Census,
         form: Form,
         recoding: S::Recoding,
+        pool: &Pool,
     ) -> Result<Self, Exhausted> {
-        let mut store = Store::new(form, census.states())?;
+        let mut store = Store::new(form, census.states(), pool)?;
         let translated = |piece| {
             let mut keys = Vec::new();
             space.translate(&recoding, &census.read(piece), &mut keys);
             keys
         };
         match &mut store.set {
-            Set::List(list) => {
+            Set::List(list, _) => {
                 let mut list = lock(list);
-                (0..census.pieces()).for_each(|piece| list.insert(&translated(piece), form.words));
+                list.keys = (0..census.pieces()).flat_map(translated).collect();
                 list.harvest();
             }
             Set::Shared(shared) => {

@@ -20,7 +20,7 @@ const SOLO_NANOS: f64 = 50_000.0;
 /// A task should take at least this long, and a level give each thread this many.
 const TASK_NANOS: f64 = 25_000.0;
 const TASKS_PER_THREAD: usize = 8;
-const MOST_TASK_ROWS: usize = 1 << 13;
+const MOST_TASK_ROWS: usize = 1 << 11;
 /// From this many runs on, the bookkeeping between rounds is done in parallel too.
 const MANY_RUNS: usize = 512;
 
@@ -68,11 +68,14 @@ impl<S: Space> Search<S> {
         key: &[u64],
         keep_levels: bool,
     ) -> Result<Self, Exhausted> {
-        let stores = Stores::new();
+        let mut stores = Stores::new()?;
         let store = stores.get_or_create(region, || space.form(region))?;
-        let Set::List(list) = &store.set else { panic!("the first region starts as a list") };
-        lock(list).insert(key, key.len());
+        let &Set::List(ref list, tag) = &store.set else {
+            panic!("the first region starts as a list")
+        };
+        lock(list).push(key);
         let first = Run { region, bucket: None, block: None, rows: lock(list).harvest() };
+        stores.pool.insert_alone(key, key.len(), tag)?;
         let mut search = Self {
             space,
             stores,
@@ -172,6 +175,7 @@ impl<S: Space> Search<S> {
             level.next.append(&mut harvest.runs);
             due.append(&mut harvest.obstacles);
             lists.append(&mut harvest.lists);
+
             for (region, mut outbox) in harvest.outboxes.drain() {
                 let store = self.stores.get_mut(region);
                 outbox.close(region, store, 1, &mut level.next);
@@ -182,10 +186,11 @@ impl<S: Space> Search<S> {
                 due.extend(store.is_crowded().then_some(region));
             }
         }
+        self.stores.pool.make_room()?;
         let stores = &self.stores;
         let harvest = |&region: &RegionId| {
             let store = stores.get(region);
-            let Set::List(list) = &store.set else { unreachable!("only lists are listed") };
+            let Set::List(list, _) = &store.set else { unreachable!("only lists are listed") };
             let rows = lock(list).harvest();
             let crowded =
                 matches!(store.form.store, StoreKind::List { limit } if rows.end > limit as usize);
@@ -216,7 +221,9 @@ impl<S: Space> Search<S> {
         let review = |&region: &RegionId| {
             let census = Census::new(region, stores.get(region), runs_of(&level.next, region));
             let verdict = space.review(region, &census);
-            verdict.map(|(form, recoding)| Recoded::new(space, &census, form, recoding)).transpose()
+            verdict
+                .map(|(form, recoding)| Recoded::new(space, &census, form, recoding, &stores.pool))
+                .transpose()
         };
         let recoded: Vec<_> = due.par_iter().map(review).collect::<Result<_, _>>()?;
         if recoded.iter().any(Option::is_some) {
@@ -231,12 +238,18 @@ impl<S: Space> Search<S> {
                 .for_each(|(new, run)| new.translate_run(space, stores.get(run.region), run));
         }
         for (region, recoded) in due.into_iter().zip(recoded) {
-            let store = self.stores.get_mut(region);
             if let Some(recoded) = recoded {
-                *store = recoded.store;
+                if let &Set::List(ref list, tag) = &recoded.store.set {
+                    self.stores.pool.insert_alone(
+                        &lock(list).keys,
+                        recoded.store.form.words,
+                        tag,
+                    )?;
+                }
+                *self.stores.get_mut(region) = recoded.store;
                 self.space.adopt(region, recoded.recoding);
             }
-            if let Set::Shared(shared) = &mut store.set {
+            if let Set::Shared(shared) = &mut self.stores.get_mut(region).set {
                 shared.make_room()?;
             }
         }

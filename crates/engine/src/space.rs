@@ -11,16 +11,17 @@ pub const KEY_BITS: u32 = 63;
 /// How a region's states are remembered. Every kind is exact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StoreKind {
-    /// A list under a lock, which costs almost nothing to set up.
+    /// A list, and a share in a set of all lists. It costs almost nothing to set up.
     List {
         /// The size at which the region is reviewed.
         limit: u32,
     },
     /// A lock-free hash table.
     Table,
-    /// A lock-free bitmap, paged on demand. It is small if keys that differ in their low bits abound.
+    /// A lock-free bitmap, whose words are kept in a table. It is small if keys that differ only in
+    /// their six lowest bits abound.
     Bitmap,
-    /// A bitmap whose words are expanded whole, 64 states at once. Keys have one word.
+    /// A bitmap in pages, whose words are expanded whole, 64 states at once. Keys have one word.
     Lanes,
 }
 
@@ -31,7 +32,7 @@ pub struct Form {
     pub words: usize,
     /// The visited set.
     pub store: StoreKind,
-    /// The width of the lowest field of a key. A hint: it shapes the pages of a bitmap.
+    /// The width of the lowest field of a key. A hint: it shapes the pages of lanes.
     pub low_bits: u32,
 }
 

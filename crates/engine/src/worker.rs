@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rustc_hash::FxHashMap;
 
 use crate::frontier::{Gatherer, Run, Task};
-use crate::store::{Buffers, Full, Set, Store, Stores, lock};
+use crate::store::{Buffers, Full, Set, Shared, Store, Stores, Tag, lock};
 use crate::{Batch, Edge, RegionId, Sink, Space, StoreKind, Tally};
 
 /// Successors wait until there are this many words of them, so that their cache misses overlap.
@@ -47,11 +47,14 @@ pub struct Harvest {
     pub outboxes: FxHashMap<RegionId, Outbox>,
     /// The lists whose first new state this worker found.
     pub lists: Vec<RegionId>,
+
     /// The regions where it met a misfit or a full set.
     pub obstacles: Vec<RegionId>,
     /// The tasks to run again.
     pub set_aside: Vec<Task>,
     pub exhausted: bool,
+    /// A buffer: for each pending key of a list, its tag and the index of its target.
+    owners: Vec<(Tag, usize)>,
 }
 
 impl Outbox {
@@ -90,7 +93,7 @@ impl<S: Space> Worker<S> {
             harvest: &mut self.harvest,
             pending: &mut self.pending,
             buffers: &mut self.buffers,
-            target: None,
+            targets: Vec::new(),
             misfit: false,
             full: false,
         };
@@ -114,70 +117,104 @@ impl<S: Space> Worker<S> {
 struct Inserter<'a, S> {
     round: &'a Round<'a, S>,
     harvest: &'a mut Harvest,
-    /// Successors for `target`, as rows of its frontier.
+    /// Successors, as rows of their regions' frontiers.
     pending: &'a mut Vec<u64>,
+    /// Where they go, each from some word on. Several are lists with keys of one width.
+    targets: Vec<(RegionId, &'a Store, usize)>,
     buffers: &'a mut Buffers,
-    target: Option<(RegionId, &'a Store)>,
     misfit: bool,
     full: bool,
 }
 
 impl<'a, S: Space> Inserter<'a, S> {
-    /// Makes `region` the target of what is pending. `None` if nothing need be inserted any more.
+    /// Makes `region` the target of what comes next. `None` if nothing need be inserted any more.
     #[inline]
     fn aim(&mut self, region: RegionId) -> Option<&'a Store> {
-        match self.target {
-            Some((target, store)) if target == region && self.pending.len() < PENDING_WORDS => {
-                return Some(store);
-            }
-            _ => self.flush(),
+        match self.targets.last() {
+            Some(_) if self.pending.len() >= PENDING_WORDS => self.flush(),
+            Some(&(last, store, _)) if last == region => return Some(store),
+            _ => {}
         }
         if self.full || self.round.is_saturated() {
             return None;
         }
-        let store = self.round.stores.get_or_create(region, || self.round.space.form(region)).ok();
-        if store.is_none() {
+        let Ok(store) = self.round.stores.get_or_create(region, || self.round.space.form(region))
+        else {
             (self.harvest.exhausted, self.full) = (true, true);
+            return None;
+        };
+        let pooled = |store: &Store| matches!(store.set, Set::List(..)).then_some(store.form.words);
+        if self
+            .targets
+            .last()
+            .is_some_and(|last| pooled(store).is_none() || pooled(store) != pooled(last.1))
+        {
+            self.flush();
         }
-        self.target = store.map(|store| (region, store));
-        store
+        self.targets.push((region, store, self.pending.len()));
+        Some(store)
     }
 
     fn flush(&mut self) {
-        let Some((region, store)) = self.target.take() else { return };
-        let (found, outcome) = self.insert_pending(region, store);
+        let Some(&(region, store, _)) = self.targets.first() else { return };
+        let (found, outcome) = match &store.set {
+            Set::Shared(shared) => self.insert_shared(region, store, shared),
+            Set::List(..) => self.insert_pooled(store.form.words),
+        };
         self.pending.clear();
+        self.targets.clear();
         if self.round.room.is_some() && found > 0 {
             self.round.found.fetch_add(found, Relaxed);
         }
-        if outcome.is_err() {
-            self.harvest.obstacles.push(region);
-            self.full = true;
-        }
+        self.full |= outcome.is_err();
     }
 
-    /// Returns how many states were new, and whether all were dealt with.
-    fn insert_pending(&mut self, region: RegionId, store: &Store) -> (u64, Result<(), Full>) {
-        let shared = match &store.set {
-            Set::Shared(shared) => shared,
-            Set::List(list) => {
+    /// Returns how many states were new, and whether the round can go on.
+    fn insert_pooled(&mut self, words: usize) -> (u64, Result<(), Full>) {
+        let (keys, targets, Harvest { owners, lists, .. }) =
+            (&self.pending[..], &self.targets, &mut *self.harvest);
+        owners.clear();
+        let ends = targets.iter().skip(1).map(|target| target.2).chain([keys.len()]);
+        for (index, (target, end)) in targets.iter().zip(ends).enumerate() {
+            let Set::List(_, tag) = target.1.set else { unreachable!("only lists wait together") };
+            owners.resize(end / words, (tag, index));
+        }
+        let (mut found, mut is_overgrown) = (0, false);
+        let outcome = self.round.stores.pool.insert(
+            keys,
+            words,
+            |at| owners[at].0,
+            self.buffers,
+            |at| {
+                let (region, store, _) = targets[owners[at].1];
+                let (Set::List(list, _), StoreKind::List { limit }) =
+                    (&store.set, store.form.store)
+                else {
+                    return;
+                };
                 let mut list = lock(list);
-                let (had_news, before) = (list.has_news(), list.len());
-                if matches!(store.form.store, StoreKind::List { limit } if before > limit as usize + LIST_SLACK)
-                {
-                    return (0, Err(Full));
-                }
-                list.insert(self.pending, store.form.words);
-                self.harvest.lists.extend((list.has_news() && !had_news).then_some(region));
-                return ((list.len() - before) as u64, Ok(()));
-            }
-        };
+                lists.extend((!list.has_news()).then_some(region));
+                list.push(&keys[at * words..][..words]);
+                is_overgrown |= list.keys.len() > words * (limit as usize + LIST_SLACK);
+                found += 1;
+            },
+        );
+        (found, if is_overgrown { Err(Full) } else { outcome })
+    }
+
+    /// As [`Self::insert_pooled`].
+    fn insert_shared(
+        &mut self,
+        region: RegionId,
+        store: &Store,
+        shared: &Shared,
+    ) -> (u64, Result<(), Full>) {
         let outbox = self.harvest.outboxes.entry(region).or_default();
         let mut found = 0;
         let outcome = if store.form.store == StoreKind::Lanes {
             let fences = &shared.fences[..];
             outbox.blocks.resize_with(fences.len() + 1, Vec::new);
-            shared.insert_lanes(self.pending.as_chunks().0, |cell| {
+            shared.insert_lanes(self.pending.as_chunks().0, self.buffers, |cell| {
                 found += u64::from(cell[1].count_ones());
                 outbox.blocks[fences.partition_point(|&fence| fence <= cell[0])]
                     .extend_from_slice(&cell);
@@ -191,6 +228,7 @@ impl<'a, S: Space> Inserter<'a, S> {
             outcome
         };
         outbox.states += found;
+        self.harvest.obstacles.extend(outcome.is_err().then_some(region));
         (found, outcome)
     }
 }

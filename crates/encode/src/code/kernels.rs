@@ -2,6 +2,30 @@
 
 use pulp::Arch;
 
+/// The words in the widest vector, and in a selection of a full batch without lanes.
+const VECTOR: usize = 8;
+
+#[inline(always)]
+fn update(out: &mut [u64], a: &[u64], f: impl Fn(u64, u64) -> u64) {
+    // The general loop is unrolled so far that a short one never reaches its vector part.
+    if let (Ok(out), Some(&a)) =
+        (<&mut [u64; VECTOR]>::try_from(&mut *out), a.first_chunk::<VECTOR>())
+    {
+        for at in 0..VECTOR {
+            out[at] = f(out[at], a[at]);
+        }
+        return;
+    }
+    for (out, &a) in out.iter_mut().zip(a) {
+        *out = f(*out, a);
+    }
+}
+
+#[inline(always)]
+fn count(bits: &[u64]) -> u64 {
+    bits.iter().fold(0, |count, word| count + u64::from(word.count_ones()))
+}
+
 /// The vector instructions to use.
 #[derive(Clone, Copy, Debug)]
 pub struct Vectors(Arch);
@@ -22,12 +46,19 @@ impl Vectors {
         all
     }
 
+    /// Runs a loop over so many words. A very short one is not worth the call.
+    #[inline(always)]
+    fn run<T>(self, words: usize, work: impl FnOnce() -> T) -> T {
+        if words <= 2 { work() } else { self.0.dispatch(work) }
+    }
+
     /// `out[i] = f(out[i], a[i])`
     #[inline(always)]
     pub(crate) fn update(self, out: &mut [u64], a: &[u64], f: impl Fn(u64, u64) -> u64) {
-        self.0.dispatch(
+        self.run(
+            out.len(),
             #[inline(always)]
-            move || out.iter_mut().zip(a).for_each(|(out, &a)| *out = f(*out, a)),
+            move || update(out, a, f),
         );
     }
 
@@ -40,7 +71,8 @@ impl Vectors {
         b: &[u64],
         f: impl Fn(u64, u64) -> u64,
     ) -> u64 {
-        self.0.dispatch(
+        self.run(
+            out.len(),
             #[inline(always)]
             move || {
                 let mut union = 0;
@@ -53,26 +85,59 @@ impl Vectors {
         )
     }
 
-    /// Bit `i` of `out` is `f(a[i])`.
+    /// Sets `out` to the bits that all parts have, each after its exclusive or.
     #[inline(always)]
-    pub(crate) fn pack(self, out: &mut [u64], a: &[u64], f: impl Fn(u64) -> bool) {
-        #[inline(always)]
-        fn bits(values: &[u64], f: impl Fn(u64) -> bool) -> u64 {
-            let mut bits = 0;
-            for (at, &value) in values.iter().enumerate() {
-                bits |= u64::from(f(value)) << at;
-            }
-            bits
-        }
-        self.0.dispatch(
+    pub(crate) fn intersect<'a>(
+        self,
+        out: &mut [u64],
+        parts: impl Iterator<Item = (&'a [u64], u64)>,
+    ) {
+        self.run(
+            out.len(),
             #[inline(always)]
             move || {
-                let (whole, rest) = a.as_chunks::<64>();
-                for (out, values) in out.iter_mut().zip(whole) {
-                    *out = bits(values, &f);
+                for (at, (bits, flip)) in parts.enumerate() {
+                    let keep = if at == 0 { u64::MAX } else { 0 };
+                    update(out, bits, move |all, bits| (all | keep) & (bits ^ flip));
                 }
-                if !rest.is_empty() {
-                    out[whole.len()] = bits(rest, &f);
+            },
+        );
+    }
+
+    /// Bit `i` of `out` tells whether `a[i] & mask` exceeds `low` by at most `span`.
+    #[inline(always)]
+    pub(crate) fn pack_within(self, out: &mut [u64], a: &[u64], mask: u64, low: u64, span: u64) {
+        let passes = move |(at, &value): (usize, &u64)| {
+            u64::from((value & mask).wrapping_sub(low) <= span) << at
+        };
+        // The compiler does not find the comparison that gives a mask, which is four times faster.
+        #[cfg(target_arch = "x86_64")]
+        if let Arch::V4(simd) = self.0 {
+            return simd.vectorize(
+                #[inline(always)]
+                move || {
+                    let avx = simd.avx512f;
+                    let [mask, low, span] =
+                        [mask, low, span].map(|value| avx._mm512_set1_epi64(value as i64));
+                    let (whole, rest) = a.as_chunks::<VECTOR>();
+                    let bytes: &mut [u8] = pulp::bytemuck::cast_slice_mut(out);
+                    for (byte, &values) in bytes.iter_mut().zip(whole) {
+                        let over = avx
+                            ._mm512_sub_epi64(avx._mm512_and_si512(pulp::cast(values), mask), low);
+                        *byte = avx._mm512_cmple_epu64_mask(over, span);
+                    }
+                    if !rest.is_empty() {
+                        bytes[whole.len()] = rest.iter().enumerate().map(passes).sum::<u64>() as u8;
+                    }
+                },
+            );
+        }
+        self.run(
+            a.len(),
+            #[inline(always)]
+            move || {
+                for (out, values) in out.iter_mut().zip(a.chunks(64)) {
+                    *out = values.iter().enumerate().map(passes).fold(0, |bits, bit| bits | bit);
                 }
             },
         );
@@ -81,9 +146,23 @@ impl Vectors {
     /// The number of set bits.
     #[inline(always)]
     pub(crate) fn count(self, bits: &[u64]) -> u64 {
-        self.0.dispatch(
+        self.run(
+            bits.len(),
             #[inline(always)]
-            move || bits.iter().fold(0, |count, word| count + u64::from(word.count_ones())),
+            move || count(bits),
+        )
+    }
+
+    /// Adds bits to `all`, and counts them.
+    #[inline(always)]
+    pub(crate) fn include(self, all: &mut [u64], bits: &[u64]) -> u64 {
+        self.run(
+            all.len(),
+            #[inline(always)]
+            move || {
+                update(all, bits, |all, bits| all | bits);
+                count(bits)
+            },
         )
     }
 

@@ -50,11 +50,9 @@ impl<'a, 'b> Lowering<'a, 'b> {
         lowering
     }
 
-    pub fn finish(mut self) -> Code {
-        self.code.columns.shrink_to_fit();
-        self.code.tests.shrink_to_fit();
-        self.code.deltas.shrink_to_fit();
-        self.code
+    /// The code, in allocations of just its size: a model may keep a million of them.
+    pub fn finish(self) -> Code {
+        self.code.clone()
     }
 
     /// Whether the field is the one that lanes count up.

@@ -61,14 +61,14 @@ impl Not for Literal {
 /// Ranges are inclusive.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Test {
-    /// A field lies in a range. The field is the same in all lanes.
+    /// A field lies in a range, which leaves out zero. The field is the same in all lanes.
     Field(Field, u64, u64),
     /// A column lies in a range.
     Column(ColumnId, i64, i64),
     All(Box<[Literal]>),
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Code {
     /// Each with what it gains from one lane to the next, if that is a constant.
     columns: Vec<(Column, Option<i64>)>,
@@ -95,6 +95,19 @@ pub struct Transfer {
 }
 
 impl Code {
+    /// A word of the key and some of its bits, one of which is set wherever the literal holds.
+    pub fn trigger(&self, literal: Literal) -> Option<(usize, u64)> {
+        match &self.tests[literal.test()] {
+            _ if literal.flip() != 0 => None,
+            Test::Field(field, ..) => Some((field.word as usize, field.max() << field.shift)),
+            Test::Column(..) => None,
+            Test::All(parts) => parts
+                .iter()
+                .filter(|part| matches!(self.tests[part.test()], Test::Field(..)))
+                .find_map(|&part| self.trigger(part)),
+        }
+    }
+
     pub fn delta(&self, range: &Range<u32>) -> &[(usize, u64)] {
         &self.deltas[range.start as usize..range.end as usize]
     }

@@ -192,12 +192,13 @@ impl Runner {
                     };
                 }
                 let (start, _, out) = self.allocate(self.width);
-                out.fill(u64::MAX);
-                for part in literals {
-                    let (earlier, out) = self.buffer[..self.used].split_at_mut(start);
-                    let (bits, flip) = (&earlier[self.tests[part.test()].start..], part.flip());
-                    vectors.update(out, bits, move |all, bits| all & (bits ^ flip));
+                if literals.is_empty() {
+                    out.fill(u64::MAX);
                 }
+                let (earlier, out) = self.buffer[..self.used].split_at_mut(start);
+                let bits =
+                    |part: &Literal| (&earlier[self.tests[part.test()].start..], part.flip());
+                vectors.intersect(out, literals.iter().map(bits));
                 start
             }
         }
@@ -213,7 +214,7 @@ impl Runner {
         if has_lanes {
             vectors.update(out, values, move |_, value| u64::from(passes(value)).wrapping_neg());
         } else {
-            vectors.pack(out, values, passes);
+            vectors.pack_within(out, values, mask, low, span);
         }
         start
     }

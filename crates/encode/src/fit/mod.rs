@@ -24,12 +24,12 @@ use crate::{Extremes, Gauge, Tuning};
 
 /// How often a compact layout is corrected by the states that it misses, before a plain one is used.
 const MOST_CORRECTIONS: usize = 8;
-/// The bytes for each state up to which a bitmap is chosen over a table, which takes 10 to 18.
+/// The bytes for each state up to which a bitmap is chosen over a table, which takes 10 to 16.
 const BITMAP_BYTES: u64 = 12;
-/// Lanes are so much faster that they may take more. So may a bitmap that is already in use.
+/// Lanes are so much faster that they may take more.
 const LANES_BYTES: u64 = 32;
 /// Past so many states, looking for a better visited set costs more than it is likely to gain.
-const SETTLED: u64 = 1 << 22;
+const SETTLED: u64 = 1 << 20;
 
 /// The number of states at which the choice of a visited set is next looked at.
 pub fn next_review(reviewed_at: u64) -> u64 {
@@ -91,12 +91,11 @@ impl Fitter<'_, '_> {
     pub fn tune(&self, has_misfit: bool) -> Option<Recoding> {
         let (old_store, states) = (self.census.form().store, self.census.states());
         let is_new = has_misfit || matches!(old_store, StoreKind::List { .. });
-        let is_dense =
-            old_store != StoreKind::Table && self.census.bytes() as u64 <= LANES_BYTES * states;
+
         let is_settled = match old_store {
             _ if self.tuning.store.is_some() => true,
-            StoreKind::Lanes => is_dense,
-            StoreKind::Bitmap => is_dense && states > SETTLED,
+            StoreKind::Lanes => self.census.bytes() as u64 <= LANES_BYTES * states,
+
             _ => states > SETTLED,
         };
         if !is_new && is_settled {
@@ -107,15 +106,12 @@ impl Fitter<'_, '_> {
         if let Some(lanes) = self.with_lanes(&recoding) {
             return Some(lanes);
         }
-        recoding.store = match self.tuning.store {
-            Some(StoreKind::Bitmap | StoreKind::Lanes) => StoreKind::Bitmap,
-            Some(_) => StoreKind::Table,
-            None if !is_new && is_dense => old_store,
-            None if recoding.bitmap_bytes(self.census) <= BITMAP_BYTES * states => {
-                StoreKind::Bitmap
-            }
-            None => StoreKind::Table,
+        recoding.store = StoreKind::Bitmap;
+        let is_bitmap = match self.tuning.store {
+            Some(store) => store != StoreKind::Table,
+            None => recoding.bitmap_bytes(self.census) <= BITMAP_BYTES * states,
         };
+        recoding.store = if is_bitmap { StoreKind::Bitmap } else { StoreKind::Table };
         (is_new || recoding.store != old_store).then_some(recoding)
     }
 

@@ -1,13 +1,14 @@
-//! A bit for each key, in pages that exist only once they hold a state.
+//! A bit for each key of one word, in pages that exist only once they hold a state.
 //!
 //! Some low bits of a key pick the bit in a page, and the rest is interned to the page's number. So
-//! keys may have any width, and pages lie close together in memory however scattered the keys are.
+//! pages lie close together in memory however scattered the keys are.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Full;
-use super::slots::Interner;
+use super::interner::Interner;
+use super::slots::{WAVE, set_bits};
 use crate::memory::{Exhausted, HUGE_PAGE_WORDS, Words, prefetch};
 use crate::{Form, positions};
 
@@ -17,10 +18,8 @@ const PAGE_WORDS: usize = 1 << (PAGE_BITS - 6);
 /// What a page costs, with its share of the directory.
 pub const PAGE_BYTES: usize = 8 * PAGE_WORDS + 48;
 const SEGMENT_PAGES: usize = HUGE_PAGE_WORDS / PAGE_WORDS;
-/// How many cache misses are started before the first is waited for.
-const WAVE: usize = 64;
 
-/// Splits the first word of a key into a page and a bit.
+/// Splits a key into a page and a bit.
 ///
 /// A page takes six bits of the lowest field and five bits above that field. States lie in patches,
 /// and such a tile is covered far better than a strip along a wide field would be.
@@ -43,12 +42,12 @@ impl Tiling {
 
     /// The key's word within its page.
     #[inline(always)]
-    pub fn word(self, key: u64) -> usize {
+    fn word(self, key: u64) -> usize {
         (key >> (6 + self.skipped)) as usize % PAGE_WORDS
     }
 
     /// The key with this bit of this page.
-    pub fn key(self, page: u64, bit: usize) -> u64 {
+    fn key(self, page: u64, bit: usize) -> u64 {
         let (middle, bit) = ((1 << self.skipped) - 1, bit as u64);
         (page & !middle) << PAGE_BITS
             | (bit / 64) << (6 + self.skipped)
@@ -58,59 +57,46 @@ impl Tiling {
 }
 
 pub struct Bitmap {
-    pub directory: Interner,
+    tiling: Tiling,
+    directory: Interner,
     /// All but a lone first one hold `SEGMENT_PAGES` pages, so growing copies next to nothing.
     segments: Vec<Words>,
     pages: usize,
 }
 
 impl Bitmap {
-    pub fn new() -> Result<Self, Exhausted> {
-        Ok(Self { directory: Interner::new()?, segments: vec![Words::zeroed(0)?], pages: 0 })
+    pub fn new(form: Form) -> Result<Self, Exhausted> {
+        Ok(Self {
+            tiling: Tiling::new(form),
+            directory: Interner::new()?,
+            segments: vec![Words::zeroed(0)?],
+            pages: 0,
+        })
     }
 
     pub fn bytes(&self) -> usize {
-        8 * PAGE_WORDS * self.directory.issued() + self.directory.slots.bytes()
+        8 * PAGE_WORDS * self.directory.issued() + self.directory.bytes()
     }
 
-    /// Sets `count` groups of bits. `group(i)` gives the page's key, the word within it, and the
-    /// bits; `fresh(i, bits)` is told of those that were clear.
+    /// Sets the bits of pairs of a key and its lanes, and tells `fresh` of the lanes that were clear.
     #[inline(always)]
     pub fn insert(
         &self,
-        count: usize,
-        group: impl Fn(usize) -> (u64, usize, u64),
-        mut fresh: impl FnMut(usize, u64),
+        rows: &[[u64; 2]],
+        pages: &mut Vec<u64>,
+        mut fresh: impl FnMut([u64; 2]),
     ) -> Result<(), Full> {
-        let view = self.directory.slots.view();
-        let unset = AtomicU64::new(0);
-        let (mut homes, mut words) = ([0; WAVE], [&unset; WAVE]);
-        for start in (0..count).step_by(WAVE) {
-            let wave = start..count.min(start + WAVE);
-            for (at, home) in wave.clone().zip(&mut homes) {
-                *home = view.home(group(at).0);
-                view.prefetch(*home);
-            }
-            for ((at, &home), word) in wave.clone().zip(&homes).zip(&mut words) {
-                let (page_key, index, _) = group(at);
-                let page = self.page(self.directory.intern(view, page_key, home)?).ok_or(Full)?;
-                *word = &page[index % PAGE_WORDS];
+        let (tiling, unset) = (self.tiling, AtomicU64::new(0));
+        pages.clear();
+        pages.extend(rows.iter().map(|row| tiling.page(row[0])));
+        let (mut numbers, mut words) = ([0; WAVE], [&unset; WAVE]);
+        for (start, rows) in (0..).step_by(WAVE).zip(rows.chunks(WAVE)) {
+            self.directory.intern_all(pages, start, &mut numbers)?;
+            for ((row, &number), word) in rows.iter().zip(&numbers).zip(&mut words) {
+                *word = &self.page(number).ok_or(Full)?[tiling.word(row[0])];
                 prefetch(*word);
             }
-            // Most successors are known, and a load leaves their line shared between cores. The
-            // others are listed without a branch, which would be mispredicted half of the time.
-            let mut unknown = 0;
-            for (index, (at, word)) in wave.zip(&words).enumerate() {
-                homes[unknown % WAVE] = index;
-                unknown += usize::from(group(at).2 & !word.load(Relaxed) != 0);
-            }
-            for &index in &homes[..unknown] {
-                let bits = group(start + index).2;
-                let new = bits & !words[index % WAVE].fetch_or(bits, Relaxed);
-                if new != 0 {
-                    fresh(start + index, new);
-                }
-            }
+            set_bits(&words[..rows.len()], |at| rows[at][1], |at, new| fresh([rows[at][0], new]));
         }
         Ok(())
     }
@@ -120,29 +106,38 @@ impl Bitmap {
         self.segments.get(number / SEGMENT_PAGES)?.as_chunks().0.get(number % SEGMENT_PAGES)
     }
 
-    /// Calls `visit` with the key of each page in a range of the directory, and its set bits.
-    pub fn for_each_page(
-        &self,
-        slots: Range<usize>,
-        mut visit: impl FnMut(u64, &mut dyn Iterator<Item = usize>),
-    ) {
+    /// The slots of its directory.
+    pub fn slots(&self) -> usize {
+        self.directory.capacity()
+    }
+
+    /// Appends the keys in the pages of a range of slots.
+    pub fn push_keys(&self, slots: Range<usize>, keys: &mut Vec<u64>) {
         for (page_key, number) in self.directory.entries(slots) {
-            if let Some(page) = self.page(number) {
-                visit(page_key, &mut positions(&page.each_ref().map(|word| word.load(Relaxed))));
-            }
+            let words = self
+                .page(number)
+                .map(|page| page.each_ref().map(|word| word.load(Relaxed)))
+                .unwrap_or_default();
+            positions(&words).for_each(|bit| keys.push(self.tiling.key(page_key, bit)));
         }
     }
 
-    /// Where a page starts among the words of [`Bitmap::map_words_by_key`].
+    /// Calls `visit` with the index of each key's word in [`Bitmap::map_words_by_key`], if it has one.
     #[inline(always)]
-    pub fn first_word(&self, page_key: u64) -> Option<usize> {
-        self.directory.find(page_key).map(|number| number * PAGE_WORDS)
+    pub fn find_all(&self, keys: &[u64], mut visit: impl FnMut(Option<usize>)) {
+        let mut last = (u64::MAX, None);
+        for &key in keys {
+            let page = self.tiling.page(key);
+            if last.0 != page {
+                last = (page, self.directory.find(page));
+            }
+            visit(last.1.map(|number| number * PAGE_WORDS + self.tiling.word(key)));
+        }
     }
 
     /// What `map` gives for each word. It sees pages in the order of their keys.
     pub fn map_words_by_key<T: Clone + Default>(&self, mut map: impl FnMut(u64) -> T) -> Vec<T> {
-        let mut pages: Vec<_> =
-            self.directory.entries(0..self.directory.slots.capacity()).collect();
+        let mut pages: Vec<_> = self.directory.entries(0..self.directory.capacity()).collect();
         pages.sort_unstable();
         let mut mapped = vec![T::default(); self.directory.issued() * PAGE_WORDS];
         for (_, number) in pages {
@@ -156,12 +151,20 @@ impl Bitmap {
         mapped
     }
 
-    pub fn is_short_of_pages(&self) -> bool {
+    pub fn is_crowded(&self) -> bool {
+        self.directory.is_crowded() || self.is_short_of_pages()
+    }
+
+    fn is_short_of_pages(&self) -> bool {
         self.directory.issued() >= self.pages - self.pages / 16
     }
 
-    /// Makes room for a quarter more pages than are in use.
-    pub fn add_pages(&mut self) -> Result<(), Exhausted> {
+    /// Grows the directory, and makes room for a quarter more pages than are in use, as need be.
+    pub fn make_room(&mut self) -> Result<(), Exhausted> {
+        self.directory.make_room()?;
+        if !self.is_short_of_pages() {
+            return Ok(());
+        }
         let wanted = self.directory.issued() * 5 / 4 + 16;
         if self.pages < SEGMENT_PAGES {
             let pages = (2 * wanted).min(SEGMENT_PAGES).max(self.pages);

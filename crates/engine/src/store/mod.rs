@@ -1,7 +1,10 @@
 //! The visited sets: one for each region.
 
 mod bitmap;
+mod cells;
+mod interner;
 mod list;
+mod pool;
 mod shared;
 mod slots;
 mod tree;
@@ -9,8 +12,10 @@ mod tree;
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
 pub use bitmap::{PAGE_BYTES, Tiling};
+pub use cells::CELL_BYTES;
 pub use list::List;
-pub use shared::{Buffers, Ranks, Shared, SharedReader};
+pub use pool::{Pool, Tag};
+pub use shared::{Ranks, Shared, SharedReader};
 pub use slots::mix;
 
 use crate::memory::Exhausted;
@@ -20,8 +25,16 @@ use crate::{Form, RegionId, StoreKind};
 #[derive(Debug)]
 pub struct Full;
 
+/// A worker's buffers for inserting.
+#[derive(Default)]
+pub struct Buffers {
+    folding: tree::Folding,
+    numbers: Vec<u64>,
+    cells: Vec<u64>,
+}
+
 pub enum Set {
-    List(Mutex<List>),
+    List(Mutex<List>, Tag),
     Shared(Box<Shared>),
 }
 
@@ -38,9 +51,9 @@ pub fn lock(list: &Mutex<List>) -> MutexGuard<'_, List> {
 
 impl Store {
     /// An empty set that expects so many states.
-    pub fn new(form: Form, states: u64) -> Result<Self, Exhausted> {
+    pub fn new(form: Form, states: u64, pool: &Pool) -> Result<Self, Exhausted> {
         let set = match form.store {
-            StoreKind::List { .. } => Set::List(Mutex::default()),
+            StoreKind::List { .. } => Set::List(List::new(form.words).into(), pool.new_tag()),
             _ => Set::Shared(Box::new(Shared::new(form, states)?)),
         };
         Ok(Self { form, set })
@@ -48,14 +61,14 @@ impl Store {
 
     pub fn states(&self) -> u64 {
         match &self.set {
-            Set::List(list) => lock(list).len() as u64,
+            Set::List(list, _) => lock(list).len() as u64,
             Set::Shared(shared) => shared.states,
         }
     }
 
     pub fn bytes(&self) -> usize {
         match &self.set {
-            Set::List(list) => lock(list).bytes(),
+            Set::List(list, _) => 8 * lock(list).keys.capacity(),
             Set::Shared(shared) => shared.bytes(),
         }
     }
@@ -75,11 +88,14 @@ impl Store {
 }
 
 /// The stores by region. Any thread may add one, and none ever moves: segment `n` holds `2^n`.
-pub struct Stores([OnceLock<Box<[OnceLock<Store>]>>; 33]);
+pub struct Stores {
+    segments: [OnceLock<Box<[OnceLock<Store>]>>; 33],
+    pub pool: Pool,
+}
 
 impl Stores {
-    pub fn new() -> Self {
-        Self(std::array::from_fn(|_| OnceLock::new()))
+    pub fn new() -> Result<Self, Exhausted> {
+        Ok(Self { segments: std::array::from_fn(|_| OnceLock::new()), pool: Pool::new()? })
     }
 
     fn address(region: RegionId) -> (usize, usize) {
@@ -95,12 +111,12 @@ impl Stores {
         form: impl FnOnce() -> Form,
     ) -> Result<&Store, Exhausted> {
         let (segment, at) = Self::address(region);
-        let slots = self.0[segment]
+        let slots = self.segments[segment]
             .get_or_init(|| (0..1usize << segment).map(|_| OnceLock::new()).collect());
         if let Some(store) = slots[at].get() {
             return Ok(store);
         }
-        let store = Store::new(form(), 0)?;
+        let store = Store::new(form(), 0, &self.pool)?;
         Ok(slots[at].get_or_init(|| store))
     }
 
@@ -108,12 +124,15 @@ impl Stores {
     #[inline]
     pub fn get(&self, region: RegionId) -> &Store {
         let (segment, at) = Self::address(region);
-        self.0[segment].get().and_then(|slots| slots[at].get()).expect("the region has a store")
+        self.segments[segment]
+            .get()
+            .and_then(|slots| slots[at].get())
+            .expect("the region has a store")
     }
 
     pub fn get_mut(&mut self, region: RegionId) -> &mut Store {
         let (segment, at) = Self::address(region);
-        self.0[segment]
+        self.segments[segment]
             .get_mut()
             .and_then(|slots| slots[at].get_mut())
             .expect("the region has a store")

@@ -1,31 +1,23 @@
 //! The visited set of a large region, which all threads fill at once without a lock.
 
-use std::convert::Infallible;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::Full;
-use super::bitmap::{Bitmap, Tiling};
-use super::slots::{Interner, Slots};
+use super::bitmap::Bitmap;
+use super::cells::Cells;
+use super::slots::{Slots, WAVE};
 use super::tree::{Tree, Unfolder};
+use super::{Buffers, Full};
 use crate::memory::Exhausted;
-use crate::{Form, StoreKind};
+use crate::{Form, StoreKind, positions};
 
-/// How many keys ahead a table prefetches.
-const LOOKAHEAD: usize = 16;
-/// The slots that make one piece of a set, for reading it in parallel.
-const TABLE_PIECE: usize = 1 << 13;
-const DIRECTORY_PIECE: usize = 1 << 7;
+/// Roughly, the keys of one word that make one piece of a set, for reading it in parallel.
+const PIECE: usize = 1 << 13;
 
 enum Roots {
-    Table(Slots<1>),
-    Bitmap(Box<Bitmap>),
-}
-
-/// A worker's buffers for inserting.
-#[derive(Default)]
-pub struct Buffers {
-    nodes: Vec<[u64; 2]>,
-    roots: Vec<u64>,
+    /// With whether it has refused a key, and so must grow whatever its load.
+    Table(Slots<1>, AtomicBool),
+    Cells(Box<Cells>),
+    Pages(Box<Bitmap>),
 }
 
 /// A bit for each slot or key, in words, each with the count of those that come before it.
@@ -41,13 +33,9 @@ impl Ranks {
 
 pub struct Shared {
     words: usize,
-    tiling: Tiling,
     /// Present if keys have several words.
     tree: Option<Tree>,
     roots: Roots,
-    /// Which part refused a key, and so must grow whatever its load.
-    tree_refused: AtomicBool,
-    roots_refused: AtomicBool,
     /// The states in the set, as of the last round.
     pub states: u64,
     /// With lanes, the keys that divide the next level into buckets, ascending.
@@ -55,24 +43,29 @@ pub struct Shared {
 }
 
 impl Shared {
-    /// An empty set; a table gets room for `states`.
+    /// An empty set that expects so many states.
     pub fn new(form: Form, states: u64) -> Result<Self, Exhausted> {
-        let tree = (form.words > 1).then(|| Tree::new(form.words)).transpose()?;
+        let tree = (form.words > 1).then(Tree::new).transpose()?;
         let roots = match form.store {
-            StoreKind::Table => Roots::Table(Slots::with_room(states as usize)?),
-            _ => Roots::Bitmap(Box::new(Bitmap::new()?)),
+            StoreKind::Lanes => Roots::Pages(Box::new(Bitmap::new(form)?)),
+            StoreKind::Bitmap => Roots::Cells(Box::new(Cells::with_room(states as usize / 16)?)),
+            _ => Roots::Table(Slots::with_room(states as usize)?, false.into()),
         };
-        let (tree_refused, roots_refused) = Default::default();
-        let (words, tiling, fences) = (form.words, Tiling::new(form), Vec::new());
-        Ok(Self { words, tiling, tree, roots, tree_refused, roots_refused, states: 0, fences })
+        Ok(Self { words: form.words, tree, roots, states: 0, fences: Vec::new() })
     }
 
     pub fn bytes(&self) -> usize {
-        let tree = self.tree.as_ref().map_or(0, |tree| tree.parts.slots.bytes());
-        match &self.roots {
-            Roots::Table(table) => tree + table.bytes(),
-            Roots::Bitmap(bitmap) => tree + bitmap.bytes(),
-        }
+        self.tree.as_ref().map_or(0, Tree::bytes)
+            + match &self.roots {
+                Roots::Table(table, _) => table.bytes(),
+                Roots::Cells(cells) => cells.bytes(),
+                Roots::Pages(bitmap) => bitmap.bytes(),
+            }
+    }
+
+    /// The low bits of a key that pick a bit of a cell, and so are no part of its root.
+    fn low_bits(&self) -> u32 {
+        if matches!(self.roots, Roots::Cells(_)) { 6 } else { 0 }
     }
 
     /// Inserts keys, and appends the new ones to `fresh`; also those before a refusal.
@@ -82,94 +75,81 @@ impl Shared {
         buffers: &mut Buffers,
         fresh: &mut Vec<u64>,
     ) -> Result<(), Full> {
-        let tiling = self.tiling;
-        let Some(tree) = &self.tree else {
-            return match &self.roots {
-                Roots::Table(table) => insert_roots(table, keys, |at| fresh.push(keys[at])),
-                Roots::Bitmap(bitmap) => {
-                    let group = |at: usize| {
-                        (tiling.page(keys[at]), tiling.word(keys[at]), 1 << (keys[at] % 64))
-                    };
-                    bitmap.insert(keys.len(), group, |at, _| fresh.push(keys[at]))
-                }
+        let (words, low_bits) = (self.words, self.low_bits());
+        let roots = match (&self.tree, low_bits) {
+            (Some(tree), _) => {
+                tree.fold(keys, words, |first| first >> low_bits, &mut buffers.folding)?
             }
-            .inspect_err(|_| self.roots_refused.store(true, Relaxed));
+            (None, 0) => keys,
+            (None, _) => {
+                buffers.cells.clear();
+                buffers.cells.extend(keys.iter().map(|key| key >> low_bits));
+                &buffers.cells
+            }
         };
-        let Buffers { nodes, roots } = buffers;
-        let is_table = matches!(self.roots, Roots::Table(_));
-        roots.clear();
-        tree.fold(
-            keys,
-            |first| if is_table { first } else { tiling.page(first) },
-            |part| tree.intern(part),
-            nodes,
-            roots,
-        )
-        .inspect_err(|_| self.tree_refused.store(true, Relaxed))?;
-        let key = |at: usize| &keys[at * self.words..][..self.words];
+        let mut keep = |at: usize| match words {
+            1 => fresh.push(keys[at]),
+            _ => fresh.extend_from_slice(&keys[at * words..][..words]),
+        };
         match &self.roots {
-            Roots::Table(table) => {
-                insert_roots(table, roots, |at| fresh.extend_from_slice(key(at)))
+            Roots::Table(table, refused) => {
+                let (view, mut slots) = (table.view(), [0; WAVE]);
+                let wave = |start| view.claim_all(roots, start, &mut slots, |at| keep(start + at));
+                (0..roots.len())
+                    .step_by(WAVE)
+                    .try_for_each(wave)
+                    .inspect_err(|_| refused.store(true, Relaxed))
             }
-            Roots::Bitmap(bitmap) => {
-                let group =
-                    |at: usize| (roots[at], tiling.word(key(at)[0]), 1 << (key(at)[0] % 64));
-                bitmap.insert(roots.len(), group, |at, _| fresh.extend_from_slice(key(at)))
+            Roots::Cells(cells) => cells.insert(roots, |at| keys[at * words], keep),
+            Roots::Pages(_) => {
+                let rows: Vec<_> = keys.iter().map(|key| [key & !63, 1 << (key % 64)]).collect();
+                self.insert_lanes(&rows, buffers, |[key, lane]| {
+                    fresh.push(key + u64::from(lane.trailing_zeros()))
+                })
             }
         }
-        .inspect_err(|_| self.roots_refused.store(true, Relaxed))
     }
 
     /// Inserts pairs of a key and its lanes, and tells `fresh` of the lanes that are new.
     #[inline]
     pub fn insert_lanes(
         &self,
-        cells: &[[u64; 2]],
-        mut fresh: impl FnMut([u64; 2]),
+        rows: &[[u64; 2]],
+        buffers: &mut Buffers,
+        fresh: impl FnMut([u64; 2]),
     ) -> Result<(), Full> {
-        let (Roots::Bitmap(bitmap), None) = (&self.roots, &self.tree) else {
-            panic!("lanes need a bitmap of one-word keys");
+        let (Roots::Pages(bitmap), None) = (&self.roots, &self.tree) else {
+            panic!("lanes need pages, and keys of one word");
         };
-        let tiling = self.tiling;
-        let group =
-            |at: usize| (tiling.page(cells[at][0]), tiling.word(cells[at][0]), cells[at][1]);
-        let outcome = bitmap.insert(cells.len(), group, |at, new| fresh([cells[at][0], new]));
-        outcome.inspect_err(|_| self.roots_refused.store(true, Relaxed))
+        bitmap.insert(rows, &mut buffers.cells, fresh)
     }
 
     /// Whether the set should grow.
     pub fn is_crowded(&self) -> bool {
-        self.tree_refused.load(Relaxed)
-            || self.roots_refused.load(Relaxed)
-            || self.tree.as_ref().is_some_and(|tree| tree.parts.is_crowded())
+        self.tree.as_ref().is_some_and(Tree::is_crowded)
             || match &self.roots {
-                Roots::Table(table) => table.is_crowded(self.states as usize),
-                Roots::Bitmap(bitmap) => {
-                    bitmap.directory.is_crowded() || bitmap.is_short_of_pages()
+                Roots::Table(table, refused) => {
+                    refused.load(Relaxed) || table.is_crowded(self.states as usize)
                 }
+                Roots::Cells(cells) => cells.is_crowded(),
+                Roots::Pages(bitmap) => bitmap.is_crowded(),
             }
     }
 
     /// Grows each part that is crowded or has refused a key.
     pub fn make_room(&mut self) -> Result<(), Exhausted> {
-        let grow = |interner: &mut Interner, refused: bool| {
-            if refused || interner.is_crowded() { interner.grow() } else { Ok(()) }
-        };
-        if let Some(tree) = &mut self.tree {
-            if tree.is_exhausted() {
-                return Err(Exhausted);
-            }
-            grow(&mut tree.parts, self.tree_refused.swap(false, Relaxed))?;
-        }
-        let (refused, keys) = (self.roots_refused.swap(false, Relaxed), self.states as usize);
+        self.tree.iter_mut().try_for_each(Tree::make_room)?;
+        let keys = self.states as usize;
         match &mut self.roots {
-            Roots::Table(table) if refused || table.is_crowded(keys) => table.grow(keys),
-            Roots::Table(_) => Ok(()),
-            Roots::Bitmap(bitmap) if bitmap.is_short_of_pages() => {
-                grow(&mut bitmap.directory, false)?;
-                bitmap.add_pages()
+            Roots::Table(table, refused) => {
+                if refused.swap(false, Relaxed) || table.is_crowded(keys) {
+                    table.grow(keys)
+                } else {
+                    Ok(())
+                }
             }
-            Roots::Bitmap(bitmap) => grow(&mut bitmap.directory, refused),
+            Roots::Cells(cells) => cells.make_room(),
+            Roots::Pages(bitmap) => bitmap.make_room(),
         }
     }
 
@@ -180,8 +160,9 @@ impl Shared {
             (bits, seen - bits.count_ones())
         };
         Ranks(match &self.roots {
-            Roots::Table(table) => table.view().occupancy().into_iter().map(rank).collect(),
-            Roots::Bitmap(bitmap) => bitmap.map_words_by_key(&mut rank),
+            Roots::Table(table, _) => table.view().occupancy().into_iter().map(rank).collect(),
+            Roots::Cells(cells) => cells.view().map(|slot| rank(slot[1].load(Relaxed))),
+            Roots::Pages(bitmap) => bitmap.map_words_by_key(&mut rank),
         })
     }
 
@@ -193,67 +174,37 @@ impl Shared {
         buffers: &mut Buffers,
         mut visit: impl FnMut(Option<u32>),
     ) {
-        let (tiling, is_table) = (self.tiling, matches!(self.roots, Roots::Table(_)));
-        let first = |word| if is_table { word } else { tiling.page(word) };
-        let Buffers { nodes, roots } = buffers;
-        roots.clear();
-        match &self.tree {
-            None => roots.extend(keys.iter().copied().map(first)),
-            Some(tree) => {
-                let Ok(()) = tree.fold(
-                    keys,
-                    first,
-                    |part| Ok::<_, Infallible>(tree.find(part)),
-                    nodes,
-                    roots,
-                );
+        let (words, low_bits) = (self.words, self.low_bits());
+        let roots = match &self.tree {
+            Some(tree) => tree.find(keys, words, |first| first >> low_bits, &mut buffers.folding),
+            None => {
+                buffers.cells.clear();
+                buffers.cells.extend(keys.iter().map(|key| key >> low_bits));
+                &buffers.cells
             }
-        }
+        };
+        let mut bits = keys.iter().step_by(words).map(|first| first % 64);
+        let mut in_word = |word: Option<usize>| {
+            visit(word.zip(bits.next()).and_then(|(word, bit)| ranks.of(word, bit)))
+        };
         match &self.roots {
-            Roots::Table(table) => {
-                let view = table.view();
-                for (at, &root) in roots.iter().enumerate() {
-                    roots.get(at + LOOKAHEAD).inspect(|&&later| view.prefetch(view.home(later)));
-                    visit(view.find(root).and_then(|slot| ranks.of(slot / 64, slot as u64 % 64)));
-                }
+            Roots::Table(table, _) => {
+                table.view().find_all(roots, |slot| {
+                    visit(slot.and_then(|slot| ranks.of(slot / 64, slot as u64 % 64)))
+                });
             }
-            Roots::Bitmap(bitmap) => {
-                let mut page = (u64::MAX, None);
-                for (&root, key) in roots.iter().zip(keys.chunks_exact(self.words)) {
-                    if page.0 != root {
-                        page = (root, bitmap.first_word(root));
-                    }
-                    visit(
-                        page.1.and_then(|start| ranks.of(start + tiling.word(key[0]), key[0] % 64)),
-                    );
-                }
-            }
+            Roots::Cells(cells) => cells.view().find_all(roots, &mut in_word),
+            Roots::Pages(bitmap) => bitmap.find_all(roots, &mut in_word),
         }
     }
 
     /// What lists the keys of the set.
     pub fn reader(&self) -> SharedReader<'_> {
-        SharedReader { set: self, unfolder: self.tree.as_ref().map(Tree::unfolder) }
-    }
-}
-
-#[inline(always)]
-fn insert_roots(table: &Slots<1>, roots: &[u64], mut fresh: impl FnMut(usize)) -> Result<(), Full> {
-    let view = table.view();
-    let mut homes = [0; LOOKAHEAD];
-    for step in 0..roots.len() + LOOKAHEAD {
-        let home = &mut homes[step % LOOKAHEAD];
-        if let Some(at) = step.checked_sub(LOOKAHEAD)
-            && view.claim(roots[at], *home)?.1
-        {
-            fresh(at);
-        }
-        if let Some(&root) = roots.get(step) {
-            *home = view.home(root);
-            view.prefetch(*home);
+        SharedReader {
+            set: self,
+            unfolder: self.tree.as_ref().map(|tree| tree.unfolder(self.words)),
         }
     }
-    Ok(())
 }
 
 /// Lists the keys of a [`Shared`] set, in pieces.
@@ -265,12 +216,12 @@ pub struct SharedReader<'a> {
 impl SharedReader<'_> {
     /// The number of slots, and how many make a piece.
     fn extent(&self) -> (usize, usize) {
-        match &self.set.roots {
-            Roots::Table(table) => (table.capacity(), TABLE_PIECE.div_ceil(self.set.words)),
-            Roots::Bitmap(bitmap) => {
-                (bitmap.directory.slots.capacity(), DIRECTORY_PIECE.div_ceil(self.set.words))
-            }
-        }
+        let (slots, keys_in_slot) = match &self.set.roots {
+            Roots::Table(table, _) => (table.capacity(), 1),
+            Roots::Cells(cells) => (cells.slots(), 4),
+            Roots::Pages(bitmap) => (bitmap.slots(), 64),
+        };
+        (slots, PIECE.div_ceil(keys_in_slot * self.set.words))
     }
 
     pub fn pieces(&self) -> usize {
@@ -287,16 +238,19 @@ impl SharedReader<'_> {
             None => keys.push(root),
         };
         match &self.set.roots {
-            Roots::Table(table) => {
+            Roots::Table(table, _) => {
                 table.view().occupied(range).for_each(|(root, _)| unfold(root, keys))
             }
-            Roots::Bitmap(bitmap) => bitmap.for_each_page(range, |root, bits| {
-                for bit in bits {
-                    let first = keys.len();
-                    unfold(root, keys);
-                    keys[first] = self.set.tiling.key(keys[first], bit);
+            Roots::Cells(cells) => {
+                for (root, bits) in cells.entries(range) {
+                    for bit in positions(&[bits]) {
+                        let first = keys.len();
+                        unfold(root, keys);
+                        keys[first] = keys[first] << 6 | bit as u64;
+                    }
                 }
-            }),
+            }
+            Roots::Pages(bitmap) => bitmap.push_keys(range, keys),
         }
     }
 }

@@ -1,28 +1,33 @@
-//! A lock-free open-addressing table of one-word keys, and the interner built on it.
+//! A lock-free hash table of one-word keys.
 //!
-//! A slot is written once, from empty to its key, and all that a thread learns from a slot is in
-//! the word that it read. So relaxed atomics suffice.
+//! A key's home is a cache line, and probing is linear from there. A slot is written once, from
+//! empty to its key, and all that a thread learns from a slot is in the word that it read. So
+//! relaxed atomics suffice.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crossbeam_utils::CachePadded;
 use rayon::prelude::*;
 
 use super::Full;
-use crate::memory::{Exhausted, HUGE_PAGE_WORDS, Words, prefetch};
+use crate::memory::{Exhausted, HUGE_PAGE_WORDS, LINE_WORDS, Words, prefetch};
 
+/// How many keys go through each stage of a look-up together.
+pub const WAVE: usize = 64;
+const LOOKAHEAD: usize = 32;
+const CACHED_WORDS: usize = 1 << 15;
 /// Set in every stored key, so that zero means empty.
 const OCCUPIED: u64 = 1 << crate::KEY_BITS;
 /// A key is not put further than this from its home. Probes get that long at a load of about 0.9,
 /// so a table notices that it is full without a shared counter.
-const LONGEST_PROBE: usize = 512;
+const LONGEST_PROBE: usize = 768;
 
 /// Scatters keys, whose bits are far from random.
 #[inline(always)]
 pub fn mix(key: u64) -> u64 {
     let product = u128::from(key ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
-    ((product >> 64) as u64 ^ product as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
+    (product >> 64) as u64 ^ product as u64
 }
 
 /// A table whose slots have `WIDTH` words: the key, then the caller's own.
@@ -33,52 +38,121 @@ pub struct Slots<const WIDTH: usize>(Words);
 pub struct View<'a, const WIDTH: usize>(&'a [[AtomicU64; WIDTH]]);
 
 impl<'a, const WIDTH: usize> View<'a, WIDTH> {
+    const LINE: usize = LINE_WORDS / WIDTH;
+
     /// Homes ascend with the hash, so a table moves into a larger one from front to back.
     #[inline(always)]
-    pub fn home(self, key: u64) -> usize {
-        ((u128::from(mix(key)) * self.0.len() as u128) >> 64) as usize
+    fn home(self, key: u64) -> usize {
+        ((u128::from(mix(key)) * self.0.len() as u128) >> 64) as usize / Self::LINE * Self::LINE
     }
 
     #[inline(always)]
-    pub fn prefetch(self, home: usize) {
-        prefetch(&self.0[home]);
+    pub fn slot(self, at: usize) -> &'a [AtomicU64; WIDTH] {
+        &self.0[at]
     }
 
-    /// The key's slot, and whether this call put the key there.
+    /// Sets `slots` to the home of each key of the wave from `start`, or to its slot if that is in
+    /// its home line. Returns the indices of the other keys. It has no branch on what it finds: one
+    /// would often be mispredicted, which costs more than the look-up itself.
     #[inline(always)]
-    pub fn claim(self, key: u64, home: usize) -> Result<(&'a [AtomicU64; WIDTH], bool), Full> {
-        self.claim_within(key, home, LONGEST_PROBE)
-    }
-
-    #[inline(always)]
-    fn claim_within(
+    fn glance(
         self,
-        key: u64,
-        mut at: usize,
-        reach: usize,
-    ) -> Result<(&'a [AtomicU64; WIDTH], bool), Full> {
-        let stored = key | OCCUPIED;
-        for distance in 0..self.0.len() {
-            let slot = &self.0[at];
-            let mut seen = slot[0].load(Relaxed);
-            if seen == 0 {
-                if distance > reach {
-                    break;
-                }
-                match slot[0].compare_exchange(0, stored, Relaxed, Relaxed) {
-                    Ok(_) => return Ok((slot, true)),
-                    Err(winner) => seen = winner,
-                }
+        keys: &[u64],
+        start: usize,
+        slots: &mut [usize; WAVE],
+    ) -> impl Iterator<Item = usize> + use<WIDTH> {
+        let fetch = |line: usize| prefetch(self.0.as_ptr().wrapping_add(line));
+        // A small table is in cache. In a large one, lines are asked for well before their turn.
+        let is_large = self.0.len() * WIDTH > CACHED_WORDS;
+        if is_large && start == 0 {
+            keys.iter().take(LOOKAHEAD).for_each(|&key| fetch(self.home(key)));
+        }
+        let ahead = if is_large { keys.get(start + LOOKAHEAD..).unwrap_or_default() } else { &[] };
+        let (mut others, mut count) = ([0u8; WAVE], 0);
+        for (index, (&key, slot)) in keys[start..].iter().zip(slots.iter_mut()).enumerate() {
+            ahead.get(index).inspect(|&&later| fetch(self.home(later)));
+            let (home, mut found) = (self.home(key), 0);
+            for (at, own) in self.0[home..][..Self::LINE].iter().enumerate() {
+                found = select_unpredictable(
+                    own[0].load(Relaxed) == key | OCCUPIED,
+                    Self::LINE + at,
+                    found,
+                );
             }
-            if seen == stored {
-                return Ok((slot, false));
+            *slot = home + found % Self::LINE;
+            others[count % WAVE] = index as u8;
+            count += usize::from(found == 0);
+            let goes_on = (found == 0) & (self.0[home + Self::LINE - 1][0].load(Relaxed) != 0);
+            fetch(home + usize::from(goes_on) * Self::LINE);
+        }
+        others.into_iter().take(count).map(usize::from)
+    }
+
+    /// Sets `slots` to the slot of each key of the wave from `start`, and tells `fresh` the index
+    /// in the wave of each key that this call put there.
+    #[inline(always)]
+    pub fn claim_all(
+        self,
+        keys: &[u64],
+        start: usize,
+        slots: &mut [usize; WAVE],
+        mut fresh: impl FnMut(usize),
+    ) -> Result<(), Full> {
+        for index in self.glance(keys, start, slots) {
+            let (slot, is_new) =
+                self.claim_within(keys[start + index], slots[index % WAVE], LONGEST_PROBE)?;
+            slots[index % WAVE] = slot;
+            if is_new {
+                fresh(index);
             }
-            at = if at + 1 == self.0.len() { 0 } else { at + 1 };
+        }
+        Ok(())
+    }
+
+    /// The key's slot, which it is put into if it has none.
+    #[inline(always)]
+    pub fn claim(self, key: u64) -> Result<usize, Full> {
+        Ok(self.claim_within(key, self.home(key), LONGEST_PROBE)?.0)
+    }
+
+    /// The first slot of a line that is empty or has the key, or else the slot after the line.
+    #[inline(always)]
+    fn first_candidate(self, stored: u64, line: usize) -> usize {
+        let passed = |slot: &[AtomicU64; WIDTH]| {
+            let seen = slot[0].load(Relaxed);
+            u32::from((seen != 0) & (seen != stored))
+        };
+        let bits = self.0[line..][..Self::LINE]
+            .iter()
+            .enumerate()
+            .fold(0, |bits, (at, slot)| bits | passed(slot) << at);
+        line + bits.trailing_ones() as usize
+    }
+
+    #[inline(always)]
+    fn claim_within(self, key: u64, mut line: usize, reach: usize) -> Result<(usize, bool), Full> {
+        let (stored, mut distance) = (key | OCCUPIED, 0);
+        while distance < self.0.len() {
+            let at = self.first_candidate(stored, line);
+            if at == line + Self::LINE {
+                (line, distance) = (if at == self.0.len() { 0 } else { at }, distance + Self::LINE);
+                continue;
+            }
+            let slot = &self.0[at][0];
+            match slot.load(Relaxed) {
+                0 if distance > reach => break,
+                0 if slot.compare_exchange(0, stored, Relaxed, Relaxed).is_ok() => {
+                    return Ok((at, true));
+                }
+                seen if seen == stored => return Ok((at, false)),
+                // Another thread has just taken the slot: look at the line again.
+                _ => {}
+            }
         }
         Err(Full)
     }
 
-    /// The index of the key's slot, if it has one.
+    /// The key's slot, if it has one.
     #[inline(always)]
     pub fn find(self, key: u64) -> Option<usize> {
         let home = self.home(key);
@@ -88,6 +162,26 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
             .take_while(|slot| slot.1 != 0)
             .find(|slot| slot.1 == key | OCCUPIED)
             .map(|slot| slot.0)
+    }
+
+    /// Calls `visit` with the slot of each key in turn, if it has one.
+    #[inline(always)]
+    pub fn find_all(self, keys: &[u64], mut visit: impl FnMut(Option<usize>)) {
+        let mut slots = [0; WAVE];
+        for start in (0..keys.len()).step_by(WAVE) {
+            for index in self.glance(keys, start, &mut slots) {
+                slots[index] = self.find(keys[start + index]).unwrap_or(usize::MAX);
+            }
+            slots
+                .iter()
+                .take(keys.len() - start)
+                .for_each(|&slot| visit((slot != usize::MAX).then_some(slot)));
+        }
+    }
+
+    /// What `map` gives for each slot.
+    pub fn map<T>(self, map: impl FnMut(&[AtomicU64; WIDTH]) -> T) -> Vec<T> {
+        self.0.iter().map(map).collect()
     }
 
     /// For each 64 slots, a bit for each that is occupied.
@@ -108,9 +202,9 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
 }
 
 impl<const WIDTH: usize> Slots<WIDTH> {
-    /// A table that `keys` keys leave a little under half full.
+    /// A table that `keys` keys leave half full.
     pub fn with_room(keys: usize) -> Result<Self, Exhausted> {
-        Words::zeroed(WIDTH * (keys * 9 / 4).max(64)).map(Self)
+        Words::zeroed(WIDTH * (2 * keys + 1).next_multiple_of(64)).map(Self)
     }
 
     #[inline(always)]
@@ -126,22 +220,28 @@ impl<const WIDTH: usize> Slots<WIDTH> {
         8 * self.0.len()
     }
 
+    fn most_keys(&self) -> usize {
+        self.capacity() / 8 * 7 - self.capacity() / 32
+    }
+
     /// Whether probes would be slow with so many keys.
     pub fn is_crowded(&self, keys: usize) -> bool {
-        keys > self.capacity() / 5 * 4
+        keys > self.most_keys()
     }
 
     /// Moves into a larger table, with all threads. The old table is given back as it is read and
     /// the new one is touched as it is written, so both are never in memory at once.
     pub fn grow(&mut self, keys: usize) -> Result<(), Exhausted> {
-        let larger = Self::with_room(keys.max(self.capacity() / 5 * 4))?;
+        // While memory is no concern, fewer and larger steps save time.
+        let haste = if self.bytes() < 1 << 21 { 2 } else { 1 };
+        let larger = Self::with_room(haste * keys.max(self.most_keys()))?;
         let (old, new) = (self.view(), larger.view());
         let piece = HUGE_PAGE_WORDS / WIDTH;
         (0..self.capacity()).into_par_iter().step_by(piece).for_each(|start| {
             let end = self.capacity().min(start + piece);
             for (key, slot) in old.occupied(start..end) {
                 let moved = new.claim_within(key, new.home(key), usize::MAX);
-                let (moved, _) = moved.expect("the larger table has an empty slot");
+                let moved = new.slot(moved.expect("the larger table has an empty slot").0);
                 (1..WIDTH).for_each(|word| moved[word].store(slot[word].load(Relaxed), Relaxed));
             }
             self.0.discard(WIDTH * start..WIDTH * end);
@@ -151,61 +251,23 @@ impl<const WIDTH: usize> Slots<WIDTH> {
     }
 }
 
-/// Gives each key a small number, which it keeps when the table grows.
-pub struct Interner {
-    pub slots: Slots<2>,
-    issued: CachePadded<AtomicU64>,
-}
-
-impl Interner {
-    pub fn new() -> Result<Self, Exhausted> {
-        Ok(Self { slots: Slots::with_room(0)?, issued: CachePadded::default() })
+/// Sets some bits in each of up to [`WAVE`] words, and tells `fresh` of those that were clear.
+#[inline(always)]
+pub fn set_bits(
+    words: &[&AtomicU64],
+    bits: impl Fn(usize) -> u64,
+    mut fresh: impl FnMut(usize, u64),
+) {
+    // Most successors are known, and a load leaves their line shared between cores.
+    let (mut unknown, mut count) = ([0u8; WAVE], 0);
+    for (index, word) in words.iter().enumerate() {
+        unknown[count % WAVE] = index as u8;
+        count += usize::from(bits(index) & !word.load(Relaxed) != 0);
     }
-
-    /// All numbers are below this. A lost race leaves one unused.
-    pub fn issued(&self) -> usize {
-        self.issued.load(Relaxed) as usize
-    }
-
-    /// The key's number. `view` is that of `self.slots`.
-    #[inline(always)]
-    pub fn intern(&self, view: View<2>, key: u64, home: usize) -> Result<usize, Full> {
-        let ([_, number], _) = view.claim(key, home)?;
-        let mut stored = number.load(Relaxed);
-        if stored == 0 {
-            // Whoever finds the number missing supplies it, so nobody waits for another thread.
-            let own = self.issued.fetch_add(1, Relaxed) + 1;
-            stored = number.compare_exchange(0, own, Relaxed, Relaxed).err().unwrap_or(own);
+    for index in unknown[..count].iter().map(|&index| usize::from(index)) {
+        let new = bits(index) & !words[index].fetch_or(bits(index), Relaxed);
+        if new != 0 {
+            fresh(index, new);
         }
-        Ok(stored as usize - 1)
-    }
-
-    /// The key's number, if it has one. No thread may be interning.
-    #[inline(always)]
-    pub fn find(&self, key: u64) -> Option<usize> {
-        let view = self.slots.view();
-        view.find(key).map(|at| view.0[at][1].load(Relaxed) as usize - 1)
-    }
-
-    /// The keys in a range of slots, with their numbers.
-    pub fn entries(&self, range: Range<usize>) -> impl Iterator<Item = (u64, usize)> {
-        self.slots
-            .view()
-            .occupied(range)
-            .map(|(key, slot)| (key, slot[1].load(Relaxed) as usize - 1))
-    }
-
-    /// Look-ups far outnumber insertions here, so an interner is kept emptier than a set.
-    pub fn is_crowded(&self) -> bool {
-        self.issued() > self.slots.capacity() / self.sparseness()
-    }
-
-    /// The least slots for each key. While it costs little memory, nearly every key is at its home.
-    fn sparseness(&self) -> usize {
-        if self.issued() < 1 << 13 { 6 } else { 2 }
-    }
-
-    pub fn grow(&mut self) -> Result<(), Exhausted> {
-        self.slots.grow(self.sparseness() * self.issued())
     }
 }

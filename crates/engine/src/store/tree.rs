@@ -3,65 +3,50 @@
 //! Each word is interned, then each pair of numbers, up to a last pair: the root. States share most
 //! of their parts, so a new state usually costs only its root. See Laarman, van de Pol and Weber,
 //! "Parallel Recursive State Compression for Free" (SPIN 2011).
+//!
+//! Nodes are numbered as in a heap: node 1 is the root, the children of `n` are `2n` and `2n + 1`,
+//! and the words are the nodes from `words` on.
+
+use std::convert::Infallible;
 
 use super::Full;
-use super::slots::Interner;
+use super::interner::Interner;
+use super::slots::WAVE;
 use crate::memory::Exhausted;
 
 /// Two numbers must fit one key.
-const NUMBER_BITS: u32 = crate::KEY_BITS / 2;
+pub const NUMBER_BITS: u32 = crate::KEY_BITS / 2;
 /// The number that no part has.
 const ABSENT: u64 = (1 << NUMBER_BITS) - 1;
 
-/// The parts of all keys of a region. Nodes are numbered as in a heap: node 1 is the root, the
-/// children of `n` are `2n` and `2n + 1`, and the words are the nodes from `words` on.
-pub struct Tree {
-    words: usize,
-    pub parts: Interner,
+/// A worker's buffers for folding.
+#[derive(Default)]
+pub struct Folding {
+    /// Each node's last part and number. Neighbours in a batch are much alike, so only the nodes
+    /// above a word that differs are looked up again.
+    nodes: Vec<[u64; 2]>,
+    roots: Vec<u64>,
 }
 
-impl Tree {
-    pub fn new(words: usize) -> Result<Self, Exhausted> {
-        Ok(Self { words, parts: Interner::new()? })
-    }
-
-    pub fn is_exhausted(&self) -> bool {
-        self.parts.issued() as u64 >= ABSENT
-    }
-
-    /// The number of a part, which is added if it is new.
+impl Folding {
     #[inline(always)]
-    pub fn intern(&self, part: u64) -> Result<u64, Full> {
-        let view = self.parts.slots.view();
-        let number = self.parts.intern(view, part, view.home(part))? as u64;
-        if number < ABSENT { Ok(number) } else { Err(Full) }
-    }
-
-    /// The number of a part. An unknown one gives a root that no key has.
-    #[inline(always)]
-    pub fn find(&self, part: u64) -> u64 {
-        self.parts.find(part).map_or(ABSENT, |number| number as u64)
-    }
-
-    /// Appends the root of each key, with its first word passed through `first`.
-    #[inline(always)]
-    pub fn fold<E>(
-        &self,
+    fn fold<E>(
+        &mut self,
         keys: &[u64],
+        words: usize,
         first: impl Fn(u64) -> u64,
         number: impl Fn(u64) -> Result<u64, E>,
-        nodes: &mut Vec<[u64; 2]>,
-        roots: &mut Vec<u64>,
-    ) -> Result<(), E> {
-        // Each node's last part and number: neighbours in a batch are much alike.
+    ) -> Result<&[u64], E> {
+        let Self { nodes, roots } = self;
+        roots.clear();
         nodes.clear();
-        nodes.resize(2 * self.words, [u64::MAX, 0]);
+        nodes.resize(2 * words, [u64::MAX, 0]);
         let pair = |nodes: &[[u64; 2]], node: usize| {
             nodes[2 * node][1] << NUMBER_BITS | nodes[2 * node + 1][1]
         };
-        for key in keys.chunks_exact(self.words) {
-            for node in (2..2 * self.words).rev() {
-                let part = match node.checked_sub(self.words) {
+        for key in keys.chunks_exact(words) {
+            for node in (2..2 * words).rev() {
+                let part = match node.checked_sub(words) {
                     Some(0) => first(key[0]),
                     Some(word) => key[word],
                     None => pair(nodes, node),
@@ -72,16 +57,83 @@ impl Tree {
             }
             roots.push(pair(nodes, 1));
         }
-        Ok(())
+        Ok(roots)
+    }
+}
+
+/// The parts of some keys.
+pub struct Tree(Interner);
+
+impl Tree {
+    pub fn new() -> Result<Self, Exhausted> {
+        Interner::new().map(Self)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.0.issued() as u64 > ABSENT
+    }
+
+    pub fn is_crowded(&self) -> bool {
+        self.0.is_crowded() || self.is_exhausted()
+    }
+
+    pub fn make_room(&mut self) -> Result<(), Exhausted> {
+        if self.is_exhausted() { Err(Exhausted) } else { self.0.make_room() }
+    }
+
+    /// The root of each key of several words, with its first word passed through `first`.
+    #[inline]
+    pub fn fold<'b>(
+        &self,
+        keys: &[u64],
+        words: usize,
+        first: impl Fn(u64) -> u64,
+        buffers: &'b mut Folding,
+    ) -> Result<&'b [u64], Full> {
+        buffers.fold(keys, words, first, |part| {
+            Some(self.0.intern(part)? as u64).filter(|&number| number < ABSENT).ok_or(Full)
+        })
+    }
+
+    /// As [`Tree::fold`], but adds no part. A key with an unknown one gets a root that no key has.
+    pub fn find<'b>(
+        &self,
+        keys: &[u64],
+        words: usize,
+        first: impl Fn(u64) -> u64,
+        buffers: &'b mut Folding,
+    ) -> &'b [u64] {
+        let number =
+            |part| Ok::<_, Infallible>(self.0.find(part).map_or(ABSENT, |number| number as u64));
+        let Ok(roots) = buffers.fold(keys, words, first, number);
+        roots
+    }
+
+    /// Appends the number of each part.
+    #[inline(always)]
+    pub fn push_numbers(&self, parts: &[u64], numbers: &mut Vec<u64>) -> Result<(), Full> {
+        let mut wave = [0; WAVE];
+        for start in (0..parts.len()).step_by(WAVE) {
+            self.0.intern_all(parts, start, &mut wave)?;
+            numbers
+                .extend(wave[..WAVE.min(parts.len() - start)].iter().map(|&number| number as u64));
+        }
+        if numbers.iter().fold(true, |fit, &number| fit & (number < ABSENT)) {
+            Ok(())
+        } else {
+            Err(Full)
+        }
     }
 
     /// What turns roots back into keys. The search itself never needs it.
-    pub fn unfolder(&self) -> Unfolder {
-        let mut parts = vec![0; self.parts.issued()];
-        for (part, number) in self.parts.entries(0..self.parts.slots.capacity()) {
-            parts[number] = part;
-        }
-        Unfolder { words: self.words, parts }
+    pub fn unfolder(&self, words: usize) -> Unfolder {
+        let mut parts = vec![0; self.0.issued()];
+        self.0.entries(0..self.0.capacity()).for_each(|(part, number)| parts[number] = part);
+        Unfolder { words, parts }
     }
 }
 
