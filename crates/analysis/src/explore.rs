@@ -1,7 +1,7 @@
 //! The whole state space, counted.
 
 use rewnet_encode::Packing;
-use rewnet_engine::StoreKind;
+use rewnet_engine::{StoreKind, Times};
 use rewnet_model::{Bag, Interpreter, State};
 
 use crate::tokens::growing_places;
@@ -32,6 +32,8 @@ pub struct Exploration {
     pub nets: u64,
     /// How the states were kept.
     pub storage: Vec<Storage>,
+    /// Where the time went.
+    pub times: Times,
     /// What cut the run short.
     pub ending: Ending,
     /// If a limit did: the places that were still growing, with their counts in the last level.
@@ -56,7 +58,7 @@ impl From<Limit> for Ending {
 impl Ending {
     pub(crate) fn of(walk: Walk, end: End) -> Self {
         let (job, depth) = (walk.job, walk.totals.depth);
-        drop(walk);
+        walk.search.close();
         match end {
             End::Complete => Self::default(),
             End::Limit(limit) => limit.into(),
@@ -73,13 +75,13 @@ pub fn explore(job: Job) -> Exploration {
         Err(limit) => return Exploration { ending: limit.into(), ..Exploration::default() },
     };
     let end = walk.finish();
-    let (totals, storage) = (walk.totals, storage(&walk));
+    let (totals, storage, times) = (walk.totals, storage(&walk), walk.search.times());
     let nets = storage.iter().map(|storage| storage.nets).sum();
     let (ending, growing) = match end {
         End::Limit(limit) => (limit.into(), growing_places(walk)),
         _ => (Ending::of(walk, end), Bag::default()),
     };
-    Exploration { totals, nets, storage, ending, growing }
+    Exploration { totals, nets, storage, times, ending, growing }
 }
 
 /// The trace to a state at this distance, and on through its first ill-defined step.

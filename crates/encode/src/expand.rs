@@ -104,23 +104,34 @@ impl<S: Sink> Expander<'_, S> {
     }
 
     fn act_all(&mut self, program: &Program, actions: Range<usize>, scratch: &mut Scratch) {
+        // Actions with one guard often stand together, and share its selection.
+        let mut last = (Literal::FALSE, 0);
         for at in actions {
             let is_idle = |&(word, bits): &(usize, u64)| {
                 scratch.union.get(word).is_some_and(|union| union & bits == 0)
             };
             if !program.triggers.get(at).is_some_and(is_idle) {
-                self.act(&program.code, &program.actions[at], scratch);
+                let (code, action) = (&program.code, &program.actions[at]);
+                if last.0 != action.guard {
+                    let Scratch { runner, selected, moving, .. } = scratch;
+                    let is_any = runner.select(code, action.guard, selected);
+                    last = (
+                        action.guard,
+                        if is_any { runner.vectors.include(moving, selected) } else { 0 },
+                    );
+                }
+                if last.1 > 0 {
+                    self.counts.edges += last.1;
+                    self.act(code, action, scratch);
+                }
             }
         }
     }
 
+    /// Takes an action for the selected states.
     #[inline(always)]
     fn act(&mut self, code: &Code, action: &Action, scratch: &mut Scratch) {
-        let Scratch { runner, selected, moving, gathered, sources, keys, successors, .. } = scratch;
-        if !runner.select(code, action.guard, selected) {
-            return;
-        }
-        self.counts.edges += runner.vectors.include(moving, selected);
+        let Scratch { runner, selected, gathered, sources, keys, successors, .. } = scratch;
         match &action.transfer.keys {
             Keys::Shift(delta) => {
                 match runner.exception(code, action.transfer.fits, Some(selected)) {

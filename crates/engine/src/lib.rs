@@ -27,5 +27,5 @@ pub use crew::{available_threads, with_threads};
 pub use frontier::batches;
 pub use memory::Exhausted;
 pub use numbering::{Numbering, NumberingScratch, UNNUMBERED};
-pub use search::{Expansion, Search};
+pub use search::{Expansion, Search, Times};
 pub use space::{Batch, Edge, Form, KEY_BITS, RegionId, Sink, Space, StoreKind, Tally, positions};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crossbeam_utils::CachePadded;
 use rayon::prelude::*;
@@ -33,6 +33,15 @@ pub struct Expansion<T> {
     pub found: Option<u64>,
 }
 
+/// Where a search's time went. What is in neither part, one thread did alone.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Times {
+    /// Rounds that several threads shared.
+    pub shared: Duration,
+    /// Growing and recoding sets, which threads share if the sets are large or many.
+    pub upkeep: Duration,
+}
+
 /// A search of a space, on the threads of the pool that it is used in.
 pub struct Search<S: Space> {
     space: S,
@@ -49,6 +58,7 @@ pub struct Search<S: Space> {
     /// By region, the first whole level in which it has a state.
     reached: Vec<Option<u64>>,
     nanos_per_row: f64,
+    times: Times,
 }
 
 /// What the rounds of one level add up to.
@@ -87,6 +97,7 @@ impl<S: Space> Search<S> {
             levels: 0,
             reached: Vec::new(),
             nanos_per_row: 0.0,
+            times: Times::default(),
         };
         let mut level = Level { next: vec![first], ..Level::default() };
         search.settle(&mut level, vec![region])?;
@@ -97,6 +108,17 @@ impl<S: Space> Search<S> {
     /// The space.
     pub fn space(&self) -> &S {
         &self.space
+    }
+
+    /// Where the time has gone so far.
+    pub fn times(&self) -> Times {
+        self.times
+    }
+
+    /// Ends the search. Freeing a million regions takes a while, so two threads do it.
+    pub fn close(self) {
+        let Self { space, stores, .. } = self;
+        rayon::join(|| drop(space), || drop(stores));
     }
 
     /// The regions that have a state in the levels so far, each with the first such level.
@@ -137,9 +159,13 @@ impl<S: Space> Search<S> {
             level.tasks = self
                 .crew
                 .share(&mut self.workers[..hands], tasks, |worker, task| worker.run(&round, task));
-            nanos += start.elapsed().as_nanos() as f64 * used as f64;
-            let due = self.collect(hands, &mut level)?;
+            let time = start.elapsed();
+            nanos += time.as_nanos() as f64 * used as f64;
+            self.times.shared += if used > 1 { time } else { Duration::ZERO };
+            let (due, start) = (self.collect(hands, &mut level)?, Instant::now());
+            self.stores.pool.make_room()?;
             self.settle(&mut level, due)?;
+            self.times.upkeep += start.elapsed();
         }
         self.nanos_per_row = nanos / rows.max(1) as f64;
         let mut tally = S::Tally::default();
@@ -186,7 +212,6 @@ impl<S: Space> Search<S> {
                 due.extend(store.is_crowded().then_some(region));
             }
         }
-        self.stores.pool.make_room()?;
         let stores = &self.stores;
         let harvest = |&region: &RegionId| {
             let store = stores.get(region);

@@ -1,16 +1,18 @@
 //! One thread's share of a round: expand tasks, insert their successors, and keep the new ones.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rustc_hash::FxHashMap;
 
 use crate::frontier::{Gatherer, Run, Task};
-use crate::store::{Buffers, Full, Set, Shared, Store, Stores, Tag, lock};
+use crate::store::{Buffers, Full, Set, Shared, Store, Stores, lock};
 use crate::{Batch, Edge, RegionId, Sink, Space, StoreKind, Tally};
 
 /// Successors wait until there are this many words of them, so that their cache misses overlap.
 const PENDING_WORDS: usize = 1024;
+const MOST_TARGETS: usize = 256;
 /// The size at which a block of the next level is closed.
 const BLOCK_WORDS: usize = 1 << 13;
 /// How far past its limit a list may grow before the round is stopped for it.
@@ -53,8 +55,6 @@ pub struct Harvest {
     /// The tasks to run again.
     pub set_aside: Vec<Task>,
     pub exhausted: bool,
-    /// A buffer: for each pending key of a list, its tag and the index of its target.
-    owners: Vec<(Tag, usize)>,
 }
 
 impl Outbox {
@@ -77,12 +77,13 @@ pub struct Worker<S: Space> {
     gatherer: Gatherer,
     pending: Vec<u64>,
     buffers: Buffers,
+    copied: Vec<u64>,
 }
 
 impl<S: Space> Worker<S> {
     pub fn new() -> Self {
-        let (tally, harvest, scratch, gatherer, pending, buffers) = Default::default();
-        Self { tally, harvest, scratch, gatherer, pending, buffers }
+        let (tally, harvest, scratch, gatherer, pending, buffers, copied) = Default::default();
+        Self { tally, harvest, scratch, gatherer, pending, buffers, copied }
     }
 
     /// Runs a task. Returns false if the round must stop, for a set to grow.
@@ -93,11 +94,13 @@ impl<S: Space> Worker<S> {
             harvest: &mut self.harvest,
             pending: &mut self.pending,
             buffers: &mut self.buffers,
-            targets: Vec::new(),
+            targets: Vec::with_capacity(MOST_TARGETS),
+            copied: &mut self.copied,
             misfit: false,
             full: false,
         };
         self.gatherer.for_each_batch(&task, round.stores, |batch| {
+            sink.copied.clear();
             if !sink.full {
                 round.space.expand(batch, &mut self.scratch, &mut tally, &mut sink);
             }
@@ -113,14 +116,23 @@ impl<S: Space> Worker<S> {
     }
 }
 
+struct Target<'a> {
+    region: RegionId,
+    store: &'a Store,
+    /// Its part of what is pending, if it is a list.
+    words: Range<usize>,
+}
+
 /// The sink of the search itself.
 struct Inserter<'a, S> {
     round: &'a Round<'a, S>,
     harvest: &'a mut Harvest,
     /// Successors, as rows of their regions' frontiers.
     pending: &'a mut Vec<u64>,
-    /// Where they go, each from some word on. Several are lists with keys of one width.
-    targets: Vec<(RegionId, &'a Store, usize)>,
+    /// Where they go. Several are lists with keys of one width, and may share their words.
+    targets: Vec<Target<'a>>,
+    /// While the last target's words are just the keys of some states of this batch: which.
+    copied: &'a mut Vec<u64>,
     buffers: &'a mut Buffers,
     misfit: bool,
     full: bool,
@@ -131,8 +143,14 @@ impl<'a, S: Space> Inserter<'a, S> {
     #[inline]
     fn aim(&mut self, region: RegionId) -> Option<&'a Store> {
         match self.targets.last() {
-            Some(_) if self.pending.len() >= PENDING_WORDS => self.flush(),
-            Some(&(last, store, _)) if last == region => return Some(store),
+            Some(_)
+                if self.pending.len() >= PENDING_WORDS || self.targets.len() == MOST_TARGETS =>
+            {
+                self.flush()
+            }
+            Some(last) if last.region == region && matches!(last.store.set, Set::Shared(_)) => {
+                return Some(last.store);
+            }
             _ => {}
         }
         if self.full || self.round.is_saturated() {
@@ -147,22 +165,30 @@ impl<'a, S: Space> Inserter<'a, S> {
         if self
             .targets
             .last()
-            .is_some_and(|last| pooled(store).is_none() || pooled(store) != pooled(last.1))
+            .is_some_and(|last| pooled(store).is_none() || pooled(store) != pooled(last.store))
         {
             self.flush();
         }
-        self.targets.push((region, store, self.pending.len()));
+        self.targets.push(Target { region, store, words: self.pending.len()..self.pending.len() });
         Some(store)
     }
 
+    /// Gives the words from `start` on to the last target.
+    #[inline]
+    fn assign(&mut self, start: usize) {
+        let end = self.pending.len();
+        self.targets.last_mut().expect("a target has been aimed at").words = start..end;
+    }
+
     fn flush(&mut self) {
-        let Some(&(region, store, _)) = self.targets.first() else { return };
+        let Some(&Target { region, store, .. }) = self.targets.first() else { return };
         let (found, outcome) = match &store.set {
             Set::Shared(shared) => self.insert_shared(region, store, shared),
             Set::List(..) => self.insert_pooled(store.form.words),
         };
         self.pending.clear();
         self.targets.clear();
+        self.copied.clear();
         if self.round.room.is_some() && found > 0 {
             self.round.found.fetch_add(found, Relaxed);
         }
@@ -171,22 +197,20 @@ impl<'a, S: Space> Inserter<'a, S> {
 
     /// Returns how many states were new, and whether the round can go on.
     fn insert_pooled(&mut self, words: usize) -> (u64, Result<(), Full>) {
-        let (keys, targets, Harvest { owners, lists, .. }) =
-            (&self.pending[..], &self.targets, &mut *self.harvest);
-        owners.clear();
-        let ends = targets.iter().skip(1).map(|target| target.2).chain([keys.len()]);
-        for (index, (target, end)) in targets.iter().zip(ends).enumerate() {
-            let Set::List(_, tag) = target.1.set else { unreachable!("only lists wait together") };
-            owners.resize(end / words, (tag, index));
-        }
+        let (keys, targets, lists) = (&self.pending[..], &self.targets, &mut self.harvest.lists);
+        let parcel = |Target { store, words: range, .. }: &Target| match store.set {
+            Set::List(_, tag) if words == 1 => (tag, range.clone()),
+            Set::List(_, tag) => (tag, range.start / words..range.end / words),
+            Set::Shared(_) => unreachable!("only lists wait together"),
+        };
         let (mut found, mut is_overgrown) = (0, false);
         let outcome = self.round.stores.pool.insert(
             keys,
             words,
-            |at| owners[at].0,
+            targets.iter().map(parcel),
             self.buffers,
-            |at| {
-                let (region, store, _) = targets[owners[at].1];
+            |target, at| {
+                let Target { region, store, .. } = targets[target];
                 let (Set::List(list, _), StoreKind::List { limit }) =
                     (&store.set, store.form.store)
                 else {
@@ -277,10 +301,22 @@ impl<S: Space> Sink for Inserter<'_, S> {
                 self.pending,
             );
         }
+        let is_copy = delta.is_empty() && matches!(store.set, Set::List(..));
+        if let [.., before, _] = &self.targets[..]
+            && is_copy
+            && self.copied.iter().eq(selected)
+        {
+            return self.assign(before.words.start);
+        }
         let start = self.pending.len();
         batch.push_shifted(selected, delta, self.pending);
         if to_lanes {
             spread_into_lanes(self.pending, start);
+        }
+        self.assign(start);
+        self.copied.clear();
+        if is_copy {
+            self.copied.extend_from_slice(selected);
         }
     }
 
@@ -291,12 +327,15 @@ impl<S: Space> Sink for Inserter<'_, S> {
         if store.form.store == StoreKind::Lanes {
             spread_into_lanes(self.pending, start);
         }
+        self.assign(start);
+        self.copied.clear();
     }
 
     fn misfit(&mut self, target: RegionId) {
         if self.aim(target).is_some() {
             self.harvest.obstacles.push(target);
             self.misfit = true;
+            self.copied.clear();
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Counting the whole state space.
 
 use std::fmt;
+use std::time::Duration;
 
 use rewnet_engine::StoreKind;
 use rewnet_lang::show;
@@ -156,6 +157,10 @@ pub struct Exploration {
     pub interpreted: u64,
     /// How the states were kept.
     pub storage: Vec<Storage>,
+    /// The time in which several threads expanded states.
+    pub shared_time: Duration,
+    /// The time for growing and recoding visited sets, which threads share if there is much to do.
+    pub upkeep_time: Duration,
 }
 
 impl Model {
@@ -184,6 +189,8 @@ impl Model {
             ill_defined,
             growing: crate::trace::counts(&self.0.model, &found.growing),
             skipped: totals.skipped,
+            shared_time: found.times.shared,
+            upkeep_time: found.times.upkeep,
             interpreted: totals.interpreted,
             storage: found.storage.iter().map(Storage::new).collect(),
         })

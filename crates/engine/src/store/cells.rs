@@ -41,14 +41,13 @@ impl Cells {
         self.slots.capacity()
     }
 
-    /// In each of the `cells`, sets the bit that the low six of `bit` give for its index. It tells
-    /// `fresh` the index of each that was clear.
+    /// In each of the `cells`, sets the `bits` for its index. It tells `fresh` of those that were clear.
     #[inline(always)]
     pub fn insert(
         &self,
         cells: &[u64],
-        bit: impl Fn(usize) -> u64,
-        mut fresh: impl FnMut(usize),
+        bits: impl Fn(usize) -> u64,
+        mut fresh: impl FnMut(usize, u64),
     ) -> Result<(), Full> {
         let (view, unset, mut used) = (self.view(), AtomicU64::new(0), 0);
         let (mut slots, mut words) = ([0; WAVE], [&unset; WAVE]);
@@ -56,7 +55,7 @@ impl Cells {
             view.claim_all(cells, start, &mut slots, |_| used += 1)?;
             let words = &mut words[..WAVE.min(cells.len() - start)];
             words.iter_mut().zip(&slots).for_each(|(word, &slot)| *word = &view.slot(slot)[1]);
-            set_bits(words, |at| 1 << (bit(start + at) % 64), |at, _| fresh(start + at));
+            set_bits(words, |at| bits(start + at), |at, new| fresh(start + at, new));
             Ok(())
         });
         if used > 0 {

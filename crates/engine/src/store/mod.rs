@@ -29,7 +29,7 @@ pub struct Full;
 #[derive(Default)]
 pub struct Buffers {
     folding: tree::Folding,
-    numbers: Vec<u64>,
+    grouping: pool::Grouping,
     cells: Vec<u64>,
 }
 

@@ -4,6 +4,7 @@
 //! to each of many. In one table their cache misses overlap. Regions also tend to hold the same
 //! keys, so each key is interned once, and a region has just a bit for its number.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::cells::Cells;
@@ -14,6 +15,56 @@ use crate::memory::Exhausted;
 /// What sets one list's states apart from all others. A recoded list gets a new one.
 #[derive(Clone, Copy)]
 pub struct Tag(u64);
+
+/// Keys whose numbers fall into one cell.
+struct Group {
+    cell: u64,
+    bits: u64,
+    /// The index of its last key.
+    last: usize,
+}
+
+/// A worker's buffers. A rule that changes only the net sends the same keys to many regions, and
+/// they are then numbered and grouped once.
+#[derive(Default)]
+pub struct Grouping {
+    /// By key: its number, and the key before it in its group.
+    numbers: Vec<u64>,
+    earlier: Vec<usize>,
+    groups: Vec<Group>,
+    /// The parcel and the group of each look-up.
+    rows: Vec<(usize, usize)>,
+}
+
+impl Grouping {
+    fn clear(&mut self) {
+        self.numbers.clear();
+        self.groups.clear();
+        self.rows.clear();
+    }
+
+    /// Adds groups for these keys, and returns which. A cell may get several.
+    #[inline]
+    fn group(&mut self, keys: Range<usize>) -> Range<usize> {
+        let (start, mut recent) = (self.groups.len(), [usize::MAX; 8]);
+        self.earlier.resize(self.numbers.len(), 0);
+        for key in keys {
+            let (cell, bits) = (self.numbers[key] >> 6, 1 << (self.numbers[key] % 64));
+            match self.groups.get_mut(recent[cell as usize % 8]).filter(|group| group.cell == cell)
+            {
+                Some(group) => {
+                    (self.earlier[key], group.last, group.bits) =
+                        (group.last, key, group.bits | bits)
+                }
+                None => {
+                    recent[cell as usize % 8] = self.groups.len();
+                    self.groups.push(Group { cell, bits, last: key });
+                }
+            }
+        }
+        start..self.groups.len()
+    }
+}
 
 pub struct Pool {
     tree: Tree,
@@ -31,30 +82,52 @@ impl Pool {
         Tag(self.tags.fetch_add(1, Relaxed) << (NUMBER_BITS - 6))
     }
 
-    /// Inserts keys of so many words, each with the tag that `tag` gives for its index. It tells
-    /// `fresh` the index of each new one.
+    /// Inserts parcels of keys of so many words. It tells `fresh` the indices of the parcel and the
+    /// key for each new state.
     #[inline]
     pub fn insert(
         &self,
         keys: &[u64],
         words: usize,
-        tag: impl Fn(usize) -> Tag,
+        parcels: impl Iterator<Item = (Tag, Range<usize>)>,
         buffers: &mut Buffers,
-        fresh: impl FnMut(usize),
+        mut fresh: impl FnMut(usize, usize),
     ) -> Result<(), Full> {
-        let Buffers { folding, numbers, cells } = buffers;
+        let Buffers { folding, grouping, cells } = buffers;
         let roots =
             if words == 1 { keys } else { self.tree.fold(keys, words, |word| word, folding)? };
-        numbers.clear();
-        self.tree.push_numbers(roots, numbers)?;
+        grouping.clear();
+        self.tree.push_numbers(roots, &mut grouping.numbers)?;
         cells.clear();
-        cells.extend(numbers.iter().enumerate().map(|(at, number)| tag(at).0 | number >> 6));
-        self.cells.insert(cells, |at| numbers[at], fresh)
+        let (mut grouped, mut groups) = (0..0, 0..0);
+        for (parcel, (tag, keys)) in parcels.enumerate() {
+            if keys != grouped {
+                (groups, grouped) = (grouping.group(keys.clone()), keys);
+            }
+            cells.extend(grouping.groups[groups.clone()].iter().map(|group| tag.0 | group.cell));
+            grouping.rows.extend(groups.clone().map(|group| (parcel, group)));
+        }
+        let Grouping { numbers, earlier, groups, rows } = &*grouping;
+        self.cells.insert(
+            cells,
+            |row| groups[rows[row].1].bits,
+            |row, mut new| {
+                let (parcel, mut key) = (rows[row].0, groups[rows[row].1].last);
+                while new != 0 {
+                    let bit = 1 << (numbers[key] % 64);
+                    if new & bit != 0 {
+                        fresh(parcel, key);
+                    }
+                    (new, key) = (new & !bit, earlier[key]);
+                }
+            },
+        )
     }
 
     /// Inserts all keys of one list, growing as it must.
     pub fn insert_alone(&mut self, keys: &[u64], words: usize, tag: Tag) -> Result<(), Exhausted> {
-        while self.insert(keys, words, |_| tag, &mut Buffers::default(), |_| {}).is_err() {
+        let parcel = || std::iter::once((tag, 0..keys.len() / words));
+        while self.insert(keys, words, parcel(), &mut Buffers::default(), |_, _| {}).is_err() {
             self.make_room()?;
         }
         self.make_room()

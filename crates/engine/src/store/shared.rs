@@ -100,7 +100,9 @@ impl Shared {
                     .try_for_each(wave)
                     .inspect_err(|_| refused.store(true, Relaxed))
             }
-            Roots::Cells(cells) => cells.insert(roots, |at| keys[at * words], keep),
+            Roots::Cells(cells) => {
+                cells.insert(roots, |at| 1 << (keys[at * words] % 64), |at, _| keep(at))
+            }
             Roots::Pages(_) => {
                 let rows: Vec<_> = keys.iter().map(|key| [key & !63, 1 << (key % 64)]).collect();
                 self.insert_lanes(&rows, buffers, |[key, lane]| {

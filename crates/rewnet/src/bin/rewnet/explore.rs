@@ -69,7 +69,8 @@ impl Explore {
                         "places": places, "determined": determined, "bits": bits })
                 };
             let storage: Value = found.storage.iter().map(storage).collect();
-            object["stats"] = json!({ "interpreted": found.interpreted, "storage": storage });
+            object["stats"] = json!({ "interpreted": found.interpreted, "storage": storage,
+"shared_seconds": found.shared_time.as_secs_f64(), "upkeep_seconds": found.upkeep_time.as_secs_f64() });
         }
         object
     }
@@ -95,6 +96,11 @@ impl Explore {
             lines.push(format!(
                 "interpreted: {} steps ({share:.2}%)",
                 HumanCount(found.interpreted)
+            ));
+            let [shared, upkeep] = [found.shared_time, found.upkeep_time]
+                .map(|part| 100.0 * part.div_duration_f64(time));
+            lines.push(format!(
+                "time: {shared:.1}% shared by threads, {upkeep:.1}% upkeep of visited sets"
             ));
             lines.extend(found.storage.iter().map(storage_line));
         }
