@@ -87,7 +87,7 @@ pub fn explore(job: Job) -> Exploration {
 /// The trace to a state at this distance, and on through its first ill-defined step.
 fn ill_defined_trace(job: Job, state: State, depth: u64) -> Result<Trace, Limit> {
     let mut steps = Interpreter::new(job.model).steps(&state).map_err(Limit::Fault)?.into_iter();
-    let mut trace = Trace::to(job, state, depth)?;
+    let mut trace = Walk::again(job, depth)?.trace_to(state, depth)?;
     trace.steps.push(
         steps
             .find(|step| step.result.is_err())

@@ -4,21 +4,27 @@
 //!
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
+mod check;
 mod configurations;
 mod explore;
 mod reachability;
 mod search;
 mod settings;
+mod simulate;
 mod steps;
+mod structure;
 mod tokens;
 mod trace;
 mod walk;
 
+pub use check::{Checked, Verdict, check};
 pub use configurations::{Configurations, configurations, reachable_net};
 pub use explore::{Ending, Exploration, Storage, explore};
 pub use reachability::{Listener, reachability};
-pub use search::{Solutions, search};
+pub use search::{Arrow, Query, Solution, Solutions, search};
 pub use settings::{Job, Limit, Progress, Settings};
+pub use simulate::*;
+pub use structure::*;
 pub use tokens::{Tokens, tokens};
 pub use trace::Trace;
 pub use walk::Totals;

@@ -74,13 +74,13 @@ impl<'a, 'm> Teller<'a, 'm> {
     fn edges(&self, level: usize) -> Vec<(u32, Label, u32)> {
         let list = |(buffers, edges): &mut (Buffers, Vec<_>), batch: &Batch| {
             let number = |state: u32| self.numbers[state as usize];
-            let arrows = self
+            let links = self
                 .graph
-                .arrows(batch, buffers)
+                .links(batch, buffers)
                 .iter()
-                .filter(|arrow| number(arrow.target) != UNNUMBERED);
-            edges.extend(arrows.map(|arrow| {
-                (number(arrow.source), self.graph.space.label(arrow.label), number(arrow.target))
+                .filter(|link| number(link.target) != UNNUMBERED);
+            edges.extend(links.map(|link| {
+                (number(link.source), self.graph.space.label(link.label), number(link.target))
             }));
         };
         self.walk

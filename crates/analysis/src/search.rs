@@ -1,37 +1,137 @@
-//! The reachable states, listed.
+//! The reachable states that satisfy a predicate, nearest first.
 
-use rewnet_model::State;
+use rewnet_model::{Formula, Interpreter, State};
 
-use crate::Job;
-use crate::explore::Ending;
-use crate::walk::Walk;
+use crate::walk::{End, Walk};
+use crate::{Ending, Job, Limit, Settings, Trace};
+
+/// How many steps lead to a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arrow {
+    /// Exactly one.
+    One,
+    /// One or more: the first state is a solution only if it is reached again.
+    Plus,
+    /// Any number.
+    Star,
+    /// Any number, and the solution is final.
+    Final,
+}
+
+/// What to search for.
+#[derive(Clone, Debug)]
+pub struct Query {
+    /// What a solution satisfies.
+    pub predicate: Formula,
+    /// How many steps lead to it.
+    pub arrow: Arrow,
+    /// How many solutions are enough.
+    pub max_solutions: Option<usize>,
+    /// Whether each gets a trace.
+    pub traces: bool,
+}
+
+/// A state that a search found.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// The state.
+    pub state: State,
+    /// The fewest steps that lead to it, of those that the arrow allows.
+    pub depth: u64,
+    /// A run of so many steps, if one was asked for.
+    pub trace: Option<Trace>,
+}
 
 /// What a search found.
 #[derive(Clone, Debug, Default)]
 pub struct Solutions {
-    /// Each state with its distance: the nearest first, and then the least.
-    pub states: Vec<(State, u64)>,
-    /// What cut the search short.
+    /// The nearest first, and then the least.
+    pub solutions: Vec<Solution>,
+    /// The states that it visited.
+    pub states: u64,
+    /// What cut the search short before it had all solutions, or enough.
     pub ending: Ending,
 }
 
-/// Lists every reachable state, within the job's limits.
-pub fn search(job: Job) -> Solutions {
-    let mut walk = match Walk::new(job, false) {
-        Ok(walk) => walk,
-        Err(limit) => return Solutions { states: Vec::new(), ending: limit.into() },
-    };
-    let mut states = Vec::new();
-    loop {
-        let space = walk.search.space();
-        let found = walk.search.fold_newest(|own: &mut Vec<State>, batch| {
-            own.extend(batch.positions().map(|position| space.state_at(batch, position)));
-        });
-        let mut level: Vec<_> = found.into_iter().flatten().collect();
-        level.sort_unstable();
-        states.extend(level.into_iter().map(|state| (state, walk.totals.depth)));
-        if let Err(end) = walk.advance() {
-            return Solutions { states, ending: Ending::of(walk, end) };
-        }
+/// Searches level by level, until it has enough.
+pub fn search(job: Job, query: &Query) -> Solutions {
+    let mut found = Solutions::default();
+    let outcome =
+        find(job, query, &mut found).and_then(|()| add_traces(job, query, &mut found.solutions));
+    if let Err(limit) = outcome {
+        found.ending.limit = Some(limit);
     }
+    found
+}
+
+fn find(job: Job, query: &Query, found: &mut Solutions) -> Result<(), Limit> {
+    let is_final = (query.arrow == Arrow::Final).then_some(Formula::Final);
+    let predicates =
+        [Formula::And(is_final.into_iter().chain([query.predicate.clone()]).collect())];
+    let is_one_step = query.arrow == Arrow::One && job.settings.max_depth != Some(0);
+    let max_depth = if is_one_step { Some(1) } else { job.settings.max_depth };
+    let mut walk = Walk::probing(
+        Job { settings: Settings { max_depth, ..job.settings }, ..job },
+        &predicates,
+        false,
+    )?;
+    let needs_step = matches!(query.arrow, Arrow::One | Arrow::Plus);
+    let satisfies = || {
+        Interpreter::new(job.model).satisfies(
+            job.first,
+            &predicates[0],
+            job.settings.skip_ill_defined,
+        )
+    };
+    let mut awaits_return = needs_step && satisfies().map_err(Limit::Fault)?;
+    let (enough, mut returned) = (query.max_solutions.unwrap_or(usize::MAX), None);
+    loop {
+        let (depth, wanted) = (walk.totals.depth, enough - found.solutions.len());
+        walk.search.space_mut().watch(if needs_step && depth == 0 {
+            Vec::new()
+        } else {
+            vec![(0, wanted)]
+        });
+        let outcome = walk.advance();
+        found.states = walk.totals.states;
+        let mut level = walk.hits.0.remove(&0).unwrap_or_default().least();
+        level.extend(returned.take());
+        level.sort_unstable();
+        let solution = |state, depth| Solution { state, depth, trace: None };
+        found.solutions.extend(level.into_iter().take(wanted).map(|state| solution(state, depth)));
+        let is_whole = !matches!(outcome, Err(End::Limit(Limit::Fault(_) | Limit::Memory)));
+        if found.solutions.len() == enough && is_whole {
+            return Ok(());
+        }
+        walk.search.space_mut().watch(Vec::new());
+        if awaits_return && is_whole && walk.least_predecessor(job.first, 0).is_some() {
+            (awaits_return, returned) = (false, Some(job.first.clone()));
+        }
+        let end = match outcome {
+            Ok(()) => continue,
+            Err(End::Limit(Limit::Depth) | End::Complete) if is_one_step && depth == 1 => {
+                End::Complete
+            }
+            // The way back to the first state is one step past the bound.
+            Err(End::Complete) if returned.is_some() && max_depth == Some(depth) => {
+                End::Limit(Limit::Depth)
+            }
+            Err(End::Complete) => {
+                found.solutions.extend(returned.map(|state| solution(state, depth + 1)));
+                End::Complete
+            }
+            Err(end) => end,
+        };
+        found.ending = Ending::of(walk, end);
+        return Ok(());
+    }
+}
+
+fn add_traces(job: Job, query: &Query, solutions: &mut [Solution]) -> Result<(), Limit> {
+    let Some(farthest) = solutions.last().filter(|_| query.traces) else { return Ok(()) };
+    let walk = Walk::again(job, farthest.depth)?;
+    for solution in solutions {
+        solution.trace = Some(walk.trace_to(solution.state.clone(), solution.depth)?);
+    }
+    Ok(())
 }

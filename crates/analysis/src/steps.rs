@@ -5,12 +5,14 @@ use rewnet_engine::{
     Batch, Edge, Numbering, NumberingScratch, RegionId, Sink, Space, UNNUMBERED, positions,
 };
 
+use rewnet_model::State;
+
 use crate::Limit;
 use crate::walk::Walk;
 
 /// A step between two numbered states.
 #[derive(Clone, Copy)]
-pub struct Arrow {
+pub struct Link {
     pub source: u32,
     pub target: u32,
     /// See [`NetSpace::label`].
@@ -24,7 +26,7 @@ pub struct Buffers {
     lookup: Lookup,
     /// By position in the batch, the number of its state.
     pub own: Vec<u32>,
-    arrows: Vec<Arrow>,
+    links: Vec<Link>,
 }
 
 #[derive(Default)]
@@ -53,6 +55,16 @@ impl<'a> Numbered<'a> {
         self.numbering.states()
     }
 
+    /// The number of a state, if it was visited.
+    pub fn number(&self, state: &State) -> Option<u32> {
+        let (region, keys) = self.space.locate(state)?;
+        let (words, mut lookup) = (keys.len(), Lookup { keys, ..Lookup::default() });
+        self.look_up(region, words, &mut lookup)
+            .first()
+            .copied()
+            .filter(|&number| number != UNNUMBERED)
+    }
+
     fn look_up<'l>(&self, region: RegionId, words: usize, lookup: &'l mut Lookup) -> &'l [u32] {
         lookup.numbers.clear();
         self.numbering.push_numbers(
@@ -76,17 +88,17 @@ impl<'a> Numbered<'a> {
     }
 
     /// The steps from a batch to visited states, in no order. It also numbers the batch.
-    pub fn arrows<'b>(&self, batch: &Batch, buffers: &'b mut Buffers) -> &'b mut [Arrow] {
+    pub fn links<'b>(&self, batch: &Batch, buffers: &'b mut Buffers) -> &'b mut [Link] {
         self.number_batch(batch, buffers);
-        let Buffers { scratch, lookup, own, arrows } = buffers;
-        arrows.clear();
+        let Buffers { scratch, lookup, own, links } = buffers;
+        links.clear();
         self.space.expand(
             batch,
             scratch,
             &mut Counts::default(),
-            &mut Collector { graph: self, lookup, own, arrows },
+            &mut Collector { graph: self, lookup, own, links },
         );
-        arrows
+        links
     }
 }
 
@@ -94,7 +106,7 @@ struct Collector<'a> {
     graph: &'a Numbered<'a>,
     lookup: &'a mut Lookup,
     own: &'a [u32],
-    arrows: &'a mut Vec<Arrow>,
+    links: &'a mut Vec<Link>,
 }
 
 impl Collector<'_> {
@@ -103,7 +115,7 @@ impl Collector<'_> {
         let mut targets = self.graph.look_up(edge.target, words, self.lookup).iter();
         sources.for_each(|source| {
             let target = targets.next().copied().filter(|&target| target != UNNUMBERED);
-            self.arrows.extend(target.map(|target| Arrow {
+            self.links.extend(target.map(|target| Link {
                 source: self.own[source],
                 target,
                 label: edge.label,

@@ -5,7 +5,7 @@ use rewnet_engine::{Batch, Edge, RegionId, Sink, Space, positions};
 use rewnet_model::{Interpreter, State, Step};
 
 use crate::walk::{End, Walk};
-use crate::{Job, Limit};
+use crate::{Job, Limit, Settings};
 
 /// A run of the model. Each step is one that the reference interpreter gave.
 #[derive(Clone, Debug)]
@@ -14,6 +14,9 @@ pub struct Trace {
     pub first: State,
     /// Only the last step can be ill-defined.
     pub steps: Vec<Step>,
+    /// For a run without end, the index of the first of the steps that repeat. If that is the number
+    /// of steps, the last state is final.
+    pub cycle: Option<usize>,
 }
 
 impl Trace {
@@ -28,50 +31,62 @@ impl Trace {
             let step = steps.find(|step| step.result.as_ref() == Ok(&pair[1]));
             Ok(step.expect("the interpreter takes each step that the engine does"))
         };
-        Ok(Self {
-            first: states[0].clone(),
-            steps: states.windows(2).map(step).collect::<Result<_, _>>()?,
-        })
+        let steps = states.windows(2).map(step).collect::<Result<_, _>>()?;
+        Ok(Self { first: states[0].clone(), steps, cycle: None })
     }
 
-    /// The least of the shortest runs to a state at this distance. It searches again, this time
-    /// keeping the levels, so that a run that needs no trace pays nothing for them.
-    pub(crate) fn to(job: Job, state: State, depth: u64) -> Result<Self, Limit> {
-        let mut walk = Walk::new(job, true)?;
-        while walk.totals.depth < depth {
+    /// The run through these states, whose last is the one at `cycle` again, or is final and at `cycle`.
+    pub(crate) fn lasso(
+        job: &Job,
+        mut states: Vec<State>,
+        mut cycle: usize,
+    ) -> Result<Self, Limit> {
+        // The cycle starts as early as it can.
+        while cycle > 0 && cycle + 1 < states.len() && states[cycle - 1] == states[states.len() - 2]
+        {
+            states.pop();
+            cycle -= 1;
+        }
+        Ok(Self { cycle: Some(cycle), ..Self::replay(job, &states)? })
+    }
+}
+
+impl<'a> Walk<'a> {
+    /// A walk that keeps its levels, up to states at this distance. A run is made again for its
+    /// traces, so that one which needs none pays nothing for them.
+    pub fn again(job: Job<'a>, depth: u64) -> Result<Self, Limit> {
+        let settings = Settings { max_states: None, max_depth: None, ..job.settings };
+        let mut walk = Walk::new(Job { settings, ..job }, true)?;
+        while walk.search.kept_levels() < depth as usize {
             if let Err(End::Limit(limit)) = walk.advance() {
                 return Err(limit);
             }
         }
-        walk.trace_to(state, depth)
+        Ok(walk)
     }
-}
 
-impl Walk<'_> {
-    /// The least of the shortest runs to a state at this distance. The walk keeps its levels.
+    /// The least of the shortest runs of so many steps to a state. The walk keeps its levels.
     pub fn trace_to(&self, state: State, depth: u64) -> Result<Trace, Limit> {
         let mut states = vec![state];
         for level in (0..depth as usize).rev() {
-            states.push(self.least_predecessor(&states[states.len() - 1], level));
+            let before = self.least_predecessor(&states[states.len() - 1], level);
+            states.push(before.expect("the level before has a predecessor"));
         }
         states.reverse();
         Trace::replay(&self.job, &states)
     }
 
-    fn least_predecessor(&self, state: &State, level: usize) -> State {
+    /// The least state of a kept level that has this successor.
+    pub fn least_predecessor(&self, state: &State, level: usize) -> Option<State> {
         let space = self.search.space();
-        let (region, key) = space.locate(state).expect("the state has been reached");
-        let found = self.search.fold_levels(
-            level..level + 1,
-            |(scratch, found): &mut (Scratch, Vec<State>), batch| {
-                let mut finder = Finder { region, key: &key, sources: Vec::new() };
-                space.expand(batch, scratch, &mut Counts::default(), &mut finder);
-                found.extend(
-                    finder.sources.into_iter().map(|position| space.state_at(batch, position)),
-                );
-            },
-        );
-        found.into_iter().flat_map(|own| own.1).min().expect("the level before has a predecessor")
+        let (region, key) = space.locate(state)?;
+        let find = |(scratch, found): &mut (Scratch, Vec<State>), batch: &Batch| {
+            let mut finder = Finder { region, key: &key, sources: Vec::new() };
+            space.expand(batch, scratch, &mut Counts::default(), &mut finder);
+            found
+                .extend(finder.sources.into_iter().map(|position| space.state_at(batch, position)));
+        };
+        self.search.fold_levels(level..level + 1, find).into_iter().flat_map(|own| own.1).min()
     }
 }
 

@@ -1,8 +1,10 @@
 //! A search from level to level, within a run's limits. Every analysis is built on it.
 
-use rewnet_encode::NetSpace;
+use std::collections::BTreeMap;
+
+use rewnet_encode::{Hits, NetSpace};
 use rewnet_engine::Search;
-use rewnet_model::State;
+use rewnet_model::{Formula, State};
 
 use crate::{Job, Limit, Progress};
 
@@ -38,16 +40,32 @@ pub struct Walk<'a> {
     pub job: Job<'a>,
     pub search: Search<NetSpace<'a>>,
     pub totals: Totals,
+    /// What was watched for in the level that was last expanded, and that level's distance.
+    pub hits: (BTreeMap<usize, Hits>, u64),
 }
 
 impl<'a> Walk<'a> {
     /// With `keep_levels`, the walk can give traces.
     pub fn new(job: Job<'a>, keep_levels: bool) -> Result<Self, Limit> {
+        Self::probing(job, &[], keep_levels)
+    }
+
+    /// A walk whose space can tell which states satisfy these predicates.
+    pub fn probing(
+        job: Job<'a>,
+        predicates: &'a [Formula],
+        keep_levels: bool,
+    ) -> Result<Self, Limit> {
         let Job { model, first, settings } = job;
         let (space, region, key) =
-            NetSpace::new(model, first, settings.skip_ill_defined, settings.tuning);
+            NetSpace::new(model, first, predicates, settings.skip_ill_defined, settings.tuning);
         let search = Search::new(space, region, &key, keep_levels).map_err(|_| Limit::Memory)?;
-        Ok(Self { job, search, totals: Totals { states: 1, ..Totals::default() } })
+        Ok(Self {
+            job,
+            search,
+            totals: Totals { states: 1, ..Totals::default() },
+            hits: Default::default(),
+        })
     }
 
     /// Expands the newest level.
@@ -59,8 +77,10 @@ impl<'a> Walk<'a> {
         } else {
             settings.max_states.map(|most| most.saturating_sub(totals.states))
         };
+        self.hits.0.clear();
         let level = self.search.step(room).map_err(|_| End::Limit(Limit::Memory))?;
         let counts = level.tally;
+        self.hits = (counts.hits, totals.depth);
         if let Some(fault) = counts.fault {
             return Err(End::Limit(Limit::Fault(fault)));
         }

@@ -1,14 +1,15 @@
 //! Runs a region's program on a batch, and counts what it sees.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rewnet_engine::{Batch, Edge, Sink, Tally, positions};
 use rewnet_model::{Fault, Interpreter, Label, State};
 
-use crate::NetSpace;
 use crate::code::{Code, Keys, Literal, Runner};
 use crate::moves::RULE_LABEL;
 use crate::program::{Action, Program};
+use crate::{Hits, NetSpace};
 
 /// The most states whose successors' keys are built at once.
 const GATHERED_ROWS: usize = 512;
@@ -30,6 +31,8 @@ pub struct Counts {
     pub ill_defined: Option<State>,
     /// The least limit that a step passed. If there is one, the counts are incomplete.
     pub fault: Option<Fault>,
+    /// By the index of each watched predicate that some state satisfies.
+    pub hits: BTreeMap<usize, Hits>,
 }
 
 fn keep_least<T: Ord>(least: &mut Option<T>, other: Option<T>) {
@@ -45,16 +48,20 @@ impl Tally for Counts {
         self.skipped += other.skipped;
         keep_least(&mut self.ill_defined, other.ill_defined);
         keep_least(&mut self.fault, other.fault);
+        other
+            .hits
+            .into_iter()
+            .for_each(|(index, hits)| self.hits.entry(index).or_default().merge(hits));
     }
 }
 
 /// One thread's buffers.
 #[derive(Default)]
 pub struct Scratch {
-    runner: Runner,
+    pub(crate) runner: Runner,
     /// The bits that some key of the batch has.
     union: Vec<u64>,
-    selected: Vec<u64>,
+    pub(crate) selected: Vec<u64>,
     /// The states that have a successor so far.
     moving: Vec<u64>,
     /// For the selected states alone: their positions and keys, and their successors' keys.
@@ -101,6 +108,19 @@ impl<S: Sink> Expander<'_, S> {
             self.interpret(code, rule, guard, scratch);
         }
         self.counts.finals += states - vectors.count(&scratch.moving);
+        let (space, Scratch { runner, selected, .. }) = (self.space, scratch);
+        for &(index, wanted) in &space.watched {
+            match space.select(program, index, self.batch, runner, selected) {
+                Ok(true) => self
+                    .counts
+                    .hits
+                    .entry(index)
+                    .or_default()
+                    .merge(Hits::new(space, self.batch, selected, wanted)),
+                Ok(false) => {}
+                Err(fault) => keep_least(&mut self.counts.fault, Some(fault)),
+            }
+        }
     }
 
     fn act_all(&mut self, program: &Program, actions: Range<usize>, scratch: &mut Scratch) {

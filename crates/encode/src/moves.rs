@@ -72,7 +72,7 @@ impl<'b, T: Default> Matcher<'_, 'b, T> {
     }
 
     /// The marking itself.
-    fn marking(&self) -> Open<'b> {
+    pub fn marking(&self) -> Open<'b> {
         let terms = self.opener.terms;
         let places = terms.layout.plan.places.iter().enumerate();
         self.opener.bag(places.map(|(index, &place)| (place, terms.count_at(index))))

@@ -1,6 +1,6 @@
 //! A region's moves, as code.
 
-use std::cell::RefCell;
+use std::cell::{LazyCell, RefCell};
 
 use bumpalo::Bump;
 use rewnet_engine::{Edge, RegionId};
@@ -10,6 +10,7 @@ use crate::NetSpace;
 use crate::code::{Code, Literal, Lowering, Transfer};
 use crate::moves::{Matcher, Move};
 use crate::open::Opener;
+use crate::probe::{Probe, Prober};
 use crate::terms::{Cond, Terms};
 
 /// The trigger of an action that has none. No word has this index.
@@ -34,6 +35,8 @@ pub struct Program {
     pub ill_defined: Box<[Literal]>,
     /// The rules that are left to the interpreter somewhere, and where.
     pub interpreted: Box<[(usize, Literal)]>,
+    /// For each of the space's predicates.
+    pub probes: Box<[Probe]>,
 }
 
 thread_local! {
@@ -62,7 +65,8 @@ impl Program {
                 Action { edge, guard: literal, transfer: lowering.transfer(target, guard, change) }
             })
         };
-        let mut actions: Vec<_> = matcher.firings().filter_map(&mut action).collect();
+        let fired: Vec<_> = matcher.firings().collect();
+        let mut actions: Vec<_> = fired.iter().copied().filter_map(&mut action).collect();
         let firings = actions.len();
         let rules: Vec<_> = (0..space.model.rules.len()).map(|rule| matcher.rule(rule)).collect();
         actions.extend(rules.iter().flat_map(|rule| &rule.moves).copied().filter_map(action));
@@ -71,10 +75,37 @@ impl Program {
         let interpreted = (rules.iter().enumerate())
             .filter_map(|(index, rule)| Some((index, possible(rule.unknown)?)))
             .collect();
+        let prober = LazyCell::new(|| {
+            let moves = fired
+                .iter()
+                .chain(rules.iter().flat_map(|rule| &rule.moves))
+                .map(|step| step.guard);
+            let others =
+                rules.iter().filter(|_| !space.skips_ill_defined).map(|rule| rule.ill_defined);
+            let holds = !terms.any(moves.chain(others));
+            let is_final = Probe {
+                holds,
+                unknown: terms.and(holds, terms.any(rules.iter().map(|rule| rule.unknown))),
+            };
+            Prober { opener: &opener, net: space.net(region), marking: matcher.marking(), is_final }
+        });
+        let probe = |predicate| {
+            let Probe { holds, unknown } = prober.probe(predicate);
+            Probe { holds: lowering.literal(holds), unknown: lowering.literal(unknown) }
+        };
+        let probes = space.predicates.iter().map(probe).collect();
         let code = lowering.finish();
         let trigger = |action: &Action| code.trigger(action.guard).unwrap_or(ALWAYS);
         let triggers =
             if layout.words > 1 { actions.iter().map(trigger).collect() } else { Box::default() };
-        Self { actions: actions[..].into(), firings, triggers, code, ill_defined, interpreted }
+        Self {
+            actions: actions[..].into(),
+            firings,
+            triggers,
+            code,
+            ill_defined,
+            interpreted,
+            probes,
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use rewnet_engine::{Batch, Census, Form, RegionId, Sink, Space, StoreKind};
-use rewnet_model::{Bag, Label, Model, Net, Place, State};
+use rewnet_model::{Bag, Fault, Formula, Label, Model, Net, Place, State};
 
 use crate::expand::Expander;
 use crate::fit::{self, Fitter, Recoding};
@@ -61,6 +61,9 @@ pub struct NetSpace<'m> {
     pub(crate) nets: Nets<Region>,
     pub(crate) tuning: Tuning,
     pub(crate) skips_ill_defined: bool,
+    pub(crate) predicates: &'m [Formula],
+    /// See [`NetSpace::watch`].
+    pub(crate) watched: Vec<(usize, usize)>,
 }
 
 impl<'m> NetSpace<'m> {
@@ -68,15 +71,49 @@ impl<'m> NetSpace<'m> {
     pub fn new(
         model: &'m Model,
         first: &State,
+        predicates: &'m [Formula],
         skips_ill_defined: bool,
         tuning: Tuning,
     ) -> (Self, RegionId, Vec<u64>) {
-        let space = Self { model, nets: Nets::default(), tuning, skips_ill_defined };
+        let space = Self {
+            model,
+            nets: Nets::default(),
+            tuning,
+            skips_ill_defined,
+            predicates,
+            watched: Vec::new(),
+        };
         let region = space.nets.id(&first.net);
         let layout = fit::first_layout(&first.net, &first.marking);
         let key = layout.encode(&first.marking).expect("the layout is made for this marking");
         space.nets.get(region).layout.get_or_init(|| Arc::new(layout));
         (space, region, key)
+    }
+
+    /// Has [`Counts::hits`] follow these predicates, each given by its index and by how many of the
+    /// states that satisfy it are wanted.
+    pub fn watch(&mut self, watched: Vec<(usize, usize)>) {
+        self.watched = watched;
+    }
+
+    /// Calls `visit` with the index of each of these predicates that some state of the batch
+    /// satisfies, and with those states.
+    pub fn probe(
+        &self,
+        batch: &Batch,
+        indices: &[usize],
+        scratch: &mut Scratch,
+        mut visit: impl FnMut(usize, &[u64]),
+    ) -> Result<(), Fault> {
+        let (program, Scratch { runner, selected, .. }) = (self.program(batch.region), scratch);
+        runner.vectors = self.tuning.vectors;
+        runner.load(&program.code, batch);
+        for &index in indices {
+            if self.select(program, index, batch, runner, selected)? {
+                visit(index, selected);
+            }
+        }
+        Ok(())
     }
 
     /// The net of a region.

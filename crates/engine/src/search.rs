@@ -110,6 +110,11 @@ impl<S: Space> Search<S> {
         &self.space
     }
 
+    /// The space, between two levels.
+    pub fn space_mut(&mut self) -> &mut S {
+        &mut self.space
+    }
+
     /// Where the time has gone so far.
     pub fn times(&self) -> Times {
         self.times

@@ -7,6 +7,7 @@
 
 mod error;
 pub mod export;
+mod formula;
 mod maude;
 mod native;
 mod options;
@@ -16,9 +17,11 @@ mod source;
 
 use std::path::Path;
 
-use rewnet_model::{Model, Name, Place, State};
+use rewnet_model::{Model, Name, Place, Property, State};
 
 pub use error::Error;
+pub use formula::{Logic, contest, formula, state};
+pub use maude::script;
 pub use options::LoadOptions;
 use source::{FileId, Sources};
 
@@ -35,6 +38,8 @@ pub struct Loaded {
     pub aliases: Vec<(String, Name)>,
     /// Places of a PNML net that have neither an arc nor a token.
     pub idle_places: Vec<Place>,
+/// The properties that the file states.
+pub properties: Vec<Property>,
 }
 
 /// Reads the model in a file.

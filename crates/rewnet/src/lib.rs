@@ -19,19 +19,26 @@
 //! ```
 
 pub mod contest;
+mod check;
 mod error;
 mod explore;
 mod export;
 mod graph;
 mod model;
 mod options;
+pub mod script;
 mod search;
+mod simulate;
+mod structure;
 mod trace;
 
+pub use check::{Property, Verdict, Verdicts};
 pub use error::{Error, ErrorKind};
 pub use explore::{Exploration, IllDefined, Limit, Storage};
 pub use export::{Export, Format, Subject};
 pub use model::{LoadOptions, Model};
 pub use options::{Options, Progress};
-pub use search::{Solution, Solutions};
+pub use search::{Arrow, Query, Solution, Solutions};
+pub use simulate::*;
+pub use structure::*;
 pub use trace::{State, Step, StepKind, Trace};

@@ -1,6 +1,71 @@
-//! Listing states.
+//! Searching for states.
 
-use crate::{Error, IllDefined, Limit, Model, Options, State};
+use rewnet_lang::Logic;
+use rewnet_model::Formula;
+
+use crate::{Error, IllDefined, Limit, Model, Options, State, Trace};
+
+/// How many steps lead to a solution: the arrows of Maude's `search`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Arrow {
+    /// `=>1`: exactly one.
+    One,
+    /// `=>+`: one or more. The first state is a solution only if it is reached again.
+    Plus,
+    /// `=>*`: any number.
+    #[default]
+    Star,
+    /// `=>!`: any number, and the solution has no successor.
+    Final,
+}
+
+/// What to search for.
+#[derive(Clone, Debug, Default)]
+pub struct Query {
+    predicate: Option<String>,
+    from: Option<String>,
+    arrow: Arrow,
+    max_solutions: Option<usize>,
+    traces: bool,
+}
+
+impl Query {
+    /// Every reachable state.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Only the states that satisfy a predicate, such as `dead and store == 0`.
+    #[must_use]
+    pub fn such_that(self, predicate: impl Into<String>) -> Self {
+        Self { predicate: Some(predicate.into()), ..self }
+    }
+
+    /// Starts from another state than the first, such as `nominal with 2 store + ok`.
+    #[must_use]
+    pub fn from(self, state: impl Into<String>) -> Self {
+        Self { from: Some(state.into()), ..self }
+    }
+
+    /// How many steps lead to a solution.
+    #[must_use]
+    pub fn arrow(self, arrow: Arrow) -> Self {
+        Self { arrow, ..self }
+    }
+
+    /// Stops once it has so many solutions.
+    #[must_use]
+    pub fn max_solutions(self, solutions: usize) -> Self {
+        Self { max_solutions: Some(solutions), ..self }
+    }
+
+    /// Gives each solution a shortest trace.
+    #[must_use]
+    pub fn traces(self, traces: bool) -> Self {
+        Self { traces, ..self }
+    }
+}
 
 /// A state that a search found.
 #[derive(Clone, Debug)]
@@ -8,8 +73,10 @@ use crate::{Error, IllDefined, Limit, Model, Options, State};
 pub struct Solution {
     /// The state.
     pub state: State,
-    /// Its distance from where the search began.
+    /// The fewest steps that lead to it, of those that the arrow allows.
     pub depth: u64,
+    /// A run of so many steps, if one was asked for.
+    pub trace: Option<Trace>,
 }
 
 /// What a search found.
@@ -18,7 +85,9 @@ pub struct Solution {
 pub struct Solutions {
     /// The nearest first, in an order that is the same in every run.
     pub solutions: Vec<Solution>,
-    /// Whether these are all that were asked for.
+    /// The states that it visited.
+    pub states: u64,
+    /// Whether these are all solutions, or as many as were asked for.
     pub complete: bool,
     /// What cut the search short, if a limit did.
     pub limit: Option<Limit>,
@@ -27,18 +96,62 @@ pub struct Solutions {
 }
 
 impl Model {
-    /// Lists the reachable states.
-    pub fn search(&self, options: &Options) -> Result<Solutions, Error> {
-        let (found, model) = (options.run(self, rewnet_analysis::search)?, &self.0.model);
-        let solution =
-            |(state, depth): &(_, u64)| Solution { state: State::new(model, state), depth: *depth };
+    /// Searches breadth first, and stops as soon as it has enough.
+    ///
+    /// ```
+    /// use rewnet::{LoadOptions, Model, Options, Query};
+    ///
+    /// let text = "start { make: 0 -> part; join: 2 part -> whole }";
+    /// let model = Model::from_text("endless.rwn", text, &LoadOptions::new())?;
+    /// let query = Query::new().such_that("whole >= 2").max_solutions(1).traces(true);
+    /// let found = model.search(&query, &Options::new())?;
+    /// assert_eq!(found.solutions[0].state.to_string(), "2 whole");
+    /// assert_eq!(found.solutions[0].trace.as_ref().unwrap().steps.len(), 6);
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    pub fn search(&self, query: &Query, options: &Options) -> Result<Solutions, Error> {
+        use rewnet_analysis::Arrow as Inner;
+        let predicate = query
+            .predicate
+            .as_ref()
+            .map(|text| self.formula("the predicate", text, Logic::Predicate));
+        let from = query.from.as_ref().map(|text| rewnet_lang::state(&self.0, "the state", text));
+        let from = from.transpose().map_err(Error::in_text)?;
+        let inner = rewnet_analysis::Query {
+            predicate: predicate.transpose()?.unwrap_or(Formula::TRUE),
+            arrow: match query.arrow {
+                Arrow::One => Inner::One,
+                Arrow::Plus => Inner::Plus,
+                Arrow::Star => Inner::Star,
+                Arrow::Final => Inner::Final,
+            },
+            max_solutions: query.max_solutions,
+            traces: query.traces,
+        };
+        let found = options.run(self, |job| {
+            rewnet_analysis::search(
+                rewnet_analysis::Job { first: from.as_ref().unwrap_or(job.first), ..job },
+                &inner,
+            )
+        })?;
+        let model = &self.0.model;
+        let solution = |found: rewnet_analysis::Solution| Solution {
+            state: State::new(model, &found.state),
+            depth: found.depth,
+            trace: found.trace.map(|trace| Trace::new(model, &trace)),
+        };
         let (limit, ill_defined) = self.ending(found.ending)?;
         let complete = limit.is_none() && ill_defined.is_none();
         Ok(Solutions {
-            solutions: found.states.iter().map(solution).collect(),
+            solutions: found.solutions.into_iter().map(solution).collect(),
+            states: found.states,
             complete,
             limit,
             ill_defined,
         })
+    }
+
+    pub(crate) fn formula(&self, name: &str, text: &str, logic: Logic) -> Result<Formula, Error> {
+        rewnet_lang::formula(&self.0, name, text, logic).map_err(Error::in_text)
     }
 }

@@ -112,6 +112,9 @@ pub struct Trace {
     pub steps: Vec<Step>,
     /// The last well-defined state.
     pub last: State,
+    /// For a run without end, the index of the first of the steps that repeat for ever. If that is the
+    /// number of steps, the last state has no successor, and it repeats.
+    pub cycle: Option<usize>,
 }
 
 impl Trace {
@@ -121,7 +124,12 @@ impl Trace {
             steps.push(Step::new(model, state, step));
             state = step.result.as_ref().unwrap_or(state);
         }
-        Self { first: State::new(model, &trace.first), steps, last: State::new(model, state) }
+        Self {
+            first: State::new(model, &trace.first),
+            steps,
+            last: State::new(model, state),
+            cycle: trace.cycle,
+        }
     }
 }
 
@@ -140,6 +148,9 @@ impl fmt::Display for Trace {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "     start with {}", self.first)?;
         for (number, step) in (1..).zip(&self.steps) {
+            if self.cycle == Some(number - 1) {
+                out.write_str("\n     then, for ever:")?;
+            }
             let verb = if step.kind == StepKind::Rule { "rule" } else { "fire" };
             write!(out, "\n{number:>4} {verb} {}", step.name)?;
             for (at, (name, value)) in step.bindings.iter().enumerate() {
@@ -151,8 +162,13 @@ impl fmt::Display for Trace {
             step.removed.iter().try_for_each(|line| write!(out, "\n       - {line}"))?;
             step.added.iter().try_for_each(|line| write!(out, "\n       + {line}"))?;
         }
-        if self.first != self.last {
-            write!(out, "\n     end with {}", self.last)?;
+        match self.cycle {
+            Some(cycle) if cycle == self.steps.len() => {
+                write!(out, "\n     end with {}, which has no successor", self.last)?
+            }
+            Some(_) => write!(out, "\n     back to {}", self.last)?,
+            None if self.steps.is_empty() => {}
+            None => write!(out, "\n     end with {}", self.last)?,
         }
         Ok(())
     }

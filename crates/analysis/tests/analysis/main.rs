@@ -4,6 +4,8 @@ mod compare;
 mod examples;
 mod exports;
 mod generate;
+mod naive;
+mod questions;
 mod random;
 mod shapes;
 
@@ -11,6 +13,11 @@ use rewnet_analysis::{Job, Settings};
 use rewnet_encode::{Tuning, Vectors};
 use rewnet_engine::{StoreKind, with_threads};
 use rewnet_lang::{LoadOptions, Loaded};
+
+/// `REWNET_ROUNDS=100` makes each random test a hundred times as long.
+fn rounds() -> u64 {
+    std::env::var("REWNET_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
+}
 
 fn load(text: &str) -> Loaded {
     let loaded = rewnet_lang::load_text("test.rwn", text, &LoadOptions::default());

@@ -5,9 +5,8 @@ use rewnet_engine::StoreKind;
 use crate::compare::agrees_with_interpreter;
 use crate::generate::Generator;
 
-/// Checks so many models; `REWNET_ROUNDS=100` makes it a hundred times as many.
 fn check(models: u64, most_places: usize, most_tokens: u32, rules: usize) -> Vec<StoreKind> {
-    let rounds: u64 = std::env::var("REWNET_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
+    let rounds = crate::rounds();
     let (mut compared, mut stores) = (0, Vec::new());
     for seed in 0..models * rounds {
         let text = Generator::new(seed, most_places).model(most_tokens, rules);

@@ -1,8 +1,13 @@
 //! The program, run as a user would.
 
+mod check;
 mod explore;
 mod export;
 mod mcc;
+mod run;
+mod search;
+mod simulate;
+mod structure;
 
 use std::path::Path;
 
@@ -32,10 +37,9 @@ fn rewnet_in(folder: &Path, args: &[&str]) -> Run {
 }
 
 /// Runs a command line, which has no quotes, at the top of the checkout.
-fn rewnet(line: &str) -> Run {
-    let args: Vec<_> = line.split_whitespace().collect();
-    rewnet_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."), &args)
-}
+fn rewnet(line: &str) -> Run { rewnet_with(&line.split_whitespace().collect::<Vec<_>>()) }
+
+fn rewnet_with(args: &[&str]) -> Run { rewnet_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."), args) }
 
 /// A folder with these files in it.
 fn folder(files: &[(&str, &str)]) -> TempDir {

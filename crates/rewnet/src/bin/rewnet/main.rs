@@ -1,13 +1,17 @@
 //! The command line: a thin layer over the library.
 
 mod args;
+mod check;
 mod explore;
 mod export;
 mod json;
 mod mcc;
 mod output;
 mod progress;
+mod run;
 mod search;
+mod simulate;
+mod structure;
 
 use std::process::ExitCode;
 
@@ -30,7 +34,11 @@ struct Cli {
 enum Command {
     Explore(explore::Explore),
     Search(search::Search),
-    Export(export::Export),
+    Check(check::Check),
+Run(run::Run),
+Structure(structure::Structure),
+Export(export::Export),
+Simulate(simulate::Simulate),
     Mcc(mcc::Mcc),
 }
 
@@ -38,7 +46,12 @@ fn main() -> ExitCode {
     let outcome: Result<Exit, Failure> = match Cli::parse().command {
         Command::Explore(command) => command.run(),
         Command::Search(command) => command.run(),
-        Command::Export(command) => command.run(),
+        Command::Check(command) => command.run(),
+Command::Run(command) => command.run(),
+Command::Structure(command) => command.run(),
+Command::Export(command) => command.run(),
+Command::Simulate(command) => command.run(),
+
         Command::Mcc(command) => command.run(),
     };
     ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)

@@ -35,6 +35,7 @@ impl Exit {
 pub enum Failure {
     Library(rewnet::Error),
     Output(io::Error),
+    Usage(String),
 }
 
 impl From<rewnet::Error> for Failure {
@@ -54,6 +55,7 @@ impl Failure {
                 ErrorKind::System => (error.render(colour), Exit::Limited),
                 _ => (error.render(colour), Exit::BadInput),
             },
+            Self::Usage(message) => (format!("error: {message}"), Exit::BadInput),
             Self::Output(error) => {
                 (format!("error: cannot write the result: {error}"), Exit::BadInput)
             }

@@ -1,24 +1,55 @@
 //! `rewnet search`
 
-use clap::Args;
-use rewnet::Solution;
+use clap::{Args, ValueEnum};
+use indicatif::HumanCount;
+use rewnet::{Query, Solution, Solutions};
 use serde_json::{Value, json};
 
 use crate::args::{ModelArgs, RunArgs};
 use crate::json;
-use crate::output::{Exit, Failure, note, print};
+use crate::output::{Exit, Failure, print};
 
-/// List reachable states, nearest first
+#[derive(Clone, Copy, ValueEnum)]
+enum Arrow {
+    /// Exactly one step
+    #[value(name = "1", alias = "=>1")]
+    One,
+    /// One or more
+    #[value(name = "+", alias = "=>+")]
+    Plus,
+    /// Any number
+    #[value(name = "*", alias = "=>*")]
+    Star,
+    /// Any number, to a state with no successor
+    #[value(name = "!", alias = "=>!")]
+    Final,
+}
+
+/// List the reachable states that satisfy a predicate, nearest first
 #[derive(Args)]
-#[command(after_help = "Example:\n  rewnet search models/fms.rwn -p M=3 --max-depth 2")]
+#[command(
+    after_help = "Example:\n  rewnet search models/fms.rwn --where dead --max-solutions 2 --trace"
+)]
 pub struct Search {
     #[command(flatten)]
     model: ModelArgs,
+    /// What a solution satisfies [default: true]
+    #[arg(long = "where", value_name = "PRED", allow_hyphen_values = true)]
+    predicate: Option<String>,
+    /// How many steps lead to a solution
+    #[arg(long, default_value = "*")]
+    arrow: Arrow,
+    /// Start from this marking of the first net, or from `NET with MARKING`
+    #[arg(long, value_name = "STATE")]
+    from: Option<String>,
+    /// Stop at so many solutions
+    #[arg(long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
+    max_solutions: Option<usize>,
+    /// Show a shortest run to each solution
+    #[arg(long)]
+    trace: bool,
     #[command(flatten)]
     run: RunArgs,
-    /// How many steps lead to a solution: any number
-    #[arg(long, default_value = "*", value_parser = ["*"])]
-    arrow: String,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -26,24 +57,53 @@ pub struct Search {
 
 impl Search {
     pub fn run(&self) -> Result<Exit, Failure> {
-        let found = self.model.load()?.search(&self.run.options())?;
-        if self.json {
-            let solution = |solution: &Solution| {
-                let mut object = json::state(&solution.state);
-                object["depth"] = solution.depth.into();
-                object
-            };
-            let mut object =
-                json!({ "solutions": found.solutions.iter().map(solution).collect::<Value>() });
-            json::add_ending(&mut object, &found.limit, &found.ill_defined);
-            print(object)?;
-        } else {
-            found.solutions.iter().try_for_each(|solution| {
-                print(format_args!("{}: {}", solution.depth, solution.state))
-            })?;
-            found.ill_defined.iter().try_for_each(print)?;
-            found.limit.iter().for_each(note);
-        }
+        let query = Query::new().traces(self.trace).arrow(match self.arrow {
+            Arrow::One => rewnet::Arrow::One,
+            Arrow::Plus => rewnet::Arrow::Plus,
+            Arrow::Star => rewnet::Arrow::Star,
+            Arrow::Final => rewnet::Arrow::Final,
+        });
+        let query = self.predicate.iter().fold(query, Query::such_that);
+        let query = self.from.iter().fold(query, Query::from);
+        let query = self.max_solutions.into_iter().fold(query, Query::max_solutions);
+        let found = self.model.load()?.search(&query, &self.run.options())?;
+        print(if self.json { to_json(&found).to_string() } else { summary(&found) })?;
         Ok(Exit::after(&found.limit, &found.ill_defined))
     }
+}
+
+fn to_json(found: &Solutions) -> Value {
+    let solution = |solution: &Solution| {
+        let mut object = json::state(&solution.state);
+        object["depth"] = solution.depth.into();
+        if let Some(trace) = &solution.trace {
+            object["trace"] = json::trace(trace);
+        }
+        object
+    };
+    let mut object = json!({ "solutions": found.solutions.iter().map(solution).collect::<Value>(), "states": found.states });
+    json::add_ending(&mut object, &found.limit, &found.ill_defined);
+    object
+}
+
+/// Each net is spelt out once, where it first comes.
+fn summary(found: &Solutions) -> String {
+    let (mut lines, mut nets) = (Vec::new(), std::collections::HashMap::new());
+    for (number, Solution { state, depth, trace, .. }) in (1..).zip(&found.solutions) {
+        let next = nets.len() + 1;
+        let net = *nets.entry(&state.net).or_insert(next);
+        lines.push(format!("solution {number}, depth {depth}, net #{net}: {state}"));
+        lines.extend(state.net.iter().filter(|_| net == next).map(|line| format!("    | {line}")));
+        lines.extend(trace.iter().map(ToString::to_string));
+    }
+    lines.extend(found.ill_defined.iter().map(ToString::to_string));
+    let (count, plural) =
+        (found.solutions.len() as u64, if found.solutions.len() == 1 { "" } else { "s" });
+    let cut = found.limit.as_ref().map_or(String::new(), |limit| format!("; INCOMPLETE: {limit}"));
+    lines.push(format!(
+        "{} solution{plural}, {} states visited{cut}",
+        HumanCount(count),
+        HumanCount(found.states)
+    ));
+    lines.join("\n")
 }

@@ -1,0 +1,284 @@
+//! CTL, by labelling the states of a backward graph. Each operator takes linear time.
+
+use std::cell::OnceCell;
+
+use rewnet_model::{Formula, State};
+
+use super::bits::Bits;
+use super::graph::Graph;
+use super::{Predicates, Verdict};
+use crate::{Limit, Trace};
+
+/// The operators that all others come down to. Operands are indices of earlier nodes.
+enum Node {
+    Atom(usize),
+    Not(usize),
+    All(Vec<usize>),
+    /// `EX`
+    Next(usize),
+    /// `EU`
+    Until(usize, usize),
+    /// `EG`
+    Globally(usize),
+}
+
+/// A formula. Its last node is the whole.
+pub struct Ctl {
+    nodes: Vec<Node>,
+    is_final: usize,
+}
+
+impl Ctl {
+    pub(super) fn new(formula: &Formula, predicates: &mut Predicates) -> Self {
+        let mut ctl = Self { nodes: Vec::new(), is_final: predicates.index(&Formula::Final) };
+        ctl.lower(formula, predicates);
+        ctl
+    }
+
+    fn add(&mut self, node: Node) -> usize {
+        self.nodes.push(node);
+        self.nodes.len() - 1
+    }
+
+    fn not(&mut self, node: usize) -> usize {
+        self.add(Node::Not(node))
+    }
+
+    /// `A[a U b]`: no path leaves `a` before `b`, and none avoids `b` to its end or for ever.
+    fn always_until(&mut self, a: usize, b: usize) -> usize {
+        let (not_a, not_b) = (self.not(a), self.not(b));
+        let neither = self.add(Node::All(vec![not_a, not_b]));
+        let escapes = [self.add(Node::Until(not_b, neither)), self.add(Node::Globally(not_b))];
+        let none = escapes.map(|escape| self.not(escape));
+        self.add(Node::All(none.into()))
+    }
+
+    fn lower(&mut self, formula: &Formula, predicates: &mut Predicates) -> usize {
+        if formula.is_predicate() {
+            return self.add(Node::Atom(predicates.index(formula)));
+        }
+        let operator = match formula {
+            Formula::Exists(path) | Formula::ForAll(path) => path,
+            other => other,
+        };
+        // A dual is the negation of its fellow, on negated operands.
+        let is_all = matches!(formula, Formula::ForAll(_));
+        let is_dual = match operator {
+            Formula::Next(_) | Formula::Finally(_) | Formula::Globally(_) => is_all,
+            _ => matches!(operator, Formula::Or(_) | Formula::Release(_)),
+        };
+        let mut parts: Vec<_> =
+            operator.parts().iter().map(|part| self.lower(part, predicates)).collect();
+        parts.iter_mut().filter(|_| is_dual).for_each(|part| *part = self.not(*part));
+        let node = match (operator, is_all) {
+            (Formula::Not(_), _) => self.not(parts[0]),
+            (Formula::And(_) | Formula::Or(_), _) => self.add(Node::All(parts)),
+            (Formula::Next(_), _) => self.add(Node::Next(parts[0])),
+            (Formula::Finally(_), false) | (Formula::Globally(_), true) => {
+                let anywhere = self.add(Node::All(Vec::new()));
+                self.add(Node::Until(anywhere, parts[0]))
+            }
+            (Formula::Finally(_) | Formula::Globally(_), _) => self.add(Node::Globally(parts[0])),
+            (Formula::Until(_), false) | (Formula::Release(_), true) => {
+                self.add(Node::Until(parts[0], parts[1]))
+            }
+            (Formula::Until(_) | Formula::Release(_), _) => self.always_until(parts[0], parts[1]),
+            _ => panic!("{formula:?} was given for a formula of CTL"),
+        };
+        if is_dual { self.not(node) } else { node }
+    }
+
+    /// The indices of the predicates that it needs.
+    pub fn atoms(&self) -> Vec<usize> {
+        let atom = |node: &Node| if let Node::Atom(index) = *node { Some(index) } else { None };
+        self.nodes.iter().filter_map(atom).chain([self.is_final]).collect()
+    }
+
+    pub fn decide(&self, graph: &Graph, traces: bool) -> Result<Verdict, Limit> {
+        let labelling =
+            Labelling { ctl: self, graph, sets: vec![OnceCell::new(); self.nodes.len()] };
+        let whole = self.nodes.len() - 1;
+        let holds = labelling.holds(whole, graph.first);
+        let mut run = Run {
+            states: vec![graph.job.first.clone()],
+            at: graph.first,
+            cycle: None,
+            is_telling: false,
+        };
+        if traces {
+            labelling.explain(whole, &mut run)?;
+        }
+        let trace = run.is_telling.then(|| match run.cycle {
+            Some(cycle) => Trace::lasso(&graph.job, run.states, cycle),
+            None => Trace::replay(&graph.job, &run.states),
+        });
+        Ok(Verdict { holds: Some(holds), trace: trace.transpose()? })
+    }
+}
+
+/// A trace in the making.
+#[derive(Clone)]
+struct Run {
+    states: Vec<State>,
+    /// The number of its last state.
+    at: u32,
+    cycle: Option<usize>,
+    /// Whether it shows anything.
+    is_telling: bool,
+}
+
+struct Labelling<'a> {
+    ctl: &'a Ctl,
+    graph: &'a Graph<'a>,
+    /// By node, the states where it holds.
+    sets: Vec<OnceCell<Bits>>,
+}
+
+impl Labelling<'_> {
+    /// It labels no more nodes than it must.
+    fn holds(&self, node: usize, state: u32) -> bool {
+        match &self.ctl.nodes[node] {
+            Node::Not(inner) => !self.holds(*inner, state),
+            Node::All(parts) => parts.iter().all(|&part| self.holds(part, state)),
+            _ => self.set(node).has(state),
+        }
+    }
+
+    fn set(&self, node: usize) -> &Bits {
+        let graph = self.graph;
+        self.sets[node].get_or_init(|| match self.ctl.nodes[node] {
+            Node::Atom(index) => graph.atom(index).clone(),
+            Node::Not(inner) => self.set(inner).complement(),
+            Node::All(ref parts) => {
+                let mut all = Bits::none(graph.states()).complement();
+                parts.iter().for_each(|&part| all.intersect(self.set(part)));
+                all
+            }
+            Node::Next(inner) => {
+                let mut before = Bits::none(graph.states());
+                self.set(inner)
+                    .iter()
+                    .flat_map(|state| graph.neighbours(state))
+                    .for_each(|state| _ = before.insert(state));
+                before
+            }
+            Node::Until(within, goal) => self.spread(self.set(within), self.set(goal), |_| true),
+            Node::Globally(inner) => self.staying(self.set(inner)),
+        })
+    }
+
+    /// The states from which a path through `within` reaches `goal`. It passes them to `go_on`
+    /// level by level, the goal first, until that returns false.
+    fn spread(&self, within: &Bits, goal: &Bits, mut go_on: impl FnMut(&[u32]) -> bool) -> Bits {
+        let (mut reached, mut level): (_, Vec<_>) = (goal.clone(), goal.iter().collect());
+        while !level.is_empty() && go_on(&level) {
+            let before = level.iter().flat_map(|&state| self.graph.neighbours(state));
+            level = before.filter(|&state| within.has(state) && reached.insert(state)).collect();
+        }
+        reached
+    }
+
+    /// The states from which some path stays in `within`, to its end or for ever.
+    fn staying(&self, within: &Bits) -> Bits {
+        let (graph, is_final) = (self.graph, self.graph.atom(self.ctl.is_final));
+        let mut exits = vec![0u32; graph.states()];
+        within
+            .iter()
+            .flat_map(|state| graph.neighbours(state))
+            .for_each(|state| exits[state as usize] += 1);
+        let mut stuck: Vec<_> = within
+            .iter()
+            .filter(|&state| exits[state as usize] == 0 && !is_final.has(state))
+            .collect();
+        let mut staying = within.clone();
+        while let Some(state) = stuck.pop() {
+            staying.remove(state);
+            for before in graph.neighbours(state).filter(|&before| within.has(before)) {
+                exits[before as usize] -= 1;
+                stuck.extend((exits[before as usize] == 0).then_some(before));
+            }
+        }
+        staying
+    }
+
+    /// Extends the run to show why the node holds at its end, or fails, as far as one run can.
+    fn explain(&self, node: usize, run: &mut Run) -> Result<(), Limit> {
+        let holds = self.holds(node, run.at);
+        match self.ctl.nodes[node] {
+            Node::Not(inner) => self.explain(inner, run)?,
+            Node::All(ref parts) => {
+                let (at, told) = (run.at, std::mem::take(&mut run.is_telling));
+                for &part in parts.iter().filter(|&&part| self.holds(part, at) == holds) {
+                    if run.is_telling {
+                        break;
+                    }
+                    self.explain(part, run)?;
+                }
+                run.is_telling |= told;
+            }
+            Node::Next(inner) if holds => {
+                self.step(run, |state| self.holds(inner, state))?;
+                self.explain(inner, run)?;
+                run.is_telling = true;
+            }
+            Node::Until(within, goal) if holds => {
+                self.approach(run, self.set(within), self.set(goal), 0)?;
+                self.explain(goal, run)?;
+                run.is_telling = true;
+            }
+            Node::Globally(_) if holds => self.stay(run, self.set(node))?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Takes the interpreter's first step to a state that is `wanted`.
+    fn step(&self, run: &mut Run, wanted: impl Fn(u32) -> bool) -> Result<(), Limit> {
+        let successors = self.graph.successors(&run.states[run.states.len() - 1])?;
+        let (state, number) = successors
+            .into_iter()
+            .find(|next| wanted(next.1))
+            .expect("the interpreter has each edge of the graph");
+        run.states.push(state);
+        run.at = number;
+        Ok(())
+    }
+
+    /// Takes the shortest way through `within` to `goal` that has at least `least` steps: 0 or 1.
+    fn approach(
+        &self,
+        run: &mut Run,
+        within: &Bits,
+        goal: &Bits,
+        least: usize,
+    ) -> Result<(), Limit> {
+        if least == 0 && goal.has(run.at) {
+            return Ok(());
+        }
+        let mut levels = Vec::new();
+        self.spread(within, goal, |level| {
+            levels.push(level.to_vec());
+            !level
+                .iter()
+                .flat_map(|&state| self.graph.neighbours(state))
+                .any(|before| before == run.at)
+        });
+        levels.iter().rev().try_for_each(|level| self.step(run, |state| level.contains(&state)))
+    }
+
+    /// Stays in a set where each state is final or has a successor.
+    fn stay(&self, run: &mut Run, within: &Bits) -> Result<(), Limit> {
+        let (is_final, mut seen) =
+            (self.graph.atom(self.ctl.is_final), Bits::none(self.graph.states()));
+        let mut scout = run.clone();
+        while seen.insert(scout.at) && !is_final.has(scout.at) {
+            self.step(&mut scout, |state| within.has(state))?;
+            scout.states.drain(..scout.states.len() - 1);
+        }
+        let mut goal = Bits::none(self.graph.states());
+        goal.insert(scout.at);
+        self.approach(run, within, &goal, 0)?;
+        (run.cycle, run.is_telling) = (Some(run.states.len() - 1), true);
+        if is_final.has(run.at) { Ok(()) } else { self.approach(run, within, &goal, 1) }
+    }
+}

@@ -1,0 +1,201 @@
+//! The edges of a finished search in one direction, and the states where predicates hold.
+//!
+//! An edge is kept as the difference of two numbers, in as few bytes as that needs. States are
+//! expanded twice, first to size each one's list and then to fill it, so nothing is ever sorted.
+
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
+
+use rewnet_engine::{Batch, positions};
+use rewnet_model::{Fault, Interpreter, State};
+use rustc_hash::FxHashMap;
+
+use super::bits::Bits;
+use crate::steps::{Buffers, Link, Numbered};
+use crate::walk::Walk;
+use crate::{Job, Limit};
+
+/// Lists are addressed from the start of their block of so many states, so 32 bits do.
+const BLOCK: usize = 1 << 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
+pub struct Graph<'a> {
+    pub job: Job<'a>,
+    numbered: Numbered<'a>,
+    /// The number of the first state.
+    pub first: u32,
+    atoms: FxHashMap<usize, Bits>,
+    /// Where each block starts in `bytes`, and where in its block each state's list ends.
+    blocks: Vec<usize>,
+    ends: Vec<u32>,
+    bytes: Vec<u8>,
+}
+
+/// The state whose list has an edge, and its entry there: seven bits to a byte, the sign lowest.
+#[inline]
+fn entry(link: &Link, direction: Direction) -> (usize, u32, u32) {
+    let (own, other) = if direction == Direction::Forward {
+        (link.source, link.target)
+    } else {
+        (link.target, link.source)
+    };
+    let difference = other.wrapping_sub(own) as i32;
+    let code = (difference << 1 ^ difference >> 31) as u32;
+    (own as usize, code, (code | 1).ilog2() / 7 + 1)
+}
+
+fn zeros<T: Default>(len: usize) -> Result<Vec<T>, Limit> {
+    let mut items = Vec::new();
+    items.try_reserve_exact(len).map_err(|_| Limit::Memory)?;
+    items.resize_with(len, T::default);
+    Ok(items)
+}
+
+impl<'a> Graph<'a> {
+    /// The graph of a walk that is complete, or else of its kept levels. `atoms` are indices of the
+    /// walk's predicates.
+    pub fn build(
+        walk: &'a Walk,
+        direction: Direction,
+        atoms: &[usize],
+        is_complete: bool,
+    ) -> Result<Self, Limit> {
+        let (numbered, search) = (Numbered::new(walk)?, &walk.search);
+        let states = numbered.states();
+        let each_batch = |visit: &(dyn Fn(&mut Buffers, &Batch) -> Result<(), Fault> + Sync)| {
+            let add = |(buffers, faults): &mut (Buffers, Vec<Fault>), batch: &Batch| {
+                faults.extend(visit(buffers, batch).err())
+            };
+            let found = if is_complete {
+                search.fold_visited(add)
+            } else {
+                search.fold_levels(0..search.kept_levels(), add)
+            };
+            found
+                .into_iter()
+                .flat_map(|own| own.1)
+                .min()
+                .map_or(Ok(()), |fault| Err(Limit::Fault(fault)))
+        };
+
+        let sets = atoms.iter().map(|&atom| Ok((atom, zeros::<AtomicU64>(states.div_ceil(64))?)));
+        let sets: FxHashMap<_, _> = sets.collect::<Result<_, Limit>>()?;
+        let (mut cursors, overflowed) = (zeros::<AtomicU32>(states)?, AtomicBool::new(false));
+        each_batch(&|buffers, batch| {
+            for (own, _, len) in
+                numbered.links(batch, buffers).iter().map(|link| entry(link, direction))
+            {
+                if cursors[own].fetch_add(len, Relaxed) > u32::MAX - len {
+                    overflowed.store(true, Relaxed);
+                }
+            }
+            numbered.space.probe(batch, atoms, &mut buffers.scratch, |atom, selected| {
+                let (set, states) =
+                    (&sets[&atom], positions(selected).map(|at| buffers.own[at] as usize));
+                states.for_each(|state| _ = set[state / 64].fetch_or(1 << (state % 64), Relaxed));
+            })
+        })?;
+
+        let (mut blocks, mut total) = (Vec::new(), 0);
+        for block in cursors.chunks_mut(BLOCK) {
+            let mut start = 0u32;
+            for cursor in block {
+                let len = std::mem::replace(cursor.get_mut(), start);
+                start = start
+                    .checked_add(len)
+                    .filter(|_| !overflowed.load(Relaxed))
+                    .ok_or(Limit::Numbers)?;
+            }
+            blocks.push(total);
+            total += start as usize;
+        }
+        let bytes = zeros::<AtomicU8>(total)?;
+        each_batch(&|buffers, batch| {
+            for (own, code, len) in
+                numbered.links(batch, buffers).iter().map(|link| entry(link, direction))
+            {
+                let start = blocks[own / BLOCK] + cursors[own].fetch_add(len, Relaxed) as usize;
+                for (at, byte) in (1..).zip(&bytes[start..][..len as usize]) {
+                    byte.store(
+                        (code >> (7 * (at - 1))) as u8 & 0x7f | u8::from(at < len) << 7,
+                        Relaxed,
+                    );
+                }
+            }
+            Ok(())
+        })?;
+
+        let bits = |words: Vec<AtomicU64>| {
+            Bits::from_words(words.into_iter().map(AtomicU64::into_inner).collect(), states)
+        };
+        Ok(Self {
+            job: walk.job,
+            first: numbered.number(walk.job.first).expect("the first state was visited"),
+            numbered,
+            atoms: sets.into_iter().map(|(atom, words)| (atom, bits(words))).collect(),
+            blocks,
+            ends: cursors.into_iter().map(AtomicU32::into_inner).collect(),
+            bytes: bytes.into_iter().map(AtomicU8::into_inner).collect(),
+        })
+    }
+
+    pub fn states(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// The states that satisfy one of the predicates that it was built with.
+    pub fn atom(&self, index: usize) -> &Bits {
+        &self.atoms[&index]
+    }
+
+    /// The successors of a state or, in a backward graph, its predecessors: one for each edge.
+    #[inline]
+    pub fn neighbours(&self, state: u32) -> Neighbours<'_> {
+        let (at, block) = (state as usize, self.blocks[state as usize / BLOCK]);
+        let start = if at % BLOCK == 0 { 0 } else { self.ends[at - 1] };
+        Neighbours {
+            own: state,
+            bytes: &self.bytes[block + start as usize..block + self.ends[at] as usize],
+        }
+    }
+
+    /// The visited successors of a state, with their numbers, in the interpreter's order.
+    pub fn successors(&self, state: &State) -> Result<Vec<(State, u32)>, Limit> {
+        let steps = Interpreter::new(self.job.model).steps(state).map_err(Limit::Fault)?;
+        let numbered = |next: State| self.numbered.number(&next).map(|number| (next, number));
+        Ok(steps.into_iter().flat_map(|step| step.result).filter_map(numbered).collect())
+    }
+}
+
+#[derive(Clone)]
+pub struct Neighbours<'a> {
+    own: u32,
+    bytes: &'a [u8],
+}
+
+impl Neighbours<'_> {
+    /// Just the state itself.
+    pub fn only(state: u32) -> Self {
+        Self { own: state, bytes: &[0] }
+    }
+}
+
+impl Iterator for Neighbours<'_> {
+    type Item = u32;
+
+    #[inline]
+    fn next(&mut self) -> Option<u32> {
+        let (mut code, mut shift) = (0, 0);
+        loop {
+            let byte = *self.bytes.split_off_first()?;
+            (code, shift) = (code | u32::from(byte & 0x7f) << shift, shift + 7);
+            if byte < 0x80 {
+                return Some(self.own.wrapping_add(code >> 1 ^ (code & 1).wrapping_neg()));
+            }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Verdicts on claims, from one exploration.
+//!
+//! A claim that only asks what is reachable is watched for as the search goes, and may end it early.
+//! The others are decided afterwards, on the graph.
+
+mod automaton;
+mod bits;
+mod ctl;
+mod graph;
+mod ltl;
+mod reach;
+
+use rewnet_model::{Claim, Formula};
+
+use crate::walk::{End, Walk};
+use crate::{Ending, Job, Limit, Trace};
+use automaton::Automaton;
+use ctl::Ctl;
+use graph::{Direction, Graph};
+use reach::Reach;
+
+/// The answer to one claim.
+#[derive(Clone, Debug, Default)]
+pub struct Verdict {
+    /// `None` if the run ended before that was known.
+    pub holds: Option<bool>,
+    /// A run that shows it, where one run can.
+    pub trace: Option<Trace>,
+}
+
+/// The answers to some claims.
+#[derive(Clone, Debug, Default)]
+pub struct Checked {
+    /// One for each claim.
+    pub verdicts: Vec<Verdict>,
+    /// The states that were visited.
+    pub states: u64,
+    /// What cut the run short before it had every verdict, and its trace.
+    pub ending: Ending,
+}
+
+/// The predicates of all claims, each once.
+#[derive(Default)]
+struct Predicates(Vec<Formula>);
+
+impl Predicates {
+    fn index(&mut self, predicate: &Formula) -> usize {
+        self.0.iter().position(|known| known == predicate).unwrap_or_else(|| {
+            self.0.push(predicate.clone());
+            self.0.len() - 1
+        })
+    }
+}
+
+/// How a claim is decided.
+enum Method {
+    Reach(Reach),
+    Ctl(Ctl),
+    Ltl(Automaton),
+}
+
+impl Method {
+    fn new(claim: &Claim, predicates: &mut Predicates) -> Self {
+        match claim {
+            Claim::Ctl(formula) if Reach::covers(formula) => {
+                Self::Reach(Reach::new(formula, predicates))
+            }
+            Claim::Ctl(formula) => Self::Ctl(Ctl::new(formula, predicates)),
+            Claim::Ltl(Formula::Globally(inner)) if inner.is_predicate() => {
+                Self::Reach(Reach::new(&inner.clone().always(), predicates))
+            }
+            Claim::Ltl(formula) => Self::Ltl(Automaton::of_violations(formula, predicates)),
+        }
+    }
+}
+
+/// Decides the claims, within the job's limits, and with `traces` shows why.
+pub fn check(job: Job, claims: &[Claim], traces: bool) -> Checked {
+    let mut checked =
+        Checked { verdicts: vec![Verdict::default(); claims.len()], ..Checked::default() };
+    if let Err(limit) = decide(job, claims, traces, &mut checked) {
+        checked.ending.limit = Some(limit);
+    }
+    checked
+}
+
+fn decide(job: Job, claims: &[Claim], traces: bool, checked: &mut Checked) -> Result<(), Limit> {
+    let mut predicates = Predicates::default();
+    let mut methods: Vec<_> =
+        claims.iter().map(|claim| Method::new(claim, &mut predicates)).collect();
+    // A lasso within the levels that a limit allows is a violation too.
+    let is_limited = job.settings.max_states.or(job.settings.max_depth).is_some();
+    let keeps_levels = is_limited && methods.iter().any(|method| matches!(method, Method::Ltl(_)));
+    let mut walk = Walk::probing(job, &predicates.0, keeps_levels)?;
+    let (end, sightings) = reach::watch(&mut walk, &methods, &predicates, traces);
+    checked.states = walk.totals.states;
+    let mut witnesses = Vec::new();
+    for (at, method) in methods.iter().enumerate() {
+        if let Method::Reach(reach) = method {
+            let (holds, witness) = reach.decide(&sightings).unzip();
+            checked.verdicts[at].holds = holds;
+            witnesses.extend(witness.flatten().map(|witness| (at, witness)));
+        }
+    }
+    let on_graph = match end {
+        Some(End::Complete) => Some(true),
+        Some(End::Limit(Limit::States | Limit::Depth)) if keeps_levels => Some(false),
+        _ => None,
+    };
+    if let Some(is_complete) = on_graph {
+        on_graphs(&walk, &mut methods, is_complete, traces, &mut checked.verdicts)?;
+    }
+    let is_open = checked.verdicts.iter().any(|verdict| verdict.holds.is_none());
+    let end = end.filter(|end| is_open || matches!(end, End::IllDefined(_)));
+    checked.ending = Ending::of(walk, end.unwrap_or(End::Complete));
+    if let Some(farthest) = witnesses.iter().map(|witness| witness.1.1).max() {
+        let walk = Walk::again(job, farthest)?;
+        for (at, (state, depth)) in witnesses {
+            checked.verdicts[at].trace = Some(walk.trace_to(state.clone(), *depth)?);
+        }
+    }
+    Ok(())
+}
+
+/// Decides the claims that need a graph. Only one graph is in memory at a time.
+fn on_graphs(
+    walk: &Walk,
+    methods: &mut [Method],
+    is_complete: bool,
+    traces: bool,
+    verdicts: &mut [Verdict],
+) -> Result<(), Limit> {
+    for direction in [Direction::Backward, Direction::Forward] {
+        let atoms = |method: &Method| match (method, direction) {
+            (Method::Ctl(ctl), Direction::Backward) if is_complete => Some(ctl.atoms()),
+            (Method::Ltl(automaton), Direction::Forward) => Some(automaton.atoms()),
+            _ => None,
+        };
+        let mut all: Vec<_> = methods.iter().filter_map(atoms).flatten().collect();
+        all.sort_unstable();
+        all.dedup();
+        if all.is_empty() {
+            continue;
+        }
+        let graph = Graph::build(walk, direction, &all, is_complete)?;
+        for (method, verdict) in methods.iter_mut().zip(&mut *verdicts) {
+            match (method, direction) {
+                (Method::Ctl(ctl), Direction::Backward) => *verdict = ctl.decide(&graph, traces)?,
+                (Method::Ltl(automaton), Direction::Forward) => {
+                    *verdict = ltl::decide(automaton, &graph, traces)?;
+                    verdict.holds = verdict.holds.filter(|&holds| is_complete || !holds);
+                }
+                _ => {}
+            }
+        }
+    }
+    Ok(())
+}

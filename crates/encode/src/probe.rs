@@ -1,0 +1,142 @@
+//! Predicates on states. Each is compiled for a region like a guard, and is then a *probe*.
+
+use rewnet_engine::{Batch, positions};
+use rewnet_model::{Fault, Formula, Interpreter, Net, State, Value, with_stack};
+
+use crate::NetSpace;
+use crate::code::{Literal, Runner};
+use crate::open::{Open, Opener};
+use crate::program::Program;
+use crate::terms::Cond;
+
+/// Where a predicate holds, apart from where only the interpreter can tell.
+#[derive(Clone, Copy)]
+pub struct Probe<T = Literal> {
+    pub holds: T,
+    pub unknown: T,
+}
+
+/// Turns predicates into conditions on the markings of one net.
+pub struct Prober<'a, 'b> {
+    pub opener: &'a Opener<'b>,
+    pub net: Net,
+    pub marking: Open<'b>,
+    pub is_final: Probe<Cond>,
+}
+
+impl Prober<'_, '_> {
+    pub fn probe(&self, predicate: &Formula) -> Probe<Cond> {
+        self.opener.refill();
+        let probe = self.part(predicate);
+        if self.opener.is_spent() {
+            Probe { holds: Cond::FALSE, unknown: Cond::TRUE }
+        } else {
+            probe
+        }
+    }
+
+    fn part(&self, predicate: &Formula) -> Probe<Cond> {
+        let terms = self.opener.terms;
+        let parts: Vec<_> =
+            with_stack(|| predicate.parts().iter().map(|part| self.part(part)).collect());
+        let each = parts.iter().map(|part| part.holds);
+        let holds = match predicate {
+            Formula::Holds(term) => {
+                let env =
+                    [Some(Open::Known(Value::Net(self.net.clone()))), Some(self.marking.clone())];
+                let cases = self.opener.eval(term, &env);
+                let holds = cases
+                    .iter()
+                    .filter_map(|(given, value)| Some(terms.and(*given, value.as_cond()?)));
+                let unknown =
+                    cases.iter().filter(|case| case.1 == Open::Unknown).map(|case| case.0);
+                return Probe { holds: terms.any(holds), unknown: terms.any(unknown) };
+            }
+            Formula::Final => return self.is_final,
+            Formula::Not(_) => !parts[0].holds,
+            Formula::And(_) => terms.all(each),
+            Formula::Or(_) => terms.any(each),
+            _ => panic!("{predicate:?} was given for a predicate"),
+        };
+        Probe { holds, unknown: terms.any(parts.iter().map(|part| part.unknown)) }
+    }
+}
+
+/// The states of a level that satisfy a watched predicate.
+#[derive(Clone, Debug, Default)]
+pub struct Hits {
+    /// Whether there is any.
+    pub any: bool,
+    /// How many of the least are wanted.
+    wanted: usize,
+    states: Vec<State>,
+}
+
+impl Hits {
+    pub(crate) fn new(space: &NetSpace, batch: &Batch, selected: &[u64], wanted: usize) -> Self {
+        let hits = positions(selected).take_while(|_| wanted > 0);
+        let mut markings: Vec<_> = hits.map(|position| space.marking_at(batch, position)).collect();
+        keep_least(&mut markings, wanted);
+        let net = space.net(batch.region);
+        Self {
+            any: true,
+            wanted,
+            states: markings
+                .into_iter()
+                .map(|marking| State { net: net.clone(), marking })
+                .collect(),
+        }
+    }
+
+    pub(crate) fn merge(&mut self, mut other: Self) {
+        (self.any, self.wanted) = (self.any || other.any, self.wanted.max(other.wanted));
+        self.states.append(&mut other.states);
+        if self.states.len() / 2 > self.wanted {
+            keep_least(&mut self.states, self.wanted);
+        }
+    }
+
+    /// The least of them, as many as were wanted, ascending.
+    pub fn least(mut self) -> Vec<State> {
+        keep_least(&mut self.states, self.wanted);
+        self.states.sort_unstable();
+        self.states
+    }
+}
+
+fn keep_least<T: Ord>(items: &mut Vec<T>, count: usize) {
+    if items.len() > count {
+        items.select_nth_unstable(count);
+        items.truncate(count);
+    }
+}
+
+impl NetSpace<'_> {
+    /// Sets `selected` to the states of the runner's batch that satisfy a predicate, and tells
+    /// whether there is any.
+    pub(crate) fn select(
+        &self,
+        program: &Program,
+        index: usize,
+        batch: &Batch,
+        runner: &mut Runner,
+        selected: &mut Vec<u64>,
+    ) -> Result<bool, Fault> {
+        let Probe { holds, unknown } = program.probes[index];
+        if unknown == Literal::FALSE || !runner.select(&program.code, unknown, selected) {
+            return Ok(runner.select(&program.code, holds, selected));
+        }
+        let (interpreter, open) = (Interpreter::new(self.model), selected.clone());
+        runner.select(&program.code, holds, selected);
+        for at in positions(&open) {
+            let holds = interpreter.satisfies(
+                &self.state_at(batch, at),
+                &self.predicates[index],
+                self.skips_ill_defined,
+            )?;
+            selected[at / 64] =
+                selected[at / 64] & !(1 << (at % 64)) | u64::from(holds) << (at % 64);
+        }
+        Ok(selected.iter().any(|&bits| bits != 0))
+    }
+}

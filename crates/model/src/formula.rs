@@ -1,0 +1,168 @@
+//! Predicates on states, and temporal formulas over them.
+
+use crate::{Expr, Fault, Interpreter, Op, Slot, State, Value, with_stack};
+
+/// The variable for the net, in the term of a [`Formula::Holds`].
+pub const NET: Slot = 0;
+/// The variable for the marking.
+pub const MARKING: Slot = 1;
+/// The most operators `F`, `G`, `U` and `R` in a formula of LTL.
+pub const MAX_LTL_OPERATORS: usize = 64;
+
+/// A formula. One with no temporal operator is a *predicate*.
+///
+/// In CTL, each of `Next` to `Release` stands right under a quantifier. In LTL there is no quantifier.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub enum Formula {
+    /// A term over [`NET`] and [`MARKING`] is true. An undefined one is not.
+    Holds(Expr),
+    /// The state has no successor.
+    Final,
+    Not(Box<Formula>),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    Next(Box<Formula>),
+    Finally(Box<Formula>),
+    Globally(Box<Formula>),
+    Until(Box<[Formula; 2]>),
+    Release(Box<[Formula; 2]>),
+    Exists(Box<Formula>),
+    ForAll(Box<Formula>),
+}
+
+impl std::ops::Not for Formula {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self::Not(Box::new(self))
+    }
+}
+
+impl Formula {
+    /// What every state satisfies.
+    pub const TRUE: Self = Self::And(Vec::new());
+
+    /// The term for the state at hand.
+    pub fn state() -> Expr {
+        Expr::Op(Op::State, vec![Expr::Var(NET), Expr::Var(MARKING)])
+    }
+
+    /// What only this state satisfies.
+    pub fn is(state: &State) -> Self {
+        Self::Holds(Expr::Op(
+            Op::Equal,
+            vec![Self::state(), Expr::Value(Value::State(state.clone()))],
+        ))
+    }
+
+    /// `AG self`
+    pub fn always(self) -> Self {
+        Self::ForAll(Box::new(Self::Globally(Box::new(self))))
+    }
+
+    /// `EF self`
+    pub fn possibly(self) -> Self {
+        Self::Exists(Box::new(Self::Finally(Box::new(self))))
+    }
+
+    /// The operands.
+    pub fn parts(&self) -> &[Self] {
+        match self {
+            Self::Holds(_) | Self::Final => &[],
+            Self::And(parts) | Self::Or(parts) => parts,
+            Self::Until(parts) | Self::Release(parts) => &parts[..],
+            Self::Not(part)
+            | Self::Next(part)
+            | Self::Finally(part)
+            | Self::Globally(part)
+            | Self::Exists(part)
+            | Self::ForAll(part) => std::slice::from_ref(part),
+        }
+    }
+
+    /// Whether it has no temporal operator.
+    pub fn is_predicate(&self) -> bool {
+        matches!(self, Self::Holds(_) | Self::Final | Self::Not(_) | Self::And(_) | Self::Or(_))
+            && with_stack(|| self.parts().iter().all(Self::is_predicate))
+    }
+
+    /// The number of operators that count towards [`MAX_LTL_OPERATORS`].
+    pub fn ltl_operators(&self) -> usize {
+        let own = matches!(
+            self,
+            Self::Finally(_) | Self::Globally(_) | Self::Until(_) | Self::Release(_)
+        );
+        usize::from(own)
+            + with_stack(|| self.parts().iter().map(Self::ltl_operators).sum::<usize>())
+    }
+}
+
+/// What is said of a model's first state.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Claim {
+    /// A formula of CTL. A path may end, in a final state: there `EX` is false and `AX` is true.
+    Ctl(Formula),
+    /// A formula of LTL, for every path. A final state repeats for ever.
+    Ltl(Formula),
+}
+
+impl Claim {
+    /// No reachable state is final.
+    pub fn deadlock_free() -> Self {
+        Self::Ctl((!Formula::Final).always())
+    }
+
+    /// This state can be reached from every reachable one.
+    pub fn home(state: &State) -> Self {
+        Self::Ctl(Formula::is(state).possibly().always())
+    }
+}
+
+/// A claim with a name.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Property {
+    /// The name.
+    pub name: String,
+    /// The claim.
+    pub claim: Claim,
+}
+
+impl Interpreter<'_> {
+    /// Whether a state satisfies a predicate. An ill-defined step keeps a state from being final,
+    /// unless such steps are skipped.
+    ///
+    /// # Panics
+    /// If the formula is no predicate.
+    pub fn satisfies(
+        &self,
+        state: &State,
+        predicate: &Formula,
+        skips_ill_defined: bool,
+    ) -> Result<bool, Fault> {
+        let part = |part| with_stack(|| self.satisfies(state, part, skips_ill_defined));
+        let any_is = |parts: &'_ [Formula], wanted: bool| {
+            parts.iter().try_fold(false, |found, own| {
+                Ok::<_, Fault>(found || self.satisfies(state, own, skips_ill_defined)? == wanted)
+            })
+        };
+        Ok(match predicate {
+            Formula::Holds(term) => {
+                let env =
+                    [Some(Value::Net(state.net.clone())), Some(Value::Bag(state.marking.clone()))];
+                self.eval(term, &env)? == Value::Bool(true)
+            }
+            Formula::Final => {
+                state.is_dead()
+                    && self
+                        .steps(state)?
+                        .iter()
+                        .all(|step| skips_ill_defined && step.result.is_err())
+            }
+            Formula::Not(inner) => !part(inner)?,
+            Formula::And(parts) => !any_is(parts, false)?,
+            Formula::Or(parts) => any_is(parts, true)?,
+            _ => panic!("{predicate:?} was given for a predicate"),
+        })
+    }
+}

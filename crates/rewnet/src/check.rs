@@ -1,0 +1,134 @@
+//! Checking properties.
+
+use rewnet_lang::Logic;
+use rewnet_model::Claim;
+
+use crate::{Error, IllDefined, Limit, Model, Options, Trace};
+
+#[derive(Clone, Debug)]
+enum Kind {
+    DeadlockFree,
+    Home,
+    Invariant(String),
+    Ctl(String),
+    Ltl(String),
+    Own(Claim),
+}
+
+/// Something that may hold of a model. Its text is read when it is checked.
+#[derive(Clone, Debug)]
+pub struct Property {
+    name: String,
+    kind: Kind,
+}
+
+impl Property {
+    /// Every reachable state has a successor: a firing or a rule.
+    pub fn deadlock_free() -> Self {
+        Self { name: "deadlock-free".into(), kind: Kind::DeadlockFree }
+    }
+
+    /// The first state can be reached again from every reachable one.
+    pub fn home() -> Self {
+        Self { name: "home".into(), kind: Kind::Home }
+    }
+
+    /// Every reachable state satisfies a predicate.
+    pub fn invariant(predicate: &str) -> Self {
+        Self { name: predicate.into(), kind: Kind::Invariant(predicate.into()) }
+    }
+
+    /// The first state satisfies a formula of CTL.
+    pub fn ctl(formula: &str) -> Self {
+        Self { name: formula.into(), kind: Kind::Ctl(formula.into()) }
+    }
+
+    /// Every path from the first state satisfies a formula of LTL.
+    pub fn ltl(formula: &str) -> Self {
+        Self { name: formula.into(), kind: Kind::Ltl(formula.into()) }
+    }
+
+    /// Its name in the model, or else its text.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+/// The answer for one property.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// See [`Property::name`].
+    pub name: String,
+    /// `None` if the run ended before that was known.
+    pub holds: Option<bool>,
+    /// A counterexample or a witness, where one run can be either.
+    pub trace: Option<Trace>,
+}
+
+/// The answers for some properties.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verdicts {
+    /// One for each property, in order.
+    pub verdicts: Vec<Verdict>,
+    /// The states that were visited. The run stops once it has every verdict.
+    pub states: u64,
+    /// What left a verdict or a trace open, if a limit did.
+    pub limit: Option<Limit>,
+    /// The nearest ill-defined step, if one ended the run.
+    pub ill_defined: Option<IllDefined>,
+}
+
+impl Model {
+    /// The properties that the model's own file states.
+    pub fn properties(&self) -> Vec<Property> {
+        let own = |own: &rewnet_model::Property| Property {
+            name: own.name.clone(),
+            kind: Kind::Own(own.claim.clone()),
+        };
+        self.0.properties.iter().map(own).collect()
+    }
+
+    /// Decides properties, in one exploration. Those from [`Model::properties`] must be this model's.
+    ///
+    /// ```
+    /// use rewnet::{LoadOptions, Model, Options, Property};
+    ///
+    /// let text = "start { work: idle -> busy; rest: busy -> idle; quit: idle -> gone } with idle";
+    /// let model = Model::from_text("worker.rwn", text, &LoadOptions::new())?;
+    /// let properties = [Property::invariant("idle + busy <= 1"), Property::ltl("F gone > 0")];
+    /// let [bounded, leaves] = &model.check(&properties, &Options::new())?.verdicts[..] else { panic!() };
+    /// assert_eq!((bounded.holds, leaves.holds), (Some(true), Some(false)));
+    /// assert_eq!(leaves.trace.as_ref().unwrap().cycle, Some(0));
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    pub fn check(&self, properties: &[Property], options: &Options) -> Result<Verdicts, Error> {
+        let claim = |property: &Property| {
+            Ok(match &property.kind {
+                Kind::DeadlockFree => Claim::deadlock_free(),
+                Kind::Home => Claim::home(&self.0.first),
+                Kind::Invariant(text) => {
+                    Claim::Ctl(self.formula("the invariant", text, Logic::Predicate)?.always())
+                }
+                Kind::Ctl(text) => Claim::Ctl(self.formula("the formula", text, Logic::Ctl)?),
+                Kind::Ltl(text) => Claim::Ltl(self.formula("the formula", text, Logic::Ltl)?),
+                Kind::Own(claim) => claim.clone(),
+            })
+        };
+        let claims: Vec<_> = properties.iter().map(claim).collect::<Result<_, Error>>()?;
+        let checked = options.run(self, |job| rewnet_analysis::check(job, &claims, true))?;
+        let verdict = |(property, found): (&Property, rewnet_analysis::Verdict)| Verdict {
+            name: property.name.clone(),
+            holds: found.holds,
+            trace: found.trace.map(|trace| Trace::new(&self.0.model, &trace)),
+        };
+        let (limit, ill_defined) = self.ending(checked.ending)?;
+        Ok(Verdicts {
+            verdicts: properties.iter().zip(checked.verdicts).map(verdict).collect(),
+            states: checked.states,
+            limit,
+            ill_defined,
+        })
+    }
+}
