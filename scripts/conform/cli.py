@@ -12,7 +12,7 @@ from .check import Failure, Tally
 from .context import Context
 from .maude import Maude
 from .rewnet import Rewnet
-from .suites import cases, differential, fms, ill_defined, mcc, pnml
+from .suites import cases, commands, differential, fms, ill_defined, ltl, mcc, pnml
 
 SUITES: dict[str, Callable[[Context, Tally], None]] = {
     "cases": cases.run,
@@ -20,7 +20,9 @@ SUITES: dict[str, Callable[[Context, Tally], None]] = {
     "ill-defined": ill_defined.run,
     "pnml": pnml.run,
     "mcc": mcc.run,
+    "commands": commands.run,
     "differential": differential.run,
+    "ltl": ltl.run,
 }
 
 

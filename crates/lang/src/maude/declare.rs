@@ -36,10 +36,15 @@ pub fn declare(flat: &Flat) -> Result<(Signature, Vec<Variables>)> {
     for name in ["State", "Prop", "Formula", "Qid", "String", "Float", "Rat"] {
         signature.add_sort(name);
     }
+    if flat.checker.decides {
+        signature.add_sort("ModelCheckResult");
+        signature.link(signature.types["Prop"], signature.types["Formula"]);
+    }
     for (unit, statement) in statements("subsort subsorts") {
         signature.relate(unit, statement)?;
     }
     signature.add_library(parts);
+    signature.add_checker(flat.checker);
     // A library's text may name sorts of its own that nothing needs.
     let lenient = |unit, result: Result<()>| if is_library(unit) { Ok(()) } else { result };
     for (unit, statement) in statements("op ops") {

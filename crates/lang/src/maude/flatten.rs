@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::checker::Checker;
 use super::lex::{self, Token};
 use super::project::{Command, IMPORTS, Project, Unit, is_among};
 use crate::error::{Error, Result, nearest};
@@ -17,6 +18,18 @@ const MAX_IMPORT_DEPTH: usize = 200;
 
 pub fn is_library(unit: &Unit) -> bool {
     is_among(LIBRARY, &unit.name.text)
+}
+
+/// Whether a module needs no text.
+pub fn is_built_in(name: &str) -> bool {
+    is_among(LIBRARY, name) || is_among(STANDARD, name)
+}
+
+/// Whether a module is a copy of one of Maude's, rather than the user's own of the same name.
+fn is_standard(unit: &Unit) -> bool {
+    let mut imports = unit.statements.iter().filter(|statement| statement.is(IMPORTS));
+    unit.keyword.is("fmod")
+        && imports.all(|import| import.tokens.iter().all(|name| is_among(STANDARD, &name.text)))
 }
 
 fn has_rules(unit: &Unit) -> bool {
@@ -41,6 +54,8 @@ pub struct Flat<'p> {
     pub view: Option<&'p Unit>,
     /// Whether the user imports `PT-EMU`. If not, and there is no view, it is implied.
     pub runs_emulator: bool,
+    /// What it imports of Maude's model checker.
+    pub checker: Checker,
     names: FxHashSet<&'p str>,
     open: Vec<&'p str>,
     /// The first import that cannot be followed. It matters only in the module that is chosen.
@@ -52,6 +67,30 @@ impl<'p> Flat<'p> {
         let mut flat = Self::default();
         flat.visit(project, &unit.name.text);
         flat
+    }
+
+    /// Any module, even one that is no model.
+    pub fn module(project: &'p Project, unit: &'p Unit) -> Result<Self> {
+        let mut flat = Self::of(project, unit);
+        flat.complete(project)?;
+        Ok(flat)
+    }
+
+    /// Adds the parts of the library that every module has.
+    fn complete(&mut self, project: &'p Project) -> Result<()> {
+        if let Some(error) = self.error.take() {
+            return Err(project.missing.iter().fold(error, |error, (name, _)| {
+                error.help(format!("the file `{name}` is not there"))
+            }));
+        }
+        self.runs_emulator = self.imports("PT-EMU");
+        for name in ["BAG", "MAP+", "PLACE", "TRAN", "IMATRIX", "PT-SYS"] {
+            self.visit(project, name);
+        }
+        if self.view.is_none() {
+            self.visit(project, "PT-EMU");
+        }
+        Ok(())
     }
 
     pub fn imports(&self, name: &str) -> bool {
@@ -164,6 +203,9 @@ impl<'p> Flat<'p> {
         if self.open.len() > MAX_IMPORT_DEPTH {
             return refuse(format!("imports nest more than {MAX_IMPORT_DEPTH} deep"));
         }
+        if unit.is_none_or(is_standard) && self.checker.import(text) {
+            return Ok(());
+        }
         if unit.is_none() && is_among(STANDARD, text) {
             return Ok(());
         }
@@ -251,18 +293,7 @@ pub fn model<'p>(
     if let Some((_, error)) = missing(unit.missed) {
         return Err(error.clone());
     }
-    if let Some(error) = flat.error.take() {
-        return Err(project.missing.iter().fold(error, |error, (name, _)| {
-            error.help(format!("the file `{name}` is not there"))
-        }));
-    }
-    flat.runs_emulator = flat.imports("PT-EMU");
-    for name in ["BAG", "MAP+", "PLACE", "TRAN", "IMATRIX", "PT-SYS"] {
-        flat.visit(project, name);
-    }
-    if flat.view.is_none() {
-        flat.visit(project, "PT-EMU");
-    }
+    flat.complete(project)?;
     let left_out = project
         .modules()
         .filter(|u| has_rules(u) && !u.name.is("PT-EMU") && !flat.imports(&u.name.text));
@@ -284,7 +315,7 @@ pub fn model<'p>(
 }
 
 /// Whether a file's name says that it holds only what is built in.
-fn is_library_file(name: &str) -> bool {
+pub fn is_library_file(name: &str) -> bool {
     let letters = |text: &str| text.to_uppercase().replace(|c: char| !c.is_alphanumeric(), "");
     let name = name.rsplit(['/', '\\']).next().unwrap_or(name);
     let name = letters(name.strip_suffix(".maude").unwrap_or(name));

@@ -37,6 +37,18 @@ pub fn joined(tokens: &[Token]) -> String {
     tokens.iter().map(|token| &*token.text).collect()
 }
 
+/// The tokens as they were typed, on one line and without comments.
+pub fn spelt(tokens: &[Token]) -> String {
+    let mut text = String::new();
+    for (at, token) in tokens.iter().enumerate() {
+        if at > 0 && tokens[at - 1].span.end != token.span.start {
+            text.push(' ');
+        }
+        text.push_str(&token.text);
+    }
+    text
+}
+
 /// The positions of the tokens that no bracket encloses.
 pub fn outermost(tokens: &[Token]) -> impl Iterator<Item = usize> + '_ {
     let mut depth = 0;

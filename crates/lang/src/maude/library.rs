@@ -105,7 +105,7 @@ impl Signature {
         self.add_polymorphs();
     }
 
-    fn operator(&self, name: &str, sorts: &str, meaning: Meaning) -> Operator {
+    pub fn operator(&self, name: &str, sorts: &str, meaning: Meaning) -> Operator {
         let mut types: Vec<_> = sorts.split(' ').map(|sort| self.types[sort]).collect();
         let result = types.pop().expect("an operator has a result");
         Operator::new(name, types, result, meaning)

@@ -4,13 +4,16 @@
 //! whose signature gives the grammar of terms. Only what the first state and the rules use is
 //! lowered, so a construct that is not supported is refused where it would matter.
 
+mod checker;
 mod declare;
 mod flatten;
 mod lex;
 mod library;
 mod lower;
 mod parse;
+mod print;
 mod project;
+pub mod script;
 mod sentence;
 mod shapes;
 mod signature;

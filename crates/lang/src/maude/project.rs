@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lex::{self, Lexer, Token};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, nearest};
 use crate::source::{FileId, Sources};
 
 /// How deeply files may load one another.
@@ -57,19 +57,27 @@ pub struct Command {
     pub statement: Statement,
     /// The module that was current.
     pub module: Option<Rc<str>>,
+    /// How many definitions had been read, and how many files missed.
+    moment: (usize, usize),
 }
 
 impl Command {
+    /// Its bounds with their brackets, the module that it names, and the rest.
+    pub fn parts(&self) -> (&[Token], Option<&Token>, &[Token]) {
+        let tokens = &self.statement.tokens[..];
+        let has_bounds = self.statement.is("search") && tokens.first().is_some_and(|t| t.is("["));
+        let close = lex::closing(tokens, 0).filter(|_| has_bounds);
+        match tokens.split_at(close.map_or(0, |close| close + 1)) {
+            (bounds, [word, name, colon, rest @ ..]) if word.is("in") && colon.is(":") => {
+                (bounds, Some(name), rest)
+            }
+            (bounds, rest) => (bounds, None, rest),
+        }
+    }
+
     /// The module that it runs in.
     pub fn runs_in(&self) -> Option<&str> {
-        let mut tokens = &self.statement.tokens[..];
-        if tokens.first().is_some_and(|first| first.is("[")) {
-            tokens = &tokens[lex::closing(tokens, 0).map_or(0, |close| close + 1)..];
-        }
-        match tokens {
-            [word, name, colon, ..] if word.is("in") && colon.is(":") => Some(&name.text),
-            _ => self.module.as_deref(),
-        }
+        self.parts().1.map(|name| &*name.text).or(self.module.as_deref())
     }
 }
 
@@ -80,6 +88,8 @@ pub struct Project {
     pub commands: Vec<Command>,
     /// Each file that is not there, with the error to give if it turns out to matter.
     pub missing: Vec<(String, Error)>,
+    /// Every definition, even one that a later one replaces.
+    history: Vec<Rc<Unit>>,
     current: Option<Rc<str>>,
     loading: Vec<PathBuf>,
     /// What each file defines, so that none is read twice.
@@ -94,6 +104,31 @@ impl Project {
         project.loading.push(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
         project.units = project.file(sources, file)?;
         Ok(project)
+    }
+
+    /// Reads commands as if they were typed after the files. The last needs no dot.
+    pub fn paste(&mut self, file: FileId, text: &str) -> Result<()> {
+        let mut lexer = Lexer::new(file, text);
+        while let Some(word) = lexer.token()? {
+            if is_among(COMMANDS, &word.text) {
+                self.command(word, &mut lexer, false)?;
+            } else if !word.is("Maude>") {
+                let error =
+                    Error::at(word.span, format!("expected a command, but found `{}`", word.text));
+                return Err(error.suggest(nearest(&word.text, ["search", "reduce", "red"])));
+            }
+        }
+        Ok(())
+    }
+
+    /// The modules and views as they were when a command was read.
+    pub fn before(&self, command: &Command) -> Self {
+        let (units, missed) = command.moment;
+        Self {
+            units: latest(self.history[..units].to_vec()),
+            missing: self.missing[..missed].to_vec(),
+            ..Self::default()
+        }
     }
 
     pub fn modules(&self) -> impl DoubleEndedIterator<Item = &Unit> {
@@ -125,22 +160,23 @@ impl Project {
                     if !unit.keyword.is("view") {
                         self.current = Some(unit.name.text.clone());
                     }
-                    units.push(Rc::new(unit));
+                    let unit = Rc::new(unit);
+                    self.history.push(unit.clone());
+                    units.push(unit);
                 }
-                text if is_among(COMMANDS, text) => self.command(word, &mut lexer)?,
+                text if is_among(COMMANDS, text) => self.command(word, &mut lexer, true)?,
                 _ => return Err(stray(&word)),
             }
         }
-        let mut seen = FxHashSet::default();
-        units.reverse();
-        units.retain(|unit| seen.insert((unit.keyword.is("view"), unit.name.text.clone())));
-        units.reverse();
-        Ok(units)
+        Ok(latest(units))
     }
 
-    fn command(&mut self, keyword: Token, lexer: &mut Lexer) -> Result<()> {
+    fn command(&mut self, keyword: Token, lexer: &mut Lexer, needs_dot: bool) -> Result<()> {
         let mut tokens = Vec::new();
         loop {
+            if !needs_dot && lexer.peek()?.is_none() {
+                break;
+            }
             // Without its dot, a command would swallow the module or file that follows.
             let starts_line = lexer.ends_line();
             let swallows = |token: &Token| {
@@ -150,7 +186,7 @@ impl Project {
             let Some(token) = lexer.token()?.filter(|token| !swallows(token)) else {
                 return Err(Error::at(keyword.span, "this command has no final ` .`"));
             };
-            if token.text.ends_with('.') && lexer.ends_line() {
+            if token.text.ends_with('.') && lexer.ends_line() && !token.is("s.t.") {
                 tokens.extend(without_dot(&token));
                 break;
             }
@@ -160,7 +196,8 @@ impl Project {
             self.current = Some(name.text.clone());
         }
         let statement = Statement { keyword, tokens };
-        self.commands.push(Command { statement, module: self.current.clone() });
+        let moment = (self.history.len(), self.missing.len());
+        self.commands.push(Command { statement, module: self.current.clone(), moment });
         Ok(())
     }
 
@@ -197,6 +234,7 @@ impl Project {
         if let Some(units) = self.loaded.get(&key) {
             let last = units.iter().rfind(|unit| !unit.keyword.is("view"));
             self.current = last.map(|unit| unit.name.text.clone()).or(self.current.take());
+            self.history.extend(units.iter().cloned());
             return Ok(units.clone());
         }
         if self.loading.len() > MAX_LOAD_DEPTH {
@@ -209,6 +247,15 @@ impl Project {
         self.loaded.insert(key, units.clone());
         Ok(units)
     }
+}
+
+/// The last definition of each module and view.
+fn latest(mut units: Vec<Rc<Unit>>) -> Vec<Rc<Unit>> {
+    let mut seen = FxHashSet::default();
+    units.reverse();
+    units.retain(|unit| seen.insert((unit.keyword.is("view"), unit.name.text.clone())));
+    units.reverse();
+    units
 }
 
 /// Whether a text starts as only a Maude file does.

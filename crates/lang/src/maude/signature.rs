@@ -3,6 +3,7 @@
 use rewnet_model::{Op, Sort, Value};
 use rustc_hash::FxHashMap;
 
+use super::checker::Connective;
 use super::lex::is_special;
 use crate::error::Error;
 use crate::source::Span;
@@ -48,6 +49,11 @@ pub enum Meaning {
     HasType(Type),
     /// `p` or `t`.
     Name,
+    /// An operator of LTL.
+    Temporal(Connective),
+    /// `_|=_`
+    Satisfies,
+    ModelCheck,
     /// Maude has it, and rewnet does not.
     Unsupported,
     /// The user declared it.
@@ -192,6 +198,12 @@ impl Signature {
         };
         let found = self.types.get(inner).or_else(|| self.types.get(inner.split(',').next()?))?;
         Some(Type { kind: found.kind, extent: Extent::Whole })
+    }
+
+    /// The name of a sort, or of a kind.
+    pub fn name_of(&self, sort: Type) -> String {
+        let named = self.types.iter().filter(|known| *known.1 == sort).map(|known| known.0).min();
+        named.cloned().unwrap_or_else(|| format!("[{}]", self.kinds[sort.kind].0))
     }
 
     /// The operator that `operator` is another declaration of.

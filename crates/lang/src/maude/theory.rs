@@ -11,7 +11,7 @@ use super::parse::Grammar;
 use super::project::{Statement, Unit};
 use super::sentence::Outline;
 use super::shapes::{EXPORTED_FIRING, FIRING, STRUCTURAL, is_one_of, takes_inputs};
-use super::signature::{Meaning, OperatorId, Signature};
+use super::signature::{Meaning, Operator, OperatorId, Signature};
 use super::term::{Head, Sentence, Term};
 use crate::error::{Error, Result};
 use crate::source::Span;
@@ -26,6 +26,7 @@ pub struct Theory<'p> {
     /// Every rule but the firing rule.
     pub rules: Vec<(Outline, Sentence)>,
     pub normal_form: NormalForm,
+    pub firing_label: Option<String>,
     /// Whether the text of the library has the firing rule, and whether the user repeats it.
     has_firing_rule: bool,
     has_own_firing_rule: bool,
@@ -45,6 +46,7 @@ impl<'p> Theory<'p> {
             equations,
             rules,
             normal_form,
+            firing_label: Some("firing".to_owned()),
             has_firing_rule: false,
             has_own_firing_rule: false,
         };
@@ -76,6 +78,11 @@ impl<'p> Theory<'p> {
             None if self.flat.view.is_some() => Err(changed_firing(top.name.span)),
             None => Ok(()),
         }
+    }
+
+    /// Whether Maude, too, fires transitions in this module.
+    pub fn states_firing(&self) -> bool {
+        self.flat.runs_emulator || self.has_own_firing_rule
     }
 
     /// The grammar of one of the modules.
@@ -127,6 +134,7 @@ impl<'p> Theory<'p> {
         if is(FIRING) || is_library(unit) && is(EXPORTED_FIRING) {
             self.has_firing_rule |= is_library(unit);
             self.has_own_firing_rule |= !is_library(unit);
+            self.firing_label = outline.label;
         } else if outline.label.as_deref() == Some("firing") {
             return Err(changed_firing(outline.span));
         } else {
@@ -154,7 +162,7 @@ impl<'p> Theory<'p> {
         };
         let operator = &self.signature.operators[id];
         match operator.meaning {
-            Meaning::Own => {}
+            Meaning::Own | Meaning::Satisfies => {}
             Meaning::Op(Op::Subscript) if !self.is_library_name(&left.arguments[0]) => {}
             Meaning::Op(Op::Entry | Op::State) => return self.structural(&outline),
             Meaning::Op(Op::Arcs) if left.arguments.len() == 3 && self.is_exported() => {
@@ -191,8 +199,9 @@ impl<'p> Theory<'p> {
         }
         // Nothing but Maude's model checker uses `|=`.
         let mut is_placed = is_library(self.flat.units[outline.unit]) || words.contains(&"|=");
-        for operator in self.signature.operators.iter_mut().filter(|op| op.meaning == Meaning::Own)
-        {
+        let is_definable =
+            |op: &&mut Operator| matches!(op.meaning, Meaning::Own | Meaning::Satisfies);
+        for operator in self.signature.operators.iter_mut().filter(is_definable) {
             let is_prefix = matches!(words[..], [name, "(", ")"] if name == operator.name);
             let mut tokens = operator.syntax.iter().filter(|piece| *piece != "_").peekable();
             let is_mixfix = !operator.arguments.is_empty()

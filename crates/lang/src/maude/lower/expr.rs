@@ -21,6 +21,8 @@ pub struct Scope {
     pub aliases: FxHashMap<Head, Expr>,
     /// Whether the pattern at hand is matched only with terms that have a sort.
     pub is_well_formed: bool,
+    /// In the pattern of a `search`, the operators that were evaluated, which Maude would not do.
+    pub evaluated: Option<Vec<String>>,
 }
 
 fn op<const N: usize>(op: Op, arguments: [Expr; N]) -> Expr {
@@ -54,6 +56,9 @@ impl Lowering<'_> {
             }
             Head::Operator(id) => *id,
         };
+        if self.operator(id).meaning == Meaning::Satisfies {
+            return self.satisfies(&term.arguments[0], &term.arguments[1], scope);
+        }
         let arguments = term.arguments.iter().map(|part| with_stack(|| self.expr(part, scope)));
         let arguments = arguments.collect::<Result<_>>()?;
         self.application(id, arguments, term.span)
@@ -97,6 +102,10 @@ impl Lowering<'_> {
                 let message =
                     format!("the operator `{}` on numbers is not supported", operator.name);
                 return Err(Error::at(span, message));
+            }
+            Meaning::Temporal(_) | Meaning::Satisfies | Meaning::ModelCheck => {
+                return Err(Error::at(span, format!("`{}` is not supported here", operator.name))
+                    .help("write `red modelCheck(STATE, FORMULA) .`"));
             }
             Meaning::Name | Meaning::Own => match self.role(id, span)? {
                 Role::Name(name) => {

@@ -1,12 +1,14 @@
 //! From parsed terms to the model. An operator becomes a function when it is first used.
 
+mod command;
 mod expr;
 mod first;
+mod formula;
 mod pattern;
 
 use rewnet_model::{
     Equation, Expr, Function, FunctionId, MAX_INDICES, Model, Notation, Op, Pattern, Rule,
-    RuleSort, Sort, Stem, Symbols,
+    RuleSort, Sort, State, Stem, Symbols,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -39,6 +41,8 @@ pub struct Lowering<'a> {
     /// The operator of each function, and where it is first used.
     origins: Vec<(OperatorId, Span)>,
     ids: FxHashMap<OperatorId, FunctionId>,
+    /// The propositions among them. The function of one says whether a state satisfies it.
+    propositions: FxHashSet<OperatorId>,
     /// The arguments, by operator and position, that some call computes: they may lack a sort.
     computed: FxHashSet<(OperatorId, usize)>,
     /// The arguments that an equation matches with a variable of a kind, and where.
@@ -56,26 +60,30 @@ pub fn model(
     top: &Unit,
     options: &LoadOptions,
 ) -> Result<Loaded> {
-    let mut lowering = Lowering::new(theory, options);
-    lowering.check_params(file)?;
+    options.check_params(file, &params(theory).collect::<Vec<_>>())?;
+    let mut lowering = Lowering::new(theory, options)?;
     let (net, marking) =
         (theory.start("net", Sort::Net, top)?, theory.start("m0", Sort::Bag, top)?);
     let first_net = lowering.expr(&net, &Scope::default())?;
     let first_marking = lowering.expr(&marking, &Scope::default())?;
-    let rules = theory.rules.iter().map(|(outline, rule)| lowering.rule(sources, outline, rule));
-    let rules = rules.collect::<Result<_>>()?;
-    lowering.define_all()?;
-    let origins: Vec<_> = lowering.origins.iter().map(|origin| lowering.blame(*origin)).collect();
-    let Lowering { symbols, mut functions, .. } = lowering;
-    functions.iter_mut().zip(&origins).for_each(|(own, &span)| own.origin = sources.position(span));
-    let normal_form = theory.normal_form;
-    let model = Model { symbols, functions, rules, first_net, first_marking, normal_form };
+    let rules = lowering.rules(sources)?;
+    let (model, origins) = lowering.finish(sources, rules, [first_net, first_marking])?;
     let first = first::state(&model, &origins, [net.span, marking.span], options)?;
-    Ok(Loaded { model, first, notes: Vec::new(), aliases: Vec::new(), idle_places: Vec::new() })
+    Ok(loaded(model, first))
+}
+
+fn loaded(model: Model, first: State) -> Loaded {
+    let (notes, aliases, idle_places, properties) = Default::default();
+    Loaded { model, first, notes, aliases, idle_places, properties }
+}
+
+/// The constants that `-p` can set.
+pub fn params<'t>(theory: &'t Theory) -> impl Iterator<Item = &'t str> {
+    theory.signature.operators.iter().filter(|op| param_sort(op).is_some()).map(|op| &*op.name)
 }
 
 impl<'a> Lowering<'a> {
-    fn new(theory: &'a Theory<'a>, options: &'a LoadOptions) -> Self {
+    pub fn new(theory: &'a Theory<'a>, options: &'a LoadOptions) -> Result<Self> {
         let (mut symbols, mut stems) = (Symbols::default(), FxHashMap::default());
         symbols.notation = Notation::Parentheses;
         let mut taken = FxHashMap::default();
@@ -87,8 +95,8 @@ impl<'a> Lowering<'a> {
                 stems.insert(id, symbols.intern(&(operator.name.clone() + &"'".repeat(*primes))));
             }
         }
-        let (functions, origins, ids, computed, loose) = Default::default();
-        Self {
+        let (functions, origins, ids, propositions, computed, loose) = Default::default();
+        let lowering = Self {
             theory,
             options,
             symbols,
@@ -96,11 +104,36 @@ impl<'a> Lowering<'a> {
             functions,
             origins,
             ids,
+            propositions,
             computed,
             loose,
             defined: 0,
             stuck_net: None,
-        }
+        };
+        lowering.check_params()?;
+        Ok(lowering)
+    }
+
+    fn rules(&mut self, sources: &Sources) -> Result<Vec<Rule>> {
+        self.theory.rules.iter().map(|(outline, rule)| self.rule(sources, outline, rule)).collect()
+    }
+
+    /// The model, and where each of its functions is defined.
+    fn finish(
+        mut self,
+        sources: &Sources,
+        rules: Vec<Rule>,
+        first: [Expr; 2],
+    ) -> Result<(Model, Vec<Span>)> {
+        self.define_all()?;
+        let origins: Vec<_> = self.origins.iter().map(|origin| self.blame(*origin)).collect();
+        let Self { symbols, mut functions, theory, .. } = self;
+        functions
+            .iter_mut()
+            .zip(&origins)
+            .for_each(|(own, &span)| own.origin = sources.position(span));
+        let ([first_net, first_marking], normal_form) = (first, theory.normal_form);
+        Ok((Model { symbols, functions, rules, first_net, first_marking, normal_form }, origins))
     }
 
     fn operator(&self, id: OperatorId) -> &'a Operator {
@@ -117,11 +150,9 @@ impl<'a> Lowering<'a> {
         equation.or(self.operator(id).span).unwrap_or(used)
     }
 
-    fn check_params(&self, file: &str) -> Result<()> {
+    fn check_params(&self) -> Result<()> {
         let params =
             self.theory.signature.operators.iter().filter_map(|op| Some((op, param_sort(op)?)));
-        let names: Vec<_> = params.clone().map(|param| &*param.0.name).collect();
-        self.options.check_params(file, &names)?;
         for (operator, sort) in params {
             let (name, value) = (&operator.name, self.options.param(&operator.name));
             let wrong = value.filter(|&value| !rewnet_model::Value::Int(value).has_sort(sort));
@@ -162,6 +193,9 @@ impl<'a> Lowering<'a> {
                 (None, Some(&only)) => return self.sort(only, span),
                 (None, None) => kind,
             },
+            Extent::Own(_) if sort == signature.types["State"] && *widest == Some(Sort::State) => {
+                return Ok(Sort::State);
+            }
             Extent::Own(_) if self.members(sort).is_some() => return Ok(Sort::Nat),
             Extent::Own(own) => &signature.own_sorts[own].name,
         };
@@ -259,6 +293,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn definition(&mut self, id: OperatorId, span: Span) -> Result<Vec<Equation>> {
+        if self.propositions.contains(&id) {
+            return self.satisfaction(id);
+        }
         let (operator, outlines) = (self.operator(id), self.equations(id));
         if let Some(value) = param_sort(operator).and(self.options.param(&operator.name)) {
             return Ok(vec![Equation::constant(Expr::int(value))]);

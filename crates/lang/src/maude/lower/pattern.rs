@@ -22,11 +22,6 @@ impl Lowering<'_> {
             Head::Operator(id) => *id,
         };
         let operator = self.operator(id);
-        let never = || {
-            let message = format!("`{}` in a pattern never matches", operator.name);
-            Err(Error::at(term.span, message)
-                .help("Maude does not evaluate a pattern: use a variable, and test it with `=`"))
-        };
         let empty = || Pattern::Value(Value::Bag(Bag::default()));
         Ok(match &operator.meaning {
             Meaning::Value(value) => Pattern::Value(value.clone()),
@@ -56,11 +51,22 @@ impl Lowering<'_> {
                     Role::Name(Op::Place(stem)) => Pattern::Place(stem, self.parts(term, scope)?),
                     Role::Name(Op::Tran(stem)) => Pattern::Tran(stem, self.parts(term, scope)?),
                     Role::Member(number) => Pattern::Value(Value::Int(number)),
-                    _ => return never(),
+                    _ => return self.computed_pattern(term, &operator.name, scope),
                 }
             }
-            _ => return never(),
+            _ => return self.computed_pattern(term, &operator.name, scope),
         })
+    }
+
+    /// A term that starts with no constructor. In a `search`, one without variables is its value.
+    fn computed_pattern(&mut self, term: &Term, name: &str, scope: &mut Scope) -> Result<Pattern> {
+        let is_ground = term.subterms().all(|part| !matches!(part.head, Head::Variable(..)));
+        if let Some(evaluated) = scope.evaluated.as_mut().filter(|_| is_ground) {
+            evaluated.push(name.to_owned());
+            return self.defined_value(term, &Scope::default(), &[]).map(Pattern::Value);
+        }
+        Err(Error::at(term.span, format!("`{name}` in a pattern never matches"))
+            .help("Maude does not evaluate a pattern: use a variable, and test it with `=`"))
     }
 
     fn parts(&mut self, term: &Term, scope: &mut Scope) -> Result<Vec<Pattern>> {
@@ -91,9 +97,20 @@ impl Lowering<'_> {
                 let mut sides = self.parts(part, scope)?;
                 let (second, first) = (sides.remove(1), sides.remove(0));
                 entries.push(if entry == Op::Tokens { (second, first) } else { (first, second) });
-            } else if let rest @ Pattern::Var(..) = self.pattern(part, scope)? {
-                // Anything else that is a pattern here is `nilP` or `emptyN`.
-                rests.push(rest);
+                continue;
+            }
+            let fixed = |key, value| (Pattern::Value(key), Pattern::Value(value));
+            match self.pattern(part, scope)? {
+                Pattern::Value(Value::Bag(bag)) => entries
+                    .extend(bag.iter().map(|(place, count)| {
+                        fixed(Value::Place(place), Value::Int(count.into()))
+                    })),
+                Pattern::Value(Value::Net(net)) => entries.extend(
+                    net.entries()
+                        .iter()
+                        .map(|(tran, arcs)| fixed(Value::Tran(*tran), Value::Arcs(arcs.clone()))),
+                ),
+                rest => rests.push(rest),
             }
         }
         // A rest that takes one entry is cheap to try, and the last takes what is left.

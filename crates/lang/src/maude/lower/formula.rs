@@ -1,0 +1,272 @@
+//! Propositions, and formulas of LTL. The user's operators on formulas are expanded as they are met.
+
+use std::ops::ControlFlow::Break;
+
+use rewnet_model::{
+    Env, Equation, Expr, Formula, Function, FunctionId, MAX_LTL_OPERATORS, Op, Pattern, Sort,
+    Value, with_stack,
+};
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use super::expr::Scope;
+use crate::error::{Error, Result};
+use crate::maude::MAX_NESTING;
+use crate::maude::checker::Connective;
+use crate::maude::sentence::Outline;
+use crate::maude::signature::{Extent, Meaning, OperatorId, Type};
+use crate::maude::term::{Head, Term};
+use crate::source::Span;
+
+/// The most operators in a formula, once its definitions are expanded.
+const MAX_SIZE: usize = 100_000;
+
+/// The variables of the equation that is being expanded.
+#[derive(Default)]
+struct Frame {
+    scope: Scope,
+    values: Vec<Option<Value>>,
+    formulas: FxHashMap<Head, Formula>,
+}
+
+/// What is left for one formula to use.
+struct Room {
+    depth: usize,
+    size: usize,
+}
+
+impl Lowering<'_> {
+    /// A formula without variables.
+    pub fn ltl(&mut self, term: &Term) -> Result<Formula> {
+        let mut room = Room { depth: 2 * MAX_NESTING, size: MAX_SIZE };
+        let formula = self.formula(term, &Frame::default(), &mut room)?;
+        if formula.ltl_operators() > MAX_LTL_OPERATORS {
+            let message = format!(
+                "this formula has more than {MAX_LTL_OPERATORS} of the operators `<>`, `[]`, `U` and `R`"
+            );
+            return Err(Error::at(term.span, message));
+        }
+        Ok(formula)
+    }
+
+    fn formula(&mut self, term: &Term, frame: &Frame, room: &mut Room) -> Result<Formula> {
+        let large =
+            || Error::at(term.span, "this formula is too large, or its definition never ends");
+        room.depth = room.depth.checked_sub(1).ok_or_else(large)?;
+        room.size = room.size.checked_sub(1).ok_or_else(large)?;
+        let formula = with_stack(|| self.expand(term, frame, room))?;
+        room.depth += 1;
+        // Variables and some connectives copy their operands, so the result is measured too.
+        if size(&formula) > MAX_SIZE { Err(large()) } else { Ok(formula) }
+    }
+
+    fn expand(&mut self, term: &Term, frame: &Frame, room: &mut Room) -> Result<Formula> {
+        let Head::Operator(id) = term.head else {
+            let unbound = || Error::at(term.span, "expected a formula without variables");
+            return frame.formulas.get(&term.head).cloned().ok_or_else(unbound);
+        };
+        match self.operator(id).meaning {
+            Meaning::Temporal(connective) => {
+                let parts = term.arguments.iter().map(|part| self.formula(part, frame, room));
+                Ok(connect(connective, parts.collect::<Result<_>>()?))
+            }
+            Meaning::Op(Op::If) => {
+                let test = self.defined_value(&term.arguments[0], &frame.scope, &frame.values)?;
+                self.formula(
+                    &term.arguments[if test == Value::Bool(true) { 1 } else { 2 }],
+                    frame,
+                    room,
+                )
+            }
+            Meaning::Own => self.own_formula(id, term, frame, room),
+            _ => Err(Error::at(term.span, "expected a formula")),
+        }
+    }
+
+    fn own_formula(
+        &mut self,
+        id: OperatorId,
+        term: &Term,
+        frame: &Frame,
+        room: &mut Room,
+    ) -> Result<Formula> {
+        let operator = self.operator(id);
+        if let Some(refusal) = &operator.refusal {
+            return Err(refusal.clone());
+        }
+        let (mut formulas, mut values) = (Vec::new(), Vec::new());
+        for argument in &term.arguments {
+            if argument.kind == term.kind {
+                formulas.push(self.formula(argument, frame, room)?);
+            } else {
+                values.push(self.defined_value(argument, &frame.scope, &frame.values)?);
+            }
+        }
+        for outline in self.equations(id) {
+            if let Some((right, frame)) = self.apply(outline, &formulas, &values)? {
+                return self.formula(&right, &frame, room);
+            }
+        }
+        if operator.result == self.theory.signature.types["Formula"] {
+            return Err(Error::at(
+                term.span,
+                format!("no equation of `{}` applies here", operator.name),
+            ));
+        }
+        let arguments = [Formula::state()].into_iter().chain(values.into_iter().map(Expr::Value));
+        Ok(Formula::Holds(Expr::Call(self.proposition(id, term.span)?, arguments.collect())))
+    }
+
+    /// The right side of an equation on formulas, with its variables, if the equation applies.
+    fn apply(
+        &mut self,
+        outline: &Outline,
+        formulas: &[Formula],
+        values: &[Value],
+    ) -> Result<Option<(Term, Frame)>> {
+        let sentence = outline.parse(self.theory.grammar(outline.unit))?;
+        let (mut frame, mut patterns, mut formulas) =
+            (Frame::default(), Vec::new(), formulas.iter());
+        frame.scope.is_well_formed = true;
+        for argument in &sentence.left.arguments {
+            if argument.kind != sentence.left.kind {
+                patterns.push(self.pattern(argument, &mut frame.scope)?);
+                continue;
+            }
+            let formula = formulas.next().expect("both sides have the operator's arguments");
+            let Head::Variable(_, sort) = argument.head else {
+                return Err(Error::at(argument.span, "a pattern on formulas is not supported"));
+            };
+            if sort == self.theory.signature.types["Prop"] && !matches!(formula, Formula::Holds(_))
+            {
+                return Ok(None);
+            }
+            if frame.formulas.insert(argument.head.clone(), formula.clone()).is_some() {
+                return Err(Error::at(argument.span, "a pattern on formulas is not supported"));
+            }
+        }
+        let conditions = self.conditions(&sentence.conditions, &mut frame.scope)?;
+        frame.values = vec![None; frame.scope.names.len()];
+        let flow = self.interpret(outline.span, |interpreter| {
+            let mut solve =
+                |env: &mut Env| interpreter.solve(&conditions, env, &mut |_| Ok(Break(())));
+            interpreter.match_all(&patterns, values, &mut frame.values, &mut solve)
+        })?;
+        Ok(flow.is_break().then_some((sentence.right, frame)))
+    }
+
+    /// `state |= proposition`, within a term.
+    pub fn satisfies(&mut self, state: &Term, proposition: &Term, scope: &Scope) -> Result<Expr> {
+        let id = match proposition.head {
+            Head::Operator(id)
+                if self.operator(id).meaning == Meaning::Own && self.equations(id).is_empty() =>
+            {
+                id
+            }
+            _ => {
+                return Err(Error::at(proposition.span, "this is not supported after `|=`")
+                    .help("name a proposition that only equations on `|=` define"));
+            }
+        };
+        let parts = [state].into_iter().chain(&proposition.arguments);
+        let arguments =
+            parts.map(|part| with_stack(|| self.expr(part, scope))).collect::<Result<_>>()?;
+        Ok(Expr::Call(self.proposition(id, proposition.span)?, arguments))
+    }
+
+    /// The function that takes a state, and then the arguments of a proposition.
+    fn proposition(&mut self, id: OperatorId, span: Span) -> Result<FunctionId> {
+        if !self.propositions.insert(id) {
+            return Ok(self.ids[&id]);
+        }
+        let operator = self.operator(id);
+        let own = operator.arguments.iter().map(|&argument| self.sort(argument, span));
+        let arguments = [Ok(Sort::State)].into_iter().chain(own).collect::<Result<_>>()?;
+        self.functions.push(Function::new(format!("_|= {}", operator.name), arguments, Sort::Bool));
+        self.origins.push((id, span));
+        self.ids.insert(id, self.functions.len() - 1);
+        Ok(self.functions.len() - 1)
+    }
+
+    /// The equations on `|=` for one proposition, and those for every proposition.
+    pub fn satisfaction(&mut self, id: OperatorId) -> Result<Vec<Equation>> {
+        let operators = &self.theory.signature.operators;
+        let sign = operators.iter().position(|operator| operator.meaning == Meaning::Satisfies);
+        let sign = sign.expect("a proposition is reached through `|=` or `modelCheck`");
+        if let Some(refusal) = &operators[sign].refusal {
+            return Err(refusal.clone());
+        }
+        let mut equations = Vec::new();
+        for outline in self.equations(sign) {
+            let sentence = outline.parse(self.theory.grammar(outline.unit))?;
+            let (state, proposition) = (&sentence.left.arguments[0], &sentence.left.arguments[1]);
+            let is_any = match proposition.head {
+                Head::Operator(head) if head == id => false,
+                Head::Variable(_, sort) if self.covers(sort, id, proposition.span)? => true,
+                _ => continue,
+            };
+            let mut scope = Scope { is_well_formed: true, ..Scope::default() };
+            let parts = [state].into_iter().chain(&proposition.arguments);
+            let mut patterns: Vec<_> =
+                parts.map(|part| self.pattern(part, &mut scope)).collect::<Result<_>>()?;
+            for &sort in self.functions[self.defined].arguments[1..].iter().filter(|_| is_any) {
+                patterns.push(Pattern::Var(scope.names.len(), sort));
+                scope.names.push(String::new());
+            }
+            let conditions = self.conditions(&sentence.conditions, &mut scope)?;
+            let result = self.expr(&sentence.right, &scope)?;
+            equations.push(Equation { variables: scope.names, patterns, conditions, result });
+        }
+        Ok(equations)
+    }
+
+    /// Whether a variable of this sort stands for a proposition. No order of own sorts is kept.
+    fn covers(&self, sort: Type, id: OperatorId, span: Span) -> Result<bool> {
+        let (types, own) = (&self.theory.signature.types, self.operator(id).result);
+        if [types["Prop"], types["Formula"], own].contains(&sort) || sort.extent == Extent::Whole {
+            return Ok(true);
+        }
+        match own == types["Prop"] {
+            true => Ok(false),
+            false => Err(Error::at(
+                span,
+                "a variable for one of several sorts of propositions is not supported",
+            )),
+        }
+    }
+}
+
+fn size(formula: &Formula) -> usize {
+    1 + with_stack(|| formula.parts().iter().map(size).sum::<usize>())
+}
+
+fn connect(connective: Connective, mut parts: Vec<Formula>) -> Formula {
+    use Connective as C;
+    let globally = |inner| Formula::Globally(Box::new(inner));
+    let finally = |inner| Formula::Finally(Box::new(inner));
+    let implies = |a: Formula, b| Formula::Or(vec![!a, b]);
+    let iff =
+        |a: Formula, b: Formula| Formula::And(vec![implies(a.clone(), b.clone()), implies(b, a)]);
+    let mut next = || parts.remove(0);
+    match connective {
+        C::True => Formula::TRUE,
+        C::False => !Formula::TRUE,
+        C::Not => !next(),
+        C::And => Formula::And(vec![next(), next()]),
+        C::Or => Formula::Or(vec![next(), next()]),
+        C::Next => Formula::Next(Box::new(next())),
+        C::Finally => finally(next()),
+        C::Globally => globally(next()),
+        C::Until => Formula::Until(Box::new([next(), next()])),
+        C::Release => Formula::Release(Box::new([next(), next()])),
+        C::Implies => implies(next(), next()),
+        C::Iff => iff(next(), next()),
+        C::Unless => {
+            let (a, b) = (next(), next());
+            Formula::Release(Box::new([b.clone(), Formula::Or(vec![a, b])]))
+        }
+        C::LeadsTo => globally(implies(next(), finally(next()))),
+        C::AlwaysImplies => globally(implies(next(), next())),
+        C::AlwaysIff => globally(iff(next(), next())),
+    }
+}

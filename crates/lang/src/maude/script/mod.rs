@@ -1,0 +1,204 @@
+//! The commands of a Maude file, ready to run.
+
+mod search;
+
+use std::path::Path;
+
+use rewnet_model::Formula;
+use rustc_hash::FxHashSet;
+
+use super::flatten::{Flat, is_built_in, is_library, is_library_file};
+use super::lower::{self, Lowering};
+pub use super::print::Printer;
+use super::project::{self, Project, Unit};
+use super::theory::Theory;
+use super::{lex, library_note};
+use crate::error::{Error, Result, nearest};
+use crate::source::{FileId, Sources};
+use crate::{Format, LoadOptions, Loaded};
+pub use search::{Arrow, Goal, Search};
+
+/// The commands to run, in order.
+pub struct Script {
+    /// There is at least one.
+    pub commands: Vec<Command>,
+    /// What may surprise their author, one sentence each.
+    pub notes: Vec<String>,
+}
+
+/// One command.
+pub struct Command {
+    /// Its text, with the module that it runs in.
+    pub text: String,
+    /// As in Maude, a command that cannot be read does not stop the others.
+    pub task: Result<Task>,
+}
+
+/// What a command asks for.
+pub enum Task {
+    /// A `reduce`, which is done already.
+    Value {
+        /// The least sort of the result.
+        sort: String,
+        /// The result.
+        term: String,
+    },
+    /// A `reduce` of a term that has no value, and why.
+    Undefined(String),
+    /// A `search`.
+    Search(Box<Subject>, Box<Search>),
+    /// A `modelCheck`, with its formula of LTL.
+    Check(Box<Subject>, Formula),
+}
+
+/// The system that a command explores.
+pub struct Subject {
+    /// The module's rules, and the command's first state.
+    pub loaded: Loaded,
+    /// Writes its states.
+    pub printer: Printer,
+}
+
+/// Reads a file's commands or, if there are any, the `pasted` ones.
+pub fn load(path: &Path, pasted: &[&str], options: &LoadOptions) -> Result<Script> {
+    let mut sources = Sources::default();
+    let file = sources.read(path)?;
+    read(&mut sources, file, pasted, options).map_err(|error| error.quote(&sources))
+}
+
+/// As [`load`], for a text that messages call `name`.
+pub fn load_text(name: &str, text: &str, pasted: &[&str], options: &LoadOptions) -> Result<Script> {
+    let mut sources = Sources::default();
+    let file = sources.add(name, text);
+    read(&mut sources, file, pasted, options).map_err(|error| error.quote(&sources))
+}
+
+fn read(
+    sources: &mut Sources,
+    file: FileId,
+    pasted: &[&str],
+    options: &LoadOptions,
+) -> Result<Script> {
+    let name = sources.name(file).to_owned();
+    if crate::format(sources, file) != Format::Maude {
+        return Err(Error::new(format!("`run` is for Maude files, not {name}"))
+            .help("`search` and `check` ask questions of any model"));
+    }
+    let mut project = Project::read(sources, file)?;
+    if !pasted.is_empty() {
+        project.commands.clear();
+    }
+    for text in pasted {
+        let file = sources.add("the command", text);
+        project.paste(file, sources.text(file))?;
+    }
+    let notes = vec![library_note(&project)];
+    let mut reader = Reader { sources, options, notes, params: None };
+    let mut commands = Vec::new();
+    for command in &project.commands {
+        let keyword = &command.statement.keyword;
+        if command.statement.is("search red reduce") {
+            commands.push(reader.command(&project.before(command), command));
+        } else if !keyword.is("select") {
+            let position = reader.sources.position(keyword.span);
+            reader.notes.push(format!("{position}: the command `{}` is skipped", keyword.text));
+        }
+    }
+    if commands.is_empty() {
+        let missing = project.missing.iter().find(|file| !is_library_file(&file.0));
+        let source = if pasted.is_empty() { &name } else { "`-e`" };
+        return Err(missing.map_or_else(
+            || {
+                Error::new(format!("{source} has no `search` or `reduce` command to run"))
+                    .help("give one, such as -e 'search net m0 =>! X:System .'")
+            },
+            |file| file.1.clone(),
+        ));
+    }
+    let Reader { mut notes, params, .. } = reader;
+    if let Some(mut params) = params {
+        params.sort_unstable();
+        params.dedup();
+        options.check_params(&name, &params.iter().map(String::as_str).collect::<Vec<_>>())?;
+    }
+    let mut seen = FxHashSet::default();
+    notes.retain(|note| seen.insert(note.clone()));
+    Ok(Script { commands, notes })
+}
+
+struct Reader<'a> {
+    sources: &'a Sources,
+    options: &'a LoadOptions,
+    notes: Vec<String>,
+    /// The parameters of the modules so far, once one could be read. Each need not have them all.
+    params: Option<Vec<String>>,
+}
+
+impl Reader<'_> {
+    fn command(&mut self, project: &Project, command: &project::Command) -> Command {
+        let (bounds, named, rest) = command.parts();
+        let given = named.map(|name| &*name.text).or(self.options.module.as_deref());
+        let name = given.or(command.module.as_deref());
+        let verb = if command.statement.is("search") { "search" } else { "reduce" };
+        let module = name.map(|name| format!("in {name} :")).unwrap_or_default();
+        let words = [verb, &lex::spelt(bounds), &module, &lex::spelt(rest), "."];
+        let text = words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+        let task = module_named(project, name, given.is_some())
+            .and_then(|unit| self.task(project, unit, command));
+        let blamed = named.unwrap_or(&command.statement.keyword).span;
+        Command { text, task: task.map_err(|error| error.or_at(blamed).quote(self.sources)) }
+    }
+
+    fn task(&mut self, project: &Project, unit: &Unit, command: &project::Command) -> Result<Task> {
+        let theory = Theory::new(Flat::module(project, unit)?, unit)?;
+        self.params.get_or_insert_default().extend(lower::params(&theory).map(str::to_owned));
+        let at = theory.flat.units.iter().position(|own| own.name.text == unit.name.text);
+        let grammar = theory.grammar(at.expect("a flattened module holds itself"));
+        let lowering = Lowering::new(&theory, self.options)?;
+        let task = if command.statement.is("search") {
+            search::read(self.sources, command, grammar, lowering, &mut self.notes)?
+        } else {
+            let tokens = command.parts().2;
+            let Ok([(_, term)]) =
+                <[_; 1]>::try_from(grammar.readings(tokens, command.statement.keyword.span)?)
+            else {
+                return Err(Error::at(lex::span_of(tokens), "this term has several sorts")
+                    .help("write `(TERM).Sort`"));
+            };
+            lowering.reduce(self.sources, term?)?
+        };
+        if matches!(task, Task::Search(..) | Task::Check(..)) && !theory.states_firing() {
+            let name = &unit.name.text;
+            self.notes.push(format!(
+                "{name} does not include PT-EMU: transitions fire here, but not in Maude"
+            ));
+        }
+        Ok(task)
+    }
+}
+
+/// The module that a command runs in. Unless it `is_given`, a missing file may hold a later one.
+fn module_named<'p>(project: &'p Project, name: Option<&str>, is_given: bool) -> Result<&'p Unit> {
+    let missing = |from| project.missing.iter().skip(from).find(|file| !is_library_file(&file.0));
+    let own = || project.modules().filter(|unit| unit.header.is_empty());
+    let unit = name.and_then(|name| match project.module(name) {
+        Some(unit) if !is_library(unit) || unit.header.is_empty() => Some(unit),
+        // Every module has the built-in operators.
+        _ if is_built_in(name) => own().next_back(),
+        _ => None,
+    });
+    if let (None, Some((_, error))) = (unit, missing(0)) {
+        return Err(error.clone());
+    }
+    match (unit, name) {
+        (Some(unit), _) if !unit.header.is_empty() => {
+            Err(Error::new(format!("`{}` needs a view as its parameter", unit.name.text)))
+        }
+        (Some(unit), _) => {
+            missing(unit.missed).filter(|_| !is_given).map_or(Ok(unit), |file| Err(file.1.clone()))
+        }
+        (None, Some(name)) => Err(Error::new(format!("there is no module `{name}`"))
+            .suggest(nearest(name, own().map(|unit| &*unit.name.text)))),
+        (None, None) => Err(Error::new("no module comes before this command")),
+    }
+}

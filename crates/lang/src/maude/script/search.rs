@@ -1,0 +1,135 @@
+//! The command `search`.
+
+use std::ops::ControlFlow::Continue;
+
+use rewnet_model::{Equation, Fault, Formula, Interpreter, Model, Sort, State, Value};
+use rustc_hash::FxHashSet;
+
+use super::Task;
+use crate::error::{Error, Result};
+use crate::maude::lex::{self, Token};
+use crate::maude::lower::Lowering;
+use crate::maude::parse::Grammar;
+use crate::maude::print::{Members, Printer};
+use crate::maude::project::Command;
+use crate::source::Sources;
+
+/// How many steps lead to a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arrow {
+    /// `=>1`
+    One,
+    /// `=>+`
+    Plus,
+    /// `=>*`
+    Star,
+    /// `=>!`
+    Final,
+}
+
+/// What a `search` asks.
+pub struct Search {
+    /// How many steps lead to a solution.
+    pub arrow: Arrow,
+    /// How many solutions are enough.
+    pub max_solutions: Option<usize>,
+    /// The most steps to a solution.
+    pub max_depth: Option<u64>,
+    /// The pattern and the condition.
+    pub goal: Goal,
+}
+
+/// A pattern with a condition.
+pub struct Goal {
+    /// Holds of the states that match.
+    pub predicate: Formula,
+    /// Whether one state may match in several ways.
+    pub has_choices: bool,
+    pub(in crate::maude) case: Equation,
+    /// The name of each variable, by slot.
+    pub(in crate::maude) variables: Vec<(String, Members)>,
+}
+
+impl Goal {
+    /// Each way in which a state matches: the variables, with their terms.
+    pub fn substitutions(
+        &self,
+        model: &Model,
+        printer: &Printer,
+        state: &State,
+    ) -> Result<Vec<Vec<(String, String)>>, Fault> {
+        let (interpreter, subject) = (Interpreter::new(model), Value::State(state.clone()));
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let binding = |((name, members), value): (&(String, Members), &Option<Value>)| {
+            Some((name.clone(), printer.value(model, value.as_ref()?, members)))
+        };
+        let mut env = vec![None; self.variables.len()];
+        let flow =
+            interpreter.match_value(&self.case.patterns[0], &subject, &mut env, &mut |env| {
+                interpreter.solve(&self.case.conditions, env, &mut |env| {
+                    if seen.insert(env.to_vec()) {
+                        found.push(self.variables.iter().zip(&*env).filter_map(binding).collect());
+                    }
+                    Ok(Continue(()))
+                })
+            });
+        flow.map(|_| found)
+    }
+}
+
+pub(super) fn read(
+    sources: &Sources,
+    command: &Command,
+    grammar: Grammar,
+    mut lowering: Lowering,
+    notes: &mut Vec<String>,
+) -> Result<Task> {
+    let ((bounds, _, tokens), keyword) = (command.parts(), command.statement.keyword.span);
+    let [max_solutions, max_depth] = read_bounds(bounds)?;
+    let arrow_at = |at: usize| match &*tokens[at].text {
+        "=>1" => Some((at, Arrow::One)),
+        "=>+" => Some((at, Arrow::Plus)),
+        "=>*" => Some((at, Arrow::Star)),
+        "=>!" => Some((at, Arrow::Final)),
+        _ => None,
+    };
+    let missing = || Error::at(keyword, "expected `=>1`, `=>+`, `=>*` or `=>!` in this `search`");
+    let (at, arrow) = lex::outermost(tokens).find_map(arrow_at).ok_or_else(missing)?;
+    let system = grammar.signature.kind(Sort::State);
+    let start = grammar.term(&tokens[..at], system, keyword)?;
+    let rest = &tokens[at + 1..];
+    let split = lex::outermost(rest).find_map(|end| match &rest[end..] {
+        [such, that, condition @ ..] if such.is("such") && that.is("that") => {
+            Some((end, condition))
+        }
+        [such, condition @ ..] if such.is("s.t.") => Some((end, condition)),
+        _ => None,
+    });
+    let pattern =
+        grammar.term(split.map_or(rest, |split| &rest[..split.0]), system, tokens[at].span)?;
+    let condition = split.map(|(end, tokens)| grammar.condition(tokens, rest[end].span));
+    let condition = condition.transpose()?.unwrap_or_default();
+    let first = lowering.first(&start)?;
+    let goal = lowering.goal(&pattern, &condition, grammar.variables, notes)?;
+    let max_solutions = max_solutions.map(|most| usize::try_from(most).unwrap_or(usize::MAX));
+    let search = Box::new(Search { arrow, max_solutions, max_depth, goal });
+    Ok(Task::Search(Box::new(lowering.subject(sources, first)?), search))
+}
+
+/// `[n]`, `[n, d]`, `[, d]` or nothing.
+fn read_bounds(tokens: &[Token]) -> Result<[Option<u64>; 2]> {
+    let number = |token: &Token| {
+        let number = token.text.parse().ok().filter(|&number: &u64| number > 0);
+        number.map(Some).ok_or_else(|| Error::at(token.span, "a bound must be a positive number"))
+    };
+    match tokens {
+        [] => Ok([None, None]),
+        [_, most, _] => Ok([number(most)?, None]),
+        [_, comma, depth, _] if comma.is(",") => Ok([None, number(depth)?]),
+        [_, most, comma, depth, _] if comma.is(",") => Ok([number(most)?, number(depth)?]),
+        _ => Err(Error::at(
+            lex::span_of(tokens),
+            "expected `[SOLUTIONS]`, `[SOLUTIONS, DEPTH]` or `[, DEPTH]`",
+        )),
+    }
+}
