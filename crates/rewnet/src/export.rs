@@ -80,6 +80,9 @@ impl Model {
         out: impl Write + Send,
     ) -> Result<Export, Error> {
         let (model, mut out, mut notes) = (&self.0.model, BufWriter::new(out), Vec::new());
+        if subject == Subject::Model && !self.0.properties.is_empty() {
+            notes.push("the model's named properties are not written".to_owned());
+        }
         let (text, ending) = match (subject, format) {
             (Subject::Model, Format::Rwn) => (export::rwn(model), Ending::default()),
             (Subject::Model, Format::Maude) => {

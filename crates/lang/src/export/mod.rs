@@ -6,7 +6,7 @@ mod picture;
 mod pnml;
 mod prelude;
 mod rwn;
-mod usage;
+pub(crate) mod usage;
 
 pub use maude::maude;
 pub use picture::{Picture, dot_string};

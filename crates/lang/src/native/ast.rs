@@ -75,6 +75,8 @@ pub enum Item {
     Start(Start),
     Def(Def),
     Rule(Rule),
+    /// A name, and the text after its `:`.
+    Property(Word, Span),
 }
 
 #[derive(Debug)]

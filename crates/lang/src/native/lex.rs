@@ -22,6 +22,8 @@ pub enum Kind {
     Symbol,
     #[regex(r"[\n;]")]
     Break,
+    /// All that follows `property NAME:`. Formulas have tokens of their own.
+    Claim,
     End,
 }
 
@@ -37,7 +39,9 @@ pub struct Token<'s> {
 pub fn tokens(file: FileId, text: &str) -> Result<Vec<Token<'_>>> {
     let mut tokens: Vec<Token> = Vec::new();
     let mut open = Vec::new();
-    for (kind, range) in Kind::lexer(text).spanned() {
+    let mut lexer = Kind::lexer(text);
+    while let Some(kind) = lexer.next() {
+        let range = lexer.span();
         let span = Span { file, start: range.start, end: range.end };
         let Ok(kind) = kind else { return Err(stray(text, span)) };
         let token = Token { kind, text: &text[range], span };
@@ -51,10 +55,45 @@ pub fn tokens(file: FileId, text: &str) -> Result<Vec<Token<'_>>> {
             _ => {}
         }
         tokens.push(token);
+        if let [.., keyword, _, Token { text: ":", .. }] = tokens[..]
+            && keyword.text == "property"
+            && open.is_empty()
+            && tokens.iter().nth_back(3).is_none_or(|before| before.kind == Kind::Break)
+        {
+            let (start, end) = (span.end, claim_end(text, keyword.span.start, span.end));
+            lexer.bump(end - start);
+            tokens.push(Token {
+                kind: Kind::Claim,
+                text: &text[start..end],
+                span: Span { file, start, end },
+            });
+        }
     }
     let end = tokens.iter().rfind(|token| token.text != "\n").map_or(0, |token| token.span.end);
     tokens.push(Token { kind: Kind::End, text: "", span: Span { file, start: end, end } });
     Ok(tokens)
+}
+
+/// Where a property ends: at a `;`, or before the first line that is indented no deeper than its
+/// keyword's.
+fn claim_end(text: &str, keyword: usize, start: usize) -> usize {
+    let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
+    let own = indent(&text[text[..keyword].rfind('\n').map_or(0, |at| at + 1)..]);
+    let (mut in_quotes, mut in_comment, mut is_escaped) = (false, false, false);
+    for (at, character) in text[start..].char_indices().map(|(at, c)| (start + at, c)) {
+        let was_escaped = std::mem::take(&mut is_escaped);
+        match character {
+            '\n' if indent(&text[at + 1..]) <= own => return at,
+            '\n' => (in_quotes, in_comment) = (false, false),
+            _ if in_comment || was_escaped => {}
+            '"' => in_quotes = !in_quotes,
+            '\\' => is_escaped = in_quotes,
+            '#' => in_comment = !in_quotes,
+            ';' if !in_quotes => return at,
+            _ => {}
+        }
+    }
+    text.len()
 }
 
 /// Whether a line that ends in this token goes on in the next.

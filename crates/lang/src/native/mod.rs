@@ -6,14 +6,16 @@ mod lower;
 mod parse;
 pub(crate) mod words;
 
-pub use lower::rebuild;
+pub use ast::Word;
+pub use lower::{balanced, rebuild};
+pub use parse::unquote;
 
 use crate::error::Result;
 use crate::source::{FileId, Sources};
 use crate::{LoadOptions, Loaded};
 
 /// How deeply a term may nest. It bounds every recursion over trees, terms and patterns.
-const MAX_NESTING: usize = 200;
+pub const MAX_NESTING: usize = 200;
 
 pub(crate) fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
     let tokens = lex::tokens(file, sources.text(file))?;

@@ -6,7 +6,7 @@ mod kind;
 mod labels;
 mod numbers;
 mod walk;
-mod xml;
+pub(crate) mod xml;
 
 use rewnet_model::{Model, NormalForm, State, Symbols};
 
@@ -48,5 +48,5 @@ pub(crate) fn read(sources: &Sources, file: FileId, options: &LoadOptions) -> Re
     let Built { net, marking, aliases, idle_places } = drawing.build(&mut symbols);
     let first = State::new(net.clone(), marking.clone(), NormalForm::NONE);
     let model = Model::of_net(symbols, net, marking, NormalForm::NONE);
-    Ok(Loaded { model, first, notes: drawing.notes, aliases, idle_places })
+    Ok(Loaded { model, first, notes: drawing.notes, aliases, idle_places, properties: Vec::new() })
 }

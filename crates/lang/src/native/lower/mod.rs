@@ -6,6 +6,7 @@ mod import;
 mod kind;
 mod names;
 mod pattern;
+mod property;
 mod resolve;
 mod rule;
 mod scope;
@@ -13,6 +14,7 @@ mod term;
 
 pub use import::read_imports;
 pub use pattern::rebuild;
+pub use term::balanced;
 
 use rewnet_model::{Equation, Expr, Model, NormalForm, Sort, Value};
 
@@ -72,7 +74,7 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
                 let net = constant(&start.net, Sort::Net)?;
                 first = Some((start, net, constant(&start.marking, Sort::Bag)?));
             }
-            Item::Declare(..) => {}
+            Item::Declare(..) | Item::Property(..) => {}
         }
     }
     let (start, first_net, first_marking) = first.ok_or_else(|| {
@@ -92,7 +94,8 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
     notes.extend(first_notes);
     let aliases = names.imports.iter().flat_map(|built| built.aliases.clone()).collect();
     let idle_places = names.imports.iter().flat_map(|built| built.idle_places.clone()).collect();
-    Ok(Loaded { model, first, notes, aliases, idle_places })
+    let loaded = Loaded { model, first, notes, aliases, idle_places, properties: Vec::new() };
+    Ok(Loaded { properties: property::properties(sources, &module.items, &loaded)?, ..loaded })
 }
 
 fn set_option(form: &mut NormalForm, word: &Word) -> Result<()> {

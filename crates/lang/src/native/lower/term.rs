@@ -28,7 +28,7 @@ pub fn fold(op: Op, args: Vec<Expr>, span: Span) -> Result<Expr> {
 }
 
 /// Joins one or more terms by an associative operator, in a tree of logarithmic depth.
-fn balanced(join: Op, mut terms: Vec<Expr>) -> Expr {
+pub fn balanced(join: Op, mut terms: Vec<Expr>) -> Expr {
     if terms.len() == 1 {
         return terms.remove(0);
     }

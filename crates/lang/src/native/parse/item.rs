@@ -8,8 +8,19 @@ use crate::native::ast::{Case, Def, Form, Guard, Import, Item, Start, Word};
 use crate::native::lex::Kind;
 use crate::native::words::SORTS;
 
-pub const WORDS: [&str; 10] =
-    ["param", "net", "start", "rule", "def", "partial", "place", "transition", "option", "import"];
+pub const WORDS: [&str; 11] = [
+    "param",
+    "net",
+    "start",
+    "rule",
+    "def",
+    "partial",
+    "place",
+    "transition",
+    "option",
+    "import",
+    "property",
+];
 
 impl Parser<'_> {
     pub fn item(&mut self) -> Result<Item> {
@@ -38,6 +49,7 @@ impl Parser<'_> {
                 Item::Start(Start { span: self.since(first.span), net, marking, has_marking })
             }
             "import" => Item::Import(Box::new(self.import()?)),
+            "property" => self.property()?,
             "rule" => Item::Rule(self.rule()?),
             "def" => Item::Def(self.def(false)?),
             "partial" => {
@@ -48,6 +60,17 @@ impl Parser<'_> {
             "transition" => Item::Declare(Sort::Tran, self.list(Self::declared)?),
             _ => Item::Option(self.name()?),
         })
+    }
+
+    /// `NAME: CLAIM`
+    fn property(&mut self) -> Result<Item> {
+        let usage = |error: Error| error.help("write it as in `property safe: invariant a <= 1`");
+        let name = self.name().map_err(usage)?;
+        self.expect(":").map_err(usage)?;
+        if self.peek().kind != Kind::Claim {
+            return Err(usage(self.expected("a kind of property")));
+        }
+        Ok(Item::Property(name, self.next().span))
     }
 
     /// `NAME from "FILE"`, and perhaps `net CHOICE`.

@@ -190,7 +190,7 @@ impl<'s> Parser<'s> {
     }
 }
 
-fn unquote(text: &str, span: Span) -> Result<String> {
+pub fn unquote(text: &str, span: Span) -> Result<String> {
     let Some(inner) = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')) else {
         return Ok(text.to_owned());
     };

@@ -34,7 +34,7 @@ impl Parser<'_> {
             Kind::Word => !["to", "as"].contains(&next.text),
             Kind::Symbol => ["(", "{", "..."].contains(&next.text),
             Kind::Quoted | Kind::Variable | Kind::Number => true,
-            Kind::Break | Kind::End => false,
+            Kind::Break | Kind::Claim | Kind::End => false,
         };
         term_follows && self.eat(word)
     }

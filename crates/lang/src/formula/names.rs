@@ -1,0 +1,246 @@
+//! The places and transitions that a model has, or that its rules can create.
+
+use rewnet_model::{
+    Bag, Condition, Expr, FunctionId, Interpreter, MAX_INDICES, Model, Name, Net, Op, Sort, Stem,
+    Value, with_stack,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Loaded;
+use crate::export::usage::Clause;
+use crate::native::rebuild;
+
+/// A stem, as a place or a transition, with a number of indices.
+type Family = (Sort, Stem, usize);
+
+fn family(sort: Sort, name: Name) -> Family {
+    (sort, name.stem(), name.indices().count())
+}
+
+/// Whether a term has no variable.
+pub fn is_closed(expr: &Expr) -> bool {
+    match expr {
+        Expr::Value(_) => true,
+        Expr::Var(_) => false,
+        Expr::Op(_, args) | Expr::Call(_, args) => with_stack(|| args.iter().all(is_closed)),
+    }
+}
+
+fn terms<'a>(clause: &Clause<'a>) -> impl Iterator<Item = &'a Expr> + use<'a> {
+    let term = |condition: &'a Condition| match condition {
+        Condition::Test(term) | Condition::Match(_, term) => term,
+    };
+    clause.conditions.iter().map(term).chain([clause.result])
+}
+
+/// Calls `visit` with a term and, while it answers true, with the arguments.
+fn walk<'e>(expr: &'e Expr, visit: &mut impl FnMut(&'e Expr) -> bool) {
+    if visit(expr)
+        && let Expr::Op(_, args) | Expr::Call(_, args) = expr
+    {
+        with_stack(|| args.iter().for_each(|arg| walk(arg, visit)));
+    }
+}
+
+fn built_family(expr: &Expr) -> Option<Family> {
+    match *expr {
+        Expr::Op(Op::Place(stem), ref indices) => Some((Sort::Place, stem, indices.len())),
+        Expr::Op(Op::Tran(stem), ref indices) => Some((Sort::Tran, stem, indices.len())),
+        _ => None,
+    }
+}
+
+pub struct Names<'a> {
+    model: &'a Model,
+    aliases: FxHashMap<&'a str, Vec<Name>>,
+    functions: FxHashMap<&'a str, Vec<FunctionId>>,
+    families: FxHashSet<Family>,
+    /// The names that are written somewhere, or that a constant holds.
+    members: FxHashSet<(Sort, Name)>,
+    /// The families whose indices a rule computes, so that any member may come to exist.
+    open: FxHashSet<Family>,
+}
+
+impl<'a> Names<'a> {
+    pub fn of(loaded: &'a Loaded) -> Self {
+        let (model, (aliases, functions, families, members, open)) =
+            (&loaded.model, Default::default());
+        let mut names = Self { model, aliases, functions, families, members, open };
+        for (id, name) in &loaded.aliases {
+            names.aliases.entry(id).or_default().push(*name);
+        }
+        names.net(&loaded.first.net);
+        names.bag(&loaded.first.marking);
+        loaded.idle_places.iter().for_each(|place| names.add(Sort::Place, place.0));
+        names.written(&model.first_net);
+        names.written(&model.first_marking);
+        for (id, function) in model.functions.iter().enumerate() {
+            names.functions.entry(&function.name).or_default().push(id);
+            if function.arguments.is_empty() {
+                names.evaluate(&Expr::Call(id, Vec::new()));
+            }
+        }
+        let equations = model.functions.iter().flat_map(|function| &function.equations);
+        let rules = model.rules.iter().map(Clause::of_rule);
+        for clause in equations.map(Clause::of_equation).chain(rules) {
+            clause.all_patterns().for_each(|pattern| names.written(&rebuild(pattern)));
+            terms(&clause).for_each(|term| names.written(term));
+        }
+        names.follow_rules();
+        names
+    }
+
+    fn add(&mut self, sort: Sort, name: Name) {
+        self.families.insert(family(sort, name));
+        self.members.insert((sort, name));
+    }
+
+    fn bag(&mut self, bag: &Bag) {
+        bag.places().for_each(|place| self.add(Sort::Place, place.0));
+    }
+
+    fn net(&mut self, net: &Net) {
+        for (tran, arcs) in net.entries() {
+            self.add(Sort::Tran, tran.0);
+            arcs.bags().iter().for_each(|bag| self.bag(bag));
+        }
+        self.bag(net.capacities());
+    }
+
+    fn value(&mut self, value: &Value) {
+        match value {
+            Value::Place(place) => self.add(Sort::Place, place.0),
+            Value::Tran(tran) => self.add(Sort::Tran, tran.0),
+            Value::Bag(bag) => self.bag(bag),
+            Value::Arcs(arcs) => arcs.bags().iter().for_each(|bag| self.bag(bag)),
+            Value::Net(net) => self.net(net),
+            Value::State(state) => {
+                self.net(&state.net);
+                self.bag(&state.marking);
+            }
+            Value::Bool(_) | Value::Int(_) | Value::Kind(_) | Value::Undefined(_) => {}
+        }
+    }
+
+    /// Adds the names in a term's value, and tells whether it has one that is fixed.
+    fn evaluate(&mut self, expr: &Expr) -> bool {
+        let interpreter = Interpreter::new(self.model);
+        is_closed(expr) && interpreter.eval(expr, &[]).map(|value| self.value(&value)).is_ok()
+    }
+
+    fn written(&mut self, expr: &Expr) {
+        walk(expr, &mut |part| {
+            if let Expr::Value(value) = part {
+                self.value(value);
+            } else if let Some(family) = built_family(part) {
+                self.families.insert(family);
+                self.evaluate(part);
+            }
+            true
+        });
+    }
+
+    /// Finds the open families, in the rules and in the definitions that they call with variables.
+    fn follow_rules(&mut self) {
+        let model = self.model;
+        let mut pending: Vec<_> = model.rules.iter().map(Clause::of_rule).collect();
+        let mut called = FxHashSet::default();
+        while let Some(clause) = pending.pop() {
+            // To rebuild a name that a pattern took apart makes no new one.
+            let patterns: Vec<_> = clause.all_patterns().map(rebuild).collect();
+            let mut matched = Vec::new();
+            for pattern in &patterns {
+                walk(pattern, &mut |part| {
+                    matched.extend(built_family(part).map(|_| part));
+                    true
+                });
+            }
+            for term in terms(&clause) {
+                walk(term, &mut |part| match (part, built_family(part)) {
+                    (Expr::Call(..), _) | (_, Some(_)) if self.evaluate(part) => false,
+                    (Expr::Call(id, _), _) if called.insert(*id) => {
+                        pending
+                            .extend(model.functions[*id].equations.iter().map(Clause::of_equation));
+                        true
+                    }
+                    (_, family) => {
+                        self.open.extend(family.filter(|_| !matched.contains(&part)));
+                        true
+                    }
+                });
+            }
+        }
+    }
+
+    /// The stem of a family.
+    pub fn stem(&self, text: &str, sort: Sort, indices: usize) -> Option<Stem> {
+        let stem = self.model.symbols.find(text)?;
+        self.families.contains(&(sort, stem, indices)).then_some(stem)
+    }
+
+    /// The node that a word stands for by itself: by name, by PNML id, or as `p0` does for `p(0)`.
+    pub fn node(&self, text: &str, sort: Sort) -> Option<Name> {
+        let by_id = || self.aliases.get(text)?.iter().copied().find(|&name| self.has(sort, name));
+        let numbered = || {
+            let stem = text.trim_end_matches(|c: char| c.is_ascii_digit());
+            Name::indexed(self.stem(stem, sort, 1)?, &[text[stem.len()..].parse().ok()?])
+        };
+        self.stem(text, sort, 0).map(Name::plain).or_else(by_id).or_else(numbered)
+    }
+
+    /// Whether some state may have this place or transition.
+    pub fn has(&self, sort: Sort, name: Name) -> bool {
+        self.members.contains(&(sort, name)) || self.open.contains(&family(sort, name))
+    }
+
+    /// The known members of a name's family, in order.
+    pub fn siblings(&self, sort: Sort, name: Name) -> Vec<Name> {
+        let members = self.members.iter().filter(|own| family(own.0, own.1) == family(sort, name));
+        let mut siblings: Vec<_> = members.map(|own| own.1).collect();
+        siblings.sort_unstable();
+        siblings
+    }
+
+    pub fn functions(&self, text: &str) -> impl Iterator<Item = FunctionId> {
+        self.functions.get(text).cloned().into_iter().flatten()
+    }
+
+    fn gives(&self, text: &str, kind: Sort) -> bool {
+        self.functions(text).any(|id| self.model.functions[id].result.widest() == kind)
+    }
+
+    /// The numbers of indices or arguments that a name can have.
+    pub fn arities(&self, text: &str) -> impl Iterator<Item = usize> {
+        let is_node = move |&n: &usize| {
+            [Sort::Place, Sort::Tran].into_iter().any(|sort| self.stem(text, sort, n).is_some())
+        };
+        let own = self.functions(text).map(move |id| self.model.functions[id].arguments.len());
+        (0..=MAX_INDICES).filter(is_node).chain(own)
+    }
+
+    pub fn knows(&self, text: &str) -> bool {
+        self.aliases.contains_key(text) || self.arities(text).next().is_some()
+    }
+
+    pub fn takes_arguments(&self, text: &str) -> bool {
+        self.arities(text).any(|arity| arity > 0)
+    }
+
+    pub fn is_number(&self, text: &str) -> bool {
+        self.node(text, Sort::Place).is_some() || self.gives(text, Sort::Int)
+    }
+
+    /// Whether a word is a whole net.
+    pub fn is_net(&self, text: &str) -> bool {
+        text == "net" || self.gives(text, Sort::Net)
+    }
+
+    /// Every name of the model, with its kind.
+    pub fn all(&self) -> Vec<(&'a str, Sort)> {
+        let model = self.model;
+        let nodes = self.families.iter().map(|&(sort, stem, _)| (model.symbols.text(stem), sort));
+        let own = model.functions.iter().map(|own| (own.name.as_str(), own.result.widest()));
+        let ids = self.aliases.keys().flat_map(|&id| [(id, Sort::Place), (id, Sort::Tran)]);
+        nodes.chain(own).chain(ids.filter(|id| self.node(id.0, id.1).is_some())).collect()
+    }
+}

@@ -1,0 +1,162 @@
+//! Terms. The kind that is expected flows inwards, and decides what a place stands for.
+
+use rewnet_model::{Expr, MARKING, NET, Op, Sort, Value, with_stack};
+
+use super::names::is_closed;
+use super::parse::{Form, Node};
+use super::resolve::Meaning;
+use super::{Reader, Subject, op};
+use crate::error::{Error, Result};
+use crate::native::words::noun;
+use crate::native::{Word, balanced};
+use crate::source::Span;
+
+fn is_current_net(node: &Node) -> bool {
+    matches!(&node.form, Form::Name(word) if word.text == "net" && !word.quoted)
+}
+
+fn mismatch(span: Span, want: Sort, found: Sort) -> Error {
+    let error = Error::at(span, format!("expected {}, found {}", noun(want), noun(found)));
+    match (want, found) {
+        (Sort::Bool, Sort::Int | Sort::Place) => error.help("compare it, as in `> 0`"),
+        (Sort::Bool, Sort::Tran) => error.help("ask `enabled(...)` or `has(...)` of it"),
+        (Sort::Int, Sort::Place) => error.help("`+` joins the places of a bag"),
+        (Sort::Bag, Sort::Int) => error.help("a count needs its place, as in `2 store`"),
+        (Sort::Bag, Sort::Net) => error.help("a state is written `NET with TOKENS`"),
+        _ => error,
+    }
+}
+
+impl Reader<'_> {
+    /// A term of a kind, evaluated already if it does not depend on the state.
+    pub fn term(&self, node: &Node, want: Sort) -> Result<Expr> {
+        let (expr, found) = with_stack(|| self.uncoerced(node, want))?;
+        let (expr, has_state) = (self.fold(expr, node.span)?, self.subject != Subject::State);
+        match (found, want) {
+            _ if found == want => Ok(expr),
+            (Sort::Place, Sort::Bag) => self.fold(op(Op::Tokens, [Expr::int(1), expr]), node.span),
+            (Sort::Place, Sort::Int) if has_state => Ok(op(Op::Count, [Expr::Var(MARKING), expr])),
+            (Sort::Net, Sort::Bool) if has_state && expr != Expr::Var(NET) => {
+                Ok(op(Op::Equal, [Expr::Var(NET), expr]))
+            }
+            _ => Err(mismatch(node.span, want, found)),
+        }
+    }
+
+    fn terms(&self, nodes: &[Node], want: Sort) -> Result<Vec<Expr>> {
+        nodes.iter().map(|node| self.term(node, want)).collect()
+    }
+
+    fn fold(&self, expr: Expr, span: Span) -> Result<Expr> {
+        if !is_closed(&expr) {
+            return Ok(expr);
+        }
+        Ok(match self.eval(&expr, span)? {
+            Value::Undefined(_) => expr,
+            value => Expr::Value(value),
+        })
+    }
+
+    fn uncoerced(&self, node: &Node, want: Sort) -> Result<(Expr, Sort)> {
+        let args = &node.args[..];
+        let logic = |join| Ok((balanced(join, self.terms(args, Sort::Bool)?), Sort::Bool));
+        Ok(match node.form {
+            Form::Int(0) if want == Sort::Bag => {
+                (Expr::Value(Value::Bag(Default::default())), want)
+            }
+            Form::Int(number) => (Expr::int(number), Sort::Int),
+            Form::Name(ref word) => self.name(word, node, want)?,
+            Form::Not => (op(Op::Not, [self.term(&args[0], Sort::Bool)?]), Sort::Bool),
+            Form::And => return logic(Op::AndThen),
+            Form::Or => return logic(Op::OrElse),
+            Form::Implies => return logic(Op::Implies),
+            Form::Iff => return logic(Op::Equal),
+            Form::Temporal(_, span) => {
+                return Err(Error::at(span, "a temporal operator cannot stand inside a term"));
+            }
+            Form::Compare(test @ (Op::Equal | Op::NotEqual)) => {
+                (Expr::Op(test, self.sides(&args[0], &args[1])?.into()), Sort::Bool)
+            }
+            Form::Compare(test) => (Expr::Op(test, self.terms(args, Sort::Int)?), Sort::Bool),
+            Form::Tokens => (self.tokens(&args[0], &args[1])?, Sort::Bag),
+            Form::Arithmetic(Op::Mul) if want == Sort::Bag => {
+                (self.tokens(&args[0], &args[1])?, want)
+            }
+            Form::Arithmetic(operator) => {
+                (Expr::Op(operator, self.terms(args, Sort::Int)?), Sort::Int)
+            }
+            Form::Sum if want == Sort::Bag => (Expr::Op(Op::BagSum, self.terms(args, want)?), want),
+            Form::Sum => (self.sum(args)?, Sort::Int),
+            Form::Minus => {
+                let error = Error::at(node.span, "tokens cannot be subtracted here");
+                return Err(error.help("write the count that is left, as in `(M - 1) store`"));
+            }
+        })
+    }
+
+    fn tokens(&self, count: &Node, place: &Node) -> Result<Expr> {
+        let number = self.term(count, Sort::Int)?;
+        if let Expr::Value(Value::Int(number @ ..0)) = number {
+            let message = format!("a count cannot be negative, but this is {number}");
+            return Err(Error::at(count.span, message));
+        }
+        Ok(op(Op::Tokens, [number, self.term(place, Sort::Place)?]))
+    }
+
+    fn sum(&self, terms: &[Node]) -> Result<Expr> {
+        let (mut added, mut subtracted) = (Vec::new(), Vec::new());
+        for term in terms {
+            match term.form {
+                Form::Minus => subtracted.push(self.term(&term.args[0], Sort::Int)?),
+                _ => added.push(self.term(term, Sort::Int)?),
+            }
+        }
+        let sum = balanced(Op::Add, added);
+        Ok(if subtracted.is_empty() {
+            sum
+        } else {
+            op(Op::Sub, [sum, balanced(Op::Add, subtracted)])
+        })
+    }
+
+    /// The kinds that a term can have, the likeliest first.
+    fn kinds(&self, node: &Node) -> Vec<Sort> {
+        let counted = |(_, sort)| match sort {
+            Sort::Place => vec![Sort::Int, Sort::Bag],
+            sort => vec![sort],
+        };
+        match &node.form {
+            Form::Name(word) => {
+                self.meanings(word, node.args.len()).into_iter().flat_map(counted).collect()
+            }
+            Form::Int(0) | Form::Sum | Form::Arithmetic(Op::Mul) => vec![Sort::Int, Sort::Bag],
+            Form::Int(_) | Form::Arithmetic(_) => vec![Sort::Int],
+            Form::Tokens => vec![Sort::Bag],
+            _ => vec![Sort::Bool],
+        }
+    }
+
+    /// The two sides of an equation, in a kind that they share.
+    fn sides(&self, left: &Node, right: &Node) -> Result<[Expr; 2]> {
+        let (lefts, rights) = (self.kinds(left), self.kinds(right));
+        let shared = lefts.iter().find(|kind| rights.contains(kind));
+        let kind = *shared.or(rights.first()).or(lefts.first()).unwrap_or(&Sort::Int);
+        let other = match &right.form {
+            Form::Name(word)
+                if kind == Sort::Net && is_current_net(left) && is_current_net(right) =>
+            {
+                self.own_net(word)
+            }
+            _ => return Ok([self.term(left, kind)?, self.term(right, kind)?]),
+        };
+        Ok([self.term(left, kind)?, other])
+    }
+
+    /// The second `net` of `net == net`: the model's own of that name, or else its first.
+    fn own_net(&self, word: &Word) -> Expr {
+        match self.meanings(word, 0)[..] {
+            [(Meaning::Own(id), Sort::Net), ..] => Expr::Call(id, Vec::new()),
+            _ => Expr::Value(Value::Net(self.loaded.first.net.clone())),
+        }
+    }
+}
