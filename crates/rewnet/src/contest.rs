@@ -3,10 +3,29 @@
 use std::fmt;
 use std::path::Path;
 
+use rewnet_analysis::Ending;
+use rewnet_lang::contest::{self, count, enabled};
+use rewnet_lang::{Loaded, Logic};
+use rewnet_model::{Claim, Expr, Formula, Op, Place};
+
 use crate::{Error, ErrorKind, Limit, LoadOptions, Model, Options};
 
 /// The examinations that [`examine`] knows.
-pub const EXAMINATIONS: &[&str] = &["StateSpace", "ReachabilityDeadlock"];
+pub const EXAMINATIONS: &[&str] = &[
+    "StateSpace",
+    "ReachabilityDeadlock",
+    "OneSafe",
+    "QuasiLiveness",
+    "StableMarking",
+    "Liveness",
+    "UpperBounds",
+    "ReachabilityCardinality",
+    "ReachabilityFireability",
+    "CTLCardinality",
+    "CTLFireability",
+    "LTLCardinality",
+    "LTLFireability",
+];
 
 /// The answers to an examination. As text, they are in the contest's format.
 #[derive(Clone, Debug)]
@@ -34,7 +53,11 @@ impl fmt::Display for Answers {
     }
 }
 
-/// Answers an examination on the `model.pnml` in a folder.
+/// Each question with its answer, if it has one, and how the run ended.
+type Findings = (Vec<(String, Option<String>)>, Ending);
+
+/// Answers an examination on the `model.pnml` in a folder. One that has formulas takes them from
+/// the XML file of its name there.
 pub fn examine(
     folder: impl AsRef<Path>,
     examination: &str,
@@ -50,25 +73,84 @@ pub fn examine(
     let mut load = LoadOptions::new();
     load.0.by_id = true;
     let model = Model::load(folder.as_ref().join("model.pnml"), &load)?;
-    let found = options.run(&model, |job| rewnet_analysis::tokens(job, &[]))?;
-    let (limit, _) = model.ending(found.ending)?;
-    let mut answers = Vec::new();
-    if examination == "ReachabilityDeadlock" && (found.totals.dead > 0 || limit.is_none()) {
-        answers.push((
-            "FORMULA ReachabilityDeadlock".to_owned(),
-            (found.totals.dead > 0).to_string().to_uppercase(),
-        ));
-    } else if let Some(extremes) = found.extremes {
-        let in_place = extremes.counts.iter().map(|entry| u64::from(entry.1)).max().unwrap_or(0);
-        let figures = [
-            ("STATES", found.totals.states),
-            ("TRANSITIONS", found.totals.edges),
-            ("MAX_TOKEN_IN_PLACE", in_place),
-            ("MAX_TOKEN_PER_MARKING", extremes.total),
-        ];
-        answers.extend(
-            figures.map(|(key, figure)| (format!("STATE_SPACE {key}"), figure.to_string())),
-        );
-    }
-    Ok(Answers { limit: limit.filter(|_| answers.is_empty()), answers, notes: model.0.notes })
+    let file = folder.as_ref().join(format!("{examination}.xml"));
+    let (questions, ending) = match (examination, global_property(&model.0, examination)) {
+        ("StateSpace", _) => state_space(&model, options)?,
+        ("UpperBounds", _) => upper_bounds(&model, &file, options)?,
+        (_, Some(formula)) => {
+            decide(&model, vec![(examination.to_owned(), Claim::Ctl(formula))], options)?
+        }
+        _ => {
+            let logic = if examination.starts_with("LTL") { Logic::Ltl } else { Logic::Ctl };
+            let claims = contest::claims(&model.0, &file, logic).map_err(Error::in_text)?;
+            decide(&model, claims, options)?
+        }
+    };
+    let is_open = questions.iter().any(|question| question.1.is_none());
+    let limit = model.ending(ending)?.0.filter(|_| is_open);
+    let answers = questions.into_iter().filter_map(|(question, answer)| Some((question, answer?)));
+    Ok(Answers { answers: answers.collect(), limit, notes: model.0.notes })
+}
+
+/// The formula of CTL for an examination that asks one thing of the whole net.
+fn global_property(loaded: &Loaded, examination: &str) -> Option<Formula> {
+    let (net, marking) = (&loaded.first.net, &loaded.first.marking);
+    let mut places: Vec<Place> = net.places().into_iter().chain(marking.places()).collect();
+    places.sort_unstable();
+    places.dedup();
+    let compare = |test, place, tokens: u32| {
+        Formula::Holds(Expr::Op(test, vec![count(place), Expr::int(tokens.into())]))
+    };
+    let can_fire = net.entries().iter().map(|entry| enabled(entry.0).possibly());
+    Some(match examination {
+        "ReachabilityDeadlock" => Formula::Final.possibly(),
+        "OneSafe" => {
+            Formula::And(places.iter().map(|&place| compare(Op::LessEq, place, 1)).collect())
+                .always()
+        }
+        "QuasiLiveness" => Formula::And(can_fire.collect()),
+        "Liveness" => Formula::And(can_fire.map(Formula::always).collect()),
+        "StableMarking" if !loaded.idle_places.is_empty() => Formula::TRUE,
+        "StableMarking" => {
+            let is_stable = |&place: &Place| compare(Op::Equal, place, marking.get(place)).always();
+            Formula::Or(places.iter().map(is_stable).collect())
+        }
+        _ => return None,
+    })
+}
+
+fn decide(
+    model: &Model,
+    claims: Vec<(String, Claim)>,
+    options: &Options,
+) -> Result<Findings, Error> {
+    let (ids, claims): (Vec<_>, Vec<_>) = claims.into_iter().unzip();
+    let checked = options.run(model, |job| rewnet_analysis::check(job, &claims, false))?;
+    let answers = ids.iter().zip(&checked.verdicts).map(|(id, verdict)| {
+        (format!("FORMULA {id}"), verdict.holds.map(|holds| holds.to_string().to_uppercase()))
+    });
+    Ok((answers.collect(), checked.ending))
+}
+
+fn upper_bounds(model: &Model, file: &Path, options: &Options) -> Result<Findings, Error> {
+    let bounds = contest::bounds(&model.0, file).map_err(Error::in_text)?;
+    let (ids, sums): (Vec<_>, Vec<_>) = bounds.into_iter().unzip();
+    let found = options.run(model, |job| rewnet_analysis::tokens(job, &sums))?;
+    let answers = ids.iter().enumerate().map(|(at, id)| {
+        (format!("FORMULA {id}"), found.extremes.as_ref().map(|most| most.sums[at].to_string()))
+    });
+    Ok((answers.collect(), found.ending))
+}
+
+fn state_space(model: &Model, options: &Options) -> Result<Findings, Error> {
+    let found = options.run(model, |job| rewnet_analysis::tokens(job, &[]))?;
+    let figures = found.extremes.map(|most| {
+        let in_place = most.counts.iter().map(|entry| u64::from(entry.1)).max().unwrap_or(0);
+        [found.totals.states, found.totals.edges, in_place, most.total]
+    });
+    let keys = ["STATES", "TRANSITIONS", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKING"];
+    let answers = keys.iter().enumerate().map(|(at, key)| {
+        (format!("STATE_SPACE {key}"), figures.map(|figures| figures[at].to_string()))
+    });
+    Ok((answers.collect(), found.ending))
 }

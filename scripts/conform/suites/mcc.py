@@ -3,7 +3,8 @@
 from ..check import Failure, Tally
 from ..context import Context
 
-EXAMINATIONS = ("StateSpace", "ReachabilityDeadlock")
+# Every net has verdicts for these; the others are run where it has them.
+REQUIRED = {"StateSpace", "ReachabilityDeadlock"}
 
 
 def run(context: Context, tally: Tally) -> None:
@@ -12,7 +13,8 @@ def run(context: Context, tally: Tally) -> None:
         raise Failure(f"there is no net in {context.folder / 'mcc'}")
     verdicts = 0
     for folder in folders:
-        for examination in EXAMINATIONS:
+        stated = {path.stem for path in folder.glob("expected/*.txt")}
+        for examination in sorted(stated | REQUIRED):
             with tally.check(f"{folder.name}, {examination}"):
                 expected = context.file(f"mcc/{folder.name}/expected/{examination}.txt")
                 printed = context.rewnet.text("mcc", folder, "--examination", examination)

@@ -2,7 +2,7 @@
 
 use tempfile::TempDir;
 
-use crate::{folder, rewnet_in, rewnet_on};
+use crate::{Run, folder, rewnet_in, rewnet_on};
 
 /// A folder whose `model.pnml` is this net.
 fn instance(net: &str) -> TempDir {
@@ -32,5 +32,124 @@ fn what_a_limit_leaves_open_is_not_answered() {
             &["mcc", "--examination", examination, "--max-states", "50"],
         );
         assert_eq!((run.code, run.out.as_str()), (3, "CANNOT_COMPUTE\n"));
+    }
+}
+
+/// A net whose ids are its names, in which `grow` adds a token to `b` and `stop` ends the run.
+const ENDLESS: &str = r#"<pnml><net id="n">
+<place id="a"><initialMarking><text>1</text></initialMarking></place><place id="b"/>
+<transition id="grow"/><transition id="stop"/>
+<arc source="a" target="grow"/><arc source="grow" target="a"/><arc source="grow" target="b"/>
+<arc source="a" target="stop"/>
+</net></pnml>"#;
+
+/// The same, but `grow` moves the token.
+fn finite() -> String {
+    ENDLESS.replace(r#"<arc source="grow" target="a"/>"#, "")
+}
+
+/// The element with the first of these names around one with the second, and so on.
+fn nest(names: &str, inner: &str) -> String {
+    names.rsplit(' ').fold(inner.to_owned(), |inner, name| format!("<{name}>{inner}</{name}>"))
+}
+
+fn at_least(tokens: u32, place: &str) -> String {
+    let sides = nest("integer-constant", &tokens.to_string()) + &nest("tokens-count place", place);
+    nest("integer-le", &sides)
+}
+
+fn examine(net: &str, examination: &str, formulas: &[String], options: &[&str]) -> Run {
+    let property = |(at, formula): (usize, &String)| {
+        nest("property", &(nest("id", &format!("f{at}")) + &nest("formula", formula))) + "\n"
+    };
+    let file = nest("property-set", &formulas.iter().enumerate().map(property).collect::<String>());
+    let instance = folder(&[("model.pnml", net), (&format!("{examination}.xml"), &file)]);
+    rewnet_in(instance.path(), &[&["mcc", "--examination", examination], options].concat())
+}
+
+#[test]
+fn global_properties() {
+    let cases = [
+        ("start { s: a -> b; t: b -> a } with a", [true, true, false, true]),
+        ("start { s: a -> b } with 2 a", [false, true, false, false]),
+        ("start { s: a -> b; t: b -> a; u: c -> a } with a", [true, false, true, false]),
+    ];
+    for (net, verdicts) in cases {
+        let instance = instance(net);
+        for (name, holds) in
+            ["OneSafe", "QuasiLiveness", "StableMarking", "Liveness"].iter().zip(verdicts)
+        {
+            let run = rewnet_in(instance.path(), &["mcc", "--examination", name]);
+            let expected = format!("FORMULA {name} {}", if holds { "TRUE" } else { "FALSE" });
+            assert_eq!((run.code, answers(&run.out)), (0, vec![expected.as_str()]), "{net}");
+        }
+    }
+}
+
+#[test]
+fn an_idle_place_is_stable() {
+    let net = finite().replace("<place id=\"b\"/>", "<place id=\"b\"/><place id=\"idle\"/>");
+    assert_eq!(
+        answers(&examine(&net, "StableMarking", &[], &[]).out),
+        ["FORMULA StableMarking TRUE"]
+    );
+}
+
+#[test]
+fn a_witness_ends_the_search_of_an_infinite_space() {
+    for (name, verdict) in
+        [("ReachabilityDeadlock", "TRUE"), ("OneSafe", "FALSE"), ("QuasiLiveness", "TRUE")]
+    {
+        let run = examine(ENDLESS, name, &[], &["--max-states", "1000"]);
+        assert_eq!(
+            (run.code, answers(&run.out).concat()),
+            (0, format!("FORMULA {name} {verdict}"))
+        );
+    }
+}
+
+#[test]
+fn formulas_and_bounds() {
+    let can_stop = nest("is-fireable transition", "stop");
+    let until = nest("before", &can_stop) + &nest("reach", &at_least(1, "b"));
+    let formulas = [nest("exists-path until", &until), nest("all-paths until", &until)];
+    let run = examine(&finite(), "CTLFireability", &formulas, &[]);
+    assert_eq!(answers(&run.out), ["FORMULA f0 TRUE", "FORMULA f1 FALSE"]);
+    let formulas = [
+        nest("all-paths finally globally negation", &can_stop),
+        nest("all-paths next", &at_least(1, "b")),
+    ];
+    let run = examine(&finite(), "LTLCardinality", &formulas, &[]);
+    assert_eq!(answers(&run.out), ["FORMULA f0 TRUE", "FORMULA f1 FALSE"]);
+    let bound = nest("place-bound", &(nest("place", "a") + &nest("place", "b")));
+    assert_eq!(answers(&examine(&finite(), "UpperBounds", &[bound], &[]).out), ["FORMULA f0 1"]);
+}
+
+#[test]
+fn a_limit_leaves_the_decided_formulas() {
+    let formulas =
+        [at_least(2, "a"), at_least(5, "b")].map(|goal| nest("exists-path finally", &goal));
+    let run = examine(ENDLESS, "ReachabilityCardinality", &formulas, &["--max-states", "100"]);
+    assert_eq!((run.code, answers(&run.out)), (3, vec!["FORMULA f1 TRUE"]));
+}
+
+#[test]
+fn a_bad_formula_is_refused_with_its_position() {
+    let goal = at_least(1, "a");
+    let cases = [
+        (nest("is-fireable transition", "grwo"), "did you mean `grow`?"),
+        (nest("finally", &goal), "expected a formula on a state, found `<finally>`"),
+        (nest("all-paths", &goal), "expected a formula on a path"),
+        (nest("all-paths until before", &goal), "`<until>` needs a `<reach>`"),
+        (nest("negation", ""), "takes 1 operand, not 0"),
+        (nest("is-fireable", ""), "needs a `<transition>`"),
+        (goal.replace(">1<", ">1.5<"), "`1.5` is no integer"),
+        (nest(&["negation"; 300].join(" "), &goal), "nest more than 200 deep"),
+        ("<negation>".to_owned(), "malformed XML"),
+    ];
+    for (formula, message) in cases {
+        let run = examine(ENDLESS, "CTLCardinality", &[formula], &[]);
+        let is_placed = run.err.contains("CTLCardinality.xml:1:");
+        assert!(run.code == 2 && is_placed && run.err.contains(message), "{}", run.err);
     }
 }

@@ -13,7 +13,7 @@ use crate::output::{Exit, Failure, note, print};
 #[derive(Args)]
 #[command(after_help = "Example:\n  rewnet mcc Kanban-PT-00005 --examination StateSpace")]
 pub struct Mcc {
-    /// The folder with model.pnml
+    /// The folder with model.pnml and the formula files
     #[arg(default_value = ".")]
     dir: PathBuf,
     /// The examination
