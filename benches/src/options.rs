@@ -53,6 +53,10 @@ pub struct Options {
     #[arg(value_parser = value_parser!(u64).range(1..=10_000))]
     pub sizes: Vec<u64>,
 
+    /// The value of M for the suite `check`
+    #[arg(long, value_name = "M", default_value_t = 50, value_parser = value_parser!(u64).range(1..=100))]
+    pub check_size: u64,
+
     /// The contest's nets, as folders under mcc/ in the reference material
     #[arg(long, value_name = "NET,...", value_delimiter = ',', default_values = NETS)]
     pub nets: Vec<String>,

@@ -130,7 +130,8 @@ fn published_seconds(m: u64) -> Option<f64> {
     }
 }
 
-fn closed_forms(m: u64) -> Counts {
+/// The counts at this size.
+pub fn closed_forms(m: u64) -> Counts {
     Counts::from([
         ("states", (m + 1) * (m + 2) * (3 * m * m + 47 * m + 42) / 12),
         ("edges", (15 * m.pow(4) + 208 * m.pow(3) + 375 * m * m + 254 * m + 120) / 12),

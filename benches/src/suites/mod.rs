@@ -1,5 +1,6 @@
 //! The workloads. A suite is a module here with a [`Suite`], and a variant of [`SuiteName`].
 
+mod check;
 mod contest;
 pub mod fms;
 mod ring;
@@ -36,6 +37,8 @@ pub enum SuiteName {
     Pool,
     /// The reversible ring, which reaches very many nets
     Ring,
+    /// A search and four properties of the manufacturing system, beside its exploration and Spin
+    Check,
 }
 
 /// The medians of rewnet's two-thread run, which most targets are about.
@@ -60,6 +63,7 @@ impl SuiteName {
             Self::Contest => contest::SUITE,
             Self::Pool => contest::POOL,
             Self::Ring => ring::SUITE,
+            Self::Check => check::SUITE,
         }
     }
 }

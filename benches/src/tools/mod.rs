@@ -24,7 +24,7 @@ pub enum Peer {
     /// A search in C, written for the FMS and nothing else
     #[value(name = "fms.c")]
     FmsC,
-    /// Spin's breadth-first search
+    /// Spin's breadth-first search, and its check of LTL
     Spin,
     /// Maude's search, on the paper's own files
     Maude,

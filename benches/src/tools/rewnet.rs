@@ -5,7 +5,7 @@ use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 use serde_json::{Deserializer, Value};
 
@@ -47,11 +47,34 @@ pub fn label(threads: u32) -> String {
 
 /// Explores `model`, a path from the top of the checkout, with each `NAME=VALUE` of `parameters`.
 pub fn job(tools: &Toolbox, model: &Path, parameters: &[String], threads: u32) -> Job {
+    let command = command(tools, &["explore"], model, parameters, threads);
+    Job { tool: label(threads), command, parse, twin: None }
+}
+
+/// As [`job`], for the `search` or `check` that `words` spell. It is named after them.
+pub fn question(
+    tools: &Toolbox,
+    words: &[&str],
+    model: &Path,
+    parameters: &[String],
+    threads: u32,
+) -> Job {
+    let command = command(tools, words, model, parameters, threads);
+    Job { tool: words.join(" "), command, parse: parse_answer, twin: None }
+}
+
+fn command(
+    tools: &Toolbox,
+    words: &[&str],
+    model: &Path,
+    parameters: &[String],
+    threads: u32,
+) -> Command {
     let mut command = Command::new(&tools.rewnet);
-    command.current_dir(root()).arg("explore").arg(model);
+    command.current_dir(root()).args(words).arg(model);
     command.args(parameters.iter().flat_map(|parameter| ["-p", parameter]));
     command.args(["--threads", &threads.to_string(), "--json"]);
-    Job { tool: label(threads), command, parse, twin: None }
+    command
 }
 
 /// The name in tables of two one-thread runs that start together.
@@ -71,9 +94,28 @@ pub fn jobs(tools: &Toolbox, model: &Path, parameters: &[String], threads: &[u32
     jobs
 }
 
-fn parse(output: &str) -> Result<Counts> {
+fn complete(output: &str) -> Result<Value> {
     let json: Value = serde_json::from_str(output).context("the output is not JSON")?;
     ensure!(json["complete"] == true, "the search is not complete");
+    Ok(json)
+}
+
+/// The states, with the count of `solutions` or of the properties that hold.
+fn parse_answer(output: &str) -> Result<Counts> {
+    let json = complete(output)?;
+    let states = json["states"].as_u64().context("no count of `states`")?;
+    let (key, count) = match (json["solutions"].as_array(), json["properties"].as_array()) {
+        (Some(solutions), _) => ("solutions", solutions.len()),
+        (_, Some(verdicts)) => {
+            ("holds", verdicts.iter().filter(|verdict| verdict["holds"] == true).count())
+        }
+        _ => bail!("there are neither solutions nor properties"),
+    };
+    Ok(Counts::from([("states", states), (key, count as u64)]))
+}
+
+fn parse(output: &str) -> Result<Counts> {
+    let json = complete(output)?;
     ["states", "edges", "depth", "nets", "final", "dead"]
         .into_iter()
         .map(|key| Ok((key, json[key].as_u64().with_context(|| format!("no count of `{key}`"))?)))
@@ -98,6 +140,17 @@ mod tests {
             ("dead", 6),
         ];
         assert_eq!(parse(OUTPUT).unwrap(), Counts::from(expected));
+    }
+
+    #[test]
+    fn solutions_and_verdicts_are_counted() {
+        let answer = |list| parse_answer(&format!(r#"{{"states": 9, "complete": true, {list}}}"#));
+        assert_eq!(answer(r#""solutions": [{}, {}]"#).unwrap()["solutions"], 2);
+        assert_eq!(
+            answer(r#""properties": [{"holds": true}, {"holds": null}]"#).unwrap()["holds"],
+            1
+        );
+        assert!(answer(r#""edges": 3"#).is_err());
     }
 
     #[test]

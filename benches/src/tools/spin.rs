@@ -1,4 +1,4 @@
-//! Spin's exhaustive breadth-first search.
+//! Spin's exhaustive breadth-first search, and its nested depth-first search for LTL.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -15,6 +15,31 @@ use crate::process;
 ///
 /// Spin is told the number of `states` in advance, so that its table fits from the start.
 pub fn job(tools: &Toolbox, model: &Path, defines: &[String], states: u64) -> Result<Job> {
+    let mut command = verifier(&compile(tools, model, defines, &["-DBFS", "-DSAFETY"])?);
+    command.arg(format!("-w{}", table_bits(states)));
+    Ok(Job { tool: Peer::Spin.name().into(), command, parse, twin: None })
+}
+
+/// As [`job`], for the `ltl` formula of the model, which must hold.
+///
+/// A first run, outside the timing, finds the stack and the table that the search needs.
+pub fn ltl_job(tools: &Toolbox, model: &Path, defines: &[String], states: u64) -> Result<Job> {
+    let directory = compile(tools, model, defines, &["-DNOFAIR"])?;
+    let search = |depth: u64, states| {
+        let mut command = verifier(&directory);
+        command.args(["-a".into(), format!("-m{depth}"), format!("-w{}", table_bits(states))]);
+        command
+    };
+    // A step is two entries of the stack, in each of two searches, for two states of the claim.
+    let (_, trial) = process::run(&mut search(8 * states, states))?;
+    parse_ltl(&trial).context("Spin's trial run failed")?;
+    let command =
+        search(number_after(&trial, "depth reached")? + 100, count(&trial, "states, stored")?);
+    Ok(Job { tool: Peer::Spin.name().into(), command, parse: parse_ltl, twin: None })
+}
+
+/// The directory of a new verifier.
+fn compile(tools: &Toolbox, model: &Path, defines: &[String], mode: &[&str]) -> Result<PathBuf> {
     let file = model.file_name().unwrap_or_default().display();
     eprintln!("Compiling Spin's verifier for {file} {}", defines.join(" "));
     let directory = tools.directory()?;
@@ -22,12 +47,15 @@ pub fn job(tools: &Toolbox, model: &Path, defines: &[String], states: u64) -> Re
     process::run(
         Command::new(SPIN.name).current_dir(&directory).args(defines).arg("-a").arg(model),
     )?;
-    let flags = ["-O3", "-DBFS", "-DSAFETY", "-DNOREDUCE", "-o", "pan", "pan.c"];
-    process::run(Command::new(CC.name).current_dir(&directory).args(flags))?;
+    let flags = ["-O3", "-DNOREDUCE", "-o", "pan", "pan.c"];
+    process::run(Command::new(CC.name).current_dir(&directory).args(mode).args(flags))?;
+    Ok(directory)
+}
 
+fn verifier(directory: &Path) -> Command {
     let mut command = Command::new(directory.join("pan"));
-    command.current_dir(directory).arg(format!("-w{}", table_bits(states)));
-    Ok(Job { tool: Peer::Spin.name().into(), command, parse, twin: None })
+    command.current_dir(directory);
+    command
 }
 
 /// Writes the net `name`, from the file `pnml`, as Promela whose places can hold `max_tokens`.
@@ -45,10 +73,24 @@ fn table_bits(states: u64) -> u32 {
     states.next_power_of_two().ilog2() + 1
 }
 
-fn parse(output: &str) -> Result<Counts> {
-    // The verifier exits with 0 even when it has given up.
-    ensure!(!output.contains("Search not completed"), "the search is not complete");
+/// The verifier exits with 0 even when it has given up.
+fn ensure_success(output: &str) -> Result<()> {
+    let gave_up = ["Search not completed", "max search depth too small"];
+    ensure!(!gave_up.iter().any(|sign| output.contains(sign)), "the search is not complete");
     ensure!(number_after(output, "errors:")? == 0, "the verifier found errors");
+    Ok(())
+}
+
+/// The states are those of the product with the formula, so they are not compared.
+fn parse_ltl(output: &str) -> Result<Counts> {
+    ensure_success(output)?;
+    let is_on = |search| output.lines().any(|line| line.contains(search) && line.contains("\t+"));
+    ensure!(is_on("never claim") && is_on("acceptance"), "no formula was checked");
+    Ok(Counts::from([("holds", 1)]))
+}
+
+fn parse(output: &str) -> Result<Counts> {
+    ensure_success(output)?;
     let states = count(output, "states, stored")?;
     // The first state is stored without an edge to it, and is counted as a transition.
     let edges = count(output, "transitions (= stored+matched)")?.saturating_sub(1);
@@ -62,7 +104,7 @@ fn parse(output: &str) -> Result<Counts> {
 const EXACT_BELOW: u64 = 99_999_999;
 
 fn count(output: &str, label: &str) -> Result<u64> {
-    let number = |line: &str| line.strip_suffix(label)?.trim().parse::<f64>().ok();
+    let number = |line: &str| line.split_once(label)?.0.trim().parse::<f64>().ok();
     let count = output.lines().find_map(number);
     Ok(count.with_context(|| format!("no number before `{label}` in the output"))? as u64)
 }
@@ -101,6 +143,15 @@ State-vector 20 byte, depth reached 83, errors: 0
         assert_eq!(error(&stopped), "the search is not complete");
         assert_eq!(error(&OUTPUT.replace("errors: 0", "errors: 1")), "the verifier found errors");
         assert_eq!(error("pan: out of memory"), "no number after `errors:` in the output");
+    }
+
+    #[test]
+    fn a_formula_holds_only_after_a_whole_search_for_cycles() {
+        let modes =
+            "\tnever claim  \t+ (works_again)\n\tacceptance   cycles \t+ (fairness disabled)\n";
+        assert_eq!(parse_ltl(&format!("{modes}{OUTPUT}")).unwrap()["holds"], 1);
+        assert!(parse_ltl(OUTPUT).is_err());
+        assert!(parse_ltl(&format!("error: max search depth too small\n{modes}{OUTPUT}")).is_err());
     }
 
     #[test]
