@@ -50,13 +50,16 @@ pub struct Semiflows<Node> {
     pub flows: Vec<Vec<(Node, i64)>>,
     /// Whether these are exactly the minimal ones. If not, the budget ran out or a weight overflowed.
     pub complete: bool,
+    /// Whether a weight overflowed.
+    pub overflowed: bool,
 }
 
 impl Semiflows<usize> {
     fn named<Node>(self, name: impl Fn(usize) -> Node) -> Semiflows<Node> {
         let rename =
             |flow: Vector| flow.into_iter().map(|(at, weight)| (name(at), weight)).collect();
-        Semiflows { flows: self.flows.into_iter().map(rename).collect(), complete: self.complete }
+        let Self { flows, complete, overflowed } = self;
+        Semiflows { flows: flows.into_iter().map(rename).collect(), complete, overflowed }
     }
 }
 
@@ -98,83 +101,196 @@ pub fn t_semiflows(net: &Net, budget: Budget) -> Semiflows<Tran> {
 struct Candidate {
     weights: Vector,
     residue: Vector,
-    /// The support, folded into one word: a quick way to rule out inclusion.
-    signature: u64,
 }
 
 impl Candidate {
-    fn new(weights: Vector, residue: Vector) -> Self {
-        let signature = weights.iter().fold(0, |bits, entry| bits | 1 << (entry.0 % 64));
-        Self { weights, residue, signature }
-    }
-
     /// The combination of two candidates that is zero in `column`.
     fn cancel(&self, other: &Self, column: usize) -> Option<Self> {
-        let (a, b) =
-            (component(&other.residue, column).abs(), component(&self.residue, column).abs());
+        let [a, b] = [other, self].map(|own| component(&own.residue, column).unsigned_abs());
+        let [a, b] = [a, b].map(|factor| (factor / gcd(a, b)) as i64);
         let mut weights = combine(a, &self.weights, b, &other.weights)?;
         let mut residue = combine(a, &self.residue, b, &other.residue)?;
         let divisor = content(&weights);
         weights.iter_mut().chain(&mut residue).for_each(|entry| entry.1 /= divisor);
-        Some(Self::new(weights, residue))
+        Some(Self { weights, residue })
     }
 
-    fn is_inside(&self, other: &Self) -> bool {
-        self.signature & !other.signature == 0
-            && self.weights.len() <= other.weights.len()
-            && self.weights.iter().all(|entry| component(&other.weights, entry.0) != 0)
+    fn support(&self) -> impl Iterator<Item = usize> {
+        self.weights.iter().map(|entry| entry.0)
+    }
+
+    fn mark(&self, marks: &mut [bool], value: bool) {
+        self.support().for_each(|row| marks[row] = value);
     }
 }
 
-/// The column whose elimination adds the fewest candidates.
-fn cheapest_column(candidates: &[Candidate], signs: &mut [[i64; 2]]) -> Option<usize> {
-    signs.fill([0, 0]);
-    for &(column, value) in candidates.iter().flat_map(|candidate| &candidate.residue) {
-        signs[column][usize::from(value < 0)] += 1;
+/// Supports as paths of a trie, of which none is the start of another.
+struct Supports {
+    /// Each node's children, with their rows. The root comes first.
+    children: Vec<Vec<(u32, u32)>>,
+    stack: Vec<u32>,
+}
+
+impl Supports {
+    fn new() -> Self {
+        Self { children: vec![Vec::new()], stack: Vec::new() }
     }
-    let live = signs.iter().enumerate().filter(|(_, signs)| **signs != [0, 0]);
-    live.min_by_key(|(_, [up, down])| up * down - up - down).map(|(column, _)| column)
+
+    fn insert(&mut self, candidate: &Candidate, work: &mut u64) {
+        let mut node = 0;
+        for row in candidate.support().map(|row| row as u32) {
+            let (next, children) = (self.children.len(), &mut self.children[node]);
+            *work += 16 + children.len() as u64;
+            node =
+                children.iter().find(|child| child.0 == row).map_or(next, |child| child.1 as usize);
+            if node == next {
+                children.push((row, next as u32));
+                self.children.push(Vec::new());
+            }
+        }
+    }
+
+    /// Whether some support has marked rows only.
+    fn any_inside(&mut self, marks: &[bool], work: &mut u64) -> bool {
+        self.stack.clear();
+        self.stack.push(0);
+        while let Some(node) = self.stack.pop() {
+            let children = &self.children[node as usize];
+            if children.is_empty() && node != 0 {
+                return true;
+            }
+            *work += 4 + children.len() as u64;
+            let marked = children.iter().filter(|child| marks[child.0 as usize]);
+            self.stack.extend(marked.map(|child| child.1));
+        }
+        false
+    }
+}
+
+/// What a pair of candidates costs at least. It bounds the memory for the pairs of one column.
+const PAIR_WORK: u64 = 64;
+
+struct Elimination {
+    candidates: Vec<Candidate>,
+    /// A flag for each row, which is clear between uses.
+    marks: Vec<bool>,
+    /// The most rows in a minimal support: one more than the columns eliminated.
+    widest: usize,
+    budget: Budget,
+    work: u64,
+    complete: bool,
+    overflowed: bool,
+}
+
+impl Elimination {
+    /// The column whose elimination adds the fewest candidates.
+    fn cheapest_column(&mut self, signs: &mut [[i64; 2]]) -> Option<usize> {
+        signs.fill([0, 0]);
+        self.work += (signs.len() + self.candidates.len()) as u64;
+        for &(column, value) in self.candidates.iter().flat_map(|candidate| &candidate.residue) {
+            signs[column][usize::from(value < 0)] += 1;
+            self.work += 1;
+        }
+        let live = signs.iter().enumerate().filter(|(_, signs)| **signs != [0, 0]);
+        live.min_by_key(|(_, [up, down])| up * down - up - down).map(|(column, _)| column)
+    }
+
+    /// `None` once the budget is spent.
+    fn spend(&mut self, work: u64) -> Option<()> {
+        self.work = self.work.saturating_add(work);
+        (self.work <= self.budget.work).then_some(())
+    }
+
+    /// The size of the joint support and the indices of each pair that may be minimal. The
+    /// smallest come first, so that a pair meets every candidate that could lie inside it.
+    fn pairs(&mut self, ups: &[Candidate], downs: &[Candidate]) -> Option<Vec<[u32; 3]>> {
+        let each = downs.iter().map(|down| PAIR_WORK + down.weights.len() as u64).sum::<u64>();
+        self.spend(each.saturating_mul(ups.len() as u64))?;
+        let mut pairs = Vec::new();
+        for (i, up) in (0..).zip(ups) {
+            up.mark(&mut self.marks, true);
+            for (j, down) in (0..).zip(downs) {
+                let size =
+                    up.weights.len() + down.support().filter(|&row| !self.marks[row]).count();
+                pairs.extend((size <= self.widest).then_some([size as u32, i, j]));
+            }
+            up.mark(&mut self.marks, false);
+        }
+        pairs.sort_unstable();
+        Some(pairs)
+    }
+
+    /// The supports of the candidates that could lie inside a combination of `used` ones.
+    fn rivals(&mut self, used: [&[Candidate]; 2]) -> Supports {
+        let mut supports = Supports::new();
+        used.into_iter().flatten().for_each(|own| own.mark(&mut self.marks, true));
+        for candidate in &self.candidates {
+            if candidate.support().all(|row| self.marks[row]) {
+                supports.insert(candidate, &mut self.work);
+            }
+        }
+        self.marks.fill(false);
+        supports
+    }
+
+    /// Leaves the minimal combinations that are zero in `column`; `None` once the budget is spent.
+    fn eliminate(&mut self, column: usize) -> Option<()> {
+        let value = |candidate: &Candidate| component(&candidate.residue, column);
+        let (ups, downs): (Vec<_>, Vec<_>) =
+            self.candidates.extract_if(.., |own| value(own) != 0).partition(|own| value(own) > 0);
+        self.widest += 1;
+        let pairs = self.pairs(&ups, &downs)?;
+        let mut supports = self.rivals([&ups, &downs]);
+        for [size, i, j] in pairs {
+            let (up, down) = (&ups[i as usize], &downs[j as usize]);
+            self.spend(2 * u64::from(size))?;
+            [up, down].iter().for_each(|own| own.mark(&mut self.marks, true));
+            let is_minimal = !supports.any_inside(&self.marks, &mut self.work);
+            [up, down].iter().for_each(|own| own.mark(&mut self.marks, false));
+            if !is_minimal {
+                continue;
+            }
+            if self.candidates.len() >= self.marks.len().saturating_add(self.budget.candidates) {
+                self.complete = false;
+                break;
+            }
+            let Some(candidate) = up.cancel(down, column) else {
+                (self.complete, self.overflowed) = (false, true);
+                continue;
+            };
+            self.work += 16 * candidate.residue.len() as u64;
+            supports.insert(&candidate, &mut self.work);
+            self.candidates.push(candidate);
+        }
+        Some(())
+    }
 }
 
 /// The non-negative combinations of `rows` that sum to zero and have minimal support.
 pub fn minimal(rows: Vec<Vector>, budget: Budget) -> Semiflows<usize> {
-    let most = rows.len().saturating_add(budget.candidates);
     let width = rows.iter().flatten().map(|entry| entry.0 + 1).max().unwrap_or(0);
-    let mut signs = vec![[0, 0]; width];
-    let mut candidates: Vec<_> =
-        rows.into_iter().enumerate().map(|(at, row)| Candidate::new(vec![(at, 1)], row)).collect();
-    let (mut work, mut complete) = (0, true);
-    while let Some(column) = cheapest_column(&candidates, &mut signs) {
-        let [up, down] = signs[column].map(|count| count as u64);
-        let size: usize = candidates.iter().map(|c| c.residue.len()).sum();
-        work += (width + size) as u64 + up * down * (candidates.len() as u64 + 64);
-        if work > budget.work {
-            complete = false;
+    let (mut signs, marks) = (vec![[0, 0]; width], vec![false; rows.len()]);
+    let alone = |(at, residue)| Candidate { weights: vec![(at, 1)], residue };
+    let candidates = rows.into_iter().enumerate().map(alone).collect();
+    let mut run = Elimination {
+        candidates,
+        marks,
+        widest: 1,
+        budget,
+        work: 0,
+        complete: true,
+        overflowed: false,
+    };
+    while let Some(column) = run.cheapest_column(&mut signs) {
+        if run.eliminate(column).is_none() {
+            run.complete = false;
             break;
         }
-        let sign = |candidate: &Candidate| component(&candidate.residue, column).signum();
-        let (kept, used): (Vec<_>, Vec<_>) = candidates.into_iter().partition(|c| sign(c) == 0);
-        let (ups, downs): (Vec<_>, Vec<_>) = used.iter().partition(|c| sign(c) > 0);
-        let mut fresh = Vec::new();
-        for (up, down) in ups.iter().flat_map(|up| downs.iter().map(move |down| (up, down))) {
-            match up.cancel(down, column) {
-                Some(candidate) => fresh.push(candidate),
-                None => complete = false,
-            }
-        }
-        // Smallest first, so that a candidate meets every one that could lie inside it.
-        fresh.sort_by_key(|candidate| candidate.weights.len());
-        candidates = kept;
-        for candidate in fresh {
-            if !candidates.iter().any(|other| other.is_inside(&candidate)) {
-                complete &= candidates.len() < most;
-                candidates.extend((candidates.len() < most).then_some(candidate));
-            }
-        }
     }
+    let Elimination { candidates, complete, overflowed, .. } = run;
     let finished = candidates.into_iter().filter(|candidate| candidate.residue.is_empty());
     let flows: BTreeSet<_> = finished.map(|candidate| candidate.weights).collect();
-    Semiflows { flows: flows.into_iter().collect(), complete }
+    Semiflows { flows: flows.into_iter().collect(), complete, overflowed }
 }
 
 #[cfg(test)]
@@ -205,6 +321,64 @@ mod tests {
     fn weights_are_in_lowest_terms() {
         let found = minimal(vec![vec![(0, -4)], vec![(0, 6)], vec![]], AMPLE);
         assert_eq!(found.flows, [vec![(0, 3), (1, 2)], vec![(2, 1)]]);
+    }
+
+    /// The solution on exactly these rows, if it is positive and unique up to scale. It is found by
+    /// Gauss' elimination, which knows nothing of signs.
+    fn only_flow_on(rows: &[Vector], subset: u32, width: usize) -> Option<Vector> {
+        let chosen = (0..rows.len()).filter(|row| subset >> row & 1 == 1);
+        let mut open: Vec<_> = chosen.map(|row| (vec![(row, 1)], rows[row].clone())).collect();
+        for column in 0..width {
+            let Some(at) = open.iter().position(|own| component(&own.1, column) != 0) else {
+                continue;
+            };
+            let pivot = open.remove(at);
+            for own in &mut open {
+                let (a, b) = (component(&pivot.1, column), -component(&own.1, column));
+                *own = (
+                    combine(a, &own.0, b, &pivot.0).unwrap(),
+                    combine(a, &own.1, b, &pivot.1).unwrap(),
+                );
+            }
+        }
+        let [(flow, _)] = &open[..] else { return None };
+        let divisor = content(flow) * flow[0].1.signum();
+        let flow: Vector = flow.iter().map(|&(row, weight)| (row, weight / divisor)).collect();
+        let is_positive =
+            flow.iter().filter(|entry| entry.1 > 0).count() == subset.count_ones() as usize;
+        is_positive.then_some(flow)
+    }
+
+    #[test]
+    fn seeded_matrices_agree_with_a_trial_of_every_support() {
+        let (mut seed, mut flows) = (1_u64, 0);
+        let mut below = |bound: usize| {
+            seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            (seed >> 33) as usize % bound
+        };
+        for _ in 0..1000 {
+            let (height, width) = (1 + below(9), 1 + below(4));
+            let mut row = |_| {
+                let entry = |column| (column, [0, 0, 0, 1, -1, 1, -1, 2, -3][below(9)]);
+                (0..width).map(entry).filter(|entry| entry.1 != 0).collect()
+            };
+            let rows: Vec<Vector> = (0..height).map(&mut row).collect();
+            let mut expected: Vec<_> =
+                (1..1 << height).filter_map(|subset| only_flow_on(&rows, subset, width)).collect();
+            expected.sort();
+            let found = minimal(rows.clone(), AMPLE);
+            assert_eq!((found.complete, &found.flows), (true, &expected), "{rows:?}");
+            flows += expected.len();
+        }
+        assert!(flows > 2000, "{flows}");
+    }
+
+    #[test]
+    fn an_overflow_is_told_apart_from_a_small_budget() {
+        let rows = vec![vec![(0, -1)], vec![(0, 1 << 40), (1, -1)], vec![(1, 1 << 40)]];
+        let found = minimal(rows, AMPLE);
+        assert!(found.overflowed && !found.complete && found.flows.is_empty());
+        assert!(!minimal(forks(6), Budget { candidates: 0, work: 10 }).overflowed);
     }
 
     #[test]

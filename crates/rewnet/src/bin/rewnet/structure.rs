@@ -1,0 +1,115 @@
+//! `rewnet structure`
+
+use clap::Args;
+use rewnet::{NetStructure, Semiflow, Semiflows};
+use serde_json::{Value, json};
+
+use crate::args::{ModelArgs, RunArgs};
+use crate::json;
+use crate::output::{Exit, Failure, print};
+
+/// Show the minimal semiflows of each reachable net, and the bounds that follow
+#[derive(Args)]
+#[command(after_help = "Example:\n  rewnet structure models/fms.rwn -p M=3")]
+pub struct Structure {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// Only the first net, with no exploration; its bounds hold until a rule applies
+    #[arg(long)]
+    first: bool,
+    #[command(flatten)]
+    run: RunArgs,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Structure {
+    pub fn run(&self) -> Result<Exit, Failure> {
+        let model = self.model.load()?;
+        let analyse =
+            if self.first { rewnet::Model::first_structure } else { rewnet::Model::structure };
+        let found = analyse(&model, &self.run.options())?;
+        print(if self.json { self.to_json(&found) } else { self.summary(&found) })?;
+        Ok(Exit::after(&found.limit, &found.ill_defined))
+    }
+
+    fn to_json(&self, found: &rewnet::Structure) -> String {
+        let mut object = json!({ "first": self.first });
+        json::add_ending(&mut object, &found.limit, &found.ill_defined);
+        with_list(&object, "nets", found.nets.iter().enumerate().map(net_json))
+    }
+
+    fn summary(&self, found: &rewnet::Structure) -> String {
+        let mut blocks: Vec<_> = found.nets.iter().enumerate().map(net_summary).collect();
+        if self.first {
+            let caveat =
+                "Totals and bounds are those of the first marking: they hold until a rule applies.";
+            blocks.push(caveat.into());
+        }
+        blocks.extend(found.ill_defined.iter().map(ToString::to_string));
+        blocks.extend(found.limit.iter().map(|limit| format!("INCOMPLETE: {limit}")));
+        blocks.join("\n\n")
+    }
+}
+
+/// An object that is not empty, with a list added. As one `Value`, a long list would take many
+/// times the memory of its text.
+pub fn with_list(object: &Value, key: &str, items: impl Iterator<Item = Value>) -> String {
+    let mut text = object.to_string();
+    text.pop();
+    text += &format!(",\"{key}\":[");
+    for (at, item) in items.enumerate() {
+        text += if at == 0 { "" } else { "," };
+        text += &item.to_string();
+    }
+    text + "]}"
+}
+
+fn net_json((number, net): (usize, &NetStructure)) -> Value {
+    let map = |entries: &[(String, u64)]| entries.iter().cloned().collect::<Value>();
+    let each = |flows: Option<&Semiflows>, item: &dyn Fn(&Semiflow) -> Value| {
+        flows.map(|flows| flows.minimal.iter().map(item).collect::<Value>())
+    };
+    let (places, transitions) = (net.p_semiflows.as_ref(), net.t_semiflows.as_ref());
+    let mut object = json!({ "number": number, "name": net.name, "net": net.net });
+    object["p_semiflows"] = each(places, &|flow| map(&flow.weights)).into();
+    object["t_semiflows"] = each(transitions, &|flow| map(&flow.weights)).into();
+    for (nodes, flows) in [("places", places), ("transitions", transitions)] {
+        object[format!("covers_{nodes}")] = flows.map(|flows| flows.uncovered.is_empty()).into();
+        object[format!("uncovered_{nodes}")] = flows.map(|flows| flows.uncovered.clone()).into();
+    }
+    object["totals"] = each(places, &|flow| flow.total.into()).into();
+    object["bounds"] = map(&net.bounds);
+    object
+}
+
+fn net_summary((number, net): (usize, &NetStructure)) -> String {
+    let name = net.name.as_ref().map_or(String::new(), |name| format!(": {name}"));
+    let mut lines = vec![format!("net {number}{name}")];
+    lines.extend(net.net.iter().filter(|_| net.name.is_none()).map(|line| format!("    | {line}")));
+    for (kind, node, flows) in
+        [('P', "place", &net.p_semiflows), ('T', "transition", &net.t_semiflows)]
+    {
+        let Some(Semiflows { minimal, uncovered, .. }) = flows else {
+            lines.push(format!("  {kind}-semiflows: unknown"));
+            continue;
+        };
+        let cover = match &uncovered[..] {
+            _ if minimal.is_empty() => "none".into(),
+            [] => format!("{}, covering every {node}", minimal.len()),
+            _ => format!("{}, not covering {}", minimal.len(), uncovered.join(", ")),
+        };
+        lines.push(format!("  {kind}-semiflows: {cover}"));
+        lines.extend(minimal.iter().map(|flow| match flow.total {
+            Some(total) => format!("    {flow} <= {total}"),
+            None => format!("    {flow}"),
+        }));
+    }
+    if !net.bounds.is_empty() {
+        let bounds: Vec<_> =
+            net.bounds.iter().map(|(place, most)| format!("{place} <= {most}")).collect();
+        lines.push(format!("  bounds: {}", bounds.join(", ")));
+    }
+    lines.join("\n")
+}

@@ -1,0 +1,133 @@
+//! Random runs.
+
+use rewnet_lang::Logic;
+use rewnet_model::Formula;
+
+use crate::{Error, IllDefined, Limit, Model, Options, State, Trace};
+
+/// Which random run to make.
+#[derive(Clone, Debug)]
+pub struct Simulation {
+    steps: u64,
+    seed: u64,
+    invariant: Option<String>,
+    trace: bool,
+}
+
+impl Simulation {
+    /// A run of at most so many steps, with seed 0 and no trace.
+    ///
+    /// ```
+    /// # use rewnet::{LoadOptions, Model, Options, Simulation};
+    /// let model = Model::from_text("tap.rwn", "start { drip: 0 -> drop }", &LoadOptions::new())?;
+    /// let run = model.simulate(&Simulation::new(5), &Options::new())?;
+    /// assert_eq!(run.last.to_string(), "5 drop");
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    pub fn new(steps: u64) -> Self {
+        Self { steps, seed: 0, invariant: None, trace: false }
+    }
+
+    /// The same seed gives the same run, on every machine.
+    ///
+    /// ```
+    /// # use rewnet::{LoadOptions, Model, Options, Simulation};
+    /// let text = "start { one: 0 -> heads; other: 0 -> tails }";
+    /// let model = Model::from_text("coin.rwn", text, &LoadOptions::new())?;
+    /// let toss = || model.simulate(&Simulation::new(1000).seed(7), &Options::new());
+    /// assert_eq!(toss()?.last, toss()?.last);
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Ends the run at the first state that does not satisfy a predicate.
+    ///
+    /// ```
+    /// # use rewnet::{LoadOptions, Model, Options, Simulation};
+    /// let model = Model::from_text("tap.rwn", "start { drip: 0 -> drop }", &LoadOptions::new())?;
+    /// let run = model.simulate(&Simulation::new(100).invariant("drop < 3"), &Options::new())?;
+    /// assert_eq!((run.violated, run.steps), (true, 3));
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    #[must_use]
+    pub fn invariant(self, predicate: impl Into<String>) -> Self {
+        Self { invariant: Some(predicate.into()), ..self }
+    }
+
+    /// Keeps every step. Otherwise the memory of a run does not grow with its length.
+    ///
+    /// ```
+    /// # use rewnet::{LoadOptions, Model, Options, Simulation};
+    /// let model = Model::from_text("tap.rwn", "start { drip: 0 -> drop }", &LoadOptions::new())?;
+    /// let run = model.simulate(&Simulation::new(2).trace(true), &Options::new())?;
+    /// assert_eq!(run.trace.unwrap().steps[1].name, "drip");
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    #[must_use]
+    pub fn trace(self, trace: bool) -> Self {
+        Self { trace, ..self }
+    }
+}
+
+/// A random run. It says nothing about the states that it did not visit.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Simulated {
+    /// The steps taken.
+    pub steps: u64,
+    /// The state that they led to.
+    pub last: State,
+    /// The run, if it was asked for.
+    pub trace: Option<Trace>,
+    /// Whether the run ended early because the last state has no successor.
+    pub is_final: bool,
+    /// Whether the last state violates the invariant.
+    pub violated: bool,
+    /// What cut the run short, if a limit did.
+    pub limit: Option<Limit>,
+    /// An ill-defined step of the last state, if that ended the run. Its trace is that step alone.
+    pub ill_defined: Option<IllDefined>,
+}
+
+impl Model {
+    /// Makes a random run, choosing evenly among the firings and rule steps of each state. A limit
+    /// on states counts a state as often as it is visited.
+    ///
+    /// ```
+    /// use rewnet::{LoadOptions, Model, Options, Simulation};
+    ///
+    /// let text = "start { eat: cake -> crumbs } with 3 cake";
+    /// let model = Model::from_text("tea.rwn", text, &LoadOptions::new())?;
+    /// let run = model.simulate(&Simulation::new(100), &Options::new())?;
+    /// assert_eq!((run.steps, run.is_final), (3, true));
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    pub fn simulate(&self, simulation: &Simulation, options: &Options) -> Result<Simulated, Error> {
+        let invariant = match &simulation.invariant {
+            Some(text) => self.formula("the invariant", text, Logic::Predicate)?,
+            None => Formula::TRUE,
+        };
+        let (seed, steps, model) = (simulation.seed, simulation.steps, &self.0.model);
+        let inner = rewnet_analysis::Simulation { seed, steps, invariant };
+        let mut kept = Vec::new();
+        let record = |part: &rewnet_analysis::Trace| {
+            if simulation.trace {
+                kept.extend(Trace::new(model, part).steps);
+            }
+        };
+        let run = options.run(self, |job| rewnet_analysis::simulate(job, &inner, record))?;
+        let (limit, ill_defined) = self.ending(run.ending)?;
+        let last = State::new(model, &run.last);
+        let trace = simulation.trace.then(|| Trace {
+            first: State::new(model, &self.0.first),
+            steps: kept,
+            last: last.clone(),
+            cycle: None,
+        });
+        let (steps, is_final, violated) = (run.steps, run.is_final, run.violated);
+        Ok(Simulated { steps, last, trace, is_final, violated, limit, ill_defined })
+    }
+}

@@ -1,0 +1,179 @@
+//! Semiflows, and the bounds that follow from them.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use rewnet_model::{Name, Net, semiflow};
+
+use crate::trace::lines_only_in;
+use crate::{Error, IllDefined, Limit, Model, Options};
+
+/// Weights of places whose total no firing changes, or of transitions whose firings cancel out.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Semiflow {
+    /// The positive weights, in lowest terms.
+    pub weights: Vec<(String, u64)>,
+    /// For places: the greatest total in a state of the net. `None` if the states are not all
+    /// known, or it exceeds 64 bits.
+    pub total: Option<u64>,
+}
+
+impl fmt::Display for Semiflow {
+    /// The weights alone, as a sum.
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        for (at, (name, weight)) in self.weights.iter().enumerate() {
+            let plus = if at == 0 { "" } else { " + " };
+            match weight {
+                1 => write!(out, "{plus}{name}")?,
+                _ => write!(out, "{plus}{weight} {name}")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// All minimal semiflows of one kind.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Semiflows {
+    /// In an order that is the same in every run.
+    pub minimal: Vec<Semiflow>,
+    /// The places, or the transitions, that are in none.
+    pub uncovered: Vec<String>,
+}
+
+impl Semiflows {
+    fn new<Node: Copy + Ord>(
+        found: &semiflow::Semiflows<Node>,
+        totals: &[u128],
+        nodes: impl IntoIterator<Item = Node>,
+        show: impl Fn(Node) -> String,
+    ) -> Option<Self> {
+        let flow = |(at, flow): (usize, &Vec<(Node, i64)>)| Semiflow {
+            weights: flow.iter().map(|&(node, weight)| (show(node), weight as u64)).collect(),
+            total: totals.get(at).and_then(|&total| total.try_into().ok()),
+        };
+        found.complete.then(|| {
+            let covered: BTreeSet<_> = found.flows.iter().flatten().map(|entry| entry.0).collect();
+            let uncovered = nodes.into_iter().filter(|node| !covered.contains(node));
+            Self {
+                minimal: found.flows.iter().enumerate().map(flow).collect(),
+                uncovered: uncovered.map(&show).collect(),
+            }
+        })
+    }
+}
+
+/// The structure of one net. Its places are those that some arc joins.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NetStructure {
+    /// The model's name for the net, if it has one.
+    pub name: Option<String>,
+    /// The net, as in [`State::net`](crate::State::net).
+    pub net: Vec<String>,
+    /// The P-semiflows; `None` if they were too many, or their weights too large.
+    pub p_semiflows: Option<Semiflows>,
+    /// The T-semiflows, likewise.
+    pub t_semiflows: Option<Semiflows>,
+    /// The most tokens that each place can have in this net, where the totals tell.
+    pub bounds: Vec<(String, u64)>,
+}
+
+impl NetStructure {
+    fn new(
+        model: &rewnet_model::Model,
+        named: &[(&str, Net)],
+        found: &rewnet_analysis::NetStructure,
+    ) -> Self {
+        let (net, show) = (&found.net, |name: Name| model.symbols.show(name));
+        let transitions = net.entries().iter().map(|entry| entry.0);
+        let bounds = found.bounds().into_iter();
+        Self {
+            name: named.iter().find(|named| named.1 == *net).map(|named| named.0.to_owned()),
+            net: lines_only_in(model, net, &Net::empty()),
+            p_semiflows: Semiflows::new(&found.places, &found.totals, net.places(), |p| show(p.0)),
+            t_semiflows: Semiflows::new(&found.transitions, &[], transitions, |t| show(t.0)),
+            bounds: bounds
+                .filter_map(|(place, most)| Some((show(place.0), most.try_into().ok()?)))
+                .collect(),
+        }
+    }
+}
+
+/// The structure of a model's nets.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Structure {
+    /// By their numbers in the configuration graph. The list ends at a net that lacks semiflows.
+    pub nets: Vec<NetStructure>,
+    /// Whether these are all the nets that were asked for, each with all its semiflows.
+    pub complete: bool,
+    /// What cut the exploration short, or else the search for semiflows.
+    pub limit: Option<Limit>,
+    /// The nearest ill-defined step, if one ended the exploration.
+    pub ill_defined: Option<IllDefined>,
+}
+
+fn shortfall<Node>(found: &semiflow::Semiflows<Node>, kind: char, net: usize) -> Option<Limit> {
+    let cause = if found.overflowed {
+        "need numbers of more than 64 bits"
+    } else {
+        "are too many, or too slow to find"
+    };
+    (!found.complete)
+        .then(|| Limit::Evaluation(format!("the {kind}-semiflows of net {net} {cause}")))
+}
+
+impl Model {
+    /// The minimal semiflows of each reachable net. A model with rules is explored for this.
+    ///
+    /// ```
+    /// use rewnet::{LoadOptions, Model, Options};
+    ///
+    /// let text = "start { pack: 2 part -> box; unpack: box -> 2 part } with 7 part";
+    /// let model = Model::from_text("boxes.rwn", text, &LoadOptions::new())?;
+    /// let net = &model.structure(&Options::new())?.nets[0];
+    /// let conserved = &net.p_semiflows.as_ref().unwrap().minimal[0];
+    /// assert_eq!((conserved.to_string(), conserved.total), ("part + 2 box".into(), Some(7)));
+    /// assert_eq!(net.bounds, [("part".into(), 7), ("box".into(), 3)]);
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    pub fn structure(&self, options: &Options) -> Result<Structure, Error> {
+        self.spell_structure(options.run(self, rewnet_analysis::structure)?)
+    }
+
+    /// As [`Model::structure`], for the first net alone and with no exploration. Totals and bounds
+    /// come from the first marking, so they hold only until a rule applies.
+    ///
+    /// ```
+    /// use rewnet::{LoadOptions, Model, Options};
+    ///
+    /// let text = "start { make: idle -> idle + part } with idle";
+    /// let model = Model::from_text("endless.rwn", text, &LoadOptions::new())?;
+    /// let net = &model.first_structure(&Options::new())?.nets[0];
+    /// assert_eq!(net.p_semiflows.as_ref().unwrap().uncovered, ["part"]);
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    pub fn first_structure(&self, options: &Options) -> Result<Structure, Error> {
+        self.spell_structure(options.run(self, rewnet_analysis::first_structure)?)
+    }
+
+    fn spell_structure(&self, found: rewnet_analysis::Structure) -> Result<Structure, Error> {
+        let (limit, ill_defined) = self.ending(found.ending)?;
+        let limit = limit.or_else(|| {
+            let (number, last) = found.nets.iter().enumerate().next_back()?;
+            shortfall(&last.places, 'P', number).or(shortfall(&last.transitions, 'T', number))
+        });
+        let named = self.named_nets();
+        let net = |found| NetStructure::new(&self.0.model, &named, &found);
+        let complete = limit.is_none() && ill_defined.is_none();
+        Ok(Structure {
+            nets: found.nets.into_iter().map(net).collect(),
+            complete,
+            limit,
+            ill_defined,
+        })
+    }
+}
