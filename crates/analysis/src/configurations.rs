@@ -84,11 +84,11 @@ pub fn configurations(job: Job) -> Configurations {
 
 /// The least of the nearest states of the net with this number in [`Configurations::nets`].
 /// If there is none, how many nets there are, and what ended the run.
-pub fn reachable_net(job: Job, number: usize) -> Result<State, (usize, Ending)> {
-    let mut walk = Walk::new(job, false).map_err(|limit| (0, limit.into()))?;
+pub fn reachable_net(job: Job, number: usize) -> Result<State, (usize, Box<Ending>)> {
+    let mut walk = Walk::new(job, false).map_err(|limit| (0, Box::new(limit.into())))?;
     while walk.search.regions().nth(number).is_none() {
         if let Err(end) = walk.advance() {
-            return Err((walk.search.regions().count(), Ending::of(walk, end)));
+            return Err((walk.search.regions().count(), Ending::of(walk, end).into()));
         }
     }
     let (region, space) = (ordered_regions(&walk)[number].0, walk.search.space());

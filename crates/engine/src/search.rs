@@ -115,6 +115,11 @@ impl<S: Space> Search<S> {
         &mut self.space
     }
 
+    /// Frees the workers' buffers, which a search that has ended no longer needs.
+    pub fn rest(&mut self) {
+        self.workers.fill_with(|| Worker::new().into());
+    }
+
     /// Where the time has gone so far.
     pub fn times(&self) -> Times {
         self.times

@@ -142,11 +142,13 @@ impl Model {
         options: &Options,
     ) -> Result<Result<State, Ending>, Error> {
         match options.run(self, |job| rewnet_analysis::reachable_net(job, number))? {
-            Err((nets, Ending { limit: None, ill_defined: None })) => Err(refusal(format!(
-                "there is no net {number}: the reachable nets are 0 to {}",
-                nets - 1
-            ))),
-            found => Ok(found.map_err(|cut| cut.1)),
+            Err((nets, ending)) if ending.limit.is_none() && ending.ill_defined.is_none() => {
+                Err(refusal(format!(
+                    "there is no net {number}: the reachable nets are 0 to {}",
+                    nets - 1
+                )))
+            }
+            found => Ok(found.map_err(|cut| *cut.1)),
         }
     }
 

@@ -1,5 +1,7 @@
 //! Sets of numbered states.
 
+use std::collections::VecDeque;
+
 use rewnet_engine::positions;
 
 /// A bit for each state. Those past the last are zero.
@@ -46,6 +48,36 @@ impl Bits {
             *last &= u64::MAX >> (self.words.len() * 64 - self.len);
         }
         Self { words, len: self.len }
+    }
+
+    /// These states, and all that `neighbours` leads to from them through `within`. It takes the
+    /// waiting states of a word together, as their lists lie side by side in memory.
+    pub fn closure<I: Iterator<Item = u32>>(
+        &self,
+        within: &Self,
+        neighbours: impl Fn(u32) -> I,
+    ) -> Self {
+        let mut unreached = self.complement();
+        unreached.intersect(within);
+        let (mut reached, mut waiting) = (self.clone(), self.words.clone());
+        let mut queue: VecDeque<_> =
+            (0..waiting.len()).filter(|&word| waiting[word] != 0).collect();
+        while let Some(word) = queue.pop_front() {
+            let states = std::mem::take(&mut waiting[word]);
+            reached.words[word] |= states;
+            for bit in positions(&[states]) {
+                for next in neighbours((64 * word + bit) as u32) {
+                    let (word, bit) = (next as usize / 64, 1 << (next % 64));
+                    let new = unreached.words[word] & bit;
+                    if (new != 0) & (waiting[word] == 0) {
+                        queue.push_back(word);
+                    }
+                    (unreached.words[word], waiting[word]) =
+                        (unreached.words[word] ^ new, waiting[word] | new);
+                }
+            }
+        }
+        reached
     }
 
     pub fn intersect(&mut self, other: &Self) {

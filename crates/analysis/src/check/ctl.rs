@@ -162,20 +162,11 @@ impl Labelling<'_> {
                     .for_each(|state| _ = before.insert(state));
                 before
             }
-            Node::Until(within, goal) => self.spread(self.set(within), self.set(goal), |_| true),
+            Node::Until(within, goal) => {
+                self.set(goal).closure(self.set(within), |state| graph.neighbours(state))
+            }
             Node::Globally(inner) => self.staying(self.set(inner)),
         })
-    }
-
-    /// The states from which a path through `within` reaches `goal`. It passes them to `go_on`
-    /// level by level, the goal first, until that returns false.
-    fn spread(&self, within: &Bits, goal: &Bits, mut go_on: impl FnMut(&[u32]) -> bool) -> Bits {
-        let (mut reached, mut level): (_, Vec<_>) = (goal.clone(), goal.iter().collect());
-        while !level.is_empty() && go_on(&level) {
-            let before = level.iter().flat_map(|&state| self.graph.neighbours(state));
-            level = before.filter(|&state| within.has(state) && reached.insert(state)).collect();
-        }
-        reached
     }
 
     /// The states from which some path stays in `within`, to its end or for ever.
@@ -255,14 +246,18 @@ impl Labelling<'_> {
         if least == 0 && goal.has(run.at) {
             return Ok(());
         }
-        let mut levels = Vec::new();
-        self.spread(within, goal, |level| {
-            levels.push(level.to_vec());
-            !level
-                .iter()
-                .flat_map(|&state| self.graph.neighbours(state))
-                .any(|before| before == run.at)
-        });
+        let (mut reached, mut levels) = (goal.clone(), vec![Vec::from_iter(goal.iter())]);
+        loop {
+            let before =
+                || levels[levels.len() - 1].iter().flat_map(|&state| self.graph.neighbours(state));
+            if before().any(|state| state == run.at) {
+                break;
+            }
+            let level: Vec<_> =
+                before().filter(|&state| within.has(state) && reached.insert(state)).collect();
+            assert!(!level.is_empty(), "the goal can be reached");
+            levels.push(level);
+        }
         levels.iter().rev().try_for_each(|level| self.step(run, |state| level.contains(&state)))
     }
 

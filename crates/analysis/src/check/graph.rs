@@ -14,7 +14,7 @@ use crate::steps::{Buffers, Link, Numbered};
 use crate::walk::Walk;
 use crate::{Job, Limit};
 
-/// Lists are addressed from the start of their block of so many states, so 32 bits do.
+/// Lists are addressed from the start of their block of so many, so 32 bits do.
 const BLOCK: usize = 1 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,29 +23,47 @@ pub enum Direction {
     Backward,
 }
 
+impl Direction {
+    /// One if two neighbouring states share a list, and a bit in each entry tells whose it is. That
+    /// halves the index, and costs little where states are taken in order, as they are for CTL.
+    #[inline]
+    fn pairing(self) -> u32 {
+        (self == Self::Backward).into()
+    }
+}
+
 pub struct Graph<'a> {
     pub job: Job<'a>,
     numbered: Numbered<'a>,
     /// The number of the first state.
     pub first: u32,
     atoms: FxHashMap<usize, Bits>,
-    /// Where each block starts in `bytes`, and where in its block each state's list ends.
+    direction: Direction,
+    /// Where each block starts in `bytes`, and where in its block each list ends.
     blocks: Vec<usize>,
     ends: Vec<u32>,
     bytes: Vec<u8>,
 }
 
-/// The state whose list has an edge, and its entry there: seven bits to a byte, the sign lowest.
+/// The bytes of an entry, by its two lowest bits. Above them are any [`Direction::pairing`] bit, the
+/// sign of the difference, and its size.
+const LENGTHS: [u32; 4] = [1, 2, 3, 5];
+/// An entry is read as a whole word, so the last one needs bytes after it.
+const PADDING: usize = 8;
+
+/// The list that has an edge, its entry there, and the length of that.
 #[inline]
-fn entry(link: &Link, direction: Direction) -> (usize, u32, u32) {
+fn entry(link: &Link, direction: Direction) -> (usize, u64, u32) {
     let (own, other) = if direction == Direction::Forward {
         (link.source, link.target)
     } else {
         (link.target, link.source)
     };
     let difference = other.wrapping_sub(own) as i32;
-    let code = (difference << 1 ^ difference >> 31) as u32;
-    (own as usize, code, (code | 1).ilog2() / 7 + 1)
+    let (zigzag, pairing) = ((difference << 1 ^ difference >> 31) as u32, direction.pairing());
+    let code = (u64::from(zigzag) << pairing | u64::from(own & pairing)) << 2;
+    let size = [8, 16, 24].into_iter().filter(|bits| code >> bits != 0).count();
+    ((own >> pairing) as usize, code | size as u64, LENGTHS[size])
 }
 
 fn zeros<T: Default>(len: usize) -> Result<Vec<T>, Limit> {
@@ -84,7 +102,8 @@ impl<'a> Graph<'a> {
 
         let sets = atoms.iter().map(|&atom| Ok((atom, zeros::<AtomicU64>(states.div_ceil(64))?)));
         let sets: FxHashMap<_, _> = sets.collect::<Result<_, Limit>>()?;
-        let (mut cursors, overflowed) = (zeros::<AtomicU32>(states)?, AtomicBool::new(false));
+        let (mut cursors, overflowed) =
+            (zeros::<AtomicU32>((states >> direction.pairing()) + 1)?, AtomicBool::new(false));
         each_batch(&|buffers, batch| {
             for (own, _, len) in
                 numbered.links(batch, buffers).iter().map(|link| entry(link, direction))
@@ -113,17 +132,14 @@ impl<'a> Graph<'a> {
             blocks.push(total);
             total += start as usize;
         }
-        let bytes = zeros::<AtomicU8>(total)?;
+        let bytes = zeros::<AtomicU8>(total + PADDING)?;
         each_batch(&|buffers, batch| {
             for (own, code, len) in
                 numbered.links(batch, buffers).iter().map(|link| entry(link, direction))
             {
                 let start = blocks[own / BLOCK] + cursors[own].fetch_add(len, Relaxed) as usize;
-                for (at, byte) in (1..).zip(&bytes[start..][..len as usize]) {
-                    byte.store(
-                        (code >> (7 * (at - 1))) as u8 & 0x7f | u8::from(at < len) << 7,
-                        Relaxed,
-                    );
+                for (byte, value) in bytes[start..][..len as usize].iter().zip(code.to_le_bytes()) {
+                    byte.store(value, Relaxed);
                 }
             }
             Ok(())
@@ -136,6 +152,7 @@ impl<'a> Graph<'a> {
             job: walk.job,
             first: numbered.number(walk.job.first).expect("the first state was visited"),
             numbered,
+            direction,
             atoms: sets.into_iter().map(|(atom, words)| (atom, bits(words))).collect(),
             blocks,
             ends: cursors.into_iter().map(AtomicU32::into_inner).collect(),
@@ -144,7 +161,7 @@ impl<'a> Graph<'a> {
     }
 
     pub fn states(&self) -> usize {
-        self.ends.len()
+        self.numbered.states()
     }
 
     /// The states that satisfy one of the predicates that it was built with.
@@ -155,11 +172,14 @@ impl<'a> Graph<'a> {
     /// The successors of a state or, in a backward graph, its predecessors: one for each edge.
     #[inline]
     pub fn neighbours(&self, state: u32) -> Neighbours<'_> {
-        let (at, block) = (state as usize, self.blocks[state as usize / BLOCK]);
-        let start = if at % BLOCK == 0 { 0 } else { self.ends[at - 1] };
+        let pairing = self.direction.pairing();
+        let at = (state >> pairing) as usize;
+        let block = self.blocks[at / BLOCK];
+        let start = if at.is_multiple_of(BLOCK) { 0 } else { self.ends[at - 1] };
         Neighbours {
             own: state,
-            bytes: &self.bytes[block + start as usize..block + self.ends[at] as usize],
+            pairing,
+            bytes: &self.bytes[block + start as usize..block + self.ends[at] as usize + PADDING],
         }
     }
 
@@ -174,13 +194,15 @@ impl<'a> Graph<'a> {
 #[derive(Clone)]
 pub struct Neighbours<'a> {
     own: u32,
+    pairing: u32,
+    /// The entries that are left, and [`PADDING`].
     bytes: &'a [u8],
 }
 
 impl Neighbours<'_> {
     /// Just the state itself.
     pub fn only(state: u32) -> Self {
-        Self { own: state, bytes: &[0] }
+        Self { own: state, pairing: 0, bytes: &[0; 1 + PADDING] }
     }
 }
 
@@ -189,12 +211,16 @@ impl Iterator for Neighbours<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<u32> {
-        let (mut code, mut shift) = (0, 0);
         loop {
-            let byte = *self.bytes.split_off_first()?;
-            (code, shift) = (code | u32::from(byte & 0x7f) << shift, shift + 7);
-            if byte < 0x80 {
-                return Some(self.own.wrapping_add(code >> 1 ^ (code & 1).wrapping_neg()));
+            let word = u64::from_le_bytes(
+                *self.bytes.first_chunk().filter(|_| self.bytes.len() > PADDING)?,
+            );
+            let len = LENGTHS[word as usize % 4];
+            self.bytes = &self.bytes[len as usize..];
+            let code = (word & ((1 << (8 * len)) - 1)) >> 2;
+            if (code as u32 ^ self.own) & self.pairing == 0 {
+                let zigzag = (code >> self.pairing) as u32;
+                return Some(self.own.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg()));
             }
         }
     }

@@ -108,6 +108,7 @@ fn decide(job: Job, claims: &[Claim], traces: bool, checked: &mut Checked) -> Re
         _ => None,
     };
     if let Some(is_complete) = on_graph {
+        walk.search.rest();
         on_graphs(&walk, &mut methods, is_complete, traces, &mut checked.verdicts)?;
     }
     let is_open = checked.verdicts.iter().any(|verdict| verdict.holds.is_none());

@@ -172,7 +172,7 @@ fn a_cut_run_gives_no_verdict_that_the_whole_run_does_not() {
     let mut counts = [0; 2];
     for_models(60, |loaded, naive, rng, text| {
         let claim = |at: u32| {
-            if at % 2 == 0 {
+            if at.is_multiple_of(2) {
                 Claim::Ctl(formula(rng, naive, 1 + at % 3, true))
             } else {
                 Claim::Ltl(formula(rng, naive, 2, false))

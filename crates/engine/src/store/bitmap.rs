@@ -122,17 +122,11 @@ impl Bitmap {
         }
     }
 
-    /// Calls `visit` with the index of each key's word in [`Bitmap::map_words_by_key`], if it has one.
-    #[inline(always)]
-    pub fn find_all(&self, keys: &[u64], mut visit: impl FnMut(Option<usize>)) {
-        let mut last = (u64::MAX, None);
-        for &key in keys {
-            let page = self.tiling.page(key);
-            if last.0 != page {
-                last = (page, self.directory.find(page));
-            }
-            visit(last.1.map(|number| number * PAGE_WORDS + self.tiling.word(key)));
-        }
+    /// The word of a key, if it has one, after its index in [`Bitmap::map_words_by_key`].
+    #[inline]
+    pub fn find(&self, key: u64) -> Option<(usize, u64)> {
+        let (number, word) = (self.directory.find(self.tiling.page(key))?, self.tiling.word(key));
+        Some((number * PAGE_WORDS + word, self.page(number)?[word].load(Relaxed)))
     }
 
     /// What `map` gives for each word. It sees pages in the order of their keys.

@@ -20,15 +20,17 @@ enum Roots {
     Pages(Box<Bitmap>),
 }
 
-/// A bit for each slot or key, in words, each with the count of those that come before it.
-pub struct Ranks(Vec<(u64, u32)>);
+/// How many keys come before each word of bits.
+pub struct Ranks {
+    before: Vec<u32>,
+    /// For a table, those words: a bit for each slot. Other sets have their own.
+    occupancy: Vec<u64>,
+}
 
-impl Ranks {
-    #[inline(always)]
-    fn of(&self, word: usize, bit: u64) -> Option<u32> {
-        let &(bits, before) = self.0.get(word)?;
-        (bits >> bit & 1 == 1).then(|| before + (bits & ((1 << bit) - 1)).count_ones())
-    }
+/// The rank of a bit, if it is set, in a word that so many keys come before.
+#[inline(always)]
+fn rank(before: u32, bits: u64, bit: u64) -> Option<u32> {
+    (bits >> bit & 1 == 1).then(|| before + (bits & ((1 << bit) - 1)).count_ones())
 }
 
 pub struct Shared {
@@ -156,16 +158,20 @@ impl Shared {
     }
 
     pub fn ranks(&self) -> Ranks {
-        let mut seen = 0;
-        let mut rank = |bits: u64| {
+        let (mut seen, mut occupancy) = (0, Vec::new());
+        let mut count = |bits: u64| {
             seen += bits.count_ones();
-            (bits, seen - bits.count_ones())
+            seen - bits.count_ones()
         };
-        Ranks(match &self.roots {
-            Roots::Table(table, _) => table.view().occupancy().into_iter().map(rank).collect(),
-            Roots::Cells(cells) => cells.view().map(|slot| rank(slot[1].load(Relaxed))),
-            Roots::Pages(bitmap) => bitmap.map_words_by_key(&mut rank),
-        })
+        let before = match &self.roots {
+            Roots::Table(table, _) => {
+                occupancy = table.view().occupancy();
+                occupancy.iter().copied().map(count).collect()
+            }
+            Roots::Cells(cells) => cells.view().map(|slot| count(slot[1].load(Relaxed))),
+            Roots::Pages(bitmap) => bitmap.map_words_by_key(count),
+        };
+        Ranks { before, occupancy }
     }
 
     /// Calls `visit` with the rank of each key, if it is in the set. No thread may be inserting.
@@ -185,18 +191,34 @@ impl Shared {
                 &buffers.cells
             }
         };
-        let mut bits = keys.iter().step_by(words).map(|first| first % 64);
-        let mut in_word = |word: Option<usize>| {
-            visit(word.zip(bits.next()).and_then(|(word, bit)| ranks.of(word, bit)))
-        };
+        let Ranks { before, occupancy } = ranks;
         match &self.roots {
-            Roots::Table(table, _) => {
-                table.view().find_all(roots, |slot| {
-                    visit(slot.and_then(|slot| ranks.of(slot / 64, slot as u64 % 64)))
+            Roots::Table(table, _) => table.view().find_all(roots, |slot| {
+                visit(slot.and_then(|slot| {
+                    rank(before[slot / 64], occupancy[slot / 64], slot as u64 % 64)
+                }))
+            }),
+            Roots::Cells(cells) => {
+                let (view, mut firsts) = (cells.view(), keys.iter().step_by(words));
+                view.find_all(roots, |slot| {
+                    let found = firsts.next().zip(slot);
+                    visit(found.and_then(|(first, slot)| {
+                        rank(before[slot], view.slot(slot)[1].load(Relaxed), first % 64)
+                    }));
                 });
             }
-            Roots::Cells(cells) => cells.view().find_all(roots, &mut in_word),
-            Roots::Pages(bitmap) => bitmap.find_all(roots, &mut in_word),
+            Roots::Pages(bitmap) => {
+                // Neighbours are often in one word.
+                let mut last = (u64::MAX, 0, 0);
+                for &key in roots {
+                    if last.0 != key / 64 {
+                        let (before, bits) =
+                            bitmap.find(key).map_or((0, 0), |(word, bits)| (before[word], bits));
+                        last = (key / 64, before, bits);
+                    }
+                    visit(rank(last.1, last.2, key % 64));
+                }
+            }
         }
     }
 

@@ -23,7 +23,7 @@ pub struct ModelArgs {
     net: Option<String>,
 }
 
-fn parse_param(text: &str) -> Result<(String, i64), String> {
+pub fn parse_param(text: &str) -> Result<(String, i64), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as M=50")?;
     let number = value
         .trim()

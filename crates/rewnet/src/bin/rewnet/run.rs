@@ -7,7 +7,7 @@ use rewnet::LoadOptions;
 use rewnet::script::{Answer, Outcome, Script};
 use serde_json::{Map, Value, json};
 
-use crate::args::RunArgs;
+use crate::args::{RunArgs, parse_param};
 use crate::json;
 use crate::output::{Exit, Failure, note, print};
 
@@ -35,12 +35,6 @@ pub struct Run {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
-}
-
-fn parse_param(text: &str) -> Result<(String, i64), String> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as M=50")?;
-    let wrong = |_| format!("`{value}` is not a whole number of at most 64 bits");
-    Ok((name.trim().to_owned(), value.trim().parse().map_err(wrong)?))
 }
 
 impl Run {
