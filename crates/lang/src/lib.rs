@@ -38,8 +38,8 @@ pub struct Loaded {
     pub aliases: Vec<(String, Name)>,
     /// Places of a PNML net that have neither an arc nor a token.
     pub idle_places: Vec<Place>,
-/// The properties that the file states.
-pub properties: Vec<Property>,
+    /// The properties that the file states.
+    pub properties: Vec<Property>,
 }
 
 /// Reads the model in a file.

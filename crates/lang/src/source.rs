@@ -89,7 +89,7 @@ impl Sources {
 
     /// The number of the line where a span starts, from one.
     pub fn line(&self, span: Span) -> usize {
-        self.text(span.file)[..span.start].matches('\n').count() + 1
+        self.text(span.file)[..span.start].bytes().filter(|&byte| byte == b'\n').count() + 1
     }
 }
 

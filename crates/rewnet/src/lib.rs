@@ -18,8 +18,8 @@
 //! # Ok::<(), rewnet::Error>(())
 //! ```
 
-pub mod contest;
 mod check;
+pub mod contest;
 mod error;
 mod explore;
 mod export;
@@ -39,6 +39,6 @@ pub use export::{Export, Format, Subject};
 pub use model::{LoadOptions, Model};
 pub use options::{Options, Progress};
 pub use search::{Arrow, Query, Solution, Solutions};
-pub use simulate::*;
-pub use structure::*;
+pub use simulate::{Simulated, Simulation};
+pub use structure::{NetStructure, Semiflow, Semiflows, Structure};
 pub use trace::{State, Step, StepKind, Trace};

@@ -37,9 +37,13 @@ fn rewnet_in(folder: &Path, args: &[&str]) -> Run {
 }
 
 /// Runs a command line, which has no quotes, at the top of the checkout.
-fn rewnet(line: &str) -> Run { rewnet_with(&line.split_whitespace().collect::<Vec<_>>()) }
+fn rewnet(line: &str) -> Run {
+    rewnet_with(&line.split_whitespace().collect::<Vec<_>>())
+}
 
-fn rewnet_with(args: &[&str]) -> Run { rewnet_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."), args) }
+fn rewnet_with(args: &[&str]) -> Run {
+    rewnet_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."), args)
+}
 
 /// A folder with these files in it.
 fn folder(files: &[(&str, &str)]) -> TempDir {

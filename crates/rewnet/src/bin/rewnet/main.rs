@@ -35,10 +35,10 @@ enum Command {
     Explore(explore::Explore),
     Search(search::Search),
     Check(check::Check),
-Run(run::Run),
-Structure(structure::Structure),
-Export(export::Export),
-Simulate(simulate::Simulate),
+    Run(run::Run),
+    Structure(structure::Structure),
+    Export(export::Export),
+    Simulate(simulate::Simulate),
     Mcc(mcc::Mcc),
 }
 
@@ -47,10 +47,10 @@ fn main() -> ExitCode {
         Command::Explore(command) => command.run(),
         Command::Search(command) => command.run(),
         Command::Check(command) => command.run(),
-Command::Run(command) => command.run(),
-Command::Structure(command) => command.run(),
-Command::Export(command) => command.run(),
-Command::Simulate(command) => command.run(),
+        Command::Run(command) => command.run(),
+        Command::Structure(command) => command.run(),
+        Command::Export(command) => command.run(),
+        Command::Simulate(command) => command.run(),
 
         Command::Mcc(command) => command.run(),
     };
