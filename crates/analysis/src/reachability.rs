@@ -17,7 +17,7 @@ pub trait Listener {
 
     /// Comes first.
     fn size(&mut self, states: u64, edges: u64, nets: usize) -> Result<(), Self::Error>;
-    /// Comes for each state in turn, with the number of its net in [`configurations`](crate::configurations).
+    /// Comes for each state in turn, with the number of its net in the configuration graph.
     fn state(&mut self, number: u32, net: usize, marking: &Bag) -> Result<(), Self::Error>;
     /// Comes for each edge in turn, after its source.
     fn edge(&mut self, source: u32, label: Label, target: u32) -> Result<(), Self::Error>;
