@@ -21,7 +21,7 @@ pub use check::{Checked, Verdict, check};
 pub use configurations::{Configurations, configurations, reachable_net};
 pub use explore::{Ending, Exploration, Storage, explore};
 pub use reachability::{Listener, reachability};
-pub use search::{Arrow, Query, Solution, Solutions, search};
+pub use search::{Query, Solution, Solutions, search};
 pub use settings::{Job, Limit, Progress, Settings};
 pub use simulate::{Simulated, Simulation, simulate};
 pub use structure::{NetStructure, Structure, first_structure, structure};

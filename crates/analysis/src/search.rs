@@ -1,22 +1,9 @@
 //! The reachable states that satisfy a predicate, nearest first.
 
-use rewnet_model::{Formula, Interpreter, State};
+use rewnet_model::{Arrow, Formula, Interpreter, State};
 
 use crate::walk::{End, Walk};
 use crate::{Ending, Job, Limit, Settings, Trace};
-
-/// How many steps lead to a solution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arrow {
-    /// Exactly one.
-    One,
-    /// One or more: the first state is a solution only if it is reached again.
-    Plus,
-    /// Any number.
-    Star,
-    /// Any number, and the solution is final.
-    Final,
-}
 
 /// What to search for.
 #[derive(Clone, Debug)]

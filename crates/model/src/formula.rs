@@ -98,6 +98,19 @@ impl Formula {
     }
 }
 
+/// How many steps lead to a solution of a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arrow {
+    /// Exactly one.
+    One,
+    /// One or more: the first state is a solution only if it is reached again.
+    Plus,
+    /// Any number.
+    Star,
+    /// Any number, and the solution is final.
+    Final,
+}
+
 /// What is said of a model's first state.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Claim {

@@ -23,7 +23,7 @@ mod value;
 pub use bag::{Bag, Count};
 pub use eval::{Env, Interpreter, MAX_CALL_DEPTH, MAX_STEPS, with_stack};
 pub use fault::{Fault, IllDefined};
-pub use formula::{Claim, Formula, MARKING, MAX_LTL_OPERATORS, NET, Property};
+pub use formula::{Arrow, Claim, Formula, MARKING, MAX_LTL_OPERATORS, NET, Property};
 pub use matching::{Flow, MAX_SPLIT_ENTRIES, Next};
 pub use model::{Equation, Function, FunctionId, Model, Rule, RuleSort};
 pub use name::{MAX_INDICES, Name, Notation, Place, Stem, Symbols, Tran};

@@ -110,7 +110,7 @@ impl Model {
     /// # Ok::<(), rewnet::Error>(())
     /// ```
     pub fn search(&self, query: &Query, options: &Options) -> Result<Solutions, Error> {
-        use rewnet_analysis::Arrow as Inner;
+        use rewnet_model::Arrow as Inner;
         let predicate = query
             .predicate
             .as_ref()

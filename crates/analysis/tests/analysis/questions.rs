@@ -1,9 +1,9 @@
 //! Searches and checks on seeded random models, against the naive evaluator.
 
 use fastrand::Rng;
-use rewnet_analysis::{Arrow, Query, Settings, Trace, Verdict, check, search};
+use rewnet_analysis::{Query, Settings, Trace, Verdict, check, search};
 use rewnet_lang::Loaded;
-use rewnet_model::{Claim, Expr, Formula, MARKING, Op, State, Value};
+use rewnet_model::{Arrow, Claim, Expr, Formula, MARKING, Op, State, Value};
 
 use crate::generate::Generator;
 use crate::naive::Naive;

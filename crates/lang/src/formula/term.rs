@@ -8,7 +8,7 @@ use super::resolve::Meaning;
 use super::{Reader, Subject, op};
 use crate::error::{Error, Result};
 use crate::native::words::noun;
-use crate::native::{Word, balanced};
+use crate::native::{Word, balanced, signed_sum};
 use crate::source::Span;
 
 fn is_current_net(node: &Node) -> bool {
@@ -111,12 +111,7 @@ impl Reader<'_> {
                 _ => added.push(self.term(term, Sort::Int)?),
             }
         }
-        let sum = balanced(Op::Add, added);
-        Ok(if subtracted.is_empty() {
-            sum
-        } else {
-            op(Op::Sub, [sum, balanced(Op::Add, subtracted)])
-        })
+        Ok(signed_sum(added, subtracted))
     }
 
     /// The kinds that a term can have, the likeliest first.

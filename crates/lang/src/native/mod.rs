@@ -7,7 +7,7 @@ mod parse;
 pub(crate) mod words;
 
 pub use ast::Word;
-pub use lower::{balanced, rebuild};
+pub use lower::{balanced, rebuild, signed_sum};
 pub use parse::unquote;
 
 use crate::error::Result;

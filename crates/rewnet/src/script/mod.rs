@@ -23,7 +23,7 @@ mod answer;
 
 use std::path::Path;
 
-use rewnet_analysis::{Arrow, Job, Query, Settings};
+use rewnet_analysis::{Job, Query, Settings};
 use rewnet_lang::script::{self as inner, Printer, Search, Task};
 use rewnet_model::{Claim, Formula};
 
@@ -148,12 +148,7 @@ fn solve(
 ) -> (Vec<Vec<(String, String)>>, u64, rewnet_analysis::Ending) {
     let max_depth = asked.max_depth.into_iter().chain(job.settings.max_depth).min();
     let job = Job { settings: Settings { max_depth, ..job.settings }, ..job };
-    let arrow = match asked.arrow {
-        inner::Arrow::One => Arrow::One,
-        inner::Arrow::Plus => Arrow::Plus,
-        inner::Arrow::Star => Arrow::Star,
-        inner::Arrow::Final => Arrow::Final,
-    };
+    let arrow = asked.arrow;
     let enough = asked.max_solutions.unwrap_or(usize::MAX);
     // One state may give all the solutions, and an infinite space may hold no second one.
     let max_solutions =

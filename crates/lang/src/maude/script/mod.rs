@@ -16,7 +16,7 @@ use super::{lex, library_note};
 use crate::error::{Error, Result, nearest};
 use crate::source::{FileId, Sources};
 use crate::{Format, LoadOptions, Loaded};
-pub use search::{Arrow, Goal, Search};
+pub use search::{Goal, Search};
 
 /// The commands to run, in order.
 pub struct Script {

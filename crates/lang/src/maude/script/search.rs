@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::Continue;
 
-use rewnet_model::{Equation, Fault, Formula, Interpreter, Model, Sort, State, Value};
+use rewnet_model::{Arrow, Equation, Fault, Formula, Interpreter, Model, Sort, State, Value};
 use rustc_hash::FxHashSet;
 
 use super::Task;
@@ -13,19 +13,6 @@ use crate::maude::parse::Grammar;
 use crate::maude::print::{Members, Printer};
 use crate::maude::project::Command;
 use crate::source::Sources;
-
-/// How many steps lead to a solution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arrow {
-    /// `=>1`
-    One,
-    /// `=>+`
-    Plus,
-    /// `=>*`
-    Star,
-    /// `=>!`
-    Final,
-}
 
 /// What a `search` asks.
 pub struct Search {

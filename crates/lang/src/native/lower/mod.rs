@@ -14,7 +14,7 @@ mod term;
 
 pub use import::read_imports;
 pub use pattern::rebuild;
-pub use term::balanced;
+pub use term::{balanced, signed_sum};
 
 use rewnet_model::{Equation, Expr, Model, NormalForm, Sort, Value};
 

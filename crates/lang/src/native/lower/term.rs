@@ -36,6 +36,12 @@ pub fn balanced(join: Op, mut terms: Vec<Expr>) -> Expr {
     op(join, [balanced(join, terms), balanced(join, right)])
 }
 
+/// The sum of one or more integers, less that of some others.
+pub fn signed_sum(added: Vec<Expr>, subtracted: Vec<Expr>) -> Expr {
+    let sum = balanced(Op::Add, added);
+    if subtracted.is_empty() { sum } else { op(Op::Sub, [sum, balanced(Op::Add, subtracted)]) }
+}
+
 /// Refuses `my-place`, which would silently be a difference of two places.
 pub fn refuse_hyphen(sum: &Node) -> Result<()> {
     for pair in sum.args.windows(2) {
@@ -218,12 +224,7 @@ impl Scope<'_> {
                 _ => added.push(self.term(term, Sort::Int)?),
             }
         }
-        let sum = balanced(Op::Add, added);
-        Ok(if subtracted.is_empty() {
-            sum
-        } else {
-            op(Op::Sub, [sum, balanced(Op::Add, subtracted)])
-        })
+        Ok(signed_sum(added, subtracted))
     }
 
     /// Differences of bags are truncated, so only runs of one sign can be regrouped.

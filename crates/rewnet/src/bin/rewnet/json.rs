@@ -13,7 +13,7 @@ pub fn state(state: &State) -> Value {
     json!({ "net": state.net, "marking": object(&state.marking, |(place, count)| (place, json!(count))) })
 }
 
-fn step(step: &Step) -> Value {
+pub fn step(step: &Step) -> Value {
     json!({
         "kind": if step.kind == StepKind::Rule { "rule" } else { "transition" },
         "name": step.name,
@@ -52,4 +52,17 @@ pub fn add_ending(object: &mut Value, cut: &Option<Limit>, found: &Option<IllDef
     if let Some(found) = found {
         object["ill_defined"] = ill_defined(found);
     }
+}
+
+/// An object that is not empty, with a list added. As one `Value`, a long list would take many
+/// times the memory of its text.
+pub fn with_list(object: &Value, key: &str, items: impl Iterator<Item = Value>) -> String {
+    let mut text = object.to_string();
+    text.pop();
+    text += &format!(",\"{key}\":[");
+    for (at, item) in items.enumerate() {
+        text += if at == 0 { "" } else { "," };
+        text += &item.to_string();
+    }
+    text + "]}"
 }

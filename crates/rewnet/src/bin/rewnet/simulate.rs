@@ -2,13 +2,12 @@
 
 use clap::Args;
 use indicatif::HumanCount;
-use rewnet::{Simulated, Simulation, Trace};
-use serde_json::{Value, json};
+use rewnet::{Simulated, Simulation};
+use serde_json::json;
 
 use crate::args::{ModelArgs, RunArgs};
 use crate::json;
 use crate::output::{Exit, Failure, print};
-use crate::structure::with_list;
 
 const EXAMPLE: &str = "Example:
   rewnet simulate models/fms.rwn --seed 7 --steps 100000 --invariant 'product < 20' --quiet";
@@ -63,7 +62,11 @@ impl Simulate {
         });
         json::add_ending(&mut object, &run.limit, &run.ill_defined);
         match run.trace {
-            Some(trace) => with_list(&object, "trace", steps(trace)),
+            Some(trace) => json::with_list(
+                &object,
+                "trace",
+                trace.steps.into_iter().map(|step| json::step(&step)),
+            ),
             None => object.to_string(),
         }
     }
@@ -85,12 +88,4 @@ impl Simulate {
         lines.push(format!("{} step{plural} with seed {}{end}", HumanCount(run.steps), self.seed));
         lines.join("\n")
     }
-}
-
-/// The steps as JSON, made one by one.
-fn steps(mut trace: Trace) -> impl Iterator<Item = Value> {
-    std::mem::take(&mut trace.steps).into_iter().map(move |step| {
-        trace.steps = vec![step];
-        json::trace(&trace)[0].take()
-    })
 }

@@ -37,7 +37,7 @@ impl Structure {
     fn to_json(&self, found: &rewnet::Structure) -> String {
         let mut object = json!({ "first": self.first });
         json::add_ending(&mut object, &found.limit, &found.ill_defined);
-        with_list(&object, "nets", found.nets.iter().enumerate().map(net_json))
+        json::with_list(&object, "nets", found.nets.iter().enumerate().map(net_json))
     }
 
     fn summary(&self, found: &rewnet::Structure) -> String {
@@ -51,19 +51,6 @@ impl Structure {
         blocks.extend(found.limit.iter().map(|limit| format!("INCOMPLETE: {limit}")));
         blocks.join("\n\n")
     }
-}
-
-/// An object that is not empty, with a list added. As one `Value`, a long list would take many
-/// times the memory of its text.
-pub fn with_list(object: &Value, key: &str, items: impl Iterator<Item = Value>) -> String {
-    let mut text = object.to_string();
-    text.pop();
-    text += &format!(",\"{key}\":[");
-    for (at, item) in items.enumerate() {
-        text += if at == 0 { "" } else { "," };
-        text += &item.to_string();
-    }
-    text + "]}"
 }
 
 fn net_json((number, net): (usize, &NetStructure)) -> Value {
