@@ -1,13 +1,14 @@
 //! What is left of a net's transitions and of the rules, once only the marking is open.
 
 use std::cell::LazyCell;
+use std::cmp::Reverse;
 
 use rewnet_engine::{Edge, RegionId};
 use rewnet_model::{
     ArcKind, Arcs, Expr, IllDefined, Net, Op, Pattern, Place, Rule, RuleSort, Sort, Value,
 };
 
-use crate::nets::Nets;
+use crate::nets::{EntryId, Nets};
 use crate::open::{Attempt, Cases, Open, OpenBag, Opener};
 use crate::terms::{Cond, Num};
 
@@ -49,13 +50,25 @@ pub struct Matcher<'a, 'b, T> {
 }
 
 impl<'b, T: Default> Matcher<'_, 'b, T> {
-    pub fn firings(&self) -> impl Iterator<Item = Move<'b>> {
+    pub fn firings(&self) -> Vec<Move<'b>> {
         let (terms, key) = (self.opener.terms, self.nets.key(self.region));
-        key.entries.iter().map(move |&id| {
+        let firing = |&id: &EntryId| {
             let arcs = &self.nets.entry(id).1;
             let guard = terms.enabled(arcs, &key.capacities, |place| terms.count(place));
             Move { edge: Edge { target: self.region, label: id }, guard, change: self.firing(arcs) }
-        })
+        };
+        let mut firings: Vec<_> = key.entries.iter().map(firing).collect();
+        let priority = |firing: &Move| self.nets.entry(firing.edge.label).1.priority();
+        firings.sort_by_key(|firing| Reverse(priority(firing)));
+        let mut ranks = firings.chunk_by_mut(|a, b| priority(a) == priority(b)).peekable();
+        let mut higher = Cond::FALSE;
+        while let Some(rank) = ranks.next() {
+            let own = ranks.peek().map(|_| terms.any(rank.iter().map(|firing| firing.guard)));
+            rank.iter_mut().for_each(|firing| firing.guard = terms.and(firing.guard, !higher));
+
+            higher = own.map_or(higher, |own| terms.sealed(terms.or(higher, own)));
+        }
+        firings
     }
 
     fn firing(&self, arcs: &Arcs) -> OpenBag<'b> {

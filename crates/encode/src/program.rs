@@ -65,7 +65,7 @@ impl Program {
                 Action { edge, guard: literal, transfer: lowering.transfer(target, guard, change) }
             })
         };
-        let fired: Vec<_> = matcher.firings().collect();
+        let fired = matcher.firings();
         let mut actions: Vec<_> = fired.iter().copied().filter_map(&mut action).collect();
         let firings = actions.len();
         let rules: Vec<_> = (0..space.model.rules.len()).map(|rule| matcher.rule(rule)).collect();

@@ -337,6 +337,17 @@ impl<'b> Terms<'b> {
         }
     }
 
+    /// The same condition, whose negation no conjunction takes apart. Many guards can then share
+    /// that as one test.
+    pub fn sealed(&self, cond: Cond) -> Cond {
+        match self.test(cond) {
+            Test::All([_, _, ..]) if cond.is_negated() => {
+                self.make_test(Test::All(self.arena.alloc([cond])))
+            }
+            _ => cond,
+        }
+    }
+
     pub fn any(&self, conds: impl IntoIterator<Item = Cond>) -> Cond {
         !self.all(conds.into_iter().map(Cond::not))
     }

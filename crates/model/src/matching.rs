@@ -42,7 +42,7 @@ impl Multiset<'_> {
     fn value(self, at: usize) -> Value {
         match self {
             Self::Bag(bag) => Value::Int(bag.entries()[at].1.into()),
-            Self::Net(net) => Value::Arcs(net.entries()[at].1.clone()),
+            Self::Net(net) => Value::of_arcs(&net.entries()[at].1),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use crate::{Condition, Expr, Net, NormalForm, Pattern, Sort, Symbols, Value};
+use crate::{Condition, Expr, Net, NodeLabel, NormalForm, Pattern, Sort, Symbols, Value};
 
 /// A rewritable Petri net.
 #[derive(Clone, Debug)]
@@ -19,6 +19,8 @@ pub struct Model {
     pub first_marking: Expr,
     /// What leaves a net by itself.
     pub normal_form: NormalForm,
+    /// The classes of nodes. Rules see them through functions; a symmetry must respect them.
+    pub labels: Vec<NodeLabel>,
 }
 
 impl Model {
@@ -31,6 +33,7 @@ impl Model {
             first_net: Expr::Value(Value::Net(net)),
             first_marking: Expr::Value(Value::Bag(marking)),
             normal_form: form,
+            labels: Vec::new(),
         }
     }
 }
@@ -146,7 +149,7 @@ fn constant_entries(value: &Value) -> Vec<(Pattern, Pattern)> {
             bag.iter().map(|(p, count)| entry(Value::Place(p), Value::Int(count.into()))).collect()
         }
         Value::Net(net) => (net.entries().iter())
-            .map(|(tran, arcs)| entry(Value::Tran(*tran), Value::Arcs(arcs.clone())))
+            .map(|(tran, arcs)| entry(Value::Tran(*tran), Value::of_arcs(arcs)))
             .collect(),
         other => panic!("{other:?} was given for a bag or a net"),
     }

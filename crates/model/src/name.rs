@@ -54,6 +54,23 @@ pub struct Place(pub Name);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Tran(pub Name);
 
+/// A place or a transition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[allow(missing_docs)]
+pub enum Node {
+    Place(Place),
+    Tran(Tran),
+}
+
+impl Node {
+    /// Its name.
+    pub fn name(self) -> Name {
+        match self {
+            Self::Place(Place(name)) | Self::Tran(Tran(name)) => name,
+        }
+    }
+}
+
 /// How a model's own language writes indices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Notation {

@@ -26,15 +26,23 @@ impl ArcKind {
         [Self::Input, Self::Output, Self::Inhibitor, Self::Read, Self::Reset];
 }
 
-/// The arcs of one transition: a bag for each [`ArcKind`].
+/// The arcs of one transition, a bag for each [`ArcKind`], and its priority.
+///
+/// The priority belongs to the transition: arcs that are a [`Value`](crate::Value) have none.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Arcs([Bag; 5]);
+pub struct Arcs {
+    bags: [Bag; 5],
+    priority: Priority,
+}
+
+/// Of the enabled transitions, only those of the highest priority fire. The lowest is zero.
+pub type Priority = u32;
 
 impl Index<ArcKind> for Arcs {
     type Output = Bag;
 
     fn index(&self, kind: ArcKind) -> &Bag {
-        &self.0[kind as usize]
+        &self.bags[kind as usize]
     }
 }
 
@@ -44,34 +52,47 @@ impl Arcs {
         // A reset arc has no weight, so two of them must not differ by one.
         let reset = &mut bags[ArcKind::Reset as usize];
         *reset = Bag::from_sorted(reset.places().map(|place| (place, 1)));
-        Self(bags)
+        Self { bags, priority: 0 }
     }
 
     /// The bags, in the order of [`ArcKind::ALL`].
     pub fn bags(&self) -> &[Bag; 5] {
-        &self.0
+        &self.bags
+    }
+
+    /// The priority of the transition.
+    pub fn priority(&self) -> Priority {
+        self.priority
+    }
+
+    /// These arcs, for a transition of this priority.
+    pub fn with_priority(self: &Arc<Self>, priority: Priority) -> Arc<Self> {
+        if self.priority == priority {
+            return self.clone();
+        }
+        Arc::new(Self { bags: self.bags.clone(), priority })
     }
 
     /// These arcs with one bag replaced.
     pub fn with(&self, kind: ArcKind, bag: Bag) -> Self {
-        let mut bags = self.0.clone();
+        let mut bags = self.bags.clone();
         bags[kind as usize] = bag;
-        Self::new(bags)
+        Self { priority: self.priority, ..Self::new(bags) }
     }
 
     /// These arcs less those of one place.
     pub fn without(&self, place: Place) -> Self {
-        Self(self.0.each_ref().map(|bag| bag.with(place, 0)))
+        Self { bags: self.bags.each_ref().map(|bag| bag.with(place, 0)), ..*self }
     }
 
     /// The place of each arc; a place with several arcs comes several times.
     pub fn places(&self) -> impl Iterator<Item = Place> + '_ {
-        self.0.iter().flat_map(Bag::places)
+        self.bags.iter().flat_map(Bag::places)
     }
 
     /// Whether some arc joins the place.
     pub fn touches(&self, place: Place) -> bool {
-        self.0.iter().any(|bag| bag.get(place) > 0)
+        self.bags.iter().any(|bag| bag.get(place) > 0)
     }
 
     /// Outputs less inputs, for each place where they differ, ascending. Resets are not included.
@@ -84,7 +105,7 @@ impl Arcs {
         places.into_iter().map(change).filter(|entry| entry.1 != 0).collect()
     }
 
-    /// Whether the transition can fire. Only a place that it gives to can be too full for it.
+    /// Whether the transition is enabled, whatever its priority. Only a place that it gives to can be too full for it.
     pub fn is_enabled(&self, marking: &Bag, capacities: &Bag) -> bool {
         let has_room = |(place, given): (Place, Count)| {
             let kept = match self[ArcKind::Reset].get(place) {
@@ -224,10 +245,17 @@ impl State {
         Self { net, marking: marking.retain(|place| places.binary_search(&place).is_ok()) }
     }
 
-    /// The transitions that can fire.
-    pub fn enabled(&self) -> impl Iterator<Item = &Entry> {
-        let can_fire = |entry: &&Entry| entry.1.is_enabled(&self.marking, self.net.capacities());
-        self.net.entries().iter().filter(can_fire)
+    fn enabled(&self) -> impl Iterator<Item = &Entry> {
+        let is_enabled = |entry: &&Entry| entry.1.is_enabled(&self.marking, self.net.capacities());
+        self.net.entries().iter().filter(is_enabled)
+    }
+
+    /// The transitions that can fire: the enabled ones of the highest priority.
+    pub fn firable(&self) -> Vec<&Entry> {
+        let mut enabled: Vec<_> = self.enabled().collect();
+        let highest = enabled.iter().map(|entry| entry.1.priority).max();
+        enabled.retain(|entry| Some(entry.1.priority) == highest);
+        enabled
     }
 
     /// Whether no transition can fire.

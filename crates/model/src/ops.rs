@@ -189,9 +189,12 @@ fn on_net(op: Op, net: &Net, args: &[Value], form: NormalForm) -> Outcome {
     let kept = |arcs: Arc<Arcs>| form.keeps(&arcs).then_some(arcs);
     Ok(Some(match (op, args) {
         (Op::State, [V::Bag(marking)]) => V::State(State::new(net.clone(), marking.clone(), form)),
-        (Op::Insert, [V::Tran(tran), V::Arcs(arcs)]) => V::Net(net.with(*tran, kept(arcs.clone()))),
+        (Op::Insert, [V::Tran(tran), V::Arcs(arcs)]) => {
+            let priority = net.get(*tran).map_or(0, |old| old.priority());
+            V::Net(net.with(*tran, kept(arcs.with_priority(priority))))
+        }
         (Op::RemoveTran, &[V::Tran(tran)]) => V::Net(net.with(tran, None)),
-        (Op::Lookup, &[V::Tran(tran)]) => net.get(tran).cloned().map_or_else(V::missing, V::Arcs),
+        (Op::Lookup, &[V::Tran(tran)]) => net.get(tran).map_or_else(V::missing, V::of_arcs),
         (Op::Touches, &[V::Place(place)]) => V::Bool(net.touches(place)),
         (Op::Capacity, &[V::Place(place)]) => V::Int(net.capacities().get(place).into()),
         (Op::SetCapacity, &[V::Place(place), V::Int(n @ 0..)]) => {
@@ -203,6 +206,13 @@ fn on_net(op: Op, net: &Net, args: &[Value], form: NormalForm) -> Outcome {
             let entries = (net.entries().iter())
                 .filter_map(|(tran, arcs)| Some((*tran, kept(Arc::new(arcs.without(place)))?)));
             V::Net(Net::new(entries, net.capacities().with(place, 0)))
+        }
+        (Op::Priority, &[V::Tran(tran)]) => {
+            return Ok(net.get(tran).map(|arcs| V::Int(arcs.priority().into())));
+        }
+        (Op::SetPriority, &[V::Tran(tran), V::Int(n @ 0..)]) => {
+            let priority = count(n)?;
+            V::Net(net.with(tran, net.get(tran).map(|arcs| arcs.with_priority(priority))))
         }
         (Op::ArcBag, &[V::Tran(tran), V::Kind(kind)]) => {
             return Ok(net.get(tran).map(|arcs| V::Bag(arcs[kind].clone())));

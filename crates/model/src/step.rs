@@ -35,7 +35,7 @@ impl Interpreter<'_> {
     /// Every step from a state: the firings by name, then the rules in order.
     pub fn steps(&self, state: &State) -> Result<Vec<Step>, Fault> {
         let mut steps = Vec::new();
-        for (tran, arcs) in state.enabled() {
+        for (tran, arcs) in state.firable() {
             let next = State { net: state.net.clone(), marking: arcs.fire(&state.marking)? };
             steps.push(Step { label: Label::Fire(*tran), bindings: Vec::new(), result: Ok(next) });
         }
@@ -87,15 +87,22 @@ impl Interpreter<'_> {
 
     /// Each net, of at most one transition, that a rule gives at a position inside `entry`.
     pub fn rewrite_entry(&self, rule: &Rule, entry: &Entry, found: Found) -> Result<(), Fault> {
-        let (tran, arcs) = (Value::Tran(entry.0), Value::Arcs(entry.1.clone()));
-        let mut with_arcs =
-            |arcs, env: &Env| found(self.apply(Op::Entry, &[tran.clone(), arcs])?, env);
+        let (tran, arcs) = (Value::Tran(entry.0), Value::of_arcs(&entry.1));
+        // Whatever is rewritten inside an entry, the transition keeps its priority.
+        let rebuilt = |tran: Value, arcs: Value| {
+            let net = self.apply(Op::Entry, &[tran.clone(), arcs])?;
+            match entry.1.priority() {
+                0 => Ok(net),
+                priority => self.apply(Op::SetPriority, &[net, tran, Value::Int(priority.into())]),
+            }
+        };
+        let mut with_arcs = |arcs, env: &Env| found(rebuilt(tran.clone(), arcs)?, env);
         let kinds: &[ArcKind] = match rule.sort {
             RuleSort::State | RuleSort::Net => &[],
             RuleSort::Arcs => return self.rewrite_whole(rule, &arcs, &mut with_arcs),
             RuleSort::Tran => {
                 return self.rewrite_whole(rule, &tran, &mut |tran, env| {
-                    found(self.apply(Op::Entry, &[tran, arcs.clone()])?, env)
+                    found(rebuilt(tran, arcs.clone())?, env)
                 });
             }
             RuleSort::Bag | RuleSort::Place => &ArcKind::ALL,
@@ -106,7 +113,9 @@ impl Interpreter<'_> {
                 continue;
             }
             self.rewrite_bag(rule, &entry.1[kind], &mut |bag, env| match bag {
-                Value::Bag(bag) => with_arcs(Value::Arcs(Arc::new(entry.1.with(kind, bag))), env),
+                Value::Bag(bag) => {
+                    with_arcs(Value::of_arcs(&Arc::new(entry.1.with(kind, bag))), env)
+                }
                 undefined => with_arcs(undefined, env),
             })?;
         }

@@ -116,7 +116,7 @@ pub enum Op {
     Entry,
     /// `(net, ..)`: all their entries. Where capacities differ, the smallest holds.
     Union,
-    /// `(net, tran, arcs)`: adds or replaces a transition.
+    /// `(net, tran, arcs)`: adds a transition, or replaces its arcs and keeps its priority.
     Insert,
     /// `(net, tran)`
     RemoveTran,
@@ -138,9 +138,13 @@ pub enum Op {
     Capacity,
     /// `(net, place, nat)`: zero removes it.
     SetCapacity,
+    /// `(net, tran)`
+    Priority,
+    /// `(net, tran, nat)`: does nothing to a missing transition.
+    SetPriority,
     /// `(net, bag)`
     State,
-    /// `(state, tran)`
+    /// `(state, tran)`: whatever its priority.
     Enabled,
     /// `(state)`
     Dead,
@@ -168,7 +172,8 @@ pub enum Pattern {
     },
     /// Matches five bags, in the order of [`ArcKind::ALL`](crate::ArcKind::ALL).
     Arcs(Box<[Pattern; 5]>),
-    /// Matches a whole net. Capacities are not matched: they go to the last rest, if there is one.
+    /// Matches a whole net. Priorities and capacities are not matched. A rest keeps the priorities
+    /// of its transitions, and the last one takes the capacities.
     Net {
         /// `(tran, arcs)`: each takes a different transition.
         entries: Vec<(Pattern, Pattern)>,

@@ -127,6 +127,11 @@ impl Value {
         Self::Undefined(Undefined::new(Head::Missing, &[], None))
     }
 
+    /// The arcs of a transition, without its priority.
+    pub fn of_arcs(arcs: &Arc<Arcs>) -> Self {
+        Self::Arcs(arcs.with_priority(0))
+    }
+
     /// Whether a variable of this sort can take the value.
     pub fn has_sort(&self, sort: Sort) -> bool {
         match (self, sort) {

@@ -133,7 +133,18 @@ impl<'a> Lowering<'a> {
             .zip(&origins)
             .for_each(|(own, &span)| own.origin = sources.position(span));
         let ([first_net, first_marking], normal_form) = (first, theory.normal_form);
-        Ok((Model { symbols, functions, rules, first_net, first_marking, normal_form }, origins))
+        Ok((
+            Model {
+                symbols,
+                functions,
+                rules,
+                first_net,
+                first_marking,
+                normal_form,
+                labels: Vec::new(),
+            },
+            origins,
+        ))
     }
 
     fn operator(&self, id: OperatorId) -> &'a Operator {

@@ -108,7 +108,7 @@ impl Lowering<'_> {
                 Pattern::Value(Value::Net(net)) => entries.extend(
                     net.entries()
                         .iter()
-                        .map(|(tran, arcs)| fixed(Value::Tran(*tran), Value::Arcs(arcs.clone()))),
+                        .map(|(tran, arcs)| fixed(Value::Tran(*tran), Value::of_arcs(arcs))),
                 ),
                 rest => rests.push(rest),
             }

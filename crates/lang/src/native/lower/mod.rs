@@ -88,7 +88,15 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
         function.equations = equations;
     }
     let symbols = names.symbols.clone();
-    let model = Model { symbols, functions, rules, first_net, first_marking, normal_form };
+    let model = Model {
+        symbols,
+        functions,
+        rules,
+        first_net,
+        first_marking,
+        normal_form,
+        labels: Vec::new(),
+    };
     let evaluator = Evaluator { sources, names: &names, model: &model, options };
     let (first, first_notes) = evaluator.first_state(&checks, start)?;
     notes.extend(first_notes);
