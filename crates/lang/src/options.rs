@@ -13,6 +13,8 @@ pub struct LoadOptions {
     pub net: Option<String>,
     /// Whether every node of a PNML net goes by its id, even if it has a name.
     pub by_id: bool,
+    /// Whether a PNML net keeps its priorities, with immediate transitions above timed ones.
+    pub priorities: bool,
 }
 
 impl LoadOptions {
@@ -28,6 +30,15 @@ impl LoadOptions {
             none if none.is_empty() => error,
             params => error.help(format!("this is with `{params}`")),
         }
+    }
+
+    /// Refuses `--priorities` for a model in `file` that has no net from PNML.
+    pub(crate) fn check_no_priorities(&self, file: &str) -> Result<()> {
+        if !self.priorities {
+            return Ok(());
+        }
+        let message = format!("`--priorities` is for PNML files and their importers, not {file}");
+        Err(Error::new(message).help("the priorities that a model states itself always hold"))
     }
 
     /// Refuses a value for a parameter that the model in `file` does not have.

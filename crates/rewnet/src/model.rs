@@ -31,6 +31,14 @@ impl LoadOptions {
         self
     }
 
+    /// Whether a net from a PNML file keeps its priorities, with immediate transitions above timed
+    /// ones. By default any enabled transition may fire. It is an error if the model has no such net.
+    #[must_use]
+    pub fn priorities(mut self, are_read: bool) -> Self {
+        self.0.priorities = are_read;
+        self
+    }
+
     /// In a Maude file, the module that is the model. By default it is the last that defines `net`
     /// and `m0`.
     #[must_use]

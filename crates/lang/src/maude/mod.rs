@@ -31,6 +31,7 @@ use theory::Theory;
 const MAX_NESTING: usize = 200;
 
 pub(crate) fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
+    options.check_no_priorities(sources.name(file))?;
     let project = Project::read(sources, file)?;
     let (name, mut notes) = (sources.name(file), vec![library_note(&project)]);
     let (top, flat) = flatten::model(&project, name, options.module.as_deref(), &mut notes)?;

@@ -2,6 +2,7 @@
 
 mod ast;
 mod lex;
+pub(crate) mod loops;
 mod lower;
 mod parse;
 pub(crate) mod words;
@@ -20,6 +21,9 @@ pub const MAX_NESTING: usize = 200;
 pub(crate) fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
     let tokens = lex::tokens(file, sources.text(file))?;
     let mut module = parse::module(sources, &tokens)?;
-    lower::read_imports(sources, &mut module, options.by_id)?;
+    lower::read_imports(sources, &mut module, options)?;
+    if !module.items.iter().any(|item| matches!(item, ast::Item::Import(_))) {
+        options.check_no_priorities(sources.name(file))?;
+    }
     lower::module(sources, &module, options)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rewnet_model::{ArcKind, Arcs, Bag, Count, Name, Net, Place, Sort, Symbols, Tran};
+use rewnet_model::{ArcKind, Arcs, Bag, Count, Name, Net, Place, Priority, Sort, Symbols, Tran};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A place or a transition.
@@ -24,6 +24,8 @@ pub struct Drawing {
     pub(super) tokens: Vec<Count>,
     /// By place; zero for none.
     pub(super) capacities: Vec<Count>,
+    /// By transition; empty unless priorities are read.
+    pub(super) priorities: Vec<Priority>,
     /// The weight, by transition, kind and place.
     pub(super) arcs: BTreeMap<(usize, ArcKind, usize), Count>,
     pub notes: Vec<String>,
@@ -75,7 +77,8 @@ impl Drawing {
                 let arcs = self.arcs.range((at, kind, 0)..=(at, kind, usize::MAX));
                 bag(&mut arcs.map(|(arc, &weight)| (arc.2, weight)))
             });
-            (Tran(name), Arc::new(Arcs::new(bags)))
+            let priority = self.priorities.get(at).copied().unwrap_or(0);
+            (Tran(name), Arc::new(Arcs::new(bags)).with_priority(priority))
         });
         let net = Net::new(entries, bag(&mut self.capacities.iter().copied().enumerate()));
         let marking = bag(&mut self.tokens.iter().copied().enumerate());

@@ -16,7 +16,7 @@ const INERT: &str = "name label labels text description documentation comment no
     tokenclass definition stategroup query k-bound feature constant shared-place \
     shared-transition readVariable writeVariable variables";
 /// Labels of stochastic and time nets.
-const TIMING: &str = "rate delay priority priorities timed time interval distribution \
+const TIMING: &str = "rate delay priority priorities timed immediate time interval distribution \
     distributionType probability processingTime";
 const HIGH_LEVEL: &str = "hlinitialMarking hlinscription condition guard colorinvariant \
     colorinterval";
@@ -79,16 +79,17 @@ pub fn name(owner: &Element) -> Option<String> {
 pub struct Audit {
     /// TAPAAL writes colour labels of the one colour `dot` into nets that it says have none.
     pub dots_only: bool,
+    reads_priorities: bool,
     timing: Option<Span>,
     unknown: Vec<(String, Span)>,
     seen: BTreeSet<String>,
 }
 
 impl Audit {
-    pub fn new(root: &Element) -> Self {
+    pub fn new(root: &Element, reads_priorities: bool) -> Self {
         let coloured = root.child("feature").and_then(|feature| feature.attribute("isColored"));
         let (timing, unknown, seen) = Default::default();
-        Self { dots_only: coloured == Some("false"), timing, unknown, seen }
+        Self { dots_only: coloured == Some("false"), reads_priorities, timing, unknown, seen }
     }
 
     pub fn net(&self, net: &Element) -> Result<()> {
@@ -130,9 +131,10 @@ impl Audit {
         }
         let timings = "timed immediate exponential deterministic stochastic exp imm";
         let has_timing = node_type(transition, &format!("and transition normal {timings}"))?
-            .is_some_and(|kind| among(timings, &kind));
-        let attributes = transition.attributes.iter();
-        let mut attributes = attributes.filter(|pair| among(TIMING, &pair.0) || pair.0 == "urgent");
+            .is_some_and(|kind| among(timings, &kind) && !self.reads_priorities);
+        let holders = std::iter::once(transition).chain(transition.all("toolspecific"));
+        let attributes = holders.flat_map(|holder| &holder.attributes);
+        let mut attributes = attributes.filter(|pair| self.ignores(&pair.0) || pair.0 == "urgent");
         if has_timing || attributes.any(|pair| !among("0 false", &pair.1)) {
             self.timing(transition);
         }
@@ -178,9 +180,14 @@ impl Audit {
                 label.error("a first marking that stands apart from its places is not read");
             return Err(error.help("give each place its `<initialMarking>`"));
         }
+        if self.reads_priorities && name == "priorities" {
+            let error =
+                label.error("priorities that stand apart from their transitions are not read");
+            return Err(error.help("give each transition its `<priority>`"));
+        }
         let is_timing = |element: &Element| {
             let name = element.attribute("key").unwrap_or(&element.name);
-            among(TIMING, name)
+            self.ignores(name)
                 && !value(element).is_ok_and(|text| among("0 false", text))
                 && !(name == "probability" && element.text() == "1.0")
         };
@@ -191,6 +198,11 @@ impl Audit {
         Ok(among(INERT, name) || among(TIMING, name) || name == "declaration")
     }
 
+    /// Whether this is a label of timing that is not read.
+    fn ignores(&self, name: &str) -> bool {
+        among(TIMING, name) && !(self.reads_priorities && among(super::priority::LABELS, name))
+    }
+
     pub fn timing(&mut self, at: &Element) {
         self.timing.get_or_insert(at.span);
     }
@@ -198,8 +210,12 @@ impl Audit {
     pub fn notes(&self, sources: &Sources) -> Vec<String> {
         let timing = self.timing.map(|span| {
             let at = sources.position(span);
+            if self.reads_priorities {
+                return format!("{at}: rates and delays are ignored");
+            }
             format!(
-                "{at}: rates, delays and priorities are ignored: any enabled transition may fire"
+                "{at}: rates, delays and priorities are ignored: any enabled transition may fire; \
+                 `--priorities` reads the priorities"
             )
         });
         let unknown = self.unknown.iter().map(|(name, span)| {

@@ -5,6 +5,7 @@ mod drawing;
 mod kind;
 mod labels;
 mod numbers;
+mod priority;
 mod walk;
 pub(crate) mod xml;
 
@@ -28,20 +29,20 @@ pub(crate) struct Choice<'a> {
     pub net: Option<&'a str>,
     /// How the user would ask for another.
     pub syntax: &'a str,
-    pub by_id: bool,
+    pub options: &'a LoadOptions,
 }
 
 pub(crate) fn drawing(sources: &Sources, file: FileId, choice: Choice) -> Result<Drawing> {
     let root = xml::parse(file, sources.text(file))?;
     let (nets, note) = choose::nets(&root, sources.name(file), choice)?;
-    let mut drawing = walk::drawing(sources, &root, &nets)?;
+    let mut drawing = walk::drawing(sources, &root, &nets, choice.options.priorities)?;
     drawing.notes.splice(..0, note);
-    drawing.settle_names(choice.by_id);
+    drawing.settle_names(choice.options.by_id);
     Ok(drawing)
 }
 
 pub(crate) fn read(sources: &Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
-    let choice = Choice { net: options.net.as_deref(), syntax: "--net N", by_id: options.by_id };
+    let choice = Choice { net: options.net.as_deref(), syntax: "--net N", options };
     let drawing = drawing(sources, file, choice)?;
     options.check_params(sources.name(file), &[])?;
     let mut symbols = Symbols::default();

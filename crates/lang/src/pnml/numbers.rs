@@ -79,7 +79,8 @@ impl<'a> Numbers<'a> {
         }
     }
 
-    fn agreed(&mut self, found: &[(&'a str, &Element)], what: &str) -> Result<Option<Count>> {
+    /// The number that all of `found` give.
+    pub fn agreed(&mut self, found: &[(&'a str, &Element)], what: &str) -> Result<Option<Count>> {
         let mut agreed = None;
         for &(text, at) in found {
             let count = self.coloured(text, at, what)?;

@@ -7,6 +7,7 @@ use super::drawing::{Drawing, Node};
 use super::kind::{self, Kind};
 use super::labels::{Audit, name};
 use super::numbers::Numbers;
+use super::priority::Ranking;
 use super::xml::{Element, excerpt};
 use crate::error::{Result, nearest};
 use crate::source::Sources;
@@ -26,6 +27,8 @@ struct Walk<'a> {
     audit: Audit,
     numbers: Numbers<'a>,
     drawing: Drawing,
+    /// `None` unless priorities are read.
+    ranking: Option<Ranking>,
     /// TAPAAL's shared nodes by tag and name: the declaration, and the node once it is used.
     shared: FxHashMap<(&'a str, &'a str), (&'a Element, Option<Target<'a>>)>,
     /// What keeps the nodes of this component apart from those of others.
@@ -35,15 +38,21 @@ struct Walk<'a> {
     arcs: Vec<&'a Element>,
 }
 
-pub fn drawing(sources: &Sources, root: &Element, nets: &[&Element]) -> Result<Drawing> {
+pub fn drawing(
+    sources: &Sources,
+    root: &Element,
+    nets: &[&Element],
+    priorities: bool,
+) -> Result<Drawing> {
     let shared = root.children.iter().filter_map(|node| {
         Some(((node.name.strip_prefix("shared-")?, node.attribute("name")?), (node, None)))
     });
     let mut walk = Walk {
         sources,
-        audit: Audit::new(root),
+        audit: Audit::new(root, priorities),
         numbers: Numbers::new(root),
         drawing: Drawing::default(),
+        ranking: priorities.then(Ranking::default),
         shared: shared.collect(),
         prefix: String::new(),
         ids: FxHashMap::default(),
@@ -59,7 +68,12 @@ pub fn drawing(sources: &Sources, root: &Element, nets: &[&Element]) -> Result<D
     if walk.drawing.transitions.is_empty() {
         return Err(nets[0].error("the net has no transition, so there is nothing to explore"));
     }
-    Ok(Drawing { notes: walk.audit.notes(sources), ..walk.drawing })
+    let mut drawing = Drawing { notes: walk.audit.notes(sources), ..walk.drawing };
+    if let Some(ranking) = walk.ranking {
+        drawing.priorities = ranking.levels(&drawing.transitions)?;
+        drawing.notes.extend(ranking.note(sources, &drawing.priorities));
+    }
+    Ok(drawing)
 }
 
 fn required<'a>(element: &'a Element, attribute: &str) -> Result<&'a str> {
@@ -150,6 +164,9 @@ impl<'a> Walk<'a> {
             Target::Place(self.drawing.places.len() - 1)
         } else {
             self.audit.transition(labelled)?;
+            if let Some(ranking) = &mut self.ranking {
+                ranking.transition(labelled, &mut self.numbers)?;
+            }
             self.drawing.transitions.push(node);
             Target::Transition(self.drawing.transitions.len() - 1)
         };
@@ -214,8 +231,11 @@ impl<'a> Walk<'a> {
     fn join(&mut self, arc: &'a Element, kind: Kind, from: Target, to: Target) -> Result<()> {
         let (place, transition, direction) = match (from, to) {
             (Target::Refined, _) | (_, Target::Refined) => return Ok(()),
-            (Target::Transition(_), Target::Transition(_)) if kind == Kind::Priority => {
-                self.audit.timing(arc);
+            (Target::Transition(higher), Target::Transition(lower)) if kind == Kind::Priority => {
+                match &mut self.ranking {
+                    Some(ranking) => ranking.arc(higher, lower, arc),
+                    None => self.audit.timing(arc),
+                }
                 return Ok(());
             }
             (Target::Place(place), Target::Transition(at)) => (place, at, ArcKind::Input),

@@ -110,7 +110,8 @@ fn timing_gets_one_note_and_an_unknown_label_its_own() {
     let text = net(r#"<transition id="t"><rate><value>2</value></rate><mood/></transition>
         <transition id="u" priority="3"><mood/></transition>"#);
     let expected = [
-        "net.pnml:2: rates, delays and priorities are ignored: any enabled transition may fire",
+        "net.pnml:2: rates, delays and priorities are ignored: any enabled transition may fire; \
+         `--priorities` reads the priorities",
         "net.pnml:2: the unknown label `<mood>` is ignored",
     ];
     assert_eq!(load(&text).notes, expected);

@@ -2,17 +2,22 @@
 
 use std::path::Path;
 
+use crate::LoadOptions;
 use crate::error::{Error, Result};
 use crate::native::ast::{Form, Import, Item, Module, Word};
 use crate::pnml::{self, Choice};
 use crate::source::Sources;
 
 /// Reads the file of each `import`, and gives the drawn marking to a `start` that has none.
-pub fn read_imports(sources: &mut Sources, module: &mut Module, by_id: bool) -> Result<()> {
+pub fn read_imports(
+    sources: &mut Sources,
+    module: &mut Module,
+    options: &LoadOptions,
+) -> Result<()> {
     let mut markings = Vec::new();
     for item in &mut module.items {
         if let Item::Import(import) = item {
-            read(sources, import, by_id)?;
+            read(sources, import, options)?;
             markings.push((import.name.text.clone(), import.marking.text.clone()));
         }
     }
@@ -28,7 +33,7 @@ pub fn read_imports(sources: &mut Sources, module: &mut Module, by_id: bool) -> 
     Ok(())
 }
 
-fn read(sources: &mut Sources, import: &mut Import, by_id: bool) -> Result<()> {
+fn read(sources: &mut Sources, import: &mut Import, options: &LoadOptions) -> Result<()> {
     let Word { text, span, .. } = &import.path;
     let path = Path::new(sources.name(span.file)).with_file_name("").join(text);
     let file = sources.read(&path).map_err(|error| error.or_at(*span))?;
@@ -36,7 +41,7 @@ fn read(sources: &mut Sources, import: &mut Import, by_id: bool) -> Result<()> {
         return Err(Error::at(*span, format!("only PNML can be imported, and {text} is not")));
     }
     let net = import.choice.as_ref();
-    let choice = Choice { net: net.map(|word| word.text.as_str()), syntax: "net N", by_id };
+    let choice = Choice { net: net.map(|word| word.text.as_str()), syntax: "net N", options };
     let blamed = net.map_or(*span, |word| word.span);
     import.drawing = pnml::drawing(sources, file, choice).map_err(|error| error.or_at(blamed))?;
     Ok(())

@@ -21,6 +21,9 @@ pub struct ModelArgs {
     /// In a PNML file, the net to read: its id, name or number [default: the first]
     #[arg(long, value_name = "NET")]
     net: Option<String>,
+    /// Take priorities from a PNML file, with immediate transitions above timed ones
+    #[arg(long)]
+    priorities: bool,
 }
 
 pub fn parse_param(text: &str) -> Result<(String, i64), String> {
@@ -39,7 +42,7 @@ impl ModelArgs {
             .iter()
             .fold(LoadOptions::new(), |options, (name, value)| options.param(name, *value));
         let options = self.module.iter().fold(options, LoadOptions::module);
-        let options = self.net.iter().fold(options, LoadOptions::net);
+        let options = self.net.iter().fold(options, LoadOptions::net).priorities(self.priorities);
         let model = Model::load(&self.model, &options)?;
         model.notes().iter().for_each(note);
         Ok(model)

@@ -1,0 +1,172 @@
+//! Priorities, wherever their editor keeps them, as levels.
+
+use std::collections::BTreeSet;
+
+use rewnet_model::Priority;
+
+use super::drawing::Node;
+use super::labels::{value, values};
+use super::numbers::Numbers;
+use super::xml::{Element, excerpt};
+use crate::error::{Error, Result};
+use crate::source::{Sources, Span};
+
+/// The attributes and labels that [`Ranking`] reads.
+pub const LABELS: &str = "priority timed immediate";
+
+/// What one transition says of itself.
+struct Rank {
+    /// `None` if it is said to be neither immediate nor timed.
+    is_immediate: Option<bool>,
+    number: Priority,
+    span: Span,
+}
+
+/// All that a file says of priorities.
+#[derive(Default)]
+pub struct Ranking {
+    /// By transition.
+    ranks: Vec<Rank>,
+    /// The higher transition, the lower one, and the arc that says so.
+    arcs: Vec<(usize, usize, Span)>,
+}
+
+/// Each value of this name on the transition, or in its `<toolspecific>`.
+fn stated<'a>(transition: &'a Element, name: &str) -> Result<Vec<(&'a str, &'a Element)>> {
+    let mut found = values(transition, name)?;
+    let mut holders: Vec<_> = transition.all("toolspecific").collect();
+    while let Some(holder) = holders.pop() {
+        found.extend(values(holder, name)?);
+        if holder.attribute("key") == Some(name) {
+            found.push((value(holder)?, holder));
+        }
+        holders.extend(&holder.children);
+    }
+    Ok(found)
+}
+
+fn is_immediate(transition: &Element) -> Result<Option<bool>> {
+    let mut claims = Vec::new();
+    for name in ["timed", "immediate"] {
+        for (text, at) in stated(transition, name)? {
+            let is_so = match &*text.to_lowercase() {
+                "true" | "1" => true,
+                "false" | "0" => false,
+                _ => {
+                    let text = excerpt(text);
+                    return Err(at.error(format!("`{name}` is `{text}`, not `true` or `false`")));
+                }
+            };
+            claims.push((is_so == (name == "immediate"), at));
+        }
+    }
+    let types = values(transition, "type")?.into_iter();
+    for (text, at) in types.chain(stated(transition, "distributionType")?) {
+        match &*text.to_lowercase() {
+            "immediate" | "imm" => claims.push((true, at)),
+            // As a distribution, `normal` is Gauss's.
+            "and" | "transition" | "normal" if at.name == "type" || at.name == "transition" => {}
+            _ => claims.push((false, at)),
+        }
+    }
+    match claims.iter().find(|claim| claim.0 != claims[0].0) {
+        Some((_, at)) => Err(at.error("the transition is both immediate and timed")),
+        None => Ok(claims.first().map(|claim| claim.0)),
+    }
+}
+
+impl Ranking {
+    pub fn transition<'a>(
+        &mut self,
+        element: &'a Element,
+        numbers: &mut Numbers<'a>,
+    ) -> Result<()> {
+        let number = numbers.agreed(&stated(element, "priority")?, "priority")?.unwrap_or(0);
+        self.ranks.push(Rank { is_immediate: is_immediate(element)?, number, span: element.span });
+        Ok(())
+    }
+
+    pub fn arc(&mut self, higher: usize, lower: usize, arc: &Element) {
+        self.arcs.push((higher, lower, arc.span));
+    }
+
+    /// The priority of each transition.
+    pub fn levels(&self, transitions: &[Node]) -> Result<Vec<Priority>> {
+        let levels = self.numbered()?;
+        let Some(arc) = self.arcs.iter().find(|arc| levels[arc.0] <= levels[arc.1]) else {
+            return Ok(levels);
+        };
+        if levels.iter().any(|&level| level != levels[0]) {
+            let message = "this priority arc disagrees with the priorities of its transitions";
+            return Err(Error::at(arc.2, message).help("give priorities by arcs or by numbers"));
+        }
+        self.ordered(transitions)
+    }
+
+    /// As in a GSPN, timed transitions share the lowest level, whatever their numbers.
+    fn numbered(&self) -> Result<Vec<Priority>> {
+        let is_low = |rank: &Rank| rank.is_immediate.map_or(rank.number == 0, |is_so| !is_so);
+        let must_lift = self.ranks.iter().any(is_low)
+            && self.ranks.iter().any(|rank| !is_low(rank) && rank.number == 0);
+        let level = |rank: &Rank| match is_low(rank) {
+            true => Ok(0),
+            false => rank.number.checked_add(must_lift.into()).ok_or_else(|| {
+                Error::at(rank.span, "this priority leaves no level for the timed transitions")
+            }),
+        };
+        self.ranks.iter().map(level).collect()
+    }
+
+    /// The levels that say just what the arcs do, if there are any such.
+    fn ordered(&self, transitions: &[Node]) -> Result<Vec<Priority>> {
+        let name = |at: usize| {
+            let Node { id, name, .. } = &transitions[at];
+            excerpt(if name.is_empty() { id } else { name })
+        };
+        let pairs: BTreeSet<_> = self.arcs.iter().map(|arc| (arc.1, arc.0)).collect();
+        let mut below = vec![0usize; transitions.len()];
+        pairs.iter().for_each(|pair| below[pair.1] += 1);
+        let mut layers = vec![Vec::from_iter((0..below.len()).filter(|&at| below[at] == 0))];
+        while let Some(layer) = layers.last().filter(|layer| !layer.is_empty()) {
+            let above = layer.iter().flat_map(|&at| pairs.range((at, 0)..=(at, usize::MAX)));
+            let freed = above.filter_map(|&(_, higher)| {
+                below[higher] -= 1;
+                (below[higher] == 0).then_some(higher)
+            });
+            let next = freed.collect();
+            layers.push(next);
+        }
+        if let Some(arc) = self.arcs.iter().find(|arc| below[arc.1] > 0) {
+            let message = format!("the priority arcs from `{}` lead into a cycle", name(arc.0));
+            return Err(Error::at(arc.2, message));
+        }
+        // No path of two arcs joins neighbouring levels, so each such pair needs its own arc.
+        let mut levels = vec![0; transitions.len()];
+        for (level, pair) in (1..).zip(layers.windows(2)) {
+            for &higher in &pair[1] {
+                if let Some(&lower) = pair[0].iter().find(|&&at| !pairs.contains(&(at, higher))) {
+                    let (a, b) = (name(higher), name(lower));
+                    let message = format!(
+                        "the priority arcs do not form levels: `{a}` would come before `{b}`, \
+                         and no arc says so"
+                    );
+                    return Err(Error::at(self.ranks[higher].span, message)
+                        .help("a priority holds against every transition of a lower level"));
+                }
+                levels[higher] = level;
+            }
+        }
+        Ok(levels)
+    }
+
+    pub fn note(&self, sources: &Sources, levels: &[Priority]) -> Option<String> {
+        let mut timed = self.ranks.iter().filter(|rank| rank.is_immediate == Some(false));
+        let first = timed.next();
+        let (rank, text) = match timed.find(|rank| first.is_some_and(|f| f.number != rank.number)) {
+            Some(odd) => (odd, "timed transitions all have priority 0, whatever their numbers"),
+            None if levels.iter().any(|&level| level != levels[0]) => return None,
+            None => (self.ranks.first()?, "`--priorities` finds no transition above another"),
+        };
+        Some(format!("{}: {text}", sources.position(rank.span)))
+    }
+}
