@@ -13,7 +13,7 @@ pub fn bag(model: &Model, bag: &Bag) -> String {
     if bag.is_empty() { "0".to_owned() } else { terms.collect::<Vec<_>>().join(" + ") }
 }
 
-/// `work1: raw1 -> done1 unless broken1`
+/// `work1: raw1 -> done1 unless broken1 priority 2`
 pub fn entry(model: &Model, entry: &Entry) -> String {
     format!("{}: {}", model.symbols.show(entry.0.0), arcs(model, &entry.1))
 }
@@ -57,6 +57,9 @@ fn arcs(model: &Model, arcs: &Arcs) -> String {
         if !arcs[kind].is_empty() {
             text += &format!(" {word} {}", side(kind));
         }
+    }
+    if arcs.priority() > 0 {
+        text += &format!(" priority {}", arcs.priority());
     }
     text
 }

@@ -83,6 +83,9 @@ impl Model {
         if subject == Subject::Model && !self.0.properties.is_empty() {
             notes.push("the model's named properties are not written".to_owned());
         }
+        if format == Format::Maude && !model.labels.is_empty() {
+            notes.push("labels are written only as the tests that rules make of them".to_owned());
+        }
         let (text, ending) = match (subject, format) {
             (Subject::Model, Format::Rwn) => (export::rwn(model), Ending::default()),
             (Subject::Model, Format::Maude) => {

@@ -1,5 +1,6 @@
 //! A model as Maude modules that need no other file.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use rewnet_model::{
@@ -10,7 +11,7 @@ use rewnet_model::{
 use super::Unsupported;
 use super::names::Namer;
 use super::prelude::prelude;
-use super::usage::{Clause, Family, Usage, is_empty_bag, kind, parameter, spell_out};
+use super::usage::{Clause, Family, Usage, is_empty_bag, kind, parameter, ranked_entry, spell_out};
 use crate::native::rebuild;
 
 /// Maude's keywords, and the operators of its own modules and of the prelude.
@@ -80,6 +81,10 @@ enum Level {
 struct Printer<'a> {
     model: &'a Model,
     has_extras: bool,
+    has_priorities: bool,
+    /// Whether a pattern is being printed, and how many of the clause's entries have been.
+    in_pattern: Cell<bool>,
+    matched_entries: Cell<usize>,
     namer: Namer,
     families: BTreeMap<Family, String>,
     functions: BTreeMap<FunctionId, String>,
@@ -117,10 +122,14 @@ fn check(model: &Model, usage: &Usage) -> Result<(), Unsupported> {
 pub fn maude(model: &Model) -> Result<String, Unsupported> {
     let usage = Usage::of(model);
     check(model, &usage)?;
+    let more = ["ranked", "priority", "setPriority"].into_iter().filter(|_| usage.priorities);
     let mut printer = Printer {
         model,
         has_extras: usage.more_arcs || usage.capacities,
-        namer: Namer::new('-', RESERVED.split_whitespace()),
+        has_priorities: usage.priorities,
+        in_pattern: Cell::new(false),
+        matched_entries: Cell::new(0),
+        namer: Namer::new('-', RESERVED.split_whitespace().chain(more)),
         families: BTreeMap::new(),
         functions: BTreeMap::new(),
         subscript: "subscript".to_owned(),
@@ -130,6 +139,7 @@ pub fn maude(model: &Model) -> Result<String, Unsupported> {
     };
     let mut lines =
         vec![format!("protecting {} .", if printer.has_extras { "PT-EXTRAS" } else { "PT-RWLIB" })];
+    lines.extend(usage.priorities.then(|| "protecting PT-PRIORITIES .".to_owned()));
     let firsts = [("net", "Net", &model.first_net), ("m0", "BagP", &model.first_marking)];
     for &id in &usage.functions {
         let wish = &model.functions[id].name;
@@ -170,7 +180,7 @@ pub fn maude(model: &Model) -> Result<String, Unsupported> {
          view Model from PTSYSTH to MODEL is\n  op net to net .\n  op m0 to m0 .\nendv\n\n\
          mod MODEL-EMU is\n  including PT-EMU{{Model}} .\nendm\n\n\
          search net m0 =>! X:System .\n",
-        prelude(model.normal_form, printer.has_extras)
+        prelude(model.normal_form, printer.has_extras, usage.priorities)
     ))
 }
 
@@ -235,17 +245,13 @@ impl Printer<'_> {
             }
             let clause = Clause::of_equation(equation);
             let (conditions, sides) = self.clause(&clause);
-            let arguments: Vec<_> = equation
-                .patterns
-                .iter()
-                .map(|pattern| self.term(&rebuild(pattern), Level::Infix))
-                .collect();
+            let (arguments, result) = sides.split_at(sides.len() - 1);
             let keyword = if conditions.is_empty() { "eq" } else { "ceq" };
             let owise = if at > 0 && is_last { " [owise]" } else { "" };
             statements.push(format!(
                 "{keyword} {} = {}{conditions}{owise} .",
-                call(&name, &arguments),
-                sides[sides.len() - 1]
+                call(&name, arguments),
+                result[0]
             ));
         }
     }
@@ -254,6 +260,7 @@ impl Printer<'_> {
     fn clause(&mut self, clause: &Clause) -> (String, Vec<String>) {
         self.sorts = clause.sorts();
         self.variables.clear();
+        self.matched_entries.set(0);
         let mut turns = BTreeMap::new();
         for (name, sort) in clause.variables.iter().zip(&self.sorts) {
             let Some(sort) = sort.map(sort_name) else {
@@ -272,20 +279,23 @@ impl Printer<'_> {
             let text = match condition {
                 Condition::Test(test) => self.term(test, Level::Infix),
                 Condition::Match(pattern, term) => {
-                    format!(
-                        "{} := {}",
-                        self.term(&rebuild(pattern), Level::Infix),
-                        self.term(term, Level::Infix)
-                    )
+                    format!("{} := {}", self.pattern(pattern), self.term(term, Level::Infix))
                 }
             };
             format!("\n    {} {text}", if at == 0 { "if" } else { "/\\" })
         };
-        let sides = clause.patterns.iter().map(rebuild).chain([clause.result.clone()]);
+        let sides = clause.patterns.iter().map(|pattern| self.pattern(pattern));
         (
             clause.conditions.iter().enumerate().map(condition).collect(),
-            sides.map(|side| self.term(&side, Level::Infix)).collect(),
+            sides.chain([self.term(clause.result, Level::Infix)]).collect(),
         )
+    }
+
+    fn pattern(&self, pattern: &Pattern) -> String {
+        self.in_pattern.set(true);
+        let text = self.term(&rebuild(pattern), Level::Infix);
+        self.in_pattern.set(false);
+        text
     }
 
     fn term(&self, expr: &Expr, least: Level) -> String {
@@ -298,7 +308,16 @@ impl Printer<'_> {
     }
 
     fn leveled(&self, expr: &Expr) -> (Level, String) {
+        if let Some(parts) = ranked_entry(expr) {
+            return (Level::Atom, call("ranked", &parts.map(|part| self.term(part, Level::Infix))));
+        }
         let text = match expr {
+            // A pattern matches a transition of any priority.
+            Expr::Op(Op::Entry, args) if self.has_priorities && self.in_pattern.get() => {
+                let turn = self.matched_entries.replace(self.matched_entries.get() + 1);
+                let [tran, arcs] = [0, 1].map(|at| self.term(&args[at], Level::Infix));
+                format!("ranked({tran}, {arcs}, Rank{turn}:Nat)")
+            }
             Expr::Value(value) => match (value, spell_out(value)) {
                 (_, Some(parts)) => return self.leveled(&parts),
                 (Value::Kind(kind), _) => ["i", "o", "h", "rd", "rs"][*kind as usize].to_owned(),
@@ -396,6 +415,8 @@ impl Printer<'_> {
             Op::Weight => ("w", &all),
             Op::SetWeight => ("setw", &all),
             Op::SetWeightSafe => ("setwS", &all),
+            Op::Priority => ("priority", &all),
+            Op::SetPriority => ("setPriority", &all),
             Op::SetCapacity => ("setCapacity", &all),
             _ => (
                 crate::native::words::function_name(op).expect("the other operators have one name"),

@@ -23,9 +23,9 @@ pub fn pnml(model: &Model, state: &State) -> String {
         let name = label("name", name);
         body += &format!("      <place id=\"place-{at}\">{name}{tokens}{capacity}</place>\n");
     }
-    for (at, name) in transition_names.iter().enumerate() {
-        let name = label("name", name);
-        body += &format!("      <transition id=\"transition-{at}\">{name}</transition>\n");
+    for (at, (name, entry)) in transition_names.iter().zip(entries).enumerate() {
+        let labels = label("name", name) + &number("priority", entry.1.priority(), 0);
+        body += &format!("      <transition id=\"transition-{at}\">{labels}</transition>\n");
     }
     let arcs = entries.iter().enumerate().flat_map(|(at, (_, arcs))| {
         ArcKind::ALL.into_iter().flat_map(move |kind| arcs[kind].iter().map(move |a| (at, kind, a)))
@@ -63,6 +63,13 @@ pub fn pnml_notes(model: &Model, state: &State) -> Vec<String> {
     }
     if !state.net.capacities().is_empty() {
         notes.push("capacities are outside ISO PNML: other tools may ignore them".to_owned());
+    }
+    if state.net.entries().iter().any(|entry| entry.1.priority() > 0) {
+        notes.push(
+            "priorities are outside ISO PNML: other tools may ignore them, and rewnet reads them \
+             with `--priorities`"
+                .to_owned(),
+        );
     }
     let transitions = state.net.entries().iter().map(|entry| entry.0.0);
     let mut names = places(state).into_iter().map(|place| place.0).chain(transitions);

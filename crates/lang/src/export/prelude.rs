@@ -7,22 +7,27 @@ use rewnet_model::NormalForm;
 const TEMPLATE: &str = include_str!("prelude.maude");
 
 /// With `extras`, a transition has five bags of arcs rather than three, and places have capacities.
-pub fn prelude(form: NormalForm, extras: bool) -> String {
+/// With `priorities`, each entry `T |-> Q` of a net reduces to `ranked(T, Q, 0)`. Rules on the parts
+/// of an entry then keep its priority, as they must.
+pub fn prelude(form: NormalForm, extras: bool, priorities: bool) -> String {
     let marks = [
         ("%three", !extras),
         ("%five", extras),
+        ("%flat", !priorities),
+        ("%ranked", priorities),
         ("%null", form.drop_null),
         ("%dead", form.drop_dead),
         ("%isolated", form.drop_isolated),
     ];
     let (more, empty) = if extras { (", Reads, Clears", ", nilP, nilP") } else { ("", "") };
+    let entry = if priorities { "ranked(Name, Arcs, Rank)" } else { "Name |-> Arcs" };
     let keep = |mut line: &str| {
         while let Some((rest, applies)) =
             marks.iter().find_map(|&(mark, applies)| Some((line.strip_suffix(mark)?, applies)))
         {
             line = applies.then_some(rest.trim_end())?;
         }
-        Some(line.replace("%more", more).replace("%empty", empty) + "\n")
+        Some(line.replace("%more", more).replace("%empty", empty).replace("%entry", entry) + "\n")
     };
     TEMPLATE.lines().filter_map(keep).collect()
 }

@@ -4,11 +4,14 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use rewnet_model::{
-    Condition, Expr, FunctionId, Model, Op, Pattern, Rule, RuleSort, Sort, Stem, Value, with_stack,
+    Condition, Expr, FunctionId, Model, NodeSet, Op, Pattern, Rule, RuleSort, Sort, Stem, Value,
+    with_stack,
 };
 
 use super::names::Namer;
-use super::usage::{Clause, Usage, definition, is_empty_bag, kind, parameter, spell_out};
+use super::usage::{
+    Clause, Family, Usage, definition, is_empty_bag, kind, parameter, ranked_entry, spell_out,
+};
 use crate::native::words::{
     self, ARC_BAGS, CLAUSES, FUNCTIONS, KINDS, RESERVED, RULE_SORTS, SORTS,
 };
@@ -34,7 +37,8 @@ fn quoted(name: &str) -> String {
     // Quotes also keep a name from being taken for the keyword that starts a line.
     if is_word
         && !RESERVED.contains(&name)
-        && !["capacity", "in", "marking", "case"].contains(&name)
+        && !["capacity", "in", "marking", "case", "for", "priority", "place", "transition"]
+            .contains(&name)
     {
         return name.to_owned();
     }
@@ -80,9 +84,19 @@ struct Printer<'a> {
 /// The model as a `.rwn` file. Its rules come out in the form with `on`.
 pub fn rwn(model: &Model) -> String {
     let mut usage = Usage::of(model);
+    let family = |set: &NodeSet| Family {
+        is_place: set.is_place,
+        stem: set.stem,
+        indices: set.indices.len(),
+    };
+    usage.families.extend(model.labels.iter().flat_map(|label| &label.members).map(family));
     let nodes = usage.families.iter().map(|family| model.symbols.text(family.stem));
     let builtins = FUNCTIONS.iter().map(|row| row.0).chain(ARC_BAGS.map(|row| row.0));
-    let others = ["has", "true", "false", "net", "marking", "missing", "case"];
+    let others = [
+        "has", "true", "false", "net", "marking", "missing", "case", "for", "sum", "all", "any",
+        "labelled",
+    ];
+    let nodes = nodes.chain(model.labels.iter().map(|label| label.name.as_str()));
     let mut namer =
         Namer::new('_', nodes.chain(builtins).chain(RESERVED).chain(KINDS).chain(others));
     let functions =
@@ -95,6 +109,7 @@ pub fn rwn(model: &Model) -> String {
         is_bound: Vec::new(),
     };
 
+    let labels = printer.labels(&usage);
     if let Expr::Value(Value::Net(net)) = &model.first_net {
         let mut in_net = Usage::default();
         in_net.net(&net.with_capacities(Default::default()));
@@ -113,7 +128,7 @@ pub fn rwn(model: &Model) -> String {
         let name = printer.name(family.stem, vec!["_".to_owned(); family.indices]);
         let _ = writeln!(head, "{} {name}", if family.is_place { "place" } else { "transition" });
     }
-    let mut parts = vec![head.trim_end().to_owned()];
+    let mut parts = vec![head.trim_end().to_owned(), labels];
     parts.extend(usage.functions.iter().map(|&id| printer.function(id)));
     let marking = printer.term(&model.first_marking, Level::Sum);
     parts.push(format!("start {} with {marking}", printer.block(&model.first_net)));
@@ -132,6 +147,24 @@ impl Printer<'_> {
         };
         self.variables = clause.variables.iter().zip(&self.sorts).map(name).collect();
         self.is_bound = vec![false; clause.variables.len()];
+    }
+
+    fn labels(&self, usage: &Usage) -> String {
+        let member = |set: &NodeSet| {
+            let index = |index: &Option<u32>| index.map_or("_".to_owned(), |own| own.to_string());
+            let name = self.name(set.stem, set.indices.iter().map(index).collect());
+            let is_twin = |other: &Family| other.stem == set.stem && other.is_place != set.is_place;
+            match (usage.families.iter().any(is_twin), set.is_place) {
+                (false, _) => name,
+                (true, true) => format!("place {name}"),
+                (true, false) => format!("transition {name}"),
+            }
+        };
+        let lines = self.model.labels.iter().map(|label| {
+            let members: Vec<_> = label.members.iter().map(member).collect();
+            format!("label {}: {}", quoted(&label.name), members.join(", "))
+        });
+        lines.collect::<Vec<_>>().join("\n")
     }
 
     fn function(&mut self, id: FunctionId) -> String {
@@ -285,6 +318,10 @@ impl Printer<'_> {
     }
 
     fn net_parts(&self, expr: &Expr) -> Vec<String> {
+        if let Some([tran, arcs, priority]) = ranked_entry(expr) {
+            let (tran, arcs) = (self.term(tran, Level::Atom), self.term(arcs, Level::Arrow));
+            return vec![format!("{tran}: {arcs} priority {}", self.term(priority, Level::Atom))];
+        }
         match expr {
             Expr::Value(value) => self.net_parts(&spell_out(value).expect("a net has parts")),
             Expr::Op(Op::Union, nets) => {
@@ -349,6 +386,7 @@ impl Printer<'_> {
                 format!("{}({})", self.functions[id], self.list(args).join(", "))
             }
             Expr::Op(Op::Entry | Op::Union, _) => braces(&self.net_parts(expr)),
+            _ if ranked_entry(expr).is_some() => braces(&self.net_parts(expr)),
             Expr::Op(op, args) => return self.operation(*op, args),
         };
         (Level::Atom, text)

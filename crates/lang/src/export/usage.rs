@@ -108,10 +108,12 @@ pub fn spell_out(value: &Value) -> Option<Expr> {
         }
         Value::Net(net) => {
             let entries = net.entries().iter().map(|(tran, arcs)| {
-                Expr::Op(
-                    Op::Entry,
-                    vec![constant(Value::Tran(*tran)), constant(Value::Arcs(arcs.clone()))],
-                )
+                let tran = constant(Value::Tran(*tran));
+                let entry = Expr::Op(Op::Entry, vec![tran.clone(), constant(Value::of_arcs(arcs))]);
+                match arcs.priority() {
+                    0 => entry,
+                    priority => Expr::Op(Op::SetPriority, vec![entry, tran, count(priority)]),
+                }
             });
             let capacities = net.capacities().iter().map(|(place, most)| {
                 let args = vec![
@@ -134,6 +136,17 @@ pub fn spell_out(value: &Value) -> Option<Expr> {
     })
 }
 
+/// The name, arcs and priority of one transition that is written with its priority.
+pub fn ranked_entry(expr: &Expr) -> Option<[&Expr; 3]> {
+    let Expr::Op(Op::SetPriority, args) = expr else { return None };
+    match &args[..] {
+        [Expr::Op(Op::Entry, entry), tran, priority] if entry[0] == *tran => {
+            Some([tran, &entry[1], priority])
+        }
+        _ => None,
+    }
+}
+
 pub fn is_empty_bag(expr: &Expr) -> bool {
     match expr {
         Expr::Value(Value::Bag(bag)) => bag.is_empty(),
@@ -150,6 +163,7 @@ pub struct Usage {
     /// Whether an arc may be a read or a reset arc, or its kind is computed.
     pub more_arcs: bool,
     pub capacities: bool,
+    pub priorities: bool,
     /// Whether a net pattern has no rest, or several.
     pub splits_nets: bool,
     pub subscripts: bool,
@@ -210,6 +224,7 @@ impl Usage {
                     Op::Arcs => self.more_arcs |= !args[3..].iter().all(is_empty_bag),
                     Op::ArcBag => self.more_arcs |= !matches!(args[2], Expr::Value(_)),
                     Op::Capacity | Op::SetCapacity => self.capacities = true,
+                    Op::Priority | Op::SetPriority => self.priorities = true,
                     Op::Subscript => self.subscripts = true,
                     _ => {}
                 }
@@ -232,6 +247,7 @@ impl Usage {
         for (tran, arcs) in net.entries() {
             self.families.insert(Family::of(tran.0, false));
             self.arcs(arcs);
+            self.priorities |= arcs.priority() > 0;
         }
         self.bag(net.capacities());
         self.capacities |= !net.capacities().is_empty();

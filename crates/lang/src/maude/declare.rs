@@ -27,8 +27,9 @@ pub fn declare(flat: &Flat) -> Result<(Signature, Vec<Variables>)> {
         statements("op ops")
             .any(|(unit, op)| is_library(unit) && op.tokens.first().is_some_and(|t| t.is(name)))
     };
-    let edits = flat.imports("PT-RWLIB") || in_library("setw");
-    let parts = Parts { edits, extras: flat.imports("PT-EXTRAS") };
+    let priorities = flat.imports("PT-PRIORITIES");
+    let edits = priorities || flat.imports("PT-RWLIB") || in_library("setw");
+    let parts = Parts { edits, extras: flat.imports("PT-EXTRAS"), priorities };
     for (unit, statement) in statements("sort sorts") {
         sort_names(unit, &statement.tokens).iter().for_each(|name| signature.add_sort(&name.0));
     }

@@ -8,7 +8,8 @@ use super::project::{Command, IMPORTS, Project, Unit, is_among};
 use crate::error::{Error, Result, nearest};
 
 /// The modules that are built in, whether or not their text is there.
-const LIBRARY: &str = "BAG MAP+ PLACE TRAN IMATRIX PT-SYS PT-RWLIB PTSYSTH PT-EMU PT-EXTRAS";
+const LIBRARY: &str =
+    "BAG MAP+ PLACE TRAN IMATRIX PT-SYS PT-RWLIB PTSYSTH PT-EMU PT-EXTRAS PT-PRIORITIES";
 /// Maude's own modules. Importing one is harmless: an operator that we lack is refused on use.
 const STANDARD: &str = "BOOL EXT-BOOL NAT INT TRUTH TRUTH-VALUE BOOL-OPS RAT FLOAT STRING QID \
     CONVERSION RANDOM COUNTER BOUND LIST SET MAP ARRAY NAT-LIST QID-LIST QID-SET LIST-AND-SET \

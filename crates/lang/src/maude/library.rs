@@ -64,6 +64,8 @@ pub struct Parts {
     pub edits: bool,
     /// `PT-EXTRAS`
     pub extras: bool,
+    /// `PT-PRIORITIES`
+    pub priorities: bool,
 }
 
 impl Signature {
@@ -178,6 +180,13 @@ fn prefix(parts: Parts) -> Vec<(&'static str, &'static str, Meaning)> {
             ("arcBag", "Net Tran Atype BagP", M::Op(Op::ArcBag)),
             ("capacity", "Net Place Nat", M::Op(Op::Capacity)),
             ("setCapacity", "Net Place Nat Net", M::Op(Op::SetCapacity)),
+        ]);
+    }
+    if parts.priorities {
+        all.extend([
+            ("ranked", "Tran Imatrix Nat Net", M::Ranked),
+            ("priority", "Net Tran Nat", M::Op(Op::Priority)),
+            ("setPriority", "Net Tran Nat Net", M::Op(Op::SetPriority)),
         ]);
     }
     all

@@ -92,7 +92,11 @@ impl Printer {
     fn net(&self, net: &Net) -> String {
         let entries: Vec<_> = (net.entries().iter())
             .map(|(tran, arcs)| {
-                format!("{} |-> {}", self.name(tran.0, Sort::Tran), self.arcs(arcs))
+                let (name, bags) = (self.name(tran.0, Sort::Tran), self.arcs(arcs));
+                match arcs.priority() {
+                    0 => format!("{name} |-> {bags}"),
+                    priority => format!("ranked({name}, {bags}, {priority})"),
+                }
             })
             .collect();
         let plain = if entries.is_empty() { "emptyN".to_owned() } else { entries.join(", ") };

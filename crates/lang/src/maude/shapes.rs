@@ -19,8 +19,10 @@ pub const FIRING: &[&str] = &[
     "crl (T |-> [I,O,H], N) S => (T |-> [I,O,H], N) (S - I) + O if I <= S /\\ H >' S",
 ];
 /// The firing rule in the prelude of an exported model.
-pub const EXPORTED_FIRING: &[&str] =
-    &["crl N S => N $fire(Q, S) if T |-> Q, M := N /\\ enabled(N S, T)"];
+pub const EXPORTED_FIRING: &[&str] = &[
+    "crl N S => N $fire(Q, S) if T |-> Q, M := N /\\ enabled(N S, T)",
+    "crl N S => N $fire(Q, S) if ranked(T, Q, R), M := N /\\ enabled(N S, T) /\\ $first(N, S, R)",
+];
 
 /// The metadata of each structural equation, and the ways to write it.
 pub const STRUCTURAL: [(&str, &[&str]); 3] = [
@@ -36,13 +38,14 @@ pub const STRUCTURAL: [(&str, &[&str]); 3] = [
     ("isolated p", &["ceq N K . P + S = N S if not in(N, P)"]),
 ];
 
-const VARIABLES: [(&str, &str); 6] = [
+const VARIABLES: [(&str, &str); 7] = [
     ("N M", "Net"),
     ("I O H S", "BagP"),
     ("T", "Tran"),
     ("P", "Place"),
     ("K L", "NzNat"),
     ("Q", "Imatrix"),
+    ("R", "Nat"),
 ];
 
 /// Whether the sentence is one of the `shapes`.

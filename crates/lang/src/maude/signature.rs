@@ -43,6 +43,8 @@ pub enum Meaning {
     Swapped(Op),
     /// `In`, `Out` or `Inh`.
     ArcBag(Value),
+    /// `ranked(T, Q, K)`: a transition with its priority.
+    Ranked,
     HasDuplicate,
     HasMapping,
     /// `_:: Sort`

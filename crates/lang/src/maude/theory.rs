@@ -164,7 +164,9 @@ impl<'p> Theory<'p> {
         match operator.meaning {
             Meaning::Own | Meaning::Satisfies => {}
             Meaning::Op(Op::Subscript) if !self.is_library_name(&left.arguments[0]) => {}
-            Meaning::Op(Op::Entry | Op::State) => return self.structural(&outline),
+            Meaning::Op(Op::Entry | Op::State) | Meaning::Ranked => {
+                return self.structural(&outline);
+            }
             Meaning::Op(Op::Arcs) if left.arguments.len() == 3 && self.is_exported() => {
                 return Ok(());
             }

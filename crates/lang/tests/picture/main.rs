@@ -21,6 +21,15 @@ fn drawn(picture: &Picture) -> Drawing {
     Drawing::read(&picture.svg().unwrap())
 }
 
+#[test]
+fn a_priority_stands_under_its_transitions_name() {
+    let picture = net("start { t: a -> b priority 2; u: b -> a } with a");
+    for text in [picture.dot(), picture.svg().unwrap()] {
+        assert!(text.contains("priority 2") && !text.contains("priority 0"), "{text}");
+    }
+    assert_is_tidy(&picture, "priorities");
+}
+
 /// Numbers below a bound, the same for the same seed.
 fn dice(mut seed: u64) -> impl FnMut(usize) -> usize {
     move |bound| {

@@ -3,6 +3,7 @@
 mod dialects;
 mod errors;
 mod files;
+mod priorities;
 
 use rewnet_lang::{Error, LoadOptions, Loaded, load_text};
 use rewnet_model::{ArcKind, Bag};

@@ -70,7 +70,8 @@ impl Picture {
         let mut edges = Vec::new();
         for (tran, arcs) in state.net.entries() {
             let own = nodes.len();
-            let lines = text::lines(&model.symbols.show(tran.0));
+            let mut lines = text::lines(&model.symbols.show(tran.0));
+            lines.extend((arcs.priority() > 0).then(|| format!("priority {}", arcs.priority())));
             nodes.push(Node { shape: Shape::Transition, lines, is_start: false });
             for kind in ArcKind::ALL {
                 for (place, weight) in arcs[kind].iter() {

@@ -3,6 +3,7 @@
 use rewnet_model::{Bag, Condition, Expr, Function, Op, Pattern, Slot, Sort, Value, with_stack};
 use rustc_hash::FxHashMap;
 
+use super::pattern::matched_priority;
 use super::{Lowering, Role};
 use crate::error::{Error, Result};
 use crate::maude::signature::{Extent, Meaning, OperatorId, Type};
@@ -19,6 +20,8 @@ pub struct Scope {
     pub slots: FxHashMap<Head, Slot>,
     /// A variable of a kind can take an ill-formed term, which no slot can: it stands for the term.
     pub aliases: FxHashMap<Head, Expr>,
+    /// The variables that stand for any priority in a pattern. They take no value.
+    pub priorities: Vec<Head>,
     /// Whether the pattern at hand is matched only with terms that have a sort.
     pub is_well_formed: bool,
     /// In the pattern of a `search`, the operators that were evaluated, which Maude would not do.
@@ -48,6 +51,9 @@ impl Lowering<'_> {
         let id = match &term.head {
             Head::Number(number) => return Ok(Expr::int(*number)),
             Head::Variable(name, _) => {
+                if scope.priorities.contains(&term.head) {
+                    return Err(matched_priority(term.span));
+                }
                 let slot = scope.slots.get(&term.head).map(|&slot| Expr::Var(slot));
                 return slot.or_else(|| scope.aliases.get(&term.head).cloned()).ok_or_else(|| {
                     let message = format!("the variable `{name}` is used before it is bound");
@@ -86,6 +92,10 @@ impl Lowering<'_> {
             Meaning::ArcBag(kind) => {
                 parts.push(Expr::Value(kind.clone()));
                 Expr::Op(Op::ArcBag, parts)
+            }
+            Meaning::Ranked => {
+                let (priority, tran) = (parts.remove(2), parts[0].clone());
+                op(Op::SetPriority, [Expr::Op(Op::Entry, parts), tran, priority])
             }
             Meaning::HasDuplicate => {
                 let net = parts.remove(0);

@@ -14,6 +14,12 @@ pub fn kind_variable(span: Span) -> Error {
         .help("give it a sort")
 }
 
+pub fn matched_priority(span: Span) -> Error {
+    Error::at(span, "a pattern cannot match or bind a priority").help(
+        "give `ranked` a variable of sort `Nat` that has no other use, and read `priority(N, T)`",
+    )
+}
+
 impl Lowering<'_> {
     pub fn pattern(&mut self, term: &Term, scope: &mut Scope) -> Result<Pattern> {
         let id = match &term.head {
@@ -31,7 +37,9 @@ impl Lowering<'_> {
                 _ => return Err(Error::at(term.span, "`-_` in a pattern is not supported")),
             },
             Meaning::Op(Op::Tokens | Op::BagSum) => self.multiset(term, Op::Tokens, scope)?,
-            Meaning::Op(Op::Entry | Op::Union) => self.multiset(term, Op::Entry, scope)?,
+            Meaning::Op(Op::Entry | Op::Union) | Meaning::Ranked => {
+                self.multiset(term, Op::Entry, scope)?
+            }
             Meaning::Op(Op::Arcs) => {
                 let mut bags = self.parts(term, scope)?.into_iter();
                 Pattern::Arcs(Box::new(std::array::from_fn(|_| bags.next().unwrap_or_else(empty))))
@@ -74,6 +82,9 @@ impl Lowering<'_> {
     }
 
     fn variable(&self, term: &Term, name: &str, sort: Type, scope: &mut Scope) -> Result<Pattern> {
+        if scope.priorities.contains(&term.head) {
+            return Err(matched_priority(term.span));
+        }
         let is_loose = sort.extent == Extent::Whole && !scope.is_well_formed;
         if is_loose || scope.aliases.contains_key(&term.head) {
             return Err(kind_variable(term.span));
@@ -86,13 +97,40 @@ impl Lowering<'_> {
         Ok(Pattern::Var(slot, sort))
     }
 
+    /// `ranked(T, Q, K)`, which must match a transition of any priority, as the model's patterns do.
+    fn ranked(&mut self, term: &Term, scope: &mut Scope) -> Result<(Pattern, Pattern)> {
+        let Term { head, span, .. } = &term.arguments[2];
+        let is_any =
+            matches!(head, Head::Variable(_, sort) if sort.extent == Extent::Library(Sort::Nat));
+        if !is_any || scope.slots.contains_key(head) || scope.priorities.contains(head) {
+            return Err(matched_priority(*span));
+        }
+        scope.priorities.push(head.clone());
+        Ok((self.pattern(&term.arguments[0], scope)?, self.pattern(&term.arguments[1], scope)?))
+    }
+
     /// A bag or a net, whose entries are built by `entry`.
     fn multiset(&mut self, term: &Term, entry: Op, scope: &mut Scope) -> Result<Pattern> {
         let signature = &self.theory.signature;
-        let parts =
-            if term.is(entry, signature) { std::slice::from_ref(term) } else { &term.arguments };
+        let is_ranked = |term: &Term| term.meaning(signature) == Some(&Meaning::Ranked);
+        let parts = if term.is(entry, signature) || is_ranked(term) {
+            std::slice::from_ref(term)
+        } else {
+            &term.arguments
+        };
         let (mut entries, mut rests) = (Vec::new(), Vec::new());
         for part in parts {
+            if is_ranked(part) {
+                entries.push(self.ranked(part, scope)?);
+                continue;
+            }
+            if part.is(Op::Entry, signature) && self.theory.flat.imports("PT-PRIORITIES") {
+                return Err(Error::at(
+                    part.span,
+                    "with priorities, `_|->_` in a pattern never matches",
+                )
+                .help("write `ranked(T, Q, K:Nat)`"));
+            }
             if part.is(entry, signature) {
                 let mut sides = self.parts(part, scope)?;
                 let (second, first) = (sides.remove(1), sides.remove(0));
