@@ -19,14 +19,16 @@ pub enum Kind {
     Quoted,
     #[regex(r"[0-9]+(_[0-9]+)*")]
     Number,
-    #[regex(r"[-+*/%<>=!~&|.,()\[\]¬∧∨→↔≠≤≥□◇]")]
+    #[regex(r"[-+*/%<>=!~&|.,:()\[\]¬∧∨→↔≠≤≥□◇]")]
     Symbol,
     End,
 }
 
 /// Symbols of several characters, the longest first.
-const LONG_SYMBOLS: [&str; 15] =
-    ["<->", "<=>", "=/=", "->", "=>", "==", "!=", "<=", ">=", "&&", "||", "/\\", "\\/", "[]", "<>"];
+const LONG_SYMBOLS: [&str; 16] = [
+    "<->", "<=>", "=/=", "->", "=>", "==", "!=", "<=", ">=", "&&", "||", "/\\", "\\/", "[]", "<>",
+    "..",
+];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'s> {

@@ -6,6 +6,7 @@ use super::parse::{Form, Node, Parser};
 use super::resolve::Meaning;
 use super::{Logic, Reader, Subject};
 use crate::error::{Error, Result};
+use crate::native::loops::Join;
 use crate::source::Span;
 
 /// The operator that one of `AEXFGUR` stands for, on as many operands as it takes.
@@ -57,8 +58,24 @@ impl Reader<'_> {
             Form::Or => Formula::Or(operands()?),
             Form::Implies => implies(&operands()?, 0),
             Form::Iff => {
+                let before = self.budget.spent();
                 let parts = operands()?;
+                // Each side is spelled out twice.
+                self.budget.spend(self.budget.spent() - before, node.span)?;
                 Formula::And(vec![implies(&parts, 0), implies(&parts, 1)])
+            }
+            Form::Join(join @ (Join::All | Join::Any), ref binder) => {
+                let members = self.unroll(binder, || Ok(operands()?.remove(0)))?;
+                let parts = members.into_iter().map(|(filter, part)| match (filter, join) {
+                    (None, _) => part,
+                    (Some(test), Join::All) => Formula::Or(vec![!Formula::Holds(test), part]),
+                    (Some(test), _) => Formula::And(vec![Formula::Holds(test), part]),
+                });
+                if join == Join::All {
+                    Formula::And(parts.collect())
+                } else {
+                    Formula::Or(parts.collect())
+                }
             }
             Form::Temporal(letter, span) => match (logic, letter, &node.args[0]) {
                 (Logic::Ltl, 'X' | 'F' | 'G' | 'U' | 'R', _) => temporal(letter, operands()?),

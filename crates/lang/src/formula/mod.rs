@@ -7,13 +7,18 @@ mod names;
 mod parse;
 mod resolve;
 mod term;
+mod unroll;
+
+use std::cell::RefCell;
 
 use rewnet_model::{Claim, Expr, Formula, Interpreter, Op, Sort, State, Value};
 
 use crate::error::{Error, Result, nearest};
+use crate::native::loops::Budget;
 use crate::source::{Sources, Span};
 use crate::{Loaded, show};
 use names::Names;
+pub(crate) use names::is_closed;
 use parse::Parser;
 
 /// Which temporal operators a formula may have.
@@ -47,7 +52,7 @@ fn read<T>(
     let mut sources = Sources::default();
     let file = sources.add(name, text);
     let span = Span { file, start: 0, end: sources.text(file).len() };
-    let reader = Reader { loaded, names: Names::of(loaded), subject };
+    let reader = Reader::new(loaded, subject);
     let found = Parser::new(&sources, span, &reader.names).and_then(|parser| work(&reader, parser));
     found.map_err(|error| error.quote(&sources))
 }
@@ -57,7 +62,7 @@ pub(crate) fn claims(loaded: &Loaded, sources: &Sources, spans: &[Span]) -> Resu
     if spans.is_empty() {
         return Ok(Vec::new());
     }
-    let reader = Reader { loaded, names: Names::of(loaded), subject: Subject::Property };
+    let reader = Reader::new(loaded, Subject::Property);
     spans.iter().map(|&span| reader.claim(Parser::new(sources, span, &reader.names)?)).collect()
 }
 
@@ -77,9 +82,17 @@ struct Reader<'a> {
     loaded: &'a Loaded,
     names: Names<'a>,
     subject: Subject,
+    /// The values of the variables of the loops being unrolled, from the outermost.
+    counters: RefCell<Vec<i64>>,
+    budget: Budget,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn new(loaded: &'a Loaded, subject: Subject) -> Self {
+        let (counters, budget) = Default::default();
+        Self { loaded, names: Names::of(loaded), subject, counters, budget }
+    }
+
     fn claim(&self, mut parser: Parser) -> Result<Claim> {
         const KINDS: [&str; 5] = ["deadlock_free", "home", "invariant", "ctl", "ltl"];
         Ok(match KINDS.into_iter().find(|kind| parser.eat(kind)) {

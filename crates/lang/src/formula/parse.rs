@@ -5,7 +5,8 @@ use rewnet_model::{Op, with_stack};
 use super::lex::{self, Kind, Token};
 use super::names::Names;
 use crate::error::{Error, Result};
-use crate::native::{MAX_NESTING, Word, unquote};
+use crate::native::loops::{Binder, JOINS, Join};
+use crate::native::{MAX_NESTING, Word, unquote, words};
 use crate::source::{Sources, Span};
 
 /// The most nodes under a `<->`, which is spelled out with each of its sides twice.
@@ -33,6 +34,10 @@ pub enum Form {
     Int(i64),
     /// Its arguments are indices, or those of a call.
     Name(Word),
+    /// The variable of a loop, by its number among those around it, from the outermost.
+    Counter(usize),
+    /// `sum`, `all` or `any` of one operand.
+    Join(Join, Box<Binder<Node>>),
     Not,
     And,
     Or,
@@ -68,6 +73,8 @@ pub struct Parser<'s> {
     at: usize,
     depth: usize,
     mode: Mode,
+    /// The variables of the loops that are open, from the outermost.
+    counters: Vec<String>,
 }
 
 fn too_deep(span: Span) -> Error {
@@ -85,7 +92,7 @@ fn starts_operand(token: Token) -> bool {
 impl<'s> Parser<'s> {
     pub fn new(sources: &'s Sources, span: Span, names: &'s Names<'s>) -> Result<Self> {
         let tokens = lex::tokens(sources.text(span.file), span, names)?;
-        Ok(Self { names, tokens, at: 0, depth: 0, mode: Mode::Formula })
+        Ok(Self { names, tokens, at: 0, depth: 0, mode: Mode::Formula, counters: Vec::new() })
     }
 
     /// The rest of the text as a formula.
@@ -245,7 +252,7 @@ impl<'s> Parser<'s> {
         if !is_temporal || !matches!(self.mode, Mode::Formula | Mode::Path) {
             return false;
         }
-        let is_known = self.names.knows(text);
+        let is_known = self.names.knows(text) || self.counters.iter().any(|own| own == text);
         match next.text {
             "(" | "[" if span.end == next.span.start && self.names.takes_arguments(text) => {
                 self.names.functions(text).next().is_none() && !self.is_term_after_brackets()
@@ -374,10 +381,64 @@ impl<'s> Parser<'s> {
         }
     }
 
-    fn named(&mut self) -> Result<Node> {
-        let (Token { kind, text, span }, open) = (self.peek(), self.ahead(1));
-        let word = Word { text: unquote(text, span)?, quoted: kind == Kind::Quoted, span };
+    fn word(&mut self) -> Result<Word> {
+        let Token { kind, text, span } = self.peek();
+        if !matches!(kind, Kind::Word | Kind::Quoted) {
+            return Err(self.expected("a name"));
+        }
         self.at += 1;
+        Ok(Word { text: unquote(text, span)?, quoted: kind == Kind::Quoted, span })
+    }
+
+    /// Whether `(i in` comes next. In a state, that may also be tokens in a place called `in`.
+    fn sees_binder(&self) -> bool {
+        self.peek().text == "("
+            && matches!(self.ahead(1).kind, Kind::Word | Kind::Quoted)
+            && self.ahead(1).text != "not"
+            && self.ahead(2).text == "in"
+            && (self.mode != Mode::Bag || self.tokens[self.at..].iter().any(|t| t.text == ".."))
+    }
+
+    fn expect_in_loop(&mut self, text: &str) -> Result<()> {
+        let usage = "a loop is written as in `all(i in 1..N: busy[i] > 0)`";
+        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`")).help(usage)) }
+    }
+
+    /// What follows `sum`, `all` or `any`.
+    fn joined(&mut self, join: Join, start: Span) -> Result<Node> {
+        let (open, outer, mut ranges) = (self.peek(), self.counters.len(), Vec::new());
+        self.at += 1;
+        while ranges.is_empty() || self.eat(",") {
+            let name = self.word()?;
+            self.expect_in_loop("in")?;
+            let first = self.nested(Mode::Term, Self::sum)?;
+            self.expect_in_loop("..")?;
+            let last = self.nested(Mode::Term, Self::sum)?;
+            if self.counters.len() == MAX_NESTING {
+                return Err(too_deep(name.span));
+            }
+            self.counters.push(name.text.clone());
+            ranges.push((name, [first, last]));
+        }
+        let filter = self.eat("if").then(|| self.nested(Mode::Term, Self::equivalence));
+        let binder = Box::new(Binder { ranges, filter: filter.transpose()? });
+        self.expect_in_loop(":")?;
+        let mode = if self.mode == Mode::Path { Mode::Formula } else { self.mode };
+        let body = self.nested(mode, Self::equivalence)?;
+        self.counters.truncate(outer);
+        self.close(open)?;
+        self.node(Form::Join(join, binder), start, vec![body])
+    }
+
+    fn named(&mut self) -> Result<Node> {
+        let word = self.word()?;
+        let (span, open) = (word.span, self.peek());
+        if let Some(join) = words::find(&JOINS, &word.text)
+            && !word.quoted
+            && self.sees_binder()
+        {
+            return self.joined(join, span);
+        }
         // In a state, `M (p)` is so many tokens in a place.
         let is_call = self.mode != Mode::Bag || self.names.takes_arguments(&word.text);
         let mut args = Vec::new();
@@ -388,6 +449,9 @@ impl<'s> Parser<'s> {
             }
             self.close(open)?;
         }
-        self.node(Form::Name(word), span, args)
+        match self.counters.iter().rposition(|counter| *counter == word.text) {
+            Some(at) if args.is_empty() => self.node(Form::Counter(at), span, args),
+            _ => self.node(Form::Name(word), span, args),
+        }
     }
 }

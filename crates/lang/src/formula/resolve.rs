@@ -11,7 +11,7 @@ use crate::show;
 use crate::source::Span;
 
 /// Each built-in name, with its arguments and its result.
-const BUILTINS: [(&str, &[Sort], Sort); 15] = [
+const BUILTINS: [(&str, &[Sort], Sort); 16] = [
     ("true", &[], Bool),
     ("false", &[], Bool),
     ("dead", &[], Bool),
@@ -20,6 +20,7 @@ const BUILTINS: [(&str, &[Sort], Sort); 15] = [
     ("enabled", &[Tran], Bool),
     ("has", &[Tran], Bool),
     ("in", &[Place], Bool),
+    ("priority", &[Tran], Int),
     ("net", &[], Net),
     ("marking", &[], Bag),
     ("state", &[], State),
@@ -169,6 +170,7 @@ impl Reader<'_> {
                 op(Op::Equal, [Formula::state(), Expr::Value(Value::State(first.clone()))])
             }
             "in" => op(Op::Touches, [net, args.remove(0)]),
+            "priority" => op(Op::Priority, [net, args.remove(0)]),
             "has" => has(args.remove(0)),
             "enabled" => {
                 let is_enabled = op(Op::Enabled, [Formula::state(), args[0].clone()]);

@@ -7,6 +7,7 @@ use super::parse::{Form, Node};
 use super::resolve::Meaning;
 use super::{Reader, Subject, op};
 use crate::error::{Error, Result};
+use crate::native::loops::Join;
 use crate::native::words::noun;
 use crate::native::{Word, balanced, signed_sum};
 use crate::source::Span;
@@ -66,6 +67,11 @@ impl Reader<'_> {
             }
             Form::Int(number) => (Expr::int(number), Sort::Int),
             Form::Name(ref word) => self.name(word, node, want)?,
+            Form::Counter(at) => (Expr::int(self.counters.borrow()[at]), Sort::Int),
+            Form::Join(join, ref binder) => {
+                let kind = join.kind(want);
+                (join.apply(kind, self.unroll(binder, || self.term(&args[0], kind))?), kind)
+            }
             Form::Not => (op(Op::Not, [self.term(&args[0], Sort::Bool)?]), Sort::Bool),
             Form::And => return logic(Op::AndThen),
             Form::Or => return logic(Op::OrElse),
@@ -124,8 +130,10 @@ impl Reader<'_> {
             Form::Name(word) => {
                 self.meanings(word, node.args.len()).into_iter().flat_map(counted).collect()
             }
-            Form::Int(0) | Form::Sum | Form::Arithmetic(Op::Mul) => vec![Sort::Int, Sort::Bag],
-            Form::Int(_) | Form::Arithmetic(_) => vec![Sort::Int],
+            Form::Int(0) | Form::Sum | Form::Join(Join::Sum, _) | Form::Arithmetic(Op::Mul) => {
+                vec![Sort::Int, Sort::Bag]
+            }
+            Form::Int(_) | Form::Counter(_) | Form::Arithmetic(_) => vec![Sort::Int],
             Form::Tokens => vec![Sort::Bag],
             _ => vec![Sort::Bool],
         }

@@ -2,6 +2,7 @@
 
 use rewnet_model::{Op, RuleSort, Sort};
 
+use super::loops::{Binder, Join};
 use crate::pnml::Drawing;
 use crate::source::Span;
 
@@ -31,6 +32,8 @@ pub enum Form {
     /// Its indices.
     Name(Word),
     Variable(String),
+    /// The variable of a loop, by its number among those around it, from the outermost.
+    Counter(usize),
     /// `_`
     Any,
     Call(Word),
@@ -49,12 +52,16 @@ pub enum Form {
     Tokens,
     /// Two sides, or all five bags if there is a clause. With two it may be an implication.
     Arrow,
-    /// A transition and its arcs.
+    /// A transition, its arcs and perhaps its priority.
     Entry,
     /// A place and a count.
     Capacity,
-    /// `Entry`, `Capacity` and `Rest` nodes.
+    /// `Entry`, `Capacity`, `Rest` and `For` nodes.
     Net,
+    /// The lines of a loop.
+    For(Box<Binder<Node>>),
+    /// `sum`, `all` or `any` of one term.
+    Join(Join, Box<Binder<Node>>),
 }
 
 /// A whole file.
@@ -62,6 +69,10 @@ pub enum Form {
 pub struct Module {
     pub items: Vec<Item>,
     pub end: Span,
+    /// Whether some condition is a [`Guard::For`].
+    pub has_choices: bool,
+    /// Whether the text may give a transition a priority.
+    pub has_priorities: bool,
 }
 
 #[derive(Debug)]
@@ -140,6 +151,8 @@ pub enum Guard {
     Let(Node, Node),
     /// A net, and a pattern for one of its entries.
     MatchIn(Node, Node),
+    /// Variables with their bounds, and a filter.
+    For(Vec<(Node, [Node; 2])>, Option<Node>),
 }
 
 #[derive(Debug)]
@@ -158,4 +171,5 @@ pub enum Edit {
     Move(Node, Node),
     MoveAll(Vec<Node>, Node),
     Ensure(Node),
+    For(Box<Binder<Node>>, Vec<Edit>),
 }

@@ -18,7 +18,7 @@ pub enum Kind {
     Variable,
     #[regex(r"[0-9]+(_[0-9]+)*")]
     Number,
-    #[regex(r"\.\.\.|->|=>|[=!<>]=|[-+*/%^<>=:,()\[\]{}]")]
+    #[regex(r"\.\.\.?|->|=>|[=!<>]=|[-+*/%^<>=:,()\[\]{}]")]
     Symbol,
     #[regex(r"[\n;]")]
     Break,
@@ -98,7 +98,7 @@ fn claim_end(text: &str, keyword: usize, start: usize) -> usize {
 
 /// Whether a line that ends in this token goes on in the next.
 fn goes_on(token: &Token) -> bool {
-    let symbols = ["-", "*", "/", "%", "^", ",", "=", "==", "!=", "<", "<=", ">", ">="];
+    let symbols = ["..", "-", "*", "/", "%", "^", ",", "=", "==", "!=", "<", "<=", ">", ">="];
     // After `->` the author may have meant an empty side, and is better told so on that line.
     symbols.contains(&token.text) || joins(token) && token.text != "->"
 }

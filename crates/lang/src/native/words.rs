@@ -69,7 +69,7 @@ const OPERATORS: [(&str, Op); 16] = [
 pub type Builtin = (&'static str, Op, &'static [Sort], Sort);
 
 /// Each operator that has no syntax of its own. Rows of one name differ in their first argument.
-pub const FUNCTIONS: [Builtin; 35] = [
+pub const FUNCTIONS: [Builtin; 37] = [
     ("abs", Op::Abs, &[Int], Int),
     ("succ", Op::Succ, &[Int], Int),
     ("min", Op::Min, &[Int, Int], Int),
@@ -101,6 +101,8 @@ pub const FUNCTIONS: [Builtin; 35] = [
     ("try_set_weight", Op::SetWeightSafe, &[Net, Tran, Place, Kind, Int], Net),
     ("capacity", Op::Capacity, &[Net, Place], Int),
     ("set_capacity", Op::SetCapacity, &[Net, Place, Int], Net),
+    ("priority", Op::Priority, &[Net, Tran], Int),
+    ("set_priority", Op::SetPriority, &[Net, Tran, Int], Net),
     ("state", Op::State, &[Net, Bag], State),
     ("enabled", Op::Enabled, &[State, Tran], Bool),
     ("dead", Op::Dead, &[State], Bool),

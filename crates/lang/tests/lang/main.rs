@@ -1,9 +1,11 @@
 //! The readers, tested through their public interface and the reference interpreter.
 
 mod errors;
+mod families;
 mod files;
 mod limits;
 mod models;
+mod priorities;
 mod rules;
 mod terms;
 

@@ -7,7 +7,7 @@ use crate::load;
 
 /// What the first rule gives in the first state: each part that changed, or why it is ill-defined.
 #[track_caller]
-fn results(text: &str) -> Vec<String> {
+pub fn results(text: &str) -> Vec<String> {
     let Loaded { model, first, .. } = load(text);
     let steps = Interpreter::new(&model).rule_steps(0, &first).unwrap();
     let results = steps.into_iter().map(|step| match step.result {

@@ -3,11 +3,16 @@
 use rewnet_model::{Condition, Expr, Op, Pattern, Slot, Sort, Value};
 
 use super::scope::{Role, Scope, empty_bag, empty_net, op};
+use super::term::balanced;
 use crate::error::{Error, Result};
 use crate::native::ast::{Edit, Form, Node};
+use crate::native::loops::Binder;
 
 /// A term of more nodes is bound to a variable before the next edit, which may copy it.
 const MAX_COPIED: usize = 400;
+
+/// The most edits that the loops of one rule unroll to.
+const MAX_REPEATED: usize = 50_000;
 
 /// The net or the marking, as edited so far.
 struct Side {
@@ -18,11 +23,13 @@ struct Side {
     faults: Vec<Expr>,
     /// The variable that tells whether all those terms are well defined.
     sound: Option<Slot>,
+    /// Within a loop whose filter depends on the state: the variable that tells if edits count.
+    only_if: Option<Slot>,
 }
 
 impl Side {
     fn new(sort: Sort, term: Expr) -> Self {
-        Self { sort, term, faults: Vec::new(), sound: None }
+        Self { sort, term, faults: Vec::new(), sound: None, only_if: None }
     }
 
     fn nothing(&self) -> Expr {
@@ -30,8 +37,22 @@ impl Side {
     }
 
     fn apply(&mut self, operator: Op, args: impl IntoIterator<Item = Expr>) {
+        self.change(|old| Expr::Op(operator, std::iter::once(old).chain(args).collect()));
+    }
+
+    fn change(&mut self, edited: impl FnOnce(Expr) -> Expr) {
         let old = std::mem::replace(&mut self.term, empty_bag());
-        self.term = Expr::Op(operator, std::iter::once(old).chain(args).collect());
+        self.term = match self.only_if {
+            Some(test) => op(Op::If, [Expr::Var(test), edited(old.clone()), old]),
+            None => edited(old),
+        };
+    }
+
+    fn replace(&mut self, term: Expr) {
+        match self.only_if {
+            Some(_) => self.change(|_| term),
+            None => *self = Self::new(self.sort, term),
+        }
     }
 
     fn result(&self) -> Expr {
@@ -46,6 +67,8 @@ impl Side {
 pub struct Current {
     net: Side,
     marking: Side,
+    /// How many edits loops have unrolled to.
+    repeated: usize,
 }
 
 impl Current {
@@ -53,6 +76,7 @@ impl Current {
         Self {
             net: Side::new(Sort::Net, Expr::Var(net)),
             marking: Side::new(Sort::Bag, Expr::Var(marking)),
+            repeated: 0,
         }
     }
 
@@ -71,6 +95,10 @@ impl Current {
 
     fn sound(&self) -> Vec<Slot> {
         self.net.sound.into_iter().chain(self.marking.sound).collect()
+    }
+
+    fn edit_only_if(&mut self, test: Option<Slot>) {
+        (self.net.only_if, self.marking.only_if) = (test, test);
     }
 
     fn side(&mut self, sort: Sort) -> &mut Side {
@@ -118,7 +146,10 @@ impl Scope<'_> {
     pub fn edit(&mut self, edit: &Edit) -> Result<()> {
         self.settle();
         match edit {
-            Edit::Become(net) => self.now().net = Side::new(Sort::Net, self.term(net, Sort::Net)?),
+            Edit::Become(net) => {
+                let net = self.term(net, Sort::Net)?;
+                self.now().net.replace(net);
+            }
             Edit::Remove(names) => names.iter().try_for_each(|name| self.remove(name))?,
             Edit::Add(net) => {
                 let added = self.term(net, Sort::Net)?;
@@ -126,7 +157,8 @@ impl Scope<'_> {
             }
             Edit::Net(operator, args) => self.edit_net(*operator, args)?,
             Edit::SetMarking(bag) => {
-                *self.marking() = Side::new(Sort::Bag, self.term(bag, Sort::Bag)?)
+                let bag = self.term(bag, Sort::Bag)?;
+                self.marking().replace(bag);
             }
             Edit::SetCount(place, count) => {
                 let args = [self.term(place, Sort::Place)?, self.number(count, Role::Count)?];
@@ -165,10 +197,40 @@ impl Scope<'_> {
                 for sound in self.now().sound() {
                     self.require(Expr::Var(sound));
                 }
-                self.require(test);
+                self.demand(test);
             }
+            Edit::For(binder, edits) => self.repeat(binder, edits)?,
         }
         Ok(())
+    }
+
+    fn repeat(&mut self, binder: &Binder<Node>, edits: &[Edit]) -> Result<()> {
+        let outer = self.marking().only_if;
+        self.unroll(binder, |scope, filter| {
+            scope.now().repeated += edits.len();
+            if scope.now().repeated > MAX_REPEATED {
+                let message = format!("the loops of a rule make at most {MAX_REPEATED} edits");
+                let error = Error::at(binder.ranges[0].0.span, message);
+                return Err(error.help("one edit can do for all: `put sum(i in 1..N: p[i])`"));
+            }
+            if let Some(filter) = filter {
+                let (slot, tests) = (scope.fresh(), outer.map(Expr::Var).into_iter());
+                let test = balanced(Op::AndThen, tests.chain([filter]).collect());
+                scope.conditions.push(Condition::Match(Pattern::Var(slot, Sort::Bool), test));
+                scope.now().edit_only_if(Some(slot));
+            }
+            edits.iter().try_for_each(|edit| scope.edit(edit))?;
+            scope.now().edit_only_if(outer);
+            Ok(())
+        })
+    }
+
+    /// Lets the rule apply only if the test holds, or a filter leaves this edit out.
+    fn demand(&mut self, test: Expr) {
+        match self.marking().only_if {
+            Some(counts) => self.require(op(Op::OrElse, [op(Op::Not, [Expr::Var(counts)]), test])),
+            None => self.require(test),
+        }
     }
 
     fn places(&mut self, nodes: &[Node]) -> Result<Vec<Expr>> {
@@ -191,14 +253,23 @@ impl Scope<'_> {
         let sorts: &[Sort] = match operator {
             Op::Insert => &[Sort::Tran, Sort::Arcs],
             Op::SetCapacity => &[Sort::Place, Sort::Int],
+            Op::SetPriority => &[Sort::Tran, Sort::Int],
             _ => &[Sort::Tran, Sort::Place, Sort::Kind, Sort::Int],
         };
         let args = nodes.iter().zip(sorts).map(|(node, &sort)| match sort {
+            Sort::Int if operator == Op::SetPriority => self.number(node, Role::Priority),
             Sort::Int => self.number(node, Role::Count),
             _ => self.term(node, sort),
         });
         let args = args.collect::<Result<Vec<_>>>()?;
+        let priority = match (operator, nodes) {
+            (Op::Insert, [_, _, priority]) => {
+                Some([args[0].clone(), self.number(priority, Role::Priority)?])
+            }
+            _ => None,
+        };
         self.now().net.apply(operator, args);
+        priority.into_iter().for_each(|args| self.now().net.apply(Op::SetPriority, args));
         Ok(())
     }
 
@@ -241,7 +312,7 @@ impl Scope<'_> {
             for sound in self.now().sound() {
                 test = op(Op::OrElse, [op(Op::Not, [Expr::Var(sound)]), test]);
             }
-            self.require(test);
+            self.demand(test);
         }
     }
 
@@ -256,7 +327,7 @@ impl Scope<'_> {
                 Some(variable) => variable.in_head,
                 None => self.current.as_ref().is_some_and(|now| now.sound().is_empty()),
             },
-            Expr::Call(id, _) => self.names.origins[*id].is_param,
+            Expr::Call(id, _) => self.names.origins[*id].is_param(),
             Expr::Op(operator, args) => {
                 let is_total = match operator {
                     Op::Tokens => is_count(&args[0]),

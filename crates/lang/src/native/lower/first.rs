@@ -24,7 +24,7 @@ pub struct Evaluator<'a> {
 impl Evaluator<'_> {
     /// The first state, and notes on it.
     pub fn first_state(&self, checks: &[Check], start: &Start) -> Result<(State, Vec<String>)> {
-        let params = self.names.origins.iter().enumerate().filter(|(_, origin)| origin.is_param);
+        let params = self.names.origins.iter().enumerate().filter(|(_, origin)| origin.is_param());
         for (id, origin) in params {
             self.number(&Expr::Call(id, Vec::new()), origin.span)?;
         }

@@ -7,6 +7,7 @@ use rewnet_model::{Op, Sort};
 use super::scope::Scope;
 use crate::error::Error;
 use crate::native::ast::{Form, Node};
+use crate::native::loops::Join;
 
 /// The kind that two terms can share: a place turns into a number or a bag, and `0` into a bag.
 pub fn common(a: Option<Sort>, b: Option<Sort>) -> Option<Sort> {
@@ -22,7 +23,7 @@ pub fn common(a: Option<Sort>, b: Option<Sort>) -> Option<Sort> {
 impl Scope<'_> {
     pub fn kind(&self, node: &Node) -> Option<Sort> {
         Some(match &node.form {
-            Form::Int(_) => Sort::Int,
+            Form::Int(_) | Form::Counter(_) => Sort::Int,
             Form::Name(word) => match self.meanings(word, node.args.len())[..] {
                 [(_, Sort::Place), (_, Sort::Tran), ..] | [] => return None,
                 [(_, sort), ..] => sort,
@@ -32,17 +33,17 @@ impl Scope<'_> {
             Form::Call(word) => self.callee(word, &node.args)?.2,
             Form::As(sort) => sort.widest(),
             Form::Minus => return self.kind(&node.args[0]),
-            Form::Sum => {
+            Form::Sum | Form::Join(Join::Sum, _) => {
                 let kinds = node.args.iter().map(|term| self.kind(term));
                 kinds.fold(None, common).filter(|&kind| kind != Sort::Place)?
             }
             Form::Op(Op::If) => common(self.kind(&node.args[1]), self.kind(&node.args[2]))?,
             Form::Op(Op::Mul | Op::Quo | Op::Rem | Op::Pow | Op::Neg) => Sort::Int,
-            Form::Op(_) | Form::Same => Sort::Bool,
+            Form::Op(_) | Form::Same | Form::Join(..) => Sort::Bool,
             Form::Arrow if self.kind(&node.args[0]) == Some(Sort::Bool) => Sort::Bool,
             Form::Arrow => Sort::Arcs,
             Form::Tokens | Form::Rest => Sort::Bag,
-            Form::Entry | Form::Capacity | Form::Net => Sort::Net,
+            Form::Entry | Form::Capacity | Form::Net | Form::For(_) => Sort::Net,
         })
     }
 

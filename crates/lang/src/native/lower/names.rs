@@ -4,15 +4,35 @@ use rewnet_model::{Function, FunctionId, Op, Sort, Stem, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Error, Result};
-use crate::native::ast::{Form, Item, Node, Word};
+use crate::native::ast::{Def, Form, Item, Module, Node, Word};
+use crate::native::loops::Join;
 use crate::pnml::{Built, Drawing};
 use crate::source::{Sources, Span};
 
 /// Where a function of the model comes from.
 #[derive(Clone, Copy)]
-pub struct Origin {
+pub struct Origin<'a> {
     pub span: Span,
-    pub is_param: bool,
+    pub body: Body<'a>,
+}
+
+/// What gives a function its equations.
+#[derive(Clone, Copy)]
+pub enum Body<'a> {
+    Param(&'a Node),
+    Net(&'a Node),
+    Def(&'a Def),
+    /// Of the import with this number.
+    DrawnNet(usize),
+    DrawnMarking(usize),
+    /// What `for ?i` picks from, as places of this stem.
+    Choices(Stem),
+}
+
+impl Origin<'_> {
+    pub fn is_param(&self) -> bool {
+        matches!(self.body, Body::Param(_))
+    }
 }
 
 #[derive(Default)]
@@ -20,7 +40,7 @@ pub struct Names<'a> {
     pub symbols: Symbols,
     /// Signatures only: the equations are added once all are lowered.
     pub functions: Vec<Function>,
-    pub origins: Vec<Origin>,
+    pub origins: Vec<Origin<'a>>,
     ids: FxHashMap<&'a str, FunctionId>,
     /// Each stem, as a place or a transition, with a number of indices.
     nodes: FxHashSet<(&'a str, Sort, usize)>,
@@ -30,26 +50,32 @@ pub struct Names<'a> {
     aliases: FxHashMap<(&'a str, Sort), Stem>,
     /// The imported nets, in the order of the file.
     pub imports: Vec<Built>,
+    /// The function and the stem of [`Body::Choices`], if the model needs them.
+    pub choices: Option<(FunctionId, Stem)>,
+    /// Whether some transition may have a priority.
+    pub has_priorities: bool,
 }
 
 impl<'a> Names<'a> {
-    pub fn gather(sources: &Sources, items: &'a [Item]) -> Result<Self> {
-        let mut names = Self::default();
+    pub fn gather(sources: &Sources, module: &'a Module) -> Result<Self> {
+        let (mut names, items, mut imports) = (Self::default(), &module.items, 0);
         for item in items {
-            let mut define = |word: &'a Word, arguments, result, partial| {
+            let mut define = |word: &'a Word, arguments, result, body| {
+                let partial = matches!(body, Body::Def(Def { partial: true, .. }));
                 let mut function = Function::new(&word.text, arguments, result);
                 (function.partial, function.origin) = (partial, sources.position(word.span));
-                names.define(sources, word, function, matches!(item, Item::Param(..)))
+                names.define(sources, word, function, body)
             };
             match item {
-                Item::Param(word, _) => define(word, Vec::new(), Sort::Int, false)?,
-                Item::Net(word, _) => define(word, Vec::new(), Sort::Net, false)?,
+                Item::Param(word, node) => define(word, Vec::new(), Sort::Int, Body::Param(node))?,
+                Item::Net(word, node) => define(word, Vec::new(), Sort::Net, Body::Net(node))?,
                 Item::Def(def) => {
-                    define(&def.name, def.arguments.clone(), def.result, def.partial)?
+                    define(&def.name, def.arguments.clone(), def.result, Body::Def(def))?
                 }
                 Item::Import(import) => {
-                    define(&import.name, Vec::new(), Sort::Net, false)?;
-                    define(&import.marking, Vec::new(), Sort::Bag, false)?;
+                    define(&import.name, Vec::new(), Sort::Net, Body::DrawnNet(imports))?;
+                    define(&import.marking, Vec::new(), Sort::Bag, Body::DrawnMarking(imports))?;
+                    imports += 1;
                 }
                 _ => {}
             }
@@ -72,7 +98,23 @@ impl<'a> Names<'a> {
                 _ => {}
             }
         }
+        let mut drawn = names.imports.iter().flat_map(|built| built.net.entries());
+        names.has_priorities = module.has_priorities || drawn.any(|entry| entry.1.priority() > 0);
+        if module.has_choices {
+            names.add_choices(module.end);
+        }
         Ok(names)
+    }
+
+    fn add_choices(&mut self, span: Span) {
+        let mut text = "for value".to_owned();
+        while self.symbols.find(&text).is_some() {
+            text.push('_');
+        }
+        let stem = self.symbols.intern(&text);
+        self.choices = Some((self.functions.len(), stem));
+        self.functions.push(Function::new("for range", vec![Sort::Place], Sort::Bag));
+        self.origins.push(Origin { span, body: Body::Choices(stem) });
     }
 
     fn define(
@@ -80,7 +122,7 @@ impl<'a> Names<'a> {
         sources: &Sources,
         word: &'a Word,
         function: Function,
-        is_param: bool,
+        body: Body<'a>,
     ) -> Result<()> {
         if let Some(first) = self.ids.insert(&word.text, self.functions.len()) {
             let line = sources.line(self.origins[first].span);
@@ -88,7 +130,7 @@ impl<'a> Names<'a> {
             return Err(error.help(format!("it is first defined on line {line}")));
         }
         self.functions.push(function);
-        self.origins.push(Origin { span: word.span, is_param });
+        self.origins.push(Origin { span: word.span, body });
         Ok(())
     }
 
@@ -151,9 +193,10 @@ impl<'a> Names<'a> {
         for (at, arg) in node.args.iter().enumerate() {
             let inner = match (&node.form, at) {
                 (Form::Entry, 0) => Some(Sort::Tran),
-                (Form::Entry, _) => Some(Sort::Arcs),
+                (Form::Entry, 1) => Some(Sort::Arcs),
                 (Form::Arrow, _) if sort == Some(Sort::Arcs) => Some(Sort::Place),
-                (Form::Sum, _) | (Form::Tokens | Form::Op(Op::Mul), 1) => sort,
+                (Form::Sum | Form::Join(Join::Sum, _), _)
+                | (Form::Tokens | Form::Op(Op::Mul), 1) => sort,
                 (Form::Op(Op::If), 1..) => sort,
                 _ => None,
             };

@@ -10,6 +10,7 @@ use super::scope::{Role, Scope, Variable, mismatch, op};
 use super::term::refuse_hyphen;
 use crate::error::{Error, Result};
 use crate::native::ast::{Form, Guard, Node};
+use crate::native::loops::Join;
 
 /// The interpreter shares entries out among rests by recursion.
 const MAX_RESTS: usize = 16;
@@ -46,6 +47,8 @@ pub struct Parts {
     pub entries: Vec<(Pattern, Pattern)>,
     pub rests: Vec<Pattern>,
     keys: FxHashSet<Key>,
+    /// The net that is matched, if a term gives it.
+    net: Option<Expr>,
 }
 
 /// A key that is the same name whenever it occurs.
@@ -56,6 +59,11 @@ enum Key {
 }
 
 impl Parts {
+    /// For a pattern that is matched against this net.
+    pub fn of(net: Expr) -> Self {
+        Self { net: Some(net), ..Self::default() }
+    }
+
     fn entry(&mut self, key: Pattern, value: Pattern, node: &Node) -> Result<()> {
         let is_new = match &key {
             Pattern::Value(name) => self.keys.insert(Key::Name(name.clone())),
@@ -99,6 +107,12 @@ impl Scope<'_> {
                 self.require(test);
                 return Ok(());
             }
+            Guard::For(ranges, filter) => {
+                ranges.iter().try_for_each(|(variable, bounds)| self.choice(variable, bounds))?;
+                let test = filter.as_ref().map(|test| self.term(test, Sort::Bool)).transpose()?;
+                test.into_iter().for_each(|test| self.require(test));
+                return Ok(());
+            }
             Guard::Let(pattern, term) => {
                 let kind = match pattern.form {
                     Form::As(sort) => Some(sort.widest()),
@@ -110,7 +124,8 @@ impl Scope<'_> {
                 (self.pattern(pattern, kind)?, term)
             }
             Guard::MatchIn(net, entry) => {
-                let (net, mut parts) = (self.term(net, Sort::Net)?, Parts::default());
+                let net = self.term(net, Sort::Net)?;
+                let mut parts = Parts::of(net.clone());
                 at = self.conditions.len();
                 self.net_part(entry, &mut parts)?;
                 parts.rests.push(Pattern::Var(self.fresh(), Sort::Net));
@@ -118,6 +133,15 @@ impl Scope<'_> {
             }
         };
         // The tests that the pattern gave rise to read its variables, so they come after it.
+        self.conditions.insert(at, Condition::Match(pattern, term));
+        Ok(())
+    }
+
+    /// Adds the condition that a term fits a pattern, even while the rule's own is being lowered.
+    pub fn match_term(&mut self, node: &Node, sort: Sort, term: Expr) -> Result<()> {
+        let (at, in_head) = (self.conditions.len(), std::mem::take(&mut self.in_head));
+        let pattern = self.pattern(node, sort)?;
+        self.in_head = in_head;
         self.conditions.insert(at, Condition::Match(pattern, term));
         Ok(())
     }
@@ -253,10 +277,7 @@ impl Scope<'_> {
             return Ok((0..steps).fold(base, |inner, _| Pattern::Succ(Box::new(inner))));
         }
         let (slot, step) = (self.fresh(), self.term(step, Sort::Int)?);
-        let (at, in_head) = (self.conditions.len(), std::mem::take(&mut self.in_head));
-        let base = self.pattern(base, Sort::Nat)?;
-        self.in_head = in_head;
-        self.conditions.insert(at, Condition::Match(base, op(Op::Sub, [Expr::Var(slot), step])));
+        self.match_term(base, Sort::Nat, op(Op::Sub, [Expr::Var(slot), step]))?;
         Ok(Pattern::Var(slot, Sort::Int))
     }
 
@@ -281,11 +302,17 @@ impl Scope<'_> {
                 refuse_hyphen(node)?;
                 node.args.iter().try_for_each(|term| self.bag_part(term, parts))
             }
+            Form::Join(Join::Sum, binder) => {
+                self.unroll_fixed(binder, |scope| scope.bag_part(&node.args[0], parts))
+            }
             Form::Minus => Err(Error::at(node.span, "a pattern cannot subtract")),
             Form::Rest => parts.rest(self.rest(node, Sort::Bag)?, node),
             Form::Tokens | Form::Op(Op::Mul) => {
                 self.refuse_two_places(node)?;
                 let [count, place] = [&node.args[0], &node.args[1]];
+                if matches!(count.form, Form::Counter(at) if self.counters[at].1 == 0) {
+                    return Ok(());
+                }
                 if matches!(count.form, Form::Int(0)) {
                     let error = Error::at(node.span, "a pattern never matches an empty place");
                     return Err(error.help("test for it with `when`"));
@@ -310,16 +337,41 @@ impl Scope<'_> {
     }
 
     pub fn net_part(&mut self, node: &Node, parts: &mut Parts) -> Result<()> {
-        match node.form {
+        match &node.form {
+            Form::For(binder) => self.unroll_fixed(binder, |scope| {
+                node.args.iter().try_for_each(|line| scope.net_part(line, parts))
+            }),
             Form::Net => node.args.iter().try_for_each(|part| self.net_part(part, parts)),
+            Form::Entry if node.args.len() == 3 && parts.net.is_none() => {
+                self.entry_apart(node, parts)
+            }
             Form::Entry => {
                 let tran = self.pattern(&node.args[0], Sort::Tran)?;
-                parts.entry(tran, self.pattern(&node.args[1], Sort::Arcs)?, &node.args[0])
+                let arcs = self.pattern(&node.args[1], Sort::Arcs)?;
+                if let (Some(priority), Some(net)) = (node.args.get(2), &parts.net) {
+                    let own = op(Op::Priority, [net.clone(), rebuild(&tran)]);
+                    self.match_term(priority, Sort::Nat, own)?;
+                }
+                parts.entry(tran, arcs, &node.args[0])
             }
             Form::Capacity => Err(Error::at(node.span, "a pattern cannot match a capacity")
                 .help("test `capacity(p)` with `when`")),
             Form::Rest => parts.rest(self.rest(node, Sort::Net)?, node),
             _ => parts.rest(self.pattern(node, Sort::Net)?, node),
         }
+    }
+
+    /// Only a rest keeps priorities, so a rest of one entry is taken first and then looked into.
+    fn entry_apart(&mut self, node: &Node, parts: &mut Parts) -> Result<()> {
+        let slot = self.fresh();
+        parts.rest(Pattern::Var(slot, Sort::Entry), node)?;
+        // The last rest takes the capacities.
+        parts.rests.rotate_right(1);
+        let (at, in_head) = (self.conditions.len(), std::mem::take(&mut self.in_head));
+        let mut own = Parts::of(Expr::Var(slot));
+        self.net_part(node, &mut own)?;
+        self.in_head = in_head;
+        self.conditions.insert(at, Condition::Match(own.finish(Sort::Net), Expr::Var(slot)));
+        Ok(())
     }
 }

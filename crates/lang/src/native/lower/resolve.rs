@@ -137,7 +137,7 @@ impl<'a> Scope<'a> {
     }
 
     fn own_call(&self, id: FunctionId, args: Vec<Expr>, span: Span) -> Result<Expr> {
-        if self.names.origins[id].is_param && self.param.is_some_and(|own| own <= id) {
+        if self.names.origins[id].is_param() && self.param.is_some_and(|own| own <= id) {
             let name = &self.names.functions[id].name;
             let error = Error::at(span, format!("the parameter `{name}` has no value yet"));
             return Err(error.help("a parameter may use only those above it"));

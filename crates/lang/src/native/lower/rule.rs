@@ -6,7 +6,7 @@ use super::edit::Current;
 use super::pattern::{Parts, rebuild};
 use super::scope::Scope;
 use crate::error::{Error, Result};
-use crate::native::ast::{self, Case, Def, Edit, Form, Statement};
+use crate::native::ast::{self, Case, Def, Edit, Form, Guard, Statement};
 
 /// Replaces the first variables by the terms given for them.
 fn substitute(expr: &mut Expr, terms: &[Expr]) {
@@ -56,12 +56,16 @@ impl Scope<'_> {
     fn editing_rule(&mut self, rule: &ast::Rule) -> Result<(Pattern, Expr)> {
         let (net, marking) = (self.fresh(), self.fresh());
         self.current = Some(Current::new(net, marking));
-        let (mut entries, mut tokens, mut has_edited) = (Parts::default(), None, false);
+        let (mut entries, mut tokens, mut has_edited) = (Parts::of(Expr::Var(net)), None, false);
         for (span, statement) in &rule.statements {
             match statement {
                 Statement::Edit(edit) => {
                     has_edited = true;
                     self.edit(edit)?;
+                }
+                Statement::Guard(Guard::For(..)) if has_edited => {
+                    return Err(Error::at(*span, "the condition `for ?i` comes before every edit")
+                        .help("to repeat edits, write `for i in 1..N { ... }`"));
                 }
                 _ if has_edited => {
                     return Err(Error::at(
@@ -90,6 +94,12 @@ impl Scope<'_> {
         if !has_edited {
             return Err(Error::at(rule.name.span, "this rule changes nothing")
                 .help("add an edit, such as `set`, `remove`, `move` or `become`"));
+        }
+        // A net that is put together again from its matched parts would lack their priorities.
+        if self.names.has_priorities && !entries.entries.is_empty() {
+            entries.rests.push(Pattern::Var(self.fresh(), Sort::Net));
+            let pattern = std::mem::take(&mut entries).finish(Sort::Net);
+            self.conditions.insert(0, Condition::Match(pattern, Expr::Var(net)));
         }
         entries.rests.push(Pattern::Var(net, Sort::Net));
         let mut tokens = tokens.unwrap_or_default();

@@ -1,9 +1,10 @@
 //! What is known while one rule, case or constant is lowered.
 
-use rewnet_model::{Condition, Count, Expr, FunctionId, Op, Slot, Sort, Value};
+use rewnet_model::{Condition, Count, Expr, FunctionId, Op, Priority, Slot, Sort, Value};
 use rustc_hash::FxHashMap;
 
 use super::edit::Current;
+use super::functions::Functions;
 use super::names::Names;
 use crate::error::{Error, Result, nearest};
 use crate::native::words::noun;
@@ -23,6 +24,7 @@ pub enum Role {
     Count,
     Capacity,
     Index,
+    Priority,
 }
 
 impl Role {
@@ -30,6 +32,7 @@ impl Role {
         let (what, least, most) = match self {
             Self::Count => ("a count", 0, Count::MAX),
             Self::Capacity => ("a capacity", 1, Count::MAX),
+            Self::Priority => ("a priority", 0, Priority::MAX),
             Self::Index => ("an index", 0, u32::MAX - 1),
         };
         let problem = match number {
@@ -51,6 +54,9 @@ pub enum Check {
 
 pub struct Scope<'a> {
     pub names: &'a Names<'a>,
+    pub functions: &'a Functions<'a>,
+    /// The variables of the loops being unrolled, from the outermost, with their values.
+    pub counters: Vec<(String, i64)>,
     /// The name of each variable, by slot.
     pub slots: Vec<String>,
     pub bound: FxHashMap<String, Variable>,
@@ -66,9 +72,11 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(names: &'a Names<'a>) -> Self {
+    pub fn new(functions: &'a Functions<'a>) -> Self {
         Self {
-            names,
+            names: functions.names,
+            functions,
+            counters: Vec::new(),
             slots: Vec::new(),
             bound: FxHashMap::default(),
             conditions: Vec::new(),

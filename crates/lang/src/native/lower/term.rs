@@ -8,6 +8,7 @@ use super::scope::{Check, Role, Scope, empty_bag, empty_net, mismatch, op};
 use crate::error::{Error, Result, nearest};
 use crate::native::MAX_NESTING;
 use crate::native::ast::{Form, Node};
+use crate::native::loops::Join;
 use crate::native::words::CLAUSES;
 use crate::source::Span;
 
@@ -77,6 +78,7 @@ impl Scope<'_> {
         Ok(match &node.form {
             Form::Int(0) if want == Sort::Bag => (empty_bag(), want),
             Form::Int(number) => (Expr::int(*number), Sort::Int),
+            Form::Counter(at) => (Expr::int(self.counters[*at].1), Sort::Int),
             Form::Name(word) => self.name(word, node, want)?,
             Form::Call(word) => self.call(word, node)?,
             Form::Variable(name) => {
@@ -124,11 +126,16 @@ impl Scope<'_> {
                 (op(Op::SetCapacity, [empty_net(), place, count]), Sort::Net)
             }
             Form::Net => (self.net(args)?, Sort::Net),
+            Form::For(_) => (self.net(std::slice::from_ref(node))?, Sort::Net),
+            Form::Join(join, binder) => {
+                let kind = join.kind(want);
+                (self.join(*join, binder, node, kind)?, kind)
+            }
         })
     }
 
     /// A term that may never be evaluated, so that its value must not be checked beforehand.
-    fn lazy(&mut self, node: &Node, want: Sort) -> Result<Expr> {
+    pub fn lazy(&mut self, node: &Node, want: Sort) -> Result<Expr> {
         let checks = self.checks.take();
         let expr = self.term(node, want);
         self.checks = checks;
@@ -159,7 +166,8 @@ impl Scope<'_> {
     fn equality(&mut self, operator: Op, node: &Node) -> Result<Expr> {
         let kinds = [self.kind(&node.args[0]), self.kind(&node.args[1])];
         let counts = self.current.is_some() && !matches!(node.form, Form::Same);
-        let has_sum = node.args.iter().any(|side| matches!(side.form, Form::Sum));
+        let has_sum =
+            node.args.iter().any(|side| matches!(side.form, Form::Sum | Form::Join(Join::Sum, _)));
         let kind = match common(kinds[0], kinds[1]) {
             Some(Sort::Place) | None if has_sum => [Sort::Bag, Sort::Int][usize::from(counts)],
             Some(Sort::Place) if counts => {
@@ -180,9 +188,21 @@ impl Scope<'_> {
 
     /// A number whose range is checked as early as it is known.
     pub fn number(&mut self, node: &Node, role: Role) -> Result<Expr> {
-        let expr = self.term(node, Sort::Int)?;
+        let mut expr = self.term(node, Sort::Int)?;
+        let in_loop = !self.counters.is_empty();
+        if in_loop
+            && role == Role::Index
+            && self.is_arithmetic(&expr)
+            && let number @ Value::Int(_) = self.functions.value(&expr, node.span)?
+        {
+            expr = Expr::Value(number);
+        }
         match (&expr, &mut self.checks) {
-            (&Expr::Value(Value::Int(number)), _) => role.check(number, node.span)?,
+            // As in `if i > 0 then p[i - 1] else q`, this member may never be evaluated.
+            (_, None) if in_loop => {}
+            (&Expr::Value(Value::Int(number)), _) => {
+                role.check(number, node.span).map_err(|error| self.recall(error))?;
+            }
             (_, Some(checks)) => checks.push(Check::Range(role, expr.clone(), node.span)),
             _ => {}
         }
@@ -257,30 +277,64 @@ impl Scope<'_> {
         if let Some(checks) = &mut self.checks {
             checks.push(Check::Kept(tran.clone(), arcs.clone(), node.span));
         }
-        Ok(op(Op::Entry, [tran, arcs]))
+        let entry = op(Op::Entry, [tran.clone(), arcs]);
+        Ok(match node.args.get(2) {
+            Some(priority) => {
+                op(Op::SetPriority, [entry, tran, self.number(priority, Role::Priority)?])
+            }
+            None => entry,
+        })
     }
 
-    fn net(&mut self, parts: &[Node]) -> Result<Expr> {
-        let mut nets = self.terms(parts, Sort::Net)?;
-        // In a rule or a case, a second entry of one name is an ill-defined result instead.
-        if self.checks.is_some() {
-            let mut seen = FxHashSet::default();
-            for (part, net) in parts.iter().zip(&nets) {
-                let (key, message) = match (&part.form, net) {
-                    (Form::Entry, Expr::Op(_, args)) => (&args[0], "this transition"),
-                    (Form::Capacity, Expr::Op(_, args)) => (&args[1], "this place's capacity"),
-                    _ => continue,
-                };
-                if matches!(key, Expr::Value(name) if !seen.insert(name)) {
-                    let message = format!("{message} is defined twice in its net");
-                    return Err(Error::at(part.args[0].span, message));
-                }
+    fn net(&mut self, lines: &[Node]) -> Result<Expr> {
+        let mut nets = Vec::new();
+        self.net_lines(lines, &mut nets, &mut FxHashSet::default())?;
+        Ok(union(nets))
+    }
+
+    /// Adds a net for each line, with the loops unrolled. `seen` has the names that they define.
+    fn net_lines(
+        &mut self,
+        lines: &[Node],
+        nets: &mut Vec<Expr>,
+        seen: &mut FxHashSet<Value>,
+    ) -> Result<()> {
+        for line in lines {
+            if let Form::For(binder) = &line.form {
+                self.unroll(binder, |scope, filter| {
+                    let Some(filter) = filter else {
+                        return scope.net_lines(&line.args, nets, seen);
+                    };
+                    nets.push(op(Op::If, [filter, scope.net(&line.args)?, empty_net()]));
+                    Ok(())
+                })?;
+                continue;
             }
+            let net = self.term(line, Sort::Net)?;
+            let defined = match (&line.form, &net) {
+                (Form::Entry, Expr::Op(Op::Entry, args)) => Some((&args[0], "this transition")),
+                (Form::Entry, Expr::Op(_, args)) => Some((&args[1], "this transition")),
+                (Form::Capacity, Expr::Op(_, args)) => Some((&args[1], "this place's capacity")),
+                _ => None,
+            };
+            // In a rule or a case, a second entry of one name is an ill-defined result instead.
+            if let Some((Expr::Value(name), what)) = defined
+                && self.checks.is_some()
+                && !seen.insert(name.clone())
+            {
+                let message = format!("{what} is defined twice in its net");
+                return Err(self.recall(Error::at(line.args[0].span, message)));
+            }
+            nets.push(net);
         }
-        Ok(match nets.len() {
-            0 => empty_net(),
-            1 => nets.remove(0),
-            _ => Expr::Op(Op::Union, nets),
-        })
+        Ok(())
+    }
+}
+
+fn union(mut nets: Vec<Expr>) -> Expr {
+    match nets.len() {
+        0 => empty_net(),
+        1 => nets.remove(0),
+        _ => Expr::Op(Op::Union, nets),
     }
 }

@@ -1,6 +1,7 @@
 //! Tokens to a tree, by recursive descent. This file has the cursor; the others have the grammar.
 
 mod item;
+mod loops;
 mod rule;
 mod term;
 
@@ -11,12 +12,16 @@ use crate::error::{Error, Result, nearest};
 use crate::source::{Sources, Span};
 
 pub fn module(sources: &Sources, tokens: &[Token]) -> Result<Module> {
-    let mut parser = Parser { sources, tokens, at: 0, depth: 0 };
+    let mut parser =
+        Parser { sources, tokens, at: 0, depth: 0, counters: Vec::new(), has_choices: false };
+    let has_priorities =
+        tokens.iter().any(|token| ["priority", "set_priority"].contains(&token.text));
     let mut items = Vec::new();
     loop {
         parser.skip_breaks();
         if parser.peek().kind == Kind::End {
-            return Ok(Module { items, end: parser.peek().span });
+            let (end, has_choices) = (parser.peek().span, parser.has_choices);
+            return Ok(Module { items, end, has_choices, has_priorities });
         }
         items.push(parser.item()?);
         parser.end_of_line()?;
@@ -28,6 +33,9 @@ struct Parser<'s> {
     tokens: &'s [Token<'s>],
     at: usize,
     depth: usize,
+    /// The variables of the loops that are open, from the outermost.
+    counters: Vec<String>,
+    has_choices: bool,
 }
 
 impl<'s> Parser<'s> {
@@ -128,7 +136,11 @@ impl<'s> Parser<'s> {
     }
 
     fn sees_name(&self) -> bool {
-        let token = self.peek();
+        self.is_name(0)
+    }
+
+    fn is_name(&self, ahead: usize) -> bool {
+        let token = self.ahead(ahead);
         token.kind == Kind::Quoted || token.kind == Kind::Word && !RESERVED.contains(&token.text)
     }
 

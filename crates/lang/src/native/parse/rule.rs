@@ -8,9 +8,9 @@ use crate::native::ast::{Edit, Form, Guard, Node, Rule, Statement};
 use crate::native::lex::Kind;
 use crate::native::words::RULE_SORTS;
 
-const VERBS: [&str; 14] = [
+const VERBS: [&str; 15] = [
     "match", "let", "when", "become", "remove", "set", "try", "add", "capacity", "put", "take",
-    "clear", "move", "ensure",
+    "clear", "move", "ensure", "for",
 ];
 
 impl Parser<'_> {
@@ -28,7 +28,7 @@ impl Parser<'_> {
     }
 
     /// Reads a word that is a keyword here only if a term follows, and a name otherwise.
-    fn modifier(&mut self, word: &str) -> bool {
+    pub fn modifier(&mut self, word: &str) -> bool {
         let next = self.ahead(1);
         let term_follows = match next.kind {
             Kind::Word => !["to", "as"].contains(&next.text),
@@ -58,6 +58,7 @@ impl Parser<'_> {
             "match" => Statement::Match(self.term_or_entry()?),
             "let" => Statement::Guard(self.binding()?),
             "when" => Statement::Guard(Guard::When(self.term()?)),
+            "for" if self.peek().kind == Kind::Variable => Statement::Guard(self.choices()?),
             verb => Statement::Edit(self.edit(verb)?),
         })
     }
@@ -86,8 +87,23 @@ impl Parser<'_> {
             "clear" => Edit::Clear(self.list(Self::term)?),
             "move" if self.modifier("all") => Edit::MoveAll(self.list(Self::term)?, self.target()?),
             "move" => Edit::Move(self.term()?, self.target()?),
+            "for" => {
+                let (binder, edits) = self.looped(|parser| parser.block(Self::repeated))?;
+                Edit::For(binder, edits)
+            }
             _ => Edit::Ensure(self.term()?),
         })
+    }
+
+    /// A line of a loop.
+    fn repeated(&mut self) -> Result<Edit> {
+        let start = self.peek().span;
+        match self.statement()? {
+            Statement::Edit(edit) => Ok(edit),
+            _ => Err(Error::at(start, "a loop repeats only edits")
+                .help("write `when all(i in 1..N: ...)` to test every value")
+                .help("write `for ?i in 1..N`, with no block, to pick one")),
+        }
     }
 
     fn target(&mut self) -> Result<Node> {
@@ -119,12 +135,18 @@ impl Parser<'_> {
         match target {
             ("marking", 0) => Ok(Edit::SetMarking(value()?)),
             ("count", 1) => Ok(Edit::SetCount(args.remove(0), value()?)),
-            ("weight", 3) | ("capacity", 1) => {
+            ("weight", 3) | ("capacity" | "priority", 1) => {
                 args.push(value()?);
-                Ok(Edit::Net(if target.1 == 3 { Op::SetWeight } else { Op::SetCapacity }, args))
+                let operator = match target.0 {
+                    "weight" => Op::SetWeight,
+                    "capacity" => Op::SetCapacity,
+                    _ => Op::SetPriority,
+                };
+                Ok(Edit::Net(operator, args))
             }
             _ => Err(Error::at(span, "this cannot be set")
                 .help("write `set t: IN -> OUT` or `set weight(t, p, input) = N` for the net")
+                .help("write `set capacity(p) = N` or `set priority(t) = N` for one node")
                 .help("write `set count(p) = N` or `set marking = BAG` for the tokens")),
         }
     }

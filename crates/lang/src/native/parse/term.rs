@@ -16,7 +16,7 @@ const MAX_ARGUMENTS: usize = 100;
 const COMPARISONS: [Op; 6] =
     [Op::Equal, Op::NotEqual, Op::Less, Op::LessEq, Op::Greater, Op::GreaterEq];
 
-fn too_deep(span: Span) -> Error {
+pub fn too_deep(span: Span) -> Error {
     Error::at(span, format!("this term nests more than {MAX_NESTING} deep"))
         .help("name its parts with `def`")
 }
@@ -37,7 +37,7 @@ impl Parser<'_> {
         }
     }
 
-    fn nested(&mut self, inner: fn(&mut Self) -> Result<Node>) -> Result<Node> {
+    pub fn nested(&mut self, inner: fn(&mut Self) -> Result<Node>) -> Result<Node> {
         if self.depth > MAX_NESTING {
             return Err(too_deep(self.peek().span));
         }
@@ -135,7 +135,7 @@ impl Parser<'_> {
         if negated { self.node(Form::Op(Op::Not), start, vec![test]) } else { Ok(test) }
     }
 
-    fn sum(&mut self) -> Result<Node> {
+    pub fn sum(&mut self) -> Result<Node> {
         let start = self.peek().span;
         let mut terms = vec![self.tokens()?];
         while let Some(op) = self.operator(&[Op::Add, Op::Sub]) {
@@ -150,7 +150,18 @@ impl Parser<'_> {
     }
 
     fn sees_operand(&self) -> bool {
-        self.sees_name() || self.peek().kind == Kind::Variable || self.sees("(")
+        (self.sees_name() || self.peek().kind == Kind::Variable || self.sees("("))
+            && !self.sees_priority()
+    }
+
+    /// Whether `priority` starts a clause. A place of that name is never followed by a term.
+    fn sees_priority(&self) -> bool {
+        let (word, next) = (self.peek(), self.ahead(1));
+        word.text == "priority"
+            && (self.is_name(1)
+                || matches!(next.kind, Kind::Number | Kind::Variable)
+                || next.text == "if"
+                || next.text == "(" && word.span.end < next.span.start)
     }
 
     /// A product, which is a count if a place follows it.
@@ -242,11 +253,17 @@ impl Parser<'_> {
         let start = word.span;
         // With a space, `M (...)` is so many tokens in a place.
         if self.sees("(") && self.peek().span.start == start.end {
+            if let Some(joined) = self.joined(&word)? {
+                return Ok(joined);
+            }
             let args = self.arguments(Self::term)?;
             return self.node(Form::Call(word), start, args);
         }
         let indices = self.indices()?;
-        self.node(Form::Name(word), start, indices)
+        match self.counters.iter().rposition(|counter| *counter == word.text) {
+            Some(at) if indices.is_empty() => Ok(self.leaf(Form::Counter(at), start)),
+            _ => self.node(Form::Name(word), start, indices),
+        }
     }
 
     /// A list in parentheses.
@@ -275,17 +292,23 @@ impl Parser<'_> {
     pub fn net(&mut self) -> Result<Node> {
         self.skip_breaks();
         let start = self.peek().span;
-        let parts = self.block(|parser| {
-            let start = parser.peek().span;
-            if parser.eat("...") {
-                let is_bare = parser.peek().kind == Kind::Break || parser.sees("}");
-                let args = if is_bare { Vec::new() } else { vec![parser.term()?] };
-                return parser.node(Form::Rest, start, args);
-            }
-            let is_name = [":", "["].contains(&parser.ahead(1).text);
-            if !is_name && parser.eat("capacity") { parser.capacity() } else { parser.entry() }
-        })?;
+        let parts = self.block(Self::net_line)?;
         self.node(Form::Net, start, parts)
+    }
+
+    fn net_line(&mut self) -> Result<Node> {
+        let start = self.peek().span;
+        if self.eat("...") {
+            let is_bare = self.peek().kind == Kind::Break || self.sees("}");
+            let args = if is_bare { Vec::new() } else { vec![self.term()?] };
+            return self.node(Form::Rest, start, args);
+        }
+        if self.eat_for() {
+            let (binder, lines) = self.looped(|parser| parser.block(Self::net_line))?;
+            return self.node(Form::For(binder), start, lines);
+        }
+        let is_name = [":", "["].contains(&self.ahead(1).text);
+        if !is_name && self.eat("capacity") { self.capacity() } else { self.entry() }
     }
 
     /// What follows `capacity`.
@@ -310,7 +333,13 @@ impl Parser<'_> {
         if !self.eat(":") {
             return Ok(first);
         }
-        let arcs = self.term()?;
-        self.node(Form::Entry, start, vec![first, arcs])
+        let mut args = vec![first, self.term()?];
+        if self.eat("priority") {
+            args.push(self.nested(Self::sum)?);
+            if words::find(&CLAUSES, self.peek().text).is_some() {
+                return Err(Error::at(self.peek().span, "`priority` is the last clause of a line"));
+            }
+        }
+        self.node(Form::Entry, start, args)
     }
 }

@@ -1,0 +1,155 @@
+//! The functions of a model. Each is lowered when it is first needed, as the bounds of a loop may
+//! call any of them.
+
+use std::cell::{Cell, RefCell};
+
+use rewnet_model::{
+    Condition, Equation, Expr, FunctionId, Interpreter, Model, NormalForm, Sort, Value, with_stack,
+};
+use rustc_hash::FxHashSet;
+
+use super::choice;
+use super::names::{Body, Names};
+use super::scope::{Check, Scope, empty_bag, empty_net};
+use crate::error::{Error, Result};
+use crate::native::ast::Node;
+use crate::native::loops::Budget;
+use crate::source::Span;
+use crate::{LoadOptions, show};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Waiting,
+    Busy,
+    Lowered,
+    /// So is all that it calls.
+    Ready,
+}
+
+pub struct Functions<'a> {
+    pub names: &'a Names<'a>,
+    pub options: &'a LoadOptions,
+    pub budget: Budget,
+    /// It has no rules and no first state yet.
+    model: RefCell<Model>,
+    stages: Vec<Cell<Stage>>,
+    checks: RefCell<Vec<Check>>,
+}
+
+fn calls(expr: &Expr, found: &mut Vec<FunctionId>) {
+    if let Expr::Call(id, _) = expr {
+        found.push(*id);
+    }
+    if let Expr::Op(_, args) | Expr::Call(_, args) = expr {
+        with_stack(|| args.iter().for_each(|arg| calls(arg, found)));
+    }
+}
+
+impl<'a> Functions<'a> {
+    pub fn new(names: &'a Names<'a>, options: &'a LoadOptions, normal_form: NormalForm) -> Self {
+        let model = RefCell::new(Model {
+            symbols: names.symbols.clone(),
+            functions: names.functions.clone(),
+            rules: Vec::new(),
+            first_net: empty_net(),
+            first_marking: empty_bag(),
+            normal_form,
+            labels: Vec::new(),
+        });
+        let stages = vec![Cell::new(Stage::Waiting); names.functions.len()];
+        Self {
+            names,
+            options,
+            budget: Budget::default(),
+            model,
+            stages,
+            checks: RefCell::default(),
+        }
+    }
+
+    /// The model with all its functions, and what is left to check in it.
+    pub fn finish(self) -> Result<(Model, Vec<Check>)> {
+        (0..self.stages.len()).try_for_each(|id| self.lower(id))?;
+        Ok((self.model.into_inner(), self.checks.into_inner()))
+    }
+
+    /// A term that is sure to be evaluated.
+    pub fn constant(&self, node: &Node, sort: Sort) -> Result<Expr> {
+        let mut scope = Scope { checks: Some(Vec::new()), ..Scope::new(self) };
+        let term = scope.term(node, sort)?;
+        self.checks.borrow_mut().extend(scope.checks.into_iter().flatten());
+        Ok(term)
+    }
+
+    pub fn lower(&self, id: FunctionId) -> Result<()> {
+        if self.stages[id].get() == Stage::Waiting {
+            self.stages[id].set(Stage::Busy);
+            let equations = with_stack(|| self.equations(id))?;
+            self.model.borrow_mut().functions[id].equations = equations;
+            self.stages[id].set(Stage::Lowered);
+        }
+        Ok(())
+    }
+
+    fn equations(&self, id: FunctionId) -> Result<Vec<Equation>> {
+        let term = match self.names.origins[id].body {
+            Body::Param(node) => {
+                let own = Scope { param: Some(id), ..Scope::new(self) }.term(node, Sort::Int)?;
+                self.options.param(&self.names.functions[id].name).map_or(own, Expr::int)
+            }
+            Body::Net(node) => self.constant(node, Sort::Net)?,
+            Body::DrawnNet(at) => Expr::Value(Value::Net(self.names.imports[at].net.clone())),
+            Body::DrawnMarking(at) => {
+                Expr::Value(Value::Bag(self.names.imports[at].marking.clone()))
+            }
+            Body::Def(def) => {
+                return def.cases.iter().map(|case| Scope::new(self).case(def, case)).collect();
+            }
+            Body::Choices(stem) => return Ok(choice::equations(id, stem)),
+        };
+        Ok(vec![Equation::constant(term)])
+    }
+
+    /// Lowers all that a term calls, however indirectly.
+    fn prepare(&self, term: &Expr, span: Span) -> Result<()> {
+        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        calls(term, &mut pending);
+        while let Some(id) = pending.pop() {
+            if self.stages[id].get() == Stage::Busy {
+                let name = &self.names.functions[id].name;
+                let message = format!("this needs `{name}`, whose own loops depend on it");
+                return Err(Error::at(span, message));
+            }
+            if self.stages[id].get() == Stage::Ready || !seen.insert(id) {
+                continue;
+            }
+            self.lower(id)?;
+            for equation in &self.model.borrow().functions[id].equations {
+                calls(&equation.result, &mut pending);
+                for Condition::Test(term) | Condition::Match(_, term) in &equation.conditions {
+                    calls(term, &mut pending);
+                }
+            }
+        }
+        seen.into_iter().for_each(|id| self.stages[id].set(Stage::Ready));
+        Ok(())
+    }
+
+    /// The value of a term without variables.
+    pub fn value(&self, term: &Expr, span: Span) -> Result<Value> {
+        self.prepare(term, span)?;
+        let value = Interpreter::new(&self.model.borrow()).eval(term, &[]);
+        value.map_err(|fault| self.options.recall(Error::at(span, fault.to_string())))
+    }
+
+    /// The same, for a term that must be defined.
+    pub fn defined(&self, term: &Expr, span: Span) -> Result<Value> {
+        match self.value(term, span)? {
+            undefined @ Value::Undefined(_) => {
+                let shown = show::value(&self.model.borrow(), &undefined);
+                Err(self.options.recall(Error::at(span, format!("`{shown}` is undefined"))))
+            }
+            value => Ok(value),
+        }
+    }
+}
