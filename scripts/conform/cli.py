@@ -12,11 +12,12 @@ from .check import Failure, Tally
 from .context import Context
 from .maude import Maude
 from .rewnet import Rewnet
-from .suites import cases, commands, differential, fms, ill_defined, ltl, mcc, pnml
+from .suites import cases, commands, differential, fms, gallery, ill_defined, ltl, mcc, pnml
 
 SUITES: dict[str, Callable[[Context, Tally], None]] = {
     "cases": cases.run,
     "fms": fms.run,
+    "gallery": gallery.run,
     "ill-defined": ill_defined.run,
     "pnml": pnml.run,
     "mcc": mcc.run,

@@ -37,6 +37,59 @@ fn random_models_through_the_native_language() {
     round_trip("export.rwn", |loaded| Some(export::rwn(&loaded.model)));
 }
 
+/// Each kind of rule, on a net in which it matters whether priorities are kept.
+const RANKED_RULES: [&str; 9] = [
+    "",
+    "rule r { match ?t: _; when priority(?t) < 2; set priority(?t) = priority(?t) + 1 }",
+    "rule r { match u: a -> c; set u: a -> 2 c unless c }",
+    "rule r { match ?t: _; when labelled(?t, urgent); remove ?t; ensure valid }",
+    "rule r { when has(u) and in(c); remove c }",
+    "rule r on arcs { match a -> c; become b -> c }",
+    "rule r on net { match u: ?arcs; become { x: ?arcs } }",
+    "rule r on transition { match u; become x }",
+    "rule r on place { match c; become b }",
+];
+
+#[test]
+fn priorities_and_labels_survive_both_exports() {
+    for rule in RANKED_RULES {
+        let original = load(&format!(
+            "transition x, b\nplace spare[_]\nlabel urgent: u, transition b, spare[_], spare[2]
+             start {{ t: a -> b; u: a -> c priority 2; v: c -> a priority 1; w: b -> a }} with 2 a
+             {rule}"
+        ));
+        let maude = export::maude(&original.model).unwrap();
+        for (name, text) in [("export.rwn", export::rwn(&original.model)), ("export.maude", maude)]
+        {
+            let read = load_text(name, &text, &LoadOptions::default());
+            let read = read.unwrap_or_else(|error| panic!("{error}\n{text}"));
+            assert_eq!(counts(&read), counts(&original), "{rule}\n{text}");
+            if name == "export.rwn" {
+                assert_eq!(
+                    read.model.labels[0].members.len(),
+                    original.model.labels[0].members.len()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_maude_pattern_cannot_tell_priorities_apart() {
+    for (rule, cause) in [
+        ("ranked(T:Tran, Q:Imatrix, 1) => emptyN", "cannot match or bind a priority"),
+        ("ranked(T:Tran, Q:Imatrix, K:Nat) => t(K:Nat) |-> Q:Imatrix", "cannot match or bind"),
+        ("T:Tran |-> Q:Imatrix => emptyN", "never matches"),
+    ] {
+        let text = format!(
+            "mod M is pr PT-PRIORITIES . op net : -> Net . op m0 : -> BagP . eq m0 = nilP .
+             eq net = ranked(t(0), [1 . p(0), nilP, nilP], 1) . rl {rule} . endm"
+        );
+        let message = load_text("m.maude", &text, &LoadOptions::default()).unwrap_err().to_string();
+        assert!(message.contains(cause) && message.contains("m.maude:2:"), "{message}");
+    }
+}
+
 #[test]
 fn random_models_through_maude() {
     round_trip("export.maude", |loaded| export::maude(&loaded.model).ok());
