@@ -56,6 +56,9 @@ pub struct Function {
     pub partial: bool,
     /// The first match of the first equation that applies gives the result.
     pub equations: Vec<Equation>,
+    /// If the equations total the tokens of a bag in the places of a label: its number in
+    /// [`Model::labels`]. The compiled path then takes that sum at once.
+    pub total_of: Option<usize>,
     pub(crate) constant: OnceLock<Value>,
 }
 
@@ -63,8 +66,17 @@ impl Function {
     /// A total function with no equation yet. A constant keeps the first value that it gives, so
     /// its equations must be complete before anything is evaluated.
     pub fn new(name: impl Into<String>, arguments: Vec<Sort>, result: Sort) -> Self {
-        let (origin, equations, constant) = Default::default();
-        Self { name: name.into(), origin, arguments, result, partial: false, equations, constant }
+        let (origin, partial, equations, total_of, constant) = Default::default();
+        Self {
+            name: name.into(),
+            origin,
+            arguments,
+            result,
+            partial,
+            equations,
+            total_of,
+            constant,
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Terms, calls and conditions, on open values.
 
-use rewnet_model::{Condition, Expr, FunctionId, Op, Place, Value, with_stack};
+use rewnet_model::{Condition, Expr, FunctionId, Node, Op, Place, Value, with_stack};
 
 use super::matching::Next;
 use super::ops::always;
@@ -155,6 +155,11 @@ impl<'b> Opener<'b> {
             // A call that does not end has used far more than the budget, and would do so again.
             self.spend(if value.is_ok() { 1 } else { super::BUDGET as usize });
             return always(value.map_or(Open::Unknown, Open::Known));
+        }
+        let model = self.interpreter.model;
+        if let (Some(label), [Open::Bag(bag)]) = (model.functions[id].total_of, args) {
+            let own = bag.iter().filter(|entry| model.labels[label].contains(Node::Place(entry.0)));
+            return always(self.int(self.terms.sum(own.map(|entry| (entry.1, 1)))));
         }
         let call = (id, args.to_vec());
         if let Some(cases) = self.calls.borrow().get(&call) {

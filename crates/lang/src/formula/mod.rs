@@ -1,6 +1,7 @@
 //! Predicates, temporal formulas and states, read against a model from any of the readers.
 
 pub mod contest;
+mod label;
 mod lex;
 mod logic;
 mod names;

@@ -38,6 +38,8 @@ pub enum Form {
     Counter(usize),
     /// `sum`, `all` or `any` of one operand.
     Join(Join, Box<Binder<Node>>),
+    /// `@name`
+    Label(Word),
     Not,
     And,
     Or,
@@ -84,7 +86,7 @@ fn too_deep(span: Span) -> Error {
 fn starts_operand(token: Token) -> bool {
     match token.plain() {
         "and" | "or" | "with" => false,
-        "not" | "(" | "[]" | "<>" => true,
+        "not" | "(" | "@" | "[]" | "<>" => true,
         _ => matches!(token.kind, Kind::Word | Kind::Quoted | Kind::Number),
     }
 }
@@ -361,6 +363,11 @@ impl<'s> Parser<'s> {
                 })?;
                 self.at += 1;
                 self.node(Form::Int(number), token.span, Vec::new())
+            }
+            (_, "@") => {
+                self.at += 1;
+                let name = self.word()?;
+                self.node(Form::Label(name), token.span, Vec::new())
             }
             (_, "(") => {
                 self.at += 1;

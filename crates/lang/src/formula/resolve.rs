@@ -11,7 +11,7 @@ use crate::show;
 use crate::source::Span;
 
 /// Each built-in name, with its arguments and its result.
-const BUILTINS: [(&str, &[Sort], Sort); 16] = [
+const BUILTINS: [(&str, &[Sort], Sort); 18] = [
     ("true", &[], Bool),
     ("false", &[], Bool),
     ("dead", &[], Bool),
@@ -20,6 +20,8 @@ const BUILTINS: [(&str, &[Sort], Sort); 16] = [
     ("enabled", &[Tran], Bool),
     ("has", &[Tran], Bool),
     ("in", &[Place], Bool),
+    ("count", &[Place], Int),
+    ("labelled", &[Place, Place], Bool),
     ("priority", &[Tran], Int),
     ("net", &[], Net),
     ("marking", &[], Bag),
@@ -108,7 +110,10 @@ impl Reader<'_> {
             Meaning::Family(stem) => {
                 self.member(sort, stem, args(&vec![Int; node.args.len()])?, node.span)?
             }
-            Meaning::Builtin(name, sorts) => self.builtin(name, args(sorts)?, node.span)?,
+            Meaning::Builtin(name, sorts) => match self.on_label(name, &node.args)? {
+                Some(term) => term,
+                None => self.builtin(name, args(sorts)?, node.span)?,
+            },
         };
         Ok((expr, sort))
     }
@@ -171,6 +176,7 @@ impl Reader<'_> {
             }
             "in" => op(Op::Touches, [net, args.remove(0)]),
             "priority" => op(Op::Priority, [net, args.remove(0)]),
+            "count" => op(Op::Count, [Expr::Var(MARKING), args.remove(0)]),
             "has" => has(args.remove(0)),
             "enabled" => {
                 let is_enabled = op(Op::Enabled, [Formula::state(), args[0].clone()]);

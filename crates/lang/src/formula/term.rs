@@ -7,6 +7,7 @@ use super::parse::{Form, Node};
 use super::resolve::Meaning;
 use super::{Reader, Subject, op};
 use crate::error::{Error, Result};
+use crate::native::labels::Query;
 use crate::native::loops::Join;
 use crate::native::words::noun;
 use crate::native::{Word, balanced, signed_sum};
@@ -72,6 +73,7 @@ impl Reader<'_> {
                 let kind = join.kind(want);
                 (join.apply(kind, self.unroll(binder, || self.term(&args[0], kind))?), kind)
             }
+            Form::Label(ref label) => (self.ask_state(Query::Count, label)?, Sort::Int),
             Form::Not => (op(Op::Not, [self.term(&args[0], Sort::Bool)?]), Sort::Bool),
             Form::And => return logic(Op::AndThen),
             Form::Or => return logic(Op::OrElse),
@@ -133,7 +135,9 @@ impl Reader<'_> {
             Form::Int(0) | Form::Sum | Form::Join(Join::Sum, _) | Form::Arithmetic(Op::Mul) => {
                 vec![Sort::Int, Sort::Bag]
             }
-            Form::Int(_) | Form::Counter(_) | Form::Arithmetic(_) => vec![Sort::Int],
+            Form::Int(_) | Form::Counter(_) | Form::Label(_) | Form::Arithmetic(_) => {
+                vec![Sort::Int]
+            }
             Form::Tokens => vec![Sort::Bag],
             _ => vec![Sort::Bool],
         }

@@ -34,6 +34,8 @@ pub enum Form {
     Variable(String),
     /// The variable of a loop, by its number among those around it, from the outermost.
     Counter(usize),
+    /// `@name`
+    Label(Word),
     /// `_`
     Any,
     Call(Word),
@@ -82,6 +84,8 @@ pub enum Item {
     Import(Box<Import>),
     /// Names of places or of transitions, each with its number of indices.
     Declare(Sort, Vec<(Word, usize)>),
+    /// A label and some of its members: `Name` nodes, perhaps within `As` or `For`.
+    Label(Word, Vec<Node>),
     Option(Word),
     Start(Start),
     Def(Def),
@@ -107,6 +111,8 @@ pub struct Import {
     pub path: Word,
     /// Which net of the file.
     pub choice: Option<Word>,
+    /// Whether it says `with priorities`.
+    pub priorities: bool,
     /// Empty until the file is read.
     pub drawing: Drawing,
 }

@@ -1,6 +1,7 @@
 //! The native language, `.rwn`: text to tokens to a tree to a model.
 
 mod ast;
+pub(crate) mod labels;
 mod lex;
 pub(crate) mod loops;
 mod lower;

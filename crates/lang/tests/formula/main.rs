@@ -1,6 +1,7 @@
 //! Predicates, temporal formulas, states and named properties, on models from each reader.
 
 mod errors;
+mod families;
 mod meaning;
 
 use rewnet_lang::{LoadOptions, Loaded, load_text};

@@ -104,6 +104,51 @@ fn kinds_and_rules() {
 }
 
 #[test]
+fn loops_and_priorities() {
+    snapshot!(refusals(
+        MODEL,
+        &[
+            "net n { for i in 1 to M { t[i]: store -> 0 } }",
+            "net n { for ?i in 1..M { t[?i]: store -> 0 } }",
+            "net n { for i in 1..M { t: store -> i done } }",
+            "net n { for i in 0..M { t[i]: p[i - 1] -> 0 } }",
+            "net n { for i in 1..M / 0 {} }",
+            "net n { for i in 1..10^18 {} }",
+            "net n { for i in 1..10_000, j in 1..10_000 {} }",
+            "def f: int = sum(i in 1..f: i)",
+            "rule r { for i in 1..store { put done } }",
+            "rule r { for ?i in 1..M { put done } }",
+            "rule r { for ?i in 0..10_000; put done }",
+            "rule r { for i in 1..M { when store > i } }",
+            "rule r { for i in 1..M { put done }; put i done }",
+            "rule r { when all(i in 1..M: store); put done }",
+            "rule r { match marking sum(i in 1..M if store > i: done); put done }",
+            "net n { t: store -> 0 priority M - 3 }",
+            "net n { t: store -> 0 priority 1 unless done }",
+            "import n from \"n.pnml\" with priority",
+        ]
+    ));
+}
+
+#[test]
+fn labels() {
+    snapshot!(refusals(
+        MODEL,
+        &[
+            "label stock store",
+            "label stock: stoer",
+            "label stock: M",
+            "place work\nlabel stock: work",
+            "place p[_]\nlabel stock: p[count(0, @stock)]",
+            "label stock: store\nrule r { when @stok > 0; put done }",
+            "label stock: store\nrule r { when enabled(@stock); put done }",
+            "label stock: store\nrule r { when labelled(store); put done }",
+            "label stock: store\ndef f: int = @stock",
+        ]
+    ));
+}
+
+#[test]
 fn values() {
     snapshot!(refusals(
         "net main { work: store -> done }\n",

@@ -55,3 +55,15 @@ fn a_missing_file_suggests_its_neighbour() {
         );
     }
 }
+
+#[test]
+fn an_import_can_ask_for_priorities() {
+    let drawn = r#"<pnml><net id="n"><place id="a"/><transition id="t" priority="3"/>
+        <arc source="a" target="t"/></net></pnml>"#;
+    fs::write(path("ranked.pnml"), drawn).unwrap();
+    for (clause, priority) in [("", 0), ("with priorities", 3), ("net 1 with priorities", 3)] {
+        let text = format!("import n from \"ranked.pnml\" {clause}\nstart n");
+        let loaded = load_bytes("ranked.rwn", text.as_bytes()).unwrap();
+        assert_eq!(loaded.first.net.entries()[0].1.priority(), priority);
+    }
+}

@@ -3,6 +3,7 @@
 mod errors;
 mod families;
 mod files;
+mod labels;
 mod limits;
 mod models;
 mod priorities;

@@ -1,10 +1,11 @@
 //! The functions of a model. Each is lowered when it is first needed, as the bounds of a loop may
 //! call any of them.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 
 use rewnet_model::{
-    Condition, Equation, Expr, FunctionId, Interpreter, Model, NormalForm, Sort, Value, with_stack,
+    Condition, Equation, Expr, FunctionId, Interpreter, Model, NodeLabel, NormalForm, Sort, Value,
+    with_stack,
 };
 use rustc_hash::FxHashSet;
 
@@ -13,6 +14,7 @@ use super::names::{Body, Names};
 use super::scope::{Check, Scope, empty_bag, empty_net};
 use crate::error::{Error, Result};
 use crate::native::ast::Node;
+use crate::native::labels::Query;
 use crate::native::loops::Budget;
 use crate::source::Span;
 use crate::{LoadOptions, show};
@@ -47,6 +49,7 @@ fn calls(expr: &Expr, found: &mut Vec<FunctionId>) {
 
 impl<'a> Functions<'a> {
     pub fn new(names: &'a Names<'a>, options: &'a LoadOptions, normal_form: NormalForm) -> Self {
+        let label = |name: &str| NodeLabel { name: name.to_owned(), members: Vec::new() };
         let model = RefCell::new(Model {
             symbols: names.symbols.clone(),
             functions: names.functions.clone(),
@@ -54,7 +57,7 @@ impl<'a> Functions<'a> {
             first_net: empty_net(),
             first_marking: empty_bag(),
             normal_form,
-            labels: Vec::new(),
+            labels: names.labels.iter().map(|own| label(own.name)).collect(),
         });
         let stages = vec![Cell::new(Stage::Waiting); names.functions.len()];
         Self {
@@ -106,8 +109,28 @@ impl<'a> Functions<'a> {
                 return def.cases.iter().map(|case| Scope::new(self).case(def, case)).collect();
             }
             Body::Choices(stem) => return Ok(choice::equations(id, stem)),
+            Body::Label(at, Query::Place) => {
+                let (mut scope, mut sets) = (Scope::new(self), Vec::new());
+                let members = &self.names.labels[at].members;
+                members.iter().try_for_each(|member| scope.members(member, &mut sets))?;
+                sets.sort();
+                sets.dedup();
+                let label = &mut self.model.borrow_mut().labels[at];
+                label.members = sets;
+                return Ok(Query::Place.equations(label, id));
+            }
+            Body::Label(at, query) => {
+                let label = self.label(at, self.names.origins[id].span)?;
+                return Ok(query.equations(&label, self.names.labels[at].first));
+            }
         };
         Ok(vec![Equation::constant(term)])
+    }
+
+    /// A label with its members, which its first function finds.
+    pub fn label(&self, at: usize, span: Span) -> Result<Ref<'_, NodeLabel>> {
+        self.prepare(&Expr::Call(self.names.labels[at].first, Vec::new()), span)?;
+        Ok(Ref::map(self.model.borrow(), |model| &model.labels[at]))
     }
 
     /// Lowers all that a term calls, however indirectly.
@@ -116,8 +139,11 @@ impl<'a> Functions<'a> {
         calls(term, &mut pending);
         while let Some(id) = pending.pop() {
             if self.stages[id].get() == Stage::Busy {
-                let name = &self.names.functions[id].name;
-                let message = format!("this needs `{name}`, whose own loops depend on it");
+                let name = match self.names.origins[id].body {
+                    Body::Label(at, _) => self.names.labels[at].name,
+                    _ => &self.names.functions[id].name,
+                };
+                let message = format!("this needs `{name}`, which cannot be read without it");
                 return Err(Error::at(span, message));
             }
             if self.stages[id].get() == Stage::Ready || !seen.insert(id) {

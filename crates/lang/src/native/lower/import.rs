@@ -41,6 +41,8 @@ fn read(sources: &mut Sources, import: &mut Import, options: &LoadOptions) -> Re
         return Err(Error::at(*span, format!("only PNML can be imported, and {text} is not")));
     }
     let net = import.choice.as_ref();
+    let options =
+        &LoadOptions { priorities: options.priorities || import.priorities, ..options.clone() };
     let choice = Choice { net: net.map(|word| word.text.as_str()), syntax: "net N", options };
     let blamed = net.map_or(*span, |word| word.span);
     import.drawing = pnml::drawing(sources, file, choice).map_err(|error| error.or_at(blamed))?;

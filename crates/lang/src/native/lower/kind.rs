@@ -23,7 +23,7 @@ pub fn common(a: Option<Sort>, b: Option<Sort>) -> Option<Sort> {
 impl Scope<'_> {
     pub fn kind(&self, node: &Node) -> Option<Sort> {
         Some(match &node.form {
-            Form::Int(_) | Form::Counter(_) => Sort::Int,
+            Form::Int(_) | Form::Counter(_) | Form::Label(_) => Sort::Int,
             Form::Name(word) => match self.meanings(word, node.args.len())[..] {
                 [(_, Sort::Place), (_, Sort::Tran), ..] | [] => return None,
                 [(_, sort), ..] => sort,

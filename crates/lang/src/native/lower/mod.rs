@@ -6,6 +6,7 @@ mod first;
 mod functions;
 mod import;
 mod kind;
+mod label;
 mod names;
 mod pattern;
 mod property;
@@ -55,7 +56,7 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
                 let net = functions.constant(&start.net, Sort::Net)?;
                 first = Some((start, net, functions.constant(&start.marking, Sort::Bag)?));
             }
-            Item::Declare(..) | Item::Option(_) | Item::Property(..) => {}
+            Item::Declare(..) | Item::Label(..) | Item::Option(_) | Item::Property(..) => {}
         }
     }
     let (start, first_net, first_marking) = first.ok_or_else(|| {

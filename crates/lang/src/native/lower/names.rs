@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Error, Result};
 use crate::native::ast::{Def, Form, Item, Module, Node, Word};
+use crate::native::labels::Query;
 use crate::native::loops::Join;
 use crate::pnml::{Built, Drawing};
 use crate::source::{Sources, Span};
@@ -27,6 +28,16 @@ pub enum Body<'a> {
     DrawnMarking(usize),
     /// What `for ?i` picks from, as places of this stem.
     Choices(Stem),
+    /// Of the label with this number.
+    Label(usize, Query),
+}
+
+/// All the declarations of one label.
+pub struct Label<'a> {
+    pub name: &'a str,
+    pub members: Vec<&'a Node>,
+    /// The first of its functions.
+    pub first: FunctionId,
 }
 
 impl Origin<'_> {
@@ -50,6 +61,7 @@ pub struct Names<'a> {
     aliases: FxHashMap<(&'a str, Sort), Stem>,
     /// The imported nets, in the order of the file.
     pub imports: Vec<Built>,
+    pub labels: Vec<Label<'a>>,
     /// The function and the stem of [`Body::Choices`], if the model needs them.
     pub choices: Option<(FunctionId, Stem)>,
     /// Whether some transition may have a priority.
@@ -92,6 +104,7 @@ impl<'a> Names<'a> {
                 Item::Net(_, net) => names.visit(net, None),
                 Item::Start(start) => names.visit(&start.net, None),
                 Item::Def(def) => def.cases.iter().for_each(|case| names.visit(&case.result, None)),
+                Item::Label(word, members) => names.add_label(sources, word, members),
                 Item::Declare(sort, words) => {
                     words.iter().try_for_each(|(word, n)| names.declare(word, *sort, *n))?;
                 }
@@ -104,6 +117,21 @@ impl<'a> Names<'a> {
             names.add_choices(module.end);
         }
         Ok(names)
+    }
+
+    fn add_label(&mut self, sources: &Sources, word: &'a Word, members: &'a [Node]) {
+        if let Some(label) = self.labels.iter_mut().find(|label| label.name == word.text) {
+            return label.members.extend(members);
+        }
+        let (at, first) = (self.labels.len(), self.functions.len());
+        self.labels.push(Label { name: &word.text, members: members.iter().collect(), first });
+        for query in Query::ALL {
+            let mut function = query.function(&word.text);
+            function.origin = sources.position(word.span);
+            function.total_of = (query == Query::Count).then_some(at);
+            self.functions.push(function);
+            self.origins.push(Origin { span: word.span, body: Body::Label(at, query) });
+        }
     }
 
     fn add_choices(&mut self, span: Span) {

@@ -4,7 +4,8 @@ use rewnet_model::{ArcKind, Expr, FunctionId, MAX_INDICES, Op, Sort, Value};
 
 use super::scope::{Role, Scope, op};
 use crate::error::{Error, Result, nearest};
-use crate::native::ast::{Node, Word};
+use crate::native::ast::{Form, Node, Word};
+use crate::native::labels::Query;
 use crate::native::words::{self, ARC_BAGS, FUNCTIONS, KINDS};
 use crate::source::Span;
 
@@ -33,6 +34,7 @@ pub enum Callee {
     Op(Op),
     ArcBag(ArcKind),
     Has,
+    Labelled,
 }
 
 /// Whether a term of the kind `found` may stand where `want` is expected.
@@ -146,7 +148,7 @@ impl<'a> Scope<'a> {
     }
 
     /// The net, marking or state that `word` refers to without saying so.
-    fn implicit(&self, sort: Sort, word: &Word) -> Result<Expr> {
+    pub fn implicit(&self, sort: Sort, word: &Word) -> Result<Expr> {
         let current = self.current.as_ref().ok_or_else(|| {
             Error::at(word.span, format!("`{}` has no state to look at here", word.text))
                 .help("only a rule without `on` has one; elsewhere, pass it as an argument")
@@ -167,6 +169,9 @@ impl<'a> Scope<'a> {
         if name == "has" {
             return Some((Callee::Has, &[Sort::Net, Sort::Tran], Sort::Bool));
         }
+        if name == "labelled" {
+            return Some((Callee::Labelled, &[], Sort::Bool));
+        }
         if let Some(kind) = words::find(&ARC_BAGS, name) {
             return Some((Callee::ArcBag(kind), &[Sort::Net, Sort::Tran], Sort::Bag));
         }
@@ -182,7 +187,7 @@ impl<'a> Scope<'a> {
         let error = Error::at(word.span, format!("unknown function `{name}`"));
         let own = self.names.functions.iter().map(|function| function.name.as_str());
         let builtin = FUNCTIONS.iter().map(|row| row.0).chain(ARC_BAGS.map(|row| row.0));
-        match nearest(name, own.chain(builtin).chain(["has"])) {
+        match nearest(name, own.chain(builtin).chain(["has", "labelled"])) {
             None => error.help(format!("indices stand in brackets, as in `{name}[1]`")),
             near => error.suggest(near),
         }
@@ -193,6 +198,7 @@ impl<'a> Scope<'a> {
             self.callee(word, &node.args).ok_or_else(|| self.unknown_function(word))?;
         let mut args = Vec::new();
         let may_omit_first = match callee {
+            Callee::Labelled => return Ok((self.labelled(node)?, result)),
             Callee::Own(_) | Callee::Op(Op::State | Op::Within | Op::Above) => false,
             _ => matches!(sorts[0], Sort::Net | Sort::Bag | Sort::State),
         };
@@ -206,7 +212,16 @@ impl<'a> Scope<'a> {
             let message = format!("wrong number of arguments for `{}`", word.text);
             return Err(Error::at(node.span, message).help(format!("it takes {wanted}")));
         }
+        let query = match callee {
+            Callee::Op(Op::Count) => Some(Query::Count),
+            Callee::Op(Op::Enabled) => Some(Query::Enabled),
+            Callee::Has => Some(Query::Has),
+            _ => None,
+        };
         for (arg, &sort) in node.args.iter().zip(sorts) {
+            if let (Some(query), Form::Label(label), [subject]) = (query, &arg.form, &args[..]) {
+                return Ok((self.ask(query, label, Expr::clone(subject))?, result));
+            }
             args.push(self.term(arg, sort)?);
         }
         let expr = match callee {
@@ -216,6 +231,7 @@ impl<'a> Scope<'a> {
                 args.push(Expr::Value(Value::Kind(kind)));
                 Expr::Op(Op::ArcBag, args)
             }
+            Callee::Labelled => unreachable!("it is lowered above"),
             Callee::Has => {
                 op(Op::NotEqual, [Expr::Op(Op::Lookup, args), Expr::Value(Value::missing())])
             }

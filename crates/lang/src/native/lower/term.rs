@@ -7,7 +7,8 @@ use super::kind::common;
 use super::scope::{Check, Role, Scope, empty_bag, empty_net, mismatch, op};
 use crate::error::{Error, Result, nearest};
 use crate::native::MAX_NESTING;
-use crate::native::ast::{Form, Node};
+use crate::native::ast::{Form, Node, Word};
+use crate::native::labels::Query;
 use crate::native::loops::Join;
 use crate::native::words::CLAUSES;
 use crate::source::Span;
@@ -80,6 +81,10 @@ impl Scope<'_> {
             Form::Int(number) => (Expr::int(*number), Sort::Int),
             Form::Counter(at) => (Expr::int(self.counters[*at].1), Sort::Int),
             Form::Name(word) => self.name(word, node, want)?,
+            Form::Label(label) => {
+                let word = Word { text: format!("@{}", label.text), ..label.clone() };
+                (self.ask(Query::Count, label, self.implicit(Sort::Bag, &word)?)?, Sort::Int)
+            }
             Form::Call(word) => self.call(word, node)?,
             Form::Variable(name) => {
                 let variable = self.variable(name, node.span)?;

@@ -4,11 +4,11 @@ use rewnet_model::Sort;
 
 use super::Parser;
 use crate::error::{Error, Result};
-use crate::native::ast::{Case, Def, Form, Guard, Import, Item, Start, Word};
+use crate::native::ast::{Case, Def, Form, Guard, Import, Item, Node, Start, Word};
 use crate::native::lex::Kind;
 use crate::native::words::SORTS;
 
-pub const WORDS: [&str; 11] = [
+pub const WORDS: [&str; 12] = [
     "param",
     "net",
     "start",
@@ -17,6 +17,7 @@ pub const WORDS: [&str; 11] = [
     "partial",
     "place",
     "transition",
+    "label",
     "option",
     "import",
     "property",
@@ -50,6 +51,7 @@ impl Parser<'_> {
             }
             "import" => Item::Import(Box::new(self.import()?)),
             "property" => self.property()?,
+            "label" => self.label()?,
             "rule" => Item::Rule(self.rule()?),
             "def" => Item::Def(self.def(false)?),
             "partial" => {
@@ -73,7 +75,32 @@ impl Parser<'_> {
         Ok(Item::Property(name, self.next().span))
     }
 
-    /// `NAME from "FILE"`, and perhaps `net CHOICE`.
+    /// `NAME: MEMBERS`
+    fn label(&mut self) -> Result<Item> {
+        let usage = |error: Error| error.help("write it as in `label machine: work[_], spare`");
+        let name = self.name().map_err(usage)?;
+        self.expect(":").map_err(usage)?;
+        let is_empty = matches!(self.peek().kind, Kind::Break | Kind::End);
+        Ok(Item::Label(name, if is_empty { Vec::new() } else { self.list(Self::member)? }))
+    }
+
+    fn member(&mut self) -> Result<Node> {
+        let start = self.peek().span;
+        if self.eat_for() {
+            let line = |parser: &mut Self| parser.list(Self::member);
+            let (binder, lines) = self.looped(|parser| parser.block(line))?;
+            return self.node(Form::For(binder), start, lines.into_iter().flatten().collect());
+        }
+        let sorts = [("place", Sort::Place), ("transition", Sort::Tran)];
+        let sort = sorts.into_iter().find(|row| self.modifier(row.0));
+        let name = self.primary()?;
+        match sort {
+            Some((_, sort)) => self.node(Form::As(sort), start, vec![name]),
+            None => Ok(name),
+        }
+    }
+
+    /// `NAME from "FILE"`, and perhaps `net CHOICE` and `with priorities`.
     fn import(&mut self) -> Result<Import> {
         let usage = |error: Error| error.help("write it as in `import plant from \"plant.pnml\"`");
         let name = self.name().map_err(usage)?;
@@ -90,8 +117,12 @@ impl Parser<'_> {
             true => Some(self.name()?),
             false => None,
         };
+        let priorities = self.eat("with");
+        if priorities {
+            self.expect("priorities")?;
+        }
         let marking = Word { text: format!("{}_marking", name.text), ..name.clone() };
-        Ok(Import { name, marking, path, choice, drawing: Default::default() })
+        Ok(Import { name, marking, path, choice, priorities, drawing: Default::default() })
     }
 
     fn declared(&mut self) -> Result<(Word, usize)> {

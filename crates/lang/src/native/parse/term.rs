@@ -223,6 +223,11 @@ impl Parser<'_> {
             })?),
             (Kind::Variable, text) => Form::Variable(unquote(&text[1..], token.span)?),
             (_, "_") => Form::Any,
+            (_, "@") => {
+                self.next();
+                let name = self.name()?;
+                return Ok(self.leaf(Form::Label(name), self.since(token.span)));
+            }
             (_, "{") => return self.net(),
             (_, "(") => {
                 self.next();
