@@ -56,7 +56,7 @@ fn a_damaged_model_is_refused_or_runs() {
         include_str!("../../../../models/elastic-pool.rwn"),
         include_str!("../cases/helper-ops.rwn"),
         include_str!("../cases/net-rule.rwn"),
-        include_str!("shifts.rwn"),
+        include_str!("../cases/shifts.rwn"),
     ];
     for text in texts {
         let code: Vec<_> = text.lines().filter(|line| !line.trim().starts_with('#')).collect();
