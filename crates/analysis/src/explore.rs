@@ -4,9 +4,10 @@ use rewnet_encode::Packing;
 use rewnet_engine::{StoreKind, Times};
 use rewnet_model::{Bag, Interpreter, State};
 
+use crate::symmetry::reduced;
 use crate::tokens::growing_places;
 use crate::walk::{End, Walk};
-use crate::{Job, Limit, Totals, Trace};
+use crate::{Job, Limit, Natural, Reduction, Totals, Trace};
 
 /// The nets whose states are kept in one way.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +39,8 @@ pub struct Exploration {
     pub ending: Ending,
     /// If a limit did: the places that were still growing, with their counts in the last level.
     pub growing: Bag,
+    /// Present if symmetry was asked for.
+    pub reduction: Option<Reduction>,
 }
 
 /// What cut a run short, if anything did.
@@ -70,18 +73,26 @@ impl Ending {
 
 /// Visits every reachable state, within the job's limits.
 pub fn explore(job: Job) -> Exploration {
+    let (found, reduction) = reduced(job, &[], count);
+    Exploration { reduction, ..found }
+}
+
+fn count(job: Job) -> (Exploration, Natural) {
     let mut walk = match Walk::new(job, false) {
         Ok(walk) => walk,
-        Err(limit) => return Exploration { ending: limit.into(), ..Exploration::default() },
+        Err(limit) => {
+            return (Exploration { ending: limit.into(), ..Exploration::default() }, Natural::ZERO);
+        }
     };
     let end = walk.finish();
     let (totals, storage, times) = (walk.totals, storage(&walk), walk.search.times());
-    let nets = storage.iter().map(|storage| storage.nets).sum();
+    let (nets, represented) =
+        (storage.iter().map(|storage| storage.nets).sum(), walk.represented());
     let (ending, growing) = match end {
-        End::Limit(limit) => (limit.into(), growing_places(walk)),
+        End::Limit(limit) if limit != Limit::Objection => (limit.into(), growing_places(walk)),
         _ => (Ending::of(walk, end), Bag::default()),
     };
-    Exploration { totals, nets, storage, times, ending, growing }
+    (Exploration { totals, nets, storage, times, ending, growing, reduction: None }, represented)
 }
 
 /// The trace to a state at this distance, and on through its first ill-defined step.

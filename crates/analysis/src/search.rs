@@ -2,8 +2,9 @@
 
 use rewnet_model::{Arrow, Formula, Interpreter, State};
 
+use crate::symmetry::reduced;
 use crate::walk::{End, Walk};
-use crate::{Ending, Job, Limit, Settings, Trace};
+use crate::{Ending, Job, Limit, Natural, Reduction, Settings, Trace};
 
 /// What to search for.
 #[derive(Clone, Debug)]
@@ -38,28 +39,38 @@ pub struct Solutions {
     pub states: u64,
     /// What cut the search short before it had all solutions, or enough.
     pub ending: Ending,
+    /// Present if symmetry was asked for.
+    pub reduction: Option<Reduction>,
 }
 
 /// Searches level by level, until it has enough.
 pub fn search(job: Job, query: &Query) -> Solutions {
-    let mut found = Solutions::default();
-    let outcome =
-        find(job, query, &mut found).and_then(|()| add_traces(job, query, &mut found.solutions));
-    if let Err(limit) = outcome {
-        found.ending.limit = Some(limit);
-    }
-    found
-}
-
-fn find(job: Job, query: &Query, found: &mut Solutions) -> Result<(), Limit> {
     let is_final = (query.arrow == Arrow::Final).then_some(Formula::Final);
     let predicates =
         [Formula::And(is_final.into_iter().chain([query.predicate.clone()]).collect())];
+    let (found, reduction) = reduced(job, &predicates, |job| {
+        let (mut found, mut represented) = Default::default();
+        let outcome = find(job, query, &predicates, &mut found, &mut represented);
+        if let Err(limit) = outcome.and_then(|()| add_traces(job, query, &mut found.solutions)) {
+            found.ending.limit = Some(limit);
+        }
+        (found, represented)
+    });
+    Solutions { reduction, ..found }
+}
+
+fn find(
+    job: Job,
+    query: &Query,
+    predicates: &[Formula],
+    found: &mut Solutions,
+    represented: &mut Natural,
+) -> Result<(), Limit> {
     let is_one_step = query.arrow == Arrow::One && job.settings.max_depth != Some(0);
     let max_depth = if is_one_step { Some(1) } else { job.settings.max_depth };
     let mut walk = Walk::probing(
         Job { settings: Settings { max_depth, ..job.settings }, ..job },
-        &predicates,
+        predicates,
         false,
     )?;
     let needs_step = matches!(query.arrow, Arrow::One | Arrow::Plus);
@@ -86,8 +97,10 @@ fn find(job: Job, query: &Query, found: &mut Solutions) -> Result<(), Limit> {
         level.sort_unstable();
         let solution = |state, depth| Solution { state, depth, trace: None };
         found.solutions.extend(level.into_iter().take(wanted).map(|state| solution(state, depth)));
-        let is_whole = !matches!(outcome, Err(End::Limit(Limit::Fault(_) | Limit::Memory)));
+        let is_whole =
+            !matches!(outcome, Err(End::Limit(Limit::Fault(_) | Limit::Memory | Limit::Objection)));
         if found.solutions.len() == enough && is_whole {
+            *represented = walk.represented();
             return Ok(());
         }
         walk.search.space_mut().watch(Vec::new());
@@ -109,6 +122,7 @@ fn find(job: Job, query: &Query, found: &mut Solutions) -> Result<(), Limit> {
             }
             Err(end) => end,
         };
+        *represented = walk.represented();
         found.ending = Ending::of(walk, end);
         return Ok(());
     }

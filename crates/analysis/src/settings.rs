@@ -1,6 +1,6 @@
 //! What a run is given, and what may end it early.
 
-use rewnet_encode::Tuning;
+use rewnet_encode::{Symmetry, Tuning};
 use rewnet_model::{Fault, Model, State};
 
 /// How far a run has come.
@@ -21,6 +21,8 @@ pub struct Settings<'a> {
     pub max_depth: Option<u64>,
     /// Whether an ill-defined step is dropped and counted, rather than the end of the run.
     pub skip_ill_defined: bool,
+    /// Whether `explore`, `search` and `check` keep one state for each orbit.
+    pub symmetry: bool,
     /// Choices of speed.
     pub tuning: Tuning,
     /// Called after each level.
@@ -36,6 +38,15 @@ pub struct Job<'a> {
     pub first: &'a State,
     /// How to run.
     pub settings: Settings<'a>,
+    /// The group that is being tried. An analysis that was asked for symmetry sets it.
+    pub symmetry: Option<&'a Symmetry<'a>>,
+}
+
+impl<'a> Job<'a> {
+    /// A job to run a model from a state.
+    pub fn new(model: &'a Model, first: &'a State, settings: Settings<'a>) -> Self {
+        Self { model, first, settings, symmetry: None }
+    }
 }
 
 /// Why a run ended before it had seen every state.
@@ -49,6 +60,8 @@ pub enum Limit {
     Memory,
     /// The states are too many to number with 32 bits, as a graph needs.
     Numbers,
+    /// The symmetry met an objection. The analysis starts again, so no result has this.
+    Objection,
     /// A step passed one of the limits of evaluation.
     Fault(Fault),
 }

@@ -4,6 +4,7 @@ use rewnet_encode::{Counts, Scratch};
 use rewnet_engine::{Batch, Edge, RegionId, Sink, Space, positions};
 use rewnet_model::{Interpreter, State, Step};
 
+use crate::symmetry::{close_cycle, lift};
 use crate::walk::{End, Walk};
 use crate::{Job, Limit, Settings};
 
@@ -41,6 +42,9 @@ impl Trace {
         mut states: Vec<State>,
         mut cycle: usize,
     ) -> Result<Self, Limit> {
+        if let Some(symmetry) = job.symmetry {
+            close_cycle(&symmetry.group, &mut states, cycle);
+        }
         // The cycle starts as early as it can.
         while cycle > 0 && cycle + 1 < states.len() && states[cycle - 1] == states[states.len() - 2]
         {
@@ -73,6 +77,9 @@ impl<'a> Walk<'a> {
             states.push(before.expect("the level before has a predecessor"));
         }
         states.reverse();
+        if let Some(symmetry) = self.job.symmetry {
+            states = lift(&self.job, &symmetry.group, &states)?;
+        }
         Trace::replay(&self.job, &states)
     }
 

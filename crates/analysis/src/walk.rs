@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rewnet_encode::{Hits, NetSpace};
+use rewnet_encode::{Hits, Natural, NetSpace, Scratch};
 use rewnet_engine::Search;
 use rewnet_model::{Formula, State};
 
@@ -42,6 +42,8 @@ pub struct Walk<'a> {
     pub totals: Totals,
     /// What was watched for in the level that was last expanded, and that level's distance.
     pub hits: (BTreeMap<usize, Hits>, u64),
+    /// Under a symmetry: the states that have been expanded, and those that they stand for.
+    represented: (u64, Natural),
 }
 
 impl<'a> Walk<'a> {
@@ -56,15 +58,22 @@ impl<'a> Walk<'a> {
         predicates: &'a [Formula],
         keep_levels: bool,
     ) -> Result<Self, Limit> {
-        let Job { model, first, settings } = job;
-        let (space, region, key) =
-            NetSpace::new(model, first, predicates, settings.skip_ill_defined, settings.tuning);
+        let Job { model, first, settings, symmetry } = job;
+        let (space, region, key) = NetSpace::new(
+            model,
+            first,
+            predicates,
+            settings.skip_ill_defined,
+            settings.tuning,
+            symmetry,
+        );
         let search = Search::new(space, region, &key, keep_levels).map_err(|_| Limit::Memory)?;
         Ok(Self {
             job,
             search,
             totals: Totals { states: 1, ..Totals::default() },
             hits: Default::default(),
+            represented: Default::default(),
         })
     }
 
@@ -79,7 +88,12 @@ impl<'a> Walk<'a> {
         };
         self.hits.0.clear();
         let level = self.search.step(room).map_err(|_| End::Limit(Limit::Memory))?;
+        if !self.search.space_mut().prove() {
+            return Err(End::Limit(Limit::Objection));
+        }
         let counts = level.tally;
+        self.represented.0 = totals.states;
+        self.represented.1 += counts.represented;
         self.hits = (counts.hits, totals.depth);
         if let Some(fault) = counts.fault {
             return Err(End::Limit(Limit::Fault(fault)));
@@ -108,6 +122,19 @@ impl<'a> Walk<'a> {
                 Ok(())
             }
         }
+    }
+
+    /// The states that the visited ones stand for. Those of a level that had no room count once.
+    pub fn represented(&self) -> Natural {
+        let (expanded, represented) = &self.represented;
+        if self.job.symmetry.is_none() {
+            return self.totals.states.into();
+        }
+        let newest = self.search.fold_newest(|(scratch, sum): &mut (Scratch, Natural), batch| {
+            *sum += self.search.space().represented(batch, scratch).unwrap_or_default();
+        });
+        let newest: Natural = newest.into_iter().map(|own| own.1).sum();
+        represented + newest.max((self.totals.states - expanded).into())
     }
 
     /// Expands level after level.

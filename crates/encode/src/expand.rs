@@ -9,7 +9,8 @@ use rewnet_model::{Fault, Interpreter, Label, State};
 use crate::code::{Code, Keys, Literal, Runner};
 use crate::moves::RULE_LABEL;
 use crate::program::{Action, Program};
-use crate::{Hits, NetSpace};
+use crate::symmetry::SortingScratch;
+use crate::{Hits, Natural, NetSpace};
 
 /// The most states whose successors' keys are built at once.
 const GATHERED_ROWS: usize = 512;
@@ -27,6 +28,8 @@ pub struct Counts {
     pub dead: u64,
     /// The pairs of a state and a rule that gives an ill-defined result there.
     pub skipped: u64,
+    /// Under a symmetry, the states that they stand for.
+    pub represented: Natural,
     /// The least state with an ill-defined step, unless such steps are to be skipped.
     pub ill_defined: Option<State>,
     /// The least limit that a step passed. If there is one, the counts are incomplete.
@@ -46,6 +49,7 @@ impl Tally for Counts {
         self.finals += other.finals;
         self.dead += other.dead;
         self.skipped += other.skipped;
+        self.represented += other.represented;
         keep_least(&mut self.ill_defined, other.ill_defined);
         keep_least(&mut self.fault, other.fault);
         other
@@ -63,12 +67,13 @@ pub struct Scratch {
     union: Vec<u64>,
     pub(crate) selected: Vec<u64>,
     /// The states that have a successor so far.
-    moving: Vec<u64>,
+    pub(crate) moving: Vec<u64>,
     /// For the selected states alone: their positions and keys, and their successors' keys.
-    gathered: Runner,
-    sources: Vec<usize>,
-    keys: Vec<u64>,
-    successors: Vec<u64>,
+    pub(crate) gathered: Runner,
+    pub(crate) sources: Vec<usize>,
+    pub(crate) keys: Vec<u64>,
+    pub(crate) successors: Vec<u64>,
+    pub(crate) sorting: SortingScratch,
 }
 
 /// The expansion of one batch.
@@ -96,9 +101,19 @@ impl<S: Sink> Expander<'_, S> {
                 .chunks(self.batch.words)
                 .for_each(|key| vectors.update(&mut scratch.union, key, |a, b| a | b));
         }
+        let sorted = self.space.group().zip(program.sorting.as_deref());
         self.act_all(program, 0..program.firings, scratch);
+        if let Some((group, sorting)) = sorted {
+            scratch.sorting.forget_batch();
+            self.counts.represented +=
+                sorting.represented(self.space, group, code, self.batch, scratch);
+            self.sort_all(group, sorting, code, true, scratch);
+        }
         self.counts.dead += states - vectors.count(&scratch.moving);
         self.act_all(program, program.firings..program.actions.len(), scratch);
+        if let Some((group, sorting)) = sorted {
+            self.sort_all(group, sorting, code, false, scratch);
+        }
         for &guard in &program.ill_defined {
             if scratch.runner.select(code, guard, &mut scratch.selected) {
                 positions(&scratch.selected).for_each(|position| self.ill_defined(position));
@@ -189,27 +204,24 @@ impl<S: Sink> Expander<'_, S> {
 
     /// Has the interpreter find the successor that does not fit, so that the next layout can take it.
     #[cold]
-    fn misfit(&mut self, edge: Edge, position: usize) {
+    pub(crate) fn misfit(&mut self, edge: Edge, position: usize) {
         let (space, state) = (self.space, self.space.state_at(self.batch, position));
-        let markings = match space.label(edge.label) {
-            Label::Fire(_) => {
-                space.nets.entry(edge.label).1.fire(&state.marking).map(|marking| vec![marking])
-            }
-            Label::Rule(rule) => {
-                Interpreter::new(space.model).rule_steps(rule, &state).map(|steps| {
-                    let (net, results) = (
-                        space.nets.net(edge.target),
-                        steps.into_iter().flat_map(|step| step.result),
-                    );
-                    results.filter(|next| next.net == net).map(|next| next.marking).collect()
-                })
-            }
+        let successors = match space.label(edge.label) {
+            Label::Fire(_) => (space.nets.entry(edge.label).1.fire(&state.marking))
+                .map(|marking| vec![State { marking, ..state }]),
+            Label::Rule(rule) => (Interpreter::new(space.model).rule_steps(rule, &state))
+                .map(|steps| steps.into_iter().flat_map(|step| step.result).collect()),
         };
-        match markings {
-            Ok(markings) => {
+        match successors {
+            Ok(successors) => {
                 let layout = space.layout(edge.target);
-                let misfit = markings.into_iter().find(|marking| layout.encode(marking).is_none());
-                space.note_misfit(edge.target, misfit.expect("code and layout agree on what fits"));
+                let misfit = (successors.iter().map(|next| space.standing_for(next))).find(
+                    |(region, marking)| *region == edge.target && layout.encode(marking).is_none(),
+                );
+                space.note_misfit(
+                    edge.target,
+                    misfit.expect("code and layout agree on what fits").1,
+                );
                 self.sink.misfit(edge.target);
             }
             Err(fault) => keep_least(&mut self.counts.fault, Some(fault)),
@@ -235,12 +247,12 @@ impl<S: Sink> Expander<'_, S> {
                 self.counts.edges += 1;
                 self.counts.interpreted += 1;
                 scratch.moving[position / 64] |= 1 << (position % 64);
-                let edge =
-                    Edge { target: space.nets.id(&next.net), label: RULE_LABEL | rule as u32 };
-                match space.layout_after(self.batch.region, edge.target).encode(&next.marking) {
+                let (target, marking) = space.standing_for(&next);
+                let edge = Edge { target, label: RULE_LABEL | rule as u32 };
+                match space.layout_after(self.batch.region, edge.target).encode(&marking) {
                     Some(key) => self.sink.states(self.batch, edge, &[position], &key),
                     None => {
-                        space.note_misfit(edge.target, next.marking);
+                        space.note_misfit(edge.target, marking);
                         self.sink.misfit(edge.target);
                     }
                 }

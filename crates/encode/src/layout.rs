@@ -168,33 +168,51 @@ impl Layout {
 
     /// The key of a marking, if it fits.
     pub fn encode(&self, marking: &Bag) -> Option<Vec<u64>> {
-        let mut sums = vec![0; self.laws.len()];
-        for (place, count) in marking.iter() {
-            for &(law, weight) in &self.laws_of[self.index(place)?] {
+        let (counts, mut key) =
+            (marking.iter().map(|(place, count)| (self.index(place), count)), Vec::new());
+        self.push_key(counts, &mut Vec::new(), &mut key).map(|()| key)
+    }
+
+    /// Appends the key of these counts, each with the index of its place, if they fit. `sums` is a buffer.
+    #[inline]
+    pub fn push_key(
+        &self,
+        counts: impl Iterator<Item = (Option<usize>, Count)>,
+        sums: &mut Vec<i64>,
+        keys: &mut Vec<u64>,
+    ) -> Option<()> {
+        sums.clear();
+        sums.resize(self.laws.len(), 0);
+        for (index, count) in counts {
+            for &(law, weight) in &self.laws_of[index?] {
                 sums[law] += weight * i64::from(count);
             }
         }
         let obeys =
             |(law, sum): (&Law, &i64)| law.most.is_none_or(|most| (law.least..=most).contains(sum));
-        self.laws.iter().zip(&sums).all(obeys).then(|| {
-            let mut key = vec![0; self.words];
-            for ((field, law), sum) in self.fields.iter().zip(&self.laws).zip(&sums) {
-                key[field.word as usize] |= ((sum - law.least) as u64) << field.shift;
+        self.laws.iter().zip(&*sums).all(obeys).then(|| {
+            let start = keys.len();
+            keys.resize(start + self.words, 0);
+            for ((field, law), sum) in self.fields.iter().zip(&self.laws).zip(&*sums) {
+                keys[start + field.word as usize] |= ((sum - law.least) as u64) << field.shift;
             }
-            key
         })
     }
 
-    pub fn decode(&self, key: &[u64]) -> Bag {
-        let field = |at: usize| self.fields[at].read(key);
-        let count = |reading: &Reading| match reading {
+    /// The count of each place in a key.
+    pub fn counts(&self, key: &[u64]) -> impl Iterator<Item = Count> {
+        let field = move |at: usize| self.fields[at].read(key);
+        self.readings.iter().map(move |reading| match reading {
             Reading::Sum(constant, parts) => {
                 let sum: i64 = parts.iter().map(|&(at, weight)| weight * field(at) as i64).sum();
                 (constant + sum) as Count
             }
             &Reading::Is(at, code) => Count::from(field(at) == code),
-        };
-        Bag::from_sorted(self.plan.places.iter().copied().zip(self.readings.iter().map(count)))
+        })
+    }
+
+    pub fn decode(&self, key: &[u64]) -> Bag {
+        Bag::from_sorted(self.plan.places.iter().copied().zip(self.counts(key)))
     }
 
     pub fn form(&self, store: StoreKind) -> Form {

@@ -21,6 +21,7 @@ mod open;
 mod probe;
 mod program;
 mod space;
+mod symmetry;
 mod terms;
 
 pub use code::Vectors;
@@ -28,4 +29,6 @@ pub use expand::{Counts, Scratch};
 pub use gauge::{Extremes, Gauge};
 pub use layout::Packing;
 pub use probe::Hits;
+pub use rewnet_group::Natural;
 pub use space::{NetSpace, Tuning};
+pub use symmetry::{Finder, Group, Restriction, Subject, Symmetry};

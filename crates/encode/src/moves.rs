@@ -92,6 +92,19 @@ impl<'b, T: Default> Matcher<'_, 'b, T> {
     }
 
     pub fn rule(&self, index: usize) -> RuleMoves<'b> {
+        self.unless_spent(self.find(index).distinct())
+    }
+
+    /// As [`Self::rule`], but with a move for each match, even where two have one successor.
+    pub fn every_match(&self, index: usize) -> RuleMoves<'b> {
+        self.unless_spent(self.find(index).rule)
+    }
+
+    fn unless_spent(&self, moves: RuleMoves<'b>) -> RuleMoves<'b> {
+        if self.opener.is_spent() { RuleMoves::new(Cond::TRUE) } else { moves }
+    }
+
+    fn find(&self, index: usize) -> Found<'_, 'b, T> {
         let (opener, rule) = (self.opener, &self.opener.interpreter.model.rules[index]);
         opener.refill();
         let mut found = Found {
@@ -114,8 +127,7 @@ impl<'b, T: Default> Matcher<'_, 'b, T> {
                 found.in_marking(rule, &net);
             }
         }
-        let moves = found.distinct();
-        if opener.is_spent() { RuleMoves::new(Cond::TRUE) } else { moves }
+        found
     }
 }
 

@@ -11,6 +11,7 @@ use crate::code::{Code, Literal, Lowering, Transfer};
 use crate::moves::{Matcher, Move};
 use crate::open::Opener;
 use crate::probe::{Probe, Prober};
+use crate::symmetry::{Reducer, Sorting};
 use crate::terms::{Cond, Terms};
 
 /// The trigger of an action that has none. No word has this index.
@@ -37,6 +38,8 @@ pub struct Program {
     pub interpreted: Box<[(usize, Literal)]>,
     /// For each of the space's predicates.
     pub probes: Box<[Probe]>,
+    /// Present under a symmetry.
+    pub sorting: Option<Box<Sorting>>,
 }
 
 thread_local! {
@@ -58,6 +61,19 @@ impl Program {
         let opener = Opener::new(&terms, Interpreter::new(space.model));
         let matcher = Matcher { opener: &opener, nets: &space.nets, region };
         let mut lowering = Lowering::new(&terms);
+        let fired = matcher.firings();
+        let rules: Vec<_> = (0..space.model.rules.len()).map(|rule| matcher.rule(rule)).collect();
+        let mut moves =
+            [fired.clone(), rules.iter().flat_map(|rule| &rule.moves).copied().collect()];
+        let sorting = space.group().map(|group| {
+            let reducer = Reducer { space, group, terms: &terms, region };
+            let ([fired, ruled], mut sorting) = (&mut moves, reducer.sorting(&mut lowering));
+            *fired = reducer.reduce(fired, &mut lowering, &mut sorting);
+            sorting.end_firings();
+            *ruled = reducer.reduce(ruled, &mut lowering, &mut sorting);
+            space.await_proof(region);
+            Box::new(sorting)
+        });
         let mut action = |Move { edge, guard, change }| {
             let literal = lowering.literal(guard);
             (literal != Literal::FALSE).then(|| {
@@ -65,11 +81,10 @@ impl Program {
                 Action { edge, guard: literal, transfer: lowering.transfer(target, guard, change) }
             })
         };
-        let fired = matcher.firings();
-        let mut actions: Vec<_> = fired.iter().copied().filter_map(&mut action).collect();
+        let [mut actions, mut ruled] =
+            moves.map(|moves| Vec::from_iter(moves.into_iter().filter_map(&mut action)));
         let firings = actions.len();
-        let rules: Vec<_> = (0..space.model.rules.len()).map(|rule| matcher.rule(rule)).collect();
-        actions.extend(rules.iter().flat_map(|rule| &rule.moves).copied().filter_map(action));
+        actions.append(&mut ruled);
         let mut possible = |cond| (cond != Cond::FALSE).then(|| lowering.literal(cond));
         let ill_defined = rules.iter().filter_map(|rule| possible(rule.ill_defined)).collect();
         let interpreted = (rules.iter().enumerate())
@@ -106,6 +121,7 @@ impl Program {
             ill_defined,
             interpreted,
             probes,
+            sorting,
         }
     }
 }

@@ -11,7 +11,8 @@ use crate::layout::Layout;
 use crate::moves::RULE_LABEL;
 use crate::nets::Nets;
 use crate::program::Program;
-use crate::{Counts, Gauge, Packing, Scratch, Vectors};
+use crate::symmetry::{NetOrbit, Proofs};
+use crate::{Counts, Gauge, Group, Natural, Packing, Scratch, Symmetry, Vectors};
 
 /// The most misfits of one region that a round keeps.
 const MOST_MISFITS: usize = 16;
@@ -53,6 +54,7 @@ pub(crate) struct Region {
     store: Option<StoreKind>,
     program: OnceLock<Box<Program>>,
     notes: Mutex<Notes>,
+    pub(crate) orbit: OnceLock<Box<NetOrbit>>,
 }
 
 /// The states of a model, packed.
@@ -64,16 +66,20 @@ pub struct NetSpace<'m> {
     pub(crate) predicates: &'m [Formula],
     /// See [`NetSpace::watch`].
     pub(crate) watched: Vec<(usize, usize)>,
+    symmetry: Option<&'m Symmetry<'m>>,
+    proofs: Proofs,
 }
 
 impl<'m> NetSpace<'m> {
-    /// The space, with the region and the key of its first state.
+    /// The space, with the region and the key of its first state. Under a symmetry, which keeps that
+    /// state in place, it has one state for each orbit.
     pub fn new(
         model: &'m Model,
         first: &State,
         predicates: &'m [Formula],
         skips_ill_defined: bool,
         tuning: Tuning,
+        symmetry: Option<&'m Symmetry<'m>>,
     ) -> (Self, RegionId, Vec<u64>) {
         let space = Self {
             model,
@@ -82,6 +88,8 @@ impl<'m> NetSpace<'m> {
             skips_ill_defined,
             predicates,
             watched: Vec::new(),
+            symmetry,
+            proofs: Proofs::default(),
         };
         let region = space.nets.id(&first.net);
         let layout = fit::first_layout(&first.net, &first.marking);
@@ -116,6 +124,40 @@ impl<'m> NetSpace<'m> {
         Ok(())
     }
 
+    /// Proves the symmetry, if there is one, in the nets that have been expanded. If this fails,
+    /// what was seen of them does not count.
+    pub fn prove(&mut self) -> bool {
+        self.symmetry.is_none_or(|symmetry| symmetry.prove(&mut self.proofs))
+    }
+
+    pub(crate) fn await_proof(&self, region: RegionId) {
+        if self.symmetry.is_some_and(Symmetry::needs_proofs) {
+            let mut waiting =
+                self.proofs.waiting.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+            waiting.push((self.net(region), self.layout(region).clone()));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn group(&self) -> Option<&'m Group> {
+        self.symmetry.map(|symmetry| &symmetry.group)
+    }
+
+    /// The states that those of a batch stand for, under a symmetry.
+    pub fn represented(&self, batch: &Batch, scratch: &mut Scratch) -> Option<Natural> {
+        let program = self.program(batch.region);
+        scratch.runner.vectors = self.tuning.vectors;
+        scratch.runner.load(&program.code, batch);
+        scratch.sorting.forget_batch();
+        Some(program.sorting.as_ref()?.represented(
+            self,
+            self.group()?,
+            &program.code,
+            batch,
+            scratch,
+        ))
+    }
+
     /// The net of a region.
     pub fn net(&self, region: RegionId) -> Net {
         self.nets.net(region)
@@ -133,10 +175,11 @@ impl<'m> NetSpace<'m> {
         self.layout(batch.region).decode(&key)
     }
 
-    /// The region and the present key of a state; `None` shows that it has not been reached.
+    /// The region and the present key of a state, or of the one that stands for it; `None` shows
+    /// that it has not been reached.
     pub fn locate(&self, state: &State) -> Option<(RegionId, Vec<u64>)> {
-        let region = self.nets.id(&state.net);
-        Some((region, self.nets.get(region).layout.get()?.encode(&state.marking)?))
+        let (region, marking) = self.standing_for(state);
+        Some((region, self.nets.get(region).layout.get()?.encode(&marking)?))
     }
 
     /// What the label of an edge stands for.

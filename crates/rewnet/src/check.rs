@@ -3,7 +3,7 @@
 use rewnet_lang::Logic;
 use rewnet_model::Claim;
 
-use crate::{Error, IllDefined, Limit, Model, Options, Trace};
+use crate::{Error, IllDefined, Limit, Model, Options, Symmetry, Trace};
 
 #[derive(Clone, Debug)]
 enum Kind {
@@ -78,6 +78,8 @@ pub struct Verdicts {
     pub limit: Option<Limit>,
     /// The nearest ill-defined step, if one ended the run.
     pub ill_defined: Option<IllDefined>,
+    /// Present under [`Options::symmetry`].
+    pub symmetry: Option<Symmetry>,
 }
 
 impl Model {
@@ -127,6 +129,9 @@ impl Model {
         Ok(Verdicts {
             verdicts: properties.iter().zip(checked.verdicts).map(verdict).collect(),
             states: checked.states,
+            symmetry: self.symmetry(checked.reduction, |index| {
+                format!("property `{}`", properties[checked.owners[index]].name)
+            }),
             limit,
             ill_defined,
         })

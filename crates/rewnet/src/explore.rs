@@ -7,7 +7,7 @@ use rewnet_engine::StoreKind;
 use rewnet_lang::show;
 use rewnet_model::Fault;
 
-use crate::{Error, ErrorKind, Model, Options, Trace};
+use crate::{Error, ErrorKind, Model, Options, Symmetry, Trace};
 
 /// Why a run ended before it had seen every state.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +34,7 @@ impl Limit {
             Inner::States => Self::States,
             Inner::Depth => Self::Depth,
             Inner::Memory => Self::Memory,
+            Inner::Objection => unreachable!("a run starts again after an objection"),
             Inner::Numbers => {
                 Self::Evaluation(format!("a graph has at most {} states", u32::MAX - 1))
             }
@@ -161,6 +162,8 @@ pub struct Exploration {
     pub shared_time: Duration,
     /// The time for growing and recoding visited sets, which threads share if there is much to do.
     pub upkeep_time: Duration,
+    /// Present under [`Options::symmetry`].
+    pub symmetry: Option<Symmetry>,
 }
 
 impl Model {
@@ -192,6 +195,7 @@ impl Model {
             shared_time: found.times.shared,
             upkeep_time: found.times.upkeep,
             interpreted: totals.interpreted,
+            symmetry: self.symmetry(found.reduction, |_| String::new()),
             storage: found.storage.iter().map(Storage::new).collect(),
         })
     }

@@ -30,6 +30,7 @@ pub mod script;
 mod search;
 mod simulate;
 mod structure;
+mod symmetry;
 mod trace;
 
 pub use check::{Property, Verdict, Verdicts};
@@ -41,4 +42,5 @@ pub use options::{Options, Progress};
 pub use search::{Arrow, Query, Solution, Solutions};
 pub use simulate::{Simulated, Simulation};
 pub use structure::{NetStructure, Semiflow, Semiflows, Structure};
+pub use symmetry::{Natural, Symmetry};
 pub use trace::{State, Step, StepKind, Trace};

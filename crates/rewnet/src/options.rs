@@ -23,6 +23,7 @@ pub struct Options {
     max_states: Option<u64>,
     max_depth: Option<u64>,
     skip_ill_defined: bool,
+    symmetry: bool,
     progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
@@ -56,6 +57,14 @@ impl Options {
         Self { skip_ill_defined: skip, ..self }
     }
 
+    /// Has [`Model::explore`], [`Model::search`] and [`Model::check`] keep one state for each *orbit*:
+    /// a set of states that differ only by a renaming which the rules and the question respect.
+    /// Counts and solutions are then of orbits. Verdicts stay the same, and traces are real runs.
+    #[must_use]
+    pub fn symmetry(self, symmetry: bool) -> Self {
+        Self { symmetry, ..self }
+    }
+
     /// Has `report` called now and then, perhaps very often.
     #[must_use]
     pub fn on_progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
@@ -75,10 +84,11 @@ impl Options {
             max_states: self.max_states,
             max_depth: self.max_depth,
             skip_ill_defined: self.skip_ill_defined,
+            symmetry: self.symmetry,
             progress: Some(&report),
             ..Settings::default()
         };
-        let job = Job { model: &model.0.model, first: &model.0.first, settings };
+        let job = Job::new(&model.0.model, &model.0.first, settings);
         let threads =
             if self.threads == 0 { rewnet_engine::available_threads() } else { self.threads };
         rewnet_engine::with_threads(threads, || analysis(job)).map_err(|cause| {

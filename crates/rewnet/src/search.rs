@@ -3,7 +3,7 @@
 use rewnet_lang::Logic;
 use rewnet_model::Formula;
 
-use crate::{Error, IllDefined, Limit, Model, Options, State, Trace};
+use crate::{Error, IllDefined, Limit, Model, Options, State, Symmetry, Trace};
 
 /// How many steps lead to a solution: the arrows of Maude's `search`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -93,6 +93,8 @@ pub struct Solutions {
     pub limit: Option<Limit>,
     /// The nearest ill-defined step, if one ended the search.
     pub ill_defined: Option<IllDefined>,
+    /// Present under [`Options::symmetry`].
+    pub symmetry: Option<Symmetry>,
 }
 
 impl Model {
@@ -145,6 +147,7 @@ impl Model {
         Ok(Solutions {
             solutions: found.solutions.into_iter().map(solution).collect(),
             states: found.states,
+            symmetry: self.symmetry(found.reduction, |_| "the predicate".into()),
             complete,
             limit,
             ill_defined,

@@ -12,8 +12,9 @@ mod reach;
 
 use rewnet_model::{Claim, Formula};
 
+use crate::symmetry::reduced;
 use crate::walk::{End, Walk};
-use crate::{Ending, Job, Limit, Trace};
+use crate::{Ending, Job, Limit, Natural, Reduction, Trace};
 use automaton::Automaton;
 use ctl::Ctl;
 use graph::{Direction, Graph};
@@ -37,6 +38,10 @@ pub struct Checked {
     pub states: u64,
     /// What cut the run short before it had every verdict, and its trace.
     pub ending: Ending,
+    /// Present if symmetry was asked for.
+    pub reduction: Option<Reduction>,
+    /// For each predicate that a reduction may name, the first claim that has it.
+    pub owners: Vec<usize>,
 }
 
 /// The predicates of all claims, each once.
@@ -76,24 +81,35 @@ impl Method {
 
 /// Decides the claims, within the job's limits, and with `traces` shows why.
 pub fn check(job: Job, claims: &[Claim], traces: bool) -> Checked {
-    let mut checked =
-        Checked { verdicts: vec![Verdict::default(); claims.len()], ..Checked::default() };
-    if let Err(limit) = decide(job, claims, traces, &mut checked) {
-        checked.ending.limit = Some(limit);
+    let (mut predicates, mut methods, mut owners) = (Predicates::default(), Vec::new(), Vec::new());
+    for (at, claim) in claims.iter().enumerate() {
+        methods.push(Method::new(claim, &mut predicates));
+        owners.resize(predicates.0.len(), at);
     }
-    checked
+    let (checked, reduction) = reduced(job, &predicates.0, |job| {
+        let verdicts = vec![Verdict::default(); claims.len()];
+        let mut found = (Checked { verdicts, ..Checked::default() }, Natural::ZERO);
+        if let Err(limit) = decide(job, &mut methods, &predicates, traces, &mut found) {
+            found.0.ending.limit = Some(limit);
+        }
+        found
+    });
+    Checked { reduction, owners, ..checked }
 }
 
-fn decide(job: Job, claims: &[Claim], traces: bool, checked: &mut Checked) -> Result<(), Limit> {
-    let mut predicates = Predicates::default();
-    let mut methods: Vec<_> =
-        claims.iter().map(|claim| Method::new(claim, &mut predicates)).collect();
+fn decide(
+    job: Job,
+    methods: &mut [Method],
+    predicates: &Predicates,
+    traces: bool,
+    (checked, represented): &mut (Checked, Natural),
+) -> Result<(), Limit> {
     // A lasso within the levels that a limit allows is a violation too.
     let is_limited = job.settings.max_states.or(job.settings.max_depth).is_some();
     let keeps_levels = is_limited && methods.iter().any(|method| matches!(method, Method::Ltl(_)));
     let mut walk = Walk::probing(job, &predicates.0, keeps_levels)?;
-    let (end, sightings) = reach::watch(&mut walk, &methods, &predicates, traces);
-    checked.states = walk.totals.states;
+    let (end, sightings) = reach::watch(&mut walk, methods, predicates, traces);
+    (checked.states, *represented) = (walk.totals.states, walk.represented());
     let mut witnesses = Vec::new();
     for (at, method) in methods.iter().enumerate() {
         if let Method::Reach(reach) = method {
@@ -109,7 +125,7 @@ fn decide(job: Job, claims: &[Claim], traces: bool, checked: &mut Checked) -> Re
     };
     if let Some(is_complete) = on_graph {
         walk.search.rest();
-        on_graphs(&walk, &mut methods, is_complete, traces, &mut checked.verdicts)?;
+        on_graphs(&walk, methods, is_complete, traces, &mut checked.verdicts)?;
     }
     let is_open = checked.verdicts.iter().any(|verdict| verdict.holds.is_none());
     let end = end.filter(|end| is_open || matches!(end, End::IllDefined(_)));

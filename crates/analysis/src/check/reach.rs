@@ -137,7 +137,7 @@ pub(super) fn watch(
             sightings.seen[index] = Some((depth, hits.least().pop().map(|state| (state, depth))));
         }
         sightings.has_seen_first |=
-            !matches!(outcome, Err(End::Limit(Limit::Fault(_) | Limit::Memory)));
+            !matches!(outcome, Err(End::Limit(Limit::Fault(_) | Limit::Memory | Limit::Objection)));
         if let Err(end) = outcome {
             sightings.has_seen_all = matches!(end, End::Complete);
             walk.search.space_mut().watch(Vec::new());

@@ -53,6 +53,17 @@ fn every_example_gives_its_stated_result_on_compiled_paths() {
                     "{path:?}{flags}: {actual:?} with {tuning:?}"
                 );
                 assert_eq!(found.totals.interpreted, 0, "{path:?}");
+                let reduced = run(
+                    &loaded,
+                    Settings { tuning, symmetry: true, ..Settings::default() },
+                    2,
+                    explore,
+                );
+                assert_eq!(
+                    reduced.reduction.unwrap().represented,
+                    found.totals.states.into(),
+                    "{path:?}{flags}"
+                );
             }
             checked += 1;
         }
@@ -88,5 +99,20 @@ fn counts_and_depth_do_not_depend_on_the_threads() {
         for tuning in tunings().into_iter().cycle().take(24) {
             check_fms(16, Settings { tuning, ..Settings::default() }, threads);
         }
+    }
+}
+
+#[test]
+fn the_fms_has_its_closed_form_of_orbits() {
+    for (m, tuning) in
+        (1..=12u64).chain([20]).flat_map(|m| tunings().into_iter().map(move |tuning| (m, tuning)))
+    {
+        let loaded = load_file(&root().join("models/fms.rwn"), vec![("M".into(), m as i64)]);
+        let found =
+            run(&loaded, Settings { tuning, symmetry: true, ..Settings::default() }, 2, explore);
+        let orbits = (m + 1) * (m + 2) * (3 * m * m + 49 * m + 48) / 24;
+        assert_eq!((found.totals.states, found.totals.depth, found.nets), (orbits, 4 * m + 3, 2));
+        let states = (m + 1) * (m + 2) * (3 * m * m + 47 * m + 42) / 12;
+        assert_eq!(found.reduction.unwrap().represented, states.into());
     }
 }

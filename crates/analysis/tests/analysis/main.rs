@@ -8,6 +8,7 @@ mod naive;
 mod questions;
 mod random;
 mod shapes;
+mod symmetry;
 
 use rewnet_analysis::{Job, Settings};
 use rewnet_encode::{Tuning, Vectors};
@@ -47,6 +48,6 @@ fn run<T: Send>(
     threads: usize,
     analysis: impl FnOnce(Job) -> T + Send,
 ) -> T {
-    let job = Job { model: &loaded.model, first: &loaded.first, settings };
+    let job = Job::new(&loaded.model, &loaded.first, settings);
     with_threads(threads, || analysis(job)).unwrap()
 }

@@ -50,10 +50,19 @@ fn predicate(rng: &mut Rng, naive: &Naive) -> Formula {
 }
 
 fn formula(rng: &mut Rng, naive: &Naive, depth: u32, is_ctl: bool) -> Formula {
+    formula_over(rng, &|rng| predicate(rng, naive), depth, is_ctl)
+}
+
+pub fn formula_over(
+    rng: &mut Rng,
+    atom: &dyn Fn(&mut Rng) -> Formula,
+    depth: u32,
+    is_ctl: bool,
+) -> Formula {
     if depth == 0 {
-        return predicate(rng, naive);
+        return atom(rng);
     }
-    let [a, b] = [depth - 1, rng.u32(..depth)].map(|depth| formula(rng, naive, depth, is_ctl));
+    let [a, b] = [depth - 1, rng.u32(..depth)].map(|depth| formula_over(rng, atom, depth, is_ctl));
     let path = match rng.u8(..10) {
         0 => return !a,
         1 => return Formula::And(vec![a, b]),
@@ -71,7 +80,7 @@ fn formula(rng: &mut Rng, naive: &Naive, depth: u32, is_ctl: bool) -> Formula {
     }
 }
 
-fn states(trace: &Trace) -> Vec<State> {
+pub fn states(trace: &Trace) -> Vec<State> {
     [trace.first.clone()]
         .into_iter()
         .chain(trace.steps.iter().map(|step| step.result.clone().unwrap()))
@@ -133,6 +142,17 @@ fn random_lasso<'a>(loaded: &'a Loaded, naive: &Naive, rng: &mut Rng) -> Naive<'
     }
 }
 
+/// Whether a lasso, which must close, violates a formula of LTL.
+pub fn violates(loaded: &Loaded, naive: &Naive, trace: &Trace, formula: &Formula) -> bool {
+    let (mut states, cycle) = (states(trace), trace.cycle.unwrap());
+    if cycle == trace.steps.len() {
+        assert!(naive.successors[naive.states.binary_search(&states[cycle]).unwrap()].is_empty());
+    } else {
+        assert_eq!(states.pop().as_ref(), Some(&states[cycle]));
+    }
+    !Naive::of_lasso(loaded, states, cycle).truth(formula)[0]
+}
+
 #[test]
 fn an_ltl_counterexample_violates_its_formula_and_no_other_verdict_has_one() {
     let mut counts = [0; 2];
@@ -148,18 +168,8 @@ fn an_ltl_counterexample_violates_its_formula_and_no_other_verdict_has_one() {
                 assert!(lassos.iter().all(|lasso| lasso.truth(formula)[0]), "{formula:?}\n{text}");
                 continue;
             }
-            let trace = verdict.trace.unwrap();
-            let (mut states, cycle) = (states(&trace), trace.cycle.unwrap());
-            if cycle == trace.steps.len() {
-                assert!(
-                    naive.successors[naive.states.binary_search(&states[cycle]).unwrap()]
-                        .is_empty()
-                );
-            } else {
-                assert_eq!(states.pop().as_ref(), Some(&states[cycle]));
-            }
             assert!(
-                !Naive::of_lasso(loaded, states, cycle).truth(formula)[0],
+                violates(loaded, naive, &verdict.trace.unwrap(), formula),
                 "{formula:?}\n{text}"
             );
         }

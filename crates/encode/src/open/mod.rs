@@ -16,7 +16,7 @@ use rewnet_model::{FunctionId, Interpreter};
 use rustc_hash::FxHashMap;
 
 pub use matching::Attempt;
-pub use value::{Open, OpenBag, zip};
+pub use value::{Open, OpenBag, count_in, zip};
 
 use crate::terms::{Cond, Terms};
 

@@ -83,3 +83,19 @@ impl RunArgs {
         options
     }
 }
+
+/// The options of the commands that only need the states up to symmetry.
+#[derive(Args)]
+pub struct SpaceArgs {
+    #[command(flatten)]
+    pub run: RunArgs,
+    /// Keep one state of each set that differ only by a renaming of interchangeable nodes
+    #[arg(long)]
+    symmetry: bool,
+}
+
+impl SpaceArgs {
+    pub fn options(&self) -> Options {
+        self.run.options().symmetry(self.symmetry)
+    }
+}

@@ -5,9 +5,9 @@ use indicatif::HumanCount;
 use rewnet::{Model, Property, Verdict, Verdicts};
 use serde_json::{Value, json};
 
-use crate::args::{ModelArgs, RunArgs};
-use crate::json;
+use crate::args::{ModelArgs, SpaceArgs};
 use crate::output::{Exit, Failure, print};
+use crate::{json, symmetry};
 
 const EXAMPLES: &str = "Examples:
   rewnet check models/fms.rwn -p M=3
@@ -38,7 +38,7 @@ pub struct Check {
     #[arg(long, value_name = "NAME")]
     property: Vec<String>,
     #[command(flatten)]
-    run: RunArgs,
+    space: SpaceArgs,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -68,8 +68,13 @@ impl Check {
 
     pub fn run(&self) -> Result<Exit, Failure> {
         let model = self.model.load()?;
-        let found = model.check(&self.properties(&model)?, &self.run.options())?;
-        print(if self.json { to_json(&found).to_string() } else { summary(&found) })?;
+        let found = model.check(&self.properties(&model)?, &self.space.options())?;
+        symmetry::note_restrictions(&found.symmetry);
+        print(if self.json {
+            json::with_symmetry(&to_json(&found), &found.symmetry)
+        } else {
+            summary(&found)
+        })?;
         let is_violated = found.verdicts.iter().any(|verdict| verdict.holds == Some(false));
         Ok(if is_violated { Exit::Violated } else { Exit::after(&found.limit, &found.ill_defined) })
     }
@@ -96,5 +101,6 @@ fn summary(found: &Verdicts) -> String {
     lines.extend(found.ill_defined.iter().map(ToString::to_string));
     let cut = found.limit.as_ref().map_or(String::new(), |limit| format!("; INCOMPLETE: {limit}"));
     lines.push(format!("{} states visited{cut}", HumanCount(found.states)));
+    lines.extend(found.symmetry.iter().map(symmetry::line));
     lines.join("\n")
 }

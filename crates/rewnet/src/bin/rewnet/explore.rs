@@ -7,9 +7,9 @@ use indicatif::HumanCount;
 use rewnet::{Exploration, Storage};
 use serde_json::{Value, json};
 
-use crate::args::{ModelArgs, RunArgs};
-use crate::json;
+use crate::args::{ModelArgs, SpaceArgs};
 use crate::output::{Exit, Failure, megabytes, peak_memory, print, rate};
+use crate::{json, symmetry};
 
 /// Visit every reachable state, and count
 #[derive(Args)]
@@ -18,7 +18,7 @@ pub struct Explore {
     #[command(flatten)]
     model: ModelArgs,
     #[command(flatten)]
-    run: RunArgs,
+    space: SpaceArgs,
     /// Also show how states were packed and kept, and the share of steps that were not compiled
     #[arg(long)]
     stats: bool,
@@ -30,10 +30,11 @@ pub struct Explore {
 impl Explore {
     pub fn run(&self) -> Result<Exit, Failure> {
         let start = Instant::now();
-        let found = self.model.load()?.explore(&self.run.options())?;
+        let found = self.model.load()?.explore(&self.space.options())?;
         let time = start.elapsed();
+        symmetry::note_restrictions(&found.symmetry);
         print(if self.json {
-            self.to_json(&found, time).to_string()
+            json::with_symmetry(&self.to_json(&found, time), &found.symmetry)
         } else {
             self.summary(&found, time)
         })?;
@@ -50,7 +51,7 @@ impl Explore {
             ("final", finals),
             ("dead", dead),
         ];
-        counts.extend(self.run.skip_ill_defined.then_some(("skipped", skipped)));
+        counts.extend(self.space.run.skip_ill_defined.then_some(("skipped", skipped)));
         counts
     }
 
@@ -82,6 +83,7 @@ impl Explore {
         let width = HumanCount(found.edges.max(found.states)).to_string().len();
         let line = |(key, count)| format!("{key:<8}{:>width$}", HumanCount(count).to_string());
         let mut lines: Vec<_> = self.counts(found).into_iter().map(line).collect();
+        lines.extend(found.symmetry.iter().map(symmetry::line));
         let memory = peak_memory().map_or(String::new(), |bytes| format!(", {}", megabytes(bytes)));
         let cost = format!("{:.3} s ({}{memory})", time.as_secs_f64(), rate(found.states, time));
         lines.push(match &found.limit {

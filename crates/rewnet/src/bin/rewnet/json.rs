@@ -1,6 +1,6 @@
 //! The JSON form of what several commands report. Its keys are a promise.
 
-use rewnet::{IllDefined, Limit, State, Step, StepKind, Trace};
+use rewnet::{IllDefined, Limit, State, Step, StepKind, Symmetry, Trace};
 use serde_json::{Map, Value, json};
 
 fn object<'a, T: 'a>(items: &'a [T], entry: impl Fn(&'a T) -> (&'a String, Value)) -> Value {
@@ -65,4 +65,18 @@ pub fn with_list(object: &Value, key: &str, items: impl Iterator<Item = Value>) 
         text += &item.to_string();
     }
     text + "]}"
+}
+
+/// An object that is not empty, with the keys of a symmetry added. Their numbers may have more
+/// digits than a `Value` holds.
+pub fn with_symmetry(object: &Value, symmetry: &Option<Symmetry>) -> String {
+    let mut text = object.to_string();
+    if let Some(Symmetry { order, represented, restrictions, .. }) = symmetry {
+        text.pop();
+        let restrictions = json!(restrictions);
+        text += &format!(
+            r#","represented":{represented},"symmetry":{{"order":{order},"restrictions":{restrictions}}}}}"#
+        );
+    }
+    text
 }

@@ -12,6 +12,7 @@ mod run;
 mod search;
 mod simulate;
 mod structure;
+mod symmetry;
 
 use std::process::ExitCode;
 

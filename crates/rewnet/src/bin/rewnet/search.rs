@@ -5,9 +5,9 @@ use indicatif::HumanCount;
 use rewnet::{Query, Solution, Solutions};
 use serde_json::{Value, json};
 
-use crate::args::{ModelArgs, RunArgs};
-use crate::json;
+use crate::args::{ModelArgs, SpaceArgs};
 use crate::output::{Exit, Failure, print};
+use crate::{json, symmetry};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Arrow {
@@ -49,7 +49,7 @@ pub struct Search {
     #[arg(long)]
     trace: bool,
     #[command(flatten)]
-    run: RunArgs,
+    space: SpaceArgs,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -66,8 +66,13 @@ impl Search {
         let query = self.predicate.iter().fold(query, Query::such_that);
         let query = self.from.iter().fold(query, Query::from);
         let query = self.max_solutions.into_iter().fold(query, Query::max_solutions);
-        let found = self.model.load()?.search(&query, &self.run.options())?;
-        print(if self.json { to_json(&found).to_string() } else { summary(&found) })?;
+        let found = self.model.load()?.search(&query, &self.space.options())?;
+        symmetry::note_restrictions(&found.symmetry);
+        print(if self.json {
+            json::with_symmetry(&to_json(&found), &found.symmetry)
+        } else {
+            summary(&found)
+        })?;
         Ok(Exit::after(&found.limit, &found.ill_defined))
     }
 }
@@ -105,5 +110,6 @@ fn summary(found: &Solutions) -> String {
         HumanCount(count),
         HumanCount(found.states)
     ));
+    lines.extend(found.symmetry.iter().map(symmetry::line));
     lines.join("\n")
 }

@@ -1,0 +1,180 @@
+//! The proof that a group is sound in each net that a search has expanded.
+//!
+//! For each net `N` of the orbit and each generator `g`, a subject must do in `g(N)` the image of
+//! what it does in `N`. Firings need no proof, since `g(N)` has the images of the arcs.
+
+use std::collections::BTreeSet;
+use std::sync::{Mutex, OnceLock};
+
+use rayon::prelude::*;
+use rewnet_model::{Count, Formula, Model, Net, Place};
+use rustc_hash::FxHashMap;
+
+use super::behaviour::Describer;
+use super::diagram::{Colour, Diagram, Vertex, VertexId};
+use super::mentions::Mentions;
+use super::{Group, Subject};
+use crate::layout::Layout;
+
+/// The most nets in an orbit that are compared one by one.
+const MOST_NETS: usize = 1 << 14;
+/// The bits of the counts that a proof covers. Products of the narrower ones can still be compiled.
+pub const COUNT_BITS: [u32; 2] = [20, 28];
+
+/// A subject whose text does not prove that it respects the group.
+type Doubt = (Subject, Mentions);
+/// What is done in one net, ascending, and by which subject.
+type Deeds = Vec<(VertexId, Subject)>;
+
+/// Why a subject cannot be trusted to respect a group, as a diagram that a sound one must keep.
+pub struct Objection {
+    pub subject: Subject,
+    /// Whether the subject was seen to act differently, rather than only not shown to act alike.
+    pub is_seen: bool,
+    pub diagram: Vec<Vertex>,
+}
+
+/// A group on trial, for one model and question.
+pub struct Symmetry<'a> {
+    /// The group.
+    pub group: Group,
+    model: &'a Model,
+    predicates: &'a [Formula],
+    doubtful: Vec<Doubt>,
+    pub(super) objection: OnceLock<Objection>,
+}
+
+/// What one search has proved.
+#[derive(Default)]
+pub struct Proofs {
+    /// The places that may hold tokens so far, each with how many there were once it was added.
+    places: FxHashMap<Place, usize>,
+    /// By net, how many places its proof covers, and which of [`COUNT_BITS`].
+    proved: FxHashMap<Net, (usize, usize)>,
+    /// The nets that have been compiled since, each with its layout.
+    pub(crate) waiting: Mutex<Vec<(Net, std::sync::Arc<Layout>)>>,
+}
+
+impl<'a> Symmetry<'a> {
+    pub(super) fn new(group: Group, model: &'a Model, predicates: &'a [Formula]) -> Self {
+        let rules = (0..model.rules.len()).map(Subject::Rule);
+        let subjects = rules.chain((0..predicates.len()).map(Subject::Predicate));
+        let doubtful = subjects
+            .map(|subject| (subject, Mentions::of(model, predicates, subject)))
+            .filter(|(_, mentions)| !mentions.is_blind_to(&group))
+            .collect();
+        Self { group, model, predicates, doubtful, objection: OnceLock::new() }
+    }
+
+    pub(crate) fn needs_proofs(&self) -> bool {
+        !self.doubtful.is_empty()
+    }
+
+    /// Proves the group in the nets that are waiting, or else notes the least one's objection.
+    pub(crate) fn prove(&self, proofs: &mut Proofs) -> bool {
+        let waiting = std::mem::take(
+            proofs.waiting.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner()),
+        );
+        if waiting.is_empty() {
+            return true;
+        }
+        let laid_out = waiting.iter().flat_map(|own| own.1.plan.places.iter().copied());
+        for place in laid_out.chain(self.group.moved_places()) {
+            let count = proofs.places.len() + 1;
+            proofs.places.entry(place).or_insert(count);
+        }
+        let mut due = Vec::new();
+        for (net, layout) in waiting {
+            let newest =
+                layout.plan.places.iter().map(|place| proofs.places[place]).max().unwrap_or(0);
+            let bound = layout.bounds.iter().copied().max().unwrap_or(0);
+            let width = COUNT_BITS.partition_point(|&bits| bound >= (1 as Count) << bits);
+            if proofs.proved.get(&net).is_none_or(|own| own.0 < newest || own.1 < width) {
+                proofs.proved.insert(net.clone(), (proofs.places.len(), width));
+                due.push((net, width));
+            }
+        }
+        due.sort_unstable();
+        let places = Vec::from_iter(BTreeSet::from_iter(proofs.places.keys().copied()));
+        let objection =
+            due.par_iter().find_map_first(|(net, width)| self.objection_in(net, &places, *width));
+        objection.map(|objection| self.objection.set(objection)).is_none()
+    }
+
+    /// The nets of an orbit, and for each the index of its image under each generator.
+    fn orbit(&self, net: &Net) -> Option<(Vec<Net>, Vec<Vec<usize>>)> {
+        let (mut nets, mut images) = (vec![net.clone()], Vec::new());
+        let mut numbers = FxHashMap::from_iter([(net.clone(), 0)]);
+        while let Some(net) = nets.get(images.len()).cloned() {
+            let number = |perm| {
+                *numbers.entry(self.group.net(perm, &net)).or_insert_with_key(|image| {
+                    nets.push(image.clone());
+                    nets.len() - 1
+                })
+            };
+            images.push(self.group.generators.iter().map(number).collect());
+            if nets.len() > MOST_NETS {
+                return None;
+            }
+        }
+        Some((nets, images))
+    }
+
+    fn objection_in(&self, net: &Net, places: &[Place], width: usize) -> Option<Objection> {
+        let unproved = |(subject, mentions): &Doubt| {
+            Some(Objection {
+                subject: *subject,
+                is_seen: false,
+                diagram: mentions.diagram(&self.group),
+            })
+        };
+        let Some((&bits, (nets, images))) = COUNT_BITS.get(width).zip(self.orbit(net)) else {
+            return unproved(&self.doubtful[0]);
+        };
+        // Rules are taken together, since one may be the mirror image of another.
+        let are_rules =
+            |a: &Doubt, b: &Doubt| matches!((a.0, b.0), (Subject::Rule(_), Subject::Rule(_)));
+        self.doubtful.chunk_by(are_rules).find_map(|doubts| {
+            let mut describer = Describer::new(self.model, self.predicates, places.into(), bits);
+            let mut deeds = vec![Vec::new(); nets.len()];
+            for doubt in doubts {
+                for (net, deeds) in nets.iter().zip(&mut deeds) {
+                    let Some(own) = describer.describe(doubt.0, net) else {
+                        return unproved(doubt);
+                    };
+                    deeds.extend(own.into_iter().map(|deed| (deed, doubt.0)));
+                }
+            }
+            deeds.iter_mut().for_each(|deeds| deeds.sort_unstable());
+            let diagram = &mut describer.diagram;
+            let subject = self.odd_one(diagram, &deeds, &images)?;
+            let pair = |(net, deeds): (&Net, &Deeds)| {
+                let deeds = Vec::from_iter(deeds.iter().map(|deed| deed.0));
+                let parts = [diagram.net(net), diagram.add(Colour::Set, deeds)];
+                diagram.list(Colour::Set, &parts)
+            };
+            let pairs: Vec<_> = nets.iter().zip(&deeds).map(pair).collect();
+            let root = diagram.add(Colour::Set, pairs);
+            Some(Objection { subject, is_seen: true, diagram: diagram.part(root) })
+        })
+    }
+
+    /// The subject of a deed whose image is not done in the image of its net, if there is one.
+    fn odd_one(
+        &self,
+        diagram: &mut Diagram,
+        deeds: &[Deeds],
+        images: &[Vec<usize>],
+    ) -> Option<Subject> {
+        self.group.generators.iter().enumerate().find_map(|(at, perm)| {
+            let (rename, mut memo) = (|node| self.group.node(perm, node), FxHashMap::default());
+            deeds.iter().zip(images).find_map(|(own, images)| {
+                let is_odd = |deed: &&(VertexId, Subject)| {
+                    let image = diagram.image(deed.0, &rename, &mut memo);
+                    deeds[images[at]].binary_search_by_key(&image, |deed| deed.0).is_err()
+                };
+                own.iter().find(is_odd).map(|deed| deed.1)
+            })
+        })
+    }
+}

@@ -1,0 +1,18 @@
+//! Permutation groups: found from a graph, and used to pick one member of each orbit.
+//!
+//! What is picked depends on the group alone, not on its generators. Nothing here knows of nets.
+//!
+//! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
+
+mod chain;
+mod graph;
+mod image;
+mod perm;
+mod sorter;
+
+pub use chain::Chain;
+pub use dashu_int::UBig as Natural;
+pub use graph::{Automorphisms, automorphisms};
+pub use image::{Fact, Image};
+pub use perm::{Perm, Point, orbits};
+pub use sorter::Sorter;

@@ -1,0 +1,84 @@
+//! Permutations of the points `0..degree`.
+
+/// What a permutation moves. It leaves those from its degree on in place.
+pub type Point = u32;
+
+/// A permutation, as the image of each point.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Perm(Box<[Point]>);
+
+impl FromIterator<Point> for Perm {
+    fn from_iter<I: IntoIterator<Item = Point>>(images: I) -> Self {
+        Self(images.into_iter().collect())
+    }
+}
+
+impl Perm {
+    /// The permutation that moves nothing.
+    pub fn identity(degree: usize) -> Self {
+        (0..degree as Point).collect()
+    }
+
+    /// The image of a point.
+    #[inline]
+    pub fn of(&self, point: Point) -> Point {
+        self.0.get(point as usize).copied().unwrap_or(point)
+    }
+
+    /// This permutation, and then another.
+    #[must_use]
+    pub fn then(&self, other: &Self) -> Self {
+        self.0.iter().map(|&point| other.of(point)).collect()
+    }
+
+    /// The permutation that undoes this one.
+    #[must_use]
+    pub fn inverse(&self) -> Self {
+        let mut sources = self.0.clone();
+        (0..).zip(&self.0).for_each(|(point, &image)| sources[image as usize] = point);
+        Self(sources)
+    }
+
+    /// The points that it moves, ascending.
+    pub fn support(&self) -> impl Iterator<Item = Point> + '_ {
+        (0..).zip(&self.0).filter(|(point, image)| point != *image).map(|moved| moved.0)
+    }
+
+    /// Its action on the first points, which it must keep among themselves.
+    pub(crate) fn truncated(&self, degree: usize) -> Self {
+        Self(self.0[..degree].into())
+    }
+}
+
+/// Disjoint sets of points, each known by its least.
+pub(crate) struct Classes(Vec<Point>);
+
+impl Classes {
+    pub fn new(degree: usize) -> Self {
+        Self((0..degree as Point).collect())
+    }
+
+    pub fn least(&mut self, mut point: Point) -> Point {
+        while self.0[point as usize] != point {
+            self.0[point as usize] = self.0[self.0[point as usize] as usize];
+            point = self.0[point as usize];
+        }
+        point
+    }
+
+    pub fn join(&mut self, a: Point, b: Point) {
+        let (a, b) = (self.least(a), self.least(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+
+    pub fn join_images(&mut self, perm: &Perm) {
+        perm.support().for_each(|point| self.join(point, perm.of(point)));
+    }
+}
+
+/// For each point, the least that the generators can take it to.
+pub fn orbits(degree: usize, generators: &[Perm]) -> Vec<Point> {
+    let mut classes = Classes::new(degree);
+    generators.iter().for_each(|perm| classes.join_images(perm));
+    (0..degree as Point).map(|point| classes.least(point)).collect()
+}

@@ -1,0 +1,24 @@
+//! What a run says of its symmetry, for people.
+
+use rewnet::{Natural, Symmetry};
+
+use crate::output::note;
+
+fn grouped(number: &Natural) -> String {
+    let digits: Vec<_> = number.to_string().chars().collect();
+    digits.rchunks(3).rev().map(String::from_iter).collect::<Vec<_>>().join(",")
+}
+
+pub fn line(symmetry: &Symmetry) -> String {
+    if symmetry.order.to_u128() == Some(1) {
+        return "no symmetry: each state stands for itself".into();
+    }
+    let (represented, order) = (grouped(&symmetry.represented), grouped(&symmetry.order));
+    format!("these stand for {represented} states, under a group of {order} renamings")
+}
+
+pub fn note_restrictions(symmetry: &Option<Symmetry>) {
+    for restriction in symmetry.iter().flat_map(|symmetry| &symmetry.restrictions) {
+        note(format_args!("less symmetry is used than the first state has: {restriction}"));
+    }
+}

@@ -1,0 +1,69 @@
+//! What a run made of symmetry.
+
+use std::fmt;
+
+use rewnet_analysis::{Restriction, Subject};
+
+use crate::Model;
+
+/// A whole number of any size.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Natural(rewnet_analysis::Natural);
+
+impl Natural {
+    /// The number, if it fits.
+    pub fn to_u128(&self) -> Option<u128> {
+        u128::try_from(&self.0).ok()
+    }
+}
+
+impl fmt::Display for Natural {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+/// The result of [`Options::symmetry`](crate::Options::symmetry).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Symmetry {
+    /// How many renamings of nodes were proved sound and used. With one, nothing was saved.
+    pub order: Natural,
+    /// The states that the visited ones stand for. After a limit it is a lower bound.
+    pub represented: Natural,
+    /// Why fewer renamings were used than the first state has, as sentences.
+    pub restrictions: Vec<String>,
+}
+
+impl Model {
+    /// `predicate` names the predicate with an index, for a sentence.
+    pub(crate) fn symmetry(
+        &self,
+        reduction: Option<rewnet_analysis::Reduction>,
+        predicate: impl Fn(usize) -> String,
+    ) -> Option<Symmetry> {
+        let name = |subject| match subject {
+            Subject::Rule(index) => format!("rule `{}`", self.0.model.rules[index].name),
+            Subject::Predicate(index) => predicate(index),
+        };
+        let sentence = |restriction: &Restriction| match *restriction {
+            Restriction::Differs(subject) => {
+                format!("{} treats some interchangeable nodes differently", name(subject))
+            }
+            Restriction::Unproved(subject) => format!(
+                "{} could not be proved to treat the nodes that it names alike",
+                name(subject)
+            ),
+            Restriction::TooLarge => "the whole group is too large to hold".into(),
+            Restriction::Unsettled => "new nets kept breaking the symmetry".into(),
+        };
+        let reduction = reduction?;
+        let mut restrictions: Vec<_> = reduction.restrictions.iter().map(sentence).collect();
+        restrictions.dedup();
+        Some(Symmetry {
+            order: Natural(reduction.order),
+            represented: Natural(reduction.represented),
+            restrictions,
+        })
+    }
+}
