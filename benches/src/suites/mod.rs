@@ -5,6 +5,7 @@ mod contest;
 pub mod fms;
 mod ring;
 pub mod scaling;
+mod symmetry;
 
 use anyhow::Result;
 use clap::ValueEnum;
@@ -39,7 +40,8 @@ pub enum SuiteName {
     Ring,
     /// A search and four properties of the manufacturing system, beside its exploration and Spin
     Check,
-}
+/// Symmetry on the manufacturing system, a contest net and a plant of ten lines
+Symmetry }
 
 /// The medians of rewnet's two-thread run, which most targets are about.
 fn two_threads(case: &Measured) -> Option<Sample> {
@@ -63,7 +65,7 @@ impl SuiteName {
             Self::Contest => contest::SUITE,
             Self::Pool => contest::POOL,
             Self::Ring => ring::SUITE,
-            Self::Check => check::SUITE,
+            Self::Check => check::SUITE, Self::Symmetry => symmetry::SUITE,
         }
     }
 }

@@ -59,21 +59,14 @@ impl Sorter {
         Self(chain.factors().into_iter().map(factor).collect())
     }
 
-    /// Whether it moves no count.
-    pub fn is_idle(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// The two columns, if all that it does is swap them. The first is then the greater.
-    pub fn only_swap(&self) -> Option<[&[Point]; 2]> {
-        let [Factor::Columns(columns)] = &self.0[..] else { return None };
-        let [first, second] = &columns[..] else { return None };
-        Some([first, second])
-    }
-
-    /// Whether it only sorts, and never searches.
-    pub fn only_sorts(&self) -> bool {
-        self.0.iter().all(|factor| matches!(factor, Factor::Columns(_)))
+    /// For each part of the group that orders interchangeable components, their points; `None` if
+    /// it has another part. Sorted columns descend, row by row.
+    pub fn columns(&self) -> Option<Vec<&[Box<[Point]>]>> {
+        let columns = self.0.iter().map(|factor| match factor {
+            Factor::Columns(columns) => Some(&columns[..]),
+            Factor::Other(..) => None,
+        });
+        columns.collect()
     }
 
     /// Makes the counts those that stand for their orbit.

@@ -102,5 +102,5 @@ fn sixty_interchangeable_components_are_sorted() {
     let Automorphisms { generators, log_order } = automorphisms(&colours, &edges).unwrap();
     let chain = Chain::new(180, &generators, log_order).unwrap();
     assert_eq!(chain.order(), (1..=60u32).map(Natural::from).product::<Natural>());
-    assert!(Sorter::new(chain).only_sorts());
+    assert_eq!(Sorter::new(chain).columns().unwrap()[0].len(), 60);
 }

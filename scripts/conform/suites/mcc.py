@@ -1,5 +1,7 @@
 """The nets of the Model Checking Contest, against its agreed verdicts."""
 
+from pathlib import Path
+
 from ..check import Failure, Tally
 from ..context import Context
 
@@ -7,19 +9,23 @@ from ..context import Context
 REQUIRED = {"StateSpace", "ReachabilityDeadlock"}
 
 
-def run(context: Context, tally: Tally) -> None:
-    folders = sorted(model.parent for model in context.folder.glob("mcc/*/model.pnml"))
-    if not folders:
+def folders(context: Context) -> list[Path]:
+    found = sorted(model.parent for model in context.folder.glob("mcc/*/model.pnml"))
+    if not found:
         raise Failure(f"there is no net in {context.folder / 'mcc'}")
+    return found
+
+
+def run(context: Context, tally: Tally) -> None:
     verdicts = 0
-    for folder in folders:
+    for folder in folders(context):
         stated = {path.stem for path in folder.glob("expected/*.txt")}
         for examination in sorted(stated | REQUIRED):
             with tally.check(f"{folder.name}, {examination}"):
                 expected = context.file(f"mcc/{folder.name}/expected/{examination}.txt")
                 printed = context.rewnet.text("mcc", folder, "--examination", examination)
                 verdicts += compare(printed.splitlines(), expected.read_text().splitlines())
-    tally.notes.append(f"{verdicts} verdicts on {len(folders)} nets")
+    tally.notes.append(f"{verdicts} verdicts on {len(folders(context))} nets")
 
 
 def compare(printed: list[str], expected: list[str]) -> int:

@@ -1,7 +1,7 @@
 //! Turns moves into moves to the states that stand for their successors' orbits.
 //!
 //! The renaming of a target net is known at compile time, and becomes part of the change. So does
-//! the swap of two components, with a guard that says when. Anything more is left to [`Sorting`].
+//! a swap of two components, with a guard that says when. Anything more is left to [`Sorting`].
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
@@ -17,8 +17,23 @@ use crate::moves::Move;
 use crate::open::OpenBag;
 use crate::terms::{Cond, MAX_MAGNITUDE, Num, Terms};
 
-/// The most places in each of two components whose swap is compiled.
+/// The most swaps that are compiled, each of which doubles some moves, and the most places in each
+/// of their components.
+const MOST_SWAPS: usize = 3;
 const MOST_ROWS: usize = 24;
+
+/// The places of two interchangeable components.
+type Swap<'a> = [&'a [Point]; 2];
+
+/// All that a sorter does, if that can be compiled.
+fn swaps(sorter: &Sorter) -> Option<Vec<Swap<'_>>> {
+    let factors = sorter.columns().filter(|factors| factors.len() <= MOST_SWAPS)?;
+    let swaps = factors.into_iter().map(|columns| match columns {
+        [first, second] if first.len() <= MOST_ROWS => Some([&**first, second]),
+        _ => None,
+    });
+    swaps.collect()
+}
 
 /// What is known of a net's orbit.
 pub struct NetOrbit {
@@ -106,7 +121,7 @@ impl<'b> Reducer<'_, 'b> {
     }
 
     /// For each row, by how much the first column exceeds the second after a change.
-    fn leads(&self, change: OpenBag<'b>, [first, second]: [&[Point]; 2]) -> Vec<Num<'b>> {
+    fn leads(&self, change: OpenBag<'b>, [first, second]: Swap) -> Vec<Num<'b>> {
         let count = |&point: &Point| self.after(change, self.group.place_at(point));
         first.iter().zip(second).map(|(a, b)| self.terms.minus(count(a), count(b))).collect()
     }
@@ -121,36 +136,39 @@ impl<'b> Reducer<'_, 'b> {
 
     /// The moves that compiled code takes in place of this one; `None` if it must be sorted.
     fn compiled(&self, step: Move<'b>) -> Option<Vec<Move<'b>>> {
-        let (terms, places) = (self.terms, self.group.places as Point);
         let (target, perm) = self.space.least_net(self.group, step.edge.target);
-        let sorter = &self.space.sorter(self.group, target).1;
-        let swap = sorter.only_swap().filter(|columns| columns[0].len() <= MOST_ROWS);
-        if swap.is_none() && !sorter.is_idle() {
-            return None;
-        }
+        let swaps = swaps(&self.space.sorter(self.group, target).1)?;
         let moved =
             perm.iter().flat_map(|perm| perm.support().map(|point| (perm.of(point), point)));
-        let change = self.renamed(step.change, moved.filter(|pair| pair.1 < places));
+        let change =
+            self.renamed(step.change, moved.filter(|pair| pair.1 < self.group.places as Point));
         let step = Move { edge: Edge { target, ..step.edge }, change, ..step };
-        let Some(columns @ [first, second]) = swap else { return Some(vec![step]) };
-        let leads = self.leads(change, columns);
+        let split = |moves: Vec<Move<'b>>, swap| {
+            moves.into_iter().flat_map(|step| self.split(step, swap)).collect()
+        };
+        Some(swaps.into_iter().fold(vec![step], split))
+    }
+
+    /// A move where it leaves two components in order, and where it must swap them.
+    fn split(&self, step: Move<'b>, swap @ [first, second]: Swap) -> Vec<Move<'b>> {
+        let (terms, leads) = (self.terms, self.leads(step.change, swap));
         // A state in order stays so if the first lead that changes grows.
         let gains =
-            leads.iter().zip(self.leads(&[], columns)).map(|(&new, old)| terms.minus(new, old));
+            leads.iter().zip(self.leads(&[], swap)).map(|(&new, old)| terms.minus(new, old));
         let first_gain = gains.map(Num::value).find(|&gain| gain != Some(0));
-        if target == self.region && first_gain.is_none_or(|gain| gain > Some(0)) {
-            return Some(vec![step]);
+        if step.edge.target == self.region && first_gain.is_none_or(|gain| gain > Some(0)) {
+            return vec![step];
         }
         let in_order = self.is_in_order(&leads);
         let pairs = first.iter().zip(second).flat_map(|(&a, &b)| [(a, b), (b, a)]);
-        Some(vec![
+        vec![
             Move { guard: terms.and(step.guard, in_order), ..step },
             Move {
                 guard: terms.and(step.guard, !in_order),
-                change: self.renamed(change, pairs),
+                change: self.renamed(step.change, pairs),
                 ..step
             },
-        ])
+        ]
     }
 
     /// Gives `sorting` the moves that need it, and returns what stands for the others.
@@ -178,14 +196,19 @@ impl<'b> Reducer<'_, 'b> {
 
     /// The sorting of the region, with no move yet.
     pub fn sorting(&self, lowering: &mut Lowering<'_, 'b>) -> Sorting {
-        let sorter = &self.space.sorter(self.group, self.region).1;
-        let is_lopsided =
-            match sorter.only_swap() {
-                Some(columns) if columns[0].len() <= MOST_ROWS => Some(self.terms.any(
-                    self.leads(&[], columns).into_iter().map(|lead| !self.terms.is_zero(lead)),
-                )),
-                _ => sorter.is_idle().then_some(Cond::FALSE),
-            };
-        Sorting::new(self, is_lopsided.map(|cond| lowering.literal(cond)))
+        let terms = self.terms;
+        // Each swap that changes a state doubles its orbit, so the orbit has one member for each
+        // set of such swaps.
+        let double = |sets: Vec<Cond>, swap| {
+            let changes =
+                terms.any(self.leads(&[], swap).into_iter().map(|lead| !terms.is_zero(lead)));
+            sets.into_iter().flat_map(|set| [set, terms.and(set, changes)]).collect()
+        };
+        let swaps = swaps(&self.space.sorter(self.group, self.region).1);
+        let members = swaps.map(|swaps| swaps.into_iter().fold(vec![Cond::TRUE], double));
+        Sorting::new(
+            self,
+            members.map(|conds| conds.into_iter().map(|cond| lowering.literal(cond)).collect()),
+        )
     }
 }

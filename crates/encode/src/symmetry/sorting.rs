@@ -41,8 +41,8 @@ pub struct Sorting {
     firings: usize,
     /// By point, its index in the region's layout.
     own: Vec<Option<usize>>,
-    /// If an orbit has at most two markings of this net: where it has two.
-    is_lopsided: Option<Literal>,
+    /// If they can be compiled: one test that holds for each marking of this net in a state's orbit.
+    members: Option<Vec<Literal>>,
 }
 
 /// One thread's buffers.
@@ -111,15 +111,9 @@ impl Route {
 }
 
 impl Sorting {
-    pub(super) fn new(reducer: &Reducer, is_lopsided: Option<Literal>) -> Self {
+    pub(super) fn new(reducer: &Reducer, members: Option<Vec<Literal>>) -> Self {
         let own = reducer.group.moved_places().map(|place| reducer.terms.layout.index(place));
-        Self {
-            routes: Vec::new(),
-            actions: Vec::new(),
-            firings: 0,
-            own: own.collect(),
-            is_lopsided,
-        }
+        Self { routes: Vec::new(), actions: Vec::new(), firings: 0, own: own.collect(), members }
     }
 
     pub(super) fn add<'b>(
@@ -168,10 +162,15 @@ impl Sorting {
     ) -> Natural {
         let (nets, sorter) = space.sorter(group, batch.region);
         let Scratch { runner, selected, sorting, keys, .. } = scratch;
-        if let Some(is_lopsided) = self.is_lopsided {
-            runner.select(code, is_lopsided, selected);
-            return nets
-                * (runner.vectors.count(runner.present()) + runner.vectors.count(selected));
+        if let Some(members) = &self.members {
+            let count = |&member: &Literal| {
+                if runner.select(code, member, selected) {
+                    runner.vectors.count(selected)
+                } else {
+                    0
+                }
+            };
+            return nets * members.iter().map(count).sum::<u64>();
         }
         let size = |position| {
             let start = sorting.unpack(space, batch, position, keys);
