@@ -40,8 +40,9 @@ pub enum SuiteName {
     Ring,
     /// A search and four properties of the manufacturing system, beside its exploration and Spin
     Check,
-/// Symmetry on the manufacturing system, a contest net and a plant of ten lines
-Symmetry }
+    /// Symmetry on the manufacturing system, a contest net and a plant of ten lines
+    Symmetry,
+}
 
 /// The medians of rewnet's two-thread run, which most targets are about.
 fn two_threads(case: &Measured) -> Option<Sample> {
@@ -65,7 +66,8 @@ impl SuiteName {
             Self::Contest => contest::SUITE,
             Self::Pool => contest::POOL,
             Self::Ring => ring::SUITE,
-            Self::Check => check::SUITE, Self::Symmetry => symmetry::SUITE,
+            Self::Check => check::SUITE,
+            Self::Symmetry => symmetry::SUITE,
         }
     }
 }

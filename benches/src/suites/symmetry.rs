@@ -29,16 +29,29 @@ fn plan(_: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
     let net = tools.shared(&format!("mcc/{SHARED_MEMORY}/model.pnml"))?;
     let lines = PLANT.map(String::from);
     Ok(vec![
-        case("Mirrored lines, M = 200", known, Path::new("models/fms.rwn"), &[format!("M={m}")], true),
+        case(
+            "Mirrored lines, M = 200",
+            known,
+            Path::new("models/fms.rwn"),
+            &[format!("M={m}")],
+            true,
+        ),
         case(SHARED_MEMORY, states(1_830_519), &net, &[], true),
-        case("Plant, 10 lines", states(plant_states()), Path::new("models/plant.rwn"), &lines, false),
+        case(
+            "Plant, 10 lines",
+            states(plant_states()),
+            Path::new("models/plant.rwn"),
+            &lines,
+            false,
+        ),
     ])
 }
 
 fn targets(cases: &[Measured]) -> Vec<Target> {
     let [fms, shared, plant] = cases else { return Vec::new() };
     let count = |case: &Measured, key| {
-        let row = case.rows.iter().find(|row| row.tool == rewnet::REDUCED && row.median.is_some())?;
+        let row =
+            case.rows.iter().find(|row| row.tool == rewnet::REDUCED && row.median.is_some())?;
         Some(row.counts[key] as f64)
     };
     let pair = fms.median(rewnet::REDUCED).zip(two_threads(fms));
@@ -48,6 +61,11 @@ fn targets(cases: &[Measured]) -> Vec<Target> {
         Target::new(format!("{}: memory over the plain run", fms.name), AtMost(0.6), "×", memory),
         Target::new(format!("{}: time over the plain run", fms.name), AtMost(1.5), "×", time),
         Target::new(format!("{}: orbits", shared.name), AtMost(999.0), "", count(shared, "orbits")),
-        Target::new(format!("{}: states", plant.name), AtLeast(1.0), " × 10^12", count(plant, "states").map(|states| states / 1e12)),
+        Target::new(
+            format!("{}: states", plant.name),
+            AtLeast(1.0),
+            " × 10^12",
+            count(plant, "states").map(|states| states / 1e12),
+        ),
     ]
 }

@@ -68,13 +68,13 @@ pub const REDUCED: &str = "rewnet --symmetry";
 
 /// As [`job`], with symmetry on two threads. Its `states` are those that its `orbits` stand for.
 pub fn reduced(tools: &Toolbox, model: &Path, parameters: &[String]) -> Job {
- let parse = |output: &str| {
-   let json = complete(output)?;
-   let count = |key| json[key].as_u64().with_context(|| format!("no count of `{key}`"));
-   Ok(Counts::from([("states", count("represented")?), ("orbits", count("states")?)]))
- };
- let command = command(tools, &["explore", "--symmetry"], model, parameters, 2);
- Job { tool: REDUCED.into(), command, parse, twin: None }
+    let parse = |output: &str| {
+        let json = complete(output)?;
+        let count = |key| json[key].as_u64().with_context(|| format!("no count of `{key}`"));
+        Ok(Counts::from([("states", count("represented")?), ("orbits", count("states")?)]))
+    };
+    let command = command(tools, &["explore", "--symmetry"], model, parameters, 2);
+    Job { tool: REDUCED.into(), command, parse, twin: None }
 }
 
 fn command(

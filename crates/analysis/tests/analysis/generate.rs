@@ -23,6 +23,7 @@ pub struct Generator {
     rng: Rng,
     places: usize,
     transitions: usize,
+    has_priorities: bool,
     /// The variables of the rule being written, by kind.
     bound: Vec<(&'static str, String)>,
 }
@@ -31,7 +32,18 @@ impl Generator {
     pub fn new(seed: u64, most_places: usize) -> Self {
         let mut rng = Rng::with_seed(seed);
         let places = rng.usize(most_places.div_ceil(6)..=most_places);
-        Self { transitions: rng.usize(2..=places + 3), places, rng, bound: Vec::new() }
+        Self {
+            transitions: rng.usize(2..=places + 3),
+            places,
+            rng,
+            has_priorities: false,
+            bound: Vec::new(),
+        }
+    }
+
+    /// Gives transitions priorities, which rules read and change.
+    pub fn with_priorities(self) -> Self {
+        Self { has_priorities: true, ..self }
     }
 
     /// Picks a template, and fills in each `$` and letter with a random term of that kind.
@@ -196,6 +208,18 @@ impl Generator {
         for _ in 0..self.rng.u8(..3) {
             lines.push(self.fill(&["when $C"]));
         }
+        if self.has_priorities {
+            lines.push(self.fill(&[
+                "when priority($t) < $n",
+                "when count($p) > priority($t)",
+                "when true",
+            ]));
+            lines.push(self.fill(&[
+                "set priority($t) = $n - 1",
+                "set priority($t) = $i % 2",
+                "set $t: $a priority $n",
+            ]));
+        }
         for _ in 0..self.rng.u8(1..4) {
             lines.push(self.fill(&[
                 "put $b",
@@ -263,7 +287,9 @@ impl Generator {
             if self.places > 1 { "p[1]" } else { "0" }
         );
         for transition in 1..self.transitions {
-            text += &format!("  t[{transition}]: {}\n", self.arcs());
+            let priority =
+                if self.has_priorities { self.fill(&["", " priority $n"]) } else { String::new() };
+            text += &format!("  t[{transition}]: {}{priority}\n", self.arcs());
         }
         text += &self.fill(&["", "", "", "  capacity $P = $n\n"]);
         text += "}\nstart first with p[0]";

@@ -55,3 +55,13 @@ fn nets_whose_states_take_many_words() {
     check(8, 90, 2, 0);
     check(12, 24, 40_000, 1);
 }
+
+#[test]
+fn nets_with_priorities() {
+    let agrees = |&seed: &u64| {
+        let text = Generator::new(seed, 6).with_priorities().model(6, seed as usize % 3);
+        agrees_with_interpreter(&text, 200).is_ok()
+    };
+    let models = 200 * crate::rounds();
+    assert!((0..models).filter(agrees).count() as u64 * 10 >= models * 9);
+}

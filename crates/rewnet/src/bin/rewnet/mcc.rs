@@ -21,14 +21,15 @@ pub struct Mcc {
     examination: String,
     #[command(flatten)]
     run: RunArgs,
-/// Decide formulas on one state for each orbit
-#[arg(long)]
-symmetry: bool,
+    /// Decide formulas on one state for each orbit
+    #[arg(long)]
+    symmetry: bool,
 }
 
 impl Mcc {
     pub fn run(&self) -> Result<Exit, Failure> {
-        let found = examine(&self.dir, &self.examination, &self.run.options().symmetry(self.symmetry))?;
+        let found =
+            examine(&self.dir, &self.examination, &self.run.options().symmetry(self.symmetry))?;
         found.notes.iter().for_each(note);
         found.limit.iter().for_each(note);
         print(&found)?;
