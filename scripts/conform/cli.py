@@ -12,7 +12,7 @@ from .check import Failure, Tally
 from .context import Context
 from .maude import Maude
 from .rewnet import Rewnet
-from .suites import cases, commands, differential, fms, gallery, ill_defined, ltl, mcc, pnml
+from .suites import cases, commands, differential, fms, gallery, ill_defined, ltl, mcc, pnml, symmetry
 
 SUITES: dict[str, Callable[[Context, Tally], None]] = {
     "cases": cases.run,
@@ -24,6 +24,7 @@ SUITES: dict[str, Callable[[Context, Tally], None]] = {
     "commands": commands.run,
     "differential": differential.run,
     "ltl": ltl.run,
+    "symmetry": symmetry.run,
 }
 
 

@@ -27,7 +27,8 @@ fn plan(_: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
     known.insert("orbits", (m + 1) * (m + 2) * (3 * m * m + 49 * m + 48) / 24);
     let states = |states| Counts::from([("states", states)]);
     let net = tools.shared(&format!("mcc/{SHARED_MEMORY}/model.pnml"))?;
-    let lines = PLANT.map(String::from);
+    let (lines, plant) =
+        (["N=10", "M=6"].map(String::from), (0..=6u64).map(|k| (2 * k + 4).pow(10) - 1024).sum());
     Ok(vec![
         case(
             "Mirrored lines, M = 200",
@@ -37,13 +38,7 @@ fn plan(_: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
             true,
         ),
         case(SHARED_MEMORY, states(1_830_519), &net, &[], true),
-        case(
-            "Plant, 10 lines",
-            states(plant_states()),
-            Path::new("models/plant.rwn"),
-            &lines,
-            false,
-        ),
+        case("Plant, 10 lines", states(plant), Path::new("models/plant.rwn"), &lines, false),
     ])
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rewnet_analysis::{Exploration, Settings, explore};
+use rewnet_analysis::{Exploration, Settings, check, explore};
 use rewnet_lang::{LoadOptions, Loaded};
 
 use crate::{run, tunings};
@@ -115,4 +115,27 @@ fn the_fms_has_its_closed_form_of_orbits() {
         let states = (m + 1) * (m + 2) * (3 * m * m + 47 * m + 42) / 12;
         assert_eq!(found.reduction.unwrap().represented, states.into());
     }
+}
+
+#[test]
+fn symmetry_changes_no_verdict_of_an_example() {
+    let mut checked = 0;
+    let paths = root().join("models").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.extension().is_some_and(|end| end == "rwn")) {
+        let is_fms = path.ends_with("fms.rwn");
+        let loaded = load_file(&path, Vec::from_iter(is_fms.then(|| ("M".into(), 3))));
+        for property in &loaded.properties {
+            let [plain, reduced] = [false, true].map(|symmetry| {
+                let settings = Settings { symmetry, ..Settings::default() };
+                run(&loaded, settings, 2, |job| {
+                    check(job, std::slice::from_ref(&property.claim), true)
+                })
+                .verdicts[0]
+                    .holds
+            });
+            assert!(plain.is_some() && plain == reduced, "{path:?}: {}", property.name);
+            checked += 1;
+        }
+    }
+    assert!(checked > 20);
 }

@@ -216,8 +216,10 @@ impl Reader<'_> {
                 args
             }
             Expr::Call(function, ref args) => {
-                if self.called.insert(function) {
-                    for equation in &self.interpreter.model.functions[function].equations {
+                let definition = &self.interpreter.model.functions[function];
+                // Every permutation keeps labels.
+                if definition.total_of.is_none() && self.called.insert(function) {
+                    for equation in &definition.equations {
                         with_stack(|| {
                             self.case(
                                 &equation.patterns,
