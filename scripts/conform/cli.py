@@ -12,7 +12,18 @@ from .check import Failure, Tally
 from .context import Context
 from .maude import Maude
 from .rewnet import Rewnet
-from .suites import cases, commands, differential, fms, gallery, ill_defined, ltl, mcc, pnml, symmetry
+from .suites import (
+    cases,
+    commands,
+    differential,
+    fms,
+    gallery,
+    ill_defined,
+    ltl,
+    mcc,
+    pnml,
+    symmetry,
+)
 
 SUITES: dict[str, Callable[[Context, Tally], None]] = {
     "cases": cases.run,
