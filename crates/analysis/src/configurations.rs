@@ -7,7 +7,8 @@ use rewnet_engine::{Batch, Edge, RegionId, Sink, Space};
 use rewnet_model::{Label, Net, State};
 use rustc_hash::FxHashMap;
 
-use crate::walk::Walk;
+use crate::settings::guarded;
+use crate::walk::{End, Walk};
 use crate::{Ending, Job};
 
 /// The configuration graph, over the whole levels of a run.
@@ -65,11 +66,20 @@ pub fn configurations(job: Job) -> Configurations {
             batch.lanes.map_or(batch.rows() as u64, ones);
         search.space().expand(batch, scratch, &mut Counts::default(), counter);
     };
+    let counters = match guarded(|| Ok(search.fold_levels(0..search.kept_levels(), count))) {
+        Ok(counters) => counters,
+        Err(limit) => {
+            return Configurations {
+                ending: Ending::of(walk, End::Limit(limit)),
+                ..Configurations::default()
+            };
+        }
+    };
     let regions = ordered_regions(&walk);
     let numbers: FxHashMap<_, _> = regions.iter().map(|region| region.0).zip(0..).collect();
     let mut nets: Vec<_> = regions.into_iter().map(|(_, net)| (net, 0)).collect();
     let mut rules = BTreeMap::new();
-    for (_, counter) in search.fold_levels(0..search.kept_levels(), count) {
+    for (_, counter) in counters {
         counter.states.into_iter().for_each(|(region, states)| nets[numbers[&region]].1 += states);
         for ((source, target, label), steps) in counter.steps {
             if let (Some(&target), Label::Rule(rule)) =
@@ -96,11 +106,7 @@ pub fn reachable_net(job: Job, number: usize) -> Result<State, (usize, Box<Endin
         let states = batch.positions().take_while(|_| batch.region == region);
         own.extend(states.map(|position| space.state_at(batch, position)).min());
     };
-    Ok(walk
-        .search
-        .fold_newest(least)
-        .into_iter()
-        .flatten()
-        .min()
-        .expect("the net is new in this level"))
+    let found = guarded(|| Ok(walk.search.fold_newest(least)))
+        .map_err(|limit| (number, Box::new(limit.into())))?;
+    Ok(found.into_iter().flatten().min().expect("the net is new in this level"))
 }

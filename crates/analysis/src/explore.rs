@@ -1,9 +1,10 @@
 //! The whole state space, counted.
 
 use rewnet_encode::Packing;
-use rewnet_engine::{StoreKind, Times};
+use rewnet_engine::{Cause, StoreKind, Times};
 use rewnet_model::{Bag, Interpreter, State};
 
+use crate::settings::guarded;
 use crate::symmetry::reduced;
 use crate::tokens::growing_places;
 use crate::walk::{End, Walk};
@@ -35,6 +36,8 @@ pub struct Exploration {
     pub storage: Vec<Storage>,
     /// Where the time went.
     pub times: Times,
+    /// The bytes that processes sent each other.
+    pub sent: u64,
     /// What cut the run short.
     pub ending: Ending,
     /// If a limit did: the places that were still growing, with their counts in the last level.
@@ -61,11 +64,11 @@ impl From<Limit> for Ending {
 impl Ending {
     pub(crate) fn of(walk: Walk, end: End) -> Self {
         let (job, depth) = (walk.job, walk.totals.depth);
-        walk.search.close();
+        walk.close();
         match end {
             End::Complete => Self::default(),
             End::Limit(limit) => limit.into(),
-            End::IllDefined(state) => ill_defined_trace(job, state, depth)
+            End::IllDefined(state) => guarded(|| ill_defined_trace(job, state, depth))
                 .map_or_else(Self::from, |trace| Self { limit: None, ill_defined: Some(trace) }),
         }
     }
@@ -73,26 +76,43 @@ impl Ending {
 
 /// Visits every reachable state, within the job's limits.
 pub fn explore(job: Job) -> Exploration {
-    let (found, reduction) = reduced(job, &[], count);
-    Exploration { reduction, ..found }
+    reduced(job, &[], count)
+        .map_or_else(Exploration::from, |(found, reduction)| Exploration { reduction, ..found })
+}
+
+impl From<Limit> for Exploration {
+    fn from(limit: Limit) -> Self {
+        Self { ending: limit.into(), ..Self::default() }
+    }
 }
 
 fn count(job: Job) -> (Exploration, Natural) {
-    let mut walk = match Walk::new(job, false) {
-        Ok(walk) => walk,
-        Err(limit) => {
-            return (Exploration { ending: limit.into(), ..Exploration::default() }, Natural::ZERO);
-        }
+    let mut walk = match Walk::journalled(job, &[], false) {
+        Ok((walk, _)) => walk,
+        Err(limit) => return (limit.into(), Natural::ZERO),
     };
     let end = walk.finish();
     let (totals, storage, times) = (walk.totals, storage(&walk), walk.search.times());
-    let (nets, represented) =
-        (storage.iter().map(|storage| storage.nets).sum(), walk.represented());
+    let (represented, regions) = (walk.represented(), walk.search.regions());
+    let (nets, sent) = match &walk.peers {
+        None => (regions.count() as u64, 0),
+        Some(peers) => {
+            let (own, ranks) = peers.place();
+            let at_home = regions.filter(|region| walk.search.space().home(region.0, ranks) == own);
+            (peers.sum(at_home.count() as u64), peers.sum(peers.sent))
+        }
+    };
     let (ending, growing) = match end {
-        End::Limit(limit) if limit != Limit::Objection => (limit.into(), growing_places(walk)),
+        End::Limit(Limit::Objection | Limit::Stopped(Cause::Interrupt)) => {
+            (Ending::of(walk, end), Bag::default())
+        }
+        End::Limit(limit) if walk.peers.is_none() => (limit.into(), growing_places(walk)),
         _ => (Ending::of(walk, end), Bag::default()),
     };
-    (Exploration { totals, nets, storage, times, ending, growing, reduction: None }, represented)
+    (
+        Exploration { totals, nets, storage, times, sent, ending, growing, reduction: None },
+        represented,
+    )
 }
 
 /// The trace to a state at this distance, and on through its first ill-defined step.

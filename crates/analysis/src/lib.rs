@@ -5,6 +5,8 @@
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
 mod check;
+mod checkpoint;
+mod cluster;
 mod configurations;
 mod explore;
 mod reachability;
@@ -19,12 +21,14 @@ mod trace;
 mod walk;
 
 pub use check::{Checked, Verdict, check};
+pub use checkpoint::Journal;
+pub use cluster::Cluster;
 pub use configurations::{Configurations, configurations, reachable_net};
 pub use explore::{Ending, Exploration, Storage, explore};
 pub use reachability::{Listener, reachability};
 pub use rewnet_encode::{Natural, Restriction, Subject};
 pub use search::{Query, Solution, Solutions, search};
-pub use settings::{Job, Limit, Progress, Settings};
+pub use settings::{Job, Limit, Phase, Progress, Settings};
 pub use simulate::{Simulated, Simulation, simulate};
 pub use structure::{NetStructure, Structure, first_structure, structure};
 pub use symmetry::Reduction;

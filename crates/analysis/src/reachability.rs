@@ -5,9 +5,10 @@ use rewnet_engine::{Batch, UNNUMBERED};
 use rewnet_model::{Bag, Label};
 
 use crate::configurations::ordered_regions;
+use crate::settings::guarded;
 use crate::steps::{Buffers, Numbered};
 use crate::walk::{End, Walk};
-use crate::{Ending, Job};
+use crate::{Ending, Job, Phase};
 
 /// Takes a graph. States are numbered from zero, by distance and then by content, so the graph is
 /// the same in every run.
@@ -31,9 +32,14 @@ pub fn reachability<L: Listener>(job: Job, listener: &mut L) -> Result<Ending, L
     };
     let end = walk.finish();
     if !matches!(end, End::IllDefined(_)) {
-        match Numbered::new(&walk) {
-            Ok(graph) => Teller::new(&walk, graph).tell(matches!(end, End::Complete), listener)?,
-            Err(limit) => return Ok(limit.into()),
+        walk.report(Phase::Graph);
+        let tell = || {
+            Ok(Teller::new(&walk, Numbered::new(&walk)?)
+                .tell(matches!(end, End::Complete), listener))
+        };
+        match guarded(tell) {
+            Ok(told) => told?,
+            Err(limit) => return Ok(Ending::of(walk, End::Limit(limit))),
         }
     }
     Ok(Ending::of(walk, end))

@@ -2,6 +2,7 @@
 
 use rewnet_model::{Arrow, Formula, Interpreter, State};
 
+use crate::settings::guarded;
 use crate::symmetry::reduced;
 use crate::walk::{End, Walk};
 use crate::{Ending, Job, Limit, Natural, Reduction, Settings, Trace};
@@ -48,15 +49,19 @@ pub fn search(job: Job, query: &Query) -> Solutions {
     let is_final = (query.arrow == Arrow::Final).then_some(Formula::Final);
     let predicates =
         [Formula::And(is_final.into_iter().chain([query.predicate.clone()]).collect())];
-    let (found, reduction) = reduced(job, &predicates, |job| {
-        let (mut found, mut represented) = Default::default();
-        let outcome = find(job, query, &predicates, &mut found, &mut represented);
-        if let Err(limit) = outcome.and_then(|()| add_traces(job, query, &mut found.solutions)) {
-            found.ending.limit = Some(limit);
-        }
+    let outcome = reduced(job, &predicates, |job| {
+        let (mut found, mut represented) = <(Solutions, _)>::default();
+        let outcome = guarded(|| {
+            find(job, query, &predicates, &mut found, &mut represented)?;
+            add_traces(job, query, &mut found.solutions)
+        });
+        found.ending.limit = outcome.err().or(found.ending.limit);
         (found, represented)
     });
-    Solutions { reduction, ..found }
+    match outcome {
+        Ok((found, reduction)) => Solutions { reduction, ..found },
+        Err(limit) => Solutions { ending: limit.into(), ..Solutions::default() },
+    }
 }
 
 fn find(
@@ -68,7 +73,7 @@ fn find(
 ) -> Result<(), Limit> {
     let is_one_step = query.arrow == Arrow::One && job.settings.max_depth != Some(0);
     let max_depth = if is_one_step { Some(1) } else { job.settings.max_depth };
-    let mut walk = Walk::probing(
+    let (mut walk, stored) = Walk::journalled(
         Job { settings: Settings { max_depth, ..job.settings }, ..job },
         predicates,
         false,
@@ -83,6 +88,18 @@ fn find(
     };
     let mut awaits_return = needs_step && satisfies().map_err(Limit::Fault)?;
     let (enough, mut returned) = (query.max_solutions.unwrap_or(usize::MAX), None);
+    if let Some(stored) = stored {
+        (found.solutions, awaits_return, returned) = stored.answers(|input| {
+            let solutions = input.list(|own| {
+                Some(Solution { state: own.state()?, depth: own.number()?, trace: None })
+            })?;
+            (solutions.len() < enough).then_some((
+                solutions,
+                input.flag()?,
+                input.flag()?.then(|| job.first.clone()),
+            ))
+        })?;
+    }
     loop {
         let (depth, wanted) = (walk.totals.depth, enough - found.solutions.len());
         walk.search.space_mut().watch(if needs_step && depth == 0 {
@@ -90,21 +107,27 @@ fn find(
         } else {
             vec![(0, wanted)]
         });
-        let outcome = walk.advance();
+        let outcome = walk.advance_with(&|out| {
+            out.list(&found.solutions, |out, solution| {
+                out.state(&solution.state);
+                out.number(solution.depth);
+            });
+            out.number(awaits_return);
+            out.number(returned.is_some());
+        });
         found.states = walk.totals.states;
         let mut level = walk.hits.0.remove(&0).unwrap_or_default().least();
         level.extend(returned.take());
         level.sort_unstable();
         let solution = |state, depth| Solution { state, depth, trace: None };
         found.solutions.extend(level.into_iter().take(wanted).map(|state| solution(state, depth)));
-        let is_whole =
-            !matches!(outcome, Err(End::Limit(Limit::Fault(_) | Limit::Memory | Limit::Objection)));
+        let is_whole = outcome.as_ref().err().is_none_or(End::has_seen_level);
         if found.solutions.len() == enough && is_whole {
             *represented = walk.represented();
             return Ok(());
         }
         walk.search.space_mut().watch(Vec::new());
-        if awaits_return && is_whole && walk.least_predecessor(job.first, 0).is_some() {
+        if awaits_return && is_whole && walk.least_predecessor(job.first, 0)?.is_some() {
             (awaits_return, returned) = (false, Some(job.first.clone()));
         }
         let end = match outcome {

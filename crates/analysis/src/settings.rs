@@ -1,11 +1,31 @@
 //! What a run is given, and what may end it early.
 
 use rewnet_encode::{Symmetry, Tuning};
+use rewnet_guard::Cause;
 use rewnet_model::{Fault, Model, State};
+
+use crate::{Cluster, Journal};
+
+/// What a run is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// Reading a checkpoint.
+    Resume,
+    /// Visiting states.
+    Search,
+    /// Writing a checkpoint.
+    Checkpoint,
+    /// Working on the graph of the states.
+    Graph,
+    /// Searching again, for a trace.
+    Trace,
+}
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {
+    /// What it is doing.
+    pub phase: Phase,
     /// The states so far.
     pub states: u64,
     /// The distance of the newest ones.
@@ -25,7 +45,13 @@ pub struct Settings<'a> {
     pub symmetry: bool,
     /// Choices of speed.
     pub tuning: Tuning,
-    /// Called after each level.
+    /// The checkpoints of `explore`, `search` and `check`.
+    pub journal: Option<Journal<'a>>,
+    /// The processes that share `explore`, `search` or `check`.
+    pub cluster: Option<&'a dyn Cluster>,
+    /// Whether the process ends once it has reported a deadline or an interruption.
+    pub exits_after_stop: bool,
+    /// Called after each level, and when the phase changes.
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
 }
 
@@ -56,12 +82,25 @@ pub enum Limit {
     States,
     /// See [`Settings::max_depth`].
     Depth,
-    /// A visited set could not grow.
-    Memory,
+    /// The guard of the run's threads stopped it, or a visited set could not grow.
+    Stopped(Cause),
+    /// The run cannot be made as it was asked for. The text says why.
+    Refused(String),
     /// The states are too many to number with 32 bits, as a graph needs.
     Numbers,
     /// The symmetry met an objection. The analysis starts again, so no result has this.
     Objection,
     /// A step passed one of the limits of evaluation.
     Fault(Fault),
+}
+
+impl From<Cause> for Limit {
+    fn from(cause: Cause) -> Self {
+        Self::Stopped(cause)
+    }
+}
+
+/// Does some work that the run's guard may stop.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T, Limit>) -> Result<T, Limit> {
+    rewnet_guard::caught(work)?
 }

@@ -4,7 +4,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use rewnet_model::{Fault, Formula, Interpreter, State, Step};
 
-use crate::{Ending, Job, Limit, Progress, Trace};
+use crate::settings::guarded;
+use crate::{Ending, Job, Limit, Phase, Progress, Trace};
 
 /// The steps that are held at once. Each has a whole marking, so a long run is handed on in parts.
 const PART: usize = 1024;
@@ -77,11 +78,14 @@ pub fn simulate(job: Job, simulation: &Simulation, mut record: impl FnMut(&Trace
     let mut run =
         Simulated { steps: 0, last, is_final: false, violated: false, ending: Ending::default() };
     loop {
-        let mut steps = match run.choices(&job, simulation) {
+        let mut steps = match guarded(|| {
+            rewnet_guard::poll();
+            run.choices(&job, simulation).map_err(Limit::Fault)
+        }) {
             Ok(Continue(steps)) => steps,
             Ok(Break(())) => break,
-            Err(fault) => {
-                run.ending = Limit::Fault(fault).into();
+            Err(limit) => {
+                run.ending = limit.into();
                 break;
             }
         };
@@ -93,7 +97,7 @@ pub fn simulate(job: Job, simulation: &Simulation, mut record: impl FnMut(&Trace
         if part.steps.len() == PART {
             record(&std::mem::replace(&mut part, part_from(&run.last)));
             if let Some(report) = job.settings.progress {
-                report(Progress { states: run.steps + 1, depth: run.steps });
+                report(Progress { phase: Phase::Search, states: run.steps + 1, depth: run.steps });
             }
         }
     }

@@ -6,12 +6,13 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 use rewnet_encode::{Extremes, Gauge};
 use rewnet_engine::{Batch, RegionId};
+use rewnet_guard::caught;
 use rewnet_model::semiflow::{Budget, Semiflows, p_semiflows, t_semiflows};
 use rewnet_model::{Bag, Net, Place, Tran};
 
 use crate::configurations::ordered_regions;
 use crate::walk::{End, Walk};
-use crate::{Ending, Job};
+use crate::{Ending, Job, Limit};
 
 /// A few seconds, for one kind of semiflow of one net.
 const BUDGET: Budget = Budget { candidates: 100_000, work: 1_000_000_000 };
@@ -75,7 +76,10 @@ fn total(flow: &Flow, marking: &Bag) -> u128 {
 pub fn first_structure(job: Job) -> Structure {
     let totals =
         |flows: &[Flow]| flows.iter().map(|flow| total(flow, &job.first.marking)).collect();
-    Structure { nets: vec![NetStructure::new(&job.first.net, totals)], ending: Ending::default() }
+    match caught(|| NetStructure::new(&job.first.net, totals)) {
+        Ok(net) => Structure { nets: vec![net], ending: Ending::default() },
+        Err(cause) => Structure { nets: Vec::new(), ending: Limit::from(cause).into() },
+    }
 }
 
 /// Each reachable net, with the greatest totals among its states.
@@ -94,11 +98,15 @@ pub fn structure(job: Job) -> Structure {
         if number > first_failure.load(Relaxed) {
             return None;
         }
-        let found = NetStructure::new(&net, |flows| match end {
+        let totals = |flows: &[Flow]| match end {
             End::Complete => greatest_totals(&walk, region, flows),
             _ => Vec::new(),
+        };
+        let found = caught(|| {
+            rewnet_guard::poll();
+            NetStructure::new(&net, totals)
         });
-        if !(found.places.complete && found.transitions.complete) {
+        if !found.as_ref().is_ok_and(|found| found.places.complete && found.transitions.complete) {
             first_failure.fetch_min(number, Relaxed);
         }
         Some(found)
@@ -107,7 +115,15 @@ pub fn structure(job: Job) -> Structure {
         ordered_regions(&walk).into_par_iter().enumerate().map(analyse).collect();
     // Which later nets were done in the meantime depends on the threads.
     nets.truncate(first_failure.into_inner().saturating_add(1));
-    Structure { nets: nets.into_iter().flatten().collect(), ending: Ending::of(walk, end) }
+    let end = nets
+        .iter()
+        .flatten()
+        .find_map(|net| net.as_ref().err())
+        .map_or(end, |&cause| End::Limit(cause.into()));
+    Structure {
+        nets: nets.into_iter().flatten().flatten().collect(),
+        ending: Ending::of(walk, end),
+    }
 }
 
 fn greatest_totals(walk: &Walk, region: RegionId, flows: &[Flow]) -> Vec<u128> {

@@ -1,9 +1,10 @@
 //! Runs up to symmetry, and the real runs that their traces stand for.
 
-use rewnet_encode::{Finder, Group, Natural, Restriction};
+use rewnet_encode::{Finder, Group, Natural, Reader, Restriction, Symmetry, Writer};
 use rewnet_model::{Formula, Interpreter, State};
 
-use crate::{Job, Limit};
+use crate::settings::guarded;
+use crate::{Job, Journal, Limit, Settings};
 
 /// What a run made of symmetry.
 #[derive(Clone, Debug)]
@@ -22,22 +23,60 @@ pub(crate) fn reduced<T>(
     job: Job,
     predicates: &[Formula],
     mut run: impl FnMut(Job) -> (T, Natural),
-) -> (T, Option<Reduction>) {
-    if !job.settings.symmetry {
-        return (run(job).0, None);
-    }
-    let mut finder = Finder::new(job.model, job.first, predicates);
-    loop {
-        let symmetry = finder.propose();
-        let (found, represented) = run(Job { symmetry: symmetry.as_ref(), ..job });
-        let order = symmetry.as_ref().map_or(Natural::ONE, |symmetry| symmetry.group.order());
-        if !symmetry.is_some_and(|symmetry| finder.heed(symmetry)) {
-            return (
-                found,
-                Some(Reduction { order, represented, restrictions: finder.restrictions }),
-            );
+) -> Result<(T, Option<Reduction>), Limit> {
+    let Job { model, first, settings, .. } = job;
+    if settings.cluster.is_some() {
+        if settings.symmetry {
+            return Err(Limit::Refused("symmetry does not work on several processes".into()));
         }
+        // Processes stop together, at an exchange.
+        return Ok((rewnet_guard::with_polls(false, || run(job).0), None));
     }
+    if !settings.symmetry {
+        return Ok((run(job).0, None));
+    }
+    let mut attempt = |symmetry: Option<&Symmetry>, restrictions: &[Restriction], resume| {
+        let mut group = Writer::default();
+        group.list(restrictions, Restriction::write);
+        group.list(symmetry, Symmetry::write);
+        let journal = settings.journal.map(|journal| Journal {
+            symmetry: &group.0,
+            resume: journal.resume.filter(|_| resume),
+            ..journal
+        });
+        let (found, represented) =
+            run(Job { symmetry, settings: Settings { journal, ..settings }, ..job });
+        let order = symmetry.map_or(Natural::ONE, |symmetry| symmetry.group.order());
+        let reduction = Reduction { order, represented, restrictions: restrictions.into() };
+        (!symmetry.is_some_and(Symmetry::has_objection)).then_some((found, Some(reduction)))
+    };
+    guarded(|| {
+        let read = |input: &mut Reader| {
+            let restrictions = input.list(|own| Restriction::read(own, model, predicates))?;
+            Some((
+                restrictions,
+                input.optional(|own| Symmetry::read(own, model, first, predicates))?,
+            ))
+        };
+        let stored = settings
+            .journal
+            .map(|journal| journal.stored_symmetry(model, read))
+            .transpose()?
+            .flatten();
+        if let Some(done) = stored
+            .and_then(|(restrictions, symmetry)| attempt(symmetry.as_ref(), &restrictions, true))
+        {
+            return Ok(done);
+        }
+        let mut finder = Finder::new(model, first, predicates);
+        loop {
+            let symmetry = finder.propose();
+            if let Some(done) = attempt(symmetry.as_ref(), &finder.restrictions, false) {
+                return Ok(done);
+            }
+            symmetry.into_iter().for_each(|symmetry| finder.heed(symmetry));
+        }
+    })
 }
 
 /// A run through the orbits of these states, from the first of them to the last.

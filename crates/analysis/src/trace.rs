@@ -1,12 +1,13 @@
 //! Shortest traces. The search keeps no parents: a trace is found backwards, level by level.
 
-use rewnet_encode::{Counts, Scratch};
+use rewnet_encode::{Counts, Reader, Scratch, Writer};
 use rewnet_engine::{Batch, Edge, RegionId, Sink, Space, positions};
 use rewnet_model::{Interpreter, State, Step};
 
+use crate::settings::guarded;
 use crate::symmetry::{close_cycle, lift};
 use crate::walk::{End, Walk};
-use crate::{Job, Limit, Settings};
+use crate::{Job, Limit, Phase, Settings};
 
 /// A run of the model. Each step is one that the reference interpreter gave.
 #[derive(Clone, Debug)]
@@ -32,7 +33,7 @@ impl Trace {
             let step = steps.find(|step| step.result.as_ref() == Ok(&pair[1]));
             Ok(step.expect("the interpreter takes each step that the engine does"))
         };
-        let steps = states.windows(2).map(step).collect::<Result<_, _>>()?;
+        let steps = states.windows(2).map(step).collect::<Result<_, Limit>>()?;
         Ok(Self { first: states[0].clone(), steps, cycle: None })
     }
 
@@ -60,7 +61,7 @@ impl<'a> Walk<'a> {
     /// traces, so that one which needs none pays nothing for them.
     pub fn again(job: Job<'a>, depth: u64) -> Result<Self, Limit> {
         let settings = Settings { max_states: None, max_depth: None, ..job.settings };
-        let mut walk = Walk::new(Job { settings, ..job }, true)?;
+        let mut walk = Walk::in_phase(Job { settings, ..job }, true, Phase::Trace)?;
         while walk.search.kept_levels() < depth as usize {
             if let Err(End::Limit(limit)) = walk.advance() {
                 return Err(limit);
@@ -73,7 +74,7 @@ impl<'a> Walk<'a> {
     pub fn trace_to(&self, state: State, depth: u64) -> Result<Trace, Limit> {
         let mut states = vec![state];
         for level in (0..depth as usize).rev() {
-            let before = self.least_predecessor(&states[states.len() - 1], level);
+            let before = self.least_predecessor(&states[states.len() - 1], level)?;
             states.push(before.expect("the level before has a predecessor"));
         }
         states.reverse();
@@ -84,29 +85,58 @@ impl<'a> Walk<'a> {
     }
 
     /// The least state of a kept level that has this successor.
-    pub fn least_predecessor(&self, state: &State, level: usize) -> Option<State> {
+    pub fn least_predecessor(&self, state: &State, level: usize) -> Result<Option<State>, Limit> {
         let space = self.search.space();
-        let (region, key) = space.locate(state)?;
+        let (region, key) =
+            space.locate(state).unwrap_or_else(|| (space.region(&state.net), Vec::new()));
         let find = |(scratch, found): &mut (Scratch, Vec<State>), batch: &Batch| {
-            let mut finder = Finder { region, key: &key, sources: Vec::new() };
+            let mut finder = Finder { region, key: &key, sources: Vec::new(), has_misfit: false };
             space.expand(batch, scratch, &mut Counts::default(), &mut finder);
             found
                 .extend(finder.sources.into_iter().map(|position| space.state_at(batch, position)));
+            // A layout need not fit the states that another process keeps.
+            if finder.has_misfit {
+                let interpreter = Interpreter::new(self.job.model);
+                let leads_there = |source: &State| {
+                    interpreter
+                        .steps(source)
+                        .iter()
+                        .flatten()
+                        .any(|step| step.result.as_ref() == Ok(state))
+                };
+                found.extend(
+                    batch
+                        .positions()
+                        .map(|position| space.state_at(batch, position))
+                        .filter(leads_there),
+                );
+            }
         };
-        self.search.fold_levels(level..level + 1, find).into_iter().flat_map(|own| own.1).min()
+        let own = guarded(|| Ok(self.search.fold_levels(level..level + 1, find)))?
+            .into_iter()
+            .flat_map(|own| own.1)
+            .min();
+        let Some(peers) = &self.peers else { return Ok(own) };
+        Ok(peers
+            .gather(|out| out.list(&own, Writer::state), |input| input.optional(Reader::state))
+            .into_iter()
+            .flatten()
+            .min())
     }
 }
 
 /// Notes the positions of the states that have one successor.
 struct Finder<'a> {
     region: RegionId,
+    /// Empty if the successor has no key.
     key: &'a [u64],
     sources: Vec<usize>,
+    has_misfit: bool,
 }
 
 impl Sink for Finder<'_> {
     fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
-        if edge.target != self.region {
+        if edge.target != self.region || self.key.is_empty() {
             return;
         }
         let mut source = self.key.to_vec();
@@ -122,11 +152,13 @@ impl Sink for Finder<'_> {
     }
 
     fn states(&mut self, _: &Batch, edge: Edge, sources: &[usize], keys: &[u64]) {
-        if edge.target == self.region {
+        if edge.target == self.region && !self.key.is_empty() {
             let steps = sources.iter().zip(keys.chunks_exact(self.key.len()));
             self.sources.extend(steps.filter(|step| step.1 == self.key).map(|step| *step.0));
         }
     }
 
-    fn misfit(&mut self, _: RegionId) {}
+    fn misfit(&mut self, target: RegionId) {
+        self.has_misfit |= target == self.region;
+    }
 }

@@ -1,12 +1,16 @@
 //! A search from level to level, within a run's limits. Every analysis is built on it.
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
-use rewnet_encode::{Hits, Natural, NetSpace, Scratch};
-use rewnet_engine::Search;
+use rewnet_encode::{Counts, Hits, Natural, NetSpace, Parcel, Scratch, Writer};
+use rewnet_engine::{Batch, Cause, Courier, Expansion, Role, Search, Tally};
 use rewnet_model::{Formula, State};
 
-use crate::{Job, Limit, Progress};
+use crate::checkpoint::{Standing, Stored};
+use crate::cluster::Peers;
+use crate::settings::guarded;
+use crate::{Job, Journal, Limit, Phase, Progress};
 
 /// The counts of a run. If a limit ended it, `edges`, `finals` and `dead` cover its whole levels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,65 +40,182 @@ pub enum End {
     IllDefined(State),
 }
 
+impl End {
+    /// Whether every state of the last level has been seen.
+    pub fn has_seen_level(&self) -> bool {
+        matches!(
+            self,
+            Self::Complete | Self::IllDefined(_) | Self::Limit(Limit::States | Limit::Depth)
+        )
+    }
+}
+
 pub struct Walk<'a> {
     pub job: Job<'a>,
     pub search: Search<NetSpace<'a>>,
+    pub peers: Option<Peers<'a>>,
+    pub phase: Phase,
     pub totals: Totals,
     /// What was watched for in the level that was last expanded, and that level's distance.
     pub hits: (BTreeMap<usize, Hits>, u64),
     /// Under a symmetry: the states that have been expanded, and those that they stand for.
-    represented: (u64, Natural),
+    pub represented: (u64, Natural),
+    /// Present if this is the walk that checkpoints are of.
+    pub journal: Option<Journal<'a>>,
+    pub saved_at: Instant,
+    /// Whether a checkpoint is to be written before the next level. All processes agree on it.
+    is_due: bool,
 }
 
 impl<'a> Walk<'a> {
-    /// With `keep_levels`, the walk can give traces.
-    pub fn new(job: Job<'a>, keep_levels: bool) -> Result<Self, Limit> {
-        Self::probing(job, &[], keep_levels)
+    fn empty(job: Job<'a>, predicates: &'a [Formula], keep_levels: bool) -> Result<Self, Limit> {
+        let Job { model, settings, symmetry, .. } = job;
+        let space =
+            NetSpace::new(model, predicates, settings.skip_ill_defined, settings.tuning, symmetry);
+        let (totals, hits, represented, journal, is_due) = Default::default();
+        Ok(Self {
+            search: Search::new(space, keep_levels)?,
+            peers: settings.cluster.map(|cluster| Peers::new(cluster, model)),
+            phase: Phase::Search,
+            saved_at: Instant::now(),
+            job,
+            totals,
+            hits,
+            represented,
+            journal,
+            is_due,
+        })
     }
 
-    /// A walk whose space can tell which states satisfy these predicates.
-    pub fn probing(
+    fn seed(&mut self) -> Result<(), Limit> {
+        let first = self.search.space().first_parcel(self.job.first);
+        // Every process offers it, and its owner takes it once.
+        self.totals.states = self.import(vec![first], Role::Frontier)?;
+        self.report(self.phase);
+        Ok(())
+    }
+
+    /// With `keep_levels`, the walk can give traces.
+    pub fn new(job: Job<'a>, keep_levels: bool) -> Result<Self, Limit> {
+        Self::in_phase(job, keep_levels, Phase::Search)
+    }
+
+    pub fn in_phase(job: Job<'a>, keep_levels: bool, phase: Phase) -> Result<Self, Limit> {
+        let mut walk = Self { phase, ..Self::empty(job, &[], keep_levels)? };
+        walk.seed().map(|()| walk)
+    }
+
+    /// The walk of a question, whose space can tell which states satisfy these predicates. It keeps
+    /// the job's checkpoints, and may start from one.
+    pub fn journalled(
         job: Job<'a>,
         predicates: &'a [Formula],
         keep_levels: bool,
-    ) -> Result<Self, Limit> {
-        let Job { model, first, settings, symmetry } = job;
-        let (space, region, key) = NetSpace::new(
-            model,
-            first,
-            predicates,
-            settings.skip_ill_defined,
-            settings.tuning,
-            symmetry,
-        );
-        let search = Search::new(space, region, &key, keep_levels).map_err(|_| Limit::Memory)?;
-        Ok(Self {
-            job,
-            search,
-            totals: Totals { states: 1, ..Totals::default() },
-            hits: Default::default(),
-            represented: Default::default(),
-        })
+    ) -> Result<(Self, Option<Stored<'a>>), Limit> {
+        let mut walk =
+            Self { journal: job.settings.journal, ..Self::empty(job, predicates, keep_levels)? };
+        let stored = walk.journal.map(|journal| walk.restore(journal)).transpose()?.flatten();
+        if stored.is_none() {
+            walk.seed()?;
+        }
+        Ok((walk, stored))
+    }
+
+    /// See [`Search::import`].
+    pub fn import(&mut self, parcels: Vec<Parcel>, role: Role) -> Result<u64, Cause> {
+        let found = self.search.import(
+            parcels,
+            role,
+            self.peers.as_mut().map(|peers| peers as &mut dyn Courier<_>),
+        )?;
+        self.spread().map(|()| found)
+    }
+
+    fn spread(&mut self) -> Result<(), Cause> {
+        let least = self.job.settings.tuning.shared_region;
+        self.peers.iter_mut().try_for_each(|peers| peers.spread(&mut self.search, least))
+    }
+
+    pub fn report(&self, phase: Phase) {
+        let Totals { states, depth, .. } = self.totals;
+        self.job
+            .settings
+            .progress
+            .iter()
+            .for_each(|report| report(Progress { phase, states, depth }));
+    }
+
+    /// Expands the newest level, and adds up what all processes have seen of it.
+    fn expand(&mut self, room: Option<u64>) -> Expansion<Counts> {
+        let mut level =
+            self.search.step(room, self.peers.as_mut().map(|peers| peers as &mut dyn Courier<_>));
+        self.is_due = self.is_checkpoint_due();
+        if let (Some(peers), Ok(counts)) = (&self.peers, &mut level.tally) {
+            let write = |out: &mut Writer| {
+                out.number(self.is_due);
+                std::mem::take(counts).write(out);
+            };
+            for (is_due, own) in
+                peers.gather(write, |input| Some((input.flag()?, Counts::read(input)?)))
+            {
+                self.is_due |= is_due;
+                counts.merge(own);
+            }
+        }
+        level
     }
 
     /// Expands the newest level.
     pub fn advance(&mut self) -> Result<(), End> {
-        let (settings, totals) = (&self.job.settings, &mut self.totals);
-        let is_last = settings.max_depth == Some(totals.depth);
+        self.advance_with(&|_| {})
+    }
+
+    /// As [`Self::advance`], for a question. `answers` writes what that has found before this level.
+    pub fn advance_with(&mut self, answers: &dyn Fn(&mut Writer)) -> Result<(), End> {
+        let before = Standing { totals: self.totals, represented: self.represented.1.clone() };
+        let is_saved = self.is_due;
+        if is_saved {
+            self.save(before.clone(), false, answers);
+        }
+        let outcome = self.count_level();
+        // A stop that came during a checkpoint needs no second one.
+        let has_news = !is_saved || self.totals != before.totals;
+        if has_news
+            && outcome.as_ref().is_err_and(|end| !matches!(end, End::Limit(Limit::Objection)))
+        {
+            self.save(before, true, answers);
+        }
+        outcome
+    }
+
+    fn count_level(&mut self) -> Result<(), End> {
+        let (settings, depth) = (self.job.settings, self.totals.depth);
+        let is_last = settings.max_depth == Some(depth);
         let room = if is_last {
             Some(0)
         } else {
-            settings.max_states.map(|most| most.saturating_sub(totals.states))
+            settings.max_states.map(|most| most.saturating_sub(self.totals.states))
         };
         self.hits.0.clear();
-        let level = self.search.step(room).map_err(|_| End::Limit(Limit::Memory))?;
-        if !self.search.space_mut().prove() {
-            return Err(End::Limit(Limit::Objection));
-        }
-        let counts = level.tally;
-        self.represented.0 = totals.states;
-        self.represented.1 += counts.represented;
-        self.hits = (counts.hits, totals.depth);
+        let Expansion { tally, found } = self.expand(room);
+        let stored = room.map_or(found, |room| room.min(found));
+        let proved = tally.and_then(|counts| {
+            Ok((counts, rewnet_guard::caught(|| self.search.space_mut().prove())?))
+        });
+        let totals = &mut self.totals;
+        let counts = match proved {
+            Ok((counts, true)) => counts,
+            Ok(_) => return Err(End::Limit(Limit::Objection)),
+            Err(cause) => {
+                // The successors of nets where a symmetry is not proved may not be reachable.
+                let stored = if self.job.symmetry.is_some() { 0 } else { stored };
+                (totals.states, totals.depth) =
+                    (totals.states + stored, depth + u64::from(stored > 0));
+                return Err(End::Limit(cause.into()));
+            }
+        };
+        self.represented = (totals.states, counts.represented + &self.represented.1);
+        self.hits = (counts.hits, depth);
         if let Some(fault) = counts.fault {
             return Err(End::Limit(Limit::Fault(fault)));
         }
@@ -103,38 +224,40 @@ impl<'a> Walk<'a> {
         totals.finals += counts.finals;
         totals.dead += counts.dead;
         totals.skipped += counts.skipped;
-        match (counts.ill_defined, level.found) {
-            // An ill-defined result is one step further on, and so outside the bound.
-            (Some(_), _) | (_, None) if is_last => Err(End::Limit(Limit::Depth)),
-            (Some(state), _) => Err(End::IllDefined(state)),
-            (_, None) => {
-                totals.states += room.unwrap_or(0);
-                totals.depth += u64::from(room != Some(0));
-                Err(End::Limit(Limit::States))
-            }
-            (_, Some(0)) => Err(End::Complete),
-            (_, Some(found)) => {
-                totals.states += found;
-                totals.depth += 1;
-                if let Some(report) = settings.progress {
-                    report(Progress { states: totals.states, depth: totals.depth });
-                }
-                Ok(())
+        // An ill-defined result is one step further on, and so outside the bound.
+        if is_last && (found > 0 || counts.ill_defined.is_some()) {
+            return Err(End::Limit(Limit::Depth));
+        }
+        if let Some(state) = counts.ill_defined {
+            return Err(End::IllDefined(state));
+        }
+        (totals.states, totals.depth) = (totals.states + stored, depth + u64::from(stored > 0));
+        match found {
+            0 => Err(End::Complete),
+            _ if found > stored => Err(End::Limit(Limit::States)),
+            _ => {
+                self.report(self.phase);
+                self.spread().map_err(|cause| End::Limit(cause.into()))
             }
         }
     }
 
-    /// The states that the visited ones stand for. Those of a level that had no room count once.
+    /// The states that the visited ones stand for. Those of a level that is not whole count once.
     pub fn represented(&self) -> Natural {
         let (expanded, represented) = &self.represented;
         if self.job.symmetry.is_none() {
             return self.totals.states.into();
         }
-        let newest = self.search.fold_newest(|(scratch, sum): &mut (Scratch, Natural), batch| {
+        let weigh = |(scratch, sum): &mut (Scratch, Natural), batch: &Batch| {
             *sum += self.search.space().represented(batch, scratch).unwrap_or_default();
-        });
-        let newest: Natural = newest.into_iter().map(|own| own.1).sum();
-        represented + newest.max((self.totals.states - expanded).into())
+        };
+        let newest = guarded(|| Ok(self.search.fold_newest(weigh))).unwrap_or_default();
+        represented
+            + newest
+                .into_iter()
+                .map(|own| own.1)
+                .sum::<Natural>()
+                .max((self.totals.states - expanded).into())
     }
 
     /// Expands level after level.
@@ -144,5 +267,13 @@ impl<'a> Walk<'a> {
                 return end;
             }
         }
+    }
+
+    /// Frees its memory, which can take seconds, unless the process is about to end for a stop.
+    pub fn close(self) {
+        if self.job.settings.exits_after_stop && rewnet_guard::cause() > Some(Cause::Memory) {
+            return std::mem::forget(self);
+        }
+        self.search.close();
     }
 }

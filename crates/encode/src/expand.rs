@@ -1,63 +1,19 @@
 //! Runs a region's program on a batch, and counts what it sees.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rewnet_engine::{Batch, Edge, Sink, Tally, positions};
-use rewnet_model::{Fault, Interpreter, Label, State};
+use rewnet_engine::{Batch, Edge, Sink, positions};
+use rewnet_model::{Interpreter, Label, State};
 
 use crate::code::{Code, Keys, Literal, Runner};
+use crate::counts::keep_least;
 use crate::moves::RULE_LABEL;
 use crate::program::{Action, Program};
 use crate::symmetry::SortingScratch;
-use crate::{Hits, Natural, NetSpace};
+use crate::{Counts, Hits, NetSpace};
 
 /// The most states whose successors' keys are built at once.
 const GATHERED_ROWS: usize = 512;
-
-/// What was seen of some states.
-#[derive(Clone, Debug, Default)]
-pub struct Counts {
-    /// The well-defined steps from them.
-    pub edges: u64,
-    /// The edges that the interpreter found, not compiled code.
-    pub interpreted: u64,
-    /// The states with no well-defined step.
-    pub finals: u64,
-    /// The states where no transition is enabled.
-    pub dead: u64,
-    /// The pairs of a state and a rule that gives an ill-defined result there.
-    pub skipped: u64,
-    /// Under a symmetry, the states that they stand for.
-    pub represented: Natural,
-    /// The least state with an ill-defined step, unless such steps are to be skipped.
-    pub ill_defined: Option<State>,
-    /// The least limit that a step passed. If there is one, the counts are incomplete.
-    pub fault: Option<Fault>,
-    /// By the index of each watched predicate that some state satisfies.
-    pub hits: BTreeMap<usize, Hits>,
-}
-
-fn keep_least<T: Ord>(least: &mut Option<T>, other: Option<T>) {
-    *least = least.take().into_iter().chain(other).min();
-}
-
-impl Tally for Counts {
-    fn merge(&mut self, other: Self) {
-        self.edges += other.edges;
-        self.interpreted += other.interpreted;
-        self.finals += other.finals;
-        self.dead += other.dead;
-        self.skipped += other.skipped;
-        self.represented += other.represented;
-        keep_least(&mut self.ill_defined, other.ill_defined);
-        keep_least(&mut self.fault, other.fault);
-        other
-            .hits
-            .into_iter()
-            .for_each(|(index, hits)| self.hits.entry(index).or_default().merge(hits));
-    }
-}
 
 /// One thread's buffers.
 #[derive(Default)]

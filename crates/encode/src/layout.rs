@@ -58,7 +58,8 @@ impl Field {
         (1 << self.bits) - 1
     }
 
-    fn read(self, key: &[u64]) -> u64 {
+    #[inline]
+    pub fn read(self, key: &[u64]) -> u64 {
         key[self.word as usize] >> self.shift & self.max()
     }
 }
@@ -159,6 +160,14 @@ impl Layout {
             laws,
             readings,
         }
+    }
+
+    /// A layout that keys can only be read from. Its places ascend.
+    pub fn described(words: usize, fields: Vec<Field>, readings: Vec<(Place, Reading)>) -> Self {
+        let (places, readings): (_, Vec<_>) = readings.into_iter().unzip();
+        let bounds = readings.iter().map(|reading| bound(reading, &fields)).collect();
+        let (plan, laws, laws_of) = (Plan { places, ..Plan::default() }, Vec::new(), Vec::new());
+        Self { words, fields, plan, laws, laws_of, readings, bounds }
     }
 
     /// The index of a place that may hold tokens.

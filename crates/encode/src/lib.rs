@@ -11,6 +11,7 @@
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
 mod code;
+mod counts;
 mod expand;
 mod fit;
 mod gauge;
@@ -18,6 +19,7 @@ mod layout;
 mod moves;
 mod nets;
 mod open;
+mod portable;
 mod probe;
 mod program;
 mod space;
@@ -25,9 +27,11 @@ mod symmetry;
 mod terms;
 
 pub use code::Vectors;
-pub use expand::{Counts, Scratch};
+pub use counts::Counts;
+pub use expand::Scratch;
 pub use gauge::{Extremes, Gauge};
 pub use layout::Packing;
+pub use portable::{Decoder, Encoder, Parcel, Reader, Writer};
 pub use probe::Hits;
 pub use rewnet_group::Natural;
 pub use space::{NetSpace, Tuning};

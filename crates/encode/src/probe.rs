@@ -3,11 +3,11 @@
 use rewnet_engine::{Batch, positions};
 use rewnet_model::{Fault, Formula, Interpreter, Net, State, Value, with_stack};
 
-use crate::NetSpace;
 use crate::code::{Literal, Runner};
 use crate::open::{Open, Opener};
 use crate::program::Program;
 use crate::terms::Cond;
+use crate::{NetSpace, Reader, Writer};
 
 /// Where a predicate holds, apart from where only the interpreter can tell.
 #[derive(Clone, Copy)]
@@ -65,8 +65,6 @@ impl Prober<'_, '_> {
 /// The states of a level that satisfy a watched predicate.
 #[derive(Clone, Debug, Default)]
 pub struct Hits {
-    /// Whether there is any.
-    pub any: bool,
     /// How many of the least are wanted.
     wanted: usize,
     states: Vec<State>,
@@ -79,7 +77,6 @@ impl Hits {
         keep_least(&mut markings, wanted);
         let net = space.net(batch.region);
         Self {
-            any: true,
             wanted,
             states: markings
                 .into_iter()
@@ -89,11 +86,20 @@ impl Hits {
     }
 
     pub(crate) fn merge(&mut self, mut other: Self) {
-        (self.any, self.wanted) = (self.any || other.any, self.wanted.max(other.wanted));
+        self.wanted = self.wanted.max(other.wanted);
         self.states.append(&mut other.states);
         if self.states.len() / 2 > self.wanted {
             keep_least(&mut self.states, self.wanted);
         }
+    }
+
+    pub(crate) fn write(self, out: &mut Writer) {
+        out.number(self.wanted);
+        out.list(&self.least(), Writer::state);
+    }
+
+    pub(crate) fn read(input: &mut Reader) -> Option<Self> {
+        Some(Self { wanted: input.number()?, states: input.list(Reader::state)? })
     }
 
     /// The least of them, as many as were wanted, ascending.

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use rewnet_engine::{Batch, Census, Form, RegionId, Sink, Space, StoreKind};
+use rewnet_engine::{Batch, Census, Form, Owners, RegionId, Sink, Space, StoreKind};
 use rewnet_model::{Bag, Fault, Formula, Label, Model, Net, Place, State};
 
 use crate::expand::Expander;
@@ -10,6 +10,7 @@ use crate::fit::{self, Fitter, Recoding};
 use crate::layout::Layout;
 use crate::moves::RULE_LABEL;
 use crate::nets::Nets;
+use crate::portable::{Ownership, Parcel, Translations};
 use crate::program::Program;
 use crate::symmetry::{NetOrbit, Proofs};
 use crate::{Counts, Gauge, Group, Natural, Packing, Scratch, Symmetry, Vectors};
@@ -24,13 +25,20 @@ pub struct Tuning {
     pub small_region: u32,
     /// The visited set of larger regions, where it can be used; by default, the one that suits each.
     pub store: Option<StoreKind>,
+    /// The states that a region may have before several processes share it.
+    pub shared_region: u64,
     /// The vector instructions.
     pub vectors: Vectors,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { small_region: 2048, store: None, vectors: Vectors::default() }
+        Self {
+            small_region: 2048,
+            store: None,
+            shared_region: 1 << 18,
+            vectors: Vectors::default(),
+        }
     }
 }
 
@@ -49,12 +57,13 @@ struct Notes {
 
 #[derive(Default)]
 pub(crate) struct Region {
-    layout: OnceLock<Arc<Layout>>,
+    pub(crate) layout: OnceLock<Arc<Layout>>,
     /// `None` while the region is small.
     store: Option<StoreKind>,
     program: OnceLock<Box<Program>>,
     notes: Mutex<Notes>,
     pub(crate) orbit: OnceLock<Box<NetOrbit>>,
+    pub(crate) ownership: OnceLock<Box<Ownership>>,
 }
 
 /// The states of a model, packed.
@@ -68,34 +77,30 @@ pub struct NetSpace<'m> {
     pub(crate) watched: Vec<(usize, usize)>,
     symmetry: Option<&'m Symmetry<'m>>,
     proofs: Proofs,
+    pub(crate) translations: Translations,
 }
 
 impl<'m> NetSpace<'m> {
-    /// The space, with the region and the key of its first state. Under a symmetry, which keeps that
-    /// state in place, it has one state for each orbit.
+    /// A space with no state yet. Under a symmetry it has one state for each orbit.
     pub fn new(
         model: &'m Model,
-        first: &State,
         predicates: &'m [Formula],
         skips_ill_defined: bool,
         tuning: Tuning,
         symmetry: Option<&'m Symmetry<'m>>,
-    ) -> (Self, RegionId, Vec<u64>) {
-        let space = Self {
+    ) -> Self {
+        let (nets, watched, proofs, translations) = Default::default();
+        Self {
             model,
-            nets: Nets::default(),
+            nets,
             tuning,
             skips_ill_defined,
             predicates,
-            watched: Vec::new(),
+            watched,
             symmetry,
-            proofs: Proofs::default(),
-        };
-        let region = space.nets.id(&first.net);
-        let layout = fit::first_layout(&first.net, &first.marking);
-        let key = layout.encode(&first.marking).expect("the layout is made for this marking");
-        space.nets.get(region).layout.get_or_init(|| Arc::new(layout));
-        (space, region, key)
+            proofs,
+            translations,
+        }
     }
 
     /// Has [`Counts::hits`] follow these predicates, each given by its index and by how many of the
@@ -182,6 +187,11 @@ impl<'m> NetSpace<'m> {
         Some((region, self.nets.get(region).layout.get()?.encode(&marking)?))
     }
 
+    /// The region of a net.
+    pub fn region(&self, net: &Net) -> RegionId {
+        self.nets.id(net)
+    }
+
     /// What the label of an edge stands for.
     pub fn label(&self, label: u32) -> Label {
         match label & RULE_LABEL {
@@ -233,6 +243,38 @@ impl<'m> NetSpace<'m> {
         self.nets.get(region).notes.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
     }
 
+    /// The states that a region had when its visited set was last chosen.
+    pub fn reviewed_at(&self, region: RegionId) -> u64 {
+        self.notes(region).reviewed_at
+    }
+
+    /// Gives a region with no state a layout and a visited set that were chosen for so many.
+    pub(crate) fn impose(
+        &mut self,
+        id: RegionId,
+        layout: Arc<Layout>,
+        store: Option<StoreKind>,
+        states: u64,
+    ) {
+        self.refit(id, layout, store);
+        let mut notes = self.notes(id);
+        (notes.fitted, notes.reviewed_at) = (0, states.min(u64::MAX >> 8));
+        notes.misfits.clear();
+    }
+
+    fn refit(&mut self, id: RegionId, layout: Arc<Layout>, store: Option<StoreKind>) {
+        let region = self.nets.get_mut(id);
+        region.store = store;
+        if region.layout.get() != Some(&layout) {
+            region.ownership.get_mut().into_iter().for_each(|ownership| ownership.adopt(&layout));
+            region.layout = layout.into();
+            let sources = std::mem::take(&mut self.notes(id).sources);
+            for stale in sources.into_iter().chain([id]) {
+                self.nets.get_mut(stale).program.take();
+            }
+        }
+    }
+
     pub(crate) fn note_misfit(&self, region: RegionId, marking: Bag) {
         let mut notes = self.notes(region);
         if notes.misfits.len() < notes.fitted + MOST_MISFITS {
@@ -245,6 +287,7 @@ impl Space for NetSpace<'_> {
     type Scratch = Scratch;
     type Tally = Counts;
     type Recoding = Recoding;
+    type Parcel = Parcel;
 
     fn form(&self, region: RegionId) -> Form {
         let small = StoreKind::List { limit: self.tuning.small_region };
@@ -285,15 +328,20 @@ impl Space for NetSpace<'_> {
     }
 
     fn adopt(&mut self, id: RegionId, recoding: Recoding) {
-        let region = self.nets.get_mut(id);
-        region.store =
-            Some(recoding.store).filter(|store| !matches!(store, StoreKind::List { .. }));
-        if region.layout.get() != Some(&recoding.layout) {
-            region.layout = recoding.layout.into();
-            let sources = std::mem::take(&mut self.notes(id).sources);
-            for stale in sources.into_iter().chain([id]) {
-                self.nets.get_mut(stale).program.take();
-            }
-        }
+        let store = Some(recoding.store).filter(|store| !matches!(store, StoreKind::List { .. }));
+        self.refit(id, recoding.layout, store);
+    }
+
+    fn rows(parcel: &Parcel) -> usize {
+        parcel.rows()
+    }
+
+    fn unpack(&self, parcel: &Parcel, visit: impl FnMut(&Batch)) -> Result<(), RegionId> {
+        self.unpack_parcel(parcel, visit)
+    }
+
+    #[inline]
+    fn owners(&self, region: RegionId, ranks: usize) -> Owners<'_> {
+        self.owners_of(region, ranks)
     }
 }

@@ -73,7 +73,16 @@ impl<'a> Census<'a> {
         keys
     }
 
+    /// The rows of one piece, as a frontier has them.
+    pub(crate) fn read_rows(&self, piece: usize) -> Vec<u64> {
+        let Set::Shared(shared) = &self.store.set else { return self.read(piece) };
+        let mut rows = Vec::new();
+        self.reader.get_or_init(|| shared.reader()).read_rows(piece, &mut rows);
+        rows
+    }
+
     pub(crate) fn visit(&self, piece: usize, mut visit: impl FnMut(&Batch)) {
+        rewnet_guard::poll();
         batches(self.region, self.store.form.words, &self.read(piece))
             .for_each(|batch| visit(&batch));
     }

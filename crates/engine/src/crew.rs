@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_deque::{Steal, Stealer, Worker as Deque};
 use crossbeam_utils::{Backoff, CachePadded};
+use rewnet_guard::{Guard, Limits};
 
 /// How long an idle thread spins before it may sleep. Waking one takes longer than many a level.
 const PATIENCE: Duration = Duration::from_micros(500);
@@ -15,13 +16,21 @@ pub fn available_threads() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// Runs `work` in a pool of so many threads. A [`Search`](crate::Search) uses the pool it runs in.
+/// Runs `work` in a pool of so many threads, within some limits. A [`Search`](crate::Search) uses
+/// the pool it runs in.
 pub fn with_threads<T: Send>(
     threads: usize,
+    limits: Limits,
     work: impl FnOnce() -> T + Send,
 ) -> std::io::Result<T> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
-    Ok(pool.map_err(std::io::Error::other)?.install(work))
+    let guard = Guard::new(limits);
+    let own = guard.clone();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(8 << 20)
+        .start_handler(move |_| own.adopt_thread());
+    let pool = pool.build().map_err(std::io::Error::other)?;
+    guard.watch(|| pool.install(work))
 }
 
 /// Runs the pool's jobs, or spins, until `done` or until nothing has happened for a while.

@@ -22,7 +22,7 @@ pub struct Run {
     pub rows: Range<usize>,
 }
 
-/// The unit of work, and of retrying.
+/// The states that one thread expands in one go.
 pub type Task = Vec<Run>;
 
 impl Run {

@@ -14,6 +14,7 @@
 mod census;
 mod crew;
 mod frontier;
+mod mail;
 mod memory;
 mod numbering;
 mod recode;
@@ -25,7 +26,8 @@ mod worker;
 pub use census::Census;
 pub use crew::{available_threads, with_threads};
 pub use frontier::batches;
-pub use memory::Exhausted;
+pub use mail::{Bits, Courier, KeyHash, Owners, Rank, Rows, Status};
 pub use numbering::{Numbering, NumberingScratch, UNNUMBERED};
-pub use search::{Expansion, Search, Times};
+pub use rewnet_guard::Cause;
+pub use search::{Expansion, Post, Role, Search, Times};
 pub use space::{Batch, Edge, Form, KEY_BITS, RegionId, Sink, Space, StoreKind, Tally, positions};

@@ -11,9 +11,14 @@ pub const LINE_WORDS: usize = 8;
 pub const HUGE_PAGE_WORDS: usize = (2 << 20) / 8;
 
 /// A visited set cannot grow any further.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("there is no memory left for the visited set")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Exhausted;
+
+impl From<Exhausted> for crate::Cause {
+    fn from(_: Exhausted) -> Self {
+        Self::Memory
+    }
+}
 
 /// Atomic words that start at zero, and at a cache line. Large ones are mapped, so that they cost nothing until they
 /// are touched, get huge pages, and can be given back piece by piece.
@@ -37,6 +42,9 @@ impl Words {
         }
         const HUGE: usize = 8 * HUGE_PAGE_WORDS;
         let bytes = (8 * len).next_multiple_of(HUGE);
+        if bytes as u64 > rewnet_guard::room().mapped {
+            return Err(Exhausted);
+        }
         let mut map = MmapMut::map_anon(bytes).map_err(|_| Exhausted)?;
         // Recent kernels align such a mapping to a huge page; older ones need room to do it here.
         if map.as_ptr().align_offset(HUGE) != 0 {

@@ -1,6 +1,6 @@
 //! The interface between the engine and whatever it explores.
 
-use crate::Census;
+use crate::{Census, Owners};
 
 /// A set of states that share an encoding. Ids are small, so that they can index arrays.
 pub type RegionId = u32;
@@ -166,6 +166,8 @@ pub trait Space: Send + Sync {
     type Tally: Tally;
     /// A new encoding for a region.
     type Recoding: Send + Sync;
+    /// Some states of one region that come from elsewhere, in an encoding of their own.
+    type Parcel: Send;
 
     /// The present form of a region that has a state.
     fn form(&self, region: RegionId) -> Form;
@@ -188,4 +190,14 @@ pub trait Space: Send + Sync {
 
     /// Makes the recoding the region's encoding.
     fn adopt(&mut self, region: RegionId, recoding: Self::Recoding);
+
+    /// The rows in a parcel.
+    fn rows(parcel: &Self::Parcel) -> usize;
+
+    /// Passes a parcel's states to `visit` in their region's present encoding. If some do not fit
+    /// it, this gives that region, as after a misfit.
+    fn unpack(&self, parcel: &Self::Parcel, visit: impl FnMut(&Batch)) -> Result<(), RegionId>;
+
+    /// Who has a region's states, among so many processes. All must agree on each state's owner.
+    fn owners(&self, region: RegionId, ranks: usize) -> Owners<'_>;
 }

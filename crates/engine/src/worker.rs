@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rustc_hash::FxHashMap;
 
 use crate::frontier::{Gatherer, Run, Task};
+use crate::mail::{Mail, Rank, Router};
 use crate::store::{Buffers, Full, Set, Shared, Store, Stores, lock};
 use crate::{Batch, Edge, RegionId, Sink, Space, StoreKind, Tally};
 
@@ -26,10 +27,21 @@ pub struct Round<'a, S> {
     pub room: Option<u64>,
     /// The new states so far; counted only under a limit.
     pub found: &'a AtomicU64,
+    /// This process and how many there are, if there are others.
+    pub place: Option<(Rank, usize)>,
+    /// A worker with so much mail ends the round.
+    pub mail_words: usize,
+}
+
+/// The unit of work, and of retrying.
+pub enum Work<S: Space> {
+    Expand(Task),
+    /// With whether some of the states may belong to other processes.
+    Unpack(Vec<S::Parcel>, bool),
 }
 
 impl<S> Round<'_, S> {
-    fn is_saturated(&self) -> bool {
+    pub fn is_saturated(&self) -> bool {
         self.room.is_some_and(|room| self.found.load(Relaxed) > room)
     }
 }
@@ -52,8 +64,7 @@ pub struct Harvest {
 
     /// The regions where it met a misfit or a full set.
     pub obstacles: Vec<RegionId>,
-    /// The tasks to run again.
-    pub set_aside: Vec<Task>,
+
     pub exhausted: bool,
 }
 
@@ -73,6 +84,9 @@ impl Outbox {
 pub struct Worker<S: Space> {
     pub tally: S::Tally,
     pub harvest: Harvest,
+    /// The work to run again.
+    pub set_aside: Vec<Work<S>>,
+    pub mail: Mail,
     scratch: S::Scratch,
     gatherer: Gatherer,
     pending: Vec<u64>,
@@ -82,12 +96,14 @@ pub struct Worker<S: Space> {
 
 impl<S: Space> Worker<S> {
     pub fn new() -> Self {
-        let (tally, harvest, scratch, gatherer, pending, buffers, copied) = Default::default();
-        Self { tally, harvest, scratch, gatherer, pending, buffers, copied }
+        let (tally, harvest, set_aside, mail, scratch, gatherer, pending, buffers, copied) =
+            Default::default();
+        Self { tally, harvest, set_aside, mail, scratch, gatherer, pending, buffers, copied }
     }
 
-    /// Runs a task. Returns false if the round must stop, for a set to grow.
-    pub fn run(&mut self, round: &Round<S>, task: Task) -> bool {
+    /// Does some work. Returns false if the round must end: for a set to grow, for mail to be sent,
+    /// or for the search to stop.
+    pub fn run(&mut self, round: &Round<S>, work: Work<S>) -> bool {
         let mut tally = S::Tally::default();
         let mut sink = Inserter {
             round,
@@ -99,20 +115,55 @@ impl<S: Space> Worker<S> {
             misfit: false,
             full: false,
         };
-        self.gatherer.for_each_batch(&task, round.stores, |batch| {
-            sink.copied.clear();
-            if !sink.full {
-                round.space.expand(batch, &mut self.scratch, &mut tally, &mut sink);
+        let (space, mail, scratch) = (round.space, &mut self.mail, &mut self.scratch);
+        // Nothing polls while it inserts, so a stop loses no state that is in a set.
+        let outcome = rewnet_guard::caught(|| match &work {
+            Work::Expand(task) => self.gatherer.for_each_batch(task, round.stores, |batch| {
+                rewnet_guard::poll();
+                sink.copied.clear();
+                match round.place {
+                    _ if sink.full => {}
+                    None => space.expand(batch, scratch, &mut tally, &mut sink),
+                    Some(place) => space.expand(
+                        batch,
+                        scratch,
+                        &mut tally,
+                        &mut Router { inserter: &mut sink, mail, place },
+                    ),
+                }
+            }),
+            Work::Unpack(parcels, needs_routing) => {
+                for parcel in parcels {
+                    let unpacked = space.unpack(parcel, |batch| {
+                        sink.copied.clear();
+                        match round.place.filter(|_| *needs_routing) {
+                            None => take_whole(batch, &mut sink),
+                            Some(place) => {
+                                take_whole(batch, &mut Router { inserter: &mut sink, mail, place })
+                            }
+                        }
+                    });
+                    unpacked.unwrap_or_else(|region| sink.misfit(region));
+                }
             }
         });
         sink.flush();
-        let Inserter { misfit, full, .. } = sink;
-        if misfit || full {
-            self.harvest.set_aside.push(task);
+        let is_over = sink.full || outcome.is_err();
+        if sink.misfit || is_over {
+            self.set_aside.push(work);
         } else {
             self.tally.merge(tally);
         }
-        !full
+        !is_over && self.mail.words < round.mail_words && rewnet_guard::cause().is_none()
+    }
+}
+
+/// Gives a sink the states of a batch themselves.
+fn take_whole(batch: &Batch, sink: &mut impl Sink) {
+    let edge = Edge { target: batch.region, label: 0 };
+    match batch.lanes {
+        Some(lanes) => sink.shift(batch, edge, lanes, &[]),
+        None => sink.states(batch, edge, &[], batch.keys),
     }
 }
 
@@ -124,8 +175,8 @@ struct Target<'a> {
 }
 
 /// The sink of the search itself.
-struct Inserter<'a, S> {
-    round: &'a Round<'a, S>,
+pub struct Inserter<'a, S> {
+    pub round: &'a Round<'a, S>,
     harvest: &'a mut Harvest,
     /// Successors, as rows of their regions' frontiers.
     pending: &'a mut Vec<u64>,
@@ -178,6 +229,16 @@ impl<'a, S: Space> Inserter<'a, S> {
     fn assign(&mut self, start: usize) {
         let end = self.pending.len();
         self.targets.last_mut().expect("a target has been aimed at").words = start..end;
+    }
+
+    /// Takes rows as the region's frontier has them.
+    pub fn rows(&mut self, region: RegionId, rows: &[u64]) {
+        if self.aim(region).is_some() {
+            let start = self.pending.len();
+            self.pending.extend_from_slice(rows);
+            self.assign(start);
+            self.copied.clear();
+        }
     }
 
     fn flush(&mut self) {
@@ -268,7 +329,7 @@ pub fn spread_into_lanes(rows: &mut Vec<u64>, start: usize) {
 }
 
 /// Appends the rows that the selected lanes move to. A word's lanes may spill into the next word.
-fn shift_lanes(keys: &[u64], selected: &[u64], delta: u64, rows: &mut Vec<u64>) {
+pub fn shift_lanes(keys: &[u64], selected: &[u64], delta: u64, rows: &mut Vec<u64>) {
     let (start, lanes) = (rows.len(), (delta % 64) as u32);
     rows.resize(start + 4 * keys.len(), 0);
     let out = rows[start..].as_chunks_mut::<2>().0;

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use rewnet_engine::{
-    Batch, Census, Edge, Form, RegionId, Search, Sink, Space, StoreKind, Tally, with_threads,
+    Batch, Census, Edge, Form, Owners, RegionId, Role, Search, Sink, Space, StoreKind, Tally,
+    with_threads,
 };
 
 const NODES: u64 = 150_001;
@@ -40,6 +41,8 @@ impl Space for Graph {
     type Scratch = Vec<u64>;
     type Tally = Expanded;
     type Recoding = u64;
+    /// Node zero, whose key never changes.
+    type Parcel = ();
 
     fn form(&self, region: RegionId) -> Form {
         Form { store: self.regions[region as usize].0, ..self.form }
@@ -80,6 +83,24 @@ impl Space for Graph {
     fn adopt(&mut self, region: RegionId, multiplier: u64) {
         self.regions[region as usize] = (self.form.store, multiplier + 1);
     }
+
+    fn rows((): &()) -> usize {
+        1
+    }
+
+    fn unpack(&self, (): &(), mut visit: impl FnMut(&Batch)) -> Result<(), RegionId> {
+        visit(&Batch {
+            region: 0,
+            words: self.form.words,
+            keys: &vec![0; self.form.words],
+            lanes: None,
+        });
+        Ok(())
+    }
+
+    fn owners(&self, _: RegionId, _: usize) -> Owners<'_> {
+        Owners::Home(0)
+    }
 }
 
 fn levels() -> Vec<Vec<u64>> {
@@ -104,18 +125,17 @@ fn each_state_is_expanded_once_in_its_own_level() {
             let graph =
                 Graph { form: Form { words, store, low_bits: threads as u32 * 3 }, regions };
             let check = || {
-                let mut search = Search::new(graph, 0, &vec![0; words], false).unwrap();
+                let mut search = Search::new(graph, false).unwrap();
+                assert_eq!(search.import(vec![()], Role::Frontier, None), Ok(1));
                 for pair in levels.windows(2) {
-                    let mut expansion = search.step(None).unwrap();
-                    expansion.tally.0.sort_unstable();
-                    assert!(
-                        expansion.tally.0 == pair[0],
-                        "{words} words, {store:?}, {threads} threads"
-                    );
-                    assert_eq!(expansion.found, Some(pair[1].len() as u64));
+                    let expansion = search.step(None, None);
+                    let Expanded(mut seen) = expansion.tally.unwrap();
+                    seen.sort_unstable();
+                    assert!(seen == pair[0], "{words} words, {store:?}, {threads} threads");
+                    assert_eq!(expansion.found, pair[1].len() as u64);
                 }
             };
-            with_threads(threads, check).unwrap();
+            with_threads(threads, Default::default(), check).unwrap();
         }
     }
 }

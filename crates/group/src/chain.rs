@@ -9,6 +9,7 @@ use crate::{Natural, Perm, Point};
 /// The most points, over all permutations, that a chain may hold, and that building it may touch.
 const MOST_POINTS: usize = 1 << 24;
 const MOST_WORK: usize = 1 << 32;
+const SPARE_ROUNDS: usize = 32;
 /// An orbit that lacks a point changes the logarithm of the order by far more than this.
 const TOLERANCE: f64 = 1e-8;
 
@@ -24,6 +25,12 @@ pub(crate) struct Level {
     pub to_base: Vec<Perm>,
     /// For each point, the least of its orbit under the later levels.
     pub classes: Vec<Point>,
+}
+
+/// The natural logarithm of an order.
+pub fn logarithm(order: &Natural) -> f64 {
+    let dropped = (8 * order.to_le_bytes().len()).saturating_sub(64);
+    (order >> dropped).to_f64().value().ln() + dropped as f64 * std::f64::consts::LN_2
 }
 
 /// A permutation group.
@@ -108,7 +115,9 @@ impl Chain {
         let mut builder = Builder { degree, strong, levels, points, work };
         generators.iter().try_for_each(|perm| builder.include(perm.clone()))?;
         let (mut random, mut walker) = (fastrand::Rng::with_seed(0), Perm::identity(degree));
-        while !is_whole(&builder) {
+        // A few more rounds show a wrong order, which a damaged checkpoint may give.
+        let mut spare = (0..SPARE_ROUNDS).take_while(|_| points < usize::MAX);
+        while !is_whole(&builder) || spare.next().is_some() {
             for (_, perm, _) in builder.strong.iter().filter(|_| random.bool()) {
                 walker = walker.then(perm);
             }

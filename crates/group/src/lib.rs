@@ -10,7 +10,7 @@ mod image;
 mod perm;
 mod sorter;
 
-pub use chain::Chain;
+pub use chain::{Chain, logarithm};
 pub use dashu_int::UBig as Natural;
 pub use graph::{Automorphisms, automorphisms};
 pub use image::{Fact, Image};

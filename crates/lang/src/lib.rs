@@ -40,6 +40,17 @@ pub struct Loaded {
     pub idle_places: Vec<Place>,
     /// The properties that the file states.
     pub properties: Vec<Property>,
+    /// What it was read from.
+    pub source: Source,
+}
+
+/// What a model was read from.
+#[derive(Clone, Debug, Default)]
+pub struct Source {
+    /// A hash of the text of each of its files.
+    pub digest: u128,
+    /// How they were read.
+    pub options: LoadOptions,
 }
 
 /// Reads the model in a file.
@@ -88,5 +99,6 @@ fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Lo
         Format::Maude => maude::read(sources, file, options),
         Format::Pnml => pnml::read(sources, file, options),
     };
-    loaded.map_err(|error| error.quote(sources))
+    let source = Source { digest: sources.digest(), options: options.clone() };
+    loaded.map(|loaded| Loaded { source, ..loaded }).map_err(|error| error.quote(sources))
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 use flate2::read::MultiGzDecoder;
+use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use crate::error::{Error, Result, nearest};
 
@@ -80,6 +81,13 @@ impl Sources {
 
     pub fn text(&self, file: FileId) -> &str {
         &self.files[file.0].text
+    }
+
+    /// A hash of all texts, whatever their files are called. Checkpoints hold it, so it must not change.
+    pub fn digest(&self) -> u128 {
+        self.files
+            .iter()
+            .fold(0, |digest, file| xxh3_128_with_seed(file.text.as_bytes(), digest as u64))
     }
 
     /// `file:line`

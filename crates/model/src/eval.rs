@@ -138,6 +138,7 @@ impl<'m> Interpreter<'m> {
 
     /// Counts one step, which built a value of so many entries, against the running call.
     pub(crate) fn spend(&self, entries: usize) -> Result<(), Fault> {
+        rewnet_guard::poll();
         let (outermost, depth) = self.calls.get();
         self.steps.set(self.steps.get() + 1 + entries as u64 / 8);
         if depth > 0 && self.steps.get() > MAX_STEPS {

@@ -9,6 +9,13 @@ pub const MAX_INDICES: usize = 3;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Stem(u32);
 
+impl Stem {
+    /// Its place in [`Symbols::texts`].
+    pub fn number(self) -> u32 {
+        self.0
+    }
+}
+
 /// A stem and its indices.
 ///
 /// Rules compute names while threads race, so a name is plain data and is not interned: its order
@@ -104,6 +111,11 @@ impl Symbols {
     /// The stem with this text, if there is one.
     pub fn find(&self, text: &str) -> Option<Stem> {
         self.stems.get(text).copied()
+    }
+
+    /// The text of each stem.
+    pub fn texts(&self) -> &[String] {
+        &self.texts
     }
 
     /// The text of a stem.

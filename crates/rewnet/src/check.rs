@@ -3,6 +3,7 @@
 use rewnet_lang::Logic;
 use rewnet_model::Claim;
 
+use crate::identity::Question;
 use crate::{Error, IllDefined, Limit, Model, Options, Symmetry, Trace};
 
 #[derive(Clone, Debug)]
@@ -46,6 +47,18 @@ impl Property {
     /// Every path from the first state satisfies a formula of LTL.
     pub fn ltl(formula: &str) -> Self {
         Self { name: formula.into(), kind: Kind::Ltl(formula.into()) }
+    }
+
+    /// What tells it from every other property of a model.
+    fn spelling(&self) -> String {
+        let kind = match self.kind {
+            Kind::DeadlockFree | Kind::Home => "",
+            Kind::Invariant(_) => "invariant ",
+            Kind::Ctl(_) => "ctl ",
+            Kind::Ltl(_) => "ltl ",
+            Kind::Own(_) => "property ",
+        };
+        format!("{kind}{}", self.name)
     }
 
     /// Its name in the model, or else its text.
@@ -119,7 +132,13 @@ impl Model {
             })
         };
         let claims: Vec<_> = properties.iter().map(claim).collect::<Result<_, Error>>()?;
-        let checked = options.run(self, |job| rewnet_analysis::check(job, &claims, true))?;
+        let mut question = Question::new("check");
+        question.option(
+            "the list of properties",
+            Some(Vec::from_iter(properties.iter().map(Property::spelling)).join("; ")),
+        );
+        let checked =
+            options.ask(self, question, |job| rewnet_analysis::check(job, &claims, true))?;
         let verdict = |(property, found): (&Property, rewnet_analysis::Verdict)| Verdict {
             name: property.name.clone(),
             holds: found.holds,

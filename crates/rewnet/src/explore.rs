@@ -3,10 +3,11 @@
 use std::fmt;
 use std::time::Duration;
 
-use rewnet_engine::StoreKind;
+use rewnet_engine::{Cause, StoreKind};
 use rewnet_lang::show;
 use rewnet_model::Fault;
 
+use crate::identity::Question;
 use crate::{Error, ErrorKind, Model, Options, Symmetry, Trace};
 
 /// Why a run ended before it had seen every state.
@@ -17,10 +18,14 @@ pub enum Limit {
     States,
     /// See [`Options::max_depth`].
     Depth,
-    /// There was no memory left.
+    /// See [`Options::max_memory`].
     Memory,
     /// A step needs a larger number, or more work, than rewnet allows. The text says which.
     Evaluation(String),
+    /// See [`Options::timeout`].
+    Time,
+    /// See [`Options::interrupt_on`].
+    Interrupt,
 }
 
 impl Limit {
@@ -33,7 +38,10 @@ impl Limit {
         Ok(match limit {
             Inner::States => Self::States,
             Inner::Depth => Self::Depth,
-            Inner::Memory => Self::Memory,
+            Inner::Stopped(Cause::Memory) => Self::Memory,
+            Inner::Stopped(Cause::Time) => Self::Time,
+            Inner::Stopped(Cause::Interrupt) => Self::Interrupt,
+            Inner::Refused(cause) => return Err(Error::new(ErrorKind::Input, cause)),
             Inner::Objection => unreachable!("a run starts again after an objection"),
             Inner::Numbers => {
                 Self::Evaluation(format!("a graph has at most {} states", u32::MAX - 1))
@@ -53,7 +61,9 @@ impl fmt::Display for Limit {
         out.write_str(match self {
             Self::States => "the limit on states was reached",
             Self::Depth => "the limit on depth was reached",
-            Self::Memory => "memory ran out",
+            Self::Memory => "the limit on memory was reached",
+            Self::Time => "the limit on time was reached",
+            Self::Interrupt => "the run was interrupted",
             Self::Evaluation(cause) => cause,
         })
     }
@@ -162,6 +172,8 @@ pub struct Exploration {
     pub shared_time: Duration,
     /// The time for growing and recoding visited sets, which threads share if there is much to do.
     pub upkeep_time: Duration,
+    /// The bytes that the processes of a cluster sent each other.
+    pub sent_bytes: u64,
     /// Present under [`Options::symmetry`].
     pub symmetry: Option<Symmetry>,
 }
@@ -178,7 +190,7 @@ impl Model {
 
     /// Visits every reachable state, and counts.
     pub fn explore(&self, options: &Options) -> Result<Exploration, Error> {
-        let found = options.run(self, rewnet_analysis::explore)?;
+        let found = options.ask(self, Question::new("explore"), rewnet_analysis::explore)?;
         let (totals, (limit, ill_defined)) = (found.totals, self.ending(found.ending)?);
         Ok(Exploration {
             states: totals.states,
@@ -194,6 +206,7 @@ impl Model {
             skipped: totals.skipped,
             shared_time: found.times.shared,
             upkeep_time: found.times.upkeep,
+            sent_bytes: found.sent,
             interpreted: totals.interpreted,
             symmetry: self.symmetry(found.reduction, |_| String::new()),
             storage: found.storage.iter().map(Storage::new).collect(),

@@ -19,13 +19,17 @@
 //! ```
 
 mod check;
+#[cfg(feature = "mpi")]
+mod cluster;
 pub mod contest;
 mod error;
 mod explore;
 mod export;
 mod graph;
+mod identity;
 mod model;
 mod options;
+mod progress;
 pub mod script;
 mod search;
 mod simulate;
@@ -34,11 +38,14 @@ mod symmetry;
 mod trace;
 
 pub use check::{Property, Verdict, Verdicts};
+#[cfg(feature = "mpi")]
+pub use cluster::Cluster;
 pub use error::{Error, ErrorKind};
 pub use explore::{Exploration, IllDefined, Limit, Storage};
 pub use export::{Export, Format, Subject};
 pub use model::{LoadOptions, Model};
-pub use options::{Options, Progress};
+pub use options::{Options, available_memory};
+pub use progress::{Phase, Progress};
 pub use search::{Arrow, Query, Solution, Solutions};
 pub use simulate::{Simulated, Simulation};
 pub use structure::{NetStructure, Semiflow, Semiflows, Structure};

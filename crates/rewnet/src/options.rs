@@ -1,34 +1,47 @@
 //! How to run an analysis.
 
+use std::io;
+use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 
-use rewnet_analysis::{Job, Settings};
+use rewnet_analysis::{Job, Journal, Settings};
+use rewnet_guard::Limits;
 
-use crate::{Error, ErrorKind, Model};
+use crate::identity::{Question, identity};
+use crate::{Error, ErrorKind, Model, Progress};
 
-/// How far a run has come.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The states so far.
-    pub states: u64,
-    /// The distance of the newest ones from the first state.
-    pub depth: u64,
-}
+type Callback<T> = Option<Arc<dyn Fn(T) + Send + Sync>>;
 
-/// The threads and the limits of a run.
+/// The threads, the limits and the checkpoints of a run.
 #[derive(Clone, Default)]
 pub struct Options {
     threads: usize,
     max_states: Option<u64>,
     max_depth: Option<u64>,
+    max_memory: Option<u64>,
+    timeout: Option<Duration>,
+    interrupt: Option<Arc<AtomicBool>>,
     skip_ill_defined: bool,
     symmetry: bool,
-    progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    checkpoint: Option<PathBuf>,
+    checkpoint_every: Option<Duration>,
+    resume: Option<PathBuf>,
+    exits_after_stop: bool,
+    progress: Callback<Progress>,
+    saved: Callback<io::Result<()>>,
+    cluster: Option<Arc<dyn rewnet_analysis::Cluster + Send>>,
+}
+
+/// The memory that this process can have without the kernel ending it, given its control group, its
+/// address space and what is free. Only Linux tells.
+pub fn available_memory() -> Option<u64> {
+    rewnet_guard::available_memory()
 }
 
 impl Options {
-    /// No limit, on all the cores that the process may use.
+    /// No limit but the [`available_memory`], on all the cores that the process may use.
     pub fn new() -> Self {
         Self::default()
     }
@@ -51,6 +64,33 @@ impl Options {
         Self { max_depth: Some(depth), ..self }
     }
 
+    /// Stops before the whole process has more resident bytes.
+    #[must_use]
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self { max_memory: Some(bytes), ..self }
+    }
+
+    /// Stops each run after this long. In a program built with `panic = "abort"`, only the search
+    /// itself can be stopped, not the work on a graph or on semiflows.
+    ///
+    /// ```
+    /// # use rewnet::{Limit, LoadOptions, Model, Options};
+    /// let model = Model::from_text("tap.rwn", "start { drip: 0 -> drop }", &LoadOptions::new())?;
+    /// let found = model.explore(&Options::new().timeout(std::time::Duration::from_millis(20)))?;
+    /// assert_eq!((found.complete, found.limit), (false, Some(Limit::Time)));
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    #[must_use]
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Stops once the flag is set, as by another thread or a signal handler.
+    #[must_use]
+    pub fn interrupt_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { interrupt: Some(flag), ..self }
+    }
+
     /// Drops and counts steps with an ill-defined result, rather than stop at the first.
     #[must_use]
     pub fn skip_ill_defined(self, skip: bool) -> Self {
@@ -65,33 +105,141 @@ impl Options {
         Self { symmetry, ..self }
     }
 
+    /// Has [`Model::explore`], [`Model::search`] or [`Model::check`] write a checkpoint when its
+    /// search runs out of states or is stopped. Other analyses refuse it.
+    #[must_use]
+    pub fn checkpoint(self, file: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(file.into()), ..self }
+    }
+
+    /// Also writes the checkpoint between two levels, once the last is this old.
+    #[must_use]
+    pub fn checkpoint_every(self, interval: Duration) -> Self {
+        Self { checkpoint_every: Some(interval), ..self }
+    }
+
+    /// Goes on from a checkpoint. It is an error if that is damaged, or of another model or question.
+    #[must_use]
+    pub fn resume(self, file: impl Into<PathBuf>) -> Self {
+        Self { resume: Some(file.into()), ..self }
+    }
+
+    /// Tells `report` how each attempt to write a checkpoint went. After a failure the run goes on,
+    /// and the file is still the last good one.
+    #[must_use]
+    pub fn on_checkpoint(self, report: impl Fn(io::Result<()>) + Send + Sync + 'static) -> Self {
+        Self { saved: Some(Arc::new(report)), ..self }
+    }
+
     /// Has `report` called now and then, perhaps very often.
     #[must_use]
     pub fn on_progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(report)), ..self }
     }
 
-    /// Runs an analysis of the model in a pool of its own.
+    /// Leaves the memory of a run that met its timeout or was interrupted unfreed, which can save
+    /// seconds. This is for a process that ends after the run.
+    #[must_use]
+    pub fn leak_when_stopped(self, leak: bool) -> Self {
+        Self { exits_after_stop: leak, ..self }
+    }
+
+    /// Shares [`Model::explore`], [`Model::search`] or [`Model::check`] with the other processes of
+    /// a cluster. Each must make the same call, and gets the same answer. Other analyses refuse it.
+    #[cfg(feature = "mpi")]
+    #[must_use]
+    pub fn cluster(self, cluster: &crate::Cluster) -> Self {
+        Self { cluster: Some(cluster.link()), ..self }
+    }
+
+    /// Runs an analysis of the model that has no checkpoints, in one process.
     pub(crate) fn run<T: Send>(
         &self,
         model: &Model,
         analysis: impl FnOnce(Job) -> T + Send,
     ) -> Result<T, Error> {
-        let report = |rewnet_analysis::Progress { states, depth }| {
-            self.progress.iter().for_each(|report| report(Progress { states, depth }));
+        let refusal = |what| {
+            Err(Error::new(ErrorKind::Input, format!("only explore, search and check {what}")))
         };
+        match (&self.cluster, self.checkpoint.as_ref().or(self.resume.as_ref())) {
+            (Some(_), _) => refusal("run on several processes"),
+            (_, Some(_)) => refusal("have checkpoints"),
+            _ => self.run_job(model, None, analysis),
+        }
+    }
+
+    /// Runs an analysis that may have checkpoints, and be shared with other processes.
+    pub(crate) fn ask<T: Send>(
+        &self,
+        model: &Model,
+        mut question: Question,
+        analysis: impl FnOnce(Job) -> T + Send,
+    ) -> Result<T, Error> {
+        let has_files = self.checkpoint.is_some() || self.resume.is_some();
+        if !has_files && self.cluster.is_none() {
+            return self.run_job(model, None, analysis);
+        }
+        question
+            .switch("--skip-ill-defined", self.skip_ill_defined)
+            .switch("--symmetry", self.symmetry);
+        let identity = identity(model, question);
+        if let Some(cluster) = &self.cluster {
+            let files = (self.checkpoint.is_some(), self.resume.is_some());
+            let own = format!("{identity:?} {:?} {:?} {files:?}", self.max_states, self.max_depth)
+                .into_bytes();
+            if cluster
+                .exchange(vec![own.clone(); cluster.place().1])
+                .iter()
+                .any(|other| *other != own)
+            {
+                return Err(Error::new(
+                    ErrorKind::Input,
+                    "the processes do not all have the same model and options",
+                ));
+            }
+        }
+        let report = |outcome| {
+            self.saved.iter().zip([outcome]).for_each(|(report, outcome)| report(outcome))
+        };
+        let (resume, target) = (self.resume.as_deref(), self.checkpoint.as_deref());
+        let journal = Journal {
+            identity: &identity,
+            resume,
+            target,
+            every: self.checkpoint_every,
+            symmetry: &[],
+            report: &report,
+        };
+        self.run_job(model, has_files.then_some(journal), analysis)
+    }
+
+    /// Runs an analysis in a pool of its own.
+    fn run_job<T: Send>(
+        &self,
+        model: &Model,
+        journal: Option<Journal>,
+        analysis: impl FnOnce(Job) -> T + Send,
+    ) -> Result<T, Error> {
+        let report =
+            |progress| self.progress.iter().for_each(|report| report(Progress::new(progress)));
         let settings = Settings {
             max_states: self.max_states,
             max_depth: self.max_depth,
             skip_ill_defined: self.skip_ill_defined,
             symmetry: self.symmetry,
+            journal,
+            cluster: self.cluster.as_deref().map(|cluster| cluster as _),
+            exits_after_stop: self.exits_after_stop,
             progress: Some(&report),
             ..Settings::default()
         };
         let job = Job::new(&model.0.model, &model.0.first, settings);
         let threads =
             if self.threads == 0 { rewnet_engine::available_threads() } else { self.threads };
-        rewnet_engine::with_threads(threads, || analysis(job)).map_err(|cause| {
+        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let limits =
+            Limits { deadline, memory: self.max_memory, interrupt: self.interrupt.clone() };
+        rewnet_engine::with_threads(threads, limits, || analysis(job)).map_err(|cause| {
             Error::new(ErrorKind::System, format!("cannot start {threads} threads: {cause}"))
         })
     }

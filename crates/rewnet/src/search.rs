@@ -3,6 +3,7 @@
 use rewnet_lang::Logic;
 use rewnet_model::Formula;
 
+use crate::identity::Question;
 use crate::{Error, IllDefined, Limit, Model, Options, State, Symmetry, Trace};
 
 /// How many steps lead to a solution: the arrows of Maude's `search`.
@@ -119,18 +120,22 @@ impl Model {
             .map(|text| self.formula("the predicate", text, Logic::Predicate));
         let from = query.from.as_ref().map(|text| rewnet_lang::state(&self.0, "the state", text));
         let from = from.transpose().map_err(Error::in_text)?;
+        let (inner_arrow, arrow) = match query.arrow {
+            Arrow::One => (Inner::One, "1"),
+            Arrow::Plus => (Inner::Plus, "+"),
+            Arrow::Star => (Inner::Star, "*"),
+            Arrow::Final => (Inner::Final, "!"),
+        };
         let inner = rewnet_analysis::Query {
             predicate: predicate.transpose()?.unwrap_or(Formula::TRUE),
-            arrow: match query.arrow {
-                Arrow::One => Inner::One,
-                Arrow::Plus => Inner::Plus,
-                Arrow::Star => Inner::Star,
-                Arrow::Final => Inner::Final,
-            },
+            arrow: inner_arrow,
             max_solutions: query.max_solutions,
             traces: query.traces,
         };
-        let found = options.run(self, |job| {
+        let mut question = Question::new("search");
+        question.option("--where", query.predicate.as_ref()).option("--from", query.from.as_ref());
+        question.option("--arrow", Some(arrow)).option("--max-solutions", query.max_solutions);
+        let found = options.ask(self, question, |job| {
             rewnet_analysis::search(
                 rewnet_analysis::Job { first: from.as_ref().unwrap_or(job.first), ..job },
                 &inner,

@@ -5,7 +5,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use rewnet_engine::{Batch, positions};
+use rewnet_engine::{Batch, Cause, positions};
 use rewnet_model::{Fault, Interpreter, State};
 use rustc_hash::FxHashMap;
 
@@ -68,7 +68,11 @@ fn entry(link: &Link, direction: Direction) -> (usize, u64, u32) {
 
 fn zeros<T: Default>(len: usize) -> Result<Vec<T>, Limit> {
     let mut items = Vec::new();
-    items.try_reserve_exact(len).map_err(|_| Limit::Memory)?;
+    if (len * size_of::<T>()) as u64 > rewnet_guard::room().resident
+        || items.try_reserve_exact(len).is_err()
+    {
+        return Err(Cause::Memory.into());
+    }
     items.resize_with(len, T::default);
     Ok(items)
 }
@@ -172,6 +176,8 @@ impl<'a> Graph<'a> {
     /// The successors of a state or, in a backward graph, its predecessors: one for each edge.
     #[inline]
     pub fn neighbours(&self, state: u32) -> Neighbours<'_> {
+        // Every loop over the graph comes here.
+        rewnet_guard::poll();
         let pairing = self.direction.pairing();
         let at = (state >> pairing) as usize;
         let block = self.blocks[at / BLOCK];

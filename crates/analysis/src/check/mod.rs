@@ -12,13 +12,14 @@ mod reach;
 
 use rewnet_model::{Claim, Formula};
 
+use crate::settings::guarded;
 use crate::symmetry::reduced;
 use crate::walk::{End, Walk};
-use crate::{Ending, Job, Limit, Natural, Reduction, Trace};
+use crate::{Ending, Job, Limit, Natural, Phase, Reduction, Trace};
 use automaton::Automaton;
 use ctl::Ctl;
 use graph::{Direction, Graph};
-use reach::Reach;
+use reach::{Reach, Sightings};
 
 /// The answer to one claim.
 #[derive(Clone, Debug, Default)]
@@ -86,15 +87,19 @@ pub fn check(job: Job, claims: &[Claim], traces: bool) -> Checked {
         methods.push(Method::new(claim, &mut predicates));
         owners.resize(predicates.0.len(), at);
     }
-    let (checked, reduction) = reduced(job, &predicates.0, |job| {
-        let verdicts = vec![Verdict::default(); claims.len()];
-        let mut found = (Checked { verdicts, ..Checked::default() }, Natural::ZERO);
-        if let Err(limit) = decide(job, &mut methods, &predicates, traces, &mut found) {
+    let unknown =
+        || Checked { verdicts: vec![Verdict::default(); claims.len()], ..Checked::default() };
+    let outcome = reduced(job, &predicates.0, |job| {
+        let mut found = (unknown(), Natural::ZERO);
+        if let Err(limit) = guarded(|| decide(job, &mut methods, &predicates, traces, &mut found)) {
             found.0.ending.limit = Some(limit);
         }
         found
     });
-    Checked { reduction, owners, ..checked }
+    match outcome {
+        Ok((checked, reduction)) => Checked { reduction, owners, ..checked },
+        Err(limit) => Checked { ending: limit.into(), ..unknown() },
+    }
 }
 
 fn decide(
@@ -104,11 +109,23 @@ fn decide(
     traces: bool,
     (checked, represented): &mut (Checked, Natural),
 ) -> Result<(), Limit> {
-    // A lasso within the levels that a limit allows is a violation too.
+    if job.settings.cluster.is_some()
+        && methods.iter().any(|method| !matches!(method, Method::Reach(_)))
+    {
+        let cause = "several processes decide only what is reachable, such as deadlocks and invariants; other properties need one process";
+        return Err(Limit::Refused(cause.into()));
+    }
+    // A lasso within the levels that a limit allows is a violation too, but no checkpoint has levels.
     let is_limited = job.settings.max_states.or(job.settings.max_depth).is_some();
-    let keeps_levels = is_limited && methods.iter().any(|method| matches!(method, Method::Ltl(_)));
-    let mut walk = Walk::probing(job, &predicates.0, keeps_levels)?;
-    let (end, sightings) = reach::watch(&mut walk, methods, predicates, traces);
+    let is_resumed = job.settings.journal.is_some_and(|journal| journal.resume.is_some());
+    let keeps_levels =
+        is_limited && !is_resumed && methods.iter().any(|method| matches!(method, Method::Ltl(_)));
+    let (mut walk, stored) = Walk::journalled(job, &predicates.0, keeps_levels)?;
+    let count = predicates.0.len();
+    let sightings = stored.map_or(Ok(Sightings::new(count)), |stored| {
+        stored.answers(|input| Sightings::read(input, count))
+    })?;
+    let (end, sightings) = reach::watch(&mut walk, methods, sightings, traces);
     (checked.states, *represented) = (walk.totals.states, walk.represented());
     let mut witnesses = Vec::new();
     for (at, method) in methods.iter().enumerate() {
@@ -125,6 +142,7 @@ fn decide(
     };
     if let Some(is_complete) = on_graph {
         walk.search.rest();
+        walk.report(Phase::Graph);
         on_graphs(&walk, methods, is_complete, traces, &mut checked.verdicts)?;
     }
     let is_open = checked.verdicts.iter().any(|verdict| verdict.holds.is_none());

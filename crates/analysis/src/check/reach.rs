@@ -1,9 +1,10 @@
 //! Claims that only ask whether some predicates are reachable. They are decided as the search goes.
 
+use rewnet_encode::{Reader, Writer};
 use rewnet_model::{Formula, State};
 
 use super::{Method, Predicates};
-use crate::Limit;
+
 use crate::walk::{End, Walk};
 
 /// A formula of CTL whose only temporal operators are `EF` and `AG`, each on a predicate.
@@ -28,6 +29,33 @@ pub struct Sightings {
     seen: Vec<Option<Sighting>>,
     has_seen_first: bool,
     has_seen_all: bool,
+}
+
+impl Sightings {
+    /// None yet, of so many predicates.
+    pub fn new(predicates: usize) -> Self {
+        Self { seen: vec![None; predicates], has_seen_first: false, has_seen_all: false }
+    }
+
+    fn write(&self, out: &mut Writer) {
+        out.list(&self.seen, |out, seen| {
+            out.list(seen, |out, (depth, witness)| {
+                out.number(*depth);
+                out.list(witness, |out, witness| out.state(&witness.0));
+            })
+        });
+        out.number(self.has_seen_first);
+    }
+
+    pub fn read(input: &mut Reader, predicates: usize) -> Option<Self> {
+        let sighting = |own: &mut Reader| {
+            let depth = own.number()?;
+            Some((depth, own.optional(|own| Some((own.state()?, depth)))?))
+        };
+        let seen =
+            input.list(|own| own.optional(sighting)).filter(|seen| seen.len() == predicates)?;
+        Some(Self { seen, has_seen_first: input.flag()?, has_seen_all: false })
+    }
 }
 
 impl Reach {
@@ -103,14 +131,9 @@ impl Reach {
 pub(super) fn watch(
     walk: &mut Walk,
     methods: &[Method],
-    predicates: &Predicates,
+    mut sightings: Sightings,
     traces: bool,
 ) -> (Option<End>, Sightings) {
-    let mut sightings = Sightings {
-        seen: vec![None; predicates.0.len()],
-        has_seen_first: false,
-        has_seen_all: false,
-    };
     let needs_graph = methods.iter().any(|method| !matches!(method, Method::Reach(_)));
     let mut has_news = true;
     loop {
@@ -130,14 +153,13 @@ pub(super) fn watch(
                 .space_mut()
                 .watch(awaited.into_iter().map(|index| (index, usize::from(traces))).collect());
         }
-        let outcome = walk.advance();
+        let outcome = walk.advance_with(&|out| sightings.write(out));
         let (hits, depth) = std::mem::take(&mut walk.hits);
         has_news = !hits.is_empty() || !sightings.has_seen_first;
         for (index, hits) in hits {
             sightings.seen[index] = Some((depth, hits.least().pop().map(|state| (state, depth))));
         }
-        sightings.has_seen_first |=
-            !matches!(outcome, Err(End::Limit(Limit::Fault(_) | Limit::Memory | Limit::Objection)));
+        sightings.has_seen_first |= outcome.as_ref().err().is_none_or(End::has_seen_level);
         if let Err(end) = outcome {
             sightings.has_seen_all = matches!(end, End::Complete);
             walk.search.space_mut().watch(Vec::new());

@@ -38,7 +38,12 @@ fn tunings() -> Vec<Tuning> {
         .into_iter()
         .chain([(8, None)]);
     let vectors = Vectors::available().into_iter().cycle();
-    let tuning = |((small_region, store), vectors)| Tuning { small_region, store, vectors };
+    let tuning = |((small_region, store), vectors)| Tuning {
+        small_region,
+        store,
+        shared_region: 2 * u64::from(small_region),
+        vectors,
+    };
     choices.zip(vectors).map(tuning).chain([Tuning::default()]).collect()
 }
 
@@ -49,5 +54,5 @@ fn run<T: Send>(
     analysis: impl FnOnce(Job) -> T + Send,
 ) -> T {
     let job = Job::new(&loaded.model, &loaded.first, settings);
-    with_threads(threads, || analysis(job)).unwrap()
+    with_threads(threads, Default::default(), || analysis(job)).unwrap()
 }

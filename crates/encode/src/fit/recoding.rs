@@ -42,17 +42,32 @@ impl Recoding {
         self.layout.form(self.store)
     }
 
+    /// Whether the two layouts are the same.
+    pub(crate) fn keeps_keys(&self) -> bool {
+        matches!(self.transfer.keys, Keys::Shift(_))
+    }
+
     /// Appends the new key for each old one.
     pub(crate) fn translate(&self, old: &[u64], new: &mut Vec<u64>) {
-        let Keys::Columns(words) = &self.transfer.keys else { return new.extend_from_slice(old) };
+        self.try_translate(old, new).expect("a new layout takes every state of its region");
+    }
+
+    /// As [`Self::translate`], up to a marking that does not fit.
+    pub(crate) fn try_translate(&self, old: &[u64], new: &mut Vec<u64>) -> Result<(), Bag> {
+        let Keys::Columns(words) = &self.transfer.keys else {
+            new.extend_from_slice(old);
+            return Ok(());
+        };
         let mut runner = Runner::default();
         runner.vectors = self.vectors;
         for batch in batches(0, self.old.words, old) {
             runner.load(&self.code, &batch);
-            let misfit = runner.exception(&self.code, self.transfer.fits, None);
-            assert!(misfit.is_none(), "a new layout takes every state of its region");
+            if let Some(row) = runner.exception(&self.code, self.transfer.fits, None) {
+                return Err(self.old.decode(&batch.keys[row * batch.words..]));
+            }
             runner.push_keys(&self.code, words, new);
         }
+        Ok(())
     }
 
     /// Some of the region's states that do not fit the new layout, if there are any.

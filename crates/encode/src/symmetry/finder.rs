@@ -147,9 +147,9 @@ impl<'a> Finder<'a> {
         None
     }
 
-    /// Takes in the objection that a run met, and tells whether there was one.
-    pub fn heed(&mut self, symmetry: Symmetry) -> bool {
-        let Some(objection) = symmetry.objection.into_inner() else { return false };
+    /// Takes in the objection that a run met.
+    pub fn heed(&mut self, symmetry: Symmetry) {
+        let Some(objection) = symmetry.objection.into_inner() else { return };
         let restriction =
             if objection.is_seen { Restriction::Differs } else { Restriction::Unproved };
         if self.add(objection.diagram) {
@@ -159,6 +159,5 @@ impl<'a> Finder<'a> {
         if self.restarts > MOST_RESTARTS + self.model.rules.len() + self.predicates.len() {
             self.restrict(Restriction::Unsettled);
         }
-        true
     }
 }

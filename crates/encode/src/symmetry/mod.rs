@@ -13,6 +13,7 @@ mod mentions;
 mod proof;
 mod reduce;
 mod sorting;
+mod stored;
 
 pub use finder::{Finder, Restriction};
 pub use group::Group;

@@ -66,6 +66,11 @@ impl<'a> Symmetry<'a> {
         Self { group, model, predicates, doubtful, objection: OnceLock::new() }
     }
 
+    /// Whether a run has shown that the group may not be used.
+    pub fn has_objection(&self) -> bool {
+        self.objection.get().is_some()
+    }
+
     pub(crate) fn needs_proofs(&self) -> bool {
         !self.doubtful.is_empty()
     }
@@ -106,6 +111,7 @@ impl<'a> Symmetry<'a> {
         let (mut nets, mut images) = (vec![net.clone()], Vec::new());
         let mut numbers = FxHashMap::from_iter([(net.clone(), 0)]);
         while let Some(net) = nets.get(images.len()).cloned() {
+            rewnet_guard::poll();
             let number = |perm| {
                 *numbers.entry(self.group.net(perm, &net)).or_insert_with_key(|image| {
                     nets.push(image.clone());

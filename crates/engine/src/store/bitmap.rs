@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::Full;
 use super::interner::Interner;
 use super::slots::{WAVE, set_bits};
+use crate::Form;
 use crate::memory::{Exhausted, HUGE_PAGE_WORDS, Words, prefetch};
-use crate::{Form, positions};
 
 /// How many bits of a key pick its bit within a page.
 const PAGE_BITS: u32 = 11;
@@ -111,14 +111,14 @@ impl Bitmap {
         self.directory.capacity()
     }
 
-    /// Appends the keys in the pages of a range of slots.
-    pub fn push_keys(&self, slots: Range<usize>, keys: &mut Vec<u64>) {
+    /// Calls `visit` with the first key and the bits of each word that has any, in the pages of a
+    /// range of slots.
+    pub fn for_each_word(&self, slots: Range<usize>, mut visit: impl FnMut(u64, u64)) {
         for (page_key, number) in self.directory.entries(slots) {
-            let words = self
-                .page(number)
-                .map(|page| page.each_ref().map(|word| word.load(Relaxed)))
-                .unwrap_or_default();
-            positions(&words).for_each(|bit| keys.push(self.tiling.key(page_key, bit)));
+            let words = self.page(number).into_iter().flatten().map(|word| word.load(Relaxed));
+            for (at, bits) in words.enumerate().filter(|word| word.1 != 0) {
+                visit(self.tiling.key(page_key, 64 * at), bits);
+            }
         }
     }
 
@@ -169,7 +169,11 @@ impl Bitmap {
             (self.segments[0], self.pages) = (first, pages);
         }
         while self.pages < wanted {
-            self.segments.push(Words::zeroed(HUGE_PAGE_WORDS)?);
+            // Pages take memory only once they are used, so fewer will do while addresses are short.
+            match Words::zeroed(HUGE_PAGE_WORDS) {
+                Err(_) if !self.is_short_of_pages() => break,
+                segment => self.segments.push(segment?),
+            }
             self.pages += SEGMENT_PAGES;
         }
         Ok(())

@@ -130,6 +130,13 @@ impl Stores {
             .expect("the region has a store")
     }
 
+    /// Drops a region's store, if it has one.
+    pub fn remove(&mut self, region: RegionId) {
+        let (segment, at) = Self::address(region);
+        let store = self.segments[segment].get_mut().and_then(|slots| slots[at].take());
+        assert!(store.is_none_or(|store| store.states() == 0), "no state is dropped");
+    }
+
     pub fn get_mut(&mut self, region: RegionId) -> &mut Store {
         let (segment, at) = Self::address(region);
         self.segments[segment]

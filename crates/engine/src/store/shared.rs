@@ -253,10 +253,24 @@ impl SharedReader<'_> {
         slots.div_ceil(piece)
     }
 
+    fn range(&self, piece: usize) -> std::ops::Range<usize> {
+        let (slots, size) = self.extent();
+        piece * size..slots.min((piece + 1) * size)
+    }
+
+    /// As [`Self::read`], but from pages it takes each key with its lanes.
+    pub fn read_rows(&self, piece: usize, rows: &mut Vec<u64>) {
+        match &self.set.roots {
+            Roots::Pages(bitmap) => {
+                bitmap.for_each_word(self.range(piece), |key, lanes| rows.extend([key, lanes]))
+            }
+            _ => self.read(piece, rows),
+        }
+    }
+
     /// Appends the keys of a piece.
     pub fn read(&self, piece: usize, keys: &mut Vec<u64>) {
-        let (slots, size) = self.extent();
-        let range = piece * size..slots.min((piece + 1) * size);
+        let range = self.range(piece);
         let unfold = |root, keys: &mut Vec<u64>| match &self.unfolder {
             Some(unfolder) => unfolder.unfold(root, keys),
             None => keys.push(root),
@@ -274,7 +288,9 @@ impl SharedReader<'_> {
                     }
                 }
             }
-            Roots::Pages(bitmap) => bitmap.push_keys(range, keys),
+            Roots::Pages(bitmap) => bitmap.for_each_word(range, |key, lanes| {
+                keys.extend(positions(&[lanes]).map(|lane| key + lane as u64))
+            }),
         }
     }
 }

@@ -23,6 +23,9 @@ const OCCUPIED: u64 = 1 << crate::KEY_BITS;
 /// so a table notices that it is full without a shared counter.
 const LONGEST_PROBE: usize = 768;
 
+/// What is in memory twice while a table moves.
+const MOVING_BYTES: u64 = 4 << 20;
+
 /// Scatters keys, whose bits are far from random.
 #[inline(always)]
 pub fn mix(key: u64) -> u64 {
@@ -234,7 +237,17 @@ impl<const WIDTH: usize> Slots<WIDTH> {
     pub fn grow(&mut self, keys: usize) -> Result<(), Exhausted> {
         // While memory is no concern, fewer and larger steps save time.
         let haste = if self.bytes() < 1 << 21 { 2 } else { 1 };
-        let larger = Self::with_room(haste * keys.max(self.most_keys()))?;
+        let mut keys = haste * keys.max(self.most_keys());
+        if haste == 1 {
+            // Moving cannot be stopped, so near the limit it takes just what is left, if that helps.
+            let room = rewnet_guard::room();
+            let bytes = room.resident.saturating_add(self.bytes() as u64).min(room.mapped);
+            keys = keys.min((bytes.saturating_sub(MOVING_BYTES) / (16 * WIDTH as u64)) as usize);
+            if 2 * keys < self.capacity() + self.capacity() / 16 {
+                return Err(Exhausted);
+            }
+        }
+        let larger = Self::with_room(keys)?;
         let (old, new) = (self.view(), larger.view());
         let piece = HUGE_PAGE_WORDS / WIDTH;
         (0..self.capacity()).into_par_iter().step_by(piece).for_each(|start| {

@@ -49,5 +49,13 @@ pub(crate) fn read(sources: &Sources, file: FileId, options: &LoadOptions) -> Re
     let Built { net, marking, aliases, idle_places } = drawing.build(&mut symbols);
     let first = State::new(net.clone(), marking.clone(), NormalForm::NONE);
     let model = Model::of_net(symbols, net, marking, NormalForm::NONE);
-    Ok(Loaded { model, first, notes: drawing.notes, aliases, idle_places, properties: Vec::new() })
+    Ok(Loaded {
+        model,
+        first,
+        notes: drawing.notes,
+        aliases,
+        idle_places,
+        properties: Vec::new(),
+        source: Default::default(),
+    })
 }

@@ -74,7 +74,7 @@ pub fn model(
 
 fn loaded(model: Model, first: State) -> Loaded {
     let (notes, aliases, idle_places, properties) = Default::default();
-    Loaded { model, first, notes, aliases, idle_places, properties }
+    Loaded { model, first, notes, aliases, idle_places, properties, source: Default::default() }
 }
 
 /// The constants that `-p` can set.

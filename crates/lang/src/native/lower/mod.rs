@@ -72,7 +72,15 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
     notes.extend(first_notes);
     let aliases = names.imports.iter().flat_map(|built| built.aliases.clone()).collect();
     let idle_places = names.imports.iter().flat_map(|built| built.idle_places.clone()).collect();
-    let loaded = Loaded { model, first, notes, aliases, idle_places, properties: Vec::new() };
+    let loaded = Loaded {
+        model,
+        first,
+        notes,
+        aliases,
+        idle_places,
+        properties: Vec::new(),
+        source: Default::default(),
+    };
     Ok(Loaded { properties: property::properties(sources, &module.items, &loaded)?, ..loaded })
 }
 

@@ -1,12 +1,17 @@
 //! The options that commands share.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 use clap::{Args, value_parser};
-use rewnet::{LoadOptions, Model, Options};
+use rewnet::{Limit, LoadOptions, Model, Options};
 
-use crate::output::{Failure, note};
-use crate::progress::ProgressLine;
+use crate::output::{Failure, note, to_stderr};
+use crate::progress::{Reporter, Style};
+use crate::ranks::Ranks;
+use crate::units::{parse_duration, parse_size};
+use crate::watch::{self, Blank, Orders};
 
 #[derive(Args)]
 pub struct ModelArgs {
@@ -60,31 +65,51 @@ pub struct RunArgs {
     /// Visit only the states within so many steps of the first
     #[arg(long, value_name = "N")]
     max_depth: Option<u64>,
+    /// Stop before the process has more memory, such as 8G [default: what is available]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<u64>,
+    /// Stop after this long, such as 90s or 2h
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    timeout: Option<Duration>,
     /// Drop and count steps with an ill-defined result, rather than stop at the first
     #[arg(long)]
     pub skip_ill_defined: bool,
+    /// How to show progress, on standard error
+    #[arg(long, value_name = "STYLE", default_value = "auto")]
+    progress: Style,
+    /// The time between two lines of progress [default: from 4s up to 60s]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    progress_every: Option<Duration>,
 }
 
 impl RunArgs {
-    /// The options of a run. Its progress line goes when they are dropped.
+    /// Starts the clock of a command that has no checkpoints and runs in one process.
+    pub fn start(&self, blank: Blank) -> Result<(), Failure> {
+        self.start_watch(blank, self.max_memory, false)
+    }
+
+    fn start_watch(
+        &self,
+        blank: Blank,
+        max_memory: Option<u64>,
+        has_checkpoint: bool,
+    ) -> Result<(), Failure> {
+        let reporter = Reporter::new(self.progress, self.progress_every);
+        watch::start(Orders { blank, timeout: self.timeout, max_memory, has_checkpoint, reporter })
+    }
+
+    /// The options of a run that starts now.
     pub fn options(&self) -> Options {
-        let mut options = Options::new()
+        let options = watch::options()
             .threads(self.threads.unwrap_or(0).into())
             .skip_ill_defined(self.skip_ill_defined);
-        if let Some(states) = self.max_states {
-            options = options.max_states(states);
-        }
-        if let Some(depth) = self.max_depth {
-            options = options.max_depth(depth);
-        }
-        if let Some(line) = ProgressLine::on_terminal() {
-            options = options.on_progress(move |progress| line.update(progress));
-        }
-        options
+        let options = self.max_states.into_iter().fold(options, Options::max_states);
+        let options = self.max_depth.into_iter().fold(options, Options::max_depth);
+        self.max_memory.into_iter().fold(options, Options::max_memory)
     }
 }
 
-/// The options of the commands that only need the states up to symmetry.
+/// The options of the commands that have symmetry and checkpoints, and run on several processes.
 #[derive(Args)]
 pub struct SpaceArgs {
     #[command(flatten)]
@@ -92,10 +117,58 @@ pub struct SpaceArgs {
     /// Keep one state of each set that differ only by a renaming of interchangeable nodes
     #[arg(long)]
     symmetry: bool,
+    /// Write a checkpoint when the search stops, to resume from
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Also write it this often, such as 10m
+    #[arg(long, value_name = "TIME", value_parser = parse_duration, requires = "checkpoint")]
+    checkpoint_every: Option<Duration>,
+    /// Go on from a checkpoint of the same model and question
+    #[arg(long, value_name = "FILE")]
+    resume: Option<PathBuf>,
 }
 
 impl SpaceArgs {
-    pub fn options(&self) -> Options {
-        self.run.options().symmetry(self.symmetry)
+    /// Starts the clock, reads the model, and gives the options of its run.
+    pub fn start(
+        &self,
+        model: &ModelArgs,
+        ranks: &Ranks,
+        blank: Blank,
+    ) -> Result<(Model, Options), Failure> {
+        let max_memory = self.run.max_memory.or_else(|| ranks.memory());
+        // A process that ends by itself has failed, and a job then has no count.
+        let blank = if ranks.count().is_some() { Blank::Nothing } else { blank };
+        let started = self.run.start_watch(blank, max_memory, self.checkpoint.is_some());
+        let model = ranks.agree(started.and_then(|()| model.load()))?;
+        let options = ranks.share(self.run.options().symmetry(self.symmetry));
+        let options = max_memory.into_iter().fold(options, Options::max_memory);
+        let options = ranks
+            .threads()
+            .into_iter()
+            .filter(|_| self.run.threads.is_none())
+            .fold(options, Options::threads);
+        let options = self.resume.iter().fold(options, Options::resume);
+        let options = self.checkpoint_every.into_iter().fold(options, Options::checkpoint_every);
+        let Some(file) = self.checkpoint.clone() else { return Ok((model, options)) };
+        let options = options.checkpoint(&file).on_checkpoint(move |outcome| {
+            IS_SAVED.store(outcome.is_ok(), Relaxed);
+            if let Err(cause) = outcome {
+                to_stderr(format_args!("warning: cannot write the checkpoint {}: {cause}; the last good one, if any, is kept", file.display()));
+            }
+        });
+        Ok((model, options))
+    }
+
+    /// Tells how to go on after a limit.
+    pub fn note_checkpoint(&self, limit: &Option<Limit>) {
+        if let Some(file) =
+            self.checkpoint.as_ref().filter(|_| limit.is_some() && IS_SAVED.load(Relaxed))
+        {
+            note(format_args!("to go on from the checkpoint, add `--resume {}`", file.display()));
+        }
     }
 }
+
+/// Whether the last attempt to write a checkpoint went well.
+static IS_SAVED: AtomicBool = AtomicBool::new(false);

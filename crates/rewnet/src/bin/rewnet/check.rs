@@ -7,6 +7,8 @@ use serde_json::{Value, json};
 
 use crate::args::{ModelArgs, SpaceArgs};
 use crate::output::{Exit, Failure, print};
+use crate::ranks::Ranks;
+use crate::watch::Blank;
 use crate::{json, symmetry};
 
 const EXAMPLES: &str = "Examples:
@@ -66,10 +68,12 @@ impl Check {
             .ok_or_else(|| Failure::Usage(nothing.into()))
     }
 
-    pub fn run(&self) -> Result<Exit, Failure> {
-        let model = self.model.load()?;
-        let found = model.check(&self.properties(&model)?, &self.space.options())?;
+    pub fn run(&self, ranks: &Ranks) -> Result<Exit, Failure> {
+        let (model, options) =
+            self.space.start(&self.model, ranks, Blank::new(self.json, r#""properties":[],"#))?;
+        let found = model.check(&self.properties(&model)?, &options)?;
         symmetry::note_restrictions(&found.symmetry);
+        self.space.note_checkpoint(&found.limit);
         print(if self.json {
             json::with_symmetry(&to_json(&found), &found.symmetry)
         } else {

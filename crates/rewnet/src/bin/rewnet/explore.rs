@@ -9,6 +9,8 @@ use serde_json::{Value, json};
 
 use crate::args::{ModelArgs, SpaceArgs};
 use crate::output::{Exit, Failure, megabytes, peak_memory, print, rate};
+use crate::ranks::Ranks;
+use crate::watch::Blank;
 use crate::{json, symmetry};
 
 /// Visit every reachable state, and count
@@ -27,16 +29,32 @@ pub struct Explore {
     json: bool,
 }
 
+/// What a run took.
+#[derive(Clone, Copy)]
+struct Cost {
+    time: Duration,
+    /// The peak of the largest process.
+    memory: Option<u64>,
+    ranks: Option<usize>,
+}
+
 impl Explore {
-    pub fn run(&self) -> Result<Exit, Failure> {
+    pub fn run(&self, ranks: &Ranks) -> Result<Exit, Failure> {
         let start = Instant::now();
-        let found = self.model.load()?.explore(&self.space.options())?;
-        let time = start.elapsed();
+        let blank = Blank::new(self.json, r#""edges":0,"nets":0,"final":0,"dead":0,"#);
+        let (model, options) = self.space.start(&self.model, ranks, blank)?;
+        let found = model.explore(&options)?;
+        let cost = Cost {
+            time: start.elapsed(),
+            memory: ranks.greatest(peak_memory()),
+            ranks: ranks.count(),
+        };
         symmetry::note_restrictions(&found.symmetry);
+        self.space.note_checkpoint(&found.limit);
         print(if self.json {
-            json::with_symmetry(&self.to_json(&found, time), &found.symmetry)
+            json::with_symmetry(&self.to_json(&found, cost), &found.symmetry)
         } else {
-            self.summary(&found, time)
+            self.summary(&found, cost)
         })?;
         Ok(Exit::after(&found.limit, &found.ill_defined))
     }
@@ -55,14 +73,17 @@ impl Explore {
         counts
     }
 
-    fn to_json(&self, found: &Exploration, time: Duration) -> Value {
+    fn to_json(&self, found: &Exploration, Cost { time, memory, ranks }: Cost) -> Value {
         let mut object: Value = self.counts(found).into_iter().collect();
         json::add_ending(&mut object, &found.limit, &found.ill_defined);
         if found.limit.is_some() {
             object["growing"] = found.growing.iter().cloned().collect();
         }
         object["seconds"] = time.as_secs_f64().into();
-        object["memory_bytes"] = peak_memory().into();
+        object["memory_bytes"] = memory.into();
+        if let Some(ranks) = ranks {
+            (object["ranks"], object["sent_bytes"]) = (ranks.into(), found.sent_bytes.into());
+        }
         if self.stats {
             let storage =
                 |&Storage { set, nets, states, bytes, places, determined, bits, .. }: &Storage| {
@@ -76,7 +97,7 @@ impl Explore {
         object
     }
 
-    fn summary(&self, found: &Exploration, time: Duration) -> String {
+    fn summary(&self, found: &Exploration, Cost { time, memory, ranks }: Cost) -> String {
         if let Some(found) = &found.ill_defined {
             return found.to_string();
         }
@@ -84,7 +105,9 @@ impl Explore {
         let line = |(key, count)| format!("{key:<8}{:>width$}", HumanCount(count).to_string());
         let mut lines: Vec<_> = self.counts(found).into_iter().map(line).collect();
         lines.extend(found.symmetry.iter().map(symmetry::line));
-        let memory = peak_memory().map_or(String::new(), |bytes| format!(", {}", megabytes(bytes)));
+        let each =
+            ranks.map_or(String::new(), |ranks| format!(" in the largest of {ranks} processes"));
+        let memory = memory.map_or(String::new(), |bytes| format!(", {}{each}", megabytes(bytes)));
         let cost = format!("{:.3} s ({}{memory})", time.as_secs_f64(), rate(found.states, time));
         lines.push(match &found.limit {
             None => format!("complete in {cost}"),

@@ -33,21 +33,22 @@ fn ill_defined(found: &IllDefined) -> Value {
     json!({ "rule": found.rule, "cause": found.cause, "state": state(&found.trace.last), "trace": trace(&found.trace) })
 }
 
-fn limit(limit: &Limit) -> Value {
-    let kind = match limit {
+pub fn limit_kind(limit: &Limit) -> &'static str {
+    match limit {
         Limit::States => "states",
         Limit::Depth => "depth",
         Limit::Memory => "memory",
+        Limit::Time => "time",
+        Limit::Interrupt => "interrupt",
         _ => "evaluation",
-    };
-    json!({ "kind": kind, "cause": limit.to_string() })
+    }
 }
 
 /// Says whether a run is complete, and if not, why.
 pub fn add_ending(object: &mut Value, cut: &Option<Limit>, found: &Option<IllDefined>) {
     object["complete"] = (cut.is_none() && found.is_none()).into();
     if let Some(cut) = cut {
-        object["limit"] = limit(cut);
+        object["limit"] = json!({ "kind": limit_kind(cut), "cause": cut.to_string() });
     }
     if let Some(found) = found {
         object["ill_defined"] = ill_defined(found);

@@ -1,5 +1,6 @@
 //! The command line: a thin layer over the library.
 
+mod allocator;
 mod args;
 mod check;
 mod explore;
@@ -8,20 +9,21 @@ mod json;
 mod mcc;
 mod output;
 mod progress;
+mod ranks;
 mod run;
 mod search;
 mod simulate;
 mod structure;
 mod symmetry;
+mod units;
+mod watch;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use output::{Exit, Failure};
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+use ranks::Ranks;
 
 /// Explores Petri nets that rewrite themselves: exhaustively, exactly and in parallel.
 #[derive(Parser)]
@@ -43,17 +45,25 @@ enum Command {
     Mcc(mcc::Mcc),
 }
 
-fn main() -> ExitCode {
-    let outcome: Result<Exit, Failure> = match Cli::parse().command {
-        Command::Explore(command) => command.run(),
-        Command::Search(command) => command.run(),
-        Command::Check(command) => command.run(),
-        Command::Run(command) => command.run(),
-        Command::Structure(command) => command.run(),
-        Command::Export(command) => command.run(),
-        Command::Simulate(command) => command.run(),
+impl Command {
+    fn run(self, ranks: &Ranks) -> Result<Exit, Failure> {
+        match self {
+            Self::Explore(command) => command.run(ranks),
+            Self::Search(command) => command.run(ranks),
+            Self::Check(command) => command.run(ranks),
+            _ if ranks.count().is_some() => Err(Failure::Usage("only explore, search and check run on several processes; start this command without mpirun".into())),
+            Self::Run(command) => command.run(),
+            Self::Structure(command) => command.run(),
+            Self::Export(command) => command.run(),
+            Self::Simulate(command) => command.run(),
+            Self::Mcc(command) => command.run(),
+        }
+    }
+}
 
-        Command::Mcc(command) => command.run(),
-    };
-    ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    // The first process reports before any leaves, since a launcher ends all once one has failed.
+    let exit = Ranks::join().map(|ranks| command.run(&ranks).unwrap_or_else(Failure::report));
+    ExitCode::from(exit.unwrap_or_else(Failure::report) as u8)
 }

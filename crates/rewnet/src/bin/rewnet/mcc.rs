@@ -8,6 +8,7 @@ use rewnet::contest::{EXAMINATIONS, examine};
 
 use crate::args::RunArgs;
 use crate::output::{Exit, Failure, note, print};
+use crate::watch::Blank;
 
 /// Answer an examination of the Model Checking Contest
 #[derive(Args)]
@@ -28,6 +29,7 @@ pub struct Mcc {
 
 impl Mcc {
     pub fn run(&self) -> Result<Exit, Failure> {
+        self.run.start(Blank::Text("CANNOT_COMPUTE"))?;
         let found =
             examine(&self.dir, &self.examination, &self.run.options().symmetry(self.symmetry))?;
         found.notes.iter().for_each(note);

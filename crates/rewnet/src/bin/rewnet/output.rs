@@ -6,11 +6,14 @@ use std::time::Duration;
 
 use rewnet::{ErrorKind, IllDefined, Limit};
 
+use crate::{ranks, watch};
+
 pub const EXIT_CODES: &str = "Exit codes:
-  0  finished; any property holds
-  1  a property is violated, or the model is ill-defined
-  2  bad input or usage
-  3  a limit ended the run before the answer was known";
+    0  finished; any property holds
+    1  a property is violated, or the model is ill-defined
+    2  bad input or usage
+    3  a limit ended the run before the answer was known
+  130  a signal did";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
@@ -18,6 +21,7 @@ pub enum Exit {
     Violated = 1,
     BadInput = 2,
     Limited = 3,
+    Interrupted = 130,
 }
 
 impl Exit {
@@ -25,9 +29,13 @@ impl Exit {
     pub fn after(limit: &Option<Limit>, ill_defined: &Option<IllDefined>) -> Self {
         match (ill_defined, limit) {
             (Some(_), _) => Self::Violated,
-            (_, Some(_)) => Self::Limited,
+            (_, Some(limit)) => Self::of_limit(limit),
             _ => Self::Finished,
         }
+    }
+
+    pub fn of_limit(limit: &Limit) -> Self {
+        if *limit == Limit::Interrupt { Self::Interrupted } else { Self::Limited }
     }
 }
 
@@ -36,6 +44,7 @@ pub enum Failure {
     Library(rewnet::Error),
     Output(io::Error),
     Usage(String),
+    System(String),
 }
 
 impl From<rewnet::Error> for Failure {
@@ -45,29 +54,43 @@ impl From<rewnet::Error> for Failure {
 }
 
 impl Failure {
+    pub fn message(&self, colour: bool) -> String {
+        match self {
+            Self::Library(error) => error.render(colour),
+            Self::Usage(message) | Self::System(message) => format!("error: {message}"),
+            Self::Output(error) => format!("error: cannot write the result: {error}"),
+        }
+    }
+
     pub fn report(self) -> Exit {
+        let exit = match &self {
+            Self::Library(error) => match error.kind() {
+                ErrorKind::IllDefined => Exit::Violated,
+                ErrorKind::Output(io::ErrorKind::BrokenPipe) => return Exit::Finished,
+                ErrorKind::System => Exit::Limited,
+                _ => Exit::BadInput,
+            },
+            Self::System(_) => Exit::Limited,
+            Self::Usage(_) | Self::Output(_) => Exit::BadInput,
+        };
         let colour = io::stderr().is_terminal()
             && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        let (message, exit) = match self {
-            Self::Library(error) => match error.kind() {
-                ErrorKind::IllDefined => (error.render(colour), Exit::Violated),
-                ErrorKind::Output(io::ErrorKind::BrokenPipe) => return Exit::Finished,
-                ErrorKind::System => (error.render(colour), Exit::Limited),
-                _ => (error.render(colour), Exit::BadInput),
-            },
-            Self::Usage(message) => (format!("error: {message}"), Exit::BadInput),
-            Self::Output(error) => {
-                (format!("error: cannot write the result: {error}"), Exit::BadInput)
-            }
-        };
-        to_stderr(message.trim_end());
+        to_stderr(self.message(colour).trim_end());
         exit
     }
 }
 
+/// Writes a line in one piece, so that those of two threads do not mix.
+pub fn write_stderr(text: impl Display) {
+    if !ranks::is_silent() {
+        // If standard error is gone, there is nobody left to tell.
+        let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+    }
+}
+
 pub fn to_stderr(text: impl Display) {
-    // If standard error is gone, there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "{text}");
+    watch::clear_line();
+    write_stderr(text);
 }
 
 pub fn note(text: impl Display) {
@@ -76,6 +99,11 @@ pub fn note(text: impl Display) {
 
 /// Writes a result. A reader that has seen enough and closed the pipe is no failure.
 pub fn print(result: impl Display) -> Result<(), Failure> {
+    if ranks::is_silent() {
+        return Ok(());
+    }
+    watch::claim_result();
+    watch::clear_line();
     let mut out = io::BufWriter::new(io::stdout().lock());
     match writeln!(out, "{result}").and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Output(error)),

@@ -10,6 +10,7 @@ use serde_json::{Map, Value, json};
 use crate::args::{RunArgs, parse_param};
 use crate::json;
 use crate::output::{Exit, Failure, note, print};
+use crate::watch::Blank;
 
 const SEPARATOR: &str = "==========================================";
 
@@ -39,6 +40,11 @@ pub struct Run {
 
 impl Run {
     pub fn run(&self) -> Result<Exit, Failure> {
+        self.run.start(if self.json {
+            Blank::Json(r#""commands":[],"#)
+        } else {
+            Blank::Nothing
+        })?;
         let options = self
             .params
             .iter()
@@ -65,7 +71,7 @@ impl Run {
         if self.json {
             print(json!({ "commands": objects }))?;
         }
-        let gravest = [Exit::BadInput, Exit::Violated, Exit::Limited];
+        let gravest = [Exit::Interrupted, Exit::BadInput, Exit::Violated, Exit::Limited];
         Ok(gravest.into_iter().find(|exit| exits.contains(exit)).unwrap_or(Exit::Finished))
     }
 }

@@ -7,6 +7,8 @@ use serde_json::{Value, json};
 
 use crate::args::{ModelArgs, SpaceArgs};
 use crate::output::{Exit, Failure, print};
+use crate::ranks::Ranks;
+use crate::watch::Blank;
 use crate::{json, symmetry};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -56,7 +58,7 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn run(&self) -> Result<Exit, Failure> {
+    pub fn run(&self, ranks: &Ranks) -> Result<Exit, Failure> {
         let query = Query::new().traces(self.trace).arrow(match self.arrow {
             Arrow::One => rewnet::Arrow::One,
             Arrow::Plus => rewnet::Arrow::Plus,
@@ -66,8 +68,11 @@ impl Search {
         let query = self.predicate.iter().fold(query, Query::such_that);
         let query = self.from.iter().fold(query, Query::from);
         let query = self.max_solutions.into_iter().fold(query, Query::max_solutions);
-        let found = self.model.load()?.search(&query, &self.space.options())?;
+        let (model, options) =
+            self.space.start(&self.model, ranks, Blank::new(self.json, r#""solutions":[],"#))?;
+        let found = model.search(&query, &options)?;
         symmetry::note_restrictions(&found.symmetry);
+        self.space.note_checkpoint(&found.limit);
         print(if self.json {
             json::with_symmetry(&to_json(&found), &found.symmetry)
         } else {

@@ -8,6 +8,7 @@ use serde_json::json;
 use crate::args::{ModelArgs, RunArgs};
 use crate::json;
 use crate::output::{Exit, Failure, print};
+use crate::watch::Blank;
 
 const EXAMPLE: &str = "Example:
   rewnet simulate models/fms.rwn --seed 7 --steps 100000 --invariant 'product < 20' --quiet";
@@ -39,6 +40,7 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(&self) -> Result<Exit, Failure> {
+        self.run.start(Blank::new(self.json, ""))?;
         let simulation = Simulation::new(self.steps).seed(self.seed).trace(!self.quiet);
         let simulation = self.invariant.iter().fold(simulation, Simulation::invariant);
         let run = self.model.load()?.simulate(&simulation, &self.run.options())?;

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use crate::args::{ModelArgs, RunArgs};
 use crate::json;
 use crate::output::{Exit, Failure, print};
+use crate::watch::Blank;
 
 /// Show the minimal semiflows of each reachable net, and the bounds that follow
 #[derive(Args)]
@@ -26,6 +27,7 @@ pub struct Structure {
 
 impl Structure {
     pub fn run(&self) -> Result<Exit, Failure> {
+        self.run.start(Blank::new(self.json, r#""nets":[],"#))?;
         let model = self.model.load()?;
         let analyse =
             if self.first { rewnet::Model::first_structure } else { rewnet::Model::structure };

@@ -1,19 +1,23 @@
 //! The breadth-first search, one level at a time.
 
+mod rounds;
+mod transfer;
+
+use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::atomic::AtomicU64;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam_utils::CachePadded;
 use rayon::prelude::*;
 
 use crate::crew::Crew;
 use crate::frontier::{Gatherer, Run, Task, plan, set_fences};
-use crate::memory::Exhausted;
-use crate::recode::Recoded;
-use crate::store::{Set, Stores, lock};
-use crate::worker::{Round, Worker};
-use crate::{Batch, Census, Numbering, RegionId, Space, StoreKind, Tally};
+use crate::store::Stores;
+use crate::worker::Worker;
+use crate::{Batch, Cause, Census, Numbering, RegionId, Space, Status, Tally};
+use rounds::Level;
+pub use rounds::Post;
+pub use transfer::Role;
 
 /// A level expected to take less is not worth waking a second thread for.
 const SOLO_NANOS: f64 = 50_000.0;
@@ -26,11 +30,12 @@ const MANY_RUNS: usize = 512;
 
 /// What came of expanding a level.
 pub struct Expansion<T> {
-    /// What the space observed of the level's states, each exactly once.
-    pub tally: T,
-    /// The states of the next level; `None` if they are more than there was room for, after
-    /// which the search cannot go on.
-    pub found: Option<u64>,
+    /// What the space observed of this process's part of the level, each state exactly once; or
+    /// why the search stopped before that, and cannot go on.
+    pub tally: Result<T, Cause>,
+    /// The states of the next level that all processes have found. If they are more than there was
+    /// room for, the search cannot go on.
+    pub found: u64,
 }
 
 /// Where a search's time went. What is in neither part, one thread did alone.
@@ -53,7 +58,14 @@ pub struct Search<S: Space> {
     /// The levels that have been expanded: the last, or all of them if they are kept.
     history: Vec<Vec<Run>>,
     keeps_levels: bool,
-    /// The levels so far.
+    /// The part of the next level that a step found before it stopped, and how many states that is.
+    begun: Vec<Run>,
+    begun_states: u64,
+    /// Whether a visited set could not be given the room that it needs.
+    is_stuck: bool,
+    /// See [`Search::take_grown`].
+    grown: BTreeSet<RegionId>,
+    /// The levels that have been expanded.
     levels: u64,
     /// By region, the first whole level in which it has a state.
     reached: Vec<Option<u64>>,
@@ -61,48 +73,27 @@ pub struct Search<S: Space> {
     times: Times,
 }
 
-/// What the rounds of one level add up to.
-#[derive(Default)]
-struct Level {
-    tasks: Vec<Task>,
-    next: Vec<Run>,
-    found: u64,
-}
-
 impl<S: Space> Search<S> {
-    /// A search whose first level is one state of a region whose store is a list. With
-    /// `keep_levels`, it remembers each level for [`Search::fold_levels`].
-    pub fn new(
-        space: S,
-        region: RegionId,
-        key: &[u64],
-        keep_levels: bool,
-    ) -> Result<Self, Exhausted> {
-        let mut stores = Stores::new()?;
-        let store = stores.get_or_create(region, || space.form(region))?;
-        let &Set::List(ref list, tag) = &store.set else {
-            panic!("the first region starts as a list")
-        };
-        lock(list).push(key);
-        let first = Run { region, bucket: None, block: None, rows: lock(list).harvest() };
-        stores.pool.insert_alone(key, key.len(), tag)?;
-        let mut search = Self {
+    /// A search with no state, until some are [imported](Search::import). With `keep_levels`, it
+    /// remembers each level for [`Search::fold_levels`].
+    pub fn new(space: S, keep_levels: bool) -> Result<Self, Cause> {
+        Ok(Self {
             space,
-            stores,
+            stores: Stores::new()?,
             crew: Crew::new(),
             workers: (0..rayon::current_num_threads()).map(|_| Worker::new().into()).collect(),
             frontier: Vec::new(),
             history: Vec::new(),
             keeps_levels: keep_levels,
+            begun: Vec::new(),
+            begun_states: 0,
+            is_stuck: false,
+            grown: BTreeSet::new(),
             levels: 0,
             reached: Vec::new(),
             nanos_per_row: 0.0,
             times: Times::default(),
-        };
-        let mut level = Level { next: vec![first], ..Level::default() };
-        search.settle(&mut level, vec![region])?;
-        search.advance(level.next);
-        Ok(search)
+        })
     }
 
     /// The space.
@@ -150,8 +141,8 @@ impl<S: Space> Search<S> {
     }
 
     /// Expands the newest level. If it has more than `room` new successors, it is still observed
-    /// whole, but they are not all stored.
-    pub fn step(&mut self, room: Option<u64>) -> Result<Expansion<S::Tally>, Exhausted> {
+    /// whole, but they are not all stored. All processes call this together.
+    pub fn step(&mut self, room: Option<u64>, post: Post<S>) -> Expansion<S::Tally> {
         let frontier = std::mem::take(&mut self.frontier);
         if !self.keeps_levels {
             self.history.clear();
@@ -160,33 +151,25 @@ impl<S: Space> Search<S> {
         let rows: usize = frontier.iter().map(|run| run.rows.len()).sum();
         let (hands, size) = self.pace(rows);
         set_fences(&frontier, &mut self.stores, size);
-        let mut level = Level { tasks: plan(frontier, size), ..Level::default() };
-        let (counted, mut nanos) = (AtomicU64::new(0), 0.0);
-        while !level.tasks.is_empty() {
-            let round = Round { space: &self.space, stores: &self.stores, room, found: &counted };
-            let (tasks, start) = (std::mem::take(&mut level.tasks), Instant::now());
-            let used = hands.min(tasks.len());
-            level.tasks = self
-                .crew
-                .share(&mut self.workers[..hands], tasks, |worker, task| worker.run(&round, task));
-            let time = start.elapsed();
-            nanos += time.as_nanos() as f64 * used as f64;
-            self.times.shared += if used > 1 { time } else { Duration::ZERO };
-            let (due, start) = (self.collect(hands, &mut level)?, Instant::now());
-            self.stores.pool.make_room()?;
-            self.settle(&mut level, due)?;
-            self.times.upkeep += start.elapsed();
-        }
-        self.nanos_per_row = nanos / rows.max(1) as f64;
+        let mut level = Level::default();
+        level.tasks = plan(frontier, size);
+        (level.next, level.found) =
+            (std::mem::take(&mut self.begun), std::mem::take(&mut self.begun_states));
+        let Status { found, halt, .. } = self.work_off(&mut level, hands, room, post);
+        self.nanos_per_row = level.nanos / rows.max(1) as f64;
         let mut tally = S::Tally::default();
         self.workers[..hands]
             .iter_mut()
             .for_each(|worker| tally.merge(std::mem::take(&mut worker.tally)));
-        let found = room.is_none_or(|room| level.found <= room).then_some(level.found);
-        if found.is_some() {
-            self.advance(level.next);
+        sort(&mut level.next);
+        if halt.is_none() && room.is_none_or(|room| found <= room) {
+            self.levels += 1;
+            self.reach(&level.next);
+            self.frontier = level.next;
+        } else {
+            self.begun = level.next;
         }
-        Ok(Expansion { tally, found })
+        Expansion { tally: halt.map_or(Ok(tally), Err), found }
     }
 
     /// How many threads a level of so many rows is worth, and the rows in a task.
@@ -199,106 +182,12 @@ impl<S: Space> Search<S> {
         (threads, rows.div_ceil(threads * TASKS_PER_THREAD).max(least).clamp(1, MOST_TASK_ROWS))
     }
 
-    /// Gathers what the workers found in a round. Returns the regions that need a review.
-    fn collect(&mut self, hands: usize, level: &mut Level) -> Result<Vec<RegionId>, Exhausted> {
-        let (mut due, mut lists) = (Vec::new(), Vec::new());
-        for worker in &mut self.workers[..hands] {
-            let harvest = &mut worker.harvest;
-            if harvest.exhausted {
-                return Err(Exhausted);
-            }
-            level.tasks.append(&mut harvest.set_aside);
-            level.next.append(&mut harvest.runs);
-            due.append(&mut harvest.obstacles);
-            lists.append(&mut harvest.lists);
-
-            for (region, mut outbox) in harvest.outboxes.drain() {
-                let store = self.stores.get_mut(region);
-                outbox.close(region, store, 1, &mut level.next);
-                if let Set::Shared(shared) = &mut store.set {
-                    shared.states += outbox.states;
-                }
-                level.found += outbox.states;
-                due.extend(store.is_crowded().then_some(region));
-            }
-        }
-        let stores = &self.stores;
-        let harvest = |&region: &RegionId| {
-            let store = stores.get(region);
-            let Set::List(list, _) = &store.set else { unreachable!("only lists are listed") };
-            let rows = lock(list).harvest();
-            let crowded =
-                matches!(store.form.store, StoreKind::List { limit } if rows.end > limit as usize);
-            (Run { region, bucket: None, block: None, rows }, crowded)
-        };
-        let harvested: Vec<_> = if lists.len() < MANY_RUNS {
-            lists.iter().map(harvest).collect()
-        } else {
-            lists.par_iter().map(harvest).collect()
-        };
-        for (run, crowded) in harvested {
-            level.found += run.rows.len() as u64;
-            due.extend(crowded.then_some(run.region));
-            level.next.push(run);
-        }
-        Ok(due)
-    }
-
-    /// Has the space review the regions that are `due`, recodes them as it says, and grows the rest.
-    fn settle(&mut self, level: &mut Level, mut due: Vec<RegionId>) -> Result<(), Exhausted> {
-        if due.is_empty() {
-            return Ok(());
-        }
-        due.sort_unstable();
-        due.dedup();
-        sort(&mut level.next);
-        let (space, stores) = (&self.space, &self.stores);
-        let review = |&region: &RegionId| {
-            let census = Census::new(region, stores.get(region), runs_of(&level.next, region));
-            let verdict = space.review(region, &census);
-            verdict
-                .map(|(form, recoding)| Recoded::new(space, &census, form, recoding, &stores.pool))
-                .transpose()
-        };
-        let recoded: Vec<_> = due.par_iter().map(review).collect::<Result<_, _>>()?;
-        if recoded.iter().any(Option::is_some) {
-            let levels = self.history.iter_mut().chain(&mut level.tasks).chain([&mut level.next]);
-            let affected: Vec<_> = (levels.flatten())
-                .filter_map(|run| {
-                    Some((recoded[due.binary_search(&run.region).ok()?].as_ref()?, run))
-                })
-                .collect();
-            affected
-                .into_par_iter()
-                .for_each(|(new, run)| new.translate_run(space, stores.get(run.region), run));
-        }
-        for (region, recoded) in due.into_iter().zip(recoded) {
-            if let Some(recoded) = recoded {
-                if let &Set::List(ref list, tag) = &recoded.store.set {
-                    self.stores.pool.insert_alone(
-                        &lock(list).keys,
-                        recoded.store.form.words,
-                        tag,
-                    )?;
-                }
-                *self.stores.get_mut(region) = recoded.store;
-                self.space.adopt(region, recoded.recoding);
-            }
-            if let Set::Shared(shared) = &mut self.stores.get_mut(region).set {
-                shared.make_room()?;
-            }
-        }
-        Ok(())
-    }
-
-    fn advance(&mut self, mut next: Vec<Run>) {
-        sort(&mut next);
-        let regions = next.last().map_or(0, |run| run.region as usize + 1);
+    /// Notes the regions of these runs as reached.
+    fn reach(&mut self, runs: &[Run]) {
+        let regions = runs.iter().map(|run| run.region as usize + 1).max().unwrap_or(0);
         self.reached.resize(self.reached.len().max(regions), None);
-        next.iter()
+        runs.iter()
             .for_each(|run| _ = self.reached[run.region as usize].get_or_insert(self.levels));
-        self.levels += 1;
-        self.frontier = next;
     }
 
     /// The number of levels that [`Search::fold_levels`] can give: all that have been expanded if
@@ -348,6 +237,7 @@ impl<S: Space> Search<S> {
     ) -> Vec<T> {
         let stores = &self.stores;
         let add = |(mut gatherer, mut own): (Gatherer, T), task: Task| {
+            rewnet_guard::poll();
             gatherer.for_each_batch(&task, stores, |batch| visit(&mut own, batch));
             (gatherer, own)
         };

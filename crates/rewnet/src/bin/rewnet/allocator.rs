@@ -1,0 +1,67 @@
+//! The program's allocator: mimalloc, made fit for a limit on address space.
+//!
+//! Left alone, it maps a gibibyte at once, which `ulimit -v` counts as used. And where an
+//! allocation fails, Rust aborts with no report.
+
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout};
+use std::ffi::{c_int, c_long};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use mimalloc::MiMalloc;
+
+/// `mi_option_arena_reserve` in `mimalloc.h`: the kibibytes that are mapped at first. It grows by itself.
+const ARENA_RESERVE: c_int = 23;
+const ARENA_KIBIBYTES: c_long = 32 << 10;
+
+unsafe extern "C" {
+    safe fn mi_option_set_default(option: c_int, value: c_long);
+}
+
+struct Allocator;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+/// The runtime allocates before `main`, on the only thread that there is then.
+static IS_SET_UP: AtomicBool = AtomicBool::new(false);
+
+#[inline]
+fn checked(allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+    if !IS_SET_UP.load(Relaxed) {
+        IS_SET_UP.store(true, Relaxed);
+        mi_option_set_default(ARENA_RESERVE, ARENA_KIBIBYTES);
+    }
+    let address = allocate();
+    if address.is_null() {
+        crate::watch::give_up(&rewnet::Limit::Memory);
+    }
+    address
+}
+
+// SAFETY: each call goes to mimalloc unchanged, and returns its result or ends the process.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the contract of this method.
+        checked(|| unsafe { MiMalloc.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the contract of this method.
+        checked(|| unsafe { MiMalloc.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, address: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller keeps the contract of this method.
+        checked(|| unsafe { MiMalloc.realloc(address, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, address: *mut u8, layout: Layout) {
+        // SAFETY: the caller keeps the contract of this method.
+        unsafe { MiMalloc.dealloc(address, layout) }
+    }
+}

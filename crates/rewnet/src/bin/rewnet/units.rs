@@ -1,0 +1,63 @@
+//! Sizes and times, as the command line gives them.
+
+use std::time::Duration;
+
+/// Less than the program needs to start is likely a slip of the unit.
+const LEAST_BYTES: f64 = (1 << 20) as f64;
+
+/// A number of bytes. As for a scheduler, each unit is 1,024 of the one before.
+pub fn parse_size(text: &str) -> Result<u64, String> {
+    let advice = || "write a size such as 500M, 8G or 1.5T".to_owned();
+    let (number, unit) =
+        text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+    let power = match unit.to_ascii_uppercase().as_bytes() {
+        [] | [b'B'] => Some(0),
+        [prefix] | [prefix, b'B'] | [prefix, b'I'] | [prefix, b'I', b'B'] => {
+            b"KMGT".iter().position(|own| own == prefix).map(|at| at + 1)
+        }
+        _ => None,
+    };
+    let (number, power) = number.trim().parse::<f64>().ok().zip(power).ok_or_else(advice)?;
+    match number * 1024f64.powi(power as i32) {
+        bytes @ LEAST_BYTES.. => Ok(bytes as u64),
+        _ => Err(format!("that is less than 1M; {}", advice())),
+    }
+}
+
+/// A time with units, a number of seconds, or hours, minutes and seconds between colons.
+pub fn parse_duration(text: &str) -> Result<Duration, String> {
+    let seconds = match text
+        .split(':')
+        .map(|part| part.trim().parse::<f64>().ok().filter(|&part| part >= 0.0))
+        .collect::<Vec<_>>()[..]
+    {
+        [Some(seconds)] => Duration::try_from_secs_f64(seconds).ok(),
+        [Some(hours), Some(minutes), Some(seconds)] => {
+            Duration::try_from_secs_f64(3600.0 * hours + 60.0 * minutes + seconds).ok()
+        }
+        // To this reader `M` is a month, which nobody means here.
+        _ => humantime::parse_duration(&text.to_ascii_lowercase()).ok(),
+    };
+    seconds.ok_or_else(|| "write a time such as 90s, 10m, 1h30m or 01:30:00".to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_count_in_1024s() {
+        let sizes = ["256M", "8g", "1.5GiB", "2 GB", "2000000"].map(parse_size);
+        assert_eq!(sizes, [256 << 20, 8 << 30, 3 << 29, 2 << 30, 2_000_000].map(Ok));
+        assert!(
+            ["8", "", "G", "-1G", "8X", "1e9", "nan"].map(parse_size).iter().all(Result::is_err)
+        );
+    }
+
+    #[test]
+    fn times_have_three_forms() {
+        let times = ["90s", "90", "1m30s", "0:01:30", "1.5M"].map(parse_duration);
+        assert!(times.iter().all(|time| *time == Ok(Duration::from_secs(90))), "{times:?}");
+        assert!(["", "-1", "1:30", "soon", "inf"].map(parse_duration).iter().all(Result::is_err));
+    }
+}

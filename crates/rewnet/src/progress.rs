@@ -1,0 +1,45 @@
+//! What a run says of itself as it goes.
+
+/// What a run is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Reading a checkpoint.
+    Resume,
+    /// Visiting states.
+    Search,
+    /// Writing a checkpoint.
+    Checkpoint,
+    /// Working on the graph of the states.
+    Graph,
+    /// Searching again, for a trace.
+    Trace,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is doing.
+    pub phase: Phase,
+    /// The states so far.
+    pub states: u64,
+    /// The distance of the newest ones from the first state.
+    pub depth: u64,
+}
+
+impl Progress {
+    pub(crate) fn new(
+        rewnet_analysis::Progress { phase, states, depth }: rewnet_analysis::Progress,
+    ) -> Self {
+        use rewnet_analysis::Phase as Inner;
+        let phase = match phase {
+            Inner::Resume => Phase::Resume,
+            Inner::Search => Phase::Search,
+            Inner::Checkpoint => Phase::Checkpoint,
+            Inner::Graph => Phase::Graph,
+            Inner::Trace => Phase::Trace,
+        };
+        Self { phase, states, depth }
+    }
+}
