@@ -8,6 +8,7 @@ mod run;
 mod search;
 mod simulate;
 mod structure;
+mod sweep;
 mod symmetry;
 
 use std::path::Path;

@@ -14,6 +14,7 @@ mod run;
 mod search;
 mod simulate;
 mod structure;
+mod sweep;
 mod symmetry;
 mod units;
 mod watch;
@@ -42,6 +43,7 @@ enum Command {
     Structure(structure::Structure),
     Export(export::Export),
     Simulate(simulate::Simulate),
+    Sweep(sweep::Sweep),
     Mcc(mcc::Mcc),
 }
 
@@ -56,6 +58,7 @@ impl Command {
             Self::Structure(command) => command.run(),
             Self::Export(command) => command.run(),
             Self::Simulate(command) => command.run(),
+            Self::Sweep(command) => command.run(),
             Self::Mcc(command) => command.run(),
         }
     }

@@ -1,0 +1,131 @@
+//! One run: `rewnet explore` in a process of its own, and what it printed.
+
+use std::io::{self, Read};
+use std::path::Path;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::grid::Point;
+use super::row::{Fields, Outcome};
+
+/// Dropping it ends the process.
+pub struct Run {
+    child: Child,
+    started: Instant,
+    /// Standard output and standard error, once both are closed.
+    printed: Receiver<[String; 2]>,
+}
+
+fn text(pipe: Option<impl Read>) -> String {
+    let mut bytes = Vec::new();
+    // What a failed read leaves out shows as a run without a result.
+    let _ = pipe.map(|mut pipe| pipe.read_to_end(&mut bytes));
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+impl Run {
+    /// The calling thread is unparked when the run ends.
+    pub fn start(
+        program: &Path,
+        model: &Path,
+        point: &Point,
+        flags: &[String],
+    ) -> io::Result<Self> {
+        let mut command = Command::new(program);
+        command.args(["explore", "--json", "--progress=none"]).args(flags);
+        command.args(point.iter().map(|(name, value)| format!("--param={name}={value}")));
+        command.arg("--").arg(model);
+        // With a launcher's variables, the run would take itself for a rank of an MPI job.
+        for (name, _) in std::env::vars_os() {
+            if ["OMPI_", "PMI"].iter().any(|start| name.to_string_lossy().starts_with(start)) {
+                command.env_remove(name);
+            }
+        }
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let (sender, printed) = mpsc::channel();
+        let mut run = Self { child: command.spawn()?, started: Instant::now(), printed };
+        let (out, err, caller) =
+            (run.child.stdout.take(), run.child.stderr.take(), thread::current());
+        let err = thread::Builder::new().spawn(|| text(err))?;
+        thread::Builder::new().spawn(move || {
+            let _ = sender.send([text(out), err.join().unwrap_or_default()]);
+            caller.unpark();
+        })?;
+        Ok(run)
+    }
+
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    pub fn age(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// The outcome and the notes, if the run has ended.
+    pub fn poll(&mut self) -> io::Result<Option<(Outcome, Vec<String>)>> {
+        let Ok([out, err]) = self.printed.try_recv() else { return Ok(None) };
+        let status = self.child.wait()?;
+        let outcome = result(&out, exit_code(status)).unwrap_or_else(|| failure(&err, status));
+        let notes = err.lines().filter_map(|line| line.strip_prefix("note: "));
+        Ok(Some((outcome, notes.map(str::to_owned).collect())))
+    }
+}
+
+impl Drop for Run {
+    fn drop(&mut self) {
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}
+
+fn exit_code(status: ExitStatus) -> i32 {
+    #[cfg(unix)]
+    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
+        return 128 + signal;
+    }
+    status.code().unwrap_or(-1)
+}
+
+fn result(out: &str, exit: i32) -> Option<Outcome> {
+    let fields = Fields::from_json(out).ok()?;
+    let mut outcome = Outcome::read(&fields, exit).ok()?;
+    if let Ok(limit) = Fields::from_json(fields.text("limit")) {
+        outcome.limit = limit.text("kind").to_owned();
+        if outcome.limit == "evaluation" {
+            outcome.error = limit.text("cause").to_owned();
+        }
+    }
+    if let Ok(found) = Fields::from_json(fields.text("ill_defined")) {
+        let (rule, cause) = (found.text("rule"), found.text("cause"));
+        outcome.error = format!("ill-defined: after rule {rule}, {cause}");
+    }
+    outcome.error = outcome.error.replace(['\n', '\r'], " ");
+    Some(outcome)
+}
+
+fn failure(err: &str, status: ExitStatus) -> Outcome {
+    let lines = || err.lines().map(str::trim).filter(|line| !line.is_empty());
+    let error = match lines().find_map(|line| line.strip_prefix("error: ")) {
+        Some(message) => {
+            let place = lines().find_map(|line| line.strip_prefix("--> "));
+            let start = place.map_or(message.to_owned(), |place| format!("{place}: {message}"));
+            let help = lines().filter_map(|line| line.strip_prefix("= help: "));
+            help.fold(start, |text, help| format!("{text}; {help}"))
+        }
+        None => (lines().filter(|line| !line.starts_with("note: ")).take(2))
+            .fold(format!("the run gave no result ({status})"), |text, line| text + "; " + line),
+    };
+    // Without a result or a message, even a code of 0 or 1 must not pass for an answer.
+    let exit = match exit_code(status) {
+        0 | 1 if !err.contains("error: ") => 2,
+        exit => exit,
+    };
+    Outcome { exit, error: error.replace('\r', " "), ..Outcome::default() }
+}
+
+/// Whether the run was refused because its model has no parameter of this name.
+pub fn lacks_param(outcome: &Outcome, name: &str) -> bool {
+    outcome.exit == 2 && outcome.error.contains(&format!(" has no parameter `{name}`"))
+}

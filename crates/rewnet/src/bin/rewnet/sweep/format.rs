@@ -1,0 +1,62 @@
+//! Rows as lines of CSV or JSON.
+
+use std::path::Path;
+
+use clap::ValueEnum;
+use serde_json::Value;
+
+use super::row::{Cell, Layout, Row};
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Csv,
+    Jsonl,
+}
+
+/// What starts a formula in a spreadsheet, and the apostrophe that guards against it.
+const RISKY: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
+
+fn guard(text: &str) -> String {
+    if text.starts_with(RISKY) { format!("'{text}") } else { text.to_owned() }
+}
+
+pub fn unguard(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| text.starts_with(RISKY)).unwrap_or(cell)
+}
+
+pub fn csv_cell(text: &str) -> String {
+    let text = guard(text);
+    // Where the list separator is a semicolon, a spreadsheet would start a new cell at one.
+    let needs_quotes = text.contains([',', ';', '"', '\t', '\r', '\n']);
+    if needs_quotes { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
+impl Format {
+    pub fn of_file(path: &Path) -> Self {
+        match path.extension().map(|end| end.to_ascii_lowercase()) {
+            Some(end) if end == "jsonl" || end == "ndjson" => Self::Jsonl,
+            _ => Self::Csv,
+        }
+    }
+
+    pub fn header(self, layout: &Layout) -> Option<String> {
+        let cells: Vec<_> = layout.columns().iter().map(|column| csv_cell(column)).collect();
+        (self == Self::Csv).then(|| cells.join(","))
+    }
+
+    pub fn line(self, layout: &Layout, row: &Row) -> String {
+        let cells = row.cells(layout).into_iter().map(|cell| match (cell, self) {
+            (Cell::Literal(text), _) => text,
+            (Cell::Text(text), Self::Csv) => csv_cell(text),
+            (Cell::Text(text), Self::Jsonl) => Value::from(text).to_string(),
+            (Cell::Empty, Self::Csv) => String::new(),
+            (Cell::Empty, Self::Jsonl) => "null".to_owned(),
+        });
+        if self == Self::Csv {
+            return cells.collect::<Vec<_>>().join(",");
+        }
+        let keys = layout.columns().into_iter().map(Value::from);
+        let pairs: Vec<_> = keys.zip(cells).map(|(key, cell)| format!("{key}:{cell}")).collect();
+        format!("{{{}}}", pairs.join(","))
+    }
+}

@@ -1,0 +1,92 @@
+//! Starting runs, and seeing that none outlives the sweep.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use signal_hook::consts;
+
+use super::child::Run;
+use super::grid::Point;
+use super::row::Outcome;
+
+/// A sweep that gets SIGKILL cannot stop its runs. But its end of a pipe closes, and this shell
+/// then kills the processes on the last line that it read.
+const GUARD: &str = r#"trap '' HUP INT TERM USR1
+while read -r line; do runs=$line; done
+[ -z "$runs" ] || kill -KILL $runs"#;
+
+pub struct Launcher {
+    program: PathBuf,
+    is_interrupted: Arc<AtomicBool>,
+    guard: Option<Child>,
+    guarded: Vec<u32>,
+}
+
+impl Launcher {
+    pub fn new() -> io::Result<Self> {
+        let (program, is_interrupted) = (std::env::current_exe()?, Arc::default());
+        for signal in [
+            consts::SIGINT,
+            consts::SIGTERM,
+            #[cfg(unix)]
+            consts::SIGUSR1,
+        ] {
+            signal_hook::flag::register(signal, Arc::clone(&is_interrupted))?;
+        }
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", GUARD]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        Ok(Self { program, is_interrupted, guard: shell.spawn().ok(), guarded: Vec::new() })
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.is_interrupted.load(Ordering::Relaxed)
+    }
+
+    pub fn start(&self, model: &Path, point: &Point, flags: &[String]) -> io::Result<Run> {
+        Run::start(&self.program, model, point, flags)
+    }
+
+    /// Names the runs that are under way. An id must not stay listed after its run, as the
+    /// system may give it to another process.
+    pub fn guard<'a>(&mut self, runs: impl IntoIterator<Item = &'a Run>) {
+        let ids: Vec<_> = runs.into_iter().map(Run::id).collect();
+        let Some(pipe) = self.guard.as_mut().and_then(|guard| guard.stdin.as_mut()) else { return };
+        if ids != self.guarded {
+            let line = ids.iter().map(u32::to_string).collect::<Vec<_>>().join(" ") + "\n";
+            // The sweep works without its guard.
+            let _ = pipe.write_all(line.as_bytes());
+            self.guarded = ids;
+        }
+    }
+
+    /// Sleeps until a run ends, or it is time to look for signals.
+    pub fn pause() {
+        thread::park_timeout(Duration::from_millis(50));
+    }
+
+    /// Waits for a run that is the only one. A signal leaves it without an outcome.
+    pub fn finish(&mut self, mut run: Run) -> io::Result<Option<Outcome>> {
+        self.guard([&run]);
+        while !self.is_interrupted() {
+            if let Some((outcome, _)) = run.poll()? {
+                self.guard([]);
+                return Ok(Some(outcome));
+            }
+            Self::pause();
+        }
+        Ok(None)
+    }
+}
+
+impl Drop for Launcher {
+    fn drop(&mut self) {
+        if let Some(guard) = &mut self.guard {
+            let _ = guard.kill().and_then(|()| guard.wait());
+        }
+    }
+}

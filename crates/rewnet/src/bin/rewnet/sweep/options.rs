@@ -1,0 +1,98 @@
+//! The options that a sweep passes on to each run.
+
+use std::time::Duration;
+
+use clap::{Args, value_parser};
+
+use crate::units::{parse_duration, parse_size};
+
+#[derive(Args)]
+#[command(next_help_heading = "Options of each run")]
+pub struct EachRun {
+    /// In a Maude file, the module that is the model [default: the last with `net` and `m0`]
+    #[arg(long, value_name = "NAME")]
+    module: Option<String>,
+    /// In a PNML file, the net to read: its id, name or number [default: the first]
+    #[arg(long, value_name = "NET")]
+    net: Option<String>,
+    /// Take priorities from a PNML file, with immediate transitions above timed ones
+    #[arg(long)]
+    priorities: bool,
+    /// Keep one state of each set that differ only by a renaming of interchangeable nodes
+    #[arg(long)]
+    pub symmetry: bool,
+    /// Drop and count steps with an ill-defined result, rather than stop at the first
+    #[arg(long)]
+    pub skip_ill_defined: bool,
+    /// Visit only the states within so many steps of the first
+    #[arg(long, value_name = "N")]
+    max_depth: Option<u64>,
+    /// Stop a run rather than visit more states
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    max_states: Option<u64>,
+    /// Stop a run rather than use more memory, such as 256M or 8G [default: what is available]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_memory: Option<u64>,
+    /// Stop a run after this time, such as 90s or 10m
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    timeout: Option<Duration>,
+}
+
+fn valued(name: &str, value: Option<impl ToString>) -> Option<String> {
+    value.map(|value| format!("{name}={}", value.to_string()))
+}
+
+fn flags(settings: impl IntoIterator<Item = Option<String>>) -> Vec<String> {
+    settings.into_iter().flatten().map(|setting| format!("--{setting}")).collect()
+}
+
+fn cell(settings: impl IntoIterator<Item = Option<String>>) -> String {
+    let settings: Vec<_> = settings.into_iter().flatten().collect();
+    settings.join(" ").replace(['\n', '\r'], " ").trim().to_owned()
+}
+
+impl EachRun {
+    fn reading(&self) -> [Option<String>; 3] {
+        let priorities = self.priorities.then(|| "priorities".to_owned());
+        [valued("module", self.module.as_ref()), valued("net", self.net.as_ref()), priorities]
+    }
+
+    fn counting(&self) -> impl Iterator<Item = Option<String>> {
+        self.reading().into_iter().chain([
+            self.symmetry.then(|| "symmetry".to_owned()),
+            self.skip_ill_defined.then(|| "skip-ill-defined".to_owned()),
+            valued("max-depth", self.max_depth),
+        ])
+    }
+
+    fn limiting(&self) -> [Option<String>; 3] {
+        [
+            valued("max-states", self.max_states),
+            valued("timeout", self.timeout.map(|time| time.as_secs_f64())),
+            valued("max-memory", self.max_memory),
+        ]
+    }
+
+    /// The options that change the counts, as a row has them.
+    pub fn options(&self) -> String {
+        cell(self.counting())
+    }
+
+    /// The limits, as a row has them.
+    pub fn limits(&self) -> String {
+        cell(self.limiting())
+    }
+
+    /// For `explore`, without the threads and the memory, which depend on what else is running.
+    pub fn flags(&self) -> Vec<String> {
+        let [states, time, _] = self.limiting();
+        flags(self.counting().chain([states, time]))
+    }
+
+    /// For an `explore` that does little more than load the model.
+    pub fn loading_flags(&self) -> Vec<String> {
+        let [_, time, memory] = self.limiting();
+        let least = [valued("max-states", Some(1)), valued("threads", Some(1))];
+        flags(self.reading().into_iter().chain(least).chain([time, memory]))
+    }
+}

@@ -1,0 +1,85 @@
+//! The runs that a command line asks for.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::child::lacks_param;
+use super::grid::{self, Axis, MAX_RUNS};
+use super::launcher::Launcher;
+use super::options::EachRun;
+use super::row::Case;
+use super::schedule::Job;
+use super::{cannot_run, source};
+use crate::output::{Failure, note};
+
+/// The runs in order, model by model; none if a signal came first.
+pub fn jobs<'a>(
+    models: &'a [PathBuf],
+    axes: &[Axis],
+    each: &EachRun,
+    launcher: &mut Launcher,
+) -> Result<Option<Vec<Job<'a>>>, Failure> {
+    let mut seen = HashSet::new();
+    if let Some(Axis { name, .. }) = axes.iter().find(|axis| !seen.insert(&axis.name)) {
+        let message = format!("`{name}` is given twice; list its values, as in `-p {name}=1,5..9`");
+        return Err(Failure::Usage(message));
+    }
+    let (mut plans, mut seen, mut refusals, mut runs) = (vec![], HashSet::new(), vec![], 0usize);
+    for model in models.iter().filter(|model| seen.insert(source::name(model))) {
+        let hash = source::hash(model)
+            .map_err(|error| Failure::Usage(format!("cannot read {}: {error}", model.display())))?;
+        let Some(own) = own_axes(model, axes, each, launcher, &mut refusals)? else {
+            return Ok(None);
+        };
+        runs = runs.saturating_add(grid::size(own.iter().copied()));
+        if runs > MAX_RUNS {
+            return Err(Failure::Usage(format!("a sweep has at most {MAX_RUNS} runs")));
+        }
+        plans.push((model, hash, own));
+    }
+    for Axis { name, .. } in axes {
+        let lacking: Vec<_> = refusals.iter().filter(|refusal| refusal.param == *name).collect();
+        if lacking.len() == plans.len() {
+            let causes: Vec<_> = lacking.iter().map(|refusal| refusal.message.as_str()).collect();
+            return Err(Failure::Usage(causes.join("\nerror: ")));
+        }
+    }
+    for Refusal { model, param, .. } in refusals {
+        note(format_args!("{model} has no parameter `{param}`, and is run without it"));
+    }
+    let mut jobs = Vec::new();
+    for (model, model_hash, own) in plans {
+        let (name, options) = (source::name(model), each.options());
+        let case = Case { model: name, options, model_hash, ..Case::default() };
+        let job = |params| Job { model, case: Case { params, ..case.clone() } };
+        jobs.extend(grid::points(&own).map(job));
+    }
+    Ok(Some(jobs))
+}
+
+struct Refusal {
+    model: String,
+    param: String,
+    message: String,
+}
+
+/// The parameters that a model has. A run finds out, so that loading too is under the limits.
+/// A model that fails for another cause keeps them all, and its rows tell the cause.
+fn own_axes<'a>(
+    model: &Path,
+    axes: &'a [Axis],
+    each: &EachRun,
+    launcher: &mut Launcher,
+    refusals: &mut Vec<Refusal>,
+) -> Result<Option<Vec<&'a Axis>>, Failure> {
+    let mut own: Vec<_> = axes.iter().collect();
+    while !own.is_empty() {
+        let first = own.iter().map(|axis| (axis.name.clone(), axis.values[0])).collect();
+        let run = launcher.start(model, &first, &each.loading_flags()).map_err(cannot_run)?;
+        let Some(outcome) = launcher.finish(run).map_err(cannot_run)? else { return Ok(None) };
+        let Some(at) = own.iter().position(|axis| lacks_param(&outcome, &axis.name)) else { break };
+        let param = own.remove(at).name.clone();
+        refusals.push(Refusal { model: source::name(model), param, message: outcome.error });
+    }
+    Ok(Some(own))
+}

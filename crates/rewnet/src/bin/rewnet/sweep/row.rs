@@ -1,0 +1,264 @@
+//! What a sweep knows of one run, and its columns.
+
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use serde_json::value::RawValue;
+
+use super::grid::Point;
+use super::source::is_hash;
+use crate::output::Exit;
+
+const COUNTS: [&str; 7] = ["states", "edges", "depth", "nets", "final", "dead", "skipped"];
+
+/// The columns after the parameters. The hash is last: a line that was cut short never ends in one.
+const RESULTS: [&str; 18] = [
+    "states",
+    "edges",
+    "depth",
+    "nets",
+    "final",
+    "dead",
+    "skipped",
+    "complete",
+    "represented",
+    "limit",
+    "seconds",
+    "memory_bytes",
+    "exit",
+    "error",
+    "threads",
+    "options",
+    "limits",
+    "model_hash",
+];
+
+/// What was explored. Complete runs of the same case have the same counts.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Case {
+    pub model: String,
+    pub params: Point,
+    /// The options that change the counts.
+    pub options: String,
+    pub model_hash: String,
+}
+
+/// What `explore` gave.
+#[derive(Clone, Default)]
+pub struct Outcome {
+    /// By column. A run that failed has none.
+    pub counts: BTreeMap<&'static str, u64>,
+    pub complete: bool,
+    /// Decimal digits, of any number.
+    pub represented: Option<String>,
+    /// The kind of limit that ended the run, if one did.
+    pub limit: String,
+    pub seconds: Option<f64>,
+    pub memory_bytes: Option<u64>,
+    /// After a signal, 128 and its number.
+    pub exit: i32,
+    pub error: String,
+}
+
+#[derive(Clone)]
+pub struct Row {
+    pub case: Case,
+    pub outcome: Outcome,
+    pub threads: usize,
+    /// The limits that the user set.
+    pub limits: String,
+}
+
+pub enum Cell<'a> {
+    Text(&'a str),
+    /// A number or a truth value.
+    Literal(String),
+    Empty,
+}
+
+/// The text of each column or key.
+pub struct Fields(pub BTreeMap<String, String>);
+
+impl Fields {
+    /// Numbers keep their digits, and what is nested stays JSON.
+    pub fn from_json(text: &str) -> serde_json::Result<Self> {
+        let object: BTreeMap<String, &RawValue> = serde_json::from_str(text)?;
+        let plain = |raw: &RawValue| match serde_json::from_str::<Option<String>>(raw.get()) {
+            Ok(text) => text.unwrap_or_default(),
+            Err(_) => raw.get().to_owned(),
+        };
+        Ok(Self(object.into_iter().map(|(key, raw)| (key, plain(raw))).collect()))
+    }
+
+    pub fn text(&self, column: &str) -> &str {
+        self.0.get(column).map_or("", String::as_str)
+    }
+
+    fn wrong(&self, column: &str, wanted: &str) -> String {
+        match self.text(column) {
+            "" => format!("`{column}` is empty"),
+            text => format!("`{column}` is `{text}`, which is not {wanted}"),
+        }
+    }
+
+    fn optional<T: FromStr>(&self, column: &str, wanted: &str) -> Result<Option<T>, String> {
+        match self.text(column).trim() {
+            "" => Ok(None),
+            text => text.to_lowercase().parse().map(Some).map_err(|_| self.wrong(column, wanted)),
+        }
+    }
+
+    fn required<T: FromStr>(&self, column: &str, wanted: &str) -> Result<T, String> {
+        self.optional(column, wanted)?.ok_or_else(|| self.wrong(column, wanted))
+    }
+}
+
+const WHOLE: &str = "a whole number in plain digits";
+
+impl Outcome {
+    /// From the keys that a row shares with `explore`.
+    pub fn read(fields: &Fields, exit: i32) -> Result<Self, String> {
+        let mut counts = BTreeMap::new();
+        for column in COUNTS {
+            counts.extend(fields.optional::<u64>(column, WHOLE)?.map(|count| (column, count)));
+        }
+        let represented: Option<String> = fields.optional("represented", WHOLE)?;
+        if represented.iter().any(|digits| !digits.bytes().all(|byte| byte.is_ascii_digit())) {
+            return Err(fields.wrong("represented", WHOLE));
+        }
+        let complete = fields.required("complete", "true or false")?;
+        if let Some(lost) = COUNTS[..6].iter().find(|&key| complete && !counts.contains_key(key)) {
+            return Err(fields.wrong(lost, WHOLE));
+        }
+        Ok(Self {
+            counts,
+            complete,
+            represented,
+            limit: fields.text("limit").trim().to_owned(),
+            seconds: fields.optional("seconds", "a number with a decimal point")?,
+            memory_bytes: fields.optional("memory_bytes", WHOLE)?,
+            exit,
+            error: fields.text("error").to_owned(),
+        })
+    }
+
+    /// What the run makes of the sweep's exit code.
+    pub fn verdict(&self) -> Exit {
+        match self.exit {
+            0 => Exit::Finished,
+            1 => Exit::Violated,
+            // 137 is SIGKILL, which is how the kernel and schedulers enforce their limits.
+            3 | 130 | 137 => Exit::Limited,
+            _ => Exit::BadInput,
+        }
+    }
+}
+
+impl Row {
+    pub fn read(fields: &Fields, layout: &Layout) -> Result<Self, String> {
+        let mut params = Point::new();
+        for name in &layout.params {
+            let value = fields.optional::<i64>(&param_column(name), WHOLE)?;
+            params.extend(value.map(|value| (name.clone(), value)));
+        }
+        let [options, limits, model_hash] =
+            ["options", "limits", "model_hash"].map(|key| fields.text(key).trim().to_owned());
+        let outcome = Outcome::read(fields, fields.required("exit", WHOLE)?)?;
+        if !is_hash(&model_hash) {
+            return Err(fields.wrong("model_hash", "a hash"));
+        }
+        let case = Case { model: fields.text("model").to_owned(), params, options, model_hash };
+        Ok(Self { case, outcome, threads: fields.required("threads", WHOLE)?, limits })
+    }
+
+    /// In the order of the layout's columns.
+    pub fn cells(&self, layout: &Layout) -> Vec<Cell<'_>> {
+        fn literal(value: Option<impl ToString>) -> Cell<'static> {
+            value.map_or(Cell::Empty, |value| Cell::Literal(value.to_string()))
+        }
+        fn text(text: &str) -> Cell<'_> {
+            if text.is_empty() { Cell::Empty } else { Cell::Text(text) }
+        }
+        let Self { case, outcome, .. } = self;
+        let params = layout.params.iter().map(|name| literal(case.params.get(name)));
+        let results = layout.results.iter().map(|&column| match column {
+            "complete" => literal(Some(outcome.complete)),
+            "represented" => literal(outcome.represented.as_ref()),
+            "limit" => text(&outcome.limit),
+            "seconds" => literal(outcome.seconds.map(|seconds| format!("{seconds:.6}"))),
+            "memory_bytes" => literal(outcome.memory_bytes),
+            "exit" => literal(Some(outcome.exit)),
+            "error" => text(&outcome.error),
+            "threads" => literal(Some(self.threads)),
+            "options" => text(&case.options),
+            "limits" => text(&self.limits),
+            "model_hash" => text(&case.model_hash),
+            count => literal(outcome.counts.get(count)),
+        });
+        [text(&case.model)].into_iter().chain(params).chain(results).collect()
+    }
+
+    /// Whether another run of this case, under these limits, would tell nothing new.
+    pub fn settles(&self, limits: &str, retry: bool) -> bool {
+        match self.outcome.exit {
+            0 | 1 => true,
+            3 => !self.outcome.limit.is_empty() && self.limits == limits && !retry,
+            _ => false,
+        }
+    }
+}
+
+/// The columns of one sweep.
+pub struct Layout {
+    params: Vec<String>,
+    results: Vec<&'static str>,
+}
+
+fn param_column(name: &str) -> String {
+    let is_taken = name == "model" || RESULTS.contains(&name) || name.starts_with("param_");
+    if is_taken { format!("param_{name}") } else { name.to_owned() }
+}
+
+impl Layout {
+    pub fn new(params: Vec<String>, skip_ill_defined: bool, symmetry: bool) -> Self {
+        let is_wanted = |column: &&str| match *column {
+            "skipped" => skip_ill_defined,
+            "represented" => symmetry,
+            _ => true,
+        };
+        Self { params, results: RESULTS.into_iter().filter(is_wanted).collect() }
+    }
+
+    pub fn columns(&self) -> Vec<String> {
+        let params = self.params.iter().map(|name| param_column(name));
+        let results = self.results.iter().map(|&column| column.to_owned());
+        ["model".to_owned()].into_iter().chain(params).chain(results).collect()
+    }
+
+    /// Puts the parameters in the order that a file has them in.
+    pub fn follow(&mut self, header: &[String]) {
+        self.params.sort_by_key(|name| header.iter().position(|own| *own == param_column(name)));
+    }
+
+    /// Refuses a file's columns, unless they are these in some order.
+    pub fn check(&self, found: &[String]) -> Result<(), String> {
+        if !["model", "model_hash"].iter().all(|own| found.iter().any(|column| column == own)) {
+            return Err("this is not the output of a sweep".to_owned());
+        }
+        let own = self.columns();
+        let only_in = |these: &[String], those: &[String], verb: &str| {
+            let odd = these.iter().filter(|column| !those.contains(column));
+            let show = |column: &String| match column.as_str() {
+                "" => "one without a name".to_owned(),
+                column => format!("`{column}`"),
+            };
+            let odd: Vec<_> = odd.map(show).collect();
+            (!odd.is_empty()).then(|| format!("{verb} {}", odd.join(", ")))
+        };
+        let odd = [only_in(found, &own, "has"), only_in(&own, found, "lacks")];
+        match odd.into_iter().flatten().collect::<Vec<_>>().join(" and ") {
+            none if none.is_empty() => Ok(()),
+            odd => Err(format!("the file has other columns than this sweep: it {odd}")),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Which run starts when, and with how much of the machine.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+use super::child::Run;
+use super::launcher::Launcher;
+use super::row::{Case, Outcome};
+use super::source;
+
+/// A run that lasts longer is large: it is worth all the cores, and no row waits for it.
+const SMALL: Duration = Duration::from_secs(2);
+
+/// The smallest share of memory. By default, no more runs go side by side than can each have it.
+const LEAST_MEMORY: u64 = 64 << 20;
+
+pub struct Job<'a> {
+    pub model: &'a Path,
+    pub case: Case,
+}
+
+pub struct Finished {
+    pub case: Case,
+    pub outcome: Outcome,
+    pub threads: usize,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Share {
+    threads: usize,
+    memory: Option<u64>,
+}
+
+/// How the machine is divided.
+pub struct Shares {
+    jobs: usize,
+    part: Share,
+    whole: Share,
+    /// Whether a slow run starts again alone. It does not if the user chose the number of jobs.
+    is_elastic: bool,
+}
+
+impl Shares {
+    pub fn new(threads: usize, jobs: Option<usize>, memory: Option<u64>, runs: usize) -> Self {
+        let (is_elastic, free) = (jobs.is_none(), rewnet::available_memory());
+        let fitting = free.map_or(u64::MAX, |free| free / LEAST_MEMORY);
+        let jobs = jobs.unwrap_or(fitting.min(threads as u64) as usize).min(runs).max(1);
+        let whole = Share { threads, memory };
+        let part =
+            free.map(|free| (free / jobs as u64).max(LEAST_MEMORY)).into_iter().chain(memory).min();
+        let part = Share { threads: (threads / jobs).max(1), memory: part };
+        Self { jobs, part: if jobs == 1 { whole } else { part }, whole, is_elastic }
+    }
+
+    fn is_short_of_threads(&self, share: Share) -> bool {
+        self.is_elastic && share.threads < self.whole.threads
+    }
+
+    /// Whether the run might have gone further alone.
+    fn was_cramped(&self, share: Share, outcome: &Outcome) -> bool {
+        match outcome.limit.as_str() {
+            "memory" => share.memory != self.whole.memory,
+            "time" => self.is_short_of_threads(share),
+            _ => false,
+        }
+    }
+}
+
+/// Runs go by their index among the jobs. Dropping this ends those under way.
+pub struct Schedule<'a> {
+    jobs: Vec<Job<'a>>,
+    flags: Vec<String>,
+    shares: Shares,
+    next: usize,
+    running: BTreeMap<usize, (Run, Share)>,
+    /// The runs to start again alone. One stays here until it ends, which keeps others waiting.
+    large: BTreeSet<usize>,
+    finished: BTreeMap<usize, Finished>,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(jobs: Vec<Job<'a>>, flags: Vec<String>, shares: Shares) -> Self {
+        let (running, large, finished) = Default::default();
+        Self { jobs, flags, shares, next: 0, running, large, finished }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.next == self.jobs.len() && self.running.is_empty() && self.large.is_empty()
+    }
+
+    /// Takes in the runs that have ended, and stops those that have proved large.
+    pub fn collect(&mut self, launcher: &mut Launcher) -> io::Result<()> {
+        for (index, (mut run, share)) in std::mem::take(&mut self.running) {
+            match run.poll()? {
+                Some((outcome, notes)) if !self.shares.was_cramped(share, &outcome) => {
+                    let (case, threads) = (self.jobs[index].case.clone(), share.threads);
+                    self.finished.insert(index, Finished { case, outcome, threads, notes });
+                    self.large.remove(&index);
+                }
+                None if run.age() < SMALL || !self.shares.is_short_of_threads(share) => {
+                    self.running.insert(index, (run, share));
+                }
+                _ => {
+                    self.large.insert(index);
+                }
+            }
+        }
+        launcher.guard(self.running.values().map(|(run, _)| run));
+        Ok(())
+    }
+
+    /// The next result, in the order of the jobs as far as a short wait gives that.
+    pub fn take(&mut self) -> Option<Finished> {
+        let first = self.finished.first_entry()?;
+        let is_brief =
+            |(index, (run, _)): (_, &(Run, _))| run.age() < SMALL && !self.large.contains(index);
+        let is_early = self.running.range(..first.key()).any(is_brief);
+        (!is_early).then(|| first.remove())
+    }
+
+    /// Ends the runs under way, so that no result waits for them.
+    pub fn stop(&mut self, launcher: &mut Launcher) {
+        self.running.clear();
+        launcher.guard([]);
+    }
+
+    /// Starts as many runs as there is room for.
+    pub fn fill(&mut self, launcher: &mut Launcher) -> io::Result<()> {
+        if let Some(&index) = self.large.first() {
+            if self.running.is_empty() {
+                self.start(index, self.shares.whole, launcher)?;
+            }
+            return Ok(());
+        }
+        while self.running.len() < self.shares.jobs && self.next < self.jobs.len() {
+            self.start(self.next, self.shares.part, launcher)?;
+            self.next += 1;
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, index: usize, share: Share, launcher: &mut Launcher) -> io::Result<()> {
+        let Job { model, case } = &mut self.jobs[index];
+        // The model may have been edited since the sweep began. If it is gone, the run says so.
+        if let Ok(hash) = source::hash(model) {
+            case.model_hash = hash;
+        }
+        let mut flags = self.flags.clone();
+        flags.push(format!("--threads={}", share.threads));
+        flags.extend(share.memory.map(|bytes| format!("--max-memory={bytes}")));
+        self.running.insert(index, (launcher.start(model, &case.params, &flags)?, share));
+        launcher.guard(self.running.values().map(|(run, _)| run));
+        Ok(())
+    }
+}
