@@ -14,6 +14,7 @@ from .maude import Maude
 from .rewnet import Rewnet
 from .suites import (
     cases,
+    cluster,
     commands,
     differential,
     fms,
@@ -36,6 +37,7 @@ SUITES: dict[str, Callable[[Context, Tally], None]] = {
     "differential": differential.run,
     "ltl": ltl.run,
     "symmetry": symmetry.run,
+    "cluster": cluster.run,
 }
 
 
@@ -84,7 +86,8 @@ def main() -> int:
             context = Context(
                 folder=options.folder.resolve(),
                 maude=Maude.find(),
-                rewnet=Rewnet.at(options.rewnet) if options.rewnet else Rewnet.build(),
+                rewnet=Rewnet.at(options.rewnet) if options.rewnet else Rewnet.build("--release"),
+                is_built=not options.rewnet,
                 scratch=Path(scratch),
                 seeds=range(options.seed, options.seed + options.models),
             )

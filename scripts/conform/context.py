@@ -15,6 +15,8 @@ class Context:
     folder: Path
     maude: Maude
     rewnet: Rewnet
+    # Whether that is our own build, which has no MPI.
+    is_built: bool
     scratch: Path
     seeds: range
 

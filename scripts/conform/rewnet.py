@@ -18,6 +18,8 @@ FINISHED, VIOLATED, REFUSED, LIMITED = 0, 1, 2, 3
 @dataclass(frozen=True)
 class Rewnet:
     program: Path
+    # The words before the program, such as those of `mpirun`.
+    launcher: tuple[str, ...] = ()
 
     @staticmethod
     def at(program: Path) -> "Rewnet":
@@ -26,9 +28,9 @@ class Rewnet:
         return Rewnet(program.resolve())
 
     @staticmethod
-    def build() -> "Rewnet":
-        """Builds the release binary, wherever cargo has been told to put it."""
-        command = ["cargo", "build", "--release", "--package", "rewnet", "--bin", "rewnet"]
+    def build(*flags: str) -> "Rewnet":
+        """Builds the program, wherever cargo has been told to put it."""
+        command = ["cargo", "build", *flags, "--package", "rewnet", "--bin", "rewnet"]
         command += ["--message-format", "json-render-diagnostics"]
         try:
             output = subprocess.check_output(command, cwd=CHECKOUT, text=True)
@@ -39,7 +41,7 @@ class Rewnet:
 
     def text(self, *arguments: str | Path, exits: Container[int] = (FINISHED,)) -> str:
         """The standard output of a run, which must end with one of `exits`."""
-        done = process.run(self.program, *arguments, seconds=120)
+        done = process.run(*self.launcher, self.program, *arguments, seconds=120)
         if done.returncode not in exits:
             said = (done.stderr + done.stdout).strip()[:1000]
             raise Failure(f"rewnet {arguments[0]} exited with {done.returncode}\n{said}")

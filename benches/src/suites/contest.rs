@@ -1,6 +1,7 @@
 //! Nets of the Model Checking Contest, whose counts are the consensus of its tools.
 
 use std::fs;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
@@ -29,17 +30,26 @@ pub const POOL: Suite = Suite {
     targets: pool_targets,
 };
 
-fn case(net: &str, with_spin: bool, options: &Options, tools: &Toolbox) -> Result<Case> {
+/// A net's file, and the contest's verdicts on it. `tokens` is the most in one place.
+pub fn net(tools: &Toolbox, net: &str) -> Result<(PathBuf, Counts)> {
     let model = tools.shared(&format!("mcc/{net}/model.pnml"))?;
     let answers = tools.shared(&format!("mcc/{net}/expected/StateSpace.txt"))?;
     let context = || format!("cannot read {}", answers.display());
     let text = fs::read_to_string(&answers).with_context(context)?;
     let known = |label| number_after(&text, label).with_context(context);
-    let expected = Counts::from([("states", known(" STATES")?), ("edges", known(" TRANSITIONS")?)]);
+    let counts = [
+        ("states", known(" STATES")?),
+        ("edges", known(" TRANSITIONS")?),
+        ("tokens", known("MAX_TOKEN_IN_PLACE")?),
+    ];
+    Ok((model, counts.into()))
+}
 
+fn case(net: &str, with_spin: bool, options: &Options, tools: &Toolbox) -> Result<Case> {
+    let (model, expected) = self::net(tools, net)?;
     let mut jobs = rewnet::jobs(tools, &model, &[], &options.threads);
     if with_spin {
-        let promela = spin::translate(tools, net, &model, known("MAX_TOKEN_IN_PLACE")?)?;
+        let promela = spin::translate(tools, net, &model, expected["tokens"])?;
         jobs.push(spin::job(tools, &promela, &[], expected["states"])?);
     }
     Ok(Case { name: net.into(), expected, published: None, jobs })

@@ -1,6 +1,7 @@
 //! The workloads. A suite is a module here with a [`Suite`], and a variant of [`SuiteName`].
 
 mod check;
+mod cluster;
 mod contest;
 pub mod fms;
 mod ring;
@@ -42,6 +43,8 @@ pub enum SuiteName {
     Check,
     /// Symmetry on the manufacturing system, a contest net and a plant of ten lines
     Symmetry,
+    /// Two MPI processes beside one; it needs Open MPI and libclang
+    Cluster,
 }
 
 /// The medians of rewnet's two-thread run, which most targets are about.
@@ -68,6 +71,7 @@ impl SuiteName {
             Self::Ring => ring::SUITE,
             Self::Check => check::SUITE,
             Self::Symmetry => symmetry::SUITE,
+            Self::Cluster => cluster::SUITE,
         }
     }
 }

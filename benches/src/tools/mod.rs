@@ -42,6 +42,9 @@ const SPIN: Program = Program { name: "spin", version_flag: "-V", debian_package
 const MAUDE: Program =
     Program { name: "maude", version_flag: "--version", debian_package: "maude" };
 
+const MPIRUN: Program =
+    Program { name: "mpirun", version_flag: "--version", debian_package: "openmpi-bin" };
+
 impl Peer {
     /// The name in tables.
     pub fn name(self) -> &'static str {
@@ -97,16 +100,19 @@ pub struct Toolbox {
     pub paper_model: Option<PathBuf>,
     shared: PathBuf,
     rewnet: PathBuf,
+    is_built: bool,
     scratch: TempDir,
 }
 
 impl Toolbox {
     /// Builds rewnet unless a binary is given, and looks for the chosen peers.
     pub fn new(options: &Options) -> Result<Self> {
+        // Beside the harness is inside the target directory, wherever that has been put.
+        let scratch = TempDir::with_prefix_in("peers-", env::current_exe()?.with_file_name(""))?;
         let rewnet = match &options.rewnet {
             Some(path) => fs::canonicalize(path)
                 .with_context(|| format!("--rewnet: cannot find {}", path.display()))?,
-            None => rewnet::build()?,
+            None => built("", scratch.path())?,
         };
         let mut peers: Vec<_> = options.peers.iter().map(|peer| peer.status()).collect();
         let paper_model = shared_file(&options.shared, "maude/fms.maude");
@@ -121,15 +127,20 @@ impl Toolbox {
                 eprintln!("Leaving out {}: {missing}", peer.name);
             }
         }
-        // Beside the harness is inside the target directory, wherever that has been put.
-        let scratch = TempDir::with_prefix_in("peers-", env::current_exe()?.with_file_name(""))?;
         Ok(Self {
+            is_built: options.rewnet.is_none(),
             peers,
             paper_model: paper_model.ok(),
             shared: options.shared.clone(),
             rewnet,
             scratch,
         })
+    }
+
+    /// The program for clusters: the given one, or else a build with MPI.
+    pub fn rewnet_with_mpi(&self) -> Result<PathBuf> {
+        MPIRUN.version()?;
+        if self.is_built { built("mpi", &self.directory()?) } else { Ok(self.rewnet.clone()) }
     }
 
     /// Whether `peer` is both chosen and installed.
@@ -146,6 +157,13 @@ impl Toolbox {
     fn directory(&self) -> Result<PathBuf> {
         Ok(TempDir::new_in(&self.scratch)?.keep())
     }
+}
+
+/// A copy of a build, since cargo puts one with other features in the same place.
+fn built(features: &str, folder: &Path) -> Result<PathBuf> {
+    let copy = folder.join("rewnet");
+    fs::copy(rewnet::build(features)?, &copy)?;
+    Ok(copy)
 }
 
 /// The paper's files and the contest's are not ours to distribute, so they lie outside the checkout.

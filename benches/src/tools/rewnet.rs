@@ -13,8 +13,8 @@ use super::{Toolbox, root};
 use crate::counts::Counts;
 use crate::measure::{Job, Twin};
 
-/// Builds the release binary, and returns where cargo put it.
-pub fn build() -> Result<PathBuf> {
+/// Builds the release binary with some features, and returns where cargo put it.
+pub fn build(features: &str) -> Result<PathBuf> {
     #[derive(Deserialize)]
     struct Message {
         executable: Option<PathBuf>,
@@ -22,6 +22,7 @@ pub fn build() -> Result<PathBuf> {
 
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
         .args(["build", "--release", "--package", "rewnet", "--bin", "rewnet"])
+        .args(["--features", features])
         .args(["--message-format", "json-render-diagnostics", "--manifest-path"])
         .arg(root().join("Cargo.toml"))
         .stdout(Stdio::piped())
@@ -75,6 +76,22 @@ pub fn reduced(tools: &Toolbox, model: &Path, parameters: &[String]) -> Job {
     };
     let command = command(tools, &["explore", "--symmetry"], model, parameters, 2);
     Job { tool: REDUCED.into(), command, parse, twin: None }
+}
+
+/// The name in tables of a run on two processes. Its memory is that of the larger.
+pub const TWO_RANKS: &str = "rewnet, 2 processes of 1 thread";
+
+/// The run of a [`job`], on two processes of this machine.
+pub fn on_two_ranks(program: &Path, alone: &Job) -> Job {
+    let parse = |output: &str| {
+        let sent = complete(output)?["sent_bytes"].as_u64().context("no count of `sent_bytes`")?;
+        Ok(parse(output)?.into_iter().chain([("sent_bytes", sent)]).collect())
+    };
+    let mut command = Command::new("mpirun");
+    command.current_dir(root()).args(["-n", "2", "--allow-run-as-root", "--oversubscribe"]);
+    // Probing for network hardware takes a while, and one machine needs none.
+    command.args(["--mca", "pml", "ob1"]).arg(program).args(alone.command.get_args());
+    Job { tool: TWO_RANKS.into(), command, parse, twin: None }
 }
 
 fn command(

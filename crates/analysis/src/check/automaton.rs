@@ -42,7 +42,11 @@ fn easiest(mut ways: Vec<Way>) -> Vec<Way> {
     ways.dedup();
     let beats =
         |a: &Way, b: &Way| a != b && a.1 & !b.1 == 0 && a.0.iter().all(|node| b.0.contains(node));
-    ways.iter().filter(|way| !ways.iter().any(|other| beats(other, way))).cloned().collect()
+    let is_easiest = |way: &&Way| {
+        rewnet_guard::poll();
+        !ways.iter().any(|other| beats(other, way))
+    };
+    ways.iter().filter(is_easiest).cloned().collect()
 }
 
 fn both(first: Vec<Way>, second: Vec<Way>) -> Vec<Way> {

@@ -1,5 +1,7 @@
 //! The engine's answers, on each of its paths, against closed forms and the reference interpreter.
 
+mod checkpoints;
+mod cluster;
 mod compare;
 mod examples;
 mod exports;

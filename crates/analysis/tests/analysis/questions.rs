@@ -10,7 +10,7 @@ use crate::naive::Naive;
 use crate::{load, rounds, run, tunings};
 
 /// Calls `visit` with small finite models that have some choice in them.
-fn for_models(count: u64, mut visit: impl FnMut(&Loaded, &Naive, &mut Rng, &str)) {
+pub fn for_models(count: u64, mut visit: impl FnMut(&Loaded, &Naive, &mut Rng, &str)) {
     let mut left = count * rounds();
     for seed in 0.. {
         let text = Generator::new(seed, 5).model(3, seed as usize % 3);
@@ -25,7 +25,7 @@ fn for_models(count: u64, mut visit: impl FnMut(&Loaded, &Naive, &mut Rng, &str)
     }
 }
 
-fn predicate(rng: &mut Rng, naive: &Naive) -> Formula {
+pub fn predicate(rng: &mut Rng, naive: &Naive) -> Formula {
     let state = rng.choice(&naive.states).unwrap();
     let Some(&(place, count)) = rng.choice(state.marking.entries()) else { return Formula::Final };
     let tokens = Expr::Op(Op::Count, vec![Expr::Var(MARKING), Expr::Value(Value::Place(place))]);
@@ -49,7 +49,7 @@ fn predicate(rng: &mut Rng, naive: &Naive) -> Formula {
     }
 }
 
-fn formula(rng: &mut Rng, naive: &Naive, depth: u32, is_ctl: bool) -> Formula {
+pub fn formula(rng: &mut Rng, naive: &Naive, depth: u32, is_ctl: bool) -> Formula {
     formula_over(rng, &|rng| predicate(rng, naive), depth, is_ctl)
 }
 

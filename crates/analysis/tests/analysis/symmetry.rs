@@ -79,7 +79,7 @@ fn with_sums(template: &str, size: usize) -> String {
 }
 
 /// A model, and the number of its components.
-fn model(rng: &mut Rng) -> (String, usize) {
+pub fn model(rng: &mut Rng) -> (String, usize) {
     let size = rng.usize(2..=4);
     let mut text = "place a[_], b[_], c[_], y[_], s\ntransition fresh[_]\nnet first {\n".to_owned();
     for number in 0..rng.usize(2..=5) {

@@ -82,6 +82,7 @@ impl<'a> Finder<'a> {
     /// The automorphisms of all diagrams that also fix `held`, as permutations of [`Self::nodes`].
     /// Each other vertex is known by its parts, so no two of them act alike on the nodes.
     fn automorphisms(&self, held: &[Node]) -> Option<Automorphisms> {
+        rewnet_guard::poll();
         let nodes = self.nodes();
         let leaf = |&node: &Node| {
             let labels: Vec<_> =

@@ -1,9 +1,13 @@
 //! The program, run as a user would.
 
 mod check;
+mod checkpoints;
 mod explore;
 mod export;
+mod limits;
 mod mcc;
+#[cfg(unix)]
+mod process;
 mod run;
 mod search;
 mod simulate;
@@ -12,6 +16,7 @@ mod sweep;
 mod symmetry;
 
 use std::path::Path;
+use std::process::Command;
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -23,19 +28,24 @@ struct Run {
 }
 
 impl Run {
+    fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|own| String::from_utf8(own).unwrap());
+        Self { code: output.status.code().unwrap_or_else(|| panic!("{}: {err}", output.status)), out, err }
+    }
+
     fn json(&self) -> Value {
         serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("{}{}", self.out, self.err))
     }
 }
 
 fn rewnet_in(folder: &Path, args: &[&str]) -> Run {
-    let output = assert_cmd::cargo::cargo_bin_cmd!("rewnet")
-        .current_dir(folder)
-        .args(args)
-        .output()
-        .unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    Run::of(Command::new(env!("CARGO_BIN_EXE_rewnet")).current_dir(folder).args(args))
+}
+
+/// Runs a command line, which has no quotes, in a folder.
+fn rewnet_at(folder: &TempDir, line: &str) -> Run {
+    rewnet_in(folder.path(), &Vec::from_iter(line.split_whitespace()))
 }
 
 /// Runs a command line, which has no quotes, at the top of the checkout.
@@ -56,5 +66,5 @@ fn folder(files: &[(&str, &str)]) -> TempDir {
 
 /// Runs a command line where `m.rwn` holds the model.
 fn rewnet_on(model: &str, line: &str) -> Run {
-    rewnet_in(folder(&[("m.rwn", model)]).path(), &line.split_whitespace().collect::<Vec<_>>())
+    rewnet_at(&folder(&[("m.rwn", model)]), line)
 }

@@ -254,6 +254,7 @@ mod processes {
     use std::time::Duration;
 
     use super::*;
+    use crate::process::send as signal;
 
     fn eventually<T>(mut found: impl FnMut() -> Option<T>) -> T {
         let patient =
@@ -285,11 +286,6 @@ mod processes {
             eventually(|| (lab.read("o.csv").lines().count() > 1).then_some(()));
         }
         (sweep, run)
-    }
-
-    fn signal(name: &str, id: impl std::fmt::Display) {
-        let kill = format!("kill -{name} {id}");
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 
     fn await_end(id: &str) {
