@@ -31,7 +31,11 @@ impl Run {
         let words = store.row_words() * self.rows.start..store.row_words() * self.rows.end;
         match (&self.block, &store.set) {
             (Some(block), _) => visit(&block[words]),
-            (None, Set::List(list, _)) => visit(&lock(list).keys[words]),
+            (None, Set::List(list, _)) => {
+                // A copy, since the visitor may ask the list for its size.
+                let keys = lock(list).keys[words].to_vec();
+                visit(&keys)
+            }
             (None, Set::Shared(_)) => unreachable!("recoding gives every run a block"),
         }
     }

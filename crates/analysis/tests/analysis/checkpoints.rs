@@ -23,6 +23,15 @@ pub fn journal<'a>(resume: Option<&'a Path>, target: Option<&'a Path>) -> Option
     })
 }
 
+/// Random rules on a wide net take the interpreter too long, so a model has one or the other.
+pub fn random_model(seed: u64) -> String {
+    let most_tokens = [9, 300][seed as usize / 4 % 2];
+    match seed as usize % 4 {
+        0 => Generator::new(seed, 40).model(most_tokens, 0),
+        rules => Generator::new(seed, 4).model(most_tokens, rules),
+    }
+}
+
 pub fn any_tuning(rng: &mut Rng) -> Tuning {
     rng.choice(tunings()).unwrap()
 }
@@ -45,7 +54,7 @@ fn counts_survive_two_cuts() {
         let (mut rng, symmetry) = (Rng::with_seed(seed), seed % 3 == 0);
         let text = match symmetry {
             true => crate::symmetry::model(&mut rng).0,
-            false => Generator::new(seed, [5, 40][seed as usize % 2]).model(9, seed as usize % 3),
+            false => random_model(seed),
         };
         let loaded = load(&text);
         let Ok(expected) = Reference::explore(&loaded.model, loaded.first.clone(), 100, 300) else {

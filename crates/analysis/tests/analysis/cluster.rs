@@ -9,8 +9,7 @@ use rewnet_lang::Loaded;
 use rewnet_model::reference::Reference;
 use rewnet_model::{Arrow, Claim};
 
-use crate::checkpoints::{any_tuning, gist, journal};
-use crate::generate::Generator;
+use crate::checkpoints::{any_tuning, gist, journal, random_model};
 use crate::questions::{for_models, predicate, states};
 use crate::{load, rounds, run};
 
@@ -72,8 +71,7 @@ fn counts_agree_also_through_a_checkpoint_of_another_cluster() {
     let file = folder.path().join("run");
     for seed in 0..150 * rounds() {
         let mut rng = Rng::with_seed(seed);
-        let text = Generator::new(seed, [5, 4, 40][seed as usize % 3])
-            .model([9, 300][seed as usize % 2], seed as usize % 4);
+        let text = random_model(seed);
         let loaded = load(&text);
         let Ok(expected) = Reference::explore(&loaded.model, loaded.first.clone(), 60, 300) else {
             continue;

@@ -8,7 +8,8 @@ use crate::process::{Running, shell};
 use crate::{Run, folder, rewnet_at};
 
 const UNBOUNDED: &str = "start { for i in 1..6 { t[i]: 0 -> 997 a[i] + b } }";
-const ENDLESS_NETS: &str = "start { t: a -> b; u: b -> a } with a
+const ENDLESS_NETS: &str = "place x, y
+start { t: a -> b; u: b -> a } with a
 rule left on arcs { match ...?from -> ...?to; become ?from -> ?to + x }
 rule right on arcs { match ...?from -> ...?to; become ?from -> ?to + y }";
 const SLOW_TO_LOAD: &str = "def f(nat): nat { case 0 => 1; case ?n + 1 => max(f(?n), f(?n)) }
