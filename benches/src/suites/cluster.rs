@@ -36,9 +36,10 @@ fn targets(cases: &[Measured]) -> Vec<Target> {
     let (one, mut targets) = (rewnet::label(1), Vec::new());
     for (at, case) in cases.iter().enumerate() {
         let name = |what| format!("{}: {what}", case.name);
-        let row = case.rows.iter().find(|row| row.tool == rewnet::TWO_RANKS && row.median.is_some());
+        let row =
+            case.rows.iter().find(|row| row.tool == rewnet::TWO_RANKS && row.median.is_some());
         let sent = row.map(|row| row.counts["sent_bytes"] as f64 / case.states());
-        targets.push(Target::new(name("sent for each state"), AtMost(100.0), " bytes", sent));
+        targets.push(Target::new(name("sent for each state"), AtMost(16.0), " B", sent));
         if at < SIZES.len() {
             // The peak of a launcher is that of its largest process.
             let pair = case.median(rewnet::TWO_RANKS).zip(case.median(&one));

@@ -26,6 +26,19 @@ pub struct FileWriter {
     checksum: u64,
 }
 
+/// Opens a draft for this run alone. A run that was killed may hold it until its last write ends.
+fn locked(draft: &Path) -> io::Result<File> {
+    for _ in 0..50 {
+        let file = File::options().write(true).create(true).truncate(false).open(draft)?;
+        // Some network file systems have no locks. A draft that is gone has become the checkpoint.
+        if !matches!(file.try_lock(), Err(TryLockError::WouldBlock)) && draft.exists() {
+            return Ok(file);
+        }
+        std::thread::sleep(std::time::Duration::from_millis(100));
+    }
+    Err(io::Error::other("another run is writing it"))
+}
+
 impl FileWriter {
     pub fn create(path: &Path) -> io::Result<Self> {
         // Renaming would replace a link, rather than the file that it leads to.
@@ -42,11 +55,7 @@ impl FileWriter {
                 )));
             }
         }
-        let file = File::options().write(true).create(true).truncate(false).open(&draft)?;
-        // Some network file systems have no locks.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(io::Error::other("another run is writing it"));
-        }
+        let file = locked(draft.as_ref())?;
         let mut writer = Self {
             out: BufWriter::new(file),
             path,

@@ -76,7 +76,8 @@ fn the_last_good_checkpoint_survives_a_full_disk() {
     let lab = lab();
     rewnet_at(&lab, "explore fms.rwn -p M=30 --checkpoint run --max-depth 5");
     let good = fs::read(lab.path().join("run")).unwrap();
-    let script = "ulimit -f 16; exec $0 explore fms.rwn -p M=30 --resume run --checkpoint run --json";
+    let script =
+        "ulimit -f 16; exec $0 explore fms.rwn -p M=30 --resume run --checkpoint run --json";
     let run = shell(lab.path(), script);
     assert!(run.err.contains("cannot write the checkpoint run"), "{}", run.err);
     assert_eq!(counts(&run), closed_forms(30));
@@ -96,13 +97,21 @@ fn a_mismatch_is_refused_by_name() {
     };
     let explore = "explore fms.rwn";
     refusal(explore, "explore other.rwn", "the text of the model differs");
-    refusal(explore, "explore fms.rwn -p M=4", "`M` differs: the checkpoint has 50, and this run has 4");
+    refusal(
+        explore,
+        "explore fms.rwn -p M=4",
+        "`M` differs: the checkpoint has 50, and this run has 4",
+    );
     refusal(explore, "search fms.rwn", "the command differs");
     refusal(explore, "explore fms.rwn --symmetry", "--symmetry differs");
     refusal(explore, "explore fms.rwn --skip-ill-defined", "--skip-ill-defined differs");
     refusal(explore, "explore fms.rwn --max-depth 1", "past the limit on depth");
     refusal("search fms.rwn --where dead", "search fms.rwn --where final", "--where differs");
-    refusal("check fms.rwn --deadlock-free", "check fms.rwn --invariant ok<2", "properties differs");
+    refusal(
+        "check fms.rwn --deadlock-free",
+        "check fms.rwn --invariant ok<2",
+        "properties differs",
+    );
 }
 
 #[test]

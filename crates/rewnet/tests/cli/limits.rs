@@ -66,7 +66,8 @@ fn a_timeout_ends_each_command() {
 fn a_run_keeps_to_its_memory() {
     const LIMIT: u64 = 64 << 20;
     for model in ["unbounded.rwn", "nets.rwn"] {
-        let run = rewnet_at(&lab(), &format!("explore {model} --max-memory 64M --threads 2 --json"));
+        let run =
+            rewnet_at(&lab(), &format!("explore {model} --max-memory 64M --threads 2 --json"));
         assert_stopped(&run, 3, "memory");
         assert!(run.json()["memory_bytes"].as_u64().unwrap() < LIMIT + LIMIT / 10, "{}", run.out);
         let script = format!("ulimit -v 262144; exec $0 explore {model} --threads 2 --json");

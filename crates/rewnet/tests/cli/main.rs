@@ -31,7 +31,11 @@ impl Run {
     fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|own| String::from_utf8(own).unwrap());
-        Self { code: output.status.code().unwrap_or_else(|| panic!("{}: {err}", output.status)), out, err }
+        Self {
+            code: output.status.code().unwrap_or_else(|| panic!("{}: {err}", output.status)),
+            out,
+            err,
+        }
     }
 
     fn json(&self) -> Value {

@@ -19,6 +19,18 @@ unsafe extern "C" {
     safe fn mi_option_set_default(option: c_int, value: c_long);
 }
 
+/// glibc would map 64 MiB for each thread, although only C code uses its heap.
+fn share_the_heap_of_c() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const M_ARENA_MAX: c_int = -8;
+        unsafe extern "C" {
+            safe fn mallopt(parameter: c_int, value: c_int) -> c_int;
+        }
+        mallopt(M_ARENA_MAX, 1);
+    }
+}
+
 struct Allocator;
 
 #[global_allocator]
@@ -31,6 +43,7 @@ fn checked(allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     if !IS_SET_UP.load(Relaxed) {
         IS_SET_UP.store(true, Relaxed);
         mi_option_set_default(ARENA_RESERVE, ARENA_KIBIBYTES);
+        share_the_heap_of_c();
     }
     let address = allocate();
     if address.is_null() {
