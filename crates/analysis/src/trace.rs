@@ -4,6 +4,7 @@ use rewnet_encode::{Counts, Reader, Scratch, Writer};
 use rewnet_engine::{Batch, Edge, RegionId, Sink, Space, positions};
 use rewnet_model::{Interpreter, State, Step};
 
+use crate::checkpoint::{NONSENSE, refusal};
 use crate::settings::guarded;
 use crate::symmetry::{close_cycle, lift};
 use crate::walk::{End, Walk};
@@ -63,8 +64,10 @@ impl<'a> Walk<'a> {
         let settings = Settings { max_states: None, max_depth: None, ..job.settings };
         let mut walk = Walk::in_phase(Job { settings, ..job }, true, Phase::Trace)?;
         while walk.search.kept_levels() < depth as usize {
-            if let Err(End::Limit(limit)) = walk.advance() {
-                return Err(limit);
+            match walk.advance() {
+                Err(End::Limit(limit)) => return Err(limit),
+                Err(End::Complete) => break,
+                _ => {}
             }
         }
         Ok(walk)
@@ -72,12 +75,23 @@ impl<'a> Walk<'a> {
 
     /// The least of the shortest runs of so many steps to a state. The walk keeps its levels.
     pub fn trace_to(&self, state: State, depth: u64) -> Result<Trace, Limit> {
+        // Only a checkpoint can claim a state that no run leads to.
+        let stray = || {
+            let resumed = self.job.settings.journal.and_then(|journal| journal.resume);
+            refusal(resumed.expect("a run leads to each state"), NONSENSE)
+        };
+        if depth > self.search.kept_levels() as u64 {
+            return Err(stray());
+        }
         let mut states = vec![state];
         for level in (0..depth as usize).rev() {
             let before = self.least_predecessor(&states[states.len() - 1], level)?;
-            states.push(before.expect("the level before has a predecessor"));
+            states.push(before.ok_or_else(stray)?);
         }
         states.reverse();
+        if states[0] != *self.job.first && self.job.symmetry.is_none() {
+            return Err(stray());
+        }
         if let Some(symmetry) = self.job.symmetry {
             states = lift(&self.job, &symmetry.group, &states)?;
         }

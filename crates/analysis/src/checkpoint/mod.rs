@@ -36,17 +36,23 @@ pub struct Journal<'a> {
     pub report: &'a (dyn Fn(io::Result<()>) + Sync),
 }
 
-fn refusal(path: &Path, cause: impl std::fmt::Display) -> Limit {
-    Limit::Refused(format!("cannot resume from {}: {cause}", path.display()))
+pub fn refusal(path: &Path, cause: impl std::fmt::Display) -> Limit {
+    Limit::Refused(format!(
+        "cannot resume from {}: {cause}; to start afresh, leave out `--resume`",
+        path.display()
+    ))
 }
 
-const NONSENSE: &str = "it is damaged: what it holds makes no sense";
+pub const NONSENSE: &str = "it is damaged: what it holds makes no sense";
 
 impl Journal<'_> {
     /// Refuses at once a target that cannot be written, rather than when work is at stake.
     fn try_target(&self) -> Result<(), Limit> {
         let refused = |path: &Path, cause| {
-            Limit::Refused(format!("cannot write the checkpoint {}: {cause}", path.display()))
+            Limit::Refused(format!(
+                "cannot write the checkpoint {}: {cause}; name another file",
+                path.display()
+            ))
         };
         self.target.iter().try_for_each(|path| {
             FileWriter::create(path).map(drop).map_err(|cause| refused(path, cause))

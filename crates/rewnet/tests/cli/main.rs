@@ -6,6 +6,7 @@ mod explore;
 mod export;
 mod limits;
 mod mcc;
+mod newcomer;
 #[cfg(unix)]
 mod process;
 mod run;

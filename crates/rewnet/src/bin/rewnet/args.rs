@@ -4,39 +4,46 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use clap::{Args, value_parser};
+use clap::Args;
 use rewnet::{Limit, LoadOptions, Model, Options};
 
 use crate::output::{Failure, note, to_stderr};
 use crate::progress::{Reporter, Style};
 use crate::ranks::Ranks;
-use crate::units::{parse_duration, parse_size};
+use crate::units::{parse_count, parse_duration, parse_positive, parse_size, parse_threads};
 use crate::watch::{self, Blank, Orders};
+
+const MODEL: &str = "The model";
+const RUN: &str = "The run";
+const CHECKPOINTS: &str = "Checkpoints";
 
 #[derive(Args)]
 pub struct ModelArgs {
-    /// The model's file
+    /// The model's file: .rwn, .maude or PNML
     model: PathBuf,
     /// Set a parameter of the model
-    #[arg(short = 'p', long = "param", value_name = "NAME=VALUE", value_parser = parse_param)]
+    #[arg(short = 'p', long = "param", value_name = "NAME=VALUE", value_parser = parse_param, help_heading = MODEL)]
     params: Vec<(String, i64)>,
     /// In a Maude file, the module that is the model [default: the last with `net` and `m0`]
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", help_heading = MODEL)]
     module: Option<String>,
     /// In a PNML file, the net to read: its id, name or number [default: the first]
-    #[arg(long, value_name = "NET")]
+    #[arg(long, value_name = "NET", help_heading = MODEL)]
     net: Option<String>,
     /// Take priorities from a PNML file, with immediate transitions above timed ones
-    #[arg(long)]
+    #[arg(long, help_heading = MODEL)]
     priorities: bool,
 }
 
 pub fn parse_param(text: &str) -> Result<(String, i64), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as M=50")?;
-    let number = value
-        .trim()
-        .parse()
-        .map_err(|_| format!("`{value}` is not a whole number of at most 64 bits"))?;
+    let advice = match value {
+        _ if value.contains('=') => "give each parameter a `-p` of its own",
+        _ if value.contains("..") || value.contains(',') => "`rewnet sweep` takes several values",
+        _ => "write one such as 50",
+    };
+    let refusal = |_| format!("`{value}` is not a whole number of at most 64 bits; {advice}");
+    let number = value.trim().parse().map_err(refusal)?;
     Ok((name.trim().to_owned(), number))
 }
 
@@ -57,28 +64,28 @@ impl ModelArgs {
 #[derive(Args)]
 pub struct RunArgs {
     /// The number of threads [default: the cores that the process may use]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
+    #[arg(long, value_name = "N", value_parser = parse_threads, help_heading = RUN)]
     threads: Option<u16>,
     /// Stop rather than visit more states
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", value_parser = parse_positive, help_heading = RUN)]
     max_states: Option<u64>,
     /// Visit only the states within so many steps of the first
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = parse_count, help_heading = RUN)]
     max_depth: Option<u64>,
     /// Stop before the process has more memory, such as 8G [default: what is available]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = RUN)]
     max_memory: Option<u64>,
     /// Stop after this long, such as 90s or 2h
-    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration, help_heading = RUN)]
     timeout: Option<Duration>,
     /// Drop and count steps with an ill-defined result, rather than stop at the first
-    #[arg(long)]
+    #[arg(long, help_heading = RUN)]
     pub skip_ill_defined: bool,
     /// How to show progress, on standard error
-    #[arg(long, value_name = "STYLE", default_value = "auto")]
+    #[arg(long, value_name = "STYLE", default_value = "auto", help_heading = RUN)]
     progress: Style,
     /// The time between two lines of progress [default: from 4s up to 60s]
-    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration, help_heading = RUN)]
     progress_every: Option<Duration>,
 }
 
@@ -115,16 +122,16 @@ pub struct SpaceArgs {
     #[command(flatten)]
     pub run: RunArgs,
     /// Keep one state of each set that differ only by a renaming of interchangeable nodes
-    #[arg(long)]
+    #[arg(long, help_heading = RUN)]
     symmetry: bool,
     /// Write a checkpoint when the search stops, to resume from
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = CHECKPOINTS)]
     checkpoint: Option<PathBuf>,
     /// Also write it this often, such as 10m
-    #[arg(long, value_name = "TIME", value_parser = parse_duration, requires = "checkpoint")]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration, requires = "checkpoint", help_heading = CHECKPOINTS)]
     checkpoint_every: Option<Duration>,
     /// Go on from a checkpoint of the same model and question
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = CHECKPOINTS)]
     resume: Option<PathBuf>,
 }
 

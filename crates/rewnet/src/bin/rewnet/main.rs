@@ -1,11 +1,15 @@
 //! The command line: a thin layer over the library.
 
+mod advice;
 mod allocator;
 mod args;
 mod check;
+mod example;
 mod explore;
 mod export;
+mod help;
 mod json;
+mod manual;
 mod mcc;
 mod output;
 mod progress;
@@ -21,14 +25,20 @@ mod watch;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use output::{Exit, Failure};
 use ranks::Ranks;
 
+const VERSION: &str = if cfg!(feature = "mpi") {
+    concat!(env!("CARGO_PKG_VERSION"), " (with MPI)")
+} else {
+    env!("CARGO_PKG_VERSION")
+};
+
 /// Explores Petri nets that rewrite themselves: exhaustively, exactly and in parallel.
 #[derive(Parser)]
-#[command(name = "rewnet", version, after_help = output::EXIT_CODES)]
+#[command(name = "rewnet", version = VERSION)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -45,6 +55,13 @@ enum Command {
     Simulate(simulate::Simulate),
     Sweep(sweep::Sweep),
     Mcc(mcc::Mcc),
+    Example(example::Example),
+    Completions(manual::Completions),
+    Man(manual::ManPages),
+}
+
+fn program() -> clap::Command {
+    help::with_examples(Cli::command())
 }
 
 impl Command {
@@ -53,19 +70,30 @@ impl Command {
             Self::Explore(command) => command.run(ranks),
             Self::Search(command) => command.run(ranks),
             Self::Check(command) => command.run(ranks),
-            _ if ranks.count().is_some() => Err(Failure::Usage("only explore, search and check run on several processes; start this command without mpirun".into())),
+            _ if ranks.count().is_some() => Err(Failure::Usage(
+                "only explore, search and check run on several processes; \
+                 start this command without mpirun"
+                    .into(),
+            )),
             Self::Run(command) => command.run(),
             Self::Structure(command) => command.run(),
             Self::Export(command) => command.run(),
             Self::Simulate(command) => command.run(),
             Self::Sweep(command) => command.run(),
             Self::Mcc(command) => command.run(),
+            Self::Example(command) => command.run(),
+            Self::Completions(command) => command.run(program()),
+            Self::Man(command) => command.run(program()),
         }
     }
 }
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let parsed = program().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches));
+    let Cli { command } = parsed.unwrap_or_else(|error| {
+        let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+        advice::advised(error, &program(), &Vec::from_iter(words)).exit()
+    });
     // The first process reports before any leaves, since a launcher ends all once one has failed.
     let exit = Ranks::join().map(|ranks| command.run(&ranks).unwrap_or_else(Failure::report));
     ExitCode::from(exit.unwrap_or_else(Failure::report) as u8)

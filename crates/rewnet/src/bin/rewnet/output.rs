@@ -8,13 +8,6 @@ use rewnet::{ErrorKind, IllDefined, Limit};
 
 use crate::{ranks, watch};
 
-pub const EXIT_CODES: &str = "Exit codes:
-    0  finished; any property holds
-    1  a property is violated, or the model is ill-defined
-    2  bad input or usage
-    3  a limit ended the run before the answer was known
-  130  a signal did";
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
     Finished = 0,

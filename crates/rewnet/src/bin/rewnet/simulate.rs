@@ -23,7 +23,7 @@ pub struct Simulate {
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// The most steps to take
-    #[arg(long, value_name = "N", default_value_t = 100)]
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = crate::units::parse_count)]
     steps: u64,
     /// Stop at a state that does not satisfy the predicate
     #[arg(long, value_name = "PRED", allow_hyphen_values = true)]

@@ -1,9 +1,35 @@
-//! Sizes and times, as the command line gives them.
+//! Counts, sizes and times, as the command line gives them.
 
 use std::time::Duration;
 
 /// Less than the program needs to start is likely a slip of the unit.
 const LEAST_BYTES: f64 = (1 << 20) as f64;
+
+/// A whole number, whose digits may be grouped as results print them, or have a power of ten.
+pub fn parse_count(text: &str) -> Result<u64, String> {
+    let (digits, power) = text.trim().split_once(['e', 'E']).unwrap_or((text.trim(), "0"));
+    // `1,5` is no count: where it is written, it means one and a half.
+    let is_grouped = digits.split([',', '_']).skip(1).all(|group| group.len() == 3);
+    let count = || {
+        let number: u64 = digits.replace([',', '_'], "").parse().ok().filter(|_| is_grouped)?;
+        number.checked_mul(10u64.checked_pow(power.parse().ok()?)?)
+    };
+    count().ok_or_else(|| "write a whole number such as 5000, 1,000,000 or 2e9".to_owned())
+}
+
+pub fn parse_positive(text: &str) -> Result<u64, String> {
+    match parse_count(text)? {
+        0 => Err("write 1 or more, or leave the option out for no limit".to_owned()),
+        count => Ok(count),
+    }
+}
+
+pub fn parse_threads(text: &str) -> Result<u16, String> {
+    let threads = text.parse().ok().filter(|threads| (1..=4096).contains(threads));
+    threads.ok_or_else(|| {
+        "write a number from 1 to 4096, or leave the option out for all cores".into()
+    })
+}
 
 /// A number of bytes. As for a scheduler, each unit is 1,024 of the one before.
 pub fn parse_size(text: &str) -> Result<u64, String> {
@@ -44,6 +70,18 @@ pub fn parse_duration(text: &str) -> Result<Duration, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn counts_may_be_grouped() {
+        let counts = ["2000000", "2,000,000", "2_000_000", "2e6"].map(parse_count);
+        assert_eq!(counts, [2_000_000; 4].map(Ok));
+        assert!(
+            ["", "1,5", "1.5", "-1", "1e20", "e3", "1e"]
+                .map(parse_count)
+                .iter()
+                .all(Result::is_err)
+        );
+    }
 
     #[test]
     fn sizes_count_in_1024s() {
