@@ -5,6 +5,8 @@ mod checkpoints;
 mod explore;
 mod export;
 mod limits;
+#[cfg(unix)]
+mod manual;
 mod mcc;
 mod newcomer;
 #[cfg(unix)]
