@@ -104,9 +104,9 @@ impl<'a> Peers<'a> {
         for (_, bytes) in
             self.swap(vec![news.out.0; ranks]).iter().enumerate().filter(|from| from.0 != own)
         {
-            Decoder::default()
-                .read_spreads(search, &mut Reader { bytes, stems: &self.stems })
-                .expect(SAME_PROGRAM);
+            let mut input = Reader { bytes, stems: &self.stems };
+            let spread = Decoder::default().read_spreads(search.space_mut(), &mut input);
+            spread.expect(SAME_PROGRAM).into_iter().for_each(|region| search.forget(region));
         }
         search.import(parcels, Role::Visited, Some(self)).map(drop)
     }

@@ -26,16 +26,12 @@ pub struct Run {
 pub type Task = Vec<Run>;
 
 impl Run {
-    /// Calls `visit` with the words of the run's rows.
+    /// Calls `visit` with the words of the run's rows. A list is locked meanwhile.
     pub fn with_words<T>(&self, store: &Store, visit: impl FnOnce(&[u64]) -> T) -> T {
         let words = store.row_words() * self.rows.start..store.row_words() * self.rows.end;
         match (&self.block, &store.set) {
             (Some(block), _) => visit(&block[words]),
-            (None, Set::List(list, _)) => {
-                // A copy, since the visitor may ask the list for its size.
-                let keys = lock(list).keys[words].to_vec();
-                visit(&keys)
-            }
+            (None, Set::List(list, _)) => visit(&lock(list).keys[words]),
             (None, Set::Shared(_)) => unreachable!("recoding gives every run a block"),
         }
     }

@@ -14,6 +14,8 @@
 mod census;
 mod crew;
 mod frontier;
+mod inserter;
+mod lanes;
 mod mail;
 mod memory;
 mod numbering;

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::inserter::Inserter;
+use crate::lanes::{shift_lanes, spread_into_lanes};
 use crate::store::mix;
-use crate::worker::{Inserter, shift_lanes, spread_into_lanes};
 use crate::{Batch, Cause, Edge, RegionId, Sink, Space, StoreKind};
 
 /// The number of a process, from zero.

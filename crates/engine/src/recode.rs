@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::frontier::Run;
+use crate::lanes::spread_into_lanes;
 use crate::memory::Exhausted;
 use crate::store::{Buffers, Pool, Set, Store, lock};
-use crate::worker::spread_into_lanes;
 use crate::{Census, Form, Space, StoreKind};
 
 /// A region's new encoding, with its states in it. Those of a list have yet to enter the pool.

@@ -1,6 +1,7 @@
 //! Permutation groups: found from a graph, and used to pick one member of each orbit.
 //!
-//! What is picked depends on the group alone, not on its generators. Nothing here knows of nets.
+//! What is picked depends on the group alone, not on its generators. Checkpoints hold those
+//! members, so picking others would need a new version of their format. Nothing here knows of nets.
 //!
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 

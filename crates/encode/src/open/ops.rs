@@ -197,7 +197,7 @@ impl<'b> Opener<'b> {
     }
 
     /// The marking in the normal form that it has beside this net.
-    pub fn marking_in(&self, net: &Net, marking: OpenBag<'b>) -> Open<'b> {
+    fn marking_in(&self, net: &Net, marking: OpenBag<'b>) -> Open<'b> {
         let kept = self.interpreter.model.normal_form.drop_isolated.then(|| net.places());
         let stays = |place| kept.as_ref().is_none_or(|kept| kept.binary_search(&place).is_ok());
         self.bag(marking.iter().copied().filter(|entry| stays(entry.0)))

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use rewnet_engine::{RegionId, Rows, Search, Space, StoreKind};
+use rewnet_engine::{RegionId, Rows, Space, StoreKind};
 use rewnet_model::Place;
 use rustc_hash::FxHashMap;
 
@@ -150,21 +150,23 @@ impl Decoder {
     }
 
     /// Reads what [`Encoder::spread`] wrote in the home of some regions, and takes a share of each.
+    /// Returns them: each has a new form.
     pub fn read_spreads(
         &mut self,
-        search: &mut Search<NetSpace>,
+        space: &mut NetSpace,
         input: &mut Reader,
-    ) -> Option<()> {
+    ) -> Option<Vec<RegionId>> {
+        let mut regions = Vec::new();
         while !input.bytes.is_empty() {
-            self.read(search.space_mut(), input, &mut Vec::new())?;
+            self.read(space, input, &mut Vec::new())?;
             (input.number() == Some(SPREAD)).then_some(())?;
             let &Section { region, ref layout, store, states } =
                 self.sections.get(input.number::<usize>()?)?;
             let weights = input.list(|own| Some((Place(own.name()?), own.number()?)))?;
-            search.forget(region);
-            search.space_mut().impose(region, layout.clone(), store, states);
-            search.space_mut().share_out(region, weights);
+            space.impose(region, layout.clone(), store, states);
+            space.share_out(region, weights);
+            regions.push(region);
         }
-        Some(())
+        Some(regions)
     }
 }

@@ -70,7 +70,12 @@ impl<S: Space> Search<S> {
         for run in levels.iter().copied().flatten() {
             let store = self.stores.get(run.region);
             let has_lanes = store.form.store == StoreKind::Lanes;
-            run.with_words(store, |words| visit(Rows { region: run.region, has_lanes, words }));
+            let mut visit = |words: &[u64]| visit(Rows { region: run.region, has_lanes, words });
+            match run.block {
+                Some(_) => run.with_words(store, visit),
+                // A copy, since the visitor may ask the list for its size.
+                None => visit(&run.with_words(store, <[u64]>::to_vec)),
+            }
         }
     }
 
