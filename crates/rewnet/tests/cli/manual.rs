@@ -94,11 +94,14 @@ impl Home {
     }
 }
 
-/// Without lines of progress, which only a slow machine shows.
+/// Without notes, and without lines of progress, which only a slow machine shows.
 fn lasting(output: &str) -> String {
     let is_progress =
         |line: &str| humantime::parse_rfc3339(line.split(' ').next().unwrap()).is_ok();
-    Vec::from_iter(output.lines().filter(|line| !is_progress(line))).join("\n").trim_end().into()
+    Vec::from_iter(output.lines().filter(|line| !is_progress(line) && !line.starts_with("note: ")))
+        .join("\n")
+        .trim_end()
+        .into()
 }
 
 fn fits(pattern: &str, text: &str) -> bool {

@@ -67,7 +67,7 @@ fn watch(inputs: Receiver<()>, file: &Path) {
 
 impl Target {
     /// `read` gets each input, and a file that holds it. One that draws a new message is bred from.
-    pub fn fuzz(self, read: impl Fn(&[u8], &Path) -> Result<(), rewnet::Error>) {
+    pub fn fuzz<E: ToString>(self, read: impl Fn(&[u8], &Path) -> Result<(), E>) {
         let seed = setting("REWNET_FUZZ_SEED").unwrap_or(0);
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("fuzz-{seed}"));
         fs::create_dir_all(&folder).unwrap();

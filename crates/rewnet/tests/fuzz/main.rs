@@ -9,6 +9,7 @@
 mod checkpoint;
 mod driver;
 mod mutate;
+mod program;
 mod readers;
 
 use std::time::Duration;
