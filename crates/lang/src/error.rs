@@ -59,6 +59,22 @@ impl Error {
         self
     }
 
+    /// Adds a line of advice, unless there is a more particular one already.
+    pub(crate) fn or_help(self, help: impl Into<String>) -> Self {
+        if self.0.help.is_empty() { self.help(help) } else { self }
+    }
+
+    /// Replaces all advice, now that the cause is known better.
+    pub(crate) fn help_instead(mut self, help: impl Into<String>) -> Self {
+        self.0.help = vec![help.into()];
+        self
+    }
+
+    /// What is to blame, until the error is quoted.
+    pub(crate) fn span(&self) -> Option<Span> {
+        self.0.span
+    }
+
     /// Offers a name, if there is one.
     pub(crate) fn suggest(self, near: Option<&str>) -> Self {
         match near {

@@ -12,6 +12,10 @@ use crate::{
 pub const MAX_CALL_DEPTH: u32 = 20_000;
 /// How many steps one outermost call may take.
 pub const MAX_STEPS: u64 = 20_000_000;
+/// How many steps all the terms may take that are evaluated while one text is read.
+pub(crate) const MAX_READING_STEPS: u64 = 100_000_000;
+/// How many entries a sum of bags or a union of nets may join while a text is read.
+pub(crate) const MAX_READ_ENTRIES: usize = 5_000_000;
 
 /// The value of each variable of a rule or equation, by slot.
 pub type Env = [Option<Value>];
@@ -28,12 +32,32 @@ pub struct Interpreter<'m> {
     /// The outermost function that is running, and how deeply calls nest in it.
     calls: Cell<(FunctionId, u32)>,
     steps: Cell<u64>,
+    /// If it serves a reader: the steps that the whole text has taken.
+    reading: Option<Cell<u64>>,
+}
+
+fn entries(value: &Value) -> usize {
+    match value {
+        Value::Net(net) => net.entries().len(),
+        Value::Bag(bag) => bag.entries().len(),
+        _ => 0,
+    }
 }
 
 impl<'m> Interpreter<'m> {
     /// An interpreter of the model.
     pub fn new(model: &'m Model) -> Self {
-        Self { model, calls: Cell::default(), steps: Cell::default() }
+        Self { model, calls: Cell::default(), steps: Cell::default(), reading: None }
+    }
+
+    /// An interpreter for a reader, whose text has taken so many steps already.
+    pub fn reading(model: &'m Model, steps: u64) -> Self {
+        Self { reading: Some(Cell::new(steps)), ..Self::new(model) }
+    }
+
+    /// The steps that the reader's text has taken by now.
+    pub fn steps_of_reading(&self) -> u64 {
+        self.reading.as_ref().map_or(0, Cell::get)
     }
 
     /// The model's first state.
@@ -74,12 +98,16 @@ impl<'m> Interpreter<'m> {
 
     /// Applies a built-in operator.
     pub fn apply(&self, op: Op, args: &[Value]) -> Result<Value, Fault> {
+        if let (Some(total), Op::Union | Op::BagSum) = (&self.reading, op) {
+            let joined: usize = args.iter().map(entries).sum();
+            if joined > MAX_READ_ENTRIES {
+                return Err(Fault::TooLarge);
+            }
+            // What a recursion builds is soon dropped, but the rest may all be kept.
+            total.set(total.get() + if self.calls.get().1 <= 1 { joined as u64 } else { 0 });
+        }
         let value = op.apply(args, self.model.normal_form)?;
-        self.spend(match &value {
-            Value::Net(net) => net.entries().len(),
-            Value::Bag(bag) => bag.entries().len(),
-            _ => 0,
-        })?;
+        self.spend(entries(&value))?;
         Ok(value)
     }
 
@@ -140,10 +168,16 @@ impl<'m> Interpreter<'m> {
     pub(crate) fn spend(&self, entries: usize) -> Result<(), Fault> {
         rewnet_guard::poll();
         let (outermost, depth) = self.calls.get();
-        self.steps.set(self.steps.get() + 1 + entries as u64 / 8);
+        let steps = 1 + entries as u64 / 8;
+        self.steps.set(self.steps.get() + steps);
         if depth > 0 && self.steps.get() > MAX_STEPS {
             return Err(Fault::TooLong(self.model.functions[outermost].name.clone()));
         }
-        Ok(())
+        match &self.reading {
+            Some(total) if total.replace(total.get() + steps) > MAX_READING_STEPS => {
+                Err(Fault::TooMuchToRead)
+            }
+            _ => Ok(()),
+        }
     }
 }

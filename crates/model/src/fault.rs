@@ -1,5 +1,6 @@
 //! The two ways in which evaluation goes wrong.
 
+use crate::eval::{MAX_READ_ENTRIES, MAX_READING_STEPS};
 use crate::{Count, MAX_CALL_DEPTH, MAX_SPLIT_ENTRIES, MAX_STEPS, Tran, Undefined};
 
 /// Evaluation passed one of rewnet's limits, so the result is unknown.
@@ -23,6 +24,12 @@ pub enum Fault {
     /// A pattern ranges over the subsets of too many entries.
     #[error("a pattern ranges over the subsets of more than {MAX_SPLIT_ENTRIES} entries")]
     TooManySubsets,
+    /// The terms of a text take too much work together. Only a reader meets this.
+    #[error("the terms of this text take more than {MAX_READING_STEPS} steps in all")]
+    TooMuchToRead,
+    /// A net or a bag is joined from too many parts. Only a reader meets this.
+    #[error("a net or a bag is joined from more than {MAX_READ_ENTRIES} transitions or places")]
+    TooLarge,
 }
 
 /// Why a rule's result is no state.

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use rewnet_model::{Claim, Expr, Formula, MARKING, Name, Op, Place, Sort, Tran, Value, with_stack};
 
+use super::Logic;
+use super::advice::listing;
 use super::logic::{temporal, within_limit};
 use super::names::Names;
-use super::{Logic, op};
 use crate::Loaded;
 use crate::error::{Error, Result, nearest};
-use crate::native::balanced;
+use crate::native::terms::{balanced, op};
 use crate::pnml::xml::{self, Element, excerpt};
 use crate::source::Sources;
 
@@ -176,8 +177,9 @@ impl Reader<'_> {
             let found = self.0.node(child.text(), sort).filter(|&name| self.0.has(sort, name));
             found.ok_or_else(|| {
                 let known = self.0.all().into_iter().filter(|own| own.1 == sort);
+                let known: Vec<_> = known.map(|own| own.0).collect();
                 let error = child.error(format!("unknown {what} `{}`", excerpt(child.text())));
-                error.suggest(nearest(child.text(), known.map(|own| own.0)))
+                error.suggest(nearest(child.text(), known.clone())).or_help(listing(what, known))
             })
         };
         part(list, what)?;

@@ -58,7 +58,7 @@ impl Reader<'_> {
             Form::Name(word) | Form::Label(word) if label.args.is_empty() => {
                 self.ask(query, word, self.term(node, sort)?)
             }
-            _ => Err(Error::at(label.span, "expected the name of a label")),
+            _ => Err(labels::no_label(label.span)),
         }
     }
 }

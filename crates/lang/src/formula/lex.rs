@@ -4,6 +4,7 @@ use logos::Logos;
 
 use super::names::Names;
 use crate::error::{Error, Result};
+use crate::native::spelling::stray;
 use crate::source::Span;
 
 /// The most characters of a name that has punctuation and no quotes.
@@ -78,10 +79,7 @@ pub fn tokens<'s>(text: &'s str, whole: Span, names: &Names) -> Result<Vec<Token
                 }
             }
             (_, Ok(kind)) => (kind, range.len()),
-            (_, Err(())) => {
-                let character = rest.chars().next().unwrap_or_default();
-                return Err(stray(character, span(character.len_utf8())));
-            }
+            (_, Err(())) => return Err(stray(rest, span(0))),
         };
         tokens.push(Token { kind, text: &rest[..length], span: span(length) });
         at = start + length;
@@ -109,18 +107,4 @@ fn is_difference(name: &str, names: &Names) -> bool {
 fn ambiguous(name: &str, span: Span) -> Error {
     Error::at(span, format!("`{name}` could be a name or a difference"))
         .help(format!("write `\"{name}\"` or `{}`", name.replace('-', " - ")))
-}
-
-fn stray(character: char, span: Span) -> Error {
-    let help = match character {
-        '"' => return Error::at(span, "this quoted name does not end on its line"),
-        '\'' | '‘' | '’' | '“' | '”' => "names are quoted with `\"`",
-        '–' | '—' | '−' => "write `-`",
-        _ => "put a name with such characters in quotes: `\"like this\"`",
-    };
-    let shown = match character {
-        '\'' | '\\' => character.to_string(),
-        _ => character.escape_debug().to_string(),
-    };
-    Error::at(span, format!("unexpected character `{shown}`")).help(help)
 }

@@ -48,6 +48,7 @@ impl Reader<'_> {
     }
 
     fn formula(&self, node: &Node, logic: Logic) -> Result<Formula> {
+        self.count_unrolled(node)?;
         let operands = || self.operands(node, logic);
         let implies = |parts: &[Formula], from: usize| {
             Formula::Or(vec![!parts[from].clone(), parts[1 - from].clone()])
@@ -58,10 +59,8 @@ impl Reader<'_> {
             Form::Or => Formula::Or(operands()?),
             Form::Implies => implies(&operands()?, 0),
             Form::Iff => {
-                let before = self.budget.spent();
-                let parts = operands()?;
                 // Each side is spelled out twice.
-                self.budget.spend(self.budget.spent() - before, node.span)?;
+                let parts = self.budget.twice(node.span, operands)?;
                 Formula::And(vec![implies(&parts, 0), implies(&parts, 1)])
             }
             Form::Join(join @ (Join::All | Join::Any), ref binder) => {

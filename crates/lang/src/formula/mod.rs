@@ -1,5 +1,6 @@
 //! Predicates, temporal formulas and states, read against a model from any of the readers.
 
+mod advice;
 pub mod contest;
 mod label;
 mod lex;
@@ -12,14 +13,14 @@ mod unroll;
 
 use std::cell::RefCell;
 
-use rewnet_model::{Claim, Expr, Formula, Interpreter, Op, Sort, State, Value};
+use rewnet_model::{Claim, Expr, Formula, Op, Sort, State, Value};
 
 use crate::error::{Error, Result, nearest};
-use crate::native::loops::Budget;
+use crate::native::budget::Budget;
+use crate::native::terms::{past_limit, remedy};
 use crate::source::{Sources, Span};
 use crate::{Loaded, show};
 use names::Names;
-pub(crate) use names::is_closed;
 use parse::Parser;
 
 /// Which temporal operators a formula may have.
@@ -54,8 +55,7 @@ fn read<T>(
     let file = sources.add(name, text);
     let span = Span { file, start: 0, end: sources.text(file).len() };
     let reader = Reader::new(loaded, subject);
-    let found = Parser::new(&sources, span, &reader.names).and_then(|parser| work(&reader, parser));
-    found.map_err(|error| error.quote(&sources))
+    reader.read(&sources, span, work).map_err(|error| error.quote(&sources))
 }
 
 /// Reads what follows the `:` of each `property` in a file.
@@ -64,7 +64,7 @@ pub(crate) fn claims(loaded: &Loaded, sources: &Sources, spans: &[Span]) -> Resu
         return Ok(Vec::new());
     }
     let reader = Reader::new(loaded, Subject::Property);
-    spans.iter().map(|&span| reader.claim(Parser::new(sources, span, &reader.names)?)).collect()
+    spans.iter().map(|&span| reader.read(sources, span, Reader::claim)).collect()
 }
 
 /// What a text is.
@@ -94,18 +94,35 @@ impl<'a> Reader<'a> {
         Self { loaded, names: Names::of(loaded), subject, counters, budget }
     }
 
+    /// What `work` makes of the text in a span.
+    fn read<T>(
+        &self,
+        sources: &Sources,
+        span: Span,
+        work: impl FnOnce(&Self, Parser) -> Result<T>,
+    ) -> Result<T> {
+        let found = Parser::new(sources, span, &self.names).and_then(|parser| work(self, parser));
+        found.map_err(|error| self.advise(error, sources.text(span.file), span))
+    }
+
     fn claim(&self, mut parser: Parser) -> Result<Claim> {
         const KINDS: [&str; 5] = ["deadlock_free", "home", "invariant", "ctl", "ltl"];
+        let alone = |error: Error| error.help("this kind of property takes no formula");
         Ok(match KINDS.into_iter().find(|kind| parser.eat(kind)) {
-            Some("deadlock_free") => parser.end().map(|()| Claim::deadlock_free())?,
-            Some("home") => parser.end().map(|()| Claim::home(&self.loaded.first))?,
+            Some("deadlock_free") => {
+                parser.end().map_err(alone).map(|()| Claim::deadlock_free())?
+            }
+            Some("home") => {
+                parser.end().map_err(alone).map(|()| Claim::home(&self.loaded.first))?
+            }
             Some("invariant") => Claim::Ctl(self.whole(parser, Logic::Predicate)?.always()),
             Some("ctl") => Claim::Ctl(self.whole(parser, Logic::Ctl)?),
             Some(_) => Claim::Ltl(self.whole(parser, Logic::Ltl)?),
             None => {
                 return Err((parser.expected("a kind of property"))
                     .suggest(nearest(parser.peek().text, KINDS))
-                    .help(format!("write one of: {}", KINDS.join(", "))));
+                    .help(format!("write one of: {}", KINDS.join(", ")))
+                    .help("the kind comes before a formula, as in `ctl AG a <= 1`"));
             }
         })
     }
@@ -122,17 +139,12 @@ impl<'a> Reader<'a> {
         let span = net.map_or(marking.span, |net| net.span.to(marking.span));
         self.eval(&Expr::Op(Op::State, parts.into()), span)?.into_state().map_err(|cause| {
             let why = show::ill_defined(&self.loaded.model, &cause);
-            Error::at(span, format!("this is no state: {why}"))
+            Error::at(span, format!("this is no state: {why}")).help(remedy(&cause))
         })
     }
 
     /// The value of a term without variables.
     fn eval(&self, term: &Expr, span: Span) -> Result<Value> {
-        let value = Interpreter::new(&self.loaded.model).eval(term, &[]);
-        value.map_err(|fault| Error::at(span, fault.to_string()))
+        self.budget.eval(&self.loaded.model, term).map_err(|fault| past_limit(&fault, span))
     }
-}
-
-fn op<const N: usize>(op: Op, args: [Expr; N]) -> Expr {
-    Expr::Op(op, args.into())
 }

@@ -1,29 +1,22 @@
 //! The places and transitions that a model has, or that its rules can create.
 
 use rewnet_model::{
-    Bag, Condition, Expr, FunctionId, Interpreter, MAX_INDICES, Model, Name, Net, Op, Sort, Stem,
-    Value, with_stack,
+    Bag, Condition, Expr, FunctionId, MAX_INDICES, Model, Name, Net, Op, Sort, Stem, Value,
+    with_stack,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Loaded;
 use crate::export::usage::Clause;
+use crate::native::budget::Budget;
 use crate::native::rebuild;
+use crate::native::terms::is_closed;
 
 /// A stem, as a place or a transition, with a number of indices.
 type Family = (Sort, Stem, usize);
 
 fn family(sort: Sort, name: Name) -> Family {
     (sort, name.stem(), name.indices().count())
-}
-
-/// Whether a term has no variable.
-pub fn is_closed(expr: &Expr) -> bool {
-    match expr {
-        Expr::Value(_) => true,
-        Expr::Var(_) => false,
-        Expr::Op(_, args) | Expr::Call(_, args) => with_stack(|| args.iter().all(is_closed)),
-    }
 }
 
 fn terms<'a>(clause: &Clause<'a>) -> impl Iterator<Item = &'a Expr> + use<'a> {
@@ -59,13 +52,14 @@ pub struct Names<'a> {
     members: FxHashSet<(Sort, Name)>,
     /// The families whose indices a rule computes, so that any member may come to exist.
     open: FxHashSet<Family>,
+    budget: Budget,
 }
 
 impl<'a> Names<'a> {
     pub fn of(loaded: &'a Loaded) -> Self {
-        let (model, (aliases, functions, families, members, open)) =
+        let (model, (aliases, functions, families, members, open, budget)) =
             (&loaded.model, Default::default());
-        let mut names = Self { model, aliases, functions, families, members, open };
+        let mut names = Self { model, aliases, functions, families, members, open, budget };
         for (id, name) in &loaded.aliases {
             names.aliases.entry(id).or_default().push(*name);
         }
@@ -124,8 +118,8 @@ impl<'a> Names<'a> {
 
     /// Adds the names in a term's value, and tells whether it has one that is fixed.
     fn evaluate(&mut self, expr: &Expr) -> bool {
-        let interpreter = Interpreter::new(self.model);
-        is_closed(expr) && interpreter.eval(expr, &[]).map(|value| self.value(&value)).is_ok()
+        is_closed(expr)
+            && self.budget.eval(self.model, expr).map(|value| self.value(&value)).is_ok()
     }
 
     fn written(&mut self, expr: &Expr) {

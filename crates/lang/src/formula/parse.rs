@@ -6,7 +6,9 @@ use super::lex::{self, Kind, Token};
 use super::names::Names;
 use crate::error::{Error, Result};
 use crate::native::loops::{Binder, JOINS, Join};
-use crate::native::{MAX_NESTING, Word, unquote, words};
+use crate::native::spelling::{number, unquote};
+use crate::native::terms::{chained, too_deep};
+use crate::native::{MAX_NESTING, Word, words};
 use crate::source::{Sources, Span};
 
 /// The most nodes under a `<->`, which is spelled out with each of its sides twice.
@@ -79,10 +81,6 @@ pub struct Parser<'s> {
     counters: Vec<String>,
 }
 
-fn too_deep(span: Span) -> Error {
-    Error::at(span, format!("this nests more than {MAX_NESTING} deep"))
-}
-
 fn starts_operand(token: Token) -> bool {
     match token.plain() {
         "and" | "or" | "with" => false,
@@ -144,8 +142,15 @@ impl<'s> Parser<'s> {
         };
         let error = Error::at(token.span, format!("expected {what}, found {found}"));
         match (self.previous().kind, token.kind, token.text) {
-            (_, _, "W" | "V" | "WU") => error.help("the binary temporal operators are `U` and `R`"),
-            (_, _, ".") => error.help("numbers are whole, and a name with `.` goes in quotes"),
+            (_, _, ")" | "]") if what == "the end" => error.help("no bracket is open here"),
+            (Kind::Word, Kind::Word, name)
+                if ["enabled", "has", "count"].contains(&self.previous().text) =>
+            {
+                error.help(format!("write `{}({name})`", self.previous().text))
+            }
+            (Kind::Word | Kind::Symbol, Kind::End, _) if self.at > 0 && what == "a term" => {
+                error.help(format!("`{}` needs something after it", self.previous().text))
+            }
             (Kind::Number, Kind::Word, name) if self.names.is_number(name) => {
                 error.help(format!("a multiple is written `{} * {name}`", self.previous().text))
             }
@@ -165,7 +170,8 @@ impl<'s> Parser<'s> {
         match form {
             _ if height > MAX_NESTING => Err(too_deep(span)),
             Form::Iff if size > MAX_EQUIVALENCE => {
-                Err(Error::at(span, "too many `<->` stand within each other here"))
+                Err(Error::at(span, "too many `<->` stand within each other here")
+                    .help("check the two directions one by one"))
             }
             Form::Iff => Ok(Node { form, args, span, height, size: 2 * size }),
             _ => Ok(Node { form, args, span, height, size }),
@@ -185,7 +191,11 @@ impl<'s> Parser<'s> {
 
     fn close(&mut self, open: Token) -> Result<()> {
         let bracket = if open.text == "(" { ")" } else { "]" };
-        if self.eat(bracket) { Ok(()) } else { Err(self.expected(&format!("`{bracket}`"))) }
+        if self.eat(bracket) {
+            return Ok(());
+        }
+        let error = self.expected(&format!("`{bracket}`"));
+        Err(error.or_help(format!("a `{}` before this is still open", open.text)))
     }
 
     /// `left`, an operator that has been read, and what `right` reads.
@@ -310,8 +320,7 @@ impl<'s> Parser<'s> {
         let Some(op) = self.operator(&COMPARISONS) else { return Ok(left) };
         let comparison = self.binary(left, Form::Compare(op), Self::sum)?;
         if self.operator(&COMPARISONS).is_some() {
-            let error = Error::at(self.previous().span, "comparisons do not chain");
-            return Err(error.help("join them with `and`"));
+            return Err(chained(self.previous().span));
         }
         Ok(comparison)
     }
@@ -358,9 +367,7 @@ impl<'s> Parser<'s> {
         let token = self.peek();
         match (token.kind, token.text) {
             (Kind::Number, digits) => {
-                let number = digits.replace('_', "").parse().map_err(|_| {
-                    Error::at(token.span, format!("this number exceeds the limit of {}", i64::MAX))
-                })?;
+                let number = number(digits, token.span)?;
                 self.at += 1;
                 self.node(Form::Int(number), token.span, Vec::new())
             }

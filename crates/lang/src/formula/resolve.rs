@@ -3,10 +3,12 @@
 use rewnet_model::Sort::{Bag, Bool, Int, Net, Place, State, Tran};
 use rewnet_model::{Expr, Formula, FunctionId, MARKING, NET, Name, Op, Sort, Stem, Value};
 
+use super::advice::listing;
 use super::parse::Node;
-use super::{Reader, Subject, op};
+use super::{Reader, Subject};
 use crate::error::{Error, Result, nearest};
 use crate::native::Word;
+use crate::native::terms::{fits, has, op, usage, wrong_indices};
 use crate::show;
 use crate::source::Span;
 
@@ -39,11 +41,6 @@ pub enum Meaning {
     /// A place or a transition, once it has its indices.
     Family(Stem),
     Builtin(&'static str, &'static [Sort]),
-}
-
-/// Whether a term of the kind `found` may stand where `want` is expected.
-fn fits(found: Sort, want: Sort) -> bool {
-    found == want || found == Place && matches!(want, Bag | Int)
 }
 
 fn what(sort: Sort) -> &'static str {
@@ -87,15 +84,28 @@ impl Reader<'_> {
         let builtins = BUILTINS.iter().filter(|_| !word.quoted);
         let builtin = builtins.clone().find(|row| row.0 == text).map(|row| row.1.len());
         if let Some(known) = self.names.arities(text).next().or(builtin) {
-            let is_node = builtin.is_none() && self.names.functions(text).next().is_none();
-            let parts = if is_node { ["index", "indices"] } else { ["argument", "arguments"] };
-            let parts = parts[usize::from(known != 1)];
-            return Error::at(word.span, format!("`{text}` has {known} {parts}, not {arity}"));
+            if builtin.is_none() && self.names.functions(text).next().is_none() {
+                return wrong_indices(text, word.span, known, arity);
+            }
+            let plural = if known == 1 { "" } else { "s" };
+            let message = format!("`{text}` has {known} argument{plural}, not {arity}");
+            return Error::at(word.span, message).help(match known {
+                0 => format!("write just `{text}`"),
+                _ => format!("write `{text}({})`", vec!["..."; known].join(", ")),
+            });
         }
-        let all = self.names.all().into_iter().chain(builtins.map(|row| (row.0, row.2)));
+        let own = self.names.all();
+        let all = own.iter().copied().chain(builtins.map(|row| (row.0, row.2)));
         let all = all.filter(|own| fits(own.1, want) || want == Bool && own.1 != Tran);
         let near = nearest(text, all.map(|own| own.0));
-        Error::at(word.span, format!("unknown {} `{text}`", what(want))).suggest(near)
+        let error = Error::at(word.span, format!("unknown {} `{text}`", what(want))).suggest(near);
+        let listed = match want {
+            Place | Bag | Int => Place,
+            Tran | Net => want,
+            _ => return error.or_help(usage(want)),
+        };
+        let names = own.iter().filter(|own| own.1 == listed && !own.0.contains(" @"));
+        error.or_help(listing(what(want), names.map(|own| own.0).collect()))
     }
 
     /// The term for a name with its arguments, and its kind.
@@ -129,7 +139,8 @@ impl Reader<'_> {
             Value::Tran(tran) => self.existing(sort, tran.0, span),
             other => {
                 let name = show::value(&self.loaded.model, &other);
-                Err(Error::at(span, format!("an index cannot be negative, as it is in `{name}`")))
+                Err(Error::at(span, format!("an index cannot be negative, as it is in `{name}`"))
+                    .help("step back round a ring with `(i + N - 1) % N`"))
             }
         }
     }
@@ -151,12 +162,7 @@ impl Reader<'_> {
 
     fn builtin(&self, name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
         let (net, first) = (Expr::Var(NET), &self.loaded.first);
-        let has = |tran| {
-            op(
-                Op::NotEqual,
-                [op(Op::Lookup, [Expr::Var(NET), tran]), Expr::Value(Value::missing())],
-            )
-        };
+        let has = |tran| has(vec![Expr::Var(NET), tran]);
         Ok(match name {
             "true" | "false" => Expr::Value(Value::Bool(name == "true")),
             "nilP" => Expr::Value(Value::Bag(Default::default())),

@@ -2,15 +2,14 @@
 
 use rewnet_model::{Expr, MARKING, NET, Op, Sort, Value, with_stack};
 
-use super::names::is_closed;
 use super::parse::{Form, Node};
 use super::resolve::Meaning;
-use super::{Reader, Subject, op};
+use super::{Reader, Subject};
 use crate::error::{Error, Result};
+use crate::native::Word;
 use crate::native::labels::Query;
 use crate::native::loops::Join;
-use crate::native::words::noun;
-use crate::native::{Word, balanced, signed_sum};
+use crate::native::terms::{self, balanced, is_closed, op, signed_sum};
 use crate::source::Span;
 
 fn is_current_net(node: &Node) -> bool {
@@ -18,13 +17,14 @@ fn is_current_net(node: &Node) -> bool {
 }
 
 fn mismatch(span: Span, want: Sort, found: Sort) -> Error {
-    let error = Error::at(span, format!("expected {}, found {}", noun(want), noun(found)));
+    let error = terms::mismatch(span, want, found);
     match (want, found) {
-        (Sort::Bool, Sort::Int | Sort::Place) => error.help("compare it, as in `> 0`"),
-        (Sort::Bool, Sort::Tran) => error.help("ask `enabled(...)` or `has(...)` of it"),
-        (Sort::Int, Sort::Place) => error.help("`+` joins the places of a bag"),
-        (Sort::Bag, Sort::Int) => error.help("a count needs its place, as in `2 store`"),
-        (Sort::Bag, Sort::Net) => error.help("a state is written `NET with TOKENS`"),
+        (Sort::Int, Sort::Place) => {
+            error.help_instead("a count comes before its place, and `+` joins places: `2 a + b`")
+        }
+        (Sort::Bag, Sort::Net) | (Sort::Net, Sort::Place) => {
+            error.help_instead("a state is written `NET with TOKENS`")
+        }
         _ => error,
     }
 }
@@ -32,6 +32,7 @@ fn mismatch(span: Span, want: Sort, found: Sort) -> Error {
 impl Reader<'_> {
     /// A term of a kind, evaluated already if it does not depend on the state.
     pub fn term(&self, node: &Node, want: Sort) -> Result<Expr> {
+        self.count_unrolled(node)?;
         let (expr, found) = with_stack(|| self.uncoerced(node, want))?;
         let (expr, has_state) = (self.fold(expr, node.span)?, self.subject != Subject::State);
         match (found, want) {
@@ -80,7 +81,8 @@ impl Reader<'_> {
             Form::Implies => return logic(Op::Implies),
             Form::Iff => return logic(Op::Equal),
             Form::Temporal(_, span) => {
-                return Err(Error::at(span, "a temporal operator cannot stand inside a term"));
+                return Err(Error::at(span, "a temporal operator cannot stand inside a term")
+                    .help("apply it to the whole comparison, as in `F (a + b > 0)`"));
             }
             Form::Compare(test @ (Op::Equal | Op::NotEqual)) => {
                 (Expr::Op(test, self.sides(&args[0], &args[1])?.into()), Sort::Bool)
@@ -106,20 +108,17 @@ impl Reader<'_> {
         let number = self.term(count, Sort::Int)?;
         if let Expr::Value(Value::Int(number @ ..0)) = number {
             let message = format!("a count cannot be negative, but this is {number}");
-            return Err(Error::at(count.span, message));
+            return Err(Error::at(count.span, message).help("`max(0, n)` stops at zero"));
         }
         Ok(op(Op::Tokens, [number, self.term(place, Sort::Place)?]))
     }
 
     fn sum(&self, terms: &[Node]) -> Result<Expr> {
-        let (mut added, mut subtracted) = (Vec::new(), Vec::new());
-        for term in terms {
-            match term.form {
-                Form::Minus => subtracted.push(self.term(&term.args[0], Sort::Int)?),
-                _ => added.push(self.term(term, Sort::Int)?),
-            }
-        }
-        Ok(signed_sum(added, subtracted))
+        let signed = terms.iter().map(|term| match term.form {
+            Form::Minus => Ok((true, self.term(&term.args[0], Sort::Int)?)),
+            _ => Ok((false, self.term(term, Sort::Int)?)),
+        });
+        signed.collect::<Result<_>>().map(signed_sum)
     }
 
     /// The kinds that a term can have, the likeliest first.

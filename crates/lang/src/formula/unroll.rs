@@ -3,11 +3,10 @@
 use rewnet_model::{Expr, Sort, Value};
 
 use super::Reader;
-use super::names::is_closed;
 use super::parse::Node;
 use crate::error::{Error, Result};
 use crate::native::loops::{Binder, passes};
-use crate::show;
+use crate::native::terms::{is_closed, undefined};
 
 impl Reader<'_> {
     /// What `member` gives for each row that may pass the filter, with the test if only the state
@@ -19,7 +18,7 @@ impl Reader<'_> {
     ) -> Result<Vec<(Option<Expr>, T)>> {
         let outer = self.counters.borrow().len();
         let enter = |row: &[i64]| drop(self.counters.borrow_mut().splice(outer.., row.to_vec()));
-        let rows = self.budget.rows(binder, |row, [first, last]| {
+        let rows = binder.rows(&self.budget, |row, [first, last]| {
             enter(row);
             Ok([self.bound(first)?, self.bound(last)?])
         })?;
@@ -37,14 +36,18 @@ impl Reader<'_> {
         Ok(members)
     }
 
+    /// Counts a term or a formula against the budget, if it stands in a loop.
+    pub fn count_unrolled(&self, node: &Node) -> Result<()> {
+        self.budget.spend_terms(usize::from(!self.counters.borrow().is_empty()), node.span)
+    }
+
     /// A term that has a value, or else depends on the state.
     fn known(&self, node: &Node, sort: Sort) -> Result<Expr> {
         let term = self.term(node, sort)?;
         if matches!(term, Expr::Value(_)) || !is_closed(&term) {
             return Ok(term);
         }
-        let shown = show::value(&self.loaded.model, &self.eval(&term, node.span)?);
-        Err(Error::at(node.span, format!("`{shown}` is undefined")))
+        Err(undefined(&self.loaded.model, &self.eval(&term, node.span)?, node.span))
     }
 
     fn bound(&self, node: &Node) -> Result<i64> {

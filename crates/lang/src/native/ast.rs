@@ -1,6 +1,7 @@
 //! The tree of a file. Terms and patterns share one form; lowering tells them apart.
 
 use rewnet_model::{Op, RuleSort, Sort};
+use rustc_hash::FxHashMap;
 
 use super::loops::{Binder, Join};
 use crate::pnml::Drawing;
@@ -75,6 +76,10 @@ pub struct Module {
     pub has_choices: bool,
     /// Whether the text may give a transition a priority.
     pub has_priorities: bool,
+    /// How often each name is written, and where first.
+    pub mentions: FxHashMap<String, (usize, Span)>,
+    /// The `0` of each `unless 0 p`.
+    pub zero_inhibitors: Vec<Span>,
 }
 
 #[derive(Debug)]

@@ -8,6 +8,7 @@ use rewnet_model::{
 
 use super::Word;
 use crate::error::{Error, Result, nearest};
+use crate::source::Span;
 
 /// What is asked of a label. Its functions follow each other in this order.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -129,4 +130,8 @@ pub fn find<'a>(word: &Word, known: impl Iterator<Item = &'a str> + Clone) -> Re
             near => error.suggest(near),
         }
     })
+}
+
+pub fn no_label(span: Span) -> Error {
+    Error::at(span, "expected the name of a label").help("write it as in `labelled(work, machine)`")
 }

@@ -2,7 +2,6 @@
 
 use logos::Logos;
 
-use crate::error::{Error, Result};
 use crate::source::{FileId, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +23,8 @@ pub enum Kind {
     Break,
     /// All that follows `property NAME:`. Formulas have tokens of their own.
     Claim,
+    /// A character that starts no token. The parser refuses it, unless it finds an earlier fault.
+    Stray,
     End,
 }
 
@@ -36,15 +37,17 @@ pub struct Token<'s> {
 }
 
 /// The tokens of a file; the last is [`Kind::End`].
-pub fn tokens(file: FileId, text: &str) -> Result<Vec<Token<'_>>> {
+pub fn tokens(file: FileId, text: &str) -> Vec<Token<'_>> {
     let mut tokens: Vec<Token> = Vec::new();
-    let mut open = Vec::new();
+    let (mut open, mut line_start) = (Vec::new(), 0);
     let mut lexer = Kind::lexer(text);
     while let Some(kind) = lexer.next() {
         let range = lexer.span();
         let span = Span { file, start: range.start, end: range.end };
-        let Ok(kind) = kind else { return Err(stray(text, span)) };
-        let token = Token { kind, text: &text[range], span };
+        let token = Token { kind: kind.unwrap_or(Kind::Stray), text: &text[range], span };
+        if token.text == "\n" {
+            line_start = span.end;
+        }
         let last = tokens.last();
         match token.text {
             "(" | "[" | "{" => open.push(token.text),
@@ -55,12 +58,16 @@ pub fn tokens(file: FileId, text: &str) -> Result<Vec<Token<'_>>> {
             _ => {}
         }
         tokens.push(token);
+        if token.kind == Kind::Stray {
+            break;
+        }
         if let [.., keyword, _, Token { text: ":", .. }] = tokens[..]
             && keyword.text == "property"
             && open.is_empty()
             && tokens.iter().nth_back(3).is_none_or(|before| before.kind == Kind::Break)
         {
-            let (start, end) = (span.end, claim_end(text, keyword.span.start, span.end));
+            let (start, end) = (span.end, claim_end(text, line_start, span.end));
+            line_start = text[start..end].rfind('\n').map_or(line_start, |at| start + at + 1);
             lexer.bump(end - start);
             tokens.push(Token {
                 kind: Kind::Claim,
@@ -71,14 +78,14 @@ pub fn tokens(file: FileId, text: &str) -> Result<Vec<Token<'_>>> {
     }
     let end = tokens.iter().rfind(|token| token.text != "\n").map_or(0, |token| token.span.end);
     tokens.push(Token { kind: Kind::End, text: "", span: Span { file, start: end, end } });
-    Ok(tokens)
+    tokens
 }
 
 /// Where a property ends: at a `;`, or before the first line that is indented no deeper than its
-/// keyword's.
-fn claim_end(text: &str, keyword: usize, start: usize) -> usize {
+/// keyword's, which starts at `line_start`.
+fn claim_end(text: &str, line_start: usize, start: usize) -> usize {
     let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
-    let own = indent(&text[text[..keyword].rfind('\n').map_or(0, |at| at + 1)..]);
+    let own = indent(&text[line_start..]);
     let (mut in_quotes, mut in_comment, mut is_escaped) = (false, false, false);
     for (at, character) in text[start..].char_indices().map(|(at, c)| (start + at, c)) {
         let was_escaped = std::mem::take(&mut is_escaped);
@@ -107,28 +114,4 @@ fn goes_on(token: &Token) -> bool {
 fn joins(token: &Token) -> bool {
     ["+", "->", "=>", "and", "or", "then", "else", "with", "unless", "reads", "resets"]
         .contains(&token.text)
-}
-
-fn stray(text: &str, span: Span) -> Error {
-    let rest = &text[span.start..];
-    let character = rest.chars().next().unwrap_or_default();
-    let span = Span { end: span.start + character.len_utf8(), ..span };
-    let help = match character {
-        '"' => return Error::at(span, "this quoted name does not end on its line"),
-        '?' => "a variable is `?` and a name, with no space between",
-        '&' => "write `and`",
-        '|' => "write `or`",
-        '!' | '~' | '¬' => "write `not`, or `!=`",
-        '→' | '⟶' => "write `->`",
-        '–' | '—' | '−' => "write `-`",
-        '…' => "write `...`",
-        '.' => "numbers are whole, and two tokens in `a` are written `2 a`",
-        '\'' | '‘' | '’' | '“' | '”' => "names are quoted with `\"`",
-        _ => "put a name with such characters in quotes: `\"like this\"`",
-    };
-    let shown = match character {
-        '\'' | '\\' => character.to_string(),
-        _ => character.escape_debug().to_string(),
-    };
-    Error::at(span, format!("unexpected character `{shown}`")).help(help)
 }

@@ -1,15 +1,11 @@
 //! What the loops of models and of formulas share. Both are unrolled when they are read.
 
-use std::cell::Cell;
-
 use rewnet_model::{Expr, Op, Sort, Value};
 
-use super::{Word, balanced};
-use crate::error::{Error, Result};
-use crate::source::Span;
-
-/// The most values that the variables of all loops in a model, or in a formula, take together.
-const MAX_VALUES: usize = 250_000;
+use super::Word;
+use super::budget::Budget;
+use super::terms::balanced;
+use crate::error::Result;
 
 /// How the members of a loop in a term are joined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,34 +24,18 @@ pub struct Binder<Node> {
     pub filter: Option<Node>,
 }
 
-/// How many values loops have taken so far.
-#[derive(Default)]
-pub struct Budget(Cell<usize>);
-
-impl Budget {
-    pub fn spent(&self) -> usize {
-        self.0.get()
-    }
-
-    pub fn spend(&self, values: usize, span: Span) -> Result<()> {
-        self.0.set(self.spent().saturating_add(values));
-        if self.spent() <= MAX_VALUES {
-            return Ok(());
-        }
-        Err(Error::at(span, format!("the loops run through more than {MAX_VALUES} values in all")))
-    }
-
-    /// Each row of values for a binder's variables. `bounds` gives a range after a row's start.
-    pub fn rows<Node>(
+impl<Node> Binder<Node> {
+    /// Each row of values for the variables. `bounds` gives a range after a row's start.
+    pub fn rows(
         &self,
-        binder: &Binder<Node>,
+        budget: &Budget,
         mut bounds: impl FnMut(&[i64], &[Node; 2]) -> Result<[i64; 2]>,
     ) -> Result<Vec<Vec<i64>>> {
         let mut rows = vec![Vec::new()];
-        for (name, range) in &binder.ranges {
+        for (name, range) in &self.ranges {
             for row in std::mem::take(&mut rows) {
                 let [first, last] = bounds(&row, range)?;
-                self.spend((first..=last).size_hint().0, name.span).map_err(|error| {
+                budget.spend_values((first..=last).size_hint().0, name.span).map_err(|error| {
                     error.help(format!("here `{}` runs from {first} to {last}", name.text))
                 })?;
                 rows.extend((first..=last).map(|value| [&row[..], &[value]].concat()));

@@ -125,7 +125,8 @@ fn a_damaged_text_is_refused_or_evaluates() {
                 let predicate = formula(&line, "text", &damaged, Logic::Predicate).map(holds);
                 for error in predicate.err().into_iter().chain(state(&line, "text", &damaged).err())
                 {
-                    assert!(error.to_string().contains("text:1:"), "{damaged}: {error}");
+                    let message = error.to_string();
+                    assert!(message.contains("text:1:") && message.contains("help:"), "{error}");
                 }
             }
         }

@@ -47,6 +47,50 @@ fn nesting_within_the_limit_works() {
     );
 }
 
+#[test]
+fn loops_that_unroll_to_too_much_are_refused() {
+    let idle = ["for j in 1..0 { u[j]: a -> b }"; 100].join("\n");
+    let long = ["0"; 100].join(" + ");
+    for text in [
+        format!("start {{ for i in 1..{MANY} {{ {idle} }} }}"),
+        format!("start {{ t: a -> b }} with sum(i in 1..{MANY}: {long})"),
+        format!(
+            "start {{ t: a -> b }}; rule r {{ match marking sum(i in 1..{MANY}: {long}); put a }}"
+        ),
+        format!("start {{ t: a -> b }}; property p: invariant all(i in 1..{MANY}: {long} == 0)"),
+    ] {
+        assert!(refusal(&text).contains("more than 10000000 terms"), "{text:.60}");
+    }
+}
+
+#[test]
+fn a_value_that_multiplies_itself_is_refused() {
+    let wide = format!(
+        "net n {{ for i in 1..1000 {{ t[i]: a -> b }} }}\nstart {{ for i in 1..{MANY} {{ ...n }} }}"
+    );
+    let heavy = format!(
+        "place p[_]\ndef m: bag = sum(i in 1..1000: p[i])\nstart {{ t: a -> b }} with sum(i in 1..{MANY}: m)"
+    );
+    for text in [wide, heavy] {
+        assert!(refusal(&text).contains("joined from more than 5000000"), "{text}");
+    }
+}
+
+/// Each call is within its own limit, and each round drops what it builds.
+#[test]
+fn the_work_of_all_terms_has_one_limit() {
+    let model = "place p[_]; def m: bag = sum(i in 1..100_000: p[i])";
+    let rounds = "i in 1..100_000 if count(m + a, a) > i";
+    for text in [
+        format!("{model}\nstart {{ t: a -> b; for {rounds} {{ u[i]: a -> b }} }}"),
+        format!(
+            "{model}; def slow(?i as int): bool = m + a == 0\nstart {{ t: a -> b }}\nproperty p: invariant any(i in 1..100_000: slow(i))"
+        ),
+    ] {
+        assert!(refusal(&text).contains("100000000 steps in all"), "{text}");
+    }
+}
+
 /// The interpreter panics on an unbound variable or a wrong kind, so running tests the checks.
 #[test]
 fn a_damaged_model_is_refused_or_runs() {
@@ -69,7 +113,13 @@ fn a_damaged_model_is_refused_or_runs() {
                 damaged[at] = other;
                 match try_load(&damaged.join(" ")) {
                     Ok(loaded) => drop(Reference::explore(&loaded.model, loaded.first, 3, 20)),
-                    Err(error) => assert!(error.to_string().contains("model.rwn:"), "{error}"),
+                    Err(error) => {
+                        let message = error.to_string();
+                        assert!(
+                            message.contains("model.rwn:") && message.contains("help:"),
+                            "{error}"
+                        );
+                    }
                 }
             }
         }

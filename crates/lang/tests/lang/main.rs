@@ -6,6 +6,7 @@ mod files;
 mod labels;
 mod limits;
 mod models;
+mod newcomer;
 mod priorities;
 mod rules;
 mod terms;

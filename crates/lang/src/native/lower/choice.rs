@@ -5,10 +5,10 @@
 
 use rewnet_model::{Condition, Equation, Expr, FunctionId, Op, Pattern, Sort, Stem, Value};
 
-use super::scope::{Scope, empty_bag, op};
+use super::scope::{Scope, empty_bag};
 use crate::error::{Error, Result};
-use crate::formula::is_closed;
 use crate::native::ast::Node;
+use crate::native::terms::{is_closed, op};
 
 /// The function takes quadratic time.
 const MAX_CHOICES: i64 = 10_000;
@@ -42,7 +42,10 @@ impl Scope<'_> {
             && count > MAX_CHOICES
         {
             let message = format!("a rule picks among at most {MAX_CHOICES} values, not {count}");
-            return Err(self.functions.options.recall(Error::at(span, message)));
+            return Err(self.functions.options.recall(
+                Error::at(span, message)
+                    .help("narrow the range, or bind the variable with `match`"),
+            ));
         }
         let end = op(Op::Place(stem), [op(Op::Max, [count, Expr::int(0)])]);
         let offset = self.fresh();

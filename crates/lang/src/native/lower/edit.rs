@@ -2,11 +2,11 @@
 
 use rewnet_model::{Condition, Expr, Op, Pattern, Slot, Sort, Value};
 
-use super::scope::{Role, Scope, empty_bag, empty_net, op};
-use super::term::balanced;
+use super::scope::{Role, Scope, empty_bag, empty_net};
 use crate::error::{Error, Result};
 use crate::native::ast::{Edit, Form, Node};
 use crate::native::loops::Binder;
+use crate::native::terms::{balanced, op};
 
 /// A term of more nodes is bound to a variable before the next edit, which may copy it.
 const MAX_COPIED: usize = 400;
@@ -241,6 +241,11 @@ impl Scope<'_> {
         self.settle();
         let (operator, sort) = match self.kind(name) {
             Some(Sort::Place) => (Op::RemovePlace, Sort::Place),
+            Some(Sort::Bag) => {
+                let error =
+                    Error::at(name.span, "`remove` takes transitions and places, not tokens");
+                return Err(error.help("write `take 2 a` for some tokens, or `clear a` for all"));
+            }
             Some(_) => (Op::RemoveTran, Sort::Tran),
             None => return Err(self.kindless(name)),
         };

@@ -1,24 +1,23 @@
 //! Evaluates what a model fixes at load time, so that a bad value is blamed on its line.
 
-use rewnet_model::{
-    ArcKind, Expr, Fault, Head, IllDefined, Interpreter, Model, Op, State, Undefined, Value,
-};
+use rewnet_model::{ArcKind, Expr, Fault, Head, IllDefined, Model, Op, State, Undefined, Value};
 
 use super::names::Names;
+use super::notes::MAX_NOTES;
 use super::scope::Check;
 use crate::error::{Error, Result};
 use crate::native::ast::Start;
+use crate::native::budget::Budget;
+use crate::native::terms::{past_limit, remedy, undefined};
 use crate::source::{Sources, Span};
 use crate::{LoadOptions, show};
-
-/// The most notes of one kind.
-const MAX_NOTES: usize = 5;
 
 pub struct Evaluator<'a> {
     pub sources: &'a Sources,
     pub names: &'a Names<'a>,
     pub model: &'a Model,
     pub options: &'a LoadOptions,
+    pub budget: &'a Budget,
 }
 
 impl Evaluator<'_> {
@@ -32,7 +31,8 @@ impl Evaluator<'_> {
         for check in checks {
             match check {
                 Check::Range(role, term, span) => {
-                    role.check(self.number(term, *span)?, *span).map_err(|e| self.given(e))?;
+                    role.check(self.number(term, *span)?, *span)
+                        .map_err(|e| self.options.recall(e))?;
                 }
                 Check::Kept(tran, arcs, span) if notes.len() < MAX_NOTES => {
                     notes.extend(self.dropped(tran, arcs, *span)?);
@@ -54,16 +54,13 @@ impl Evaluator<'_> {
     }
 
     fn eval(&self, term: &Expr, span: Span) -> Result<Value> {
-        Interpreter::new(self.model).eval(term, &[]).map_err(|fault| self.fault(&fault, span))
+        self.budget.eval(self.model, term).map_err(|fault| self.fault(&fault, span))
     }
 
     fn number(&self, term: &Expr, span: Span) -> Result<i64> {
         match self.eval(term, span)? {
             Value::Int(number) => Ok(number),
-            other => {
-                let message = format!("`{}` is undefined", show::value(self.model, &other));
-                Err(self.given(Error::at(span, message)))
-            }
+            other => Err(self.options.recall(undefined(self.model, &other, span))),
         }
     }
 
@@ -74,26 +71,18 @@ impl Evaluator<'_> {
             }
             _ => span,
         };
-        self.given(Error::at(span, fault.to_string()))
-    }
-
-    /// Recalls the values from the command line, as the quoted line does not show them.
-    fn given(&self, error: Error) -> Error {
-        let params = self.options.params.iter().map(|(name, value)| format!("-p {name}={value}"));
-        match params.collect::<Vec<_>>().join(" ") {
-            none if none.is_empty() => error,
-            params => error.help(format!("this is with `{params}`")),
-        }
+        self.options.recall(past_limit(fault, span))
     }
 
     fn ill_defined(&self, cause: &IllDefined, span: Span, notes: &[String]) -> Error {
         let why = show::ill_defined(self.model, cause);
         if matches!(cause, IllDefined::Undefined(term) if is_negative_count(term)) {
-            return self.given(Error::at(span, format!("a count cannot be negative: {why}")));
+            let error = Error::at(span, format!("a count cannot be negative: {why}"));
+            return self.options.recall(error.help("`max(0, n)` stops at zero"));
         }
         let error = Error::at(span, format!("the first state is ill-defined: {why}"));
         let notes = notes.iter().filter(|_| *cause == IllDefined::EmptyNet);
-        self.given(notes.fold(error, Error::help)).ill_defined()
+        self.options.recall(notes.fold(error, Error::help).or_help(remedy(cause))).ill_defined()
     }
 
     fn dropped(&self, tran: &Expr, arcs: &Expr, span: Span) -> Result<Option<String>> {

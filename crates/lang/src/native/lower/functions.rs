@@ -4,20 +4,20 @@
 use std::cell::{Cell, Ref, RefCell};
 
 use rewnet_model::{
-    Condition, Equation, Expr, FunctionId, Interpreter, Model, NodeLabel, NormalForm, Sort, Value,
-    with_stack,
+    Condition, Equation, Expr, FunctionId, Model, NodeLabel, NormalForm, Sort, Value, with_stack,
 };
 use rustc_hash::FxHashSet;
 
 use super::choice;
 use super::names::{Body, Names};
 use super::scope::{Check, Scope, empty_bag, empty_net};
+use crate::LoadOptions;
 use crate::error::{Error, Result};
 use crate::native::ast::Node;
+use crate::native::budget::Budget;
 use crate::native::labels::Query;
-use crate::native::loops::Budget;
+use crate::native::terms::{past_limit, undefined};
 use crate::source::Span;
-use crate::{LoadOptions, show};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -70,10 +70,10 @@ impl<'a> Functions<'a> {
         }
     }
 
-    /// The model with all its functions, and what is left to check in it.
-    pub fn finish(self) -> Result<(Model, Vec<Check>)> {
+    /// The model with all its functions, what is left to check in it, and what it has cost so far.
+    pub fn finish(self) -> Result<(Model, Vec<Check>, Budget)> {
         (0..self.stages.len()).try_for_each(|id| self.lower(id))?;
-        Ok((self.model.into_inner(), self.checks.into_inner()))
+        Ok((self.model.into_inner(), self.checks.into_inner(), self.budget))
     }
 
     /// A term that is sure to be evaluated.
@@ -144,7 +144,7 @@ impl<'a> Functions<'a> {
                     _ => &self.names.functions[id].name,
                 };
                 let message = format!("this needs `{name}`, which cannot be read without it");
-                return Err(Error::at(span, message));
+                return Err(Error::at(span, message).help("break the circle with a `param`"));
             }
             if self.stages[id].get() == Stage::Ready || !seen.insert(id) {
                 continue;
@@ -164,16 +164,15 @@ impl<'a> Functions<'a> {
     /// The value of a term without variables.
     pub fn value(&self, term: &Expr, span: Span) -> Result<Value> {
         self.prepare(term, span)?;
-        let value = Interpreter::new(&self.model.borrow()).eval(term, &[]);
-        value.map_err(|fault| self.options.recall(Error::at(span, fault.to_string())))
+        let value = self.budget.eval(&self.model.borrow(), term);
+        value.map_err(|fault| self.options.recall(past_limit(&fault, span)))
     }
 
     /// The same, for a term that must be defined.
     pub fn defined(&self, term: &Expr, span: Span) -> Result<Value> {
         match self.value(term, span)? {
-            undefined @ Value::Undefined(_) => {
-                let shown = show::value(&self.model.borrow(), &undefined);
-                Err(self.options.recall(Error::at(span, format!("`{shown}` is undefined"))))
+            stuck @ Value::Undefined(_) => {
+                Err(self.options.recall(undefined(&self.model.borrow(), &stuck, span)))
             }
             value => Ok(value),
         }

@@ -36,9 +36,12 @@ pub fn read_imports(
 fn read(sources: &mut Sources, import: &mut Import, options: &LoadOptions) -> Result<()> {
     let Word { text, span, .. } = &import.path;
     let path = Path::new(sources.name(span.file)).with_file_name("").join(text);
-    let file = sources.read(&path).map_err(|error| error.or_at(*span))?;
+    let file = sources.read(&path).map_err(|error| {
+        error.or_at(*span).or_help("the path starts from the folder of this file")
+    })?;
     if !pnml::is_xml(sources.text(file)) {
-        return Err(Error::at(*span, format!("only PNML can be imported, and {text} is not")));
+        return Err(Error::at(*span, format!("only PNML can be imported, and {text} is not"))
+            .help("a model is one `.rwn` file: copy the lines that you need"));
     }
     let net = import.choice.as_ref();
     let options =

@@ -19,7 +19,8 @@ impl Scope<'_> {
             _ => (node, None),
         };
         let Form::Name(word) = &name.form else {
-            return Err(Error::at(name.span, "expected the name of a place or a transition"));
+            return Err(Error::at(name.span, "expected the name of a place or a transition")
+                .help("list the members as in `work[_], spare`"));
         };
         let has = |sort| self.names.has_node(&word.text, sort, name.args.len());
         let sort = match (sort, has(Sort::Place), has(Sort::Tran)) {
@@ -75,7 +76,7 @@ impl Scope<'_> {
             Form::Name(word) | Form::Label(word) if label.args.is_empty() => {
                 self.ask(query, word, node)
             }
-            _ => Err(Error::at(label.span, "expected the name of a label")),
+            _ => Err(labels::no_label(label.span)),
         }
     }
 }

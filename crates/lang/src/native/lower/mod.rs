@@ -8,6 +8,7 @@ mod import;
 mod kind;
 mod label;
 mod names;
+mod notes;
 mod pattern;
 mod property;
 mod resolve;
@@ -18,7 +19,6 @@ mod unroll;
 
 pub use import::read_imports;
 pub use pattern::rebuild;
-pub use term::{balanced, signed_sum};
 
 use rewnet_model::{Expr, Model, NormalForm, Sort};
 
@@ -65,11 +65,12 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
             .help(format!("add a line `start {net} with TOKENS`"))
     })?;
 
-    let (model, checks) = functions.finish()?;
+    let (model, checks, budget) = functions.finish()?;
     let model = Model { rules, first_net, first_marking, ..model };
-    let evaluator = Evaluator { sources, names: &names, model: &model, options };
+    let evaluator = Evaluator { sources, names: &names, model: &model, options, budget: &budget };
     let (first, first_notes) = evaluator.first_state(&checks, start)?;
     notes.extend(first_notes);
+    notes.extend(notes::likely_slips(sources, module, &model, &first, start));
     let aliases = names.imports.iter().flat_map(|built| built.aliases.clone()).collect();
     let idle_places = names.imports.iter().flat_map(|built| built.idle_places.clone()).collect();
     let loaded = Loaded {

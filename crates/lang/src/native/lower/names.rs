@@ -62,6 +62,7 @@ pub struct Names<'a> {
     /// The imported nets, in the order of the file.
     pub imports: Vec<Built>,
     pub labels: Vec<Label<'a>>,
+    label_numbers: FxHashMap<&'a str, usize>,
     /// The function and the stem of [`Body::Choices`], if the model needs them.
     pub choices: Option<(FunctionId, Stem)>,
     /// Whether some transition may have a priority.
@@ -120,14 +121,15 @@ impl<'a> Names<'a> {
     }
 
     fn add_label(&mut self, sources: &Sources, word: &'a Word, members: &'a [Node]) {
-        if let Some(label) = self.labels.iter_mut().find(|label| label.name == word.text) {
+        let at = *self.label_numbers.entry(&word.text).or_insert(self.labels.len());
+        if let Some(label) = self.labels.get_mut(at) {
             return label.members.extend(members);
         }
-        let (at, first) = (self.labels.len(), self.functions.len());
+        let (first, origin) = (self.functions.len(), sources.position(word.span));
         self.labels.push(Label { name: &word.text, members: members.iter().collect(), first });
         for query in Query::ALL {
             let mut function = query.function(&word.text);
-            function.origin = sources.position(word.span);
+            function.origin = origin.clone();
             function.total_of = (query == Query::Count).then_some(at);
             self.functions.push(function);
             self.origins.push(Origin { span: word.span, body: Body::Label(at, query) });
@@ -187,7 +189,7 @@ impl<'a> Names<'a> {
     fn declare(&mut self, word: &'a Word, sort: Sort, indices: usize) -> Result<()> {
         if !self.add(&word.text, sort, indices) {
             let message = format!("`{}` is already a parameter or a definition", word.text);
-            return Err(Error::at(word.span, message));
+            return Err(Error::at(word.span, message).help("rename one of the two"));
         }
         if sort == Sort::Place {
             self.declared_places.insert(&word.text);

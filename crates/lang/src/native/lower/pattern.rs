@@ -6,11 +6,12 @@ use rewnet_model::{Condition, Expr, Op, Pattern, Sort, Value, with_stack};
 use rustc_hash::FxHashSet;
 
 use super::kind::common;
-use super::scope::{Role, Scope, Variable, mismatch, op};
+use super::scope::{Role, Scope, Variable, mismatch};
 use super::term::refuse_hyphen;
 use crate::error::{Error, Result};
 use crate::native::ast::{Form, Guard, Node};
 use crate::native::loops::Join;
+use crate::native::terms::op;
 
 /// The interpreter shares entries out among rests by recursion.
 const MAX_RESTS: usize = 16;
@@ -80,7 +81,8 @@ impl Parts {
 
     fn rest(&mut self, rest: Pattern, node: &Node) -> Result<()> {
         if self.rests.len() == MAX_RESTS {
-            return Err(Error::at(node.span, format!("a pattern has at most {MAX_RESTS} rests")));
+            return Err(Error::at(node.span, format!("a pattern has at most {MAX_RESTS} rests"))
+                .help("one rest can take all that is left"));
         }
         self.rests.push(rest);
         Ok(())
@@ -148,7 +150,13 @@ impl Scope<'_> {
 
     /// A pattern for a value of the sort. A lone variable takes the whole value.
     pub fn pattern(&mut self, node: &Node, sort: Sort) -> Result<Pattern> {
-        with_stack(|| self.pattern_here(node, sort))
+        self.count_unrolled(node)?;
+        with_stack(|| self.pattern_here(node, sort)).map_err(|error| match &node.form {
+            Form::Name(word) if node.args.is_empty() && self.meanings(word, 0).is_empty() => {
+                error.help(format!("a variable starts with `?`, as in `?{}`", word.text))
+            }
+            _ => error,
+        })
     }
 
     fn pattern_here(&mut self, node: &Node, sort: Sort) -> Result<Pattern> {
@@ -296,6 +304,7 @@ impl Scope<'_> {
     }
 
     fn bag_part(&mut self, node: &Node, parts: &mut Parts) -> Result<()> {
+        self.count_unrolled(node)?;
         match &node.form {
             Form::Int(0) => Ok(()),
             Form::Sum => {
@@ -305,7 +314,8 @@ impl Scope<'_> {
             Form::Join(Join::Sum, binder) => {
                 self.unroll_fixed(binder, |scope| scope.bag_part(&node.args[0], parts))
             }
-            Form::Minus => Err(Error::at(node.span, "a pattern cannot subtract")),
+            Form::Minus => Err(Error::at(node.span, "a pattern cannot subtract")
+                .help("match the whole, and subtract where you use it")),
             Form::Rest => parts.rest(self.rest(node, Sort::Bag)?, node),
             Form::Tokens | Form::Op(Op::Mul) => {
                 self.refuse_two_places(node)?;

@@ -2,10 +2,11 @@
 
 use rewnet_model::{ArcKind, Expr, FunctionId, MAX_INDICES, Op, Sort, Value};
 
-use super::scope::{Role, Scope, op};
+use super::scope::{Role, Scope};
 use crate::error::{Error, Result, nearest};
 use crate::native::ast::{Form, Node, Word};
 use crate::native::labels::Query;
+use crate::native::terms::{fits, has, op, usage, wrong_indices};
 use crate::native::words::{self, ARC_BAGS, FUNCTIONS, KINDS};
 use crate::source::Span;
 
@@ -37,11 +38,6 @@ pub enum Callee {
     Labelled,
 }
 
-/// Whether a term of the kind `found` may stand where `want` is expected.
-fn fits(found: Sort, want: Sort) -> bool {
-    found == want || found == Sort::Place && matches!(want, Sort::Bag | Sort::Int)
-}
-
 fn builtin_constants<'a>() -> impl Iterator<Item = (&'a str, Sort)> {
     CONSTANTS.into_iter().chain(KINDS.map(|kind| (kind, Sort::Kind)))
 }
@@ -67,13 +63,16 @@ impl<'a> Scope<'a> {
         best.copied().ok_or_else(|| self.unknown(word, indices, Some(want)))
     }
 
+    /// How many indices a place or a transition of this name has, if there is one.
+    fn indices_of(&self, name: &str) -> Option<usize> {
+        let has = |n| [Sort::Place, Sort::Tran].iter().any(|&s| self.names.has_node(name, s, n));
+        (0..=MAX_INDICES).find(|&indices| has(indices))
+    }
+
     pub fn unknown(&self, word: &Word, indices: usize, want: Option<Sort>) -> Error {
         let name = word.text.as_str();
-        let has =
-            |n: &usize| [Sort::Place, Sort::Tran].iter().any(|&s| self.names.has_node(name, s, *n));
-        if let Some(known) = (0..=MAX_INDICES).find(has) {
-            let plural = if known == 1 { "index" } else { "indices" };
-            return Error::at(word.span, format!("`{name}` has {known} {plural}, not {indices}"));
+        if let Some(known) = self.indices_of(name) {
+            return wrong_indices(name, word.span, known, indices);
         }
         if self.names.function(name).is_some() {
             let error = Error::at(word.span, format!("`{name}` cannot stand like this"));
@@ -89,10 +88,21 @@ impl<'a> Scope<'a> {
         if self.bound.contains_key(name) {
             return error.suggest(Some(&format!("?{name}")));
         }
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        if self.indices_of(stem) == Some(1) {
+            return error.suggest(Some(&format!("{stem}[{}]", &name[stem.len()..])));
+        }
         let candidates = (self.names.all().chain(builtin_constants()))
             .filter(|candidate| want.is_none_or(|want| fits(candidate.1, want)));
         let error = error.suggest(nearest(name, candidates.map(|candidate| candidate.0)));
-        let Some(keyword) = declaration else { return error };
+        let Some(keyword) = declaration else {
+            return error.or_help(match want {
+                Some(Sort::Int) | None => {
+                    format!("if it is a number, declare it: `param {name} = 3`")
+                }
+                Some(want) => usage(want).to_owned(),
+            });
+        };
         let shape = if indices == 0 {
             String::new()
         } else {
@@ -185,10 +195,18 @@ impl<'a> Scope<'a> {
     pub fn unknown_function(&self, word: &Word) -> Error {
         let name = word.text.as_str();
         let error = Error::at(word.span, format!("unknown function `{name}`"));
-        let own = self.names.functions.iter().map(|function| function.name.as_str());
+        match self.indices_of(name) {
+            Some(0) => return error.help(format!("a count comes first, as in `2 {name}`")),
+            Some(_) => return error.help(format!("indices stand in brackets, as in `{name}[1]`")),
+            None => {}
+        }
+        let own = self.names.functions.iter().filter(|function| !function.arguments.is_empty());
+        let own = own.map(|function| function.name.as_str());
         let builtin = FUNCTIONS.iter().map(|row| row.0).chain(ARC_BAGS.map(|row| row.0));
         match nearest(name, own.chain(builtin).chain(["has", "labelled"])) {
-            None => error.help(format!("indices stand in brackets, as in `{name}[1]`")),
+            None => error
+                .help(format!("indices stand in brackets, as in `{name}[1]`"))
+                .help("`count(a)` gives the tokens of a place, and `def` defines a function"),
             near => error.suggest(near),
         }
     }
@@ -232,9 +250,7 @@ impl<'a> Scope<'a> {
                 Expr::Op(Op::ArcBag, args)
             }
             Callee::Labelled => unreachable!("it is lowered above"),
-            Callee::Has => {
-                op(Op::NotEqual, [Expr::Op(Op::Lookup, args), Expr::Value(Value::missing())])
-            }
+            Callee::Has => has(args),
         };
         Ok((expr, result))
     }

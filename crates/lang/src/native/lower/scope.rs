@@ -7,7 +7,7 @@ use super::edit::Current;
 use super::functions::Functions;
 use super::names::Names;
 use crate::error::{Error, Result, nearest};
-use crate::native::words::noun;
+use crate::native::terms;
 use crate::source::Span;
 
 #[derive(Clone, Copy)]
@@ -41,7 +41,12 @@ impl Role {
             _ if number > most.into() => format!("is at most {most}"),
             _ => return Ok(()),
         };
-        Err(Error::at(span, format!("{what} {problem}, but this is {number}")))
+        let error = Error::at(span, format!("{what} {problem}, but this is {number}"));
+        Err(error.help(match self {
+            Self::Capacity if number == 0 => "a place with no `capacity` has no bound".to_owned(),
+            Self::Index if number < 0 => "step back round a ring with `(i + N - 1) % N`".to_owned(),
+            _ => format!("keep it between {least} and {most}"),
+        }))
     }
 }
 
@@ -112,10 +117,6 @@ impl<'a> Scope<'a> {
     }
 }
 
-pub fn op<const N: usize>(op: Op, args: [Expr; N]) -> Expr {
-    Expr::Op(op, args.into())
-}
-
 pub fn empty_bag() -> Expr {
     Expr::Value(Value::Bag(Default::default()))
 }
@@ -125,15 +126,15 @@ pub fn empty_net() -> Expr {
 }
 
 pub fn mismatch(span: Span, want: Sort, found: Sort) -> Error {
-    let error = Error::at(span, format!("expected {}, found {}", noun(want), noun(found)));
+    let error = terms::mismatch(span, want, found);
     match (want.widest(), found.widest()) {
         (Sort::Int, Sort::Place) => {
-            error.help("a place stands for its count only in a rule without `on`")
+            error.help_instead("a place stands for its count only in a rule without `on`")
         }
-        (Sort::Int, Sort::Bag) => error.help("a multiple of a count is written `2 * a`"),
-        (Sort::Bag, Sort::Int) => error.help("a count needs its place, as in `2 store`"),
-        (Sort::Bool, Sort::Int | Sort::Place) => error.help("compare it, as in `> 0`"),
-        (Sort::Arcs, _) => error.help("arcs are written `INPUTS -> OUTPUTS`"),
+        (Sort::Int, Sort::Net) => error.help_instead("`with` comes between a net and its tokens"),
+        (Sort::Net, Sort::Bag | Sort::Place) => {
+            error.help("`add` takes transitions; to add tokens, write `put`")
+        }
         _ => error,
     }
 }

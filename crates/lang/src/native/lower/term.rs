@@ -4,12 +4,13 @@ use rewnet_model::{Expr, NormalForm, Op, Sort, Value, with_stack};
 use rustc_hash::FxHashSet;
 
 use super::kind::common;
-use super::scope::{Check, Role, Scope, empty_bag, empty_net, mismatch, op};
+use super::scope::{Check, Role, Scope, empty_bag, empty_net, mismatch};
 use crate::error::{Error, Result, nearest};
 use crate::native::MAX_NESTING;
 use crate::native::ast::{Form, Node, Word};
 use crate::native::labels::Query;
 use crate::native::loops::Join;
+use crate::native::terms::{balanced, op, past_limit, signed_sum};
 use crate::native::words::CLAUSES;
 use crate::source::Span;
 
@@ -25,23 +26,8 @@ pub fn fold(op: Op, args: Vec<Expr>, span: Span) -> Result<Expr> {
     match op.apply(&values, NormalForm::NONE) {
         Ok(Value::Undefined(_)) => Ok(Expr::Op(op, args)),
         Ok(value) => Ok(Expr::Value(value)),
-        Err(fault) => Err(Error::at(span, fault.to_string())),
+        Err(fault) => Err(past_limit(&fault, span)),
     }
-}
-
-/// Joins one or more terms by an associative operator, in a tree of logarithmic depth.
-pub fn balanced(join: Op, mut terms: Vec<Expr>) -> Expr {
-    if terms.len() == 1 {
-        return terms.remove(0);
-    }
-    let right = terms.split_off(terms.len().div_ceil(2));
-    op(join, [balanced(join, terms), balanced(join, right)])
-}
-
-/// The sum of one or more integers, less that of some others.
-pub fn signed_sum(added: Vec<Expr>, subtracted: Vec<Expr>) -> Expr {
-    let sum = balanced(Op::Add, added);
-    if subtracted.is_empty() { sum } else { op(Op::Sub, [sum, balanced(Op::Add, subtracted)]) }
 }
 
 /// Refuses `my-place`, which would silently be a difference of two places.
@@ -52,7 +38,9 @@ pub fn refuse_hyphen(sum: &Node) -> Result<()> {
             && left.span.end + 1 == pair[1].args[0].span.start
         {
             let error = Error::at(left.span.to(pair[1].span), "a name with `-` needs quotes");
-            return Err(error.help("for a difference of bags, put spaces around the `-`"));
+            return Err(error
+                .help("write it as in `\"raw-part\"` or `raw_part`")
+                .help("for a difference of bags, put spaces around the `-`"));
         }
     }
     Ok(())
@@ -61,11 +49,18 @@ pub fn refuse_hyphen(sum: &Node) -> Result<()> {
 impl Scope<'_> {
     pub fn term(&mut self, node: &Node, want: Sort) -> Result<Expr> {
         let want = want.widest();
+        self.count_unrolled(node)?;
         let (expr, found) = with_stack(|| self.uncoerced(node, want))?;
         match (found, want, &self.current) {
             _ if found == want => Ok(expr),
             (Sort::Place, Sort::Bag, _) => fold(Op::Tokens, vec![Expr::int(1), expr], node.span),
             (Sort::Place, Sort::Int, Some(now)) => Ok(op(Op::Count, [now.part(Sort::Bag), expr])),
+            (Sort::Int, Sort::Bag | Sort::Place, _)
+                if matches!(node.form, Form::Name(_) | Form::Counter(_)) =>
+            {
+                Err(mismatch(node.span, want, found)
+                    .help("a place cannot share its name with a parameter or a loop's variable"))
+            }
             _ => Err(mismatch(node.span, want, found)),
         }
     }
@@ -112,12 +107,17 @@ impl Scope<'_> {
                 (self.int_sum(args)?, want)
             }
             Form::Op(Op::Mul) if want == Sort::Bag => (self.tokens(node)?, want),
+            Form::Tokens if want == Sort::Int => return Err(mismatch(node.span, want, Sort::Bag)),
             Form::Tokens => (self.tokens(node)?, Sort::Bag),
             Form::Same => (self.equality(Op::Equal, node)?, Sort::Bool),
             Form::Op(operator) => self.operation(*operator, node, want)?,
             Form::Arrow if want == Sort::Bool && args.len() == 2 => {
                 let premise = op(Op::Not, [self.term(&args[0], want)?]);
                 (op(Op::OrElse, [premise, self.lazy(&args[1], want)?]), want)
+            }
+            Form::Arrow if matches!(args[1].form, Form::Arrow) => {
+                let error = Error::at(node.span, "a transition has only one `->`");
+                return Err(error.help("write one for each step: `t: a -> b; u: b -> c`"));
             }
             Form::Arrow => {
                 let mut bags = self.terms(args, Sort::Bag)?;
@@ -130,6 +130,7 @@ impl Scope<'_> {
                 let count = self.number(&args[1], Role::Capacity)?;
                 (op(Op::SetCapacity, [empty_net(), place, count]), Sort::Net)
             }
+            Form::Net if want != Sort::Net => return Err(mismatch(node.span, want, Sort::Net)),
             Form::Net => (self.net(args)?, Sort::Net),
             Form::For(_) => (self.net(std::slice::from_ref(node))?, Sort::Net),
             Form::Join(join, binder) => {
@@ -225,16 +226,24 @@ impl Scope<'_> {
         let [count, place] = &node.args[..] else { return Ok(()) };
         let error = match (&count.form, self.kind(count)) {
             (_, Some(Sort::Place)) => Error::at(count.span, "expected a count, found a place"),
+            (_, Some(Sort::Net)) => return Err(mismatch(count.span, Sort::Int, Sort::Net)),
             (Form::Name(word), None) => self.unknown(word, count.args.len(), Some(Sort::Int)),
             _ => return Ok(()),
         };
-        let near = match &place.form {
+        let clause = match &place.form {
             Form::Name(word) => nearest(&word.text, CLAUSES.map(|clause| clause.0)),
             _ => None,
         };
-        Err(error
-            .suggest(near)
-            .help("`+` joins the places of a bag; a count is a number, a `param` or `count(a)`"))
+        Err(match (&count.form, &place.form) {
+            (_, Form::Int(number)) => {
+                error.help_instead(format!("the count comes before its place, as in `{number} a`"))
+            }
+            (Form::Name(word), _) if word.text == "all" => {
+                error.help_instead("`clear a` takes all tokens, and `move all a to b` moves them")
+            }
+            _ if clause.is_some() => error.suggest(clause),
+            _ => error.help("`+` joins two places; a count is a number, a `param` or `count(a)`"),
+        })
     }
 
     fn tokens(&mut self, node: &Node) -> Result<Expr> {
@@ -242,14 +251,11 @@ impl Scope<'_> {
     }
 
     fn int_sum(&mut self, terms: &[Node]) -> Result<Expr> {
-        let (mut added, mut subtracted) = (Vec::new(), Vec::new());
-        for term in terms {
-            match term.form {
-                Form::Minus => subtracted.push(self.term(&term.args[0], Sort::Int)?),
-                _ => added.push(self.term(term, Sort::Int)?),
-            }
-        }
-        Ok(signed_sum(added, subtracted))
+        let signed = terms.iter().map(|term| match term.form {
+            Form::Minus => Ok((true, self.term(&term.args[0], Sort::Int)?)),
+            _ => Ok((false, self.term(term, Sort::Int)?)),
+        });
+        signed.collect::<Result<_>>().map(signed_sum)
     }
 
     /// Differences of bags are truncated, so only runs of one sign can be regrouped.
@@ -328,7 +334,13 @@ impl Scope<'_> {
                 && !seen.insert(name.clone())
             {
                 let message = format!("{what} is defined twice in its net");
-                return Err(self.recall(Error::at(line.args[0].span, message)));
+                let help = match self.counters.last() {
+                    Some((name, _)) => {
+                        format!("give each round a name of its own, as in `t[{name}]`")
+                    }
+                    None => "rename one of the two, or remove it".to_owned(),
+                };
+                return Err(self.recall(Error::at(line.args[0].span, message).help(help)));
             }
             nets.push(net);
         }

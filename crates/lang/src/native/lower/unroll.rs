@@ -5,9 +5,9 @@ use rewnet_model::{Expr, Op, Sort, Value, with_stack};
 use super::scope::Scope;
 use super::term::fold;
 use crate::error::{Error, Result};
-use crate::formula::is_closed;
 use crate::native::ast::Node;
 use crate::native::loops::{Binder, Join, passes};
+use crate::native::terms::is_closed;
 
 impl Scope<'_> {
     /// Calls `member` for each row that may pass the filter. If only the state can tell whether it
@@ -23,7 +23,7 @@ impl Scope<'_> {
             scope.counters.truncate(outer);
             scope.counters.extend(names.zip(row.iter().copied()));
         };
-        let rows = functions.budget.rows(binder, |row, [first, last]| {
+        let rows = binder.rows(&functions.budget, |row, [first, last]| {
             enter(self, row);
             Ok([
                 self.fixed(first, "the bound of a loop")?,
@@ -45,6 +45,11 @@ impl Scope<'_> {
         }
         self.counters.truncate(outer);
         Ok(())
+    }
+
+    /// Counts a term or a pattern against the budget, if it stands in a loop.
+    pub fn count_unrolled(&self, node: &Node) -> Result<()> {
+        self.functions.budget.spend_terms(usize::from(!self.counters.is_empty()), node.span)
     }
 
     /// Unrolls a loop whose filter must be known at once.

@@ -2,7 +2,7 @@
 
 use rewnet_model::Sort;
 
-use super::Parser;
+use super::{Parser, Within};
 use crate::error::{Error, Result};
 use crate::native::ast::{Case, Def, Form, Guard, Import, Item, Node, Start, Word};
 use crate::native::lex::Kind;
@@ -27,11 +27,7 @@ impl Parser<'_> {
     pub fn item(&mut self) -> Result<Item> {
         let first = self.peek();
         if !WORDS.contains(&first.text) {
-            let error = self.expected_one_of("a declaration", &WORDS);
-            return Err(match self.ahead(1).text {
-                ":" => error.help("transitions stand inside `net NAME { ... }`"),
-                _ => error,
-            });
+            return Err(self.bad_start(Within::File, "a declaration", &WORDS));
         }
         Ok(match self.next().text {
             "param" => {
@@ -66,20 +62,18 @@ impl Parser<'_> {
 
     /// `NAME: CLAIM`
     fn property(&mut self) -> Result<Item> {
-        let usage = |error: Error| error.help("write it as in `property safe: invariant a <= 1`");
-        let name = self.name().map_err(usage)?;
-        self.expect(":").map_err(usage)?;
+        let name = self.name()?;
+        self.expect(":")?;
         if self.peek().kind != Kind::Claim {
-            return Err(usage(self.expected("a kind of property")));
+            return Err(self.expected("a kind of property"));
         }
         Ok(Item::Property(name, self.next().span))
     }
 
     /// `NAME: MEMBERS`
     fn label(&mut self) -> Result<Item> {
-        let usage = |error: Error| error.help("write it as in `label machine: work[_], spare`");
-        let name = self.name().map_err(usage)?;
-        self.expect(":").map_err(usage)?;
+        let name = self.name()?;
+        self.expect(":")?;
         let is_empty = matches!(self.peek().kind, Kind::Break | Kind::End);
         Ok(Item::Label(name, if is_empty { Vec::new() } else { self.list(Self::member)? }))
     }
@@ -88,25 +82,23 @@ impl Parser<'_> {
         let start = self.peek().span;
         if self.eat_for() {
             let line = |parser: &mut Self| parser.list(Self::member);
-            let (binder, lines) = self.looped(|parser| parser.block(line))?;
+            let (binder, lines) = self.looped(|parser| parser.block(Within::Label, line))?;
             return self.node(Form::For(binder), start, lines.into_iter().flatten().collect());
         }
-        let sorts = [("place", Sort::Place), ("transition", Sort::Tran)];
-        let sort = sorts.into_iter().find(|row| self.modifier(row.0));
+        let sort = self.node_sort();
         let name = self.primary()?;
         match sort {
-            Some((_, sort)) => self.node(Form::As(sort), start, vec![name]),
+            Some(sort) => self.node(Form::As(sort), start, vec![name]),
             None => Ok(name),
         }
     }
 
     /// `NAME from "FILE"`, and perhaps `net CHOICE` and `with priorities`.
     fn import(&mut self) -> Result<Import> {
-        let usage = |error: Error| error.help("write it as in `import plant from \"plant.pnml\"`");
-        let name = self.name().map_err(usage)?;
-        self.expect("from").map_err(usage)?;
+        let name = self.name()?;
+        self.expect("from")?;
         if self.peek().kind != Kind::Quoted {
-            return Err(usage(self.expected("a file name in quotes")));
+            return Err(self.expected("a file name in quotes"));
         }
         let path = self.name()?;
         let choice = match self.eat("net") {
@@ -144,7 +136,8 @@ impl Parser<'_> {
         if self.sees("(") {
             arguments = self.arguments(|parser| {
                 if !parser.peek().text.starts_with('?') {
-                    return parser.sort();
+                    let named = "to name an argument, write it as in `?n as int`";
+                    return parser.sort().map_err(|error| error.help(named));
                 }
                 patterns.push(parser.primary()?);
                 parser.expect("as")?;
@@ -164,7 +157,7 @@ impl Parser<'_> {
             let error = Error::at(named.span, "a definition by cases gives only the sorts here");
             return Err(error.help("each `case` names its own variables"));
         } else {
-            self.block(|parser| parser.case(arguments.len()))?
+            self.block(Within::Def, |parser| parser.case(arguments.len()))?
         };
         Ok(Def { name, partial, arguments, result, cases })
     }

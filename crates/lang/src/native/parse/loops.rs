@@ -1,12 +1,12 @@
 //! Loops. Their variables are told from other names here, where their reach is plain.
 
 use super::Parser;
-use super::term::too_deep;
 use crate::error::{Error, Result};
 use crate::native::MAX_NESTING;
 use crate::native::ast::{Form, Guard, Node, Word};
 use crate::native::lex::Kind;
 use crate::native::loops::{Binder, JOINS};
+use crate::native::terms::too_deep;
 use crate::native::words;
 
 impl Parser<'_> {
@@ -41,7 +41,9 @@ impl Parser<'_> {
 
     /// `in FIRST..LAST`
     fn range(&mut self) -> Result<[Node; 2]> {
-        let usage = |error: Error| error.help("a range is written as in `i in 1..N`");
+        let usage = |error: Error| {
+            error.help("a range is written as in `i in 1..N`, and includes both ends")
+        };
         self.expect("in").map_err(usage)?;
         let first = self.nested(Self::sum)?;
         self.expect("..").map_err(usage)?;

@@ -1,30 +1,51 @@
 //! Tokens to a tree, by recursive descent. This file has the cursor; the others have the grammar.
 
+mod advice;
 mod item;
 mod loops;
 mod rule;
 mod term;
 
+use rustc_hash::FxHashMap;
+
 use super::ast::{Module, Word};
 use super::lex::{Kind, Token};
+use super::spelling::unquote;
 use super::words::RESERVED;
-use crate::error::{Error, Result, nearest};
+use crate::error::{Error, Result};
 use crate::source::{Sources, Span};
+use advice::Within;
 
 pub fn module(sources: &Sources, tokens: &[Token]) -> Result<Module> {
-    let mut parser =
-        Parser { sources, tokens, at: 0, depth: 0, counters: Vec::new(), has_choices: false };
+    let (counters, mentions, zero_inhibitors) = Default::default();
+    let mut parser = Parser {
+        sources,
+        tokens,
+        at: 0,
+        depth: 0,
+        counters,
+        has_choices: false,
+        mentions,
+        zero_inhibitors,
+    };
     let has_priorities =
         tokens.iter().any(|token| ["priority", "set_priority"].contains(&token.text));
     let mut items = Vec::new();
     loop {
         parser.skip_breaks();
         if parser.peek().kind == Kind::End {
-            let (end, has_choices) = (parser.peek().span, parser.has_choices);
-            return Ok(Module { items, end, has_choices, has_priorities });
+            let end = parser.peek().span;
+            let Parser { has_choices, mentions, zero_inhibitors, .. } = parser;
+            return Ok(Module {
+                items,
+                end,
+                has_choices,
+                has_priorities,
+                mentions,
+                zero_inhibitors,
+            });
         }
-        items.push(parser.item()?);
-        parser.end_of_line()?;
+        items.push(parser.line(Within::File, Parser::item)?);
     }
 }
 
@@ -36,6 +57,8 @@ struct Parser<'s> {
     /// The variables of the loops that are open, from the outermost.
     counters: Vec<String>,
     has_choices: bool,
+    mentions: FxHashMap<String, (usize, Span)>,
+    zero_inhibitors: Vec<Span>,
 }
 
 impl<'s> Parser<'s> {
@@ -75,32 +98,6 @@ impl<'s> Parser<'s> {
         if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
     }
 
-    fn expected(&self, what: &str) -> Error {
-        let token = self.peek();
-        let found = match token.kind {
-            Kind::End => "the end of the file".to_owned(),
-            _ if token.text == "\n" => "the end of the line".to_owned(),
-            _ => format!("`{}`", token.text),
-        };
-        let error = Error::at(token.span, format!("expected {what}, found {found}"));
-        match token.text {
-            "/" | "%" | "*" | "-" if self.at == 0 || self.previous().kind == Kind::Break => {
-                error.help("a comment starts with `#`")
-            }
-            "/" if self.previous().text == "/" => error.help("a comment starts with `#`"),
-            _ => error,
-        }
-    }
-
-    /// The error for a word that is none of `words`.
-    fn expected_one_of(&self, what: &str, words: &[&str]) -> Error {
-        let near = nearest(self.peek().text, words.iter().copied());
-        match near {
-            Some(_) => self.expected(what).suggest(near),
-            None => self.expected(what).help(format!("write one of: {}", words.join(", "))),
-        }
-    }
-
     /// Reads one of the words of a table.
     fn choice<T: Copy>(&mut self, what: &str, table: &[(&str, T)]) -> Result<T> {
         match table.iter().find(|row| self.eat(row.0)) {
@@ -118,21 +115,15 @@ impl<'s> Parser<'s> {
         }
     }
 
-    fn end_of_line(&self) -> Result<()> {
-        if matches!(self.peek().kind, Kind::Break | Kind::End) {
-            return Ok(());
-        }
-        let error = self.expected("the end of the line");
-        let joining = ["unless", "reads", "resets", "with", "and"];
-        let near = nearest(self.previous().text, joining);
-        Err(match self.peek().text {
-            "=" => error.help("`==` compares"),
-            "=>" => error.help("arcs are written with `->`"),
-            "," => error.help("`+` joins the places of a bag, and `;` or a new line ends an entry"),
-            _ if near.is_some() => error.suggest(near),
-            _ if self.sees_name() => error.help("`+` joins the places of a bag"),
-            _ => error,
-        })
+    /// What `read` gives, which must be a whole line.
+    fn line<T>(&mut self, within: Within, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let first = self.peek().text;
+        let line = read(self).and_then(|line| {
+            let ends = matches!(self.peek().kind, Kind::Break | Kind::End)
+                || within != Within::File && self.sees("}");
+            if ends { Ok(line) } else { Err(self.overrun(within, first)) }
+        });
+        line.map_err(|error| error.or_help(advice::usage(within, first)))
     }
 
     fn sees_name(&self) -> bool {
@@ -149,7 +140,9 @@ impl<'s> Parser<'s> {
             return Err(self.not_a_name("a name"));
         }
         let Token { kind, text, span } = self.next();
-        Ok(Word { text: unquote(text, span)?, quoted: kind == Kind::Quoted, span })
+        let text = unquote(text, span)?;
+        self.mentions.entry(text.clone()).or_insert((0, span)).0 += 1;
+        Ok(Word { text, quoted: kind == Kind::Quoted, span })
     }
 
     fn not_a_name(&self, what: &str) -> Error {
@@ -178,7 +171,11 @@ impl<'s> Parser<'s> {
     }
 
     /// Lines between braces.
-    fn block<T>(&mut self, mut line: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    fn block<T>(
+        &mut self,
+        within: Within,
+        mut line: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         self.skip_breaks();
         let open = self.peek();
         self.expect("{")?;
@@ -188,10 +185,7 @@ impl<'s> Parser<'s> {
             if self.sees("}") || self.peek().kind == Kind::End || self.sees_item() {
                 return self.close(open, "}").map(|()| lines);
             }
-            lines.push(line(self)?);
-            if !self.sees("}") {
-                self.end_of_line()?;
-            }
+            lines.push(self.line(within, &mut line)?);
         }
     }
 
@@ -200,24 +194,4 @@ impl<'s> Parser<'s> {
         item::WORDS.contains(&self.peek().text)
             && matches!(self.ahead(1).kind, Kind::Word | Kind::Quoted)
     }
-}
-
-pub fn unquote(text: &str, span: Span) -> Result<String> {
-    let Some(inner) = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')) else {
-        return Ok(text.to_owned());
-    };
-    let (mut name, mut characters) = (String::new(), inner.chars());
-    while let Some(character) = characters.next() {
-        name.push(match (character == '\\').then(|| characters.next()).flatten() {
-            None => character,
-            Some(escaped @ ('"' | '\\')) => escaped,
-            Some('n') => '\n',
-            Some('r') => '\r',
-            Some(other) => {
-                let error = Error::at(span, format!("unknown escape `\\{other}`"));
-                return Err(error.help(r#"the escapes are `\"`, `\\`, `\n` and `\r`"#));
-            }
-        });
-    }
-    if name.is_empty() { Err(Error::at(span, "a name cannot be empty")) } else { Ok(name) }
 }

@@ -2,7 +2,7 @@
 
 use rewnet_model::{Op, Sort};
 
-use super::Parser;
+use super::{Parser, Within};
 use crate::error::{Error, Result};
 use crate::native::ast::{Edit, Form, Guard, Node, Rule, Statement};
 use crate::native::lex::Kind;
@@ -23,7 +23,8 @@ impl Parser<'_> {
             true => Some(self.choice("what the rule rewrites", &RULE_SORTS)?),
             false => None,
         };
-        let statements = self.block(|parser| Ok((parser.peek().span, parser.statement()?)))?;
+        let statements =
+            self.block(Within::Rule, |parser| Ok((parser.peek().span, parser.statement()?)))?;
         Ok(Rule { name, sort, statements })
     }
 
@@ -34,7 +35,7 @@ impl Parser<'_> {
             Kind::Word => !["to", "as"].contains(&next.text),
             Kind::Symbol => ["(", "{", "..."].contains(&next.text),
             Kind::Quoted | Kind::Variable | Kind::Number => true,
-            Kind::Break | Kind::Claim | Kind::End => false,
+            Kind::Break | Kind::Claim | Kind::Stray | Kind::End => false,
         };
         term_follows && self.eat(word)
     }
@@ -48,7 +49,7 @@ impl Parser<'_> {
 
     fn statement(&mut self) -> Result<Statement> {
         if !VERBS.contains(&self.peek().text) {
-            return Err(self.expected_one_of("a statement", &VERBS));
+            return Err(self.bad_start(Within::Rule, "a statement", &VERBS));
         }
         Ok(match self.next().text {
             "match" if self.modifier("in") => {
@@ -73,7 +74,8 @@ impl Parser<'_> {
                 let start = self.previous().span;
                 self.expect("set")?;
                 let Edit::Net(Op::SetWeight, args) = self.set()? else {
-                    return Err(Error::at(start, "`try` goes only with `set weight(...)`"));
+                    return Err(Error::at(start, "`try` goes only with `set weight(...)`")
+                        .help("leave it out"));
                 };
                 Edit::Net(Op::SetWeightSafe, args)
             }
@@ -88,7 +90,8 @@ impl Parser<'_> {
             "move" if self.modifier("all") => Edit::MoveAll(self.list(Self::term)?, self.target()?),
             "move" => Edit::Move(self.term()?, self.target()?),
             "for" => {
-                let (binder, edits) = self.looped(|parser| parser.block(Self::repeated))?;
+                let (binder, edits) =
+                    self.looped(|parser| parser.block(Within::Rule, Self::repeated))?;
                 Edit::For(binder, edits)
             }
             _ => Edit::Ensure(self.term()?),
@@ -111,13 +114,18 @@ impl Parser<'_> {
         self.term()
     }
 
-    fn removed(&mut self) -> Result<Vec<Node>> {
+    /// Reads `place` or `transition`, if a name follows.
+    pub fn node_sort(&mut self) -> Option<Sort> {
         let sorts = [("place", Sort::Place), ("transition", Sort::Tran)];
-        let sort = sorts.into_iter().find(|row| self.modifier(row.0));
+        sorts.into_iter().find(|row| self.modifier(row.0)).map(|row| row.1)
+    }
+
+    fn removed(&mut self) -> Result<Vec<Node>> {
+        let sort = self.node_sort();
         self.list(|parser| {
             let name = parser.term()?;
             match sort {
-                Some((_, sort)) => parser.node(Form::As(sort), name.span, vec![name]),
+                Some(sort) => parser.node(Form::As(sort), name.span, vec![name]),
                 None => Ok(name),
             }
         })

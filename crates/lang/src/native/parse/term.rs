@@ -2,11 +2,13 @@
 
 use rewnet_model::{MAX_INDICES, Op, with_stack};
 
-use super::{Parser, unquote};
+use super::{Parser, Within};
 use crate::error::{Error, Result};
 use crate::native::MAX_NESTING;
 use crate::native::ast::{Form, Node};
 use crate::native::lex::Kind;
+use crate::native::spelling::{number, unquote};
+use crate::native::terms::{chained, too_deep};
 use crate::native::words::{self, CLAUSES, SORTS};
 use crate::source::Span;
 
@@ -15,11 +17,6 @@ const MAX_ARGUMENTS: usize = 100;
 
 const COMPARISONS: [Op; 6] =
     [Op::Equal, Op::NotEqual, Op::Less, Op::LessEq, Op::Greater, Op::GreaterEq];
-
-pub fn too_deep(span: Span) -> Error {
-    Error::at(span, format!("this term nests more than {MAX_NESTING} deep"))
-        .help("name its parts with `def`")
-}
 
 impl Parser<'_> {
     pub fn leaf(&self, form: Form, span: Span) -> Node {
@@ -73,6 +70,13 @@ impl Parser<'_> {
                 return Err(error.help("join the places with `+`"));
             }
             sides.resize_with(given.len(), || self.leaf(Form::Int(0), word.span));
+            if word.text == "unless"
+                && self.sees("0")
+                && self.is_name(1)
+                && self.ahead(1).text != "priority"
+            {
+                self.zero_inhibitors.push(self.peek().span);
+            }
             sides[kind as usize] = self.sum()?;
         }
         self.node(Form::Arrow, start, sides)
@@ -115,8 +119,7 @@ impl Parser<'_> {
         let Some(op) = self.operator(&COMPARISONS) else { return Ok(left) };
         let right = self.sum()?;
         if self.operator(&COMPARISONS).is_some() {
-            let error = Error::at(self.previous().span, "comparisons do not chain");
-            return Err(error.help("join them with `and`"));
+            return Err(chained(self.previous().span));
         }
         self.node(Form::Op(op), start, vec![left, right])
     }
@@ -218,9 +221,7 @@ impl Parser<'_> {
     pub fn primary(&mut self) -> Result<Node> {
         let token = self.peek();
         let form = match (token.kind, token.text) {
-            (Kind::Number, digits) => Form::Int(digits.replace('_', "").parse().map_err(|_| {
-                Error::at(token.span, format!("this number exceeds the limit of {}", i64::MAX))
-            })?),
+            (Kind::Number, digits) => Form::Int(number(digits, token.span)?),
             (Kind::Variable, text) => Form::Variable(unquote(&text[1..], token.span)?),
             (_, "_") => Form::Any,
             (_, "@") => {
@@ -277,7 +278,7 @@ impl Parser<'_> {
         let args = if self.sees(")") { Vec::new() } else { self.list(one)? };
         if args.len() > MAX_ARGUMENTS {
             let message = format!("a function has at most {MAX_ARGUMENTS} arguments");
-            return Err(Error::at(open.span, message));
+            return Err(Error::at(open.span, message).help("pass a bag, or a net, in their stead"));
         }
         self.close(open, ")").map(|()| args)
     }
@@ -289,7 +290,8 @@ impl Parser<'_> {
         }
         let indices = self.list(Self::term)?;
         if let Some(extra) = indices.get(MAX_INDICES) {
-            return Err(Error::at(extra.span, format!("a name has at most {MAX_INDICES} indices")));
+            let error = Error::at(extra.span, format!("a name has at most {MAX_INDICES} indices"));
+            return Err(error.help("fold two into one, as in `i * N + j`"));
         }
         self.close(open, "]").map(|()| indices)
     }
@@ -297,7 +299,7 @@ impl Parser<'_> {
     pub fn net(&mut self) -> Result<Node> {
         self.skip_breaks();
         let start = self.peek().span;
-        let parts = self.block(Self::net_line)?;
+        let parts = self.block(Within::Net, Self::net_line)?;
         self.node(Form::Net, start, parts)
     }
 
@@ -308,8 +310,14 @@ impl Parser<'_> {
             let args = if is_bare { Vec::new() } else { vec![self.term()?] };
             return self.node(Form::Rest, start, args);
         }
+        // Without a space, it may be a call that gives the name of a transition.
+        if self.sees("for") && self.ahead(1).text == "(" && start.end < self.ahead(1).span.start {
+            self.next();
+            return Err(self.expected("the variable of a loop"));
+        }
         if self.eat_for() {
-            let (binder, lines) = self.looped(|parser| parser.block(Self::net_line))?;
+            let (binder, lines) =
+                self.looped(|parser| parser.block(Within::Net, Self::net_line))?;
             return self.node(Form::For(binder), start, lines);
         }
         let is_name = [":", "["].contains(&self.ahead(1).text);
@@ -329,8 +337,10 @@ impl Parser<'_> {
         if matches!(entry.form, Form::Entry) {
             return Ok(entry);
         }
-        let error = Error::at(entry.span, "expected a transition's name, `:` and its arcs");
-        Err(error.help("a transition is written as in `work: raw -> done`"))
+        if self.peek().kind == Kind::Stray {
+            return Err(self.expected("`:`"));
+        }
+        Err(Error::at(entry.span, "expected a transition's name, `:` and its arcs"))
     }
 
     pub fn term_or_entry(&mut self) -> Result<Node> {
@@ -342,7 +352,8 @@ impl Parser<'_> {
         if self.eat("priority") {
             args.push(self.nested(Self::sum)?);
             if words::find(&CLAUSES, self.peek().text).is_some() {
-                return Err(Error::at(self.peek().span, "`priority` is the last clause of a line"));
+                return Err(Error::at(self.peek().span, "`priority` is the last clause of a line")
+                    .help("move this clause before it"));
             }
         }
         self.node(Form::Entry, start, args)
