@@ -32,9 +32,9 @@ pub(crate) fn ordered_regions(walk: &Walk) -> Vec<(RegionId, Net)> {
 
 /// Counts states by region, and steps by source, target and label.
 #[derive(Default)]
-struct Counter {
+pub(crate) struct Counter {
     states: FxHashMap<RegionId, u64>,
-    steps: FxHashMap<(RegionId, RegionId, u32), u64>,
+    pub steps: FxHashMap<(RegionId, RegionId, u32), u64>,
 }
 
 fn ones(bits: &[u64]) -> u64 {

@@ -124,6 +124,7 @@ fn find(
         let is_whole = outcome.as_ref().err().is_none_or(End::has_seen_level);
         if found.solutions.len() == enough && is_whole {
             *represented = walk.represented();
+            walk.survey();
             return Ok(());
         }
         walk.search.space_mut().watch(Vec::new());

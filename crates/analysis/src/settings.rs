@@ -51,6 +51,8 @@ pub struct Settings<'a> {
     pub cluster: Option<&'a dyn Cluster>,
     /// Whether the process ends once it has reported a deadline or an interruption.
     pub exits_after_stop: bool,
+    /// Where `explore`, `search` and `check` leave what they saw on the side.
+    pub survey: Option<&'a std::sync::Mutex<crate::Survey>>,
     /// Called after each level, and when the phase changes.
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
 }

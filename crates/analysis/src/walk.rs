@@ -10,6 +10,7 @@ use rewnet_model::{Formula, State};
 use crate::checkpoint::{Standing, Stored};
 use crate::cluster::Peers;
 use crate::settings::guarded;
+use crate::survey::Log;
 use crate::{Job, Journal, Limit, Phase, Progress};
 
 /// The counts of a run. If a limit ended it, `edges`, `finals` and `dead` cover its whole levels.
@@ -63,6 +64,8 @@ pub struct Walk<'a> {
     /// Present if this is the walk that checkpoints are of.
     pub journal: Option<Journal<'a>>,
     pub saved_at: Instant,
+    /// Present if this is the walk that a survey is of.
+    pub(crate) log: Option<Log>,
     /// Whether a checkpoint is to be written before the next level. All processes agree on it.
     is_due: bool,
 }
@@ -78,6 +81,7 @@ impl<'a> Walk<'a> {
             peers: settings.cluster.map(|cluster| Peers::new(cluster, model)),
             phase: Phase::Search,
             saved_at: Instant::now(),
+            log: None,
             job,
             totals,
             hits,
@@ -118,6 +122,7 @@ impl<'a> Walk<'a> {
         if stored.is_none() {
             walk.seed()?;
         }
+        walk.log = job.settings.survey.map(|_| Log::new(&walk, stored.is_some()));
         Ok((walk, stored))
     }
 
@@ -178,6 +183,7 @@ impl<'a> Walk<'a> {
             self.save(before.clone(), false, answers);
         }
         let outcome = self.count_level();
+        self.log.iter_mut().for_each(|log| log.note(&outcome, self.totals.states));
         // A stop that came during a checkpoint needs no second one.
         let has_news = !is_saved || self.totals != before.totals;
         if has_news
@@ -269,8 +275,10 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Frees its memory, which can take seconds, unless the process is about to end for a stop.
+    /// Fills in its survey, and frees its memory. That can take seconds, so it is not done if the
+    /// process is about to end for a stop.
     pub fn close(self) {
+        self.survey();
         if self.job.settings.exits_after_stop && rewnet_guard::cause() > Some(Cause::Memory) {
             return std::mem::forget(self);
         }

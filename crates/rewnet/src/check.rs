@@ -4,6 +4,7 @@ use rewnet_lang::Logic;
 use rewnet_model::Claim;
 
 use crate::identity::Question;
+use crate::recording::Shows;
 use crate::{Error, IllDefined, Limit, Model, Options, Symmetry, Trace};
 
 #[derive(Clone, Debug)]
@@ -139,6 +140,12 @@ impl Model {
         );
         let checked =
             options.ask(self, question, |job| rewnet_analysis::check(job, &claims, true))?;
+        if let Some(recording) = &options.recording {
+            recording.keep_trace(Shows::IllDefined, &checked.ending.ill_defined);
+            for (at, verdict) in checked.verdicts.iter().enumerate() {
+                recording.keep_trace(Shows::Verdict(at), &verdict.trace);
+            }
+        }
         let verdict = |(property, found): (&Property, rewnet_analysis::Verdict)| Verdict {
             name: property.name.clone(),
             holds: found.holds,

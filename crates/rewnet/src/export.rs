@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use rewnet_analysis::{Configurations, Ending};
 use rewnet_lang::export::{self, Picture};
-use rewnet_model::{Interpreter, Net, Sort, State, Value};
+use rewnet_model::{Net, State};
 
 use crate::graph::{Aut, Dot};
 use crate::trace::lines_only_in;
@@ -155,26 +155,18 @@ impl Model {
         }
     }
 
-    /// The nets that the model has a name for.
-    pub(crate) fn named_nets(&self) -> Vec<(&str, Net)> {
-        let (model, interpreter) = (&self.0.model, Interpreter::new(&self.0.model));
-        let constants = model.functions.iter().enumerate().filter(|(_, function)| {
-            function.arguments.is_empty() && function.result.widest() == Sort::Net
-        });
-        let named = constants.filter_map(|(id, function)| match interpreter.call(id, &[]) {
-            Ok(Value::Net(net)) => Some((function.name.as_str(), net)),
-            _ => None,
-        });
-        named.collect()
+    /// For each net of a configuration graph: its number, and the model's name for it if there is one.
+    pub(crate) fn net_titles(&self, nets: &[(Net, u64)]) -> Vec<String> {
+        let name_of = self.net_names();
+        let title = |(number, (net, _)): (usize, &(Net, u64))| {
+            name_of(net).map_or(format!("net {number}"), |name| format!("net {number}: {name}"))
+        };
+        nets.iter().enumerate().map(title).collect()
     }
 
     fn picture(&self, graph: &Configurations) -> Picture {
-        let (model, first, named) = (&self.0.model, &self.0.first.net, self.named_nets());
-        let node = |(number, (net, states)): (usize, &(Net, u64))| {
-            let name = named
-                .iter()
-                .find(|named| named.1 == *net)
-                .map_or(String::new(), |named| format!(": {}", named.0));
+        let (model, first) = (&self.0.model, &self.0.first.net);
+        let node = |((net, states), title): (&(Net, u64), String)| {
             let gone = first.entries().iter().filter(|entry| net.get(entry.0).is_none());
             let gone = gone.map(|entry| format!("- {}", model.symbols.show(entry.0.0)));
             let mut lines: Vec<_> = gone.chain(lines_only_in(model, net, first)).collect();
@@ -182,12 +174,12 @@ impl Model {
                 let hidden = lines.split_off(MOST_DIFFERENCES - 1).len();
                 lines.push(format!("and {hidden} more changes"));
             }
-            (format!("net {number}{name}"), lines, *states)
+            (title, lines, *states)
         };
         let edge = |(&(from, to, rule), &steps): (&(usize, usize, usize), &u64)| {
             (from, to, model.rules[rule].name.clone(), steps)
         };
-        let nets: Vec<_> = graph.nets.iter().enumerate().map(node).collect();
+        let nets: Vec<_> = graph.nets.iter().zip(self.net_titles(&graph.nets)).map(node).collect();
         Picture::of_configurations(&nets, &graph.rules.iter().map(edge).collect::<Vec<_>>())
     }
 }

@@ -1,7 +1,5 @@
 //! What makes two runs the same run. Checkpoints hold these names and values, so none may change.
 
-use rewnet_model::{Interpreter, Sort, Value};
-
 use crate::Model;
 
 /// A command and the options that its answer depends on, each with its value.
@@ -33,12 +31,8 @@ pub(crate) fn identity(model: &Model, question: Question) -> Vec<(String, String
         .option("--net", options.net.as_ref())
         .switch("--priorities", options.priorities);
     // Values rather than flags, so that a default and the same value from `-p` agree.
-    let interpreter = Interpreter::new(&loaded.model);
-    for (id, function) in loaded.model.functions.iter().enumerate() {
-        let is_parameter = function.arguments.is_empty() && function.result.widest() == Sort::Int;
-        if is_parameter && let Ok(Value::Int(value)) = interpreter.call(id, &[]) {
-            all.0.push((format!("the parameter `{}`", function.name), value.to_string()));
-        }
+    for (name, value) in model.parameters() {
+        all.0.push((format!("the parameter `{name}`"), value.to_string()));
     }
     all.0.into_iter().chain(question.0).collect()
 }

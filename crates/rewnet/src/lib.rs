@@ -22,6 +22,7 @@ mod check;
 #[cfg(feature = "mpi")]
 mod cluster;
 pub mod contest;
+mod ending;
 mod error;
 mod explore;
 mod export;
@@ -30,6 +31,8 @@ mod identity;
 mod model;
 mod options;
 mod progress;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+mod recording;
 pub mod script;
 mod search;
 mod simulate;
@@ -40,12 +43,16 @@ mod trace;
 pub use check::{Property, Verdict, Verdicts};
 #[cfg(feature = "mpi")]
 pub use cluster::Cluster;
+pub use ending::{IllDefined, Limit};
 pub use error::{Error, ErrorKind};
-pub use explore::{Exploration, IllDefined, Limit, Storage};
+pub use explore::{Exploration, Storage};
 pub use export::{Export, Format, Subject};
 pub use model::{LoadOptions, Model};
 pub use options::{Options, available_memory};
 pub use progress::{Phase, Progress};
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use recording::Recording;
 pub use search::{Arrow, Query, Solution, Solutions};
 pub use simulate::{Simulated, Simulation};
 pub use structure::{NetStructure, Semiflow, Semiflows, Structure};

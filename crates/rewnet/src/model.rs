@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use rewnet_lang::Loaded;
+use rewnet_model::{Interpreter, Net, Sort, Value};
 
 use crate::Error;
 
@@ -65,5 +66,29 @@ impl Model {
     /// What a user should know about how the model was read.
     pub fn notes(&self) -> &[String] {
         &self.0.notes
+    }
+
+    /// The definitions of a sort that have no arguments, with their values.
+    fn constants(&self, sort: Sort) -> impl Iterator<Item = (&str, Value)> {
+        let interpreter = Interpreter::new(&self.0.model);
+        let constants = (self.0.model.functions.iter().enumerate())
+            .filter(move |(_, own)| own.arguments.is_empty() && own.result.widest() == sort);
+        constants.filter_map(move |(id, own)| Some((&*own.name, interpreter.call(id, &[]).ok()?)))
+    }
+
+    pub(crate) fn parameters(&self) -> impl Iterator<Item = (&str, i64)> {
+        self.constants(Sort::Int).filter_map(|(name, value)| match value {
+            Value::Int(value) => Some((name, value)),
+            _ => None,
+        })
+    }
+
+    /// Gives the model's name for a net, if it has one.
+    pub(crate) fn net_names<'a>(&'a self) -> impl Fn(&Net) -> Option<&'a str> {
+        let named = Vec::from_iter(self.constants(Sort::Net));
+        move |net| {
+            let found = named.iter().find(|own| matches!(&own.1, Value::Net(own) if own == net));
+            found.map(|own| own.0)
+        }
     }
 }

@@ -1,9 +1,12 @@
 //! Searching for states.
 
+use std::time::Instant;
+
 use rewnet_lang::Logic;
 use rewnet_model::Formula;
 
 use crate::identity::Question;
+use crate::recording::Shows;
 use crate::{Error, IllDefined, Limit, Model, Options, State, Symmetry, Trace};
 
 /// How many steps lead to a solution: the arrows of Maude's `search`.
@@ -113,6 +116,39 @@ impl Model {
     /// # Ok::<(), rewnet::Error>(())
     /// ```
     pub fn search(&self, query: &Query, options: &Options) -> Result<Solutions, Error> {
+        let start = Instant::now();
+        let (found, from) = self.solve(query, options)?;
+        if let Some(recording) = &options.recording {
+            recording.keep_trace(Shows::IllDefined, &found.ending.ill_defined);
+            recording.keep_solutions(from, &found.solutions);
+            if !query.traces {
+                recording.put_off_traces(query, options, start.elapsed());
+            }
+        }
+        let model = &self.0.model;
+        let solution = |found: rewnet_analysis::Solution| Solution {
+            state: State::new(model, &found.state),
+            depth: found.depth,
+            trace: found.trace.map(|trace| Trace::new(model, &trace)),
+        };
+        let (limit, ill_defined) = self.ending(found.ending)?;
+        let complete = limit.is_none() && ill_defined.is_none();
+        Ok(Solutions {
+            solutions: found.solutions.into_iter().map(solution).collect(),
+            states: found.states,
+            symmetry: self.symmetry(found.reduction, |_| "the predicate".into()),
+            complete,
+            limit,
+            ill_defined,
+        })
+    }
+
+    /// The solutions, and the state that the query starts from if it names one.
+    pub(crate) fn solve(
+        &self,
+        query: &Query,
+        options: &Options,
+    ) -> Result<(rewnet_analysis::Solutions, Option<rewnet_model::State>), Error> {
         use rewnet_model::Arrow as Inner;
         let predicate = query
             .predicate
@@ -141,22 +177,7 @@ impl Model {
                 &inner,
             )
         })?;
-        let model = &self.0.model;
-        let solution = |found: rewnet_analysis::Solution| Solution {
-            state: State::new(model, &found.state),
-            depth: found.depth,
-            trace: found.trace.map(|trace| Trace::new(model, &trace)),
-        };
-        let (limit, ill_defined) = self.ending(found.ending)?;
-        let complete = limit.is_none() && ill_defined.is_none();
-        Ok(Solutions {
-            solutions: found.solutions.into_iter().map(solution).collect(),
-            states: found.states,
-            symmetry: self.symmetry(found.reduction, |_| "the predicate".into()),
-            complete,
-            limit,
-            ill_defined,
-        })
+        Ok((found, from))
     }
 
     pub(crate) fn formula(&self, name: &str, text: &str, logic: Logic) -> Result<Formula, Error> {

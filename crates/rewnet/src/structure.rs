@@ -84,14 +84,14 @@ pub struct NetStructure {
 impl NetStructure {
     fn new(
         model: &rewnet_model::Model,
-        named: &[(&str, Net)],
+        name: Option<&str>,
         found: &rewnet_analysis::NetStructure,
     ) -> Self {
         let (net, show) = (&found.net, |name: Name| model.symbols.show(name));
         let transitions = net.entries().iter().map(|entry| entry.0);
         let bounds = found.bounds().into_iter();
         Self {
-            name: named.iter().find(|named| named.1 == *net).map(|named| named.0.to_owned()),
+            name: name.map(str::to_owned),
             net: lines_only_in(model, net, &Net::empty()),
             p_semiflows: Semiflows::new(&found.places, &found.totals, net.places(), |p| show(p.0)),
             t_semiflows: Semiflows::new(&found.transitions, &[], transitions, |t| show(t.0)),
@@ -166,8 +166,10 @@ impl Model {
             let (number, last) = found.nets.iter().enumerate().next_back()?;
             shortfall(&last.places, 'P', number).or(shortfall(&last.transitions, 'T', number))
         });
-        let named = self.named_nets();
-        let net = |found| NetStructure::new(&self.0.model, &named, &found);
+        let name_of = self.net_names();
+        let net = |found: rewnet_analysis::NetStructure| {
+            NetStructure::new(&self.0.model, name_of(&found.net), &found)
+        };
         let complete = limit.is_none() && ill_defined.is_none();
         Ok(Structure {
             nets: found.nets.into_iter().map(net).collect(),

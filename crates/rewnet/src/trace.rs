@@ -73,7 +73,11 @@ pub struct Step {
 
 impl Step {
     /// A step with an ill-defined result changes nothing.
-    fn new(model: &Model, before: &rewnet_model::State, step: &rewnet_model::Step) -> Self {
+    pub(crate) fn new(
+        model: &Model,
+        before: &rewnet_model::State,
+        step: &rewnet_model::Step,
+    ) -> Self {
         let after = step.result.as_ref().unwrap_or(before);
         let (kind, name, variables) = match step.label {
             Label::Fire(tran) => (StepKind::Transition, model.symbols.show(tran.0), &[][..]),

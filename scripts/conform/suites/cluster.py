@@ -33,6 +33,7 @@ def run(context: Context, tally: Tally) -> None:
     on = {ranks: Rewnet(built.program, (*MPIRUN, "-n", str(ranks))) for ranks in (1, 2, 3)}
     answers(context, tally, on)
     checkpoints(context, tally, on)
+    report(context, tally, on[2])
     refusals(tally, on[2])
     endings(context, tally, on[3])
 
@@ -78,6 +79,15 @@ def checkpoints(context: Context, tally: Tally, on: dict[int, Rewnet]) -> None:
             expect(last.json(*explore, "--resume", file), {"states": PUBLISHED_STATES[50]})
     with tally.check("another parameter is refused"):
         on[2].text("explore", FMS, "-p", "M=49", "--resume", file, exits=[REFUSED])
+
+
+def report(context: Context, tally: Tally, rewnet: Rewnet) -> None:
+    with tally.check("a report has the levels of all processes"):
+        file = context.scratch / "cluster.html"
+        rewnet.json("explore", FMS, "-p", "M=50", "--report", file)
+        data = file.read_text().partition('id="picture-data">')[2].partition("</script>")[0]
+        states = sum(json.loads(data)["levels"]["bars"])
+        expect({"states": states}, {"states": PUBLISHED_STATES[50]})
 
 
 def refusals(tally: Tally, rewnet: Rewnet) -> None:

@@ -143,7 +143,8 @@ fn decide(
     if let Some(is_complete) = on_graph {
         walk.search.rest();
         walk.report(Phase::Graph);
-        on_graphs(&walk, methods, is_complete, traces, &mut checked.verdicts)?;
+        on_graphs(&walk, methods, is_complete, traces, &mut checked.verdicts)
+            .inspect_err(|_| walk.survey())?;
     }
     let is_open = checked.verdicts.iter().any(|verdict| verdict.holds.is_none());
     let end = end.filter(|end| is_open || matches!(end, End::IllDefined(_)));

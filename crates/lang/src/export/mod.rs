@@ -9,7 +9,7 @@ mod rwn;
 pub(crate) mod usage;
 
 pub use maude::maude;
-pub use picture::{Picture, dot_string};
+pub use picture::{Geometry, Picture, PlacedEdge, PlacedNode, dot_string};
 pub use pnml::{pnml, pnml_notes};
 pub use rwn::rwn;
 

@@ -11,6 +11,7 @@ mod mcc;
 mod newcomer;
 #[cfg(unix)]
 mod process;
+mod report;
 mod run;
 mod search;
 mod simulate;

@@ -30,10 +30,13 @@ fn values_of_options() {
             }
         };
         let options = ["param", "timeout", "max-memory", "max-states"];
-        options
-            .map(|option| with("explore", option))
-            .into_iter()
-            .fold(with("sweep", "param"), Result::or)
+        let outcomes = options.map(|option| with("explore", option));
+        // A refusal is known by its first line, so each reader has its turn.
+        let outcomes = Vec::from_iter(outcomes.into_iter().chain([with("sweep", "param")]));
+        if outcomes.iter().any(Result::is_ok) {
+            return Ok(());
+        }
+        outcomes[input.len() % outcomes.len()].clone()
     });
 }
 

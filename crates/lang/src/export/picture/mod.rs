@@ -1,6 +1,7 @@
 //! Nets and configuration graphs as pictures: DOT for Graphviz, and SVG that needs no other tool.
 
 mod dot;
+mod geometry;
 mod layout;
 mod svg;
 mod text;
@@ -8,6 +9,7 @@ mod text;
 use rewnet_model::{ArcKind, Count, Model, State};
 
 use super::Unsupported;
+pub use geometry::{Geometry, PlacedEdge, PlacedNode};
 pub use text::dot_string;
 
 /// The most tokens that are drawn as dots.

@@ -20,7 +20,7 @@ const CHECKPOINTS: &str = "Checkpoints";
 #[derive(Args)]
 pub struct ModelArgs {
     /// The model's file: .rwn, .maude or PNML
-    model: PathBuf,
+    pub model: PathBuf,
     /// Set a parameter of the model
     #[arg(short = 'p', long = "param", value_name = "NAME=VALUE", value_parser = parse_param, help_heading = MODEL)]
     params: Vec<(String, i64)>,
@@ -126,13 +126,13 @@ pub struct SpaceArgs {
     symmetry: bool,
     /// Write a checkpoint when the search stops, to resume from
     #[arg(long, value_name = "FILE", help_heading = CHECKPOINTS)]
-    checkpoint: Option<PathBuf>,
+    pub checkpoint: Option<PathBuf>,
     /// Also write it this often, such as 10m
     #[arg(long, value_name = "TIME", value_parser = parse_duration, requires = "checkpoint", help_heading = CHECKPOINTS)]
     checkpoint_every: Option<Duration>,
     /// Go on from a checkpoint of the same model and question
     #[arg(long, value_name = "FILE", help_heading = CHECKPOINTS)]
-    resume: Option<PathBuf>,
+    pub resume: Option<PathBuf>,
 }
 
 impl SpaceArgs {

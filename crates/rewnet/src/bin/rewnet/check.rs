@@ -1,26 +1,17 @@
 //! `rewnet check`
 
 use clap::Args;
-use indicatif::HumanCount;
-use rewnet::{Model, Property, Verdict, Verdicts};
+use rewnet::{Model, Options, Property, Verdict, Verdicts};
 use serde_json::{Value, json};
 
-use crate::args::{ModelArgs, SpaceArgs};
-use crate::output::{Exit, Failure, print};
-use crate::ranks::Ranks;
-use crate::watch::Blank;
-use crate::{json, symmetry};
-
-const EXAMPLES: &str = "Examples:
-  rewnet check models/fms.rwn -p M=3
-  rewnet check models/fms.rwn -p M=3 --invariant 'ok + broken1 + broken2 == 1' --ltl '[]<> product > 0'";
+use crate::json;
+use crate::output::Failure;
+use crate::question::{Cost, Ending, Question, QuestionArgs};
+use crate::report::Findings;
 
 /// Check properties: those given, or else the model's own
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
 pub struct Check {
-    #[command(flatten)]
-    model: ModelArgs,
     /// Every reachable state has a successor
     #[arg(long)]
     deadlock_free: bool,
@@ -40,10 +31,7 @@ pub struct Check {
     #[arg(long, value_name = "NAME")]
     property: Vec<String>,
     #[command(flatten)]
-    space: SpaceArgs,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
+    shared: QuestionArgs,
 }
 
 impl Check {
@@ -67,44 +55,56 @@ impl Check {
             .find(|properties| !properties.is_empty())
             .ok_or_else(|| Failure::Usage(nothing.into()))
     }
-
-    pub fn run(&self, ranks: &Ranks) -> Result<Exit, Failure> {
-        let (model, options) =
-            self.space.start(&self.model, ranks, Blank::new(self.json, r#""properties":[],"#))?;
-        let found = model.check(&self.properties(&model)?, &options)?;
-        symmetry::note_restrictions(&found.symmetry);
-        self.space.note_checkpoint(&found.limit);
-        print(if self.json {
-            json::with_symmetry(&to_json(&found), &found.symmetry)
-        } else {
-            summary(&found)
-        })?;
-        let is_violated = found.verdicts.iter().any(|verdict| verdict.holds == Some(false));
-        Ok(if is_violated { Exit::Violated } else { Exit::after(&found.limit, &found.ill_defined) })
-    }
 }
 
-fn to_json(found: &Verdicts) -> Value {
-    let verdict = |Verdict { name, holds, trace, .. }: &Verdict| {
-        let cycle = trace.as_ref().and_then(|trace| trace.cycle);
-        let state = trace.as_ref().map(|trace| json::state(&trace.last));
-        json!({ "name": name, "holds": holds, "trace": trace.as_ref().map(json::trace), "cycle": cycle, "state": state })
-    };
-    let mut object = json!({ "properties": found.verdicts.iter().map(verdict).collect::<Value>(), "states": found.states });
-    json::add_ending(&mut object, &found.limit, &found.ill_defined);
-    object
-}
+impl Question for Check {
+    const COMMAND: &str = "check";
+    const BLANK_KEYS: &str = r#""properties":[],"#;
+    type Answer = Verdicts;
 
-fn summary(found: &Verdicts) -> String {
-    let mut lines = Vec::new();
-    for Verdict { name, holds, trace, .. } in &found.verdicts {
-        let word = holds.map_or("unknown", |holds| if holds { "holds" } else { "VIOLATED" });
-        lines.push(format!("{word:<9}{name}"));
-        lines.extend(trace.iter().map(ToString::to_string));
+    fn args(&self) -> &QuestionArgs {
+        &self.shared
     }
-    lines.extend(found.ill_defined.iter().map(ToString::to_string));
-    let cut = found.limit.as_ref().map_or(String::new(), |limit| format!("; INCOMPLETE: {limit}"));
-    lines.push(format!("{} states visited{cut}", HumanCount(found.states)));
-    lines.extend(found.symmetry.iter().map(symmetry::line));
-    lines.join("\n")
+
+    fn ending(Verdicts { limit, ill_defined, symmetry, .. }: &Verdicts) -> Ending<'_> {
+        Ending { limit, ill_defined, symmetry }
+    }
+
+    fn ask(&self, model: &Model, options: &Options) -> Result<Verdicts, Failure> {
+        Ok(model.check(&self.properties(model)?, options)?)
+    }
+
+    fn is_violated(found: &Verdicts) -> bool {
+        found.verdicts.iter().any(|verdict| verdict.holds == Some(false))
+    }
+
+    fn to_json(&self, found: &Verdicts, _: Cost) -> Value {
+        let verdict = |Verdict { name, holds, trace, .. }: &Verdict| {
+            let cycle = trace.as_ref().and_then(|trace| trace.cycle);
+            let state = trace.as_ref().map(|trace| json::state(&trace.last));
+            let trace = trace.as_ref().map(json::trace);
+            json!({ "name": name, "holds": holds, "trace": trace, "cycle": cycle, "state": state })
+        };
+        let properties: Value = found.verdicts.iter().map(verdict).collect();
+        let mut object = json!({ "properties": properties, "states": found.states });
+        json::add_ending(&mut object, &found.limit, &found.ill_defined);
+        object
+    }
+
+    fn summary(&self, found: &Verdicts, _: Cost) -> String {
+        let mut lines = Vec::new();
+        for Verdict { name, holds, trace, .. } in &found.verdicts {
+            let word = holds.map_or("unknown", |holds| if holds { "holds" } else { "VIOLATED" });
+            lines.push(format!("{word:<9}{name}"));
+            lines.extend(trace.iter().map(ToString::to_string));
+        }
+        lines.extend(Self::ending(found).lines("", found.states));
+        lines.join("\n")
+    }
+
+    fn findings(&self, found: &Verdicts) -> Findings {
+        let verdict = |own: &Verdict| json!({ "name": own.name, "holds": own.holds });
+        let own = json!({ "verdicts": Value::from_iter(found.verdicts.iter().map(verdict)) });
+        Findings { counts: vec![("states visited", found.states)], own }
+    }
 }

@@ -1,64 +1,26 @@
 //! `rewnet explore`
 
-use std::time::{Duration, Instant};
-
 use clap::Args;
 use indicatif::HumanCount;
-use rewnet::{Exploration, Storage};
+use rewnet::{Exploration, Model, Options, Storage};
 use serde_json::{Value, json};
 
-use crate::args::{ModelArgs, SpaceArgs};
-use crate::output::{Exit, Failure, megabytes, peak_memory, print, rate};
-use crate::ranks::Ranks;
-use crate::watch::Blank;
+use crate::output::{Failure, megabytes, rate};
+use crate::question::{Cost, Ending, Question, QuestionArgs};
+use crate::report::Findings;
 use crate::{json, symmetry};
 
 /// Visit every reachable state, and count
 #[derive(Args)]
-#[command(after_help = "Example:\n  rewnet explore models/fms.rwn -p M=50")]
 pub struct Explore {
     #[command(flatten)]
-    model: ModelArgs,
-    #[command(flatten)]
-    space: SpaceArgs,
+    shared: QuestionArgs,
     /// Also show how states were packed and kept, and the share of steps that were not compiled
     #[arg(long)]
     stats: bool,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
-}
-
-/// What a run took.
-#[derive(Clone, Copy)]
-struct Cost {
-    time: Duration,
-    /// The peak of the largest process.
-    memory: Option<u64>,
-    ranks: Option<usize>,
 }
 
 impl Explore {
-    pub fn run(&self, ranks: &Ranks) -> Result<Exit, Failure> {
-        let start = Instant::now();
-        let blank = Blank::new(self.json, r#""edges":0,"nets":0,"final":0,"dead":0,"#);
-        let (model, options) = self.space.start(&self.model, ranks, blank)?;
-        let found = model.explore(&options)?;
-        let cost = Cost {
-            time: start.elapsed(),
-            memory: ranks.greatest(peak_memory()),
-            ranks: ranks.count(),
-        };
-        symmetry::note_restrictions(&found.symmetry);
-        self.space.note_checkpoint(&found.limit);
-        print(if self.json {
-            json::with_symmetry(&self.to_json(&found, cost), &found.symmetry)
-        } else {
-            self.summary(&found, cost)
-        })?;
-        Ok(Exit::after(&found.limit, &found.ill_defined))
-    }
-
     fn counts(&self, found: &Exploration) -> Vec<(&'static str, u64)> {
         let Exploration { states, edges, depth, nets, finals, dead, skipped, .. } = *found;
         let mut counts = vec![
@@ -69,8 +31,31 @@ impl Explore {
             ("final", finals),
             ("dead", dead),
         ];
-        counts.extend(self.space.run.skip_ill_defined.then_some(("skipped", skipped)));
+        counts.extend(self.shared.space.run.skip_ill_defined.then_some(("skipped", skipped)));
         counts
+    }
+}
+
+impl Question for Explore {
+    const COMMAND: &str = "explore";
+    const BLANK_KEYS: &str = r#""edges":0,"nets":0,"final":0,"dead":0,"#;
+    type Answer = Exploration;
+
+    fn args(&self) -> &QuestionArgs {
+        &self.shared
+    }
+
+    fn ending(Exploration { limit, ill_defined, symmetry, .. }: &Exploration) -> Ending<'_> {
+        Ending { limit, ill_defined, symmetry }
+    }
+
+    fn ask(&self, model: &Model, options: &Options) -> Result<Exploration, Failure> {
+        Ok(model.explore(options)?)
+    }
+
+    fn findings(&self, found: &Exploration) -> Findings {
+        let growing = (!found.growing.is_empty()).then(|| growing_line(&found.growing));
+        Findings { counts: self.counts(found), own: json!({ "growing": growing }) }
     }
 
     fn to_json(&self, found: &Exploration, Cost { time, memory, ranks }: Cost) -> Value {
@@ -91,8 +76,12 @@ impl Explore {
                         "places": places, "determined": determined, "bits": bits })
                 };
             let storage: Value = found.storage.iter().map(storage).collect();
-            object["stats"] = json!({ "interpreted": found.interpreted, "storage": storage,
-"shared_seconds": found.shared_time.as_secs_f64(), "upkeep_seconds": found.upkeep_time.as_secs_f64() });
+            object["stats"] = json!({
+                "interpreted": found.interpreted,
+                "storage": storage,
+                "shared_seconds": found.shared_time.as_secs_f64(),
+                "upkeep_seconds": found.upkeep_time.as_secs_f64(),
+            });
         }
         object
     }

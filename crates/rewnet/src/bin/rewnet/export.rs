@@ -33,15 +33,8 @@ enum Graph {
     Reachability,
 }
 
-const EXAMPLES: &str = "Examples:
-  rewnet export models/fms.rwn -p M=3 --to maude > fms.maude
-  rewnet export models/fms.rwn -p M=3 --to svg > nominal.svg
-  rewnet export models/fms.rwn -p M=3 --to svg --reachable 1 > degraded.svg
-  rewnet export models/fms.rwn -p M=3 --to dot --graph configurations";
-
 /// Write a model, a net or a graph for other tools
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
 pub struct Export {
     #[command(flatten)]
     model: ModelArgs,

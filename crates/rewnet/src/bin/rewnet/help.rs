@@ -17,7 +17,7 @@ Exit codes:
 fn examples(command: &str) -> &'static [&'static str] {
     match command {
         "explore" => &[
-            "fms.rwn -p M=20",
+            "fms.rwn -p M=20 --report fms.html",
             "fms.rwn --timeout 2h --checkpoint fms.checkpoint --checkpoint-every 10m",
         ],
         "search" => &["fms.rwn --where dead --max-solutions 2 --trace"],

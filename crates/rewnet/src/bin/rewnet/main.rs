@@ -13,7 +13,9 @@ mod manual;
 mod mcc;
 mod output;
 mod progress;
+mod question;
 mod ranks;
+mod report;
 mod run;
 mod search;
 mod simulate;
@@ -67,9 +69,9 @@ fn program() -> clap::Command {
 impl Command {
     fn run(self, ranks: &Ranks) -> Result<Exit, Failure> {
         match self {
-            Self::Explore(command) => command.run(ranks),
-            Self::Search(command) => command.run(ranks),
-            Self::Check(command) => command.run(ranks),
+            Self::Explore(command) => question::run(&command, ranks),
+            Self::Search(command) => question::run(&command, ranks),
+            Self::Check(command) => question::run(&command, ranks),
             _ if ranks.count().is_some() => Err(Failure::Usage(
                 "only explore, search and check run on several processes; \
                  start this command without mpirun"

@@ -12,7 +12,6 @@ use crate::watch::Blank;
 
 /// Answer an examination of the Model Checking Contest
 #[derive(Args)]
-#[command(after_help = "Example:\n  rewnet mcc Kanban-PT-00005 --examination StateSpace")]
 pub struct Mcc {
     /// The folder with model.pnml and the formula files
     #[arg(default_value = ".")]

@@ -16,9 +16,6 @@ const SEPARATOR: &str = "==========================================";
 
 /// Run the search, reduce and modelCheck commands of a Maude file
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  rewnet run fms.maude -p M=10 -e 'search net m0 =>! X:System .'"
-)]
 pub struct Run {
     /// The Maude file
     file: PathBuf,

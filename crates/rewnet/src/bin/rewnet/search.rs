@@ -1,15 +1,17 @@
 //! `rewnet search`
 
+use std::collections::HashMap;
+
 use clap::{Args, ValueEnum};
 use indicatif::HumanCount;
-use rewnet::{Query, Solution, Solutions};
+use rewnet::{Model, Options, Query, Solution, Solutions};
 use serde_json::{Value, json};
 
-use crate::args::{ModelArgs, SpaceArgs};
-use crate::output::{Exit, Failure, print};
-use crate::ranks::Ranks;
-use crate::watch::Blank;
-use crate::{json, symmetry};
+use crate::json;
+use crate::output::Failure;
+use crate::question::{Cost, Ending, Question, QuestionArgs};
+use crate::report::Findings;
+use crate::units::parse_positive;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Arrow {
@@ -29,12 +31,7 @@ enum Arrow {
 
 /// List the reachable states that satisfy a predicate, nearest first
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  rewnet search models/fms.rwn --where dead --max-solutions 2 --trace"
-)]
 pub struct Search {
-    #[command(flatten)]
-    model: ModelArgs,
     /// What a solution satisfies [default: true]
     #[arg(long = "where", value_name = "PRED", allow_hyphen_values = true)]
     predicate: Option<String>,
@@ -45,20 +42,29 @@ pub struct Search {
     #[arg(long, value_name = "STATE")]
     from: Option<String>,
     /// Stop at so many solutions
-    #[arg(long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
-    max_solutions: Option<usize>,
+    #[arg(long, value_name = "N", value_parser = parse_positive)]
+    max_solutions: Option<u64>,
     /// Show a shortest run to each solution
     #[arg(long)]
     trace: bool,
     #[command(flatten)]
-    space: SpaceArgs,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
+    shared: QuestionArgs,
 }
 
-impl Search {
-    pub fn run(&self, ranks: &Ranks) -> Result<Exit, Failure> {
+impl Question for Search {
+    const COMMAND: &str = "search";
+    const BLANK_KEYS: &str = r#""solutions":[],"#;
+    type Answer = Solutions;
+
+    fn args(&self) -> &QuestionArgs {
+        &self.shared
+    }
+
+    fn ending(Solutions { limit, ill_defined, symmetry, .. }: &Solutions) -> Ending<'_> {
+        Ending { limit, ill_defined, symmetry }
+    }
+
+    fn ask(&self, model: &Model, options: &Options) -> Result<Solutions, Failure> {
         let query = Query::new().traces(self.trace).arrow(match self.arrow {
             Arrow::One => rewnet::Arrow::One,
             Arrow::Plus => rewnet::Arrow::Plus,
@@ -67,54 +73,50 @@ impl Search {
         });
         let query = self.predicate.iter().fold(query, Query::such_that);
         let query = self.from.iter().fold(query, Query::from);
-        let query = self.max_solutions.into_iter().fold(query, Query::max_solutions);
-        let (model, options) =
-            self.space.start(&self.model, ranks, Blank::new(self.json, r#""solutions":[],"#))?;
-        let found = model.search(&query, &options)?;
-        symmetry::note_restrictions(&found.symmetry);
-        self.space.note_checkpoint(&found.limit);
-        print(if self.json {
-            json::with_symmetry(&to_json(&found), &found.symmetry)
-        } else {
-            summary(&found)
-        })?;
-        Ok(Exit::after(&found.limit, &found.ill_defined))
+        let most = self.max_solutions.map(|most| most.try_into().unwrap_or(usize::MAX));
+        Ok(model.search(&most.into_iter().fold(query, Query::max_solutions), options)?)
     }
-}
 
-fn to_json(found: &Solutions) -> Value {
-    let solution = |solution: &Solution| {
-        let mut object = json::state(&solution.state);
-        object["depth"] = solution.depth.into();
-        if let Some(trace) = &solution.trace {
-            object["trace"] = json::trace(trace);
-        }
+    fn to_json(&self, found: &Solutions, _: Cost) -> Value {
+        let solution = |solution: &Solution| {
+            let mut object = json::state(&solution.state);
+            object["depth"] = solution.depth.into();
+            if let Some(trace) = &solution.trace {
+                object["trace"] = json::trace(trace);
+            }
+            object
+        };
+        let solutions: Value = found.solutions.iter().map(solution).collect();
+        let mut object = json!({ "solutions": solutions, "states": found.states });
+        json::add_ending(&mut object, &found.limit, &found.ill_defined);
         object
-    };
-    let mut object = json!({ "solutions": found.solutions.iter().map(solution).collect::<Value>(), "states": found.states });
-    json::add_ending(&mut object, &found.limit, &found.ill_defined);
-    object
-}
-
-/// Each net is spelt out once, where it first comes.
-fn summary(found: &Solutions) -> String {
-    let (mut lines, mut nets) = (Vec::new(), std::collections::HashMap::new());
-    for (number, Solution { state, depth, trace, .. }) in (1..).zip(&found.solutions) {
-        let next = nets.len() + 1;
-        let net = *nets.entry(&state.net).or_insert(next);
-        lines.push(format!("solution {number}, depth {depth}, net #{net}: {state}"));
-        lines.extend(state.net.iter().filter(|_| net == next).map(|line| format!("    | {line}")));
-        lines.extend(trace.iter().map(ToString::to_string));
     }
-    lines.extend(found.ill_defined.iter().map(ToString::to_string));
-    let (count, plural) =
-        (found.solutions.len() as u64, if found.solutions.len() == 1 { "" } else { "s" });
-    let cut = found.limit.as_ref().map_or(String::new(), |limit| format!("; INCOMPLETE: {limit}"));
-    lines.push(format!(
-        "{} solution{plural}, {} states visited{cut}",
-        HumanCount(count),
-        HumanCount(found.states)
-    ));
-    lines.extend(found.symmetry.iter().map(symmetry::line));
-    lines.join("\n")
+
+    /// Each net is spelt out once, where it first comes.
+    fn summary(&self, found: &Solutions, _: Cost) -> String {
+        let (mut lines, mut nets) = (Vec::new(), HashMap::new());
+        for (number, Solution { state, depth, trace, .. }) in (1..).zip(&found.solutions) {
+            let next = nets.len() + 1;
+            let net = *nets.entry(&state.net).or_insert(next);
+            lines.push(format!("solution {number}, depth {depth}, net #{net}: {state}"));
+            lines.extend(
+                state.net.iter().filter(|_| net == next).map(|line| format!("    | {line}")),
+            );
+            lines.extend(trace.iter().map(ToString::to_string));
+        }
+        let count = found.solutions.len() as u64;
+        let tally =
+            format!("{} solution{}, ", HumanCount(count), if count == 1 { "" } else { "s" });
+        lines.extend(Self::ending(found).lines(&tally, found.states));
+        lines.join("\n")
+    }
+
+    fn findings(&self, found: &Solutions) -> Findings {
+        let count = found.solutions.len() as u64;
+        let own = json!({ "search": {
+            "predicate": self.predicate, "count": count, "askedForTraces": self.trace,
+            "hasEnough": self.max_solutions == Some(count),
+        } });
+        Findings { counts: vec![("solutions", count), ("states visited", found.states)], own }
+    }
 }

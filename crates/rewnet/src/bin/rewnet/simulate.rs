@@ -10,12 +10,8 @@ use crate::json;
 use crate::output::{Exit, Failure, print};
 use crate::watch::Blank;
 
-const EXAMPLE: &str = "Example:
-  rewnet simulate models/fms.rwn --seed 7 --steps 100000 --invariant 'product < 20' --quiet";
-
 /// Make a random run, which is the same for the same seed
 #[derive(Args)]
-#[command(after_help = EXAMPLE)]
 pub struct Simulate {
     #[command(flatten)]
     model: ModelArgs,

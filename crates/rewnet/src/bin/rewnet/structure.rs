@@ -11,7 +11,6 @@ use crate::watch::Blank;
 
 /// Show the minimal semiflows of each reachable net, and the bounds that follow
 #[derive(Args)]
-#[command(after_help = "Example:\n  rewnet structure models/fms.rwn -p M=3")]
 pub struct Structure {
     #[command(flatten)]
     model: ModelArgs,

@@ -4,7 +4,7 @@ use rewnet::{Natural, Symmetry};
 
 use crate::output::note;
 
-fn grouped(number: &Natural) -> String {
+pub fn grouped(number: &Natural) -> String {
     let digits: Vec<_> = number.to_string().chars().collect();
     digits.rchunks(3).rev().map(String::from_iter).collect::<Vec<_>>().join(",")
 }

@@ -7,6 +7,7 @@ mod grid;
 mod launcher;
 mod options;
 mod plan;
+mod report;
 mod results;
 mod row;
 mod schedule;
@@ -17,9 +18,12 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::{io, thread};
 
-use clap::{Args, value_parser};
+use clap::Args;
+use serde_json::json;
 
 use crate::output::{Exit, Failure, note, to_stderr};
+use crate::report::{Report, ReportArgs};
+use crate::units::parse_threads;
 use format::Format;
 use grid::Axis;
 use launcher::Launcher;
@@ -31,7 +35,6 @@ use table::Table;
 
 /// Explore models over ranges of parameters, with one row for each run
 #[derive(Args)]
-#[command(after_help = "Example:\n  rewnet sweep models/fms.rwn -p M=1..50 --output fms.csv")]
 pub struct Sweep {
     /// The models' files
     #[arg(value_name = "MODEL", required = true)]
@@ -52,11 +55,13 @@ pub struct Sweep {
     #[arg(long, requires = "output")]
     retry: bool,
     /// The threads of the whole sweep [default: the cores that the process may use]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
     threads: Option<u16>,
     /// The runs at a time [default: one for each thread, and large runs alone]
-    #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
+    #[arg(short, long, value_name = "N", value_parser = parse_threads)]
     jobs: Option<u16>,
+    #[command(flatten)]
+    report: ReportArgs,
     #[command(flatten)]
     each: EachRun,
 }
@@ -67,11 +72,20 @@ fn cannot_run(error: io::Error) -> Failure {
 
 impl Sweep {
     pub fn run(&self) -> Result<Exit, Failure> {
+        let others = [("the sweep's output", &self.output)];
+        self.report.open("sweep", &self.models, &others)?.of(|report| self.sweep(report))
+    }
+
+    fn sweep(&self, report: &Report) -> Result<Exit, Failure> {
         let mut launcher = Launcher::new().map_err(cannot_run)?;
         let Some(mut jobs) = plan::jobs(&self.models, &self.params, &self.each, &mut launcher)?
         else {
+            let cause = "the sweep was interrupted before its first run";
+            report.write(|| json!({ "status": "incomplete", "cause": cause }));
             return Ok(Exit::Interrupted);
         };
+        let by_model = jobs.chunk_by(|a, b| a.case.model == b.case.model);
+        let planned: Vec<_> = by_model.map(|jobs| jobs[0].case.clone()).collect();
         let (mut table, earlier) = self.open_table()?;
         let mut results = Results::resume(&mut jobs, &earlier, &self.each.limits(), self.retry);
         let cores = || thread::available_parallelism().map_or(1, usize::from);
@@ -80,6 +94,7 @@ impl Sweep {
             Shares::new(threads, self.jobs.map(usize::from), self.each.max_memory, jobs.len());
         let schedule = Schedule::new(jobs, self.each.flags(), shares);
         self.drive(schedule, &mut launcher, &mut table, &mut results)?;
+        report.write(|| report::summary(&self.params, &results, &earlier, &planned));
         if launcher.is_interrupted() {
             let (done, total) = (results.rows.len(), results.total);
             note(format_args!("interrupted with {done} of {total} runs done"));

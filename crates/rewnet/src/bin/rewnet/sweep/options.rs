@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use clap::{Args, value_parser};
+use clap::Args;
 
-use crate::units::{parse_duration, parse_size};
+use crate::units::{parse_count, parse_duration, parse_positive, parse_size};
 
 #[derive(Args)]
 #[command(next_help_heading = "Options of each run")]
@@ -25,10 +25,10 @@ pub struct EachRun {
     #[arg(long)]
     pub skip_ill_defined: bool,
     /// Visit only the states within so many steps of the first
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     max_depth: Option<u64>,
     /// Stop a run rather than visit more states
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", value_parser = parse_positive)]
     max_states: Option<u64>,
     /// Stop a run rather than use more memory, such as 256M or 8G [default: what is available]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]

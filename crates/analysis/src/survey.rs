@@ -1,0 +1,241 @@
+//! What a question's walk can tell on the side, with no second search: the sizes of its levels, and
+//! the nearest part of its configuration graph.
+
+use std::collections::BTreeMap;
+use std::sync::PoisonError;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use rewnet_encode::{Counts, Scratch};
+use rewnet_engine::{Batch, Cause, RegionId, Space};
+use rewnet_model::{Label, Net};
+
+use crate::Limit;
+use crate::configurations::Counter;
+use crate::walk::{End, Walk};
+
+const MOST_NETS: usize = 32;
+/// An even number.
+const MOST_BARS: usize = 1024;
+/// Counting the steps of rules may take this long, or half as long as the search did.
+const LEAST_TIME: Duration = Duration::from_millis(500);
+/// How long it may take once the run has been stopped.
+const REPRIEVE: Duration = Duration::from_millis(150);
+/// So many rows of a net are counted whatever the clock says, so that small graphs are always whole.
+const SURE_ROWS: u64 = 1 << 12;
+
+/// What was seen of a run.
+#[derive(Clone, Debug, Default)]
+pub struct Survey {
+    /// When the run must end. The survey takes at most a tenth of the time that is left.
+    pub deadline: Option<Instant>,
+    /// The sizes of the levels.
+    pub levels: Levels,
+    /// Absent if several processes shared the run, or it had no state.
+    pub nets: Option<NearestNets>,
+}
+
+/// The states at each distance, in bounded room.
+#[derive(Clone, Debug, Default)]
+pub struct Levels {
+    /// The first distance. It is not zero if the run was resumed.
+    pub first: u64,
+    /// How many whole levels there are.
+    pub count: u64,
+    /// Each bar but the last has two to the power of this many levels.
+    pub doublings: u32,
+    /// The states in each bar.
+    pub bars: Vec<u64>,
+    /// The states and the distance of the first of the largest levels.
+    pub widest: (u64, u64),
+    /// The states of a further level, which was cut short.
+    pub partial: u64,
+}
+
+impl Levels {
+    fn push(&mut self, states: u64) {
+        if self.count == (MOST_BARS as u64) << self.doublings {
+            self.bars = self.bars.chunks(2).map(|pair| pair.iter().sum()).collect();
+            self.doublings += 1;
+        }
+        let bar = (self.count >> self.doublings) as usize;
+        self.bars.resize(bar + 1, 0);
+        self.bars[bar] += states;
+        if states > self.widest.0 {
+            self.widest = (states, self.first + self.count);
+        }
+        self.count += 1;
+    }
+}
+
+/// The configuration graph around the first net.
+#[derive(Clone, Debug, Default)]
+pub struct NearestNets {
+    /// Each net with the count of its states: the nearest first, and then the least.
+    pub nets: Vec<(Net, u64)>,
+    /// How many nets were reached, with these.
+    pub total: u64,
+    /// The count of steps by source, target and rule. A net that is not listed is `None`.
+    pub rules: BTreeMap<(usize, Option<usize>, usize), u64>,
+    /// Whether the steps of every visited state of these nets were counted.
+    pub is_counted: bool,
+    /// Whether every reachable state was visited.
+    pub is_exhaustive: bool,
+}
+
+/// What a walk notes as it goes.
+pub(crate) struct Log {
+    start: Instant,
+    levels: Levels,
+    /// The states up to the last whole level.
+    states: u64,
+    is_exhaustive: bool,
+    has_fault: bool,
+}
+
+impl Log {
+    /// For a walk that has its first state, or those of a checkpoint.
+    pub fn new(walk: &Walk, is_resumed: bool) -> Self {
+        let mut levels = Levels::default();
+        if is_resumed {
+            levels.first = walk.totals.depth + 1;
+        } else {
+            levels.push(walk.totals.states);
+        }
+        let (start, states) = (Instant::now(), walk.totals.states);
+        Self { start, levels, states, is_exhaustive: false, has_fault: false }
+    }
+
+    /// Notes how a level went, and the count of states after it.
+    pub fn note(&mut self, outcome: &Result<(), End>, states: u64) {
+        self.levels.partial = states - self.states;
+        match outcome {
+            Ok(()) => {
+                let level = std::mem::take(&mut self.levels.partial);
+                self.levels.push(level);
+                self.states = states;
+            }
+            Err(End::Complete) => self.is_exhaustive = true,
+            Err(End::Limit(Limit::Fault(_))) => self.has_fault = true,
+            Err(_) => {}
+        }
+    }
+}
+
+impl Walk<'_> {
+    /// Fills in the survey, if this walk keeps one. It is the last use of a walk.
+    pub(crate) fn survey(&self) {
+        let (Some(log), Some(survey)) = (&self.log, self.job.settings.survey) else { return };
+        if self.job.symmetry.is_some_and(|symmetry| symmetry.has_objection()) {
+            return;
+        }
+        let survey = || survey.lock().unwrap_or_else(PoisonError::into_inner);
+        let left = survey().deadline.map(|end| end.saturating_duration_since(Instant::now()));
+        let time = LEAST_TIME.max(log.start.elapsed() / 2).min(left.unwrap_or(Duration::MAX) / 10);
+        let nets = self.peers.is_none().then(|| self.nearest_nets(log, time));
+        let mut survey = survey();
+        (survey.levels, survey.nets) = (log.levels.clone(), nets);
+    }
+
+    /// With the distance of each. A resumed run has lost those, so the first net is put first.
+    fn nearest_regions(&self) -> Vec<(u64, Net, RegionId)> {
+        let mut depths: Vec<_> = self.search.regions().map(|(_, depth)| depth).collect();
+        let farthest =
+            if depths.len() > MOST_NETS { *depths.select_nth_unstable(MOST_NETS).1 } else { !0 };
+        let mut nearest = Vec::new();
+        let trim = |nearest: &mut Vec<(u64, Net, RegionId)>| {
+            nearest.sort_by_cached_key(|own| (own.1 != self.job.first.net, own.clone()));
+            nearest.truncate(MOST_NETS);
+        };
+        for (region, depth) in self.search.regions().filter(|own| own.1 <= farthest) {
+            nearest.push((depth, self.search.space().net(region), region));
+            if nearest.len() == 8 * MOST_NETS {
+                trim(&mut nearest);
+            }
+        }
+        trim(&mut nearest);
+        nearest
+    }
+
+    fn nearest_nets(&self, log: &Log, time: Duration) -> NearestNets {
+        let regions = self.nearest_regions();
+        let with_states = |(_, net, region): &(u64, Net, RegionId)| {
+            (net.clone(), self.search.census(*region).states())
+        };
+        let mut graph = NearestNets {
+            nets: regions.iter().map(with_states).collect(),
+            total: self.search.regions().count() as u64,
+            rules: BTreeMap::new(),
+            is_counted: self.job.model.rules.is_empty(),
+            is_exhaustive: log.is_exhaustive,
+        };
+        // A step that passed a limit of evaluation would take as long again.
+        if graph.is_counted || log.has_fault {
+            return graph;
+        }
+        let mut count = |time| self.count_rules(&regions, time, &mut graph);
+        match rewnet_guard::cause() {
+            None => _ = rewnet_guard::caught(|| count(time)),
+            // An interruption gets no reprieve, but compiled steps soon look at the clock.
+            Some(Cause::Interrupt) if self.totals.interpreted == 0 => {
+                rewnet_guard::with_polls(false, || count(REPRIEVE));
+            }
+            Some(_) => _ = rewnet_guard::reprieve(2 * REPRIEVE, || count(REPRIEVE)),
+        }
+        graph
+    }
+
+    /// Expands the visited states of these nets once more. Each net gets its share of the time.
+    fn count_rules(
+        &self,
+        regions: &[(u64, Net, RegionId)],
+        time: Duration,
+        graph: &mut NearestNets,
+    ) {
+        let (end, space, mut is_counted) = (Instant::now() + time, self.search.space(), true);
+        for (source, &(depth, _, region)) in regions.iter().enumerate() {
+            // A symmetry is proved only in the nets that were expanded.
+            if self.job.symmetry.is_some() && !graph.is_exhaustive && depth >= self.totals.depth {
+                continue;
+            }
+            let now = Instant::now();
+            let due = now + end.saturating_duration_since(now) / (regions.len() - source) as u32;
+            let (rows, steps) = (AtomicU64::new(0), std::sync::Mutex::new(Counter::default()));
+            let count = |scratch: &mut Scratch, batch: &Batch| {
+                rewnet_guard::poll();
+                let is_late = rows.fetch_add(batch.rows() as u64, Relaxed) > SURE_ROWS
+                    && Instant::now() > due;
+                if is_late && cfg!(panic = "unwind") {
+                    // Leaves the fold as a poll would.
+                    std::panic::resume_unwind(Box::new(Cause::Time));
+                }
+                let mut own = Counter::default();
+                space.expand(batch, scratch, &mut Counts::default(), &mut own);
+                let mut all = steps.lock().unwrap_or_else(PoisonError::into_inner);
+                own.steps.into_iter().for_each(|(key, n)| *all.steps.entry(key).or_default() += n);
+            };
+            is_counted &= rewnet_guard::caught(|| self.search.census(region).fold(count)).is_ok();
+            let counter = steps.into_inner().unwrap_or_else(PoisonError::into_inner);
+            for ((_, target, label), steps) in counter.steps {
+                if let Label::Rule(rule) = space.label(label) {
+                    let target = regions.iter().position(|own| own.2 == target);
+                    *graph.rules.entry((source, target, rule)).or_default() += steps;
+                }
+            }
+        }
+        graph.is_counted = is_counted;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn many_levels_share_bars() {
+        let mut levels = Levels::default();
+        (0..5000).for_each(|depth| levels.push(depth));
+        assert_eq!((levels.count, levels.doublings, levels.widest), (5000, 3, (4999, 4999)));
+        assert_eq!(levels.bars, Vec::from_iter((0..625).map(|bar| 64 * bar + 28)));
+    }
+}

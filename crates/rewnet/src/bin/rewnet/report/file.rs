@@ -1,0 +1,129 @@
+//! The file of a report: a page that holds its data, its style and its script.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use crate::output::{Failure, to_stderr};
+
+/// How every report starts.
+const DOCTYPE: &str = "<!doctype html";
+const HEAD: &str = include_str!("page/head.html");
+const STYLES: [&str; 2] = [include_str!("page/page.css"), include_str!("page/pictures.css")];
+/// They share one scope, and the last starts the page.
+const SCRIPTS: [&str; 13] = [
+    include_str!("page/data.js"),
+    include_str!("page/dom.js"),
+    include_str!("page/viewport.js"),
+    include_str!("page/shapes.js"),
+    include_str!("page/scene.js"),
+    include_str!("page/neighbourhood.js"),
+    include_str!("page/net.js"),
+    include_str!("page/steps.js"),
+    include_str!("page/player.js"),
+    include_str!("page/configurations.js"),
+    include_str!("page/chart.js"),
+    include_str!("page/sweep.js"),
+    include_str!("page/main.js"),
+];
+
+pub struct ReportFile {
+    /// With its links followed.
+    path: PathBuf,
+}
+
+/// The one name of a file, which need not exist yet.
+fn resolved(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|missing| {
+        let path = std::path::absolute(path)?;
+        let is_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+        match (path.parent(), path.file_name()) {
+            (Some(folder), Some(name)) if !is_folder => Ok(fs::canonicalize(folder)?.join(name)),
+            _ => Err(missing),
+        }
+    })
+}
+
+/// Only an empty file or a page is replaced, so a slip cannot cost a file that a model imports.
+fn check_replaceable(path: &Path) -> io::Result<()> {
+    match fs::metadata(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
+        Ok(metadata) if !metadata.is_file() => {
+            return Err(io::Error::other("it is not a plain file"));
+        }
+        metadata => drop(metadata?),
+    }
+    let mut start = Vec::new();
+    let file = OpenOptions::new().read(true).write(true).open(path)?;
+    file.take(DOCTYPE.len() as u64).read_to_end(&mut start)?;
+    if start.is_empty() || start.eq_ignore_ascii_case(DOCTYPE.as_bytes()) {
+        return Ok(());
+    }
+    Err(io::Error::other("it exists and is no HTML page; remove it, or choose another name"))
+}
+
+/// JSON in which nothing can end its element or start a comment.
+fn write_data(out: &mut impl Write, id: &str, json: &str) -> io::Result<()> {
+    write!(out, r#"<script type="application/json" id="{id}">"#)?;
+    let mut written = 0;
+    for (at, letter) in json.match_indices(['<', '>', '&', '\u{2028}', '\u{2029}']) {
+        out.write_all(&json.as_bytes()[written..at])?;
+        letter.encode_utf16().try_for_each(|unit| write!(out, "\\u{unit:04x}"))?;
+        written = at + letter.len();
+    }
+    writeln!(out, "{}</script>", &json[written..])
+}
+
+impl ReportFile {
+    /// Writes a first page, unless the file is one of the `others`, each of which comes with what it
+    /// is. So a file that cannot be written is refused at once, and no older report passes for this
+    /// run's if that is killed.
+    pub fn create(path: &Path, others: &[(&str, &Path)], summary: &Value) -> Result<Self, Failure> {
+        let create = || {
+            let file = Self { path: resolved(path)? };
+            let streams = [("standard output", "/dev/stdout"), ("standard error", "/dev/stderr")];
+            let streams = streams.map(|(what, path)| (what, Path::new(path)));
+            let is_same = |other: &Path| resolved(other).is_ok_and(|other| other == file.path);
+            if let Some((what, _)) = others.iter().chain(&streams).find(|other| is_same(other.1)) {
+                return Err(io::Error::other(format!("it is also {what}")));
+            }
+            check_replaceable(&file.path)?;
+            file.write(summary, "null").map(|()| file)
+        };
+        create().map_err(|cause| {
+            Failure::Usage(format!("cannot write the report {}: {cause}", path.display()))
+        })
+    }
+
+    /// Replaces the page. The run has its result by now, so a failure is only a warning.
+    pub fn update(&self, summary: &Value, pictures: &str) {
+        if let Err(cause) = self.write(summary, pictures) {
+            let path = self.path.display();
+            to_stderr(format_args!("warning: cannot write the report {path}: {cause}"));
+        }
+    }
+
+    /// A reader sees the old page or the new, never a part of one.
+    fn write(&self, summary: &Value, pictures: &str) -> io::Result<()> {
+        let draft = self.path.with_file_name(format!(".rewnet-report-{}.tmp", std::process::id()));
+        let mut out = BufWriter::new(File::create(&draft)?);
+        let mut write = || {
+            if let Ok(old) = fs::metadata(&self.path) {
+                out.get_ref().set_permissions(old.permissions())?;
+            }
+            writeln!(out, "{HEAD}<style>\n{}</style>", STYLES.join("\n"))?;
+            writeln!(out, "<noscript>This report needs JavaScript.</noscript>")?;
+            write_data(&mut out, "summary-data", &summary.to_string())?;
+            write_data(&mut out, "picture-data", pictures)?;
+            writeln!(out, "<script type=\"module\">\n{}</script>", SCRIPTS.join("\n"))?;
+            out.flush()
+        };
+        let outcome = write();
+        drop(out);
+        outcome.and_then(|()| fs::rename(&draft, &self.path)).inspect_err(|_| {
+            _ = fs::remove_file(&draft);
+        })
+    }
+}

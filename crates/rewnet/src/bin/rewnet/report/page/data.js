@@ -1,0 +1,115 @@
+// The data of the page. Places, transitions and parts go by their index in the atlas.
+
+/**
+ * @typedef {object} Summary
+ * @property {"explore" | "search" | "check" | "sweep"} command
+ * @property {string[]} models
+ * @property {string} commandLine
+ * @property {string} version
+ * @property {"complete" | "incomplete" | "ill-defined" | "failed" | "unfinished"} status
+ * @property {?string} [cause]
+ * @property {[string, string][]} [facts]
+ * @property {string[]} [notes]
+ * @property {?string} [growing]
+ * @property {boolean} [resumed]
+ * @property {boolean} [isReduced] Whether states stand for orbits.
+ * @property {boolean} [isShared] Whether several processes shared the run.
+ * @property {{name: string, holds: ?boolean}[]} [verdicts]
+ * @property {{predicate: ?string, count: number, askedForTraces: boolean, hasEnough: boolean}} [search]
+ * @property {Sweep} [sweep]
+ *
+ * @typedef {{parameters: string[], columns: string[], runs: Run[]}} Sweep
+ *
+ * @typedef {object} Run
+ * @property {string} model
+ * @property {(?string)[]} values One for each parameter.
+ * @property {(?string)[]} counts One for each column.
+ * @property {?number} seconds
+ * @property {?number} bytes
+ * @property {number} threads
+ * @property {"complete" | "incomplete" | "ill-defined" | "failed"} status
+ * @property {string} cause
+ *
+ * @typedef {object} Pictures
+ * @property {[string, string][]} parameters
+ * @property {Levels} levels
+ * @property {Configurations} configurations
+ * @property {{depth: number, marking: string, net: ?number}[]} solutions
+ * @property {Film[]} traces
+ * @property {Atlas} atlas
+ *
+ * @typedef {object} Levels
+ * @property {number} first
+ * @property {number} count
+ * @property {number} stride The levels in a bar.
+ * @property {number[]} bars
+ * @property {[number, number]} widest Its states and its depth.
+ * @property {number} partial The states of a further level that was cut short.
+ *
+ * @typedef {object} Atlas
+ * @property {string[]} places
+ * @property {string[]} transitions
+ * @property {Part[]} parts
+ * @property {number} firstParts The first net has the parts before this one.
+ * @property {(?Layout)[]} layouts `null` where the nets are too large.
+ *
+ * @typedef {"input" | "output" | "inhibitor" | "read" | "reset"} ArcKind
+ * @typedef {[ArcKind | "transition" | "capacity", number, number, number]} Part
+ *   Its kind, its transition and its place or -1, and its weight, priority or capacity.
+ *
+ * @typedef {[number, number]} Point
+ * @typedef {{centre: Point, half: Point, lines: string[]}} PlacedNode
+ * @typedef {{points: Point[], label: Point, lines: string[]}} PlacedEdge
+ * @typedef {{size: Point, nodes: PlacedNode[], edges: PlacedEdge[]}} Geometry
+ * @typedef {Geometry & {places: number[], transitions: number[], arcs: [ArcKind, number, number][]}} Layout
+ *   Its nodes are the places and then the transitions, and its edges are the arcs.
+ *
+ * @typedef {object} Move What a step changes.
+ * @property {[number, number][]} counts Places, each with what is added to its count.
+ * @property {number} [transition]
+ * @property {string} [rule]
+ * @property {[string, string][]} [bindings]
+ * @property {number[]} [gone] Parts.
+ * @property {number[]} [come]
+ * @property {string[]} [removed] The same as text.
+ * @property {string[]} [added]
+ * @property {?number} [net] The number of the net after it, if that is in the configuration graph.
+ * @property {boolean} [illDefined]
+ *
+ * @typedef {object} Film A trace.
+ * @property {["ill-defined" | "verdict" | "solution", number]} shows
+ * @property {Move} start From the first net with no tokens to the trace's first state.
+ * @property {Move[]} moves
+ * @property {string} steps The index of each step's move, with spaces between.
+ * @property {number} length The steps of the whole trace, which may be more.
+ * @property {?number} cycle
+ * @property {number} layout
+ *
+ * @typedef {{lines: string[], count: number}} Excerpt
+ * @typedef {object} Configuration A net, by how it differs from the first.
+ * @property {string} title
+ * @property {number} states
+ * @property {boolean} isFirst
+ * @property {number[]} gone
+ * @property {number[]} come
+ * @property {Excerpt} removed
+ * @property {Excerpt} added For the first net, all of it.
+ *
+ * @typedef {object} Configurations
+ * @property {Configuration[]} nets
+ * @property {[number, ?number, string, number][]} rules Source, target if listed, rule and steps.
+ * @property {number} total The nets that were reached; 0 if that is not known.
+ * @property {boolean} isCounted
+ * @property {boolean} isExhaustive
+ * @property {?Geometry} graph Its edges are the rules whose target is listed.
+ * @property {[number, number][]} counts The first marking.
+ * @property {number} layout
+ */
+
+/** @param {string} id */
+const readData = (id) => JSON.parse(document.getElementById(id)?.textContent ?? "null");
+
+/** @type {Summary} */
+const summary = readData("summary-data");
+/** @type {Pictures} It is `null` for a sweep, and for a run with no result. */
+const pictures = readData("picture-data");

@@ -1,0 +1,132 @@
+// The summary and the answers, and the page as a whole.
+
+const MOST_PARAMETERS = 24;
+
+function header() {
+  const [first, ...rest] = summary.models;
+  const subject = rest.length > 2 ? `${first} and ${rest.length} more` : summary.models.join(", ");
+  document.title = `${subject} · rewnet ${summary.command}`;
+  const parameters = pictures?.parameters ?? [];
+  const chips = parameters.slice(0, MOST_PARAMETERS).map(([name, value]) => html("li", {}, `${name} = ${value}`));
+  const more = parameters.length - chips.length;
+  return html(
+    "header",
+    {},
+    html("p", { class: "command" }, `rewnet ${summary.command}`),
+    html("h1", {}, subject),
+    chips.length > 0 && html("ul", { class: "chips", "aria-label": "Parameters" }, chips, more > 0 && html("li", {}, `and ${more} more`)),
+  );
+}
+
+/** @type {() => [string, string, string]} The class, the word and the sentences that tell how the run ended. */
+function ending() {
+  const { command, status, verdicts = [], search } = summary;
+  const cause = summary.cause ?? "";
+  const violated = verdicts.filter((verdict) => verdict.holds === false).length;
+  const tally = `${grouped(violated)} of ${grouped(verdicts.length)} ${verdicts.length === 1 ? "property" : "properties"} violated.`;
+  switch (status) {
+    case "unfinished":
+      return ["open", "INCOMPLETE", "The run is still going, or it was ended with no time or room to write its report."];
+    case "failed":
+      return ["bad", "FAILED", "The command gave no result."];
+    case "ill-defined":
+      return ["bad", "ILL-DEFINED", `${sentence(cause)} The run stopped there.`];
+    case "incomplete": {
+      const meaning = {
+        explore: "The counts are lower bounds.",
+        search: "Solutions or their traces may be missing.",
+        check: `What the visited states do not prove is unknown. ${violated ? tally : ""}`,
+        sweep: "",
+      }[command];
+      return ["open", "INCOMPLETE", `${sentence(cause)} ${meaning}`];
+    }
+    default: {
+      if (violated) return ["bad", "VIOLATED", tally];
+      const meaning = {
+        explore: "Every reachable state was visited.",
+        search: search?.hasEnough ? "The search stopped at as many solutions as were asked for." : "These are all the solutions.",
+        check: "Every property holds.",
+        sweep: "Every run visited every reachable state.",
+      }[command];
+      return ["good", "COMPLETE", meaning];
+    }
+  }
+}
+
+function summarySection() {
+  const [kind, word, text] = ending();
+  const facts = (summary.facts ?? []).map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value)));
+  return html(
+    "section",
+    { id: "summary", "aria-label": "Summary" },
+    html("p", { class: `banner ${kind}` }, html("strong", {}, word), " ", text),
+    summary.status === "failed" && html("pre", {}, summary.cause),
+    facts.length > 0 && html("dl", { class: "facts" }, facts),
+    remark(summary.isReduced && "Under symmetry the counts are of orbits. Traces are real runs."),
+    remark(summary.resumed && facts.length > 0 && "The run was resumed from a checkpoint: time and memory are those of this part."),
+    remark(summary.growing && sentence(summary.growing)),
+    (summary.notes ?? []).map(remark),
+  );
+}
+
+/** @type {(player: ?Player, kind: string, index: number) => Child} */
+function traceButton(player, kind, index) {
+  const film = player?.films.find(({ shows }) => shows[0] === kind && shows[1] === index);
+  if (!player || !film) return null;
+  const attributes = { class: "link", "aria-label": `Show: ${filmTitle(film)}` };
+  return button(counted(film.length, "step"), () => player.open(film), attributes);
+}
+
+/** @type {(verdicts: NonNullable<Summary["verdicts"]>, player: ?Player) => HTMLElement} */
+function verdictSection(verdicts, player) {
+  const rows = verdicts.map(({ name, holds }, at) => [
+    holds === null ? badge("open", "unknown") : holds ? badge("good", "holds") : badge("bad", "violated"),
+    name,
+    traceButton(player, "verdict", at),
+  ]);
+  return section("verdicts", "Verdicts", table("Verdicts", ["", "code wide", ""], ["Verdict", "Property", "Trace"], rows));
+}
+
+/** @type {(search: NonNullable<Summary["search"]>, player: ?Player) => HTMLElement} */
+function solutionSection({ predicate, count, askedForTraces }, player) {
+  const { solutions, traces } = pictures;
+  const rows = solutions.map(({ depth, net, marking }, at) => [
+    grouped(at + 1),
+    grouped(depth),
+    netTitle(net) ?? "not drawn",
+    marking === "0" ? "no tokens" : marking,
+    traceButton(player, "solution", at),
+  ]);
+  const traced = traces.filter((film) => film.shows[0] === "solution").length;
+  const why = askedForTraces ? "" : summary.isShared ? " Several processes find traces only with --trace." : " With --trace, the search finds them all.";
+  const caveats = [
+    !count && "No solution was found.",
+    count > rows.length && `Only the nearest ${rows.length} of ${grouped(count)} solutions are listed.`,
+    traced < count && `The page has ${traced ? `traces for ${traced} of them` : "no trace of a solution"}.${why}`,
+  ];
+  return section(
+    "solutions",
+    "Solutions",
+    predicate !== null && html("p", {}, "States where ", html("code", {}, predicate)),
+    remark(caveats.filter(Boolean).join(" ")),
+    count > 0 && table("Solutions", ["number", "number", "", "code wide", ""], ["No.", "Depth", "Net", "Marking", "Trace"], rows),
+  );
+}
+
+function page() {
+  const { verdicts, search, sweep, commandLine, version } = summary;
+  const player = pictures?.traces.length ? new Player(pictures.traces) : null;
+  const main = html(
+    "main",
+    {},
+    summarySection(),
+    verdicts && verdictSection(verdicts, player),
+    search && solutionSection(search, player),
+    player?.element,
+    pictures && [configurationSection(), levelSection()],
+    sweep && sweep.runs.length > 0 && [curveSection(sweep), runSection(sweep)],
+  );
+  return [header(), main, html("footer", {}, html("code", {}, commandLine), html("span", {}, `rewnet ${version}`))];
+}
+
+document.body.append(...page());

@@ -1,0 +1,77 @@
+// A layout of just what a step touches, for a net that is too large to draw whole.
+
+const NEAR_TRANSITIONS = 5;
+/** In each of the two rows. */
+const NEAR_PLACES = 6;
+const NEAR_LETTERS = 16;
+const NEAR_COLUMN = 170;
+
+/** @type {(scene: Scene, move: Move) => number[]} With none of the move's, those that have a marked input. */
+function nearTransitions(scene, move) {
+  const own = transitionsOf(move);
+  if (own.length) return own;
+  const [fed, all] = [new Set(), new Set()];
+  scene.forEachPart(move, ([kind, transition, place]) => {
+    if (kind === "input" && scene.tokens[place] > 0) fed.add(transition);
+    if (kind === "transition") all.add(transition);
+  });
+  return [...(fed.size ? fed : all)];
+}
+
+/**
+ * Three rows: the places that the transitions need, the transitions, and the places that they fill.
+ * @type {(scene: Scene, move: Move) => Layout}
+ */
+function neighbourhood(scene, move) {
+  const { atlas } = pictures;
+  const transitions = nearTransitions(scene, move).slice(0, NEAR_TRANSITIONS);
+  /** @type {Map<string, [ArcKind, number, number]>} */
+  const found = new Map();
+  scene.forEachPart(move, ([kind, transition, place]) => {
+    if (kind === "transition" || kind === "capacity" || !transitions.includes(transition)) return;
+    found.set(partKey(kind, transition, place), [kind, transition, place]);
+  });
+  /** @type {[number[], number[]]} */
+  const [upper, lower] = [[], []];
+  /** @type {(row: number[], place: number) => void} */
+  const seat = (row, place) => {
+    if (row.length < NEAR_PLACES && !upper.includes(place) && !lower.includes(place)) row.push(place);
+  };
+  for (const [kind, , place] of found.values()) seat(kind === "output" ? lower : upper, place);
+  for (const [place, change] of move.counts) seat(change > 0 ? lower : upper, place);
+
+  const width = NEAR_COLUMN * Math.max(upper.length, lower.length, transitions.length) + 140;
+  /** @type {(row: number[], y: number, names: string[], half: (own: number) => Point) => PlacedNode[]} */
+  const placed = (row, y, names, half) =>
+    row.map((own, at) => ({
+      centre: [width / 2 - 30 + (at - (row.length - 1) / 2) * NEAR_COLUMN, y],
+      half: half(own),
+      lines: [shortened(names[own], NEAR_LETTERS)],
+    }));
+  /** @type {(place: number) => Point} */
+  const round = (place) => {
+    const radius = Math.max(18, 4 * String(scene.tokens[place]).length + 4);
+    return [radius, radius];
+  };
+  const places = [...upper, ...lower];
+  const nodes = [
+    ...placed(upper, 50, atlas.places, round),
+    ...placed(lower, 310, atlas.places, round),
+    ...placed(transitions, 180, atlas.transitions, () => [70, 18]),
+  ];
+  const arcs = [...found.values()].filter((arc) => places.includes(arc[2]));
+  const edges = arcs.map(([kind, transition, place]) => {
+    const { centre, half } = nodes[places.indexOf(place)];
+    const [x, y] = nodes[places.length + transitions.indexOf(transition)].centre;
+    // Arcs of different kinds between the same two nodes lie side by side.
+    const aside = { input: 0, output: 16, inhibitor: -16, read: -30, reset: 30 }[kind];
+    const isPaired = arcs.filter((other) => other[1] === transition && other[2] === place).length > 1;
+    /** @type {Point} */
+    const port = [x + clamp((centre[0] - x) / 10, -36, 36) + (isPaired ? aside : 0), y + Math.sign(centre[1] - y) * 18];
+    const rim = toward(centre, port, half[0]);
+    /** @type {Point} */
+    const label = [(rim[0] + port[0]) / 2 + 6, (rim[1] + port[1]) / 2];
+    return { points: kind === "output" ? [port, rim] : [rim, port], label, lines: [] };
+  });
+  return { size: [width, 360], nodes, edges, places, transitions, arcs };
+}

@@ -1,0 +1,219 @@
+// Stepping through traces.
+
+/** In milliseconds, at the usual speed. */
+const STEP_TIME = 900;
+const SPEEDS = [1, 4, 20];
+const MOST_MARKING_ROWS = 200;
+const MOST_STEP_LINES = 100;
+const PLAY_ICON = "M4 2l10 6-10 6z";
+const PAUSE_ICON = "M3 2h4v12H3zm6 0h4v12H9z";
+
+/** @param {Film} film */
+function filmTitle({ shows: [kind, index], length }) {
+  const verdict = summary.verdicts?.[index];
+  const subject = {
+    "ill-defined": "The ill-defined step",
+    verdict: `${verdict?.holds ? "Witness of" : "Counterexample to"} ${shortened(verdict?.name ?? "", 80)}`,
+    solution: `Solution ${index + 1}`,
+  }[kind];
+  return `${subject} (${counted(length, "step")})`;
+}
+
+/** @param {?number} [net] */
+const netTitle = (net) => pictures.configurations.nets[net ?? -1]?.title;
+
+class Player {
+  /** @param {Film[]} films At least one. */
+  constructor(films) {
+    [this.films, this.film] = [films, films[0]];
+    /** The index of each step's move. @type {number[]} */
+    this.steps = [];
+    [this.scene, this.position, this.speed, this.timer] = [new Scene(), 0, SPEEDS[0], 0];
+    this.view = new NetView("The net after this step");
+    this.list = new StepList((position) => this.describe(position), (position) => this.jump(position));
+    this.chooser = chooser("Trace", films.map(filmTitle), (index) => this.load(index));
+    this.playButton = iconButton("Play", PLAY_ICON, () => (this.timer ? this.pause() : this.play()));
+    this.slider = /** @type {HTMLInputElement} */ (html("input", { type: "range", min: 0, "aria-label": "Step" }));
+    this.slider.addEventListener("input", () => this.jump(this.slider.valueAsNumber));
+    this.caption = html("p", { class: "caption", "aria-live": "polite" });
+    [this.remarks, this.detail, this.marking] = [html("div"), html("div", { class: "detail" }), html("div", { class: "marking" })];
+    const controls = html(
+      "div",
+      { class: "controls" },
+      iconButton("First step", "M2 2h2v12H2zm12 0v12L5 8z", () => this.jump(0)),
+      iconButton("Previous step", "M10 2l1.5 1.5L7 8l4.5 4.5L10 14 4 8z", () => this.jump(this.position - 1)),
+      this.playButton,
+      iconButton("Next step", "M6 2L4.5 3.5 9 8l-4.5 4.5L6 14l6-6z", () => this.jump(this.following())),
+      iconButton("Last step", "M12 2h2v12h-2zM2 2v12l9-6z", () => this.jump(this.steps.length)),
+      this.slider,
+      chooser("Speed", SPEEDS.map((speed) => `${speed}×`), (index) => (this.speed = SPEEDS[index])).element,
+    );
+    const key = legend([["fired", "fires"], ["come", "comes"], ["gone", "goes"], ["changed", "changes"]]);
+    const stage = html("div", {}, this.view.element, key);
+    const side = html("div", { class: "side" }, this.list.element, this.detail, this.marking);
+    this.element = section("traces", films.length > 1 ? "Traces" : "Trace", this.chooser.element, this.remarks);
+    this.element.append(controls, this.caption, html("div", { class: "player" }, stage, side));
+    this.element.tabIndex = -1;
+    document.addEventListener("keydown", (event) => this.onKey(event));
+    this.load(0);
+  }
+
+  /** Where the cycle starts, if the page has all of it. */
+  get cycle() {
+    return this.steps.length === this.film.length ? this.film.cycle : null;
+  }
+
+  /** @param {number} index */
+  load(index) {
+    this.film = this.films[index];
+    this.chooser.select.selectedIndex = index;
+    this.steps = this.film.steps ? this.film.steps.split(" ").map(Number) : [];
+    [this.scene, this.position] = [new Scene(), 0];
+    this.scene.apply(this.film.start);
+    const { cycle, steps: { length } } = this;
+    this.slider.max = String(length);
+    this.list.reset(length + 1, cycle ?? Infinity);
+    const lasso = cycle === length
+      ? "The last state has no successor, so the run stays there for ever."
+      : `A lasso: ${cycle === length - 1 ? `step ${grouped(length)} repeats` : `steps ${grouped((cycle ?? 0) + 1)} to ${grouped(length)} repeat`} for ever.`;
+    const cut = `The page has room for only the first ${counted(length, "step")} of this trace; --json has all.`;
+    setChildren(this.remarks, remark(cycle !== null && lasso), remark(length < this.film.length && cut));
+    this.jump(0);
+  }
+
+  /** @param {Film} film Brings it into view. */
+  open(film) {
+    this.load(this.films.indexOf(film));
+    this.element.scrollIntoView();
+    this.element.focus({ preventScroll: true });
+  }
+
+  /** @type {(position: number) => Move} The move that leads there. */
+  moveTo(position) {
+    return position === 0 ? { counts: [] } : this.film.moves[this.steps[position - 1]];
+  }
+
+  /** After the last step of a lasso comes the first of its cycle. */
+  following() {
+    return (this.position === this.steps.length ? (this.cycle ?? this.position) : this.position) + 1;
+  }
+
+  /** @param {number} position */
+  jump(position) {
+    this.pause();
+    this.go(position);
+  }
+
+  /** @param {number} wanted */
+  go(wanted) {
+    const position = clamp(wanted, 0, this.steps.length);
+    const isNext = position === this.following();
+    while (this.position < position) this.scene.apply(this.moveTo(++this.position));
+    while (this.position > position) this.scene.undo(this.moveTo(this.position--));
+    const move = this.moveTo(position);
+    this.view.show(pictures.atlas.layouts[this.film.layout], this.scene, move, isNext && (!this.timer || this.speed === 1));
+    this.slider.value = String(position);
+    this.list.select(position);
+    this.drawCaption();
+    this.drawDetail(move);
+    this.drawMarking(move);
+  }
+
+  play() {
+    if (this.following() > this.steps.length) this.go(0);
+    const tick = () => {
+      this.timer = setTimeout(tick, STEP_TIME / this.speed);
+      this.go(this.following());
+      if (this.following() > this.steps.length) this.pause();
+    };
+    this.drawPlayButton("Pause", PAUSE_ICON, "off");
+    tick();
+  }
+
+  pause() {
+    clearTimeout(this.timer);
+    this.timer = 0;
+    this.drawPlayButton("Play", PLAY_ICON, "polite");
+  }
+
+  /** @type {(label: string, path: string, liveness: string) => void} */
+  drawPlayButton(label, path, liveness) {
+    filled(this.playButton, { "aria-label": label, title: label }, [icon(path)]);
+    this.caption.setAttribute("aria-live", liveness);
+  }
+
+  /** @param {KeyboardEvent} event */
+  onKey(event) {
+    const target = /** @type {Element} */ (event.target);
+    const isInside = this.element.contains(target);
+    if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    if (target.matches("select, .table, .lines") || !(isInside || target === document.body)) return;
+    /** @type {Record<string, number>} */
+    const goals = { ArrowLeft: this.position - 1, ArrowRight: this.following() };
+    if (isInside) Object.assign(goals, { Home: 0, End: this.steps.length });
+    if (target === this.list.element) Object.assign(goals, { ArrowUp: this.position - 1, ArrowDown: this.position + 1 });
+    if (!(event.key in goals)) return;
+    event.preventDefault();
+    this.jump(goals[event.key]);
+  }
+
+  /** @type {(position: number) => Child[]} */
+  describe(position) {
+    const { transition, rule, illDefined } = this.moveTo(position);
+    const name = rule ?? pictures.atlas.transitions[transition ?? -1] ?? "start";
+    return [
+      rule !== undefined && badge("rule", "rule"),
+      html("span", { class: "name" }, name),
+      illDefined && badge("bad", "ill-defined"),
+      position === this.cycle && badge("cycle", position < this.steps.length ? "cycle starts" : "stays"),
+    ];
+  }
+
+  drawCaption() {
+    const { position, steps: { length }, cycle } = this;
+    let since = position;
+    while (since > 0 && this.moveTo(since).rule === undefined) since--;
+    const net = netTitle(since ? this.moveTo(since).net : this.film.start.net);
+    const isBack = position === length && cycle !== null && cycle < length;
+    const count = `Step ${grouped(position)} of ${grouped(length)}`;
+    setChildren(
+      this.caption,
+      html("strong", {}, count),
+      this.describe(position),
+      isBack && badge("cycle", `back at step ${grouped(cycle)}`),
+      net && html("span", { class: "aside" }, net),
+    );
+    this.slider.setAttribute("aria-valuetext", count);
+  }
+
+  /** @param {Move} move */
+  drawDetail({ bindings = [], removed = [], added = [], illDefined }) {
+    /** @type {(lines: string[]) => Excerpt} */
+    const excerpt = (lines) => ({ lines: lines.slice(0, MOST_STEP_LINES), count: lines.length });
+    const variables = bindings.map(([name, value]) => `${name} = ${value}`).join(", ");
+    setChildren(
+      this.detail,
+      illDefined && remark(`${sentence(summary.cause ?? "it has no result")} The picture shows the state before.`),
+      difference(excerpt(removed), excerpt(added)),
+      variables && html("p", { class: "bindings" }, variables),
+    );
+  }
+
+  /** @param {Move} move */
+  drawMarking(move) {
+    const [{ tokens }, changes] = [this.scene, new Map(move.counts)];
+    const held = range(0, tokens.length).filter((place) => tokens[place] > 0 || changes.has(place));
+    const isCut = held.length > MOST_MARKING_ROWS;
+    if (isCut) held.sort((a, b) => Number(changes.has(b)) - Number(changes.has(a)));
+    const rows = held.slice(0, MOST_MARKING_ROWS).map((place) => {
+      const change = changes.get(place);
+      const text = change && `${change > 0 ? "+" : "−"}${grouped(Math.abs(change))}`;
+      return [pictures.atlas.places[place], grouped(tokens[place]), text || ""];
+    });
+    setChildren(
+      this.marking,
+      table("Marking", ["name", "number", "number change"], ["Place", "Tokens", "Change"], rows),
+      remark(isCut && `${MOST_MARKING_ROWS} of ${grouped(held.length)} places, those that change first.`),
+    );
+  }
+}

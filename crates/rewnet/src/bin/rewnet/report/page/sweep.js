@@ -1,0 +1,175 @@
+// The curves of a sweep, and the table of its runs.
+
+/** There is a colour for each. */
+const MOST_CURVES = 8;
+/** Of complete runs, and of the others. */
+const MOST_MARKS = 1000;
+const RUNS_IN_A_PAGE = 100;
+const RUN_BADGES = { complete: "good", incomplete: "open", "ill-defined": "bad", failed: "bad" };
+
+/** @typedef {{name: string, of: (run: Run) => ?string, values: string[], isModel: boolean}} Dimension */
+/** @typedef {{title: string, of: (run: Run) => ?number, finest: number}} Measure */
+
+/** @type {(sweep: Sweep) => Dimension[]} The models, and then each parameter. */
+function dimensionsOf({ parameters, runs }) {
+  return ["model", ...parameters].map((name, at) => {
+    /** @param {Run} run */
+    const of = (run) => (at ? run.values[at - 1] : run.model);
+    const values = [...new Set(runs.flatMap((run) => of(run) ?? []))];
+    return { name, of, values: at ? values.sort((a, b) => Number(a) - Number(b)) : values, isModel: !at };
+  });
+}
+
+/** @type {(run: Run, dimensions: Dimension[]) => string} */
+const runName = (run, dimensions) =>
+  dimensions.flatMap(({ name, of, isModel }) => (of(run) === null ? [] : isModel ? of(run) : `${name}=${of(run)}`)).join(" ");
+
+/** @type {(along: Dimension) => {axis: Axis, position: (run: Run) => number}} */
+function sweepAxis({ values, of, isModel }) {
+  if (isModel) {
+    /** @param {number} at */
+    const text = (at) => shortened(values[at].replace(/.*[/\\]/, ""), 16);
+    const axis = { least: -0.5, most: values.length - 0.5, ticks: range(0, values.length), text };
+    return { axis, position: (run) => values.indexOf(run.model) };
+  }
+  const [least, most] = [values[0], values[values.length - 1]].map(Number);
+  const spare = (most - least) * 0.03 || 1;
+  const axis = { least: least - spare, most: most + spare, ticks: roundTicks(least, most, 1), text: compact };
+  return { axis, position: (run) => Number(of(run)) };
+}
+
+/**
+ * A line through the complete runs. The others are marked, on the axis if they have no value.
+ * @type {(runs: Run[], point: (run: Run) => Point, tip: (run: Run) => string, isJoined: boolean) => Child[]}
+ */
+function curve(runs, point, tip, isJoined) {
+  const [complete, others] = [true, false].map((wanted) => runs.filter((run) => (run.status === "complete") === wanted));
+  const line = runs.map((run, at) =>
+    run.status === "complete" ? `${runs[at - 1]?.status === "complete" ? "L" : "M"}${point(run)}` : "",
+  );
+  const every = Math.ceil(others.length / MOST_MARKS);
+  const marked = [...(complete.length > MOST_MARKS ? [] : complete), ...others.filter((_, at) => at % every === 0)];
+  const marks = marked.map((run) => {
+    const [[x, y], title] = [point(run), svg("title", {}, tip(run))];
+    if (run.status === "complete") return svg("circle", { class: "mark", cx: x, cy: y, r: complete.length > 60 ? 1.5 : 3 }, title);
+    if (run.status === "incomplete") return svg("circle", { class: "mark incomplete", cx: x, cy: y, r: 4.5 }, title);
+    return svg("path", { class: "mark failed", d: `M${x - 4},${y - 4}l8,8m0,-8l-8,8` }, title);
+  });
+  return [isJoined && svg("path", { class: "line", d: line.join("") }), ...marks];
+}
+
+/** @param {Sweep} sweep */
+function curveSection(sweep) {
+  const dimensions = dimensionsOf(sweep);
+  /** @type {Measure[]} */
+  const measures = [
+    { title: "Time in seconds", of: (run) => run.seconds, finest: 1e-4 },
+    { title: "Peak memory in MB", of: (run) => run.bytes && run.bytes / 1e6, finest: 0.1 },
+    { title: "States", of: (run) => (run.counts[0] ? Number(run.counts[0]) : null), finest: 1 },
+  ];
+  const charts = measures.map(() => new Chart());
+  const [controls, key] = [html("div", { class: "controls" }), html("div")];
+  const varying = dimensions.filter((own) => own.values.length > 1);
+  // The parameter with the most values is the likeliest to be wanted along the axis.
+  const candidates = [...varying].sort((a, b) => Number(a.isModel) - Number(b.isModel) || b.values.length - a.values.length);
+  let [along, isLogarithmic] = [candidates[0] ?? dimensions[0], false];
+  /** @type {Map<Dimension, string>} */
+  const filters = new Map();
+
+  function draw() {
+    const { axis, position } = sweepAxis(along);
+    const others = varying.filter((own) => own !== along);
+    /** @type {Map<string, Run[]>} */
+    const all = new Map();
+    const passes = (/** @type {Run} */ run) => others.every((own) => !filters.has(own) || own.of(run) === filters.get(own));
+    const passing = sweep.runs.filter(passes);
+    const placed = passing.filter((run) => along.of(run) !== null);
+    for (const run of placed) {
+      const name = runName(run, others);
+      if (!all.has(name)) all.set(name, []);
+      all.get(name)?.push(run);
+    }
+    const curves = [...all].slice(0, MOST_CURVES);
+    curves.forEach(([, runs]) => runs.sort((a, b) => position(a) - position(b)));
+    const shown = curves.flatMap(([, runs]) => runs);
+    measures.forEach(({ title, of, finest }, at) => {
+      const yAxis = amountAxis(shown.map((run) => of(run) ?? 0), isLogarithmic, finest);
+      /** @param {Run} run */
+      const tip = (run) => `${runName(run, dimensions)}: ${of(run) === null ? "" : `${grouped(of(run) ?? 0)}, `}${run.status}`;
+      charts[at].show(`${title}, by ${along.name}`, along.name, axis, yAxis, (x, y) =>
+        curves.map(([, runs], colour) =>
+          svg("g", { class: `curve colour-${colour}` }, curve(runs, (run) => [x(position(run)), y(of(run) ?? 0)], tip, !along.isModel)),
+        ),
+      );
+    });
+    const statuses = new Set(shown.map((run) => run.status));
+    const entries = [
+      ...curves.map(([name], colour) => [`colour-${colour}`, name]),
+      ["ring", statuses.has("incomplete") && "incomplete: a lower bound"],
+      ["cross", (statuses.has("failed") || statuses.has("ill-defined")) && "failed or ill-defined"],
+    ];
+    const lacking = passing.length - placed.length;
+    setChildren(
+      key,
+      legend(/** @type {[string, string][]} */ (entries.filter((entry) => entry[1]))),
+      remark(all.size > curves.length && `Only ${curves.length} of ${grouped(all.size)} curves are drawn; choose values above to see others.`),
+      remark(lacking > 0 && `Left out, for lack of the parameter ${along.name}: ${counted(lacking, "run")}.`),
+    );
+  }
+
+  const axisChooser = chooser("Along", candidates.map((own) => own.name), (index) => {
+    along = candidates[index];
+    drawFilters();
+  });
+  const scaleToggle = toggle("Logarithmic", (isOn) => {
+    isLogarithmic = isOn;
+    draw();
+  });
+  const filterBar = html("div", { class: "controls" });
+  function drawFilters() {
+    filters.clear();
+    /** @param {Dimension} own */
+    const filter = (own) =>
+      chooser(own.name, ["all", ...own.values], (index) => {
+        if (index) filters.set(own, own.values[index - 1]);
+        else filters.delete(own);
+        draw();
+      }).element;
+    setChildren(filterBar, varying.filter((own) => own !== along).map(filter));
+    draw();
+  }
+  drawFilters();
+  setChildren(controls, candidates.length > 1 && [axisChooser.element, filterBar], scaleToggle);
+  const figures = measures.map(({ title }, at) => html("figure", {}, html("figcaption", {}, title), charts[at].element));
+  const isUneven = sweep.runs.some((run) => run.threads !== sweep.runs[0].threads);
+  const uneven = "The runs had different numbers of threads. To compare times, sweep with --jobs 1.";
+  return section("curves", "Time and memory", controls, key, html("div", { class: "columns" }, figures), remark(isUneven && uneven));
+}
+
+/** @param {Sweep} sweep */
+function runSection({ parameters, columns, runs }) {
+  const holder = html("div");
+  const headings = ["model", ...parameters, "status", ...columns, "seconds", "MB", "threads", "cause"];
+  const kinds = ["model", ...parameters.map(() => "number"), "", ...columns.map(() => "number"), "number", "number", "number", "cause"];
+  /** @param {Run} run */
+  const cells = (run) => [
+    run.model,
+    ...run.values,
+    badge(RUN_BADGES[run.status], run.status),
+    ...run.counts.map((count) => count && grouped(BigInt(count))),
+    run.seconds?.toFixed(3),
+    run.bytes === null ? null : (run.bytes / 1e6).toFixed(1),
+    String(run.threads),
+    run.status === "incomplete" ? `limit: ${run.cause}` : run.cause,
+  ];
+  /** @param {number} page */
+  const draw = (page) => {
+    const rows = runs.slice(page * RUNS_IN_A_PAGE, (page + 1) * RUNS_IN_A_PAGE).map(cells);
+    setChildren(holder, table("Runs", kinds, headings, rows));
+  };
+  const pages = range(0, Math.ceil(runs.length / RUNS_IN_A_PAGE)).map(
+    (page) => `${grouped(page * RUNS_IN_A_PAGE + 1)} to ${grouped(Math.min((page + 1) * RUNS_IN_A_PAGE, runs.length))}`,
+  );
+  draw(0);
+  return section("runs", "Runs", pages.length > 1 && chooser("Rows", pages, draw).element, holder);
+}

@@ -1,0 +1,81 @@
+//! A sweep's rows, as the summary of a report.
+
+use std::collections::{BTreeMap, HashSet};
+
+use indicatif::HumanCount;
+use serde_json::{Value, json};
+
+use super::grid::Axis;
+use super::results::Results;
+use super::row::{Case, Row};
+use crate::output::Exit;
+
+/// This sweep's rows, and the earlier ones of the same models and options: one for each case.
+fn comparable<'a>(results: &'a Results, earlier: &'a [Row], planned: &[Case]) -> Vec<&'a Row> {
+    let version = |case: &Case| (case.model.clone(), case.model_hash.clone(), case.options.clone());
+    let versions: HashSet<_> = planned.iter().map(version).collect();
+    let point = |row: &'a Row| (&row.case.model, &row.case.params);
+    let mut rows: BTreeMap<_, &Row> = BTreeMap::new();
+    for row in earlier.iter().filter(|row| versions.contains(&version(&row.case))) {
+        // An answer is worth more than a later run that gave none.
+        if rows.get(&point(row)).is_none_or(|kept| !matches!(kept.outcome.exit, 0 | 1)) {
+            rows.insert(point(row), row);
+        }
+    }
+    rows.extend(results.rows.iter().map(|row| (point(row), row)));
+    rows.into_values().collect()
+}
+
+fn status(row: &Row) -> &'static str {
+    match row.outcome.verdict() {
+        Exit::Finished => "complete",
+        Exit::Violated => "ill-defined",
+        Exit::Limited if !row.outcome.limit.is_empty() => "incomplete",
+        _ => "failed",
+    }
+}
+
+/// `planned` has a case of each model. Whole numbers go as text, since a page's have only 53 bits.
+pub fn summary(axes: &[Axis], results: &Results, earlier: &[Row], planned: &[Case]) -> Value {
+    let rows = comparable(results, earlier, planned);
+    let mut columns = vec!["states", "edges", "depth", "nets", "final", "dead", "skipped"];
+    columns.retain(|column| rows.iter().any(|row| row.outcome.counts.contains_key(column)));
+    let has_symmetry = rows.iter().any(|row| row.outcome.represented.is_some());
+    let run = |row: &&Row| {
+        let Row { case, outcome, .. } = row;
+        let values = axes.iter().map(|axis| case.params.get(&axis.name).map(i64::to_string));
+        let counts = (columns.iter().map(|column| outcome.counts.get(column).map(u64::to_string)))
+            .chain(has_symmetry.then(|| outcome.represented.clone()));
+        json!({
+            "model": case.model, "values": Vec::from_iter(values), "counts": Vec::from_iter(counts),
+            "seconds": outcome.seconds, "bytes": outcome.memory_bytes, "threads": row.threads,
+            "status": status(row),
+            "cause": if outcome.error.is_empty() { &outcome.limit } else { &outcome.error },
+        })
+    };
+    let runs: Value = rows.iter().map(run).collect();
+    columns.extend(has_symmetry.then_some("represented"));
+    let count = |wanted| rows.iter().filter(|row| status(row) == wanted).count();
+    let by_status =
+        ["complete", "incomplete", "ill-defined", "failed"].map(|own| (own, count(own)));
+    let facts =
+        [("runs", rows.len())].into_iter().chain(by_status.into_iter().filter(|own| own.1 > 0));
+    let facts = facts.map(|(name, count)| (name, HumanCount(count as u64).to_string()));
+    let (done, total, open) = (results.rows.len(), results.total, rows.len() - count("complete"));
+    let cause = match open {
+        _ if done < total => Some(format!("the sweep stopped with {done} of {total} runs done")),
+        0 => None,
+        _ => Some(format!("{open} of {} runs did not visit every state", rows.len())),
+    };
+    let older = rows.len().saturating_sub(done);
+    let note = format!("Earlier sweeps into the same file gave {older} more of these runs.");
+    let mut summary = json!({
+        "status": if cause.is_some() { "incomplete" } else { "complete" },
+        "cause": cause,
+        "facts": Vec::from_iter(facts),
+        "notes": Vec::from_iter((older > 0).then_some(note)),
+        "sweep": { "parameters": Vec::from_iter(axes.iter().map(|own| &own.name)), "columns": columns },
+    });
+    summary["sweep"]["runs"] = runs;
+    summary
+}

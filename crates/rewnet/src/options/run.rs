@@ -1,0 +1,105 @@
+//! Running an analysis as the options say.
+
+use std::time::Instant;
+
+use rewnet_analysis::{Job, Journal, Settings};
+use rewnet_guard::Limits;
+
+use super::Options;
+use crate::identity::{Question, identity};
+use crate::{Error, ErrorKind, Model, Progress};
+
+impl Options {
+    /// Runs an analysis of the model that has no checkpoints, in one process.
+    pub(crate) fn run<T: Send>(
+        &self,
+        model: &Model,
+        analysis: impl FnOnce(Job) -> T + Send,
+    ) -> Result<T, Error> {
+        let refusal = |what| {
+            Err(Error::new(ErrorKind::Input, format!("only explore, search and check {what}")))
+        };
+        match (&self.cluster, self.checkpoint.as_ref().or(self.resume.as_ref())) {
+            (Some(_), _) => refusal("run on several processes"),
+            (_, Some(_)) => refusal("have checkpoints"),
+            _ => self.run_job(model, None, analysis),
+        }
+    }
+
+    /// Runs an analysis that may have checkpoints, and be shared with other processes.
+    pub(crate) fn ask<T: Send>(
+        &self,
+        model: &Model,
+        mut question: Question,
+        analysis: impl FnOnce(Job) -> T + Send,
+    ) -> Result<T, Error> {
+        let has_files = self.checkpoint.is_some() || self.resume.is_some();
+        if !has_files && self.cluster.is_none() {
+            return self.run_job(model, None, analysis);
+        }
+        question
+            .switch("--skip-ill-defined", self.skip_ill_defined)
+            .switch("--symmetry", self.symmetry);
+        let identity = identity(model, question);
+        if let Some(cluster) = &self.cluster {
+            let files = (self.checkpoint.is_some(), self.resume.is_some());
+            let own = format!("{identity:?} {:?} {:?} {files:?}", self.max_states, self.max_depth)
+                .into_bytes();
+            if cluster
+                .exchange(vec![own.clone(); cluster.place().1])
+                .iter()
+                .any(|other| *other != own)
+            {
+                return Err(Error::new(
+                    ErrorKind::Input,
+                    "the processes do not all have the same model and options",
+                ));
+            }
+        }
+        let report = |outcome| {
+            self.saved.iter().zip([outcome]).for_each(|(report, outcome)| report(outcome))
+        };
+        let (resume, target) = (self.resume.as_deref(), self.checkpoint.as_deref());
+        let journal = Journal {
+            identity: &identity,
+            resume,
+            target,
+            every: self.checkpoint_every,
+            symmetry: &[],
+            report: &report,
+        };
+        self.run_job(model, has_files.then_some(journal), analysis)
+    }
+
+    /// Runs an analysis in a pool of its own.
+    fn run_job<T: Send>(
+        &self,
+        model: &Model,
+        journal: Option<Journal>,
+        analysis: impl FnOnce(Job) -> T + Send,
+    ) -> Result<T, Error> {
+        let report =
+            |progress| self.progress.iter().for_each(|report| report(Progress::new(progress)));
+        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let settings = Settings {
+            max_states: self.max_states,
+            max_depth: self.max_depth,
+            skip_ill_defined: self.skip_ill_defined,
+            symmetry: self.symmetry,
+            journal,
+            cluster: self.cluster.as_deref().map(|cluster| cluster as _),
+            exits_after_stop: self.exits_after_stop,
+            survey: self.recording.as_ref().map(|recording| recording.begin(deadline)),
+            progress: Some(&report),
+            ..Settings::default()
+        };
+        let job = Job::new(&model.0.model, &model.0.first, settings);
+        let threads =
+            if self.threads == 0 { rewnet_engine::available_threads() } else { self.threads };
+        let limits =
+            Limits { deadline, memory: self.max_memory, interrupt: self.interrupt.clone() };
+        rewnet_engine::with_threads(threads, limits, || analysis(job)).map_err(|cause| {
+            Error::new(ErrorKind::System, format!("cannot start {threads} threads: {cause}"))
+        })
+    }
+}

@@ -1,0 +1,113 @@
+//! What a run keeps for a report, beyond its result.
+
+#[cfg(feature = "cli")]
+mod atlas;
+#[cfg(feature = "cli")]
+mod draw;
+#[cfg(feature = "cli")]
+mod film;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use rewnet_analysis::{Solution, Survey, Trace};
+use rewnet_model::State;
+
+use crate::{Model, Options, Query};
+
+/// The most solutions that are listed.
+const MOST_SOLUTIONS: usize = 200;
+/// The most solutions that keep the trace which the search gave them.
+const MOST_TRACES: usize = 50;
+/// The most solutions that get a trace which was not asked for. Each costs a pass over the states.
+const MOST_EXTRA_TRACES: usize = 10;
+/// Finding those may take four times as long as the search did, but within these bounds.
+const EXTRA_TIME: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(10)];
+
+/// The levels, nets and traces of one run, for the pictures of `rewnet --report`.
+///
+/// It is for the program alone, and no part of the stable interface. See [`Options::record`].
+#[derive(Clone, Default)]
+pub struct Recording(Arc<Shared>);
+
+#[derive(Default)]
+struct Shared {
+    survey: Mutex<Survey>,
+    answers: Mutex<Answers>,
+}
+
+/// What a trace shows.
+#[derive(Clone, Copy)]
+pub(crate) enum Shows {
+    IllDefined,
+    Verdict(usize),
+    Solution(usize),
+}
+
+#[derive(Default)]
+struct Answers {
+    /// Where the run started, if not at the model's first state.
+    from: Option<State>,
+    /// The nearest, with their distances.
+    solutions: Vec<(State, u64)>,
+    traces: Vec<(Shows, Trace)>,
+    /// A search that gives the traces which the run's own did not, and how long it may take.
+    retrace: Option<(Query, Options, Duration)>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Recording {
+    /// One that holds nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Forgets any earlier run, and gives the survey of one that must end by then.
+    pub(crate) fn begin(&self, deadline: Option<Instant>) -> &Mutex<Survey> {
+        *lock(&self.0.answers) = Answers::default();
+        *lock(&self.0.survey) = Survey { deadline, ..Survey::default() };
+        &self.0.survey
+    }
+
+    pub(crate) fn keep_trace(&self, shows: Shows, trace: &Option<Trace>) {
+        lock(&self.0.answers).traces.extend(trace.clone().map(|trace| (shows, trace)));
+    }
+
+    pub(crate) fn keep_solutions(&self, from: Option<State>, solutions: &[Solution]) {
+        for (at, solution) in solutions.iter().take(MOST_TRACES).enumerate() {
+            self.keep_trace(Shows::Solution(at), &solution.trace);
+        }
+        let nearest = solutions.iter().take(MOST_SOLUTIONS);
+        let mut answers = lock(&self.0.answers);
+        answers.solutions = nearest.map(|own| (own.state.clone(), own.depth)).collect();
+        answers.from = from;
+    }
+
+    /// Notes how to find traces for a search that took so long without. That is left until the
+    /// result is out, so that no limit which it meets can change the result.
+    pub(crate) fn put_off_traces(&self, query: &Query, options: &Options, took: Duration) {
+        let mut answers = lock(&self.0.answers);
+        let wanted = answers.solutions.len().min(MOST_EXTRA_TRACES);
+        let query = query.clone().max_solutions(wanted).traces(true);
+        let time = (4 * took).clamp(EXTRA_TIME[0], EXTRA_TIME[1]);
+        answers.retrace =
+            options.for_second_run().filter(|_| wanted > 0).map(|options| (query, options, time));
+    }
+
+    /// Finds the traces that were put off, as far as the run's limits allow.
+    fn retrace(&self, model: &Model) {
+        let mut answers = lock(&self.0.answers);
+        let Some((query, options, time)) = answers.retrace.take() else { return };
+        let deadline = lock(&self.0.survey).deadline;
+        let left = deadline.map_or(time, |end| end.saturating_duration_since(Instant::now()));
+        let Ok((found, _)) = model.solve(&query, &options.timeout(time.min(left))) else { return };
+        for Solution { state, trace, .. } in found.solutions {
+            // A run that was stopped within a level may have missed some of its solutions.
+            let at = answers.solutions.iter().position(|own| own.0 == state);
+            answers.traces.extend(at.map(Shows::Solution).zip(trace));
+        }
+    }
+}

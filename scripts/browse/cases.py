@@ -1,0 +1,211 @@
+"""What a user does with a report. What the page shows is held against `--json` and the models."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from conform.check import Failure
+from conform.rewnet import CHECKOUT, FINISHED, LIMITED, REFUSED, VIOLATED, Rewnet
+
+from .chromium import Tab
+
+FMS = CHECKOUT / "models/fms.rwn"
+NEXT, PREVIOUS, LAST = (f'[aria-label="{which} step"]' for which in ("Next", "Previous", "Last"))
+TITLE = "own.querySelector('title').textContent"
+# A count is drawn as dots or as a number.
+TOKENS = (
+    "own.querySelectorAll('.tokens circle').length || +own.querySelector('.tokens').textContent"
+)
+
+
+@dataclass
+class Visit:
+    rewnet: Rewnet
+    tab: Tab
+    scratch: Path
+
+    def model(self, text: str, name: str = "model.rwn") -> Path:
+        (self.scratch / name).write_text(text)
+        return self.scratch / name
+
+    def open(self, *words: str | Path, code: int = FINISHED) -> str:
+        """Opens the report of a command, and gives its output."""
+        page = self.scratch / "report.html"
+        output = self.rewnet.text(*words, "--report", page, exits=[code])
+        self.tab.open(page)
+        return output
+
+    def marking(self) -> dict[str, int]:
+        """As the picture of the trace has it."""
+        places = self.tab.each("#traces .place:not(.absent)", f"[{TITLE}, {TOKENS}]")
+        return {title.rpartition(": ")[0]: count for title, count in places if count}
+
+    def transitions(self, kind: str, section: str = "traces") -> list[str]:
+        return sorted(self.tab.each(f"#{section} .transition{kind}", TITLE))
+
+
+def same(found: Any, wanted: Any) -> None:
+    if found != wanted:
+        raise Failure(f"found {found!r}, wanted {wanted!r}")
+
+
+def has(visit: Visit, selector: str, text: str) -> None:
+    if not any(text in own for own in visit.tab.each(selector)):
+        raise Failure(f"no {selector} has {text!r}: {visit.tab.each(selector)}")
+
+
+def click_through(visit: Visit, first: dict[str, int], steps: list[dict[str, Any]]) -> None:
+    """To the end with the mouse, and back with the keyboard."""
+    markings = [first]
+    for step in steps:
+        same(visit.marking(), markings[-1])
+        visit.tab.click(NEXT)
+        counts = {**markings[-1], **step["counts"]}
+        markings.append({place: count for place, count in counts.items() if count})
+        same(visit.tab.each(".caption .name"), [step["name"]])
+        same(visit.transitions(".fired"), [step["name"]] if step["kind"] == "transition" else [])
+        lines = [f"− {line}" for line in step["removed"]] + [f"+ {line}" for line in step["added"]]
+        same(visit.tab.each(".detail .lines li"), lines)
+    for marking in reversed(markings):
+        same(visit.marking(), marking)
+        visit.tab.press("ArrowLeft")
+
+
+def explore(visit: Visit) -> None:
+    visit.open("explore", FMS, "-p", "M=10")
+    same(visit.tab.each(".banner strong"), ["COMPLETE"])
+    same(visit.tab.each(".facts dd")[:6], ["8,932", "33,180", "43", "3", "0", "6"])
+    same(len(visit.tab.each("#levels .bar")), 44)
+    same(len(visit.transitions(":not(.absent)", "nets")), 7)
+    lost = []
+    for net in (1, 2):
+        visit.tab.click("#nets .card", net)
+        lost.append(visit.transitions(".gone", "nets"))
+    same(sorted(lost), [["fail1", "work1"], ["fail2", "work2"]])
+
+
+def lasso(visit: Visit) -> None:
+    words = ("check", FMS, "-p", "M=3", "--home", "--ltl", "[]<> nominal", "--json")
+    found = json.loads(visit.open(*words, code=VIOLATED))["properties"][1]
+    same(visit.tab.each("#verdicts .badge"), ["holds", "violated"])
+    click_through(visit, {"store": 6, "ok": 1}, found["trace"])
+    visit.tab.click(LAST)
+    visit.tab.click(NEXT)
+    has(visit, ".caption", f"Step {found['cycle'] + 1} of")
+    flying = visit.tab.each(".flights circle", "own.getAnimations().length")
+    same(bool(flying) and all(flying), True)
+    visit.tab.press("Home")
+    for _ in range([step["kind"] for step in found["trace"]].index("rule") + 1):
+        visit.tab.press("ArrowRight")
+    # `degrade` takes two transitions with their five arcs, and one arc each of two others.
+    same([len(visit.transitions(".gone")), len(visit.tab.each("#traces .arc.gone"))], [2, 7])
+    same(sorted(visit.tab.each("#traces .arc.changed text")), ["1→2", "2→1"])
+
+
+def markup(visit: Visit) -> None:
+    names = [
+        "</script><script>alert(1)</script>",
+        "<img src=x onerror=alert(2)>",
+        "<!-- &amp; ]]>",
+        "</text></svg><b>b",
+        "<i>'`${x}`",
+        "<style>*{display:none}",
+        "<u>späť 日本語",
+    ]
+    source, target, third, move, later, rule, claim = (f'"{name}"' for name in names)
+    model = visit.model(
+        f"""net first {{ {move}: {source} -> {target} }}
+        net second {{ {later}: {target} -> {third} unless {source} }}
+        start first with 2 {source}
+        rule {rule} {{ match {move}: ?from -> ?to; when ?from == 0; become second }}
+        property {claim}: invariant {third} < 2""",
+        "<b>&.rwn",
+    )
+    found = json.loads(visit.open("check", model, "--json", code=VIOLATED))["properties"][0]
+    click_through(visit, {names[0]: 2}, found["trace"])
+    same(visit.tab.each("h1"), [str(model)])
+    has(visit, "#verdicts td", names[6])
+    has(visit, "#nets td", names[5])
+    visit.tab.click(".step-list button", 3)
+    same([visit.transitions(".gone"), visit.transitions(".come")], [[names[3]], [names[4]]])
+    same(visit.tab.each("img, b, i, u"), [])
+    same([len(visit.tab.each(tag)) for tag in ("script", "style")], [3, 1])
+
+
+def solutions(visit: Visit) -> None:
+    found = json.loads(visit.open("search", FMS, "-p", "M=4", "--where", "dead", "--json"))
+    same(len(visit.tab.each("#solutions button")), 6)
+    for index, solution in enumerate(found["solutions"]):
+        visit.tab.click("#solutions button", index)
+        visit.tab.press("End")
+        same(visit.marking(), solution["marking"])
+
+
+def long_trace(visit: Visit) -> None:
+    model = visit.model("start { count: left -> done } with 100000 left")
+    visit.open("check", model, "--deadlock-free", code=VIOLATED)
+    visit.tab.click(LAST)
+    visit.tab.click(PREVIOUS)
+    same(visit.marking(), {"left": 1, "done": 99_999})
+    visit.tab.click('[aria-label="Step"]')
+    same(sum(visit.marking().values()), 100_000)
+    same(round(visit.marking()["done"], -4), 50_000)
+    same(len(visit.tab.each("*", "0")) < 3000, True)
+
+
+def pipeline(visit: Visit, length: int) -> None:
+    stages = "\n".join(f"t{at}: p{at} -> p{at + 1}" for at in range(length))
+    model = visit.model(f"start {{\n{stages}\n}} with p0")
+    visit.open("search", model, "--arrow", "!", "--trace")
+    visit.tab.click(LAST)
+    same([visit.marking(), visit.transitions(".fired")], [{f"p{length}": 1}, [f"t{length - 1}"]])
+    box = "own.getBoundingClientRect().toJSON()"
+    window, fired = visit.tab.each("#traces :is(.canvas, .transition.fired)", box)
+    same(window["top"] < fired["top"] < fired["bottom"] < window["bottom"], True)
+    same(fired["height"] > 15, True)
+
+
+def large_net(visit: Visit) -> None:
+    pipeline(visit, 250)
+
+
+def huge_net(visit: Visit) -> None:
+    pipeline(visit, 1000)
+    has(visit, "#traces .remark", "Too large to draw whole")
+
+
+def many_nets(visit: Visit) -> None:
+    visit.open("explore", CHECKOUT / "models/ring.rwn")
+    has(visit, "#nets .remark", "32 of 256 nets")
+
+
+def cut_short(visit: Visit) -> None:
+    visit.open("check", FMS, "--deadlock-free", "--max-states", "5000", code=LIMITED)
+    same(visit.tab.each(".banner strong, #verdicts .badge"), ["INCOMPLETE", "unknown"])
+    same(len(visit.tab.each(".bar.partial")), 1)
+
+
+def ill_defined(visit: Visit) -> None:
+    model = visit.model("start { t: a -> b } with a\nrule drop { when b > 0; remove t }")
+    visit.open("explore", model, code=VIOLATED)
+    visit.tab.click(LAST)
+    same(visit.tab.each(".banner strong, .caption .name"), ["ILL-DEFINED", "drop"])
+
+
+def refused(visit: Visit) -> None:
+    visit.open("explore", visit.model("start { t: a -> <b> }"), code=REFUSED)
+    has(visit, "#summary pre", "a -> <b>")
+
+
+def sweep(visit: Visit) -> None:
+    visit.open("sweep", FMS, "-p", "M=1..24", "--max-states", "100000", code=LIMITED)
+    # The closed form passes 100,000 after M = 21.
+    same([len(visit.tab.each(own)) for own in (".mark", ".mark.incomplete")], [3 * 24, 3 * 3])
+    has(visit, "#runs td", "84,007")
+
+
+CASES = (
+    *(explore, lasso, markup, solutions, long_trace, large_net, huge_net, many_nets),
+    *(cut_short, ill_defined, refused, sweep),
+)
