@@ -12,7 +12,7 @@ pub const MAX_LTL_OPERATORS: usize = 64;
 /// A formula. One with no temporal operator is a *predicate*.
 ///
 /// In CTL, each of `Next` to `Release` stands right under a quantifier. In LTL there is no quantifier.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
 pub enum Formula {
     /// A term over [`NET`] and [`MARKING`] is true. An undefined one is not.
@@ -112,7 +112,7 @@ pub enum Arrow {
 }
 
 /// What is said of a model's first state.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Claim {
     /// A formula of CTL. A path may end, in a final state: there `EX` is false and `AX` is true.
     Ctl(Formula),
@@ -133,7 +133,7 @@ impl Claim {
 }
 
 /// A claim with a name.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Property {
     /// The name.
     pub name: String,

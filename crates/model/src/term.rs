@@ -8,7 +8,7 @@ use crate::{FunctionId, Sort, Stem, Value};
 pub type Slot = usize;
 
 /// A term that gives a value.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expr {
     /// A constant.
     Value(Value),
@@ -151,7 +151,7 @@ pub enum Op {
 }
 
 /// A term that takes a value apart.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Pattern {
     /// Binds a value of the sort or, if already bound, matches only an equal one.
     Var(Slot, Sort),
@@ -205,7 +205,7 @@ impl Pattern {
 }
 
 /// One part of a condition. Parts run left to right.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Condition {
     /// Holds if the term is true; an undefined term is not.
     Test(Expr),

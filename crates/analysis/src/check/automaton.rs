@@ -4,8 +4,9 @@
 //! a time, so the alphabet is never enumerated. Acceptance is on moves: each `U` must infinitely often
 //! not be put off. See Couvreur, "On-the-Fly Verification of Linear Temporal Logic" (FM 1999).
 
+use indexmap::IndexSet;
 use rewnet_model::Formula;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxBuildHasher;
 
 use super::Predicates;
 
@@ -28,12 +29,11 @@ type Way = (Vec<usize>, u64);
 pub type Move = (u32, u64);
 
 pub struct Automaton {
-    nodes: Vec<Node>,
+    nodes: IndexSet<Node, FxBuildHasher>,
     /// The index of the predicate for a final state.
     pub is_final: usize,
     /// The obligations of each state. State 0 is the first.
-    states: Vec<Vec<usize>>,
-    numbers: FxHashMap<Vec<usize>, u32>,
+    states: IndexSet<Vec<usize>, FxBuildHasher>,
 }
 
 /// The ways that no other is at least as easy as, in a fixed order.
@@ -63,19 +63,15 @@ impl Automaton {
     /// The automaton of the paths that violate a formula, which has at most
     /// [`MAX_LTL_OPERATORS`](rewnet_model::MAX_LTL_OPERATORS).
     pub(super) fn of_violations(formula: &Formula, predicates: &mut Predicates) -> Self {
-        let (nodes, states, numbers) = Default::default();
-        let mut automaton =
-            Self { nodes, is_final: predicates.index(&Formula::Final), states, numbers };
+        let (nodes, states) = Default::default();
+        let mut automaton = Self { nodes, is_final: predicates.index(&Formula::Final), states };
         let whole = automaton.lower(formula, false, predicates);
         automaton.state(vec![whole]);
         automaton
     }
 
     fn add(&mut self, node: Node) -> usize {
-        self.nodes.iter().position(|known| *known == node).unwrap_or_else(|| {
-            self.nodes.push(node);
-            self.nodes.len() - 1
-        })
+        self.nodes.insert_full(node).0
     }
 
     /// The node that says that the formula has this truth value.
@@ -115,10 +111,7 @@ impl Automaton {
     }
 
     fn state(&mut self, obligations: Vec<usize>) -> u32 {
-        *self.numbers.entry(obligations).or_insert_with_key(|obligations| {
-            self.states.push(obligations.clone());
-            self.states.len() as u32 - 1
-        })
+        self.states.insert_full(obligations).0 as u32
     }
 
     fn all(&self, nodes: &[usize], holds: &dyn Fn(usize) -> bool) -> Vec<Way> {

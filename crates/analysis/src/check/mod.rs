@@ -10,6 +10,7 @@ mod graph;
 mod ltl;
 mod reach;
 
+use indexmap::IndexSet;
 use rewnet_model::{Claim, Formula};
 
 use crate::settings::guarded;
@@ -47,14 +48,11 @@ pub struct Checked {
 
 /// The predicates of all claims, each once.
 #[derive(Default)]
-struct Predicates(Vec<Formula>);
+struct Predicates(IndexSet<Formula>);
 
 impl Predicates {
     fn index(&mut self, predicate: &Formula) -> usize {
-        self.0.iter().position(|known| known == predicate).unwrap_or_else(|| {
-            self.0.push(predicate.clone());
-            self.0.len() - 1
-        })
+        self.0.insert_full(predicate.clone()).0
     }
 }
 
@@ -89,7 +87,8 @@ pub fn check(job: Job, claims: &[Claim], traces: bool) -> Checked {
     }
     let unknown =
         || Checked { verdicts: vec![Verdict::default(); claims.len()], ..Checked::default() };
-    let outcome = reduced(job, &predicates.0, |job| {
+    let predicates = Vec::from_iter(predicates.0);
+    let outcome = reduced(job, &predicates, |job| {
         let mut found = (unknown(), Natural::ZERO);
         if let Err(limit) = guarded(|| decide(job, &mut methods, &predicates, traces, &mut found)) {
             found.0.ending.limit = Some(limit);
@@ -105,7 +104,7 @@ pub fn check(job: Job, claims: &[Claim], traces: bool) -> Checked {
 fn decide(
     job: Job,
     methods: &mut [Method],
-    predicates: &Predicates,
+    predicates: &[Formula],
     traces: bool,
     (checked, represented): &mut (Checked, Natural),
 ) -> Result<(), Limit> {
@@ -120,8 +119,8 @@ fn decide(
     let is_resumed = job.settings.journal.is_some_and(|journal| journal.resume.is_some());
     let keeps_levels =
         is_limited && !is_resumed && methods.iter().any(|method| matches!(method, Method::Ltl(_)));
-    let (mut walk, stored) = Walk::journalled(job, &predicates.0, keeps_levels)?;
-    let count = predicates.0.len();
+    let (mut walk, stored) = Walk::journalled(job, predicates, keeps_levels)?;
+    let count = predicates.len();
     let sightings = stored.map_or(Ok(Sightings::new(count)), |stored| {
         stored.answers(|input| Sightings::read(input, count))
     })?;

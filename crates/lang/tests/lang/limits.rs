@@ -29,7 +29,7 @@ fn long_sums_and_conjunctions_load() {
 
 #[test]
 fn deep_nesting_is_refused() {
-    for opening in ["(", "-", "not ", "{...", "p[", "abs(", "1 ^ ", "1 * ", "1 -> ", "if "] {
+    for opening in ["(", "- ", "not ", "{...", "p[", "abs(", "1 ^ ", "1 * ", "1 -> ", "if "] {
         let message = refusal(&format!("param K = {}1", opening.repeat(MANY)));
         assert!(message.contains("nests more than 200 deep"), "{opening}: {message:.300}");
         assert!(message.len() < 1000, "{opening}: the line is quoted whole");

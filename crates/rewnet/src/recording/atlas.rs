@@ -1,8 +1,8 @@
 //! The parts of all the nets in a report, each once, and layouts of their unions.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::hash::Hash;
 
+use indexmap::IndexSet;
 use rewnet_lang::export::{Geometry, Picture};
 use rewnet_model::{ArcKind, Bag, Count, Model, Net, Place, State, Tran};
 use serde_json::{Value, json};
@@ -13,25 +13,6 @@ const MOST_NODES: usize = 600;
 const MOST_NODES_IN_ALL: usize = 4000;
 /// The most letters of a name that a picture shows.
 const MOST_LETTERS: usize = 36;
-
-/// Numbers things in the order in which they come.
-pub struct Numbered<T> {
-    pub items: Vec<T>,
-    numbers: HashMap<T, usize>,
-}
-
-impl<T: Clone + Eq + Hash> Numbered<T> {
-    pub fn new() -> Self {
-        Self { items: Vec::new(), numbers: HashMap::new() }
-    }
-
-    pub fn number(&mut self, item: T) -> usize {
-        *self.numbers.entry(item).or_insert_with_key(|item| {
-            self.items.push(item.clone());
-            self.items.len() - 1
-        })
-    }
-}
 
 /// What a rule may add to a net or take from it. Nodes go by their numbers.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -51,14 +32,14 @@ pub struct Stage {
 pub struct Atlas<'a> {
     model: &'a Model,
     first: &'a State,
-    places: Numbered<Place>,
-    transitions: Numbered<Tran>,
-    parts: Numbered<Part>,
+    places: IndexSet<Place>,
+    transitions: IndexSet<Tran>,
+    parts: IndexSet<Part>,
     /// How many of the places and of the parts are the first state's. They come first.
     first_places: usize,
     first_parts: usize,
     most_tokens: HashMap<usize, Count>,
-    pub stages: Numbered<Stage>,
+    pub stages: IndexSet<Stage>,
 }
 
 /// On one line, and cut short if it is long.
@@ -93,43 +74,43 @@ impl<'a> Atlas<'a> {
         let mut atlas = Self {
             model,
             first,
-            places: Numbered::new(),
-            transitions: Numbered::new(),
-            parts: Numbered::new(),
+            places: IndexSet::new(),
+            transitions: IndexSet::new(),
+            parts: IndexSet::new(),
             first_places: 0,
             first_parts: 0,
             most_tokens: HashMap::new(),
-            stages: Numbered::new(),
+            stages: IndexSet::new(),
         };
         let places: BTreeSet<_> =
             first.net.places().into_iter().chain(first.marking.places()).collect();
-        places.into_iter().for_each(|place| _ = atlas.places.number(place));
+        atlas.places.extend(places);
         atlas.first_parts = atlas.parts_in(&first.net, &Net::empty()).len();
-        atlas.first_places = atlas.places.items.len();
+        atlas.first_places = atlas.places.len();
         atlas
     }
 
     pub fn transition(&mut self, transition: Tran) -> usize {
-        self.transitions.number(transition)
+        self.transitions.insert_full(transition).0
     }
 
     /// The parts of the transitions and capacities that `net` has otherwise than `other`.
     fn parts_in(&mut self, net: &Net, other: &Net) -> BTreeSet<usize> {
         let mut parts = Vec::new();
         for (name, arcs) in net.entries().iter().filter(|own| other.get(own.0) != Some(&own.1)) {
-            let transition = self.transitions.number(*name);
+            let transition = self.transitions.insert_full(*name).0;
             parts.push(Part::Transition { transition, priority: arcs.priority().into() });
             for kind in ArcKind::ALL {
                 for (place, weight) in arcs[kind].iter() {
-                    let place = self.places.number(place);
+                    let place = self.places.insert_full(place).0;
                     parts.push(Part::Arc { place, transition, kind, weight });
                 }
             }
         }
         for (place, most) in net.capacities().iter() {
-            parts.push(Part::Capacity { place: self.places.number(place), most });
+            parts.push(Part::Capacity { place: self.places.insert_full(place).0, most });
         }
-        parts.into_iter().map(|part| self.parts.number(part)).collect()
+        parts.into_iter().map(|part| self.parts.insert_full(part).0).collect()
     }
 
     /// The parts that go and those that come, for which the stage gets room.
@@ -151,7 +132,7 @@ impl<'a> Atlas<'a> {
         for place in before.places().chain(new_places) {
             let (old, new) = (before.get(place), after.get(place));
             if old != new {
-                let place = self.places.number(place);
+                let place = self.places.insert_full(place).0;
                 let most = self.most_tokens.entry(place).or_default();
                 *most = new.max(*most);
                 stage.places.extend((place >= self.first_places).then_some(place));
@@ -171,7 +152,7 @@ impl<'a> Atlas<'a> {
             (0..self.first_places).chain(stage.places.iter().copied()).map(|at| (at, 0)).collect();
         let (mut transitions, mut arcs) = (BTreeMap::new(), BTreeMap::new());
         for part in (0..self.first_parts).chain(stage.parts.iter().copied()) {
-            let (most, number) = match self.parts.items[part] {
+            let (most, number) = match self.parts[part] {
                 Part::Transition { transition, priority } => {
                     (transitions.entry(transition).or_default(), priority)
                 }
@@ -193,13 +174,12 @@ impl<'a> Atlas<'a> {
             if number == 0 { name } else { format!("{name}\n{word} {number}") }
         };
         let place = |(&at, &capacity): (&usize, &u64)| {
-            let (place, most) = (self.places.items[at], self.most_tokens.get(&at));
+            let (place, most) = (self.places[at], self.most_tokens.get(&at));
             let is_start = self.first.marking.get(place) > 0;
             (text(place.0, "≤", capacity), most.copied().unwrap_or(0), is_start)
         };
-        let transition = |(&at, &priority): (&usize, &u64)| {
-            text(self.transitions.items[at].0, "priority", priority)
-        };
+        let transition =
+            |(&at, &priority): (&usize, &u64)| text(self.transitions[at].0, "priority", priority);
         let place_order: Vec<_> = places.keys().copied().collect();
         let transition_order: Vec<_> = transitions.keys().copied().collect();
         let arc = |(&(transition, kind, place), &weight): (&(usize, ArcKind, usize), &u64)| {
@@ -230,12 +210,12 @@ impl<'a> Atlas<'a> {
             Part::Capacity { place, most } => json!(["capacity", -1, place, most]),
         };
         let (symbols, mut room) = (&self.model.symbols, MOST_NODES_IN_ALL);
-        let layouts = self.stages.items.iter().map(|stage| self.layout(stage, &mut room));
+        let layouts = self.stages.iter().map(|stage| self.layout(stage, &mut room));
         Value::from_iter([
             ("layouts", layouts.collect::<Value>()),
-            ("places", self.places.items.iter().map(|own| symbols.show(own.0)).collect()),
-            ("transitions", self.transitions.items.iter().map(|own| symbols.show(own.0)).collect()),
-            ("parts", self.parts.items.iter().map(part).collect()),
+            ("places", self.places.iter().map(|own| symbols.show(own.0)).collect()),
+            ("transitions", self.transitions.iter().map(|own| symbols.show(own.0)).collect()),
+            ("parts", self.parts.iter().map(part).collect()),
             ("firstParts", self.first_parts.into()),
         ])
     }

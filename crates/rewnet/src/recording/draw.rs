@@ -107,6 +107,6 @@ fn configurations(model: &Model, first: &State, graph: &NearestNets, atlas: &mut
         "isExhaustive": graph.is_exhaustive,
         "graph": picture.and_then(|picture| picture.geometry().ok()).as_ref().map(geometry_json),
         "counts": counts,
-        "layout": atlas.stages.number(stage),
+        "layout": atlas.stages.insert_full(stage).0,
     })
 }

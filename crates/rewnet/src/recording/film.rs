@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
+use indexmap::IndexSet;
 use rewnet_analysis::Trace;
 use rewnet_model::{Bag, Label, Model, Net};
 use serde_json::{Value, json};
 
-use super::atlas::{Atlas, Numbered, Stage};
+use super::atlas::{Atlas, Stage};
 use crate::Step;
 
 /// The room for all the traces of a report. A step takes one, and a new move one for each number and
@@ -60,7 +61,7 @@ pub fn film(
     room: &mut usize,
 ) -> Value {
     let number = |net: &Net| nets.iter().position(|own| own.0 == *net);
-    let (mut stage, mut moves, mut steps) = (Stage::default(), Numbered::new(), String::new());
+    let (mut stage, mut moves, mut steps) = (Stage::default(), IndexSet::new(), String::new());
     let [gone, come] = atlas.net_change(first_net, &trace.first.net, &mut stage);
     let counts = atlas.count_changes(&Bag::default(), &trace.first.marking, &mut stage);
     let mut before = &trace.first;
@@ -88,20 +89,19 @@ pub fn film(
                 }
             }
         };
-        let (known, needed) = (moves.items.len(), own.room());
-        let at = moves.number(own);
-        *room = room.saturating_sub(if at == known { needed } else { 1 });
+        let needed = own.room();
+        let (at, is_new) = moves.insert_full(own);
+        *room = room.saturating_sub(if is_new { needed } else { 1 });
         // As a list of `Value`s, the steps would take thirty times the memory.
         _ = write!(steps, "{}{at}", if steps.is_empty() { "" } else { " " });
         before = after;
     }
     let mut film = json!({
-        "layout": atlas.stages.number(stage),
+        "layout": atlas.stages.insert_full(stage).0,
         "start": { "gone": gone, "come": come, "counts": counts, "net": number(&trace.first.net) },
         "length": trace.steps.len(),
         "cycle": trace.cycle,
     });
-    (film["moves"], film["steps"]) =
-        (moves.items.iter().map(Move::to_json).collect(), steps.into());
+    (film["moves"], film["steps"]) = (moves.iter().map(Move::to_json).collect(), steps.into());
     film
 }

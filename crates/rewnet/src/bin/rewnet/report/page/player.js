@@ -25,10 +25,14 @@ const netTitle = (net) => pictures.configurations.nets[net ?? -1]?.title;
 class Player {
   /** @param {Film[]} films At least one. */
   constructor(films) {
-    [this.films, this.film] = [films, films[0]];
+    this.films = films;
+    this.film = films[0];
     /** The index of each step's move. @type {number[]} */
     this.steps = [];
-    [this.scene, this.position, this.speed, this.timer] = [new Scene(), 0, SPEEDS[0], 0];
+    this.scene = new Scene();
+    this.position = 0;
+    this.speed = SPEEDS[0];
+    this.timer = 0;
     this.view = new NetView("The net after this step");
     this.list = new StepList((position) => this.describe(position), (position) => this.jump(position));
     this.chooser = chooser("Trace", films.map(filmTitle), (index) => this.load(index));
@@ -36,7 +40,9 @@ class Player {
     this.slider = /** @type {HTMLInputElement} */ (html("input", { type: "range", min: 0, "aria-label": "Step" }));
     this.slider.addEventListener("input", () => this.jump(this.slider.valueAsNumber));
     this.caption = html("p", { class: "caption", "aria-live": "polite" });
-    [this.remarks, this.detail, this.marking] = [html("div"), html("div", { class: "detail" }), html("div", { class: "marking" })];
+    this.remarks = html("div");
+    this.detail = html("div", { class: "detail" });
+    this.marking = html("div", { class: "marking" });
     const controls = html(
       "div",
       { class: "controls" },

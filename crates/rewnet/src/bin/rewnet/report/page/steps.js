@@ -11,12 +11,15 @@ class StepList {
    * @param {(position: number) => void} choose
    */
   constructor(describe, choose) {
-    [this.describe, this.choose] = [describe, choose];
+    this.describe = describe;
+    this.choose = choose;
     this.rows = html("div", { class: "rows" });
     this.spacer = html("div", {}, this.rows);
     this.element = html("div", { class: "step-list", role: "group", "aria-label": "Steps", tabindex: 0 }, this.spacer);
     this.element.addEventListener("scroll", () => this.draw());
-    [this.count, this.current, this.cycle] = [0, 0, Infinity];
+    this.count = 0;
+    this.current = 0;
+    this.cycle = Infinity;
   }
 
   /** @type {(count: number, cycle: number) => void} The rows after `cycle` repeat. */

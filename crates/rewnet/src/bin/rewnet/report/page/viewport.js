@@ -57,7 +57,7 @@ class Viewport {
     this.canvas.classList.toggle("pannable", scale > fit);
   }
 
-  /** @type {(factor: number, fixed?: Point) => void} `fixed` is from the middle of the window. */
+  /** @type {(factor: number, fixed?: number[]) => void} `fixed` is from the middle of the window. */
   zoom(factor, fixed = [0, 0]) {
     const { fit, scale } = this.measure();
     const next = clamp(scale * factor, fit, 4);
@@ -76,7 +76,7 @@ class Viewport {
   reveal(point) {
     const { window, scale } = this.measure();
     const isFar = point.some((own, axis) => !(Math.abs(own - this.centre[axis]) * scale < 0.36 * window[axis]));
-    if (isFar) this.centre = [...point];
+    if (isFar) this.centre = [point[0], point[1]];
     this.update();
   }
 
