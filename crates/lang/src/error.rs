@@ -106,6 +106,13 @@ impl Error {
         self
     }
 
+    /// One line, for a fault that a model can be read in spite of.
+    pub(crate) fn as_note(&self, sources: &Sources, effect: &str) -> String {
+        let position = self.0.span.map(|span| sources.position(span) + ": ").unwrap_or_default();
+        let help: String = self.0.help.iter().map(|help| format!("; {help}")).collect();
+        format!("{position}{}, so {effect}{help}", self.0.message)
+    }
+
     /// Whether the text is a model, but its first state is ill-defined.
     pub fn is_ill_defined(&self) -> bool {
         self.0.ill_defined

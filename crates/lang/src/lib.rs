@@ -14,6 +14,7 @@ mod options;
 mod pnml;
 pub mod show;
 mod source;
+mod words;
 
 use std::path::Path;
 
@@ -56,7 +57,7 @@ pub struct Source {
 /// Reads the model in a file.
 pub fn load(path: &Path, options: &LoadOptions) -> Result<Loaded, Error> {
     let mut sources = Sources::default();
-    let file = sources.read(path)?;
+    let file = sources.read_model(path)?;
     read(&mut sources, file, options)
 }
 
@@ -95,7 +96,8 @@ fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Lo
         return Err(Error::new(format!("`--net` is for PNML files, not {name}")));
     }
     let loaded = match format {
-        Format::Native => native::read(sources, file, options),
+        Format::Native => native::read(sources, file, options)
+            .map_err(|error| pnml::or_not_xml(error, sources, file)),
         Format::Maude => maude::read(sources, file, options),
         Format::Pnml => pnml::read(sources, file, options),
     };

@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::flatten::{Flat, is_library};
 use super::lex::{self, Token};
 use super::library::{Parts, instance_names};
-use super::project::{Statement, Unit, is_among};
+use super::project::{Statement, Unit};
 use super::signature::{ANY, Extent, Meaning, Operator, OwnSort, Signature, Type, canonical};
-use crate::error::{Error, Result, nearest};
+use crate::error::{Error, Result};
+use crate::words::is_among;
 
 /// The variables that a module declares.
 pub type Variables = FxHashMap<Rc<str>, Type>;
@@ -89,7 +90,9 @@ fn sort_names<'t>(unit: &Unit, tokens: &'t [Token]) -> Vec<(String, &'t Token)> 
 
 fn malformed(statement: &Statement, expected: &str) -> Error {
     let keyword = &statement.keyword;
+    let form = if statement.is("var vars") { "N : Net" } else { "f : Nat Nat -> Place" };
     Error::at(keyword.span, format!("expected {expected} in this `{}`", keyword.text))
+        .help(format!("write it as in `{} {form} .`, with all the blanks", keyword.text))
 }
 
 impl Signature {
@@ -103,31 +106,30 @@ impl Signature {
     }
 
     fn types_in(&mut self, unit: &Unit, tokens: &[Token]) -> Result<Vec<Type>> {
-        let resolve = |(name, token): (String, &Token)| {
-            // An instance of one of Maude's containers, which is refused only where it is used.
-            if name.ends_with('}') {
-                self.add_sort(&name);
-            }
-            self.type_named(&name).ok_or_else(|| {
-                Error::at(token.span, format!("there is no sort `{name}`"))
-                    .suggest(nearest(&name, self.types.keys().map(String::as_str)))
-            })
-        };
-        sort_names(unit, tokens).into_iter().map(resolve).collect()
+        sort_names(unit, tokens).iter().map(|name| self.resolve(name)).collect()
+    }
+
+    fn resolve(&mut self, (name, token): &(String, &Token)) -> Result<Type> {
+        // An instance of one of Maude's containers, which is refused only where it is used.
+        if name.ends_with('}') {
+            self.add_sort(name);
+        }
+        self.type_named(name).ok_or_else(|| self.no_sort(name, token.span))
     }
 
     fn relate(&mut self, unit: &Unit, statement: &Statement) -> Result<()> {
         for pair in lex::split(&statement.tokens, "<").windows(2) {
-            for lower in 0..self.types_in(unit, pair[0])?.len() {
-                for upper in 0..self.types_in(unit, pair[1])?.len() {
-                    // Each link may merge kinds, so both sorts are looked up anew.
-                    let lower = self.types_in(unit, pair[0])?[lower];
-                    let upper = self.types_in(unit, pair[1])?[upper];
-                    if !self.link(lower, upper) {
-                        let message =
-                            "a `subsort` that changes the library's sorts is not supported";
-                        return Err(Error::at(statement.keyword.span, message));
-                    }
+            let (lowers, uppers) = (sort_names(unit, pair[0]), sort_names(unit, pair[1]));
+            for (lower, upper) in
+                lowers.iter().flat_map(|lower| uppers.iter().map(move |upper| (lower, upper)))
+            {
+                // Each link may merge kinds, so both sorts are looked up anew.
+                let (lower, upper) = (self.resolve(lower)?, self.resolve(upper)?);
+                if !self.link(lower, upper) {
+                    let message = "a `subsort` that changes the library's sorts is not supported";
+                    return Err(Error::at(statement.keyword.span, message).help(
+                        "remove it, and convert with an operator: `1 . P` makes a bag of a place",
+                    ));
                 }
             }
         }
@@ -147,8 +149,11 @@ impl Signature {
         }
         // The library's kinds come first, so they are the ones that stay.
         let (kept, gone) = (lower.kind.min(upper.kind), lower.kind.max(upper.kind));
+        if kept == gone {
+            return true;
+        }
         self.types.values_mut().filter(|t| t.kind == gone).for_each(|t| t.kind = kept);
-        kept == gone || self.kinds[gone].1.is_none()
+        self.kinds[gone].1.is_none()
     }
 
     fn add_variables(
@@ -165,7 +170,7 @@ impl Signature {
         for name in &tokens[..colon] {
             if variables.insert(name.text.clone(), sort).is_some_and(|old| old != sort) {
                 let message = format!("the variable `{}` already has another sort", name.text);
-                return Err(Error::at(name.span, message));
+                return Err(Error::at(name.span, message).help("rename one of the two"));
             }
         }
         Ok(())
@@ -210,7 +215,7 @@ impl Signature {
                 widen(known, &operator);
             } else if let Some(frozen) = attributes.iter().find(|token| token.is("frozen")) {
                 let message = "`frozen` on an operator of the library is not supported";
-                return Ok(Some(Error::at(frozen.span, message)));
+                return Ok(Some(Error::at(frozen.span, message).help("remove the attribute")));
             }
         }
         Ok(None)
@@ -266,7 +271,10 @@ fn set_attributes(operator: &mut Operator, tokens: &[Token]) {
                 operator.is_associative |= text.starts_with("assoc");
                 let message =
                     format!("the attribute `{text}` of `{}` is not supported", operator.name);
-                operator.refusal.get_or_insert(Error::at(word.span, message));
+                operator.refusal.get_or_insert(
+                    Error::at(word.span, message)
+                        .help("remove it, and define the operator by equations"),
+                );
             }
             _ => {}
         }

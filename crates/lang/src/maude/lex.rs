@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::MAX_NESTING;
 use crate::error::{Error, Result};
 use crate::source::{FileId, Span};
 
@@ -77,7 +78,13 @@ pub fn split<'a>(tokens: &'a [Token], separator: &str) -> Vec<&'a [Token]> {
 
 /// The position of the bracket that closes the one at `open`.
 pub fn closing(tokens: &[Token], open: usize) -> Option<usize> {
-    outermost(&tokens[open..]).nth(1).map(|at| open + at)
+    let mut depth = 0;
+    // Giving up keeps a run of brackets that never close from taking quadratic time.
+    let end = tokens[open..].iter().position(|token| {
+        depth += token.nesting();
+        depth <= 0 || depth > MAX_NESTING as isize
+    })?;
+    (end > 0 && depth == 0).then_some(open + end)
 }
 
 /// The tokens of a text of our own, all blamed on `span`.
@@ -156,7 +163,8 @@ impl<'a> Lexer<'a> {
                         Some((_, '"')) => break,
                         Some((_, '\\')) => drop(chars.next()),
                         Some((_, '\n')) | None => {
-                            return Err(Error::at(self.span(at + 1), "this string never ends"));
+                            return Err(Error::at(self.span(at + 1), "this string never ends")
+                                .help("close it with `\"` on its line"));
                         }
                         Some(_) => {}
                     }

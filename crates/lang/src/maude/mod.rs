@@ -4,7 +4,9 @@
 //! whose signature gives the grammar of terms. Only what the first state and the rules use is
 //! lowered, so a construct that is not supported is refused where it would matter.
 
+mod advice;
 mod checker;
+mod choose;
 mod declare;
 mod flatten;
 mod lex;
@@ -17,6 +19,7 @@ pub mod script;
 mod sentence;
 mod shapes;
 mod signature;
+mod slips;
 mod term;
 mod theory;
 
@@ -33,8 +36,24 @@ const MAX_NESTING: usize = 200;
 pub(crate) fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
     options.check_no_priorities(sources.name(file))?;
     let project = Project::read(sources, file)?;
-    let (name, mut notes) = (sources.name(file), vec![library_note(&project)]);
-    let (top, flat) = flatten::model(&project, name, options.module.as_deref(), &mut notes)?;
+    match (model(sources, file, &project, options), slips::find(&project, sources)) {
+        (Ok(mut loaded), Some(slip)) => {
+            loaded.notes.push(slips::note(&slip, sources));
+            Ok(loaded)
+        }
+        (Err(error), Some(slip)) if !error.is_ill_defined() => Err(slip),
+        (outcome, _) => outcome,
+    }
+}
+
+fn model(
+    sources: &Sources,
+    file: FileId,
+    project: &Project,
+    options: &LoadOptions,
+) -> Result<Loaded> {
+    let (name, mut notes) = (sources.name(file), vec![library_note(project)]);
+    let (top, flat) = choose::model(project, sources, name, options.module.as_deref(), &mut notes)?;
     let theory = Theory::new(flat, top)?;
     Ok(Loaded { notes, ..lower::model(sources, name, &theory, top, options)? })
 }

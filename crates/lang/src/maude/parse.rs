@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::iter::repeat_n;
 use std::rc::Rc;
 
 use rewnet_model::{Op, Sort, with_stack};
@@ -13,7 +14,7 @@ use super::declare::Variables;
 use super::lex::{self, Token};
 use super::signature::{ANY, Kind, Meaning, Operator, OperatorId, Signature, Type, canonical};
 use super::term::{Head, Term};
-use crate::error::{Error, Result, nearest};
+use crate::error::{Error, Result};
 use crate::source::Span;
 
 /// The highest precedence of an argument in the prefix form: a net there needs parentheses.
@@ -35,9 +36,11 @@ impl Grammar<'_> {
     /// if it is ambiguous. `before` is blamed if there are no tokens.
     pub fn readings(self, tokens: &[Token], before: Span) -> Result<Vec<(Kind, Result<Term>)>> {
         if tokens.is_empty() {
-            return Err(Error::at(before, "a term is missing here"));
+            return Err(Error::at(before, "a term is missing here")
+                .help("write one on each side of an arrow or `=`, and after `if` or `red`"));
         }
-        let (nodes, memo, chains) = (Vec::new(), FxHashMap::default(), chains(self.signature));
+        let (nodes, memo) = Default::default();
+        let chains = self.signature.chains.get_or_init(|| chains(self.signature));
         let mut parser =
             Parser { grammar: self, tokens, chains, nodes, memo, depth: 0, furthest: 0 };
         let mut whole = Found::new();
@@ -45,7 +48,9 @@ impl Grammar<'_> {
             parser.record(&mut whole, Item { precedence: 0, ..item });
         }
         if whole.is_empty() {
-            return Err(parser.no_parse());
+            let last = parser.nodes.iter().filter(|node| node.tokens.1 == parser.furthest);
+            let last: Vec<_> = last.map(|node| (node.kind, node.tokens.0)).collect();
+            return Err(self.no_parse(tokens, parser.furthest, &last));
         }
         Ok(whole.values().map(|item| (item.kind, parser.tree(item.node, 0))).collect())
     }
@@ -53,11 +58,9 @@ impl Grammar<'_> {
     /// The term of this kind.
     pub fn term(self, tokens: &[Token], kind: Kind, before: Span) -> Result<Term> {
         let readings = self.readings(tokens, before)?;
-        let name = |kind: Kind| &self.signature.kinds[kind].0;
-        let message =
-            format!("expected a term of sort {}, not {}", name(kind), name(readings[0].0));
+        let other = readings[0].0;
         let found = readings.into_iter().find(|reading| reading.0 == kind);
-        found.ok_or_else(|| Error::at(lex::span_of(tokens), message))?.1
+        found.ok_or_else(|| self.wrong_kind(tokens, kind, other))?.1
     }
 
     /// Two terms of one kind.
@@ -69,7 +72,9 @@ impl Grammar<'_> {
         }
         let Ok([(kind, left)]) = <[_; 1]>::try_from(lefts) else {
             let message = format!("the two sides of `{}` have no one sort in common", sign.text);
-            return Err(Error::at(sign.span, message));
+            return Err(
+                Error::at(sign.span, message).help("say which sort is meant, as in `(TERM).Sort`")
+            );
         };
         Ok((left?, self.term(right, kind, sign.span)?))
     }
@@ -103,7 +108,7 @@ type Partial = (Vec<usize>, usize);
 struct Parser<'a> {
     grammar: Grammar<'a>,
     tokens: &'a [Token],
-    chains: Vec<OperatorId>,
+    chains: &'a [OperatorId],
     nodes: Vec<Node>,
     memo: FxHashMap<(usize, u32), Rc<[Item]>>,
     depth: usize,
@@ -206,8 +211,12 @@ impl Parser<'_> {
     fn argument(&mut self, partials: Vec<Partial>, kind: Kind, bound: u32) -> Result<Vec<Partial>> {
         let mut longer = Vec::new();
         for (arguments, at) in partials {
-            for item in self.terms(at, bound)?.iter().filter(|item| item.kind == kind) {
-                longer.push(([&arguments[..], &[item.node]].concat(), item.end));
+            let terms = self.terms(at, bound)?;
+            let items = || terms.iter().filter(|item| item.kind == kind);
+            // The last reading gets the list itself, so that a long one is not copied at each comma.
+            for (mut arguments, item) in repeat_n(arguments, items().count()).zip(items()) {
+                arguments.push(item.node);
+                longer.push((arguments, item.end));
             }
             self.afford(longer.len(), at)?;
         }
@@ -220,7 +229,10 @@ impl Parser<'_> {
         let token = &self.tokens[start];
         let mut leaves = Vec::new();
         if is_number(&token.text) {
-            let large = |_| Error::at(token.span, "an integer exceeds the limit of 64 bits");
+            let large = |_| {
+                Error::at(token.span, "an integer exceeds the limit of 64 bits")
+                    .help(format!("the largest is {}", i64::MAX))
+            };
             let number = Head::Number(token.text.parse().map_err(large)?);
             leaves.push((number, signature.kind(Sort::Int), start + 1));
         }
@@ -276,9 +288,12 @@ impl Parser<'_> {
             partials =
                 self.argument(partials, operator.arguments[count.min(last)].kind, PREFIX_BOUND)?;
             if count >= last {
-                for (arguments, end) in self.word(partials.clone(), ")") {
+                let closed: Vec<_> =
+                    partials.extract_if(.., |partial| self.takes(partial.1, ")")).collect();
+                for (arguments, close) in closed {
                     let kind = operator.result.kind;
-                    let item = self.node(Head::Operator(id), arguments, kind, (start, end))?;
+                    let item =
+                        self.node(Head::Operator(id), arguments, kind, (start, close + 1))?;
                     self.record(found, item);
                 }
             }
@@ -363,31 +378,6 @@ impl Parser<'_> {
         }
         Ok(term)
     }
-
-    fn no_parse(&self) -> Error {
-        let Grammar { signature, variables, .. } = self.grammar;
-        let Some(token) = self.tokens.get(self.furthest) else {
-            let message = "this term is unfinished, or its sorts do not fit its operators";
-            return Error::at(lex::span_of(self.tokens), message);
-        };
-        let word = &*token.text;
-        let is_known = signature.knows(word) || variables.contains_key(word) || is_number(word);
-        if is_known || token.nesting() != 0 {
-            return Error::at(token.span, format!("no term can go on with `{word}` here"))
-                .help("check the sorts of its parts, and add parentheses");
-        }
-        let message = match word.chars().next() {
-            Some('"') => "a string is not supported".to_owned(),
-            Some('\'') => "a quoted identifier is not supported".to_owned(),
-            _ => format!("there is no operator or variable `{word}`"),
-        };
-        let names = variables.keys().map(|name| &**name);
-        let near = nearest(word, names.chain(signature.by_name.keys().map(String::as_str)));
-        match word {
-            "w" | "setw" | "setwS" => Error::at(token.span, message).help("import PT-RWLIB"),
-            _ => Error::at(token.span, message).suggest(near),
-        }
-    }
 }
 
 fn is_sum(meaning: &Meaning) -> bool {
@@ -412,11 +402,12 @@ fn chains(signature: &Signature) -> Vec<OperatorId> {
     (0..signature.operators.len()).filter(is_chain).collect()
 }
 
-fn is_number(text: &str) -> bool {
+pub fn is_number(text: &str) -> bool {
     let digits = text.strip_prefix('-').unwrap_or(text);
     !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 fn too_deep(span: Span) -> Error {
     Error::at(span, format!("this term nests more than {MAX_NESTING} deep"))
+        .help("give its parts names, with `op` and `eq`")
 }

@@ -6,8 +6,10 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lex::{self, Lexer, Token};
+use super::slips::{self, COMMENTS, is_comment};
 use crate::error::{Error, Result, nearest};
 use crate::source::{FileId, Sources};
+use crate::words::is_among;
 
 /// How deeply files may load one another.
 const MAX_LOAD_DEPTH: usize = 64;
@@ -17,14 +19,11 @@ const CLOSERS: &str = "endfm endm endfth endth endsm endsth endom endoth endv jb
 pub const IMPORTS: &str = "pr protecting inc including ex extending us using";
 const DECLARATIONS: &str =
     "sort sorts subsort subsorts op ops var vars mb cmb eq ceq cq rl crl strat strats sd csd";
+pub const SENTENCES: &str = "eq ceq cq rl crl";
 const COMMANDS: &str = "search red reduce rew rewrite frew frewrite erew erewrite srew srewrite \
     dsrew dsrewrite parse match xmatch unify variant get irredundant irred filtered select set \
     show do cont continue loop trace print break debug resume abort step where check smt-search \
     vu-narrow fvu-narrow narrow xg-narrow test creduce cred sreduce sred norm normalize";
-
-pub fn is_among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|known| known == word)
-}
 
 /// A keyword, and what follows it up to the final dot.
 #[derive(Clone, Debug)]
@@ -49,6 +48,12 @@ pub struct Unit {
     pub statements: Vec<Statement>,
     /// How many files had been missed when it was read.
     pub missed: usize,
+}
+
+impl Unit {
+    pub fn is_view(&self) -> bool {
+        self.keyword.is("view")
+    }
 }
 
 /// A command such as `search`.
@@ -88,6 +93,8 @@ pub struct Project {
     pub commands: Vec<Command>,
     /// Each file that is not there, with the error to give if it turns out to matter.
     pub missing: Vec<(String, Error)>,
+    /// The position of each module among the units.
+    by_name: FxHashMap<Rc<str>, usize>,
     /// Every definition, even one that a later one replaces.
     history: Vec<Rc<Unit>>,
     current: Option<Rc<str>>,
@@ -102,20 +109,27 @@ impl Project {
         let mut project = Self::default();
         let path = Path::new(sources.name(file));
         project.loading.push(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
-        project.units = project.file(sources, file)?;
-        Ok(project)
+        let units = project.file(sources, file)?;
+        Ok(project.with_units(units))
+    }
+
+    fn with_units(self, units: Vec<Rc<Unit>>) -> Self {
+        let modules = units.iter().enumerate().filter(|(_, unit)| !unit.is_view());
+        let by_name = modules.map(|(at, unit)| (unit.name.text.clone(), at)).collect();
+        Self { units, by_name, ..self }
     }
 
     /// Reads commands as if they were typed after the files. The last needs no dot.
     pub fn paste(&mut self, file: FileId, text: &str) -> Result<()> {
         let mut lexer = Lexer::new(file, text);
         while let Some(word) = lexer.token()? {
-            if is_among(COMMANDS, &word.text) {
+            if is_command(&word.text) {
                 self.command(word, &mut lexer, false)?;
             } else if !word.is("Maude>") {
                 let error =
                     Error::at(word.span, format!("expected a command, but found `{}`", word.text));
-                return Err(error.suggest(nearest(&word.text, ["search", "reduce", "red"])));
+                let near = nearest(&word.text, ["search", "reduce", "red"]);
+                return Err(error.suggest(near).or_help("start it with `search` or `red`"));
             }
         }
         Ok(())
@@ -124,23 +138,20 @@ impl Project {
     /// The modules and views as they were when a command was read.
     pub fn before(&self, command: &Command) -> Self {
         let (units, missed) = command.moment;
-        Self {
-            units: latest(self.history[..units].to_vec()),
-            missing: self.missing[..missed].to_vec(),
-            ..Self::default()
-        }
+        Self { missing: self.missing[..missed].to_vec(), ..Self::default() }
+            .with_units(latest(self.history[..units].to_vec()))
     }
 
     pub fn modules(&self) -> impl DoubleEndedIterator<Item = &Unit> {
-        self.units.iter().map(|unit| &**unit).filter(|unit| !unit.keyword.is("view"))
+        self.units.iter().map(|unit| &**unit).filter(|unit| !unit.is_view())
     }
 
     pub fn module(&self, name: &str) -> Option<&Unit> {
-        self.modules().find(|unit| unit.name.is(name))
+        self.by_name.get(name).map(|&at| &*self.units[at])
     }
 
     pub fn view(&self, name: &str) -> Option<&Unit> {
-        self.units.iter().map(|unit| &**unit).find(|u| u.keyword.is("view") && u.name.is(name))
+        self.units.iter().map(|unit| &**unit).find(|u| u.is_view() && u.name.is(name))
     }
 
     fn file(&mut self, sources: &mut Sources, file: FileId) -> Result<Vec<Rc<Unit>>> {
@@ -157,14 +168,14 @@ impl Project {
                 "." => {}
                 text if is_among(OPENERS, text) => {
                     let unit = unit(word, &mut lexer, self.missing.len())?;
-                    if !unit.keyword.is("view") {
+                    if !unit.is_view() {
                         self.current = Some(unit.name.text.clone());
                     }
                     let unit = Rc::new(unit);
                     self.history.push(unit.clone());
                     units.push(unit);
                 }
-                text if is_among(COMMANDS, text) => self.command(word, &mut lexer, true)?,
+                text if is_command(text) => self.command(word, &mut lexer, true)?,
                 _ => return Err(stray(&word)),
             }
         }
@@ -184,7 +195,8 @@ impl Project {
                     && (is_among(OPENERS, &token.text) || is_among("load sload", &token.text))
             };
             let Some(token) = lexer.token()?.filter(|token| !swallows(token)) else {
-                return Err(Error::at(keyword.span, "this command has no final ` .`"));
+                return Err(Error::at(keyword.span, "this command has no final ` .`")
+                    .help("end its last line with a blank and a dot"));
             };
             if token.text.ends_with('.') && lexer.ends_line() && !token.is("s.t.") {
                 tokens.extend(without_dot(&token));
@@ -212,14 +224,17 @@ impl Project {
             None => [first_word, line],
         };
         if names[0].is_empty() {
-            return Err(Error::at(span, format!("`{}` needs the name of a file", word.text)));
+            return Err(Error::at(span, format!("`{}` needs the name of a file", word.text))
+                .help("write it on the same line, as in `load net.maude`"));
         }
         let mut paths = (names.iter())
             .flat_map(|name| [folder.join(name), folder.join(format!("{name}.maude"))]);
         let Some(path) = paths.find(|path| path.is_file()) else {
             let shown = folder.join(names[0]);
             let message = format!("cannot read {}: there is no such file", shown.display());
-            self.missing.push((names[0].to_owned(), Error::at(span, message)));
+            let error =
+                Error::at(span, message).help("the path starts from the folder of this file");
+            self.missing.push((names[0].to_owned(), error));
             return Ok(Vec::new());
         };
         let key = path.canonicalize().unwrap_or_else(|_| path.clone());
@@ -229,18 +244,19 @@ impl Project {
         }
         if is_open {
             let message = format!("a cycle of loads: {} is already being loaded", path.display());
-            return Err(Error::at(span, message));
+            return Err(Error::at(span, message).help("remove this line, or write `sload`"));
         }
         if let Some(units) = self.loaded.get(&key) {
-            let last = units.iter().rfind(|unit| !unit.keyword.is("view"));
+            let last = units.iter().rfind(|unit| !unit.is_view());
             self.current = last.map(|unit| unit.name.text.clone()).or(self.current.take());
             self.history.extend(units.iter().cloned());
             return Ok(units.clone());
         }
         if self.loading.len() > MAX_LOAD_DEPTH {
-            return Err(Error::at(span, format!("loads nest more than {MAX_LOAD_DEPTH} deep")));
+            return Err(Error::at(span, format!("loads nest more than {MAX_LOAD_DEPTH} deep"))
+                .help("load the files from one file, one after another"));
         }
-        let file = sources.read(&path)?;
+        let file = sources.read(&path).map_err(|error| error.or_at(span))?;
         self.loading.push(key.clone());
         let units = self.file(sources, file)?;
         self.loading.pop();
@@ -253,7 +269,7 @@ impl Project {
 fn latest(mut units: Vec<Rc<Unit>>) -> Vec<Rc<Unit>> {
     let mut seen = FxHashSet::default();
     units.reverse();
-    units.retain(|unit| seen.insert((unit.keyword.is("view"), unit.name.text.clone())));
+    units.retain(|unit| seen.insert((unit.is_view(), unit.name.text.clone())));
     units.reverse();
     units
 }
@@ -269,12 +285,22 @@ pub fn is_maude(file: FileId, text: &str) -> bool {
 }
 
 fn stray(word: &Token) -> Error {
-    let message = match &*word.text {
-        "(" => "Full Maude, with its modules in parentheses, is not supported".to_owned(),
-        "cd" | "pushd" | "popd" => format!("the command `{}` is not supported", word.text),
-        text => format!("expected a module, a view or a command, but found `{text}`"),
-    };
-    Error::at(word.span, message)
+    let (text, refuse) = (&*word.text, |message: &str| Error::at(word.span, message));
+    let error = refuse(&format!("expected a module, a view or a command, but found `{text}`"));
+    match text {
+        "(" => refuse("Full Maude, with its modules in parentheses, is not supported")
+            .help("remove the parentheses around each module and command"),
+        "cd" | "pushd" | "popd" => refuse(&format!("the command `{text}` is not supported"))
+            .help("give each `load` its path from the folder of this file"),
+        "module" => error.suggest(Some("mod")),
+        "Maude>" => error.help("remove the prompt"),
+        _ if is_comment(word) => error.help(COMMENTS),
+        _ if is_among(CLOSERS, text) => error.help("no module is open here; remove it"),
+        _ if starts_statement(text) => error.help("move it into a module, between `is` and `endm`"),
+        _ => error
+            .suggest(nearest(text, ["mod", "fmod", "view", "load", "search", "reduce", "red"]))
+            .or_help("a module is written `mod NAME is ... endm`"),
+    }
 }
 
 /// What is left of a token that holds a final dot.
@@ -283,12 +309,25 @@ fn without_dot(token: &Token) -> Option<Token> {
     Some(Token { text: text.into(), span: token.span })
 }
 
-fn starts_statement(word: &str) -> bool {
+pub fn is_command(word: &str) -> bool {
+    is_among(COMMANDS, word)
+}
+
+pub fn nearest_keyword(word: &str) -> Option<&'static str> {
+    nearest(word, [DECLARATIONS, IMPORTS, CLOSERS].into_iter().flat_map(|words| words.split(' ')))
+}
+
+pub fn starts_statement(word: &str) -> bool {
     [DECLARATIONS, IMPORTS, CLOSERS].iter().any(|words| is_among(words, word))
 }
 
 fn unit(keyword: Token, lexer: &mut Lexer, missed: usize) -> Result<Unit> {
-    let unfinished = || Error::at(keyword.span, format!("this `{}` never ends", keyword.text));
+    let unfinished = || {
+        let opener = &*keyword.text;
+        let closer = if opener == "view" { "v" } else { opener.trim_end_matches("od") };
+        Error::at(keyword.span, format!("this `{opener}` never ends"))
+            .help(format!("write `end{closer}` after the ` .` of its last statement"))
+    };
     let name = lexer.token()?.ok_or_else(unfinished)?;
     let mut header = Vec::new();
     loop {
@@ -298,7 +337,12 @@ fn unit(keyword: Token, lexer: &mut Lexer, missed: usize) -> Result<Unit> {
                 return Err(Error::at(
                     token.span,
                     format!("expected `is` before `{}`", token.text),
-                ));
+                )
+                .help(format!(
+                    "write `{} {} is`",
+                    keyword.text,
+                    lex::spelt(&[&[name][..], &header].concat())
+                )));
             }
             token => header.push(token),
         }
@@ -310,9 +354,7 @@ fn unit(keyword: Token, lexer: &mut Lexer, missed: usize) -> Result<Unit> {
             return Ok(Unit { keyword, name, header, statements, missed });
         }
         if !starts_statement(&word.text) {
-            let message =
-                format!("expected a declaration or a statement, but found `{}`", word.text);
-            return Err(Error::at(word.span, message));
+            return Err(slips::no_keyword(&word));
         }
         let mut tokens = Vec::new();
         loop {
@@ -329,10 +371,7 @@ fn unit(keyword: Token, lexer: &mut Lexer, missed: usize) -> Result<Unit> {
                 }
             }
             if is_among(CLOSERS, &token.text) {
-                return Err(Error::at(
-                    word.span,
-                    format!("this `{}` has no final ` .`", word.text),
-                ));
+                return Err(slips::no_dot(&word, tokens.last().unwrap_or(&word)));
             }
             tokens.push(token);
         }

@@ -4,10 +4,11 @@ use rewnet_model::Sort;
 
 use super::lex::{self, Token};
 use super::parse::Grammar;
-use super::project::{Statement, is_among};
+use super::project::Statement;
 use super::term::{Fragment, Sentence};
 use crate::error::{Error, Result};
 use crate::source::Span;
+use crate::words::is_among;
 
 const ATTRIBUTES: &str = "owise otherwise nonexec label metadata print variant narrowing";
 /// The most parts that a condition may have.
@@ -52,17 +53,23 @@ impl Outline {
             let pair = attributes.windows(2).find(|pair| pair[0].is(word))?;
             Some(pair[1].text.trim_matches('"').to_owned())
         };
-        let expected =
-            |what| Error::at(keyword.span, format!("expected `{what}` in this `{}`", keyword.text));
         let sign = if statement.is("rl crl") { "=>" } else { "=" };
-        let sign = lex::find(tokens, sign).ok_or_else(|| expected(sign))?;
+        let sign = lex::find(tokens, sign).ok_or_else(|| no_sign(keyword, tokens, sign))?;
         let (mut right, mut condition) = (&tokens[sign + 1..], None);
         match (condition_start(right), statement.is("ceq cq crl")) {
             (Some(at), true) => (right, condition) = (&right[..at], Some(right[at + 1..].to_vec())),
-            (None, true) => return Err(expected("if")),
+            (None, true) => {
+                let plain = if statement.is("crl") { "rl" } else { "eq" };
+                let error =
+                    Error::at(keyword.span, format!("expected `if` in this `{}`", keyword.text));
+                return Err(error.help(format!("add a condition, or write `{plain}`")));
+            }
             (Some(at), false) => {
                 let message = format!("a condition needs `c{}`", keyword.text);
-                return Err(Error::at(right[at].span, message));
+                return Err(Error::at(right[at].span, message).help(format!(
+                    "write `c{0}` in place of `{0}`, or close this `if` with `fi`",
+                    keyword.text
+                )));
             }
             (None, false) => {}
         }
@@ -81,10 +88,29 @@ impl Outline {
     }
 
     pub fn parse(&self, grammar: Grammar) -> Result<Sentence> {
-        let (left, right) = grammar.pair(&self.left, &self.sign, &self.right)?;
+        let sides = grammar.pair(&self.left, &self.sign, &self.right);
+        let (left, right) = sides.map_err(|error| self.or_bad_label(error))?;
         let conditions = self.condition.as_ref().map(|tokens| grammar.condition(tokens, self.span));
         Ok(Sentence { left, right, conditions: conditions.transpose()?.unwrap_or_default() })
     }
+
+    fn or_bad_label(&self, error: Error) -> Error {
+        let (name, written) = match &self.left[..] {
+            [open, name, close, _, ..] if open.is("[") && close.is("]") => (name, &self.left[..3]),
+            [name, colon, ..] if colon.is(":") => (name, &self.left[..2]),
+            _ => return error,
+        };
+        Error::at(lex::span_of(written), "this label is incomplete")
+            .help(format!("write `[{}] :`, with a blank after the colon", name.text))
+    }
+}
+
+fn no_sign(keyword: &Token, tokens: &[Token], sign: &str) -> Error {
+    let is_like =
+        |token: &&Token| token.text.contains(sign) || is_among("= => -> --> ⇒ →", &token.text);
+    let like = lex::outermost(tokens).map(|at| &tokens[at]).find(is_like);
+    Error::at(like.unwrap_or(keyword).span, format!("expected `{sign}` in this `{}`", keyword.text))
+        .help(format!("write `{sign}` between its two sides, with a blank before and after"))
 }
 
 /// The position of the `if` that no `fi` closes.
@@ -106,7 +132,7 @@ impl Grammar<'_> {
         let parts = lex::split(tokens, "/\\");
         if parts.len() > MAX_FRAGMENTS {
             let message = format!("this condition has more than {MAX_FRAGMENTS} parts");
-            return Err(Error::at(before, message));
+            return Err(Error::at(before, message).help("join tests with `and`"));
         }
         parts.into_iter().map(|part| self.fragment(part, before)).collect()
     }
@@ -120,10 +146,10 @@ impl Grammar<'_> {
         match &*sign.text {
             "=" => self.pair(left, sign, right).map(|(left, right)| Fragment::Equal(left, right)),
             ":=" => self.pair(left, sign, right).map(|(left, right)| Fragment::Match(left, right)),
-            "=>" => Err(Error::at(sign.span, "a rewrite condition is not supported")),
+            "=>" => Err(Error::at(sign.span, "a rewrite condition is not supported").help("test the state itself, with `enabled`, `dead` or `:=`; for a comparison, write `>=`")),
             _ => {
                 let name = lex::joined(right);
-                let unknown = || Error::at(sign.span, format!("there is no sort `{name}`"));
+                let unknown = || self.signature.no_sort(&name, sign.span);
                 let sort = self.signature.type_named(&name).ok_or_else(unknown)?;
                 Ok(Fragment::HasType(self.term(left, sort.kind, sign.span)?, sort))
             }

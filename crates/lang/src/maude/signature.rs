@@ -1,11 +1,13 @@
 //! The sorts and operators of a flattened module, and the syntax that they give.
 
+use std::cell::OnceCell;
+
 use rewnet_model::{Op, Sort, Value};
 use rustc_hash::FxHashMap;
 
 use super::checker::Connective;
 use super::lex::is_special;
-use crate::error::Error;
+use crate::error::{Error, nearest};
 use crate::source::Span;
 
 /// A connected set of sorts.
@@ -184,6 +186,8 @@ pub struct Signature {
     pub by_first: FxHashMap<String, Vec<OperatorId>>,
     /// Operators whose syntax starts with an argument, by its kind.
     pub by_left: FxHashMap<Kind, Vec<OperatorId>>,
+    /// The sums that the parser groups to the left. No term is parsed until all operators are here.
+    pub chains: OnceCell<Vec<OperatorId>>,
 }
 
 impl Signature {
@@ -200,6 +204,12 @@ impl Signature {
         };
         let found = self.types.get(inner).or_else(|| self.types.get(inner.split(',').next()?))?;
         Some(Type { kind: found.kind, extent: Extent::Whole })
+    }
+
+    pub fn no_sort(&self, name: &str, span: Span) -> Error {
+        Error::at(span, format!("there is no sort `{name}`"))
+ .suggest(nearest(name, self.types.keys().map(String::as_str)))
+ .or_help("the library has Nat, Int, Bool, Place, Tran, BagP, Imatrix, Net and System; declare any other with `sort`")
     }
 
     /// The name of a sort, or of a kind.

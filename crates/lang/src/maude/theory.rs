@@ -74,7 +74,7 @@ impl<'p> Theory<'p> {
             return Ok(());
         }
         match self.rules.iter().find(|rule| takes_inputs(&rule.1, &self.signature)) {
-            Some((outline, _)) => Err(changed_firing(outline.span).help("include PT-EMU")),
+            Some((outline, _)) => Err(changed_firing(outline.span)),
             None if self.flat.view.is_some() => Err(changed_firing(top.name.span)),
             None => Ok(()),
         }
@@ -94,7 +94,8 @@ impl<'p> Theory<'p> {
     fn read(&mut self, at: usize, statement: &Statement) -> Result<()> {
         let (unit, keyword) = (self.flat.units[at], &statement.keyword);
         let refuse = |what| {
-            Err(Error::at(keyword.span, format!("{what} (`{}`) is not supported", keyword.text)))
+            Err(Error::at(keyword.span, format!("{what} (`{}`) is not supported", keyword.text))
+                .help("remove it, and say the same in the conditions of rules"))
         };
         match &*keyword.text {
             "mb" | "cmb" if !is_library(unit) => refuse("a membership axiom"),
@@ -158,7 +159,9 @@ impl<'p> Theory<'p> {
         };
         let Head::Operator(id) = left.head else {
             let message = "the left side of an equation must start with an operator";
-            return Err(Error::at(left.span, message));
+            return Err(Error::at(left.span, message).help(
+                "a constant is declared with `op`, as in `op M : -> Nat .`, and not with `var`",
+            ));
         };
         let operator = &self.signature.operators[id];
         match operator.meaning {
@@ -242,19 +245,29 @@ impl<'p> Theory<'p> {
 
     /// The term that stands for `net` or `m0`.
     pub fn start(&self, name: &str, sort: Sort, top: &Unit) -> Result<Term> {
+        let ids = self.signature.by_name.get(name).into_iter().flatten();
+        let declared = ids.filter_map(|&id| self.signature.operators[id].span).next();
         let plain = [Token { text: name.into(), span: top.name.span }];
         let grammar =
             Grammar { signature: &self.signature, variables: &Variables::default(), horizon: 0 };
-        grammar.term(
-            self.flat.mapped(name).unwrap_or(&plain),
-            self.signature.kind(sort),
-            top.name.span,
-        )
+        let (tokens, kind) = (self.flat.mapped(name).unwrap_or(&plain), self.signature.kind(sort));
+        grammar.term(tokens, kind, top.name.span).map_err(|error| {
+            let sort = &self.signature.kinds[kind].0;
+            let help = format!("declare it as `op {name} : -> {sort} .`");
+            match declared {
+                _ if lex::joined(tokens) != name => error,
+                Some(span) => {
+                    Error::at(span, format!("`{name}` is not a constant of sort {sort}")).help(help)
+                }
+                None => error.help_instead(help),
+            }
+        })
     }
 }
 
 fn changed_firing(span: Span) -> Error {
     Error::at(span, "a firing rule other than the paper's is not supported")
+        .help("include PT-EMU as the paper has it, and keep the label `firing` for its rule")
 }
 
 fn for_library(left: &Term, name: &str) -> Error {
@@ -262,4 +275,5 @@ fn for_library(left: &Term, name: &str) -> Error {
         left.span,
         format!("an equation for the library's operator `{name}` is not supported"),
     )
+    .help("declare an operator of your own, with another name")
 }

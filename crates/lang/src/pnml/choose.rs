@@ -1,8 +1,8 @@
 //! Which `<net>` elements of a file make the model.
 
-use super::Choice;
 use super::labels::name;
 use super::xml::{Element, excerpt};
+use super::{Choice, foreign};
 use crate::error::{Error, Result};
 
 /// The most nets that a message lists.
@@ -17,15 +17,16 @@ pub fn nets<'a>(
     let all: Vec<_> = match root.name.as_str() {
         "pnml" => root.all("net").collect(),
         "net" => vec![root],
-        other => {
-            let message = format!("this XML is not PNML: its root is `<{}>`", excerpt(other));
-            return Err(root.error(message).help("export the net from its editor as PNML"));
-        }
+        _ => return Err(foreign::other_root(root)),
     };
     if let Some(module) = root.child("module") {
         return Err(module.error("modular PNML is not read").help("export the flattened net"));
     }
-    let Some(&first) = all.first() else { return Err(root.error("the file has no `<net>`")) };
+    let Some(&first) = all.first() else {
+        return Err(root
+            .error("the file has no `<net>`")
+            .help("put the places, transitions and arcs in a `<net>` inside `<pnml>`"));
+    };
     if let Some(wanted) = choice.net {
         let numbered = || all.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
         let net = (all.iter().find(|net| net.attribute("id") == Some(wanted)))
@@ -40,7 +41,9 @@ pub fn nets<'a>(
         let is_active = |net: &&Element| net.attribute("active") != Some("false");
         let active: Vec<_> = all.iter().copied().filter(is_active).collect();
         if active.is_empty() {
-            return Err(first.error("no component of the model is active"));
+            return Err(first
+                .error("no component of the model is active")
+                .help("set `active=\"true\"` on one, or pick one by its number"));
         }
         let (used, count) = (active.len(), all.len());
         let note = format!("{file} has {count} components; the model joins the {used} active");

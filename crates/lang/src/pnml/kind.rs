@@ -19,7 +19,7 @@ pub enum Kind {
 }
 
 /// The attributes and labels that hold a kind.
-pub const LABELS: [&str; 5] = ["type", "arctype", "arcType", "kind", "arcKind"];
+pub const LABELS: &str = "type arctype arcType kind arcKind";
 
 fn parse(word: &str) -> Option<Kind> {
     let word = word.to_lowercase().replace([' ', '-', '_'], "");
@@ -37,7 +37,7 @@ fn parse(word: &str) -> Option<Kind> {
 
 pub fn of(arc: &Element) -> Result<Kind> {
     let mut words = vec![(arc.name.as_str(), arc)];
-    for label in LABELS {
+    for label in LABELS.split(' ') {
         words.extend(values(arc, label)?);
     }
     let mut found = Kind::Normal;
@@ -49,7 +49,9 @@ pub fn of(arc: &Element) -> Result<Kind> {
         if found == Kind::Normal {
             found = kind;
         } else if kind != Kind::Normal && kind != found {
-            return Err(at.error("the arc has two different kinds"));
+            return Err(at
+                .error("the arc has two different kinds")
+                .help("keep one, or draw two arcs"));
         }
     }
     let is_other = |word: &str| matches!(parse(word), Some(kind @ (Kind::Fixed(_) | Kind::Both)) if kind != found);

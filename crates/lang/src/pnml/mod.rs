@@ -1,7 +1,9 @@
 //! PNML in its many dialects: text to elements to a drawing to a model.
 
+mod audit;
 mod choose;
 mod drawing;
+mod foreign;
 mod kind;
 mod labels;
 mod numbers;
@@ -12,6 +14,7 @@ pub(crate) mod xml;
 use rewnet_model::{Model, NormalForm, State, Symbols};
 
 pub(crate) use drawing::{Built, Drawing};
+pub(crate) use foreign::or_not_xml;
 
 use crate::error::Result;
 use crate::source::{FileId, Sources};
@@ -33,7 +36,8 @@ pub(crate) struct Choice<'a> {
 }
 
 pub(crate) fn drawing(sources: &Sources, file: FileId, choice: Choice) -> Result<Drawing> {
-    let root = xml::parse(file, sources.text(file))?;
+    let root = xml::parse(file, sources.text(file))
+        .map_err(|error| foreign::or_web_page(error, sources, file))?;
     let (nets, note) = choose::nets(&root, sources.name(file), choice)?;
     let mut drawing = walk::drawing(sources, &root, &nets, choice.options.priorities)?;
     drawing.notes.splice(..0, note);

@@ -7,25 +7,27 @@ use super::labels::{high_level, timed, value, values};
 use super::xml::{Element, excerpt};
 use crate::error::Result;
 
-/// The attributes and labels that hold a weight.
+/// The attributes and labels that hold a marking.
+pub const MARKINGS: &str = "initialMarking marking tokens";
+/// Those that hold a weight.
 pub const WEIGHTS: &str = "weight multiplicity inscription";
 
 pub struct Numbers<'a> {
     /// TAPAAL's named numbers.
-    constants: FxHashMap<&'a str, &'a str>,
+    constants: FxHashMap<&'a str, Result<Count, &'a str>>,
     /// The one colour of PIPE's that has tokens or weights so far.
     colour: Option<&'a str>,
 }
 
 impl<'a> Numbers<'a> {
     pub fn new(root: &'a Element) -> Self {
-        let pair = |c: &'a Element| Some((c.attribute("name")?, c.attribute("value")?));
+        let pair = |c: &'a Element| Some((c.attribute("name")?, parse(c.attribute("value")?)));
         Self { constants: root.all("constant").filter_map(pair).collect(), colour: None }
     }
 
     pub fn tokens(&mut self, place: &'a Element) -> Result<Count> {
         let mut found = Vec::new();
-        for label in ["initialMarking", "marking", "tokens"] {
+        for label in MARKINGS.split(' ') {
             found.extend(values(place, label)?);
         }
         let tokens = self.agreed(&found, "marking")?.unwrap_or(0);
@@ -85,7 +87,9 @@ impl<'a> Numbers<'a> {
         for &(text, at) in found {
             let count = self.coloured(text, at, what)?;
             if let Some(other) = agreed.replace(count).filter(|&other| other != count) {
-                return Err(at.error(format!("the {what} is given as both {other} and {count}")));
+                return Err(at
+                    .error(format!("the {what} is given as both {other} and {count}"))
+                    .help("keep one"));
             }
         }
         Ok(agreed)
@@ -112,27 +116,38 @@ impl<'a> Numbers<'a> {
                 ));
             }
             if std::mem::replace(&mut total, count) > 0 {
-                return Err(at.error(format!("the {what} names a colour twice")));
+                return Err(at
+                    .error(format!("the {what} names a colour twice"))
+                    .help("write one number"));
             }
         }
         Ok(total)
     }
 
     fn count(&self, text: &str, at: &Element, what: &str) -> Result<Count> {
-        let number = self.constants.get(text).copied().unwrap_or(text).trim();
-        let number = number.strip_suffix(".0").unwrap_or(number);
-        number.parse().map_err(|_| {
+        self.constants.get(text).copied().unwrap_or_else(|| parse(text)).map_err(|number| {
             let is_digits =
                 |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
             let error = |why: &str| at.error(format!("the {what} `{}` {why}", excerpt(number)));
             if number.strip_prefix('-').is_some_and(is_digits) {
-                error("is negative")
+                error("is negative").help("write a whole number from 0 up")
             } else if is_digits(number) {
                 error(&format!("is above the limit of {}", Count::MAX))
+                    .help("write a smaller number; a place with no bound needs no capacity")
+            } else if number.chars().all(|c| c.is_ascii_digit() || ".,' ".contains(c)) {
+                error("is not a whole number")
+                    .help("write digits alone, with no fraction or separator")
             } else {
                 error("is not a whole number")
                     .help("parameters, expressions and colours are not read; write the number")
             }
         })
     }
+}
+
+/// A number, or else the text that is none.
+fn parse(text: &str) -> Result<Count, &str> {
+    let number = text.trim();
+    let number = number.strip_suffix(".0").unwrap_or(number);
+    number.parse().map_err(|_| number)
 }

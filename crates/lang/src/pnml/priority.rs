@@ -54,7 +54,9 @@ fn is_immediate(transition: &Element) -> Result<Option<bool>> {
                 "false" | "0" => false,
                 _ => {
                     let text = excerpt(text);
-                    return Err(at.error(format!("`{name}` is `{text}`, not `true` or `false`")));
+                    return Err(at
+                        .error(format!("`{name}` is `{text}`, not `true` or `false`"))
+                        .help("write one of the two"));
                 }
             };
             claims.push((is_so == (name == "immediate"), at));
@@ -70,7 +72,9 @@ fn is_immediate(transition: &Element) -> Result<Option<bool>> {
         }
     }
     match claims.iter().find(|claim| claim.0 != claims[0].0) {
-        Some((_, at)) => Err(at.error("the transition is both immediate and timed")),
+        Some((_, at)) => {
+            Err(at.error("the transition is both immediate and timed").help("keep one"))
+        }
         None => Ok(claims.first().map(|claim| claim.0)),
     }
 }
@@ -112,6 +116,7 @@ impl Ranking {
             true => Ok(0),
             false => rank.number.checked_add(must_lift.into()).ok_or_else(|| {
                 Error::at(rank.span, "this priority leaves no level for the timed transitions")
+                    .help("lower it")
             }),
         };
         self.ranks.iter().map(level).collect()
@@ -138,7 +143,7 @@ impl Ranking {
         }
         if let Some(arc) = self.arcs.iter().find(|arc| below[arc.1] > 0) {
             let message = format!("the priority arcs from `{}` lead into a cycle", name(arc.0));
-            return Err(Error::at(arc.2, message));
+            return Err(Error::at(arc.2, message).help("remove an arc of the cycle"));
         }
         // No path of two arcs joins neighbouring levels, so each such pair needs its own arc.
         let mut levels = vec![0; transitions.len()];

@@ -1,16 +1,20 @@
 //! Gathers the nodes and arcs of all pages, and joins them up.
 
-use rewnet_model::ArcKind;
+use rewnet_model::{ArcKind, Count};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::audit::Audit;
 use super::drawing::{Drawing, Node};
 use super::kind::{self, Kind};
-use super::labels::{Audit, name};
+use super::labels::name;
 use super::numbers::Numbers;
 use super::priority::Ranking;
 use super::xml::{Element, excerpt};
-use crate::error::{Result, nearest};
+use crate::error::{Error, Result, nearest};
 use crate::source::Sources;
+
+/// The most bytes that the names of components may add to those of their nodes.
+const MAX_PREFIXES: usize = 1 << 27;
 
 /// What an id stands for.
 #[derive(Clone, Copy)]
@@ -24,6 +28,7 @@ enum Target<'a> {
 
 struct Walk<'a> {
     sources: &'a Sources,
+    root: &'a Element,
     audit: Audit,
     numbers: Numbers<'a>,
     drawing: Drawing,
@@ -33,6 +38,7 @@ struct Walk<'a> {
     shared: FxHashMap<(&'a str, &'a str), (&'a Element, Option<Target<'a>>)>,
     /// What keeps the nodes of this component apart from those of others.
     prefix: String,
+    prefixed_bytes: usize,
     ids: FxHashMap<&'a str, (Target<'a>, &'a Element)>,
     references: Vec<&'a str>,
     arcs: Vec<&'a Element>,
@@ -49,12 +55,14 @@ pub fn drawing(
     });
     let mut walk = Walk {
         sources,
+        root,
         audit: Audit::new(root, priorities),
         numbers: Numbers::new(root),
         drawing: Drawing::default(),
         ranking: priorities.then(Ranking::default),
         shared: shared.collect(),
         prefix: String::new(),
+        prefixed_bytes: 0,
         ids: FxHashMap::default(),
         references: Vec::new(),
         arcs: Vec::new(),
@@ -66,7 +74,9 @@ pub fn drawing(
         walk.net(net)?;
     }
     if walk.drawing.transitions.is_empty() {
-        return Err(nets[0].error("the net has no transition, so there is nothing to explore"));
+        return Err(nets[0]
+            .error("the net has no transition, so there is nothing to explore")
+            .help("add one, as in `<transition id=\"t1\"/>`"));
     }
     let mut drawing = Drawing { notes: walk.audit.notes(sources), ..walk.drawing };
     if let Some(ranking) = walk.ranking {
@@ -77,7 +87,14 @@ pub fn drawing(
 }
 
 fn required<'a>(element: &'a Element, attribute: &str) -> Result<&'a str> {
-    let missing = || element.error(format!("`<{}>` has no `{attribute}`", excerpt(&element.name)));
+    let missing = || {
+        element.error(format!("`<{}>` has no `{attribute}`", excerpt(&element.name))).help(
+            match attribute {
+                "id" => "give it an `id` of its own, by which arcs refer to it".to_owned(),
+                _ => format!("add `{attribute}=\"...\"`, with the id of a node"),
+            },
+        )
+    };
     element.attribute(attribute).filter(|text| !text.is_empty()).ok_or_else(missing)
 }
 
@@ -125,7 +142,9 @@ impl<'a> Walk<'a> {
                     self.audit.other(child)?;
                     if !is_aside && child.find(&|e| is_node(e) || e.name == "arc").is_some() {
                         let name = excerpt(&child.name);
-                        return Err(child.error(format!("nodes inside `<{name}>` are not read")));
+                        return Err(child
+                            .error(format!("nodes inside `<{name}>` are not read"))
+                            .help("move them directly into a `<page>` or `<net>`"));
                     }
                 }
             }
@@ -143,7 +162,10 @@ impl<'a> Walk<'a> {
         let id = required(element, "id")?;
         let Some((_, first)) = self.ids.insert(id, (target, element)) else { return Ok(()) };
         let error = element.error(format!("the id `{}` is used twice", excerpt(id)));
-        Err(error.help(format!("its other use is on line {}", self.sources.line(first.span))))
+        Err(error.help(format!(
+            "its other use is on line {}; rename one of the two",
+            self.sources.line(first.span)
+        )))
     }
 
     fn node(&mut self, element: &'a Element) -> Result<Target<'a>> {
@@ -154,6 +176,12 @@ impl<'a> Walk<'a> {
             Some(&(declaration, None)) => (declaration, ""),
             None => (element, self.prefix.as_str()),
         };
+        self.prefixed_bytes += prefix.len();
+        if self.prefixed_bytes > MAX_PREFIXES {
+            return Err(element
+                .error("the id of this component is too long to start the name of each node")
+                .help("shorten the `id` of its `<net>`"));
+        }
         let name = name(labelled).map_or(String::new(), |name| format!("{prefix}{name}"));
         let node = Node { id: format!("{prefix}{id}"), name, has_alias: false };
         let target = if element.name == "place" {
@@ -175,10 +203,22 @@ impl<'a> Walk<'a> {
     }
 
     fn target(&self, id: &str, user: &Element) -> Result<(Target<'a>, &'a Element)> {
-        self.ids.get(id).copied().ok_or_else(|| {
-            let error = user.error(format!("no place or transition has the id `{}`", excerpt(id)));
-            error.suggest(nearest(id, self.ids.keys().copied()))
-        })
+        self.ids.get(id).copied().ok_or_else(|| self.dangling(id, user))
+    }
+
+    fn dangling(&self, id: &str, user: &Element) -> Error {
+        let error = user.error(format!("no place or transition has the id `{}`", excerpt(id)));
+        let named = self.ids.iter().filter(|node| name(node.1.1).as_deref() == Some(id));
+        if let Some(own) = named.map(|node| node.0).min() {
+            return error.help(format!("that is a node's name; write its id, `{}`", excerpt(own)));
+        }
+        if let Some(other) = self.root.find(&|element| element.attribute("id") == Some(id)) {
+            let (tag, line) = (excerpt(&other.name), self.sources.line(other.span));
+            return error.help(format!("the `<{tag}>` of line {line} has it, but must be a `<place>` or `<transition>` of this net"));
+        }
+        error
+            .suggest(nearest(id, self.ids.keys().copied()))
+            .or_help(format!("add that node, or remove this `<{}>`", excerpt(&user.name)))
     }
 
     /// Points a whole chain of references at its node, so that no link is followed twice.
@@ -187,9 +227,9 @@ impl<'a> Walk<'a> {
         let (mut target, mut element) = self.ids[first];
         while let Target::Reference(next) = target {
             if chain.len() > self.ids.len() {
-                return Err(
-                    element.error(format!("the reference `{}` leads back to itself", excerpt(id)))
-                );
+                return Err(element
+                    .error(format!("the reference `{}` leads back to itself", excerpt(id)))
+                    .help("set its `ref` to the id of a place or a transition"));
             }
             chain.push((id, element));
             (target, element) = self.target(next, element)?;
@@ -198,7 +238,9 @@ impl<'a> Walk<'a> {
         for (id, reference) in chain {
             if matches!(target, Target::Place(_)) != (reference.name == "referencePlace") {
                 let message = format!("`<{}>` leads to the other kind of node", reference.name);
-                return Err(reference.error(message));
+                return Err(reference.error(message).help(
+                    "a place takes `<referencePlace>`, and a transition `<referenceTransition>`",
+                ));
             }
             // Editors may repeat the node's labels here, but must not contradict them.
             if let Target::Place(place) = target {
@@ -207,7 +249,9 @@ impl<'a> Walk<'a> {
                 if ![0, self.drawing.tokens[place]].contains(&tokens)
                     || ![0, self.drawing.capacities[place]].contains(&capacity)
                 {
-                    return Err(reference.error("a reference has tokens or a capacity of its own"));
+                    return Err(reference
+                        .error("a reference has tokens or a capacity of its own")
+                        .help("move them to the place that it stands for"));
                 }
             }
             self.ids.insert(id, (target, reference));
@@ -240,14 +284,26 @@ impl<'a> Walk<'a> {
             }
             (Target::Place(place), Target::Transition(at)) => (place, at, ArcKind::Input),
             (Target::Transition(at), Target::Place(place)) => (place, at, ArcKind::Output),
-            (Target::Place(_), _) => return Err(arc.error("the arc joins two places")),
-            _ => return Err(arc.error("the arc joins two transitions")),
+            (Target::Place(_), _) => {
+                return Err(arc
+                    .error("the arc joins two places")
+                    .help("mend its `source` or `target`, or put a transition between them"));
+            }
+            _ => {
+                return Err(arc
+                    .error("the arc joins two transitions")
+                    .help("mend its `source` or `target`, or put a place between them"));
+            }
         };
         let kinds = match kind {
             Kind::Normal => &[direction][..],
             Kind::Both => &[ArcKind::Input, ArcKind::Output],
             Kind::Fixed(kind) => &[kind],
-            Kind::Priority => return Err(arc.error("a priority arc must join two transitions")),
+            Kind::Priority => {
+                return Err(arc
+                    .error("a priority arc must join two transitions")
+                    .help("mend its ends, or its kind"));
+            }
         };
         let weight = match (self.numbers.weight(arc)?, kind) {
             (_, Kind::Fixed(ArcKind::Reset)) => 1,
@@ -261,7 +317,10 @@ impl<'a> Walk<'a> {
             (weight, _) => weight,
         };
         for &kind in kinds {
-            let overflow = || arc.error("parallel arcs add up to a weight above the limit");
+            let overflow = || {
+                arc.error("parallel arcs add up to a weight above the limit")
+                    .help(format!("keep their sum within {}", Count::MAX))
+            };
             self.drawing.join((transition, kind, place), weight).ok_or_else(overflow)?;
         }
         Ok(())

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 
 use quick_xml::Reader;
+use quick_xml::errors::{Error as XmlError, IllFormedError, SyntaxError};
 use quick_xml::escape::{resolve_xml_entity, unescape};
+use quick_xml::events::attributes::AttrError;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 
 use crate::error::{Error, Result};
@@ -15,6 +17,9 @@ const MAX_DEPTH: usize = 200;
 const MAX_ATTRIBUTES: usize = 200;
 /// The most characters of the file's own text in a message.
 const MAX_EXCERPT: usize = 60;
+
+const AMPERSAND: &str = "write `&` as `&amp;`, and any other character as itself or as `&#160;`";
+const OPEN_TAG: &str = "close each value with its quote, and the tag with `>` or `/>`";
 
 pub struct Element {
     pub name: String,
@@ -73,19 +78,21 @@ pub fn parse(file: FileId, text: &str) -> Result<Element> {
         let start = reader.buffer_position();
         let event = reader.read_event();
         let here = span(start, reader.buffer_position());
-        let content = match event.map_err(|cause| malformed(here, cause))? {
+        let content = match event.map_err(|cause| unreadable(here, &cause))? {
             Event::Start(_) if root.is_some() => {
-                return Err(malformed(here, "there is a second root element"));
+                return Err(malformed(here, "there is a second root element")
+                    .help("put all nets inside one `<pnml>`, or each in a file of its own"));
             }
             Event::Start(_) if open.len() == MAX_DEPTH => {
-                return Err(Error::at(here, format!("elements nest more than {MAX_DEPTH} deep")));
+                return Err(Error::at(here, format!("elements nest more than {MAX_DEPTH} deep"))
+                    .help("look for tags that are never closed"));
             }
             Event::Start(tag) => {
                 open.push(element(&tag, here)?);
                 continue;
             }
             Event::End(tag) => {
-                let closed = close(open.pop(), &string(tag.local_name().as_ref()), here)?;
+                let closed = close(open.pop(), &string(tag.local_name().as_ref()), here, text)?;
                 match open.last_mut() {
                     Some(_) if closed.name == "graphics" => {}
                     Some(parent) => parent.children.push(closed),
@@ -110,7 +117,10 @@ pub fn parse(file: FileId, text: &str) -> Result<Element> {
             Some(parent) if parent.text.is_empty() => parent.text.push_str(content.trim_start()),
             Some(parent) => parent.text.push_str(&content),
             None if content.trim().is_empty() => {}
-            None => return Err(malformed(here, "there is text outside the root element")),
+            None => {
+                return Err(malformed(here, "there is text outside the root element")
+                    .help("remove it, or put it between `<!--` and `-->`"));
+            }
         }
     }
 }
@@ -127,20 +137,60 @@ fn malformed(span: Span, cause: impl ToString) -> Error {
     Error::at(span, format!("malformed XML: {cause}"))
 }
 
-fn ends_early(open: Option<&Element>, end: Span) -> Error {
-    match open {
-        Some(open) => malformed(end, format!("the file ends inside `<{}>`", excerpt(&open.name))),
-        None => malformed(end, "the file has no element"),
-    }
+fn unreadable(span: Span, cause: &XmlError) -> Error {
+    malformed(span, cause).help(match cause {
+        XmlError::IllFormed(IllFormedError::UnclosedReference) => AMPERSAND,
+        XmlError::IllFormed(IllFormedError::UnmatchedEndTag(_)) => "remove this tag",
+        XmlError::Syntax(SyntaxError::UnclosedComment | SyntaxError::InvalidBangMarkup) => {
+            "a comment runs from `<!--` to `-->`"
+        }
+        XmlError::Syntax(SyntaxError::UnclosedCData) => "close it with `]]>`",
+        _ if cause.to_string().contains("`?>`") => "close it with `?>`",
+        _ => OPEN_TAG,
+    })
 }
 
-fn close(open: Option<Element>, name: &str, span: Span) -> Result<Element> {
-    let mut open = open.ok_or_else(|| malformed(span, "this tag closes nothing"))?;
-    if open.name != name {
-        return Err(malformed(span, format!("expected `</{}>`", excerpt(&open.name))));
+fn ends_early(open: Option<&Element>, end: Span) -> Error {
+    let Some(name) = open.map(|open| excerpt(&open.name)) else {
+        return malformed(end, "the file has no element").help("save or copy the file again");
+    };
+    malformed(end, format!("the file ends inside `<{name}>`"))
+        .help(format!("if it was cut short, copy it again; otherwise add `</{name}>`"))
+}
+
+fn close(open: Option<Element>, name: &str, span: Span, text: &str) -> Result<Element> {
+    let mut open =
+        open.ok_or_else(|| malformed(span, "this tag closes nothing").help("remove it"))?;
+    if open.name == name {
+        open.children.shrink_to_fit();
+        return Ok(open);
     }
-    open.children.shrink_to_fit();
-    Ok(open)
+    if !open.name.starts_with(char::is_alphabetic) {
+        return Err(no_tag(open.span));
+    }
+    let (found, name) = (excerpt(name), excerpt(&open.name));
+    let line = text[..open.span.start].matches('\n').count() + 1;
+    Err(malformed(span, format!("expected `</{name}>`, but found `</{found}>`")).help(format!(
+        "the `<{name}>` of line {line} is still open: close it, or mend or remove this tag"
+    )))
+}
+
+fn no_tag(span: Span) -> Error {
+    malformed(Span { end: span.start + 1, ..span }, "no name follows this `<`")
+        .help("write a `<` that starts no tag as `&lt;`")
+}
+
+fn bad_attribute(tag: &BytesStart, span: Span, cause: &AttrError) -> Error {
+    let (cause, help) = match cause {
+        _ if !string(tag).starts_with(char::is_alphabetic) => return no_tag(span),
+        _ if tag.contains(&b'<') => ("this tag runs into the next one", OPEN_TAG),
+        AttrError::Duplicated(..) => ("this tag has an attribute twice", "rename or remove one"),
+        AttrError::UnquotedValue(_) => {
+            ("a value is not in quotes", "use plain quotes, as in `id=\"p1\"`")
+        }
+        _ => ("an attribute has no value", "write each as in `id=\"p1\"`"),
+    };
+    malformed(span, cause).help(help)
 }
 
 fn element(tag: &BytesStart, span: Span) -> Result<Element> {
@@ -150,11 +200,15 @@ fn element(tag: &BytesStart, span: Span) -> Result<Element> {
             return Err(Error::at(
                 span,
                 format!("a tag has more than {MAX_ATTRIBUTES} attributes"),
-            ));
+            )
+            .help("remove those that only its editor reads"));
         }
-        let attribute = attribute.map_err(|cause| malformed(span, cause))?;
+        let attribute = attribute.map_err(|cause| bad_attribute(tag, span, &cause))?;
         let value = String::from_utf8_lossy(&attribute.value);
-        let value = unescape(&value).map_err(|cause| malformed(span, cause))?;
+        let value = unescape(&value).map_err(|_| {
+            malformed(span, format!("an `&` in `{}` starts no known entity", excerpt(&value)))
+                .help(AMPERSAND)
+        })?;
         attributes.push((string(attribute.key.as_ref()), value.into_owned()));
     }
     let name = string(tag.local_name().as_ref());
@@ -162,10 +216,11 @@ fn element(tag: &BytesStart, span: Span) -> Result<Element> {
 }
 
 fn entity(reference: &BytesRef, span: Span) -> Result<Cow<'static, str>> {
-    if let Some(character) = reference.resolve_char_ref().map_err(|cause| malformed(span, cause))? {
+    if let Ok(Some(character)) = reference.resolve_char_ref() {
         return Ok(character.to_string().into());
     }
     let name = string(reference);
-    let unknown = || malformed(span, format!("unknown entity `&{};`", excerpt(&name)));
+    let unknown =
+        || malformed(span, format!("unknown entity `&{};`", excerpt(&name))).help(AMPERSAND);
     resolve_xml_entity(&name).map(Cow::Borrowed).ok_or_else(unknown)
 }

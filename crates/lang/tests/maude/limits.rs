@@ -46,6 +46,47 @@ fn an_equation_that_never_ends_is_blamed() {
 }
 
 #[test]
+fn copies_of_copies_are_refused() {
+    for test in ["hasduplicate(#)", "$hasMapping(#, T)", "(#) :: Net", "((#) S) :: System"] {
+        let wrap = |inner: String, _| format!("if {} then N else N fi", test.replace('#', &inner));
+        let net = (0..40).fold("N".to_owned(), wrap);
+        let error = refusal(&ring(&format!("rl (T |-> Q, N) S => ({net}) S .")));
+        assert!(error.starts_with("error: this term is too large"), "{test}");
+    }
+}
+
+#[test]
+fn a_view_that_leads_to_itself_is_refused() {
+    let error = refusal("view V from PTSYSTH to PT-EMU{V} is endv mod E is inc PT-EMU{V} . endm");
+    assert!(error.contains("the view `V` leads to itself"), "{error}");
+}
+
+#[test]
+fn a_formula_that_is_small_only_in_the_end_is_refused() {
+    let text = ring(
+        "inc MODEL-CHECKER . subsort System < State . vars F G : Formula .
+ op big : Nat Formula -> Formula . eq big(0, F) = F . eq big(s J, F) = big(J, F /\\ F) .
+ op drop : Formula Formula -> Formula . eq drop(F, G) = True .
+ op f : Nat Formula -> Formula . eq f(0, F) = F . eq f(s J, F) = drop(f(J, F), f(J, F)) .",
+    );
+    let command = "red modelCheck(net m0, f(12, big(15, True)))";
+    let script = rewnet_lang::script::load_text("m.maude", &text, &[command], &Default::default());
+    let error = script.unwrap().commands.remove(0).task.map(drop).unwrap_err().to_string();
+    assert!(error.contains("this formula is too large"), "{error}");
+}
+
+#[test]
+fn long_declarations_and_lists_are_read() {
+    let names = |stem| (0..300).map(|at| format!("{stem}{at} ")).collect::<String>();
+    let (lower, upper) = (names("A"), names("B"));
+    load(&ring(&format!("sorts {lower} {upper} . subsorts {lower} < {upper} .")));
+    load(&with_marking(&format!("min({}1) . p(0)", "1, ".repeat(30_000))));
+    assert!(
+        refusal(&ring(&format!("op a : {} -> Nat .", "[ ".repeat(50_000)))).contains("no sort")
+    );
+}
+
+#[test]
 fn no_part_of_a_file_makes_the_reader_panic() {
     let text = include_str!("cases/helper-ops.maude");
     let (mut accepted, mut refused) = (0, 0);

@@ -3,7 +3,10 @@
 mod files;
 mod library;
 mod limits;
+#[path = "../common/mistakes.rs"]
+mod mistakes;
 mod models;
+mod newcomer;
 mod refusals;
 mod terms;
 

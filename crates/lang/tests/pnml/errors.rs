@@ -54,3 +54,18 @@ fn deep_nesting_on_a_long_line_gives_a_short_message() {
     assert!(message.contains("nest more than 200 deep") && message.contains("net.pnml:2:1189"));
     assert!(message.len() < 1000, "{}", message.len());
 }
+
+#[test]
+fn what_every_node_repeats_is_bounded() {
+    let long = "0".repeat(1 << 20);
+    let places: String =
+        (0..20_000).map(|at| format!(r#"<place id="p{at}" marking="K"/>"#)).collect();
+    let file = |id: &str| {
+        format!(
+            r#"<pnml><constant name="K" value="{long}"/><net active="true"/>
+        <net id="{id}"><transition id="t"/>{places}</net></pnml>"#
+        )
+    };
+    assert!(try_load(&file("short")).is_ok());
+    assert!(refusals(&[file(&long)]).contains("the id of this component is too long"));
+}

@@ -3,6 +3,9 @@
 mod dialects;
 mod errors;
 mod files;
+#[path = "../common/mistakes.rs"]
+mod mistakes;
+mod newcomer;
 mod priorities;
 
 use rewnet_lang::{Error, LoadOptions, Loaded, load_text};

@@ -8,7 +8,7 @@ use rewnet_model::{
 };
 
 use super::expr::Scope;
-use super::{Lowering, loaded};
+use super::{Lowering, first, loaded};
 use crate::error::{Error, Result};
 use crate::maude::declare::Variables;
 use crate::maude::print::{Members, Printer, Spelling};
@@ -33,9 +33,14 @@ impl Lowering<'_> {
             self.theory.normal_form,
         );
         model.functions = take(&mut self.functions);
-        let result = work(&Interpreter::new(&model));
+        let interpreter = match self.formula_steps {
+            Some(steps) => Interpreter::reading(&model, steps),
+            None => Interpreter::new(&model),
+        };
+        let result = work(&interpreter);
+        self.formula_steps = self.formula_steps.map(|_| interpreter.steps_of_reading());
         (self.symbols, self.functions) = (model.symbols, model.functions);
-        result.map_err(|fault| self.options.recall(Error::at(span, fault.to_string())))
+        result.map_err(|fault| first::failed(&fault, span, self.options))
     }
 
     fn value(&mut self, term: &Term, scope: &Scope, env: &Env) -> Result<Value> {
@@ -46,7 +51,8 @@ impl Lowering<'_> {
     pub fn defined_value(&mut self, term: &Term, scope: &Scope, env: &Env) -> Result<Value> {
         match self.value(term, scope, env)? {
             stuck @ Value::Undefined(_) => {
-                Err(Error::at(term.span, self.why_undefined(&stuck, term.span)?))
+                Err(Error::at(term.span, self.why_undefined(&stuck, term.span)?)
+                    .help("add an equation that gives it a value"))
             }
             value => Ok(value),
         }
@@ -112,8 +118,7 @@ impl Lowering<'_> {
                 self.interpret(term.span, |it| Ok(show::ill_defined(it.model, &cause)))?
             }
         };
-        let error = Error::at(term.span, format!("the first state is ill-defined: {cause}"));
-        Err(self.options.recall(error).ill_defined())
+        Err(first::ill_defined(&cause, term.span, self.options))
     }
 
     /// What a `search` looks for. `declared` has the variables that are shown without their sort.
@@ -125,8 +130,7 @@ impl Lowering<'_> {
         notes: &mut Vec<String>,
     ) -> Result<Goal> {
         let signature = &self.theory.signature;
-        let mut scope =
-            Scope { is_well_formed: true, evaluated: Some(Vec::new()), ..Scope::default() };
+        let mut scope = Scope { evaluated: Some(Vec::new()), ..Scope::of_left_side() };
         let pattern = self.pattern(term, &mut scope)?;
         notes.extend(scope.evaluated.take().into_iter().flatten().map(|name| {
             format!("`{name}` in a pattern stands for its value here; in Maude it matches nothing")

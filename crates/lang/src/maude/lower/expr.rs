@@ -13,6 +13,9 @@ use crate::source::Span;
 /// The most operators in the term that a variable of a kind stands for.
 const MAX_ALIAS_SIZE: usize = 10_000;
 
+/// The most operators in all copies of terms. Copies of copies would otherwise grow exponentially.
+const MAX_COPIED: usize = 4_000_000;
+
 /// The variables of one rule or equation that are bound so far.
 #[derive(Default)]
 pub struct Scope {
@@ -26,6 +29,13 @@ pub struct Scope {
     pub is_well_formed: bool,
     /// In the pattern of a `search`, the operators that were evaluated, which Maude would not do.
     pub evaluated: Option<Vec<String>>,
+}
+
+impl Scope {
+    /// For a left side, which meets only terms that have a sort.
+    pub fn of_left_side() -> Self {
+        Self { is_well_formed: true, ..Self::default() }
+    }
 }
 
 fn op<const N: usize>(op: Op, arguments: [Expr; N]) -> Expr {
@@ -54,11 +64,11 @@ impl Lowering<'_> {
                 if scope.priorities.contains(&term.head) {
                     return Err(matched_priority(term.span));
                 }
-                let slot = scope.slots.get(&term.head).map(|&slot| Expr::Var(slot));
-                return slot.or_else(|| scope.aliases.get(&term.head).cloned()).ok_or_else(|| {
-                    let message = format!("the variable `{name}` is used before it is bound");
-                    Error::at(term.span, message)
-                });
+                return match (scope.slots.get(&term.head), scope.aliases.get(&term.head)) {
+ (Some(&slot), _) => Ok(Expr::Var(slot)),
+ (_, Some(alias)) => self.copy(alias, term.span),
+ _ => Err(Error::at(term.span, format!("the variable `{name}` is used before it is bound")).help("bind it in the pattern on the left, or with `:=` in an earlier part of the condition")),
+};
             }
             Head::Operator(id) => *id,
         };
@@ -68,6 +78,18 @@ impl Lowering<'_> {
         let arguments = term.arguments.iter().map(|part| with_stack(|| self.expr(part, scope)));
         let arguments = arguments.collect::<Result<_>>()?;
         self.application(id, arguments, term.span)
+    }
+
+    fn copy(&mut self, expr: &Expr, span: Span) -> Result<Expr> {
+        self.copied += size(expr);
+        if self.copied > MAX_COPIED {
+            return Err(Error::at(
+                span,
+                "this term is too large once its tests and variables are expanded",
+            )
+            .help("give its parts names, with `op` and `eq`"));
+        }
+        Ok(expr.clone())
     }
 
     fn application(&mut self, id: OperatorId, mut parts: Vec<Expr>, span: Span) -> Result<Expr> {
@@ -94,24 +116,30 @@ impl Lowering<'_> {
                 Expr::Op(Op::ArcBag, parts)
             }
             Meaning::Ranked => {
-                let (priority, tran) = (parts.remove(2), parts[0].clone());
+                let (priority, tran) = (parts.remove(2), self.copy(&parts[0], span)?);
                 op(Op::SetPriority, [Expr::Op(Op::Entry, parts), tran, priority])
             }
             Meaning::HasDuplicate => {
                 let net = parts.remove(0);
-                let is_improper = op(Op::Not, [op(Op::HasSort(Sort::Net), [net.clone()])]);
+                let is_improper =
+                    op(Op::Not, [op(Op::HasSort(Sort::Net), [self.copy(&net, span)?])]);
                 op(Op::AndThen, [is_improper, self.is_defined(net)])
             }
             Meaning::HasMapping => {
-                let net = parts[0].clone();
-                let shrinks = op(Op::NotEqual, [Expr::Op(Op::RemoveTran, parts), net.clone()]);
+                let net = self.copy(&parts[0], span)?;
+                let shrinks =
+                    op(Op::NotEqual, [Expr::Op(Op::RemoveTran, parts), self.copy(&net, span)?]);
                 op(Op::AndThen, [shrinks, self.is_defined(net)])
             }
-            Meaning::HasType(sort) => self.has_sort(parts.remove(0), self.sort(*sort, span)?, span),
+            Meaning::HasType(sort) => {
+                self.has_sort(parts.remove(0), self.sort(*sort, span)?, span)?
+            }
             Meaning::Unsupported => {
                 let message =
                     format!("the operator `{}` on numbers is not supported", operator.name);
-                return Err(Error::at(span, message));
+                return Err(
+                    Error::at(span, message).help("write it with `*`, `^`, `quo` and `rem`")
+                );
             }
             Meaning::Temporal(_) | Meaning::Satisfies | Meaning::ModelCheck => {
                 return Err(Error::at(span, format!("`{}` is not supported here", operator.name))
@@ -139,31 +167,33 @@ impl Lowering<'_> {
 
     /// The library's membership gives the sort `Net` even to a net that is stuck on an undefined
     /// term. A variable then binds it, and the rule's result is ill-defined rather than absent.
-    fn sorted_net(&mut self, net: Expr, span: Span) -> Expr {
+    fn sorted_net(&mut self, net: Expr, span: Span) -> Result<Expr> {
         if is_sorted(&net) {
-            return net;
+            return Ok(net);
         }
         let stuck = *self.stuck_net.get_or_insert_with(|| {
             self.functions.push(Function::new("stuck-net", Vec::new(), Sort::Net));
             self.origins.push((0, span));
             self.functions.len() - 1
         });
-        op(Op::If, [self.is_defined(net.clone()), net, Expr::Call(stuck, Vec::new())])
+        let copy = self.copy(&net, span)?;
+        Ok(op(Op::If, [self.is_defined(copy), net, Expr::Call(stuck, Vec::new())]))
     }
 
-    fn has_sort(&mut self, term: Expr, sort: Sort, span: Span) -> Expr {
-        match (sort, &term) {
-            (Sort::Net, _) => op(Op::HasSort(sort), [self.sorted_net(term, span)]),
+    fn has_sort(&mut self, term: Expr, sort: Sort, span: Span) -> Result<Expr> {
+        Ok(match (sort, &term) {
+            (Sort::Net, _) => op(Op::HasSort(sort), [self.sorted_net(term, span)?]),
             (Sort::State, Expr::Op(Op::State, parts)) if !is_sorted(&parts[0]) => {
-                let is_stuck = op(Op::Not, [self.is_defined(parts[0].clone())]);
-                let is_marked = op(Op::HasSort(Sort::Bag), [parts[1].clone()]);
+                let (net, marking) = (self.copy(&parts[0], span)?, self.copy(&parts[1], span)?);
+                let is_stuck = op(Op::Not, [self.is_defined(net)]);
+                let is_marked = op(Op::HasSort(Sort::Bag), [marking]);
                 op(
                     Op::OrElse,
                     [op(Op::HasSort(sort), [term]), op(Op::AndThen, [is_stuck, is_marked])],
                 )
             }
             _ => op(Op::HasSort(sort), [term]),
-        }
+        })
     }
 
     /// Whether the library's name is the only one with one index, so that the model's
@@ -190,14 +220,16 @@ impl Lowering<'_> {
                 },
                 Fragment::HasType(term, sort) => {
                     let (subject, sort) = (self.expr(term, scope)?, self.sort(*sort, term.span)?);
-                    Condition::Test(self.has_sort(subject, sort, term.span))
+                    Condition::Test(self.has_sort(subject, sort, term.span)?)
                 }
                 Fragment::Match(pattern, term) => {
                     let subject = self.expr(term, scope)?;
                     if pattern.is_kind_variable() && self.expr(pattern, scope).is_err() {
                         if size(&subject) > MAX_ALIAS_SIZE {
                             let message = "this term is too large for a variable of a kind";
-                            return Err(Error::at(term.span, message));
+                            return Err(
+                                Error::at(term.span, message).help("give the variable a sort")
+                            );
                         }
                         scope.aliases.insert(pattern.head.clone(), subject);
                         continue;
@@ -205,7 +237,7 @@ impl Lowering<'_> {
                     scope.is_well_formed = is_sorted(&subject);
                     match self.pattern(pattern, scope)? {
                         whole @ Pattern::Var(_, Sort::Net) => {
-                            Condition::Match(whole, self.sorted_net(subject, term.span))
+                            Condition::Match(whole, self.sorted_net(subject, term.span)?)
                         }
                         pattern => Condition::Match(pattern, subject),
                     }

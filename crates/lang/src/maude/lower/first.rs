@@ -25,15 +25,36 @@ pub fn state(
             }
             _ => None,
         };
-        options.recall(Error::at(culprit.map_or(span, |id| origins[id]), fault.to_string()))
+        failed(&fault, culprit.map_or(span, |id| origins[id]), options)
     };
-    let eval = |term, span| Interpreter::new(model).eval(term, &[]).map_err(|f| blame(f, span));
+    let eval =
+        |term, span| Interpreter::reading(model, 0).eval(term, &[]).map_err(|f| blame(f, span));
     let (net, marking) = (eval(&model.first_net, spans[0])?, eval(&model.first_marking, spans[1])?);
     let span = spans[usize::from(matches!((&net, &marking), (Value::Net(_), Value::Undefined(_))))];
     let state = Op::State.apply(&[net, marking], model.normal_form).map_err(|f| blame(f, span))?;
-    state.into_state().map_err(|cause| {
-        let message =
-            format!("the first state is ill-defined: {}", show::ill_defined(model, &cause));
-        options.recall(Error::at(span, message)).ill_defined()
-    })
+    state
+        .into_state()
+        .map_err(|cause| ill_defined(&show::ill_defined(model, &cause), span, options))
+}
+
+pub fn failed(fault: &Fault, span: Span, options: &LoadOptions) -> Error {
+    let help = match fault {
+        Fault::TooDeep(_) | Fault::TooLong(_) => {
+            "give it an equation that ends the recursion, and check that each call comes nearer to it"
+        }
+        Fault::TooManySubsets => {
+            "use one variable for the rest, and match the other parts one by one"
+        }
+        Fault::TooMuchToRead => {
+            "make a constant of what is the same each time: it is evaluated only once"
+        }
+        _ => "use smaller numbers",
+    };
+    options.recall(Error::at(span, fault.to_string()).help(help))
+}
+
+pub fn ill_defined(cause: &str, span: Span, options: &LoadOptions) -> Error {
+    let error = Error::at(span, format!("the first state is ill-defined: {cause}"))
+ .help("a net needs a transition and may name each only once, and every term in a state needs a value");
+    options.recall(error).ill_defined()
 }

@@ -21,6 +21,9 @@ use crate::source::Span;
 /// The most operators in a formula, once its definitions are expanded.
 const MAX_SIZE: usize = 100_000;
 
+/// The most operators that are built or copied on the way. Reading a token counts as ten.
+const MAX_WORK: usize = 50_000_000;
+
 /// The variables of the equation that is being expanded.
 #[derive(Default)]
 struct Frame {
@@ -33,36 +36,41 @@ struct Frame {
 struct Room {
     depth: usize,
     size: usize,
+    work: usize,
 }
 
 impl Lowering<'_> {
     /// A formula without variables.
     pub fn ltl(&mut self, term: &Term) -> Result<Formula> {
-        let mut room = Room { depth: 2 * MAX_NESTING, size: MAX_SIZE };
+        let mut room = Room { depth: 2 * MAX_NESTING, size: MAX_SIZE, work: MAX_WORK };
+        self.formula_steps = Some(0);
         let formula = self.formula(term, &Frame::default(), &mut room)?;
         if formula.ltl_operators() > MAX_LTL_OPERATORS {
             let message = format!(
                 "this formula has more than {MAX_LTL_OPERATORS} of the operators `<>`, `[]`, `U` and `R`"
             );
-            return Err(Error::at(term.span, message));
+            return Err(Error::at(term.span, message).help("check its parts one at a time"));
         }
         Ok(formula)
     }
 
     fn formula(&mut self, term: &Term, frame: &Frame, room: &mut Room) -> Result<Formula> {
-        let large =
-            || Error::at(term.span, "this formula is too large, or its definition never ends");
-        room.depth = room.depth.checked_sub(1).ok_or_else(large)?;
-        room.size = room.size.checked_sub(1).ok_or_else(large)?;
+        spend(&mut room.depth, 1, term.span)?;
+        spend(&mut room.size, 1, term.span)?;
         let formula = with_stack(|| self.expand(term, frame, room))?;
         room.depth += 1;
         // Variables and some connectives copy their operands, so the result is measured too.
-        if size(&formula) > MAX_SIZE { Err(large()) } else { Ok(formula) }
+        let size = size(&formula);
+        spend(&mut room.work, size, term.span)?;
+        if size > MAX_SIZE { Err(too_large(term.span)) } else { Ok(formula) }
     }
 
     fn expand(&mut self, term: &Term, frame: &Frame, room: &mut Room) -> Result<Formula> {
         let Head::Operator(id) = term.head else {
-            let unbound = || Error::at(term.span, "expected a formula without variables");
+            let unbound = || {
+                Error::at(term.span, "expected a formula without variables")
+                    .help("write a proposition in place of the variable")
+            };
             return frame.formulas.get(&term.head).cloned().ok_or_else(unbound);
         };
         match self.operator(id).meaning {
@@ -79,7 +87,8 @@ impl Lowering<'_> {
                 )
             }
             Meaning::Own => self.own_formula(id, term, frame, room),
-            _ => Err(Error::at(term.span, "expected a formula")),
+            _ => Err(Error::at(term.span, "expected a formula")
+                .help("declare a proposition of sort `Prop`, and define it with `|=`")),
         }
     }
 
@@ -103,6 +112,10 @@ impl Lowering<'_> {
             }
         }
         for outline in self.equations(id) {
+            let tokens = outline.left.len()
+                + outline.right.len()
+                + outline.condition.as_ref().map_or(0, Vec::len);
+            spend(&mut room.work, 10 * tokens, term.span)?;
             if let Some((right, frame)) = self.apply(outline, &formulas, &values)? {
                 return self.formula(&right, &frame, room);
             }
@@ -111,7 +124,8 @@ impl Lowering<'_> {
             return Err(Error::at(
                 term.span,
                 format!("no equation of `{}` applies here", operator.name),
-            ));
+            )
+            .help("add one for these arguments"));
         }
         let arguments = [Formula::state()].into_iter().chain(values.into_iter().map(Expr::Value));
         Ok(Formula::Holds(Expr::Call(self.proposition(id, term.span)?, arguments.collect())))
@@ -135,14 +149,14 @@ impl Lowering<'_> {
             }
             let formula = formulas.next().expect("both sides have the operator's arguments");
             let Head::Variable(_, sort) = argument.head else {
-                return Err(Error::at(argument.span, "a pattern on formulas is not supported"));
+                return Err(formula_pattern(argument.span));
             };
             if sort == self.theory.signature.types["Prop"] && !matches!(formula, Formula::Holds(_))
             {
                 return Ok(None);
             }
             if frame.formulas.insert(argument.head.clone(), formula.clone()).is_some() {
-                return Err(Error::at(argument.span, "a pattern on formulas is not supported"));
+                return Err(formula_pattern(argument.span));
             }
         }
         let conditions = self.conditions(&sentence.conditions, &mut frame.scope)?;
@@ -205,7 +219,7 @@ impl Lowering<'_> {
                 Head::Variable(_, sort) if self.covers(sort, id, proposition.span)? => true,
                 _ => continue,
             };
-            let mut scope = Scope { is_well_formed: true, ..Scope::default() };
+            let mut scope = Scope::of_left_side();
             let parts = [state].into_iter().chain(&proposition.arguments);
             let mut patterns: Vec<_> =
                 parts.map(|part| self.pattern(part, &mut scope)).collect::<Result<_>>()?;
@@ -231,9 +245,25 @@ impl Lowering<'_> {
             false => Err(Error::at(
                 span,
                 "a variable for one of several sorts of propositions is not supported",
-            )),
+            )
+            .help("give the variable the sort `Prop`")),
         }
     }
+}
+
+fn spend(left: &mut usize, amount: usize, span: Span) -> Result<()> {
+    *left = left.checked_sub(amount).ok_or_else(|| too_large(span))?;
+    Ok(())
+}
+
+fn too_large(span: Span) -> Error {
+    Error::at(span, "this formula is too large, or its definition never ends")
+        .help("check that its equations end, and check its parts one at a time")
+}
+
+fn formula_pattern(span: Span) -> Error {
+    Error::at(span, "a pattern on formulas is not supported")
+        .help("give each formula a variable of its own")
 }
 
 fn size(formula: &Formula) -> usize {

@@ -51,6 +51,10 @@ pub struct Lowering<'a> {
     defined: usize,
     /// The function without equations that stands for a net with an undefined term in it.
     stuck_net: Option<FunctionId>,
+    /// How many operators have been copied.
+    copied: usize,
+    /// The steps of evaluation so far, once a formula is expanded: a short one can ask for any number.
+    formula_steps: Option<u64>,
 }
 
 pub fn model(
@@ -109,6 +113,8 @@ impl<'a> Lowering<'a> {
             loose,
             defined: 0,
             stuck_net: None,
+            copied: 0,
+            formula_steps: None,
         };
         lowering.check_params()?;
         Ok(lowering)
@@ -171,7 +177,11 @@ impl<'a> Lowering<'a> {
                 return Err(Error::at(
                     span,
                     format!("`-p {name}={value}` is outside the sort of `{name}`"),
-                ));
+                )
+                .help(format!(
+                    "give a value of sort {}",
+                    self.theory.signature.name_of(operator.result)
+                )));
             }
         }
         Ok(())
@@ -217,9 +227,9 @@ impl<'a> Lowering<'a> {
     fn name(&self, id: OperatorId, span: Span) -> Result<Op> {
         let (operator, signature) = (self.operator(id), &self.theory.signature);
         let refuse = || {
-            let message = format!("the constructor `{}` is not supported", operator.name);
-            Err(Error::at(span, message)
-                .help(format!("a place or a transition takes up to {MAX_INDICES} natural numbers")))
+            Err(unsupported_constructor(operator, span).help_instead(format!(
+                "a place or a transition takes up to {MAX_INDICES} natural numbers"
+            )))
         };
         for &argument in &operator.arguments {
             if !Sort::Nat.includes(self.sort(argument, span)?) {
@@ -252,14 +262,17 @@ impl<'a> Lowering<'a> {
         self.sort(operator.result, span)?;
         let name = &operator.name;
         let error = match operator.is_constructor {
-            true => Error::at(span, format!("the constructor `{name}` is not supported")),
+            true => unsupported_constructor(operator, span),
             // A partial function with no equation is how one writes an undefined term.
             false if operator.result.extent == Extent::Whole => return Ok(Role::Function),
             false => Error::at(span, format!("`{name}` has no equation")),
         };
         Err(match param_sort(operator) {
             Some(_) => error.help(format!("give it a value with `-p {name}=...`")),
-            None => error,
+            None => error.or_help(format!(
+                "define it with `eq {name}{} = ... .`",
+                if operator.arguments.is_empty() { "" } else { "(...)" }
+            )),
         })
     }
 
@@ -273,8 +286,7 @@ impl<'a> Lowering<'a> {
             && !operator.arguments.is_empty()
             && !self.stems.contains_key(&id)
         {
-            let message = format!("the constructor `{}` is not supported", operator.name);
-            return Err(Error::at(span, message));
+            return Err(unsupported_constructor(operator, span));
         }
         let arguments = operator.arguments.iter().map(|&argument| self.sort(argument, span));
         let result = match operator.result.extent {
@@ -313,7 +325,8 @@ impl<'a> Lowering<'a> {
         }
         let mut plain = outlines.iter().filter(|eq| eq.condition.is_none() && !eq.is_otherwise);
         if let (Some(second), []) = (plain.nth(1), &operator.arguments[..]) {
-            return Err(Error::at(second.span, format!("`{}` has two equations", operator.name)));
+            return Err(Error::at(second.span, format!("`{}` has two equations", operator.name))
+                .help("remove one"));
         }
         let mut equations = Vec::new();
         if operator.meaning == Meaning::Op(Op::Subscript) {
@@ -325,7 +338,7 @@ impl<'a> Lowering<'a> {
                 let variable = argument.subterms().find(|term| term.is_kind_variable());
                 self.loose.extend(variable.map(|variable| ((id, at), variable.span)));
             }
-            let mut scope = Scope { is_well_formed: true, ..Scope::default() };
+            let mut scope = Scope::of_left_side();
             let patterns =
                 sentence.left.arguments.iter().map(|term| self.pattern(term, &mut scope));
             let patterns = patterns.collect::<Result<_>>()?;
@@ -370,10 +383,10 @@ impl<'a> Lowering<'a> {
             Some(Sort::Tran) => RuleSort::Tran,
             _ => {
                 let message = format!("a rule on terms of sort {kind} is not supported");
-                return Err(Error::at(rule.left.span, message));
+                return Err(Error::at(rule.left.span, message).help("a rule rewrites a System, Net, Imatrix, BagP, Place or Tran; define other things with `eq`"));
             }
         };
-        let mut scope = Scope { is_well_formed: true, ..Scope::default() };
+        let mut scope = Scope::of_left_side();
         let pattern = self.pattern(&rule.left, &mut scope)?;
         let conditions = self.conditions(&rule.conditions, &mut scope)?;
         let result = self.expr(&rule.right, &scope)?;
@@ -381,6 +394,10 @@ impl<'a> Lowering<'a> {
         let name = name.unwrap_or_else(|| format!("line-{}", sources.line(outline.span)));
         Ok(Rule { name, sort, variables: scope.names, pattern, conditions, result })
     }
+}
+
+fn unsupported_constructor(operator: &Operator, span: Span) -> Error {
+    Error::at(span, format!("the constructor `{}` is not supported", operator.name)).help("only places, transitions and constants of your own sorts can be built; otherwise remove `ctor`")
 }
 
 /// Whether an operator builds places or transitions that no equation need reduce.

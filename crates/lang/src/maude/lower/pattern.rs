@@ -34,7 +34,10 @@ impl Lowering<'_> {
             Meaning::Op(Op::Succ) => Pattern::Succ(Box::new(self.parts(term, scope)?.remove(0))),
             Meaning::Op(Op::Neg) => match term.arguments[0].head {
                 Head::Number(number @ 1..) => Pattern::Value(Value::Int(-number)),
-                _ => return Err(Error::at(term.span, "`-_` in a pattern is not supported")),
+                _ => {
+                    return Err(Error::at(term.span, "`-_` in a pattern is not supported")
+                        .help("use a variable, and test it with `<`"));
+                }
             },
             Meaning::Op(Op::Tokens | Op::BagSum) => self.multiset(term, Op::Tokens, scope)?,
             Meaning::Op(Op::Entry | Op::Union) | Meaning::Ranked => {

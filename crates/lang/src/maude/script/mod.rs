@@ -7,12 +7,12 @@ use std::path::Path;
 use rewnet_model::Formula;
 use rustc_hash::FxHashSet;
 
-use super::flatten::{Flat, is_built_in, is_library, is_library_file};
+use super::flatten::{Flat, is_built_in, is_library};
 use super::lower::{self, Lowering};
 pub use super::print::Printer;
 use super::project::{self, Project, Unit};
 use super::theory::Theory;
-use super::{lex, library_note};
+use super::{lex, library_note, slips};
 use crate::error::{Error, Result, nearest};
 use crate::source::{FileId, Sources};
 use crate::{Format, LoadOptions, Loaded};
@@ -62,7 +62,7 @@ pub struct Subject {
 /// Reads a file's commands or, if there are any, the `pasted` ones.
 pub fn load(path: &Path, pasted: &[&str], options: &LoadOptions) -> Result<Script> {
     let mut sources = Sources::default();
-    let file = sources.read(path)?;
+    let file = sources.read_model(path)?;
     read(&mut sources, file, pasted, options).map_err(|error| error.quote(&sources))
 }
 
@@ -92,8 +92,9 @@ fn read(
         let file = sources.add("the command", text);
         project.paste(file, sources.text(file))?;
     }
-    let notes = vec![library_note(&project)];
-    let mut reader = Reader { sources, options, notes, params: None };
+    let (mut notes, slip) = (vec![library_note(&project)], slips::find(&project, sources));
+    notes.extend(slip.as_ref().map(|slip| slips::note(slip, sources)));
+    let mut reader = Reader { sources, options, notes, slip, params: None };
     let mut commands = Vec::new();
     for command in &project.commands {
         let keyword = &command.statement.keyword;
@@ -105,16 +106,16 @@ fn read(
         }
     }
     if commands.is_empty() {
-        let missing = project.missing.iter().find(|file| !is_library_file(&file.0));
         let source = if pasted.is_empty() { &name } else { "`-e`" };
-        return Err(missing.map_or_else(
-            || {
-                Error::new(format!("{source} has no `search` or `reduce` command to run"))
-                    .help("give one, such as -e 'search net m0 =>! X:System .'")
-            },
-            |file| file.1.clone(),
-        ));
+        let error = Error::new(format!("{source} has no `search` or `reduce` command to run"))
+            .help("give one, such as -e 'search net m0 =>! X:System .'");
+        let error = project
+            .commands
+            .iter()
+            .fold(error, |error, other| error.or_at(other.statement.keyword.span));
+        return Err(project.missing_after(0).unwrap_or(error));
     }
+
     let Reader { mut notes, params, .. } = reader;
     if let Some(mut params) = params {
         params.sort_unstable();
@@ -130,6 +131,7 @@ struct Reader<'a> {
     sources: &'a Sources,
     options: &'a LoadOptions,
     notes: Vec<String>,
+    slip: Option<Error>,
     /// The parameters of the modules so far, once one could be read. Each need not have them all.
     params: Option<Vec<String>>,
 }
@@ -146,7 +148,25 @@ impl Reader<'_> {
         let task = module_named(project, name, given.is_some())
             .and_then(|unit| self.task(project, unit, command));
         let blamed = named.unwrap_or(&command.statement.keyword).span;
-        Command { text, task: task.map_err(|error| error.or_at(blamed).quote(self.sources)) }
+        let explain = |error| self.explained(error, command).or_at(blamed).quote(self.sources);
+        Command { text, task: task.map_err(explain) }
+    }
+
+    /// A slip in the head of a command, or in a module, shows as an error in some term.
+    fn explained(&self, error: Error, command: &project::Command) -> Error {
+        match (command.parts().2, &self.slip) {
+            _ if error.is_ill_defined() => error,
+            ([word, name, ..], _) if word.is("in") && !name.is("(") => {
+                Error::at(name.span, "expected ` : ` after the name of the module")
+                    .help("write it as in `in MODEL : net m0`, with the blanks")
+            }
+            ([open, ..], _) if open.is("[") && command.statement.is("search") => {
+                Error::at(open.span, "the bounds of a `search` come before its module")
+                    .help("write it as in `search [1] in MODEL : ...`")
+            }
+            (_, Some(slip)) => slip.clone(),
+            _ => error,
+        }
     }
 
     fn task(&mut self, project: &Project, unit: &Unit, command: &project::Command) -> Result<Task> {
@@ -179,7 +199,6 @@ impl Reader<'_> {
 
 /// The module that a command runs in. Unless it `is_given`, a missing file may hold a later one.
 fn module_named<'p>(project: &'p Project, name: Option<&str>, is_given: bool) -> Result<&'p Unit> {
-    let missing = |from| project.missing.iter().skip(from).find(|file| !is_library_file(&file.0));
     let own = || project.modules().filter(|unit| unit.header.is_empty());
     let unit = name.and_then(|name| match project.module(name) {
         Some(unit) if !is_library(unit) || unit.header.is_empty() => Some(unit),
@@ -187,18 +206,23 @@ fn module_named<'p>(project: &'p Project, name: Option<&str>, is_given: bool) ->
         _ if is_built_in(name) => own().next_back(),
         _ => None,
     });
-    if let (None, Some((_, error))) = (unit, missing(0)) {
-        return Err(error.clone());
+    if let (None, Some(error)) = (unit, project.missing_after(0)) {
+        return Err(error);
     }
     match (unit, name) {
         (Some(unit), _) if !unit.header.is_empty() => {
-            Err(Error::new(format!("`{}` needs a view as its parameter", unit.name.text)))
+            Err(Error::new(format!("`{}` needs a view as its parameter", unit.name.text))
+                .help("name a module that includes it with a view, as in `in MODEL-EMU :`"))
         }
         (Some(unit), _) => {
-            missing(unit.missed).filter(|_| !is_given).map_or(Ok(unit), |file| Err(file.1.clone()))
+            project.missing_after(unit.missed).filter(|_| !is_given).map_or(Ok(unit), Err)
         }
         (None, Some(name)) => Err(Error::new(format!("there is no module `{name}`"))
-            .suggest(nearest(name, own().map(|unit| &*unit.name.text)))),
-        (None, None) => Err(Error::new("no module comes before this command")),
+            .suggest(nearest(name, own().map(|unit| &*unit.name.text)))
+            .or_help("define or `load` it before this command")),
+        (None, None) => {
+            Err(Error::new("no module comes before this command")
+                .help("`load` the model's file first"))
+        }
     }
 }

@@ -80,7 +80,11 @@ pub(super) fn read(
         "=>!" => Some((at, Arrow::Final)),
         _ => None,
     };
-    let missing = || Error::at(keyword, "expected `=>1`, `=>+`, `=>*` or `=>!` in this `search`");
+    let missing = || {
+        let like = tokens.iter().find(|token| token.text.contains("=>") || token.is("->"));
+        Error::at(like.map_or(keyword, |like| like.span), "expected `=>1`, `=>+`, `=>*` or `=>!` in this `search`")
+.help("they take one step, one or more, any number, or steps to a final state; put blanks around the arrow")
+    };
     let (at, arrow) = lex::outermost(tokens).find_map(arrow_at).ok_or_else(missing)?;
     let system = grammar.signature.kind(Sort::State);
     let start = grammar.term(&tokens[..at], system, keyword)?;
@@ -107,7 +111,10 @@ pub(super) fn read(
 fn read_bounds(tokens: &[Token]) -> Result<[Option<u64>; 2]> {
     let number = |token: &Token| {
         let number = token.text.parse().ok().filter(|&number: &u64| number > 0);
-        number.map(Some).ok_or_else(|| Error::at(token.span, "a bound must be a positive number"))
+        number.map(Some).ok_or_else(|| {
+            Error::at(token.span, "a bound must be a positive number")
+                .help("for no bound, leave it out")
+        })
     };
     match tokens {
         [] => Ok([None, None]),
@@ -117,6 +124,7 @@ fn read_bounds(tokens: &[Token]) -> Result<[Option<u64>; 2]> {
         _ => Err(Error::at(
             lex::span_of(tokens),
             "expected `[SOLUTIONS]`, `[SOLUTIONS, DEPTH]` or `[, DEPTH]`",
-        )),
+        )
+        .help("`[1, 20]` asks for one solution within 20 steps")),
     }
 }

@@ -1,14 +1,17 @@
 //! The files of one load, decoded, and positions in them.
 
+mod encoding;
+
+use std::cell::OnceCell;
 use std::fs;
 use std::io::{ErrorKind, Read};
 use std::path::Path;
 
-use encoding_rs::Encoding;
 use flate2::read::MultiGzDecoder;
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use crate::error::{Error, Result, nearest};
+use encoding::{Undecodable, decode};
 
 /// The most mebibytes that a gzip file may unpack to.
 const MAX_UNPACKED_MIB: u64 = 512;
@@ -35,6 +38,8 @@ impl Span {
 struct File {
     name: String,
     text: String,
+    /// Where each line ends. A model asks for the line of each of its rules.
+    line_ends: OnceCell<Vec<usize>>,
 }
 
 /// Texts with no byte-order mark, whose lines all end in `\n`.
@@ -47,8 +52,16 @@ impl Sources {
     /// Adds a text that is already decoded.
     pub fn add(&mut self, name: &str, text: &str) -> FileId {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        self.files.push(File { name: name.to_owned(), text });
+        self.files.push(File { name: name.to_owned(), text, line_ends: OnceCell::new() });
         FileId(self.files.len() - 1)
+    }
+
+    /// As [`Self::read`], for the file that the user names.
+    pub fn read_model(&mut self, path: &Path) -> Result<FileId> {
+        self.read(path).map_err(|error| match path.try_exists() {
+            Ok(false) => error.or_help("`rewnet example` lists models to start from"),
+            _ => error,
+        })
     }
 
     /// Adds a file in UTF-8, UTF-16 or the encoding that its XML declares, gzipped or not.
@@ -57,9 +70,7 @@ impl Sources {
         let bytes = if bytes.starts_with(&[0x1f, 0x8b]) { unpack(path, &bytes)? } else { bytes };
         let name = path.display().to_string();
         let is_maude = path.extension().is_some_and(|extension| extension == "maude");
-        // The declaration comes last, as it stays behind when a text editor saves the file anew.
-        let decoded = decode(&bytes).or_else(|cause| decode_as_declared(&bytes).ok_or(cause));
-        let Undecodable { before, after, what } = match decoded {
+        let Undecodable { before, after, what } = match decode(&bytes) {
             Ok(text) => return Ok(self.add(&name, &text)),
             // Maude takes any bytes in a comment, and its reader refuses these anywhere else.
             Err(_) if is_maude && !bytes.contains(&0) => {
@@ -97,7 +108,9 @@ impl Sources {
 
     /// The number of the line where a span starts, from one.
     pub fn line(&self, span: Span) -> usize {
-        self.text(span.file)[..span.start].bytes().filter(|&byte| byte == b'\n').count() + 1
+        let File { text, line_ends, .. } = &self.files[span.file.0];
+        let ends = line_ends.get_or_init(|| text.match_indices('\n').map(|end| end.0).collect());
+        ends.partition_point(|&end| end < span.start) + 1
     }
 }
 
@@ -108,14 +121,15 @@ fn unpack(path: &Path, packed: &[u8]) -> Result<Vec<u8>> {
         Ok(size) if size as u64 <= limit => Ok(bytes),
         Ok(_) => Err(error(format!("it holds more than {MAX_UNPACKED_MIB} MiB"))
             .help("unpack it first; a plain file may have any size")),
-        Err(cause) => Err(error(format!("the gzip data is damaged ({cause})"))),
+        Err(cause) => Err(error(format!("the gzip data is damaged ({cause})"))
+            .help("copy or download the file again")),
     }
 }
 
 fn unreadable(path: &Path, cause: &std::io::Error) -> Error {
     let error = |cause: &str| Error::new(format!("cannot read {}: {cause}", path.display()));
     if path.is_dir() {
-        return error("it is a directory");
+        return error("it is a directory").help("name a file in it");
     }
     if cause.kind() != ErrorKind::NotFound {
         return error(&cause.to_string());
@@ -130,56 +144,4 @@ fn unreadable(path: &Path, cause: &std::io::Error) -> Error {
         .or_else(|| nearest(&wanted, names.iter().map(String::as_str)));
     let near = near.map(|name| path.with_file_name(name).display().to_string());
     error("there is no such file").suggest(near.as_deref())
-}
-
-/// The text on either side of the first thing that is no character.
-struct Undecodable {
-    before: String,
-    after: String,
-    what: String,
-}
-
-fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
-    match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            let what = "the file is in UTF-32".to_owned();
-            Err(Undecodable { before: String::new(), after: String::new(), what })
-        }
-        // No text holds a NUL, so one in the first character marks UTF-16 as well as a BOM does.
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => decode_utf16(bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => decode_utf16(bytes, u16::from_be_bytes),
-        _ => str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
-            let (before, after) = bytes.split_at(error.valid_up_to());
-            Undecodable {
-                before: String::from_utf8_lossy(before).into_owned(),
-                after: String::from_utf8_lossy(after).into_owned(),
-                what: format!("the byte 0x{:02X} is not UTF-8", after[0]),
-            }
-        }),
-    }
-}
-
-/// The text of an XML file, in the encoding that its declaration names.
-fn decode_as_declared(bytes: &[u8]) -> Option<String> {
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
-    let declaration = str::from_utf8(declaration.split(|&byte| byte == b'>').next()?).ok()?;
-    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    let encoding = Encoding::for_label(label.as_bytes()).filter(|e| e.is_ascii_compatible())?;
-    Some(encoding.decode_without_bom_handling_and_without_replacement(bytes)?.into_owned())
-}
-
-fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Undecodable> {
-    let (pairs, odd) = bytes.as_chunks();
-    let broken = |before| Undecodable {
-        before,
-        after: char::REPLACEMENT_CHARACTER.to_string(),
-        what: "the file is in UTF-16, but half a character is missing".to_owned(),
-    };
-    let mut text = String::with_capacity(pairs.len());
-    for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
-        let Ok(character) = decoded else { return Err(broken(text)) };
-        text.push(character);
-    }
-    if odd.is_empty() { Ok(text) } else { Err(broken(text)) }
 }

@@ -1,0 +1,111 @@
+//! Slips of punctuation, which join two statements or leave one open.
+//!
+//! Terms are parsed only when they are needed, so such a slip shows far from its place, or never.
+
+use rustc_hash::FxHashSet;
+
+use super::flatten::is_library;
+use super::lex::{self, Token};
+use super::project::{self, Project, SENTENCES, Statement};
+use super::signature::pieces;
+use crate::error::Error;
+use crate::source::Sources;
+
+/// The first one in any of the user's modules and views.
+pub fn find(project: &Project, sources: &Sources) -> Option<Error> {
+    let own = || project.units.iter().filter(|unit| !is_library(unit));
+    let names = (own().filter(|unit| !unit.is_view()).flat_map(|unit| &unit.statements))
+        .filter(|statement| statement.is("op ops var vars"))
+        .flat_map(|statement| statement.tokens.iter().take_while(|t| !t.text.contains(':')))
+        .flat_map(|name| pieces(&name.text).into_iter().chain([name.text.to_string()]));
+    let names = names.collect();
+    own().flat_map(|unit| &unit.statements).find_map(|statement| {
+        let brackets = || in_brackets(&statement.tokens).filter(|_| statement.is(SENTENCES));
+        run_on(statement, &names, sources).or_else(brackets)
+    })
+}
+
+fn run_on(statement: &Statement, names: &FxHashSet<String>, sources: &Sources) -> Option<Error> {
+    let tokens = &statement.tokens;
+    let is_own = |token: &Token| names.contains(&*token.text);
+    lex::outermost(tokens).filter(|&at| at > 0).find_map(|at| {
+        let (last, next) = (&tokens[at - 1], &tokens[at]);
+        if project::starts_statement(&next.text) && !next.is("sd") && !is_own(next) {
+            return Some(no_dot(&statement.keyword, last));
+        }
+        let may_be_place = is_own(next)
+            || next.text.contains(':')
+            || ["p", "(", "if", "if_then_else_fi"].contains(&&*next.text);
+        let is_final = !statement.is(SENTENCES)
+            || is_comment(next)
+            || !may_be_place && sources.line(last.span) < sources.line(next.span);
+        (last.is(".") && !is_own(last) && is_final).then(|| no_keyword(next))
+    })
+}
+
+/// The statement that starts with `keyword` should end after `last`.
+pub fn no_dot(keyword: &Token, last: &Token) -> Error {
+    let help = match last.text.ends_with(';') {
+        true => "write a blank and a dot in place of the `;`".to_owned(),
+        false => format!("add a blank and a dot after `{}`", last.text),
+    };
+    Error::at(last.span, format!("this `{}` has no final ` .`", keyword.text)).help(help)
+}
+
+/// `word` stands where a statement should start.
+pub fn no_keyword(word: &Token) -> Error {
+    let what = format!("expected a declaration or a statement, but found `{}`", word.text);
+    let near = match &*word.text {
+        "rule" => Some("rl"),
+        "end" => Some("endm"),
+        text => project::nearest_keyword(text),
+    };
+    let help = match near {
+        _ if is_comment(word) => COMMENTS.to_owned(),
+        _ if project::is_command(&word.text) => {
+            "a command goes after the module's `endm`".to_owned()
+        }
+        Some(near) => format!("did you mean `{near}`?"),
+        None => "start it with a word such as `op`, `var`, `eq` or `rl`".to_owned(),
+    };
+    Error::at(word.span, what).help(help)
+}
+
+/// A bracket that has no partner.
+pub fn in_brackets(tokens: &[Token]) -> Option<Error> {
+    let partner = |open: &Token| match &*open.text {
+        "(" => ")",
+        "[" => "]",
+        _ => "}",
+    };
+    let mut open = Vec::new();
+    for token in tokens {
+        match token.nesting() {
+            1 => open.push(token),
+            -1 if open.is_empty() => {
+                let what = format!("this `{}` closes nothing", token.text);
+                return Some(
+                    Error::at(token.span, what).help("remove it, or add the bracket that opens it"),
+                );
+            }
+            -1 if open.pop_if(|last| token.is(partner(last))).is_none() => break,
+            _ => {}
+        }
+    }
+    open.pop().map(|last| {
+        Error::at(last.span, format!("this `{}` is never closed", last.text))
+            .help(format!("add the `{}` that is missing after it", partner(last)))
+    })
+}
+
+/// For a model that can be read all the same.
+pub fn note(slip: &Error, sources: &Sources) -> String {
+    slip.as_note(sources, "a statement may be lost")
+}
+
+pub const COMMENTS: &str = "a comment starts with `***` or `---`";
+
+/// Whether a word starts a comment in some other language.
+pub fn is_comment(word: &Token) -> bool {
+    ["//", "/*", "#", "%", "--", "**"].iter().any(|start| word.text.starts_with(start))
+}
