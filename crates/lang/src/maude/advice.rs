@@ -18,8 +18,9 @@ const ARCS: &str = "a transition has bags of inputs, outputs and inhibitors, as 
     `t(0) |-> [1 . p(0), 2 . p(1), nilP]`";
 const SYSTEM: &str = "a system is a net and then its marking, as in `net m0` or `N S`";
 
-/// Words that other languages or other modules have, and what to do about each.
-const ELSEWHERE: [(&str, &str); 15] = [
+/// Words that are often unknown, and what to do about each.
+const UNKNOWN_WORDS: [(&str, &str); 16] = [
+    ("net m0", "declare `op net : -> Net .` and `op m0 : -> BagP .`, or import their module"),
     ("w setw setwS", "import PT-RWLIB"),
     ("arcBag capacity setCapacity", "import PT-EXTRAS"),
     ("ranked priority setPriority", "import PT-PRIORITIES"),
@@ -71,15 +72,16 @@ impl Grammar<'_> {
             starts.map(|term| tokens[..term.1].last().map_or("", |sign| &*sign.text))
         };
         let after_place = signs_before(Sort::Place).any(|sign| sign != ".");
+        let lacks_dot = matches!(&tokens[stuck.saturating_sub(1)..], [count, p, ..] if is_number(&count.text) && p.is("p"));
+        let lacks_count = after_place || lacks_dot;
         let around = enclosing(&tokens[..stuck]).filter(|&at| at > 0);
         let help = match around.map(|at| (&*tokens[at - 1].text, &*tokens[at].text)) {
-            Some(("|->", "[")) if !after_place => Some(format!("{ARCS}; `nilP` is the empty bag")),
+            Some(("|->", "[")) if !lacks_count => Some(format!("{ARCS}; `nilP` is the empty bag")),
             Some((name, "(")) => self.usage(name),
             _ => None,
         };
-        let lacks_dot = matches!(&tokens[stuck.saturating_sub(1)..], [count, p, ..] if is_number(&count.text) && p.is("p"));
         let help = help
-            .or_else(|| (after_place || lacks_dot).then(|| BAG.to_owned()))
+            .or_else(|| lacks_count.then(|| BAG.to_owned()))
             .or_else(|| signs_before(Sort::Bag).any(|sign| sign == ",").then(|| SYSTEM.to_owned()))
             .or_else(|| self.joined_constants(tokens));
         error.help(help.unwrap_or("check the sorts of its parts, and add parentheses".to_owned()))
@@ -117,7 +119,7 @@ impl Grammar<'_> {
             return self.signature.no_sort(sort, token.span);
         }
         let error = Error::at(token.span, format!("there is no operator or variable `{word}`"));
-        if let Some((_, help)) = ELSEWHERE.iter().find(|row| is_among(row.0, word)) {
+        if let Some((_, help)) = UNKNOWN_WORDS.iter().find(|row| is_among(row.0, word)) {
             return error.help(*help);
         }
         if let Some(meant) = self.respelt(word) {
@@ -168,9 +170,10 @@ impl Grammar<'_> {
             op.meaning == Meaning::Own && op.arguments.is_empty() && op.syntax.len() > 1
         };
         let mut joined = self.signature.operators.iter().filter(is_joined);
-        let name =
-            &joined.find(|op| tokens.iter().any(|token| is_among(&op.name, &token.text)))?.name;
-        Some(format!("`op {name}` declares one constant; for several, write `ops {name}`"))
+        let name = &joined.find(|op| tokens.iter().any(|token| op.syntax[0] == *token.text))?.name;
+        Some(format!(
+            "`{name}` is declared as one constant; for several, write `ops A B`, with no commas"
+        ))
     }
 }
 

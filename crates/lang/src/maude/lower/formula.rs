@@ -22,7 +22,7 @@ use crate::source::Span;
 const MAX_SIZE: usize = 100_000;
 
 /// The most operators that are built or copied on the way. Reading a token counts as ten.
-const MAX_WORK: usize = 50_000_000;
+const MAX_WORK: usize = 10_000_000;
 
 /// The variables of the equation that is being expanded.
 #[derive(Default)]
