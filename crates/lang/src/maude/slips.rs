@@ -28,6 +28,9 @@ pub fn find(project: &Project, sources: &Sources) -> Option<Error> {
 fn run_on(statement: &Statement, names: &FxHashSet<String>, sources: &Sources) -> Option<Error> {
     let tokens = &statement.tokens;
     let is_own = |token: &Token| names.contains(&*token.text);
+    let has_terms = statement.is(SENTENCES)
+        || statement.is("mb cmb sd csd")
+        || lex::find(tokens, "term").is_some();
     lex::outermost(tokens).filter(|&at| at > 0).find_map(|at| {
         let (last, next) = (&tokens[at - 1], &tokens[at]);
         if project::starts_statement(&next.text) && !next.is("sd") && !is_own(next) {
@@ -36,7 +39,7 @@ fn run_on(statement: &Statement, names: &FxHashSet<String>, sources: &Sources) -
         let may_be_place = is_own(next)
             || next.text.contains(':')
             || ["p", "(", "if", "if_then_else_fi"].contains(&&*next.text);
-        let is_final = !statement.is(SENTENCES)
+        let is_final = !has_terms
             || is_comment(next)
             || !may_be_place && sources.line(last.span) < sources.line(next.span);
         (last.is(".") && !is_own(last) && is_final).then(|| no_keyword(next))

@@ -32,9 +32,10 @@ fn a_command_blames_a_missing_dot_in_its_module() {
 }
 
 #[test]
-fn a_keyword_as_a_name_and_a_dot_that_ends_a_line_are_no_slips() {
+fn a_keyword_as_a_name_and_the_dot_of_a_bag_are_no_slips() {
     let own = "op inc : Nat -> Nat . eq inc(J:Nat) = s J:Nat . eq M =\ninc(sd(3, 1)) .";
     let text = LINE.replace("eq M = 3 .", own).replace("M . p(0)", "M .\np(0)");
+    let text = text.replace("op m0 to m0", "op m0 to term 2 . p(0)");
     assert_eq!(crate::load(&text).notes, crate::load(LINE).notes);
 }
 

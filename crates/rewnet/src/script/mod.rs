@@ -22,13 +22,17 @@
 mod answer;
 
 use std::path::Path;
+use std::time::Duration;
 
-use rewnet_analysis::{Job, Query, Settings};
+use rewnet_analysis::{Ending, Job, Limit, Query, Settings};
 use rewnet_lang::script::{self as inner, Printer, Search, Task};
 use rewnet_model::{Claim, Formula};
 
 use crate::{Error, LoadOptions, Model, Options};
 pub use answer::{Answer, Lasso, Outcome};
+
+/// The time for writing out the solutions that were found before a limit.
+const REPRIEVE: Duration = Duration::from_millis(500);
 
 /// The commands of a Maude file, or some that stand in for them.
 pub struct Script {
@@ -141,11 +145,7 @@ fn search(
 }
 
 /// The substitutions, the states visited, and what ended the search early.
-fn solve(
-    job: Job,
-    printer: &Printer,
-    asked: &Search,
-) -> (Vec<Vec<(String, String)>>, u64, rewnet_analysis::Ending) {
+fn solve(job: Job, printer: &Printer, asked: &Search) -> (Vec<Vec<(String, String)>>, u64, Ending) {
     let max_depth = asked.max_depth.into_iter().chain(job.settings.max_depth).min();
     let job = Job { settings: Settings { max_depth, ..job.settings }, ..job };
     let arrow = asked.arrow;
@@ -158,27 +158,37 @@ fn solve(
     loop {
         let mut found = rewnet_analysis::search(job, &query);
         let (mut solutions, mut widest) = (Vec::new(), 1);
-        for solution in &found.solutions {
-            match asked.goal.substitutions(job.model, printer, &solution.state) {
-                Ok(ways) => {
-                    widest = widest.max(ways.len());
-                    solutions.extend(ways);
+        let list = || {
+            for solution in &found.solutions {
+                if solutions.len() >= enough {
+                    break;
                 }
-                Err(fault) => {
-                    return (solutions, found.states, rewnet_analysis::Limit::Fault(fault).into());
-                }
+                let ways = asked.goal.substitutions(job.model, printer, &solution.state)?;
+                widest = widest.max(ways.len());
+                solutions.extend(ways);
             }
-            if solutions.len() >= enough {
-                solutions.truncate(enough);
-                return (solutions, found.states, rewnet_analysis::Ending::default());
-            }
+            Ok(())
+        };
+        // Matching polls the limits too, and one may have ended the search already.
+        let listed = match rewnet_guard::cause() {
+            Some(cause) => rewnet_guard::reprieve(REPRIEVE, list).ok_or(cause),
+            None => rewnet_guard::caught(list),
+        };
+        let listed = listed.map_err(Limit::from).and_then(|own| own.map_err(Limit::Fault));
+        if let Err(limit) = listed {
+            return (solutions, found.states, limit.into());
+        }
+        if solutions.len() >= enough {
+            solutions.truncate(enough);
+            return (solutions, found.states, Ending::default());
         }
         let is_cut = found.ending.limit.is_some() || found.ending.ill_defined.is_some();
         if is_cut || query.max_solutions != Some(found.solutions.len()) {
             // The command's own bound is part of the question.
-            found.ending.limit.take_if(|limit| {
-                *limit == rewnet_analysis::Limit::Depth && max_depth == asked.max_depth
-            });
+            found
+                .ending
+                .limit
+                .take_if(|limit| *limit == Limit::Depth && max_depth == asked.max_depth);
             return (solutions, found.states, found.ending);
         }
         let more = (enough - solutions.len()).div_ceil(widest);

@@ -182,6 +182,13 @@ fn a_limit_leaves_the_answer_open() {
 }
 
 #[test]
+fn a_timeout_among_solutions_is_a_limit_too() {
+    let command = format!("search {ENDLESS} nilP =>* N:Net K:NzNat . p(0) s.t. K:NzNat < 3");
+    let run = run_file("", &["-e", &command, "--timeout", "1s"]);
+    assert!(run.code == 3 && run.out.contains("INCOMPLETE"), "{}{}", run.out, run.err);
+}
+
+#[test]
 fn an_ill_defined_step_ends_a_run() {
     let module = "mod BAD is inc CHECK . rl [wipe] : N:Net 1 . p(1) => emptyN nilP . endm\n";
     for command in ["search net m0 =>! X:System", "red modelCheck(net m0, [] True)"] {
