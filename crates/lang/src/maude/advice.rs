@@ -72,7 +72,8 @@ impl Grammar<'_> {
             starts.map(|term| tokens[..term.1].last().map_or("", |sign| &*sign.text))
         };
         let after_place = signs_before(Sort::Place).any(|sign| sign != ".");
-        let lacks_dot = matches!(&tokens[stuck.saturating_sub(1)..], [count, p, ..] if is_number(&count.text) && p.is("p"));
+        let rest = &tokens[stuck.saturating_sub(1)..];
+        let lacks_dot = matches!(rest, [count, p, ..] if is_number(&count.text) && p.is("p"));
         let lacks_count = after_place || lacks_dot;
         let around = enclosing(&tokens[..stuck]).filter(|&at| at > 0);
         let help = match around.map(|at| (&*tokens[at - 1].text, &*tokens[at].text)) {

@@ -11,7 +11,7 @@ use crate::source::Sources;
 const DEFINE: &str =
     "a model has `op net : -> Net .` and `op m0 : -> BagP .`, and an `eq` for each";
 
-/// The model's module, flattened. `notes` gets the modules that are not part of it, and seem meant to be.
+/// The model's module, flattened. `notes` gets the modules that seem left out by mistake.
 pub fn model<'p>(
     project: &'p Project,
     sources: &Sources,

@@ -146,7 +146,8 @@ impl Grammar<'_> {
         match &*sign.text {
             "=" => self.pair(left, sign, right).map(|(left, right)| Fragment::Equal(left, right)),
             ":=" => self.pair(left, sign, right).map(|(left, right)| Fragment::Match(left, right)),
-            "=>" => Err(Error::at(sign.span, "a rewrite condition is not supported").help("test the state itself, with `enabled`, `dead` or `:=`; for a comparison, write `>=`")),
+            "=>" => Err(Error::at(sign.span, "a rewrite condition is not supported")
+                .help("test the state with `enabled`, `dead` or `:=`; to compare, write `>=`")),
             _ => {
                 let name = lex::joined(right);
                 let unknown = || self.signature.no_sort(&name, sign.span);

@@ -208,8 +208,8 @@ impl Signature {
 
     pub fn no_sort(&self, name: &str, span: Span) -> Error {
         Error::at(span, format!("there is no sort `{name}`"))
- .suggest(nearest(name, self.types.keys().map(String::as_str)))
- .or_help("the library has Nat, Int, Bool, Place, Tran, BagP, Imatrix, Net and System; declare any other with `sort`")
+            .suggest(nearest(name, self.types.keys().map(String::as_str)))
+            .or_help("use Nat, Bool, Place, Tran, BagP, Net or System, or declare it with `sort`")
     }
 
     /// The name of a sort, or of a kind.

@@ -214,7 +214,9 @@ impl<'a> Walk<'a> {
         }
         if let Some(other) = self.root.find(&|element| element.attribute("id") == Some(id)) {
             let (tag, line) = (excerpt(&other.name), self.sources.line(other.span));
-            return error.help(format!("the `<{tag}>` of line {line} has it, but must be a `<place>` or `<transition>` of this net"));
+            return error.help(format!(
+                "the `<{tag}>` of line {line} has it; make that a node of this net"
+            ));
         }
         error
             .suggest(nearest(id, self.ids.keys().copied()))

@@ -65,10 +65,10 @@ impl Lowering<'_> {
                     return Err(matched_priority(term.span));
                 }
                 return match (scope.slots.get(&term.head), scope.aliases.get(&term.head)) {
- (Some(&slot), _) => Ok(Expr::Var(slot)),
- (_, Some(alias)) => self.copy(alias, term.span),
- _ => Err(Error::at(term.span, format!("the variable `{name}` is used before it is bound")).help("bind it in the pattern on the left, or with `:=` in an earlier part of the condition")),
-};
+                    (Some(&slot), _) => Ok(Expr::Var(slot)),
+                    (_, Some(alias)) => self.copy(alias, term.span),
+                    _ => Err(unbound(name, term.span)),
+                };
             }
             Head::Operator(id) => *id,
         };
@@ -246,6 +246,11 @@ impl Lowering<'_> {
         }
         Ok(conditions)
     }
+}
+
+fn unbound(name: &str, span: Span) -> Error {
+    Error::at(span, format!("the variable `{name}` is used before it is bound"))
+        .help("bind it in the pattern on the left, or with `:=` earlier in the condition")
 }
 
 /// An associative operator on any number of terms, as a shallow tree.

@@ -383,7 +383,8 @@ impl<'a> Lowering<'a> {
             Some(Sort::Tran) => RuleSort::Tran,
             _ => {
                 let message = format!("a rule on terms of sort {kind} is not supported");
-                return Err(Error::at(rule.left.span, message).help("a rule rewrites a System, Net, Imatrix, BagP, Place or Tran; define other things with `eq`"));
+                return Err(Error::at(rule.left.span, message)
+                    .help("rewrite a System, Net, Imatrix, BagP, Place or Tran, or use `eq`"));
             }
         };
         let mut scope = Scope::of_left_side();
@@ -397,7 +398,8 @@ impl<'a> Lowering<'a> {
 }
 
 fn unsupported_constructor(operator: &Operator, span: Span) -> Error {
-    Error::at(span, format!("the constructor `{}` is not supported", operator.name)).help("only places, transitions and constants of your own sorts can be built; otherwise remove `ctor`")
+    Error::at(span, format!("the constructor `{}` is not supported", operator.name))
+        .help("remove `ctor`, unless it builds a place, a transition or a constant")
 }
 
 /// Whether an operator builds places or transitions that no equation need reduce.

@@ -82,8 +82,10 @@ pub(super) fn read(
     };
     let missing = || {
         let like = tokens.iter().find(|token| token.text.contains("=>") || token.is("->"));
-        Error::at(like.map_or(keyword, |like| like.span), "expected `=>1`, `=>+`, `=>*` or `=>!` in this `search`")
-.help("they take one step, one or more, any number, or steps to a final state; put blanks around the arrow")
+        let span = like.map_or(keyword, |like| like.span);
+        Error::at(span, "expected `=>1`, `=>+`, `=>*` or `=>!` in this `search`")
+            .help("they take one step, one or more, any number, or steps to a final state")
+            .help("put blanks around the arrow")
     };
     let (at, arrow) = lex::outermost(tokens).find_map(arrow_at).ok_or_else(missing)?;
     let system = grammar.signature.kind(Sort::State);
