@@ -56,8 +56,12 @@ fn watch(inputs: Receiver<()>, file: &Path) {
                 let memory = rewnet_guard::Memory::in_use().unwrap_or_default().resident;
                 if since.elapsed() > HANG || memory > MOST_MEMORY {
                     let (time, file) = (since.elapsed(), file.display());
-                    writeln!(std::io::stderr(), "{file} has taken {time:?} and {memory} bytes")
-                        .unwrap();
+                    // What `eprintln!` writes in a test is lost if the process ends.
+                    writeln!(
+                        std::io::stderr().lock(),
+                        "{file} has taken {time:?} and {memory} bytes"
+                    )
+                    .unwrap();
                     std::process::exit(1);
                 }
             }

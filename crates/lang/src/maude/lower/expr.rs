@@ -8,13 +8,14 @@ use super::{Lowering, Role};
 use crate::error::{Error, Result};
 use crate::maude::signature::{Extent, Meaning, OperatorId, Type};
 use crate::maude::term::{Fragment, Head, Term};
+use crate::native::terms::{balanced, op};
 use crate::source::Span;
 
 /// The most operators in the term that a variable of a kind stands for.
 const MAX_ALIAS_SIZE: usize = 10_000;
 
 /// The most operators in all copies of terms. Copies of copies would otherwise grow exponentially.
-const MAX_COPIED: usize = 4_000_000;
+const MAX_COPIED: usize = 10_000_000;
 
 /// The variables of one rule or equation that are bound so far.
 #[derive(Default)]
@@ -36,10 +37,6 @@ impl Scope {
     pub fn of_left_side() -> Self {
         Self { is_well_formed: true, ..Self::default() }
     }
-}
-
-fn op<const N: usize>(op: Op, arguments: [Expr; N]) -> Expr {
-    Expr::Op(op, arguments.into())
 }
 
 /// Whether a term is sure to have a sort, so that a variable of a kind takes nothing more.
@@ -251,15 +248,6 @@ impl Lowering<'_> {
 fn unbound(name: &str, span: Span) -> Error {
     Error::at(span, format!("the variable `{name}` is used before it is bound"))
         .help("bind it in the pattern on the left, or with `:=` earlier in the condition")
-}
-
-/// An associative operator on any number of terms, as a shallow tree.
-fn balanced(binary: Op, mut parts: Vec<Expr>) -> Expr {
-    if parts.len() == 1 {
-        return parts.remove(0);
-    }
-    let later = parts.split_off(parts.len() / 2);
-    op(binary, [balanced(binary, parts), balanced(binary, later)])
 }
 
 /// An index of a name. Where it must be positive, zero makes the name undefined.

@@ -53,7 +53,8 @@ fn check_replaceable(path: &Path) -> io::Result<()> {
         Ok(metadata) if !metadata.is_file() => {
             return Err(io::Error::other("it is not a plain file"));
         }
-        metadata => drop(metadata?),
+        Ok(_) => {}
+        Err(error) => return Err(error),
     }
     let mut start = Vec::new();
     let file = OpenOptions::new().read(true).write(true).open(path)?;
