@@ -137,7 +137,7 @@ impl Interpreter<'_> {
     }
 
     /// Each result of a rule whose pattern matches the whole subject.
-    pub fn rewrite_whole(&self, rule: &Rule, subject: &Value, found: Found) -> Result<(), Fault> {
+    fn rewrite_whole(&self, rule: &Rule, subject: &Value, found: Found) -> Result<(), Fault> {
         let mut env = vec![None; rule.variables.len()];
         self.match_value(&rule.pattern, subject, &mut env, &mut |env| {
             self.solve(&rule.conditions, env, &mut |env| {

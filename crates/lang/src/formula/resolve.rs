@@ -145,7 +145,7 @@ impl Reader<'_> {
         }
     }
 
-    pub fn existing(&self, sort: Sort, name: Name, span: Span) -> Result<Expr> {
+    fn existing(&self, sort: Sort, name: Name, span: Span) -> Result<Expr> {
         if self.names.has(sort, name) {
             return Ok(Expr::Value(match sort {
                 Place => Value::Place(rewnet_model::Place(name)),

@@ -29,7 +29,7 @@ impl Parser<'_> {
     }
 
     /// Reads a word that is a keyword here only if a term follows, and a name otherwise.
-    pub fn modifier(&mut self, word: &str) -> bool {
+    fn modifier(&mut self, word: &str) -> bool {
         let next = self.ahead(1);
         let term_follows = match next.kind {
             Kind::Word => !["to", "as"].contains(&next.text),
