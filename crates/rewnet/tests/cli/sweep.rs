@@ -144,7 +144,9 @@ fn a_run_that_its_share_held_back_is_repeated_alone() {
 
 #[test]
 fn each_run_has_its_own_memory_limit() {
-    let run = Lab::new().sweep("endless -p N=1,0 --max-memory 48M --timeout 10m");
+    let lab = Lab::new();
+    lab.write("wide", "param N = 1\nstart { for i in 1..6 { t[i]: a -> a + 997 b[i] } } with N a");
+    let run = lab.sweep("wide -p N=1,0 --max-memory 48M --timeout 10m");
     assert_eq!(cells(&run.out, "N exit limit"), ["0 0 ", "1 3 memory"]);
 }
 
