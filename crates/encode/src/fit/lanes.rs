@@ -6,12 +6,15 @@
 use rewnet_model::Net;
 use rewnet_model::semiflow::{Vector, combine, component, directions};
 use rustc_hash::FxHashSet;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::layout::{Content, Layout, Plan};
 
 /// The largest level that is looked at.
 pub const MOST_ROWS: usize = 1 << 18;
+/// So many states pick the finalists, which the whole level then ranks.
 const SAMPLES: usize = 128;
+const FINALISTS: usize = 4;
 const MOST_EFFECTS: usize = 64;
 const MOST_SLOPE: i64 = 16;
 /// The share of states that must have a neighbour: runs of four, on average.
@@ -69,18 +72,85 @@ pub fn find(net: &Net, layout: &Layout, level: &[u64], any: bool) -> Option<Plan
     effects.sort_unstable();
     effects.dedup();
     effects.truncate(MOST_EFFECTS);
-    let known: FxHashSet<u64> = level.iter().copied().collect();
-    let samples: Vec<_> = level.iter().step_by(level.len().div_ceil(SAMPLES).max(1)).collect();
-    let score = |direction: Vector| {
-        let change = key_change(layout, &direction)?;
-        let hits = samples.iter().filter(|key| known.contains(&key.wrapping_add(change))).count();
-        let is_gentle = direction.iter().all(|entry| entry.1.abs() <= MOST_SLOPE);
-        (is_gentle && (any || hits as f64 > LEAST_SHARE * samples.len() as f64))
-            .then_some((hits, direction))
-    };
     let pairs =
         effects.iter().enumerate().flat_map(|(at, a)| effects[..at].iter().map(move |b| (a, b)));
-    let mut scored: Vec<_> = pairs.filter_map(|(a, b)| score(combine(1, a, -1, b)?)).collect();
-    scored.sort_unstable();
-    scored.iter().rev().find_map(|(_, direction)| along(layout, direction))
+    best(layout, pairs.filter_map(|(a, b)| combine(1, a, -1, b)), level, any)
+}
+
+/// Keys from all over a level, whatever its order. A stride could keep step with its runs, and
+/// meet only the first state of each.
+fn samples(level: &[u64]) -> Vec<u64> {
+    let mut keys = level.to_vec();
+    if keys.len() > SAMPLES {
+        keys.select_nth_unstable_by_key(SAMPLES, |key| xxh3_64(&key.to_le_bytes()));
+        keys.truncate(SAMPLES);
+    }
+    keys
+}
+
+/// The plan for the direction in which most states of a level have a neighbour.
+fn best(
+    layout: &Layout,
+    directions: impl Iterator<Item = Vector>,
+    level: &[u64],
+    any: bool,
+) -> Option<Plan> {
+    let (known, samples): (FxHashSet<_>, _) = (level.iter().copied().collect(), samples(level));
+    let hits = |keys: &[u64], change: u64| {
+        keys.iter().filter(|key| known.contains(&key.wrapping_add(change))).count()
+    };
+    let mut candidates: Vec<_> = directions
+        .filter(|direction| direction.iter().all(|entry| entry.1.abs() <= MOST_SLOPE))
+        .filter_map(|direction| Some((key_change(layout, &direction)?, direction)))
+        .map(|(change, direction)| (hits(&samples, change), direction, change))
+        .filter(|&(hits, ..)| any || 2 * hits > samples.len())
+        .collect();
+    candidates.sort_unstable();
+    candidates.dedup();
+    let finalists = candidates.iter().rev().filter_map(|(_, direction, change)| {
+        along(layout, direction).map(|plan| (hits(level, *change), direction, plan))
+    });
+    let (hits, _, plan) =
+        finalists.take(FINALISTS).max_by_key(|&(hits, direction, _)| (hits, direction))?;
+    (any || hits as f64 > LEAST_SHARE * level.len() as f64).then_some(plan)
+}
+
+#[cfg(test)]
+mod tests {
+    use rewnet_model::{Name, Place, Symbols};
+
+    use super::*;
+
+    /// The lanes that are chosen for rectangles of keys of two counts, with these sides.
+    fn lanes(rectangles: u64, width: u64, height: u64) -> Option<Vector> {
+        let mut symbols = Symbols::default();
+        let places = ["x", "y"].map(|text| Place(Name::plain(symbols.intern(text)))).to_vec();
+        let fields = (0..2).map(|place| Content::Count { place, bits: 16 }).collect();
+        let layout = Layout::new(Plan { places, fields, ..Plan::default() });
+        let rows = (0..rectangles).flat_map(|at| (0..height).map(move |y| at * (height + 1) + y));
+        let mut level: Vec<_> = rows.flat_map(|y| (0..width).map(move |x| y << 16 | x)).collect();
+        let choose = |level: &[u64]| {
+            best(&layout, (0..2).map(|place| vec![(place, 1)]), level, false)?.lanes
+        };
+        let chosen = choose(&level);
+        level.reverse();
+        assert_eq!(choose(&level), chosen, "the order of arrival depends on timing");
+        chosen
+    }
+
+    #[test]
+    fn short_runs_get_no_lanes_at_any_size_of_level() {
+        for rectangles in 1..300 {
+            assert_eq!(lanes(rectangles, 2, 1), None);
+            assert_eq!(lanes(rectangles, 3, 3), None);
+        }
+    }
+
+    #[test]
+    fn the_longer_runs_win_however_narrowly() {
+        for rectangles in 1..50 {
+            assert_eq!(lanes(rectangles, 9, 8), Some(vec![(0, 1)]));
+            assert_eq!(lanes(rectangles, 8, 9), Some(vec![(1, 1)]));
+        }
+    }
 }

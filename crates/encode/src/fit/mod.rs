@@ -127,8 +127,6 @@ impl Fitter<'_, '_> {
         let plan = lanes::keep(self.old, &scalar.layout).or_else(|| {
             let mut level = Vec::new();
             scalar.translate(&self.census.newest_keys(lanes::MOST_ROWS)?, &mut level);
-            // The order of arrival depends on timing, and the choice of lanes should not.
-            level.sort_unstable();
             lanes::find(self.net, &scalar.layout, &level, is_forced)
         })?;
         let layout = Some(Layout::new(plan)).filter(|layout| layout.words == 1)?;
