@@ -70,12 +70,14 @@ impl Ranks {
 
     /// This process's part of the machine's memory, if it shares that.
     pub fn memory(&self) -> Option<u64> {
-        Some(rewnet::available_memory()? / self.counts?[1] as u64)
+        let sharers = self.counts?[1] as u64;
+        Some(rewnet::available_memory()? / sharers)
     }
 
     /// This process's part of the cores that it may use, if it shares those.
     pub fn threads(&self) -> Option<usize> {
-        Some((usize::from(std::thread::available_parallelism().ok()?) / self.counts?[2]).max(1))
+        let sharers = self.counts?[2];
+        Some((usize::from(std::thread::available_parallelism().ok()?) / sharers).max(1))
     }
 
     /// The text of every process.
