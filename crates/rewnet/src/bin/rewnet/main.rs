@@ -18,6 +18,7 @@ mod ranks;
 mod report;
 mod run;
 mod search;
+mod signals;
 mod simulate;
 mod structure;
 mod sweep;
@@ -91,6 +92,7 @@ impl Command {
 }
 
 fn main() -> ExitCode {
+    signals::survive_file_size_limit();
     let parsed = program().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches));
     let Cli { command } = parsed.unwrap_or_else(|error| {
         let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());

@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 
 use rewnet::{Limit, Options, Phase, Progress};
 use rewnet_guard::Memory;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::output::{Exit, Failure};
 use crate::progress::Reporter;
+use crate::signals;
 
 const TICK: Duration = Duration::from_millis(5);
 /// How long a run has to stop by itself. One that owes a checkpoint has as long as it takes.
@@ -78,20 +78,9 @@ pub fn start(orders: Orders) -> Result<(), Failure> {
     // Its buffer is allocated now, while there is memory.
     let _ = io::stdout().flush();
     let insists = Arc::new(AtomicBool::new(false));
-    let signals = [
-        SIGINT,
-        SIGTERM,
-        #[cfg(unix)]
-        signal_hook::consts::SIGUSR1,
-    ];
     let set_up = || {
-        signals.into_iter().try_for_each(|signal| {
-            signal_hook::flag::register(signal, watch.interrupt.clone()).map(drop)
-        })?;
-        signal_hook::flag::register(SIGINT, insists.clone())?;
-        // A file that passes `ulimit -f` then fails as on a full disk.
-        #[cfg(unix)]
-        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+        signals::set_on_stop(&watch.interrupt)?;
+        signals::set_on_ctrl_c(&insists)?;
         std::thread::Builder::new()
             .stack_size(256 << 10)
             .spawn(move || watch.keep(max_memory, has_checkpoint, &insists))

@@ -8,15 +8,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::Duration;
 
-use signal_hook::consts;
-
 use super::child::Run;
 use super::grid::Point;
 use super::row::Outcome;
+use crate::signals;
 
 /// A sweep that gets SIGKILL cannot stop its runs. But its end of a pipe closes, and this shell
 /// then kills the processes on the last line that it read.
-const GUARD: &str = r#"trap '' HUP INT TERM USR1
+const GUARD: &str = r#"trap '' HUP INT TERM USR1 USR2 XCPU
 while read -r line; do runs=$line; done
 [ -z "$runs" ] || kill -KILL $runs"#;
 
@@ -30,14 +29,7 @@ pub struct Launcher {
 impl Launcher {
     pub fn new() -> io::Result<Self> {
         let (program, is_interrupted) = (std::env::current_exe()?, Arc::default());
-        for signal in [
-            consts::SIGINT,
-            consts::SIGTERM,
-            #[cfg(unix)]
-            consts::SIGUSR1,
-        ] {
-            signal_hook::flag::register(signal, Arc::clone(&is_interrupted))?;
-        }
+        signals::set_on_stop(&is_interrupted)?;
         let mut shell = Command::new("/bin/sh");
         shell.args(["-c", GUARD]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
         Ok(Self { program, is_interrupted, guard: shell.spawn().ok(), guarded: Vec::new() })
