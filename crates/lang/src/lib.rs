@@ -79,7 +79,7 @@ fn format(sources: &Sources, file: FileId) -> Format {
     let text = sources.text(file);
     match Path::new(sources.name(file)).extension().map(|end| end.to_ascii_lowercase()) {
         _ if pnml::is_xml(text) => Format::Pnml,
-        Some(end) if end == "pnml" && text.trim().is_empty() => Format::Pnml,
+        _ if pnml::is_named_as_xml(sources.name(file)) && text.trim().is_empty() => Format::Pnml,
         Some(end) if end == "maude" => Format::Maude,
         Some(end) if end == "rwn" => Format::Native,
         _ if maude::is_maude(file, text) => Format::Maude,

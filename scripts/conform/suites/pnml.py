@@ -65,9 +65,18 @@ def check_row(context: Context, tally: Tally, row: dict[str, str]) -> None:
         with tally.check(f"{row['file']} with {how}"):
             check(copy)
     if row["outcome"] != "refused":
+        with tally.check(f"{row['file']}, its notes"):
+            check_notes(context, sample)
         with tally.check(f"{row['file']}, exported to PNML"):
             check(context.write("net.pnml", context.rewnet.text("export", sample, "--to", "pnml")))
         check_dot(context, sample)
+
+
+def check_notes(context: Context, sample: Path) -> None:
+    """All that these editors save is read or known to be harmless, apart from timing."""
+    done = process.run(context.rewnet.program, "export", sample, "--to", "dot", seconds=20)
+    if re.search(r"is ignored|also ignored", done.stderr):
+        raise Failure(f"harmless content gets a note\n{done.stderr[:1000]}")
 
 
 def copies(context: Context, model: Path) -> Iterator[tuple[str, Path]]:

@@ -36,9 +36,10 @@ pub fn pnml(model: &Model, state: &State) -> String {
         let (source, target) =
             if kind == ArcKind::Output { (transition, place) } else { (place, transition) };
         let labels = number("inscription", weight, 1) + &kind_labels(kind);
-        body += &format!(
-            "      <arc id=\"arc-{id}\" source=\"{source}\" target=\"{target}\">{labels}</arc>\n"
-        );
+        // TAPAAL takes any arc without this attribute for an input.
+        let attribute = if kind == ArcKind::Inhibitor { " type=\"inhibitor\"" } else { "" };
+        let ends = format!("source=\"{source}\" target=\"{target}\"");
+        body += &format!("      <arc id=\"arc-{id}\" {ends}{attribute}>{labels}</arc>\n");
     }
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<pnml xmlns=\"{GRAMMAR}/pnml\">\n  \
@@ -61,6 +62,7 @@ pub fn pnml_notes(model: &Model, state: &State) -> Vec<String> {
             ));
         }
     }
+    notes.extend(weighted_inhibitor_note(model, state));
     if !state.net.capacities().is_empty() {
         notes.push("capacities are outside ISO PNML: other tools may ignore them".to_owned());
     }
@@ -77,6 +79,17 @@ pub fn pnml_notes(model: &Model, state: &State) -> Vec<String> {
         notes.push("XML cannot hold some characters of the names: each is now U+FFFD".to_owned());
     }
     notes
+}
+
+fn weighted_inhibitor_note(model: &Model, state: &State) -> Option<String> {
+    state.net.entries().iter().find_map(|(transition, arcs)| {
+        let (place, weight) = arcs[ArcKind::Inhibitor].iter().find(|&(_, weight)| weight > 1)?;
+        let (place, transition) = (model.symbols.show(place.0), model.symbols.show(transition.0));
+        Some(format!(
+            "pm4py and PIPE drop the weights of inhibitor arcs, such as the {weight} from {place} \
+             to {transition}: there, one token inhibits"
+        ))
+    })
 }
 
 /// Every place with an arc, a token or a capacity, ascending.

@@ -4,6 +4,7 @@ use super::labels::name;
 use super::xml::{Element, excerpt};
 use super::{Choice, foreign};
 use crate::error::{Error, Result};
+use crate::words::is_among;
 
 /// The most nets that a message lists.
 const MAX_LISTED: usize = 10;
@@ -15,13 +16,13 @@ pub fn nets<'a>(
     choice: Choice,
 ) -> Result<(Vec<&'a Element>, Option<String>)> {
     let all: Vec<_> = match root.name.as_str() {
-        "pnml" => root.all("net").collect(),
+        "pnml" => match lone_module(root)? {
+            Some(module) if module.child("net").is_none() => vec![module],
+            module => module.unwrap_or(root).all("net").collect(),
+        },
         "net" => vec![root],
         _ => return Err(foreign::other_root(root)),
     };
-    if let Some(module) = root.child("module") {
-        return Err(module.error("modular PNML is not read").help("export the flattened net"));
-    }
     let Some(&first) = all.first() else {
         return Err(root
             .error("the file has no `<net>`")
@@ -54,6 +55,26 @@ pub fn nets<'a>(
         format!("{file} has {count} nets, and the first is taken; `{syntax}` chooses among {nets}")
     });
     Ok((vec![first], note))
+}
+
+/// A module that is all of its file, and is joined to no other, is just a wrapper.
+fn lone_module(root: &Element) -> Result<Option<&Element>> {
+    let mut modules = root.all("module");
+    let Some(module) = modules.next() else { return Ok(None) };
+    let is_link = |element: &Element| {
+        is_among("instance importPlace importTransition importSymbol", &element.name)
+    };
+    let is_nested = |child: &Element| child.name == "module";
+    let other_part = (modules.next())
+        .or(root.child("net").map(|_| module))
+        .or_else(|| module.children.iter().find(|child| is_nested(child)))
+        .or_else(|| module.find(&is_link));
+    match other_part {
+        Some(part) => Err(part
+            .error("a net that is composed of modules is not read")
+            .help("export the flattened net")),
+        None => Ok(Some(module)),
+    }
 }
 
 fn list(nets: &[&Element]) -> String {

@@ -28,6 +28,8 @@ pub struct Drawing {
     pub(super) priorities: Vec<Priority>,
     /// The weight, by transition, kind and place.
     pub(super) arcs: BTreeMap<(usize, ArcKind, usize), Count>,
+    /// Where the net starts, as `file:line`.
+    pub(super) position: String,
     pub notes: Vec<String>,
 }
 
@@ -50,6 +52,10 @@ impl Drawing {
         };
         self.arcs.insert(arc, merged);
         Some(())
+    }
+
+    pub(super) fn has_arc(&self, transition: usize, kind: ArcKind) -> bool {
+        self.arcs.range((transition, kind, 0)..=(transition, kind, usize::MAX)).next().is_some()
     }
 
     pub(super) fn settle_names(&mut self, by_id: bool) {

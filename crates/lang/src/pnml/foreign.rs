@@ -1,7 +1,5 @@
 //! Files that are taken for PNML, and are something else.
 
-use std::path::Path;
-
 use super::xml::{Element, excerpt};
 use crate::error::Error;
 use crate::source::{FileId, Sources, Span};
@@ -33,10 +31,16 @@ pub fn or_web_page(error: Error, sources: &Sources, file: FileId) -> Error {
     Error::at(span, "this file is not PNML").help(WEB_PAGE)
 }
 
+/// Whether the file has an extension under which editors save PNML, gzipped or not.
+pub fn is_named_as_xml(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    let unpacked = name.strip_suffix(".gz").unwrap_or(&name);
+    [".pnml", ".xml", ".tapn"].iter().any(|extension| unpacked.ends_with(extension))
+}
+
 /// A file that is named as PNML gets no advice on the language that was tried in its place.
 pub fn or_not_xml(error: Error, sources: &Sources, file: FileId) -> Error {
-    let extension = Path::new(sources.name(file)).extension().unwrap_or_default();
-    if !extension.eq_ignore_ascii_case("pnml") || error.is_ill_defined() {
+    if !is_named_as_xml(sources.name(file)) || error.is_ill_defined() {
         return error;
     }
     let (line, span) = first_line(sources, file);

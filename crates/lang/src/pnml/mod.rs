@@ -4,17 +4,20 @@ mod audit;
 mod choose;
 mod drawing;
 mod foreign;
+mod ids;
 mod kind;
 mod labels;
+mod notes;
 mod numbers;
 mod priority;
+mod tapaal;
 mod walk;
 pub(crate) mod xml;
 
 use rewnet_model::{Model, NormalForm, State, Symbols};
 
 pub(crate) use drawing::{Built, Drawing};
-pub(crate) use foreign::or_not_xml;
+pub(crate) use foreign::{is_named_as_xml, or_not_xml};
 
 use crate::error::Result;
 use crate::source::{FileId, Sources};
@@ -41,17 +44,19 @@ pub(crate) fn drawing(sources: &Sources, file: FileId, choice: Choice) -> Result
     let (nets, note) = choose::nets(&root, sources.name(file), choice)?;
     let mut drawing = walk::drawing(sources, &root, &nets, choice.options.priorities)?;
     drawing.notes.splice(..0, note);
+    drawing.notes.extend(notes::lossy_export(sources, file));
     drawing.settle_names(choice.options.by_id);
     Ok(drawing)
 }
 
 pub(crate) fn read(sources: &Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
     let choice = Choice { net: options.net.as_deref(), syntax: "--net N", options };
-    let drawing = drawing(sources, file, choice)?;
+    let mut drawing = drawing(sources, file, choice)?;
     options.check_params(sources.name(file), &[])?;
     let mut symbols = Symbols::default();
     let Built { net, marking, aliases, idle_places } = drawing.build(&mut symbols);
     let first = State::new(net.clone(), marking.clone(), NormalForm::NONE);
+    drawing.notes.extend(notes::first_state(&drawing.position, &symbols, &first));
     let model = Model::of_net(symbols, net, marking, NormalForm::NONE);
     Ok(Loaded {
         model,

@@ -3,26 +3,29 @@
 use rewnet_model::Count;
 use rustc_hash::FxHashMap;
 
-use super::labels::{high_level, timed, value, values};
+use super::labels::{high_level, timed, values};
+use super::tapaal::Features;
 use super::xml::{Element, excerpt};
 use crate::error::Result;
 
 /// The attributes and labels that hold a marking.
 pub const MARKINGS: &str = "initialMarking marking tokens";
 /// Those that hold a weight.
-pub const WEIGHTS: &str = "weight multiplicity inscription";
+pub const WEIGHTS: &str = "weight multiplicity inscription value";
 
 pub struct Numbers<'a> {
     /// TAPAAL's named numbers.
     constants: FxHashMap<&'a str, Result<Count, &'a str>>,
     /// The one colour of PIPE's that has tokens or weights so far.
     colour: Option<&'a str>,
+    tapaal: Features,
 }
 
 impl<'a> Numbers<'a> {
     pub fn new(root: &'a Element) -> Self {
         let pair = |c: &'a Element| Some((c.attribute("name")?, parse(c.attribute("value")?)));
-        Self { constants: root.all("constant").filter_map(pair).collect(), colour: None }
+        let constants = root.all("constant").filter_map(pair).collect();
+        Self { constants, colour: None, tapaal: Features::of(root) }
     }
 
     pub fn tokens(&mut self, place: &'a Element) -> Result<Count> {
@@ -30,8 +33,7 @@ impl<'a> Numbers<'a> {
         for label in MARKINGS.split(' ') {
             found.extend(values(place, label)?);
         }
-        let tokens = self.agreed(&found, "marking")?.unwrap_or(0);
-        Ok(tokens.max(self.dots(place, "hlinitialMarking", "marking")?))
+        Ok(self.multiset_size(&found, "marking")?.unwrap_or(0))
     }
 
     /// Zero if there is none.
@@ -48,9 +50,13 @@ impl<'a> Numbers<'a> {
 
     pub fn weight(&mut self, arc: &'a Element) -> Result<Count> {
         let mut found = Vec::new();
+        let only_weight_counts = self.tapaal.is_uncoloured && arc.attribute("weight").is_some();
         for label in WEIGHTS.split(' ') {
             for (text, at) in values(arc, label)? {
-                if text.starts_with(['[', '(']) && text.contains(',') {
+                if text.starts_with(['[', '('])
+                    && text.contains(',')
+                    && black_tokens(text).is_none()
+                {
                     // What follows a colon pairs the two halves of a transport arc.
                     if text.replace(' ', "").split(':').next() != Some("[0,inf)") {
                         return Err(timed(
@@ -59,25 +65,27 @@ impl<'a> Numbers<'a> {
                         ));
                     }
                 // TAPAAL inscribes 1 on an output arc of any weight.
-                } else if label != "inscription" || text != "1" || found.is_empty() {
+                } else if label != "inscription"
+                    || found.is_empty()
+                    || text != "1" && !only_weight_counts
+                {
                     found.push((text, at));
                 }
             }
         }
-        let weight = self.agreed(&found, "weight")?.unwrap_or(1);
-        Ok(weight.max(self.dots(arc, "hlinscription", "weight")?))
+        Ok(self.multiset_size(&found, "weight")?.unwrap_or(1))
     }
 
-    /// The count in TAPAAL's `2'dot`, or zero.
-    fn dots(&self, owner: &Element, label: &str, what: &str) -> Result<Count> {
-        let Some(text) = owner.child(label).and_then(|label| label.child("text")) else {
-            return Ok(0);
-        };
-        let term = value(text)?.trim_matches(['(', ')']);
-        match term.strip_suffix("'dot").or(term.strip_suffix("'dot.all")) {
-            Some(count) => self.count(count, text, what),
-            None if term.is_empty() => Ok(0),
-            None => Err(high_level(text, &format!("a {what} is `{}`", excerpt(term)))),
+    /// As [`Self::agreed`], or the sum of Renew's black tokens, which may each have a label.
+    fn multiset_size(
+        &mut self,
+        found: &[(&'a str, &Element)],
+        what: &str,
+    ) -> Result<Option<Count>> {
+        let tokens: Option<usize> = found.iter().map(|(text, _)| black_tokens(text)).sum();
+        match tokens.and_then(|tokens| Count::try_from(tokens).ok()) {
+            Some(tokens @ 1..) => Ok(Some(tokens)),
+            _ => self.agreed(found, what),
         }
     }
 
@@ -143,6 +151,14 @@ impl<'a> Numbers<'a> {
             }
         })
     }
+}
+
+/// How many tokens a text such as `[];[]` lists, if it holds nothing else.
+fn black_tokens(text: &str) -> Option<usize> {
+    let is_separator = |c: char| c.is_whitespace() || ";,+".contains(c);
+    let is_list =
+        text.starts_with('[') && text.split("[]").all(|between| between.chars().all(is_separator));
+    is_list.then(|| text.matches("[]").count())
 }
 
 /// A number, or else the text that is none.

@@ -1,30 +1,23 @@
 //! Gathers the nodes and arcs of all pages, and joins them up.
 
+use std::mem::take;
+
 use rewnet_model::{ArcKind, Count};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::audit::Audit;
+use super::audit::{Audit, Owner};
 use super::drawing::{Drawing, Node};
+use super::ids::{Ids, Target, required};
 use super::kind::{self, Kind};
-use super::labels::name;
+use super::labels::{name, value};
 use super::numbers::Numbers;
 use super::priority::Ranking;
 use super::xml::{Element, excerpt};
-use crate::error::{Error, Result, nearest};
+use crate::error::Result;
 use crate::source::Sources;
 
 /// The most bytes that the names of components may add to those of their nodes.
 const MAX_PREFIXES: usize = 1 << 27;
-
-/// What an id stands for.
-#[derive(Clone, Copy)]
-enum Target<'a> {
-    Place(usize),
-    Transition(usize),
-    /// A transition whose subprocess has taken its place.
-    Refined,
-    Reference(&'a str),
-}
 
 struct Walk<'a> {
     sources: &'a Sources,
@@ -39,9 +32,11 @@ struct Walk<'a> {
     /// What keeps the nodes of this component apart from those of others.
     prefix: String,
     prefixed_bytes: usize,
-    ids: FxHashMap<&'a str, (Target<'a>, &'a Element)>,
-    references: Vec<&'a str>,
+    ids: Ids<'a>,
+    references: Vec<&'a Element>,
     arcs: Vec<&'a Element>,
+    /// Arcs whose ids fit both an input and an output.
+    doubtful_arcs: Vec<&'a Element>,
 }
 
 pub fn drawing(
@@ -63,10 +58,14 @@ pub fn drawing(
         shared: shared.collect(),
         prefix: String::new(),
         prefixed_bytes: 0,
-        ids: FxHashMap::default(),
+        ids: Ids::new(sources, root),
         references: Vec::new(),
         arcs: Vec::new(),
+        doubtful_arcs: Vec::new(),
     };
+    if root.name == "pnml" {
+        walk.audit.surroundings(root)?;
+    }
     for (at, net) in nets.iter().enumerate() {
         if nets.len() > 1 {
             walk.prefix = net.attribute("id").map_or((at + 1).to_string(), str::to_owned) + ".";
@@ -78,24 +77,13 @@ pub fn drawing(
             .error("the net has no transition, so there is nothing to explore")
             .help("add one, as in `<transition id=\"t1\"/>`"));
     }
-    let mut drawing = Drawing { notes: walk.audit.notes(sources), ..walk.drawing };
+    let mut drawing = Drawing { position: sources.position(nets[0].span), ..walk.drawing };
+    drawing.notes.splice(..0, walk.audit.notes(sources));
     if let Some(ranking) = walk.ranking {
         drawing.priorities = ranking.levels(&drawing.transitions)?;
         drawing.notes.extend(ranking.note(sources, &drawing.priorities));
     }
     Ok(drawing)
-}
-
-fn required<'a>(element: &'a Element, attribute: &str) -> Result<&'a str> {
-    let missing = || {
-        element.error(format!("`<{}>` has no `{attribute}`", excerpt(&element.name))).help(
-            match attribute {
-                "id" => "give it an `id` of its own, by which arcs refer to it".to_owned(),
-                _ => format!("add `{attribute}=\"...\"`, with the id of a node"),
-            },
-        )
-    };
-    element.attribute(attribute).filter(|text| !text.is_empty()).ok_or_else(missing)
 }
 
 fn is_arc(element: &Element) -> bool {
@@ -107,15 +95,17 @@ fn is_arc(element: &Element) -> bool {
 impl<'a> Walk<'a> {
     fn net(&mut self, net: &'a Element) -> Result<()> {
         self.audit.net(net)?;
-        self.ids = FxHashMap::default();
+        self.ids = Ids::new(self.sources, self.root);
         self.page(net, false)?;
-        std::mem::take(&mut self.references).into_iter().try_for_each(|id| self.resolve(id))?;
-        std::mem::take(&mut self.arcs).into_iter().try_for_each(|arc| self.arc(arc))
+        take(&mut self.references).into_iter().try_for_each(|link| self.reference(link))?;
+        take(&mut self.arcs).into_iter().try_for_each(|arc| self.arc(arc))?;
+        take(&mut self.doubtful_arcs).into_iter().try_for_each(|arc| self.workflow_arc(net, arc))
     }
 
     /// In WoPeD a page with a net in it refines the transition of the same id, and repeats the
     /// places around that transition.
     fn page(&mut self, page: &'a Element, is_subprocess: bool) -> Result<()> {
+        self.audit.page(page);
         let refines =
             |page: &&Element| page.all("net").any(|net| net.child("transition").is_some());
         let refined: FxHashSet<_> =
@@ -124,22 +114,27 @@ impl<'a> Walk<'a> {
             let id = child.attribute("id").unwrap_or_default();
             match child.name.as_str() {
                 "page" | "net" => {}
-                "place" if is_subprocess && self.is_outer_place(id, page) => {}
-                "transition" if refined.contains(id) => self.define(child, Target::Refined)?,
+                "place" if is_subprocess && self.is_outer_place(id, page) => {
+                    self.audit.place(child)?
+                }
+                "transition" if refined.contains(id) => {
+                    self.audit.transition(child)?;
+                    self.ids.define(child, Target::Refined)?;
+                }
                 "place" | "transition" => {
                     let node = self.node(child)?;
-                    self.define(child, node)?;
+                    self.ids.define(child, node)?;
                 }
                 "referencePlace" | "referenceTransition" => {
-                    self.define(child, Target::Reference(required(child, "ref")?))?;
-                    self.references.push(id);
+                    self.ids.define(child, Target::Reference(required(child, "ref")?))?;
+                    self.references.push(child);
                 }
                 "type" if page.name == "page" => {}
                 _ if is_arc(child) => self.arcs.push(child),
                 _ => {
                     let is_node = |e: &Element| e.name == "place" || e.name == "transition";
                     let is_aside = ["toolspecific", "finalmarkings"].contains(&&*child.name);
-                    self.audit.other(child)?;
+                    self.audit.label(Owner::Net, child)?;
                     if !is_aside && child.find(&|e| is_node(e) || e.name == "arc").is_some() {
                         let name = excerpt(&child.name);
                         return Err(child
@@ -155,17 +150,8 @@ impl<'a> Walk<'a> {
 
     fn is_outer_place(&self, id: &str, page: &Element) -> bool {
         let is_own = |at: &Element| page.children.as_ptr_range().contains(&std::ptr::from_ref(at));
-        matches!(self.ids.get(id), Some((Target::Place(_), at)) if !is_own(at))
-    }
-
-    fn define(&mut self, element: &'a Element, target: Target<'a>) -> Result<()> {
-        let id = required(element, "id")?;
-        let Some((_, first)) = self.ids.insert(id, (target, element)) else { return Ok(()) };
-        let error = element.error(format!("the id `{}` is used twice", excerpt(id)));
-        Err(error.help(format!(
-            "its other use is on line {}; rename one of the two",
-            self.sources.line(first.span)
-        )))
+        (self.ids.get(id).place)
+            .is_some_and(|place| matches!(place.target, Target::Place(_)) && !is_own(place.element))
     }
 
     fn node(&mut self, element: &'a Element) -> Result<Target<'a>> {
@@ -202,61 +188,24 @@ impl<'a> Walk<'a> {
         Ok(target)
     }
 
-    fn target(&self, id: &str, user: &Element) -> Result<(Target<'a>, &'a Element)> {
-        self.ids.get(id).copied().ok_or_else(|| self.dangling(id, user))
-    }
-
-    fn dangling(&self, id: &str, user: &Element) -> Error {
-        let error = user.error(format!("no place or transition has the id `{}`", excerpt(id)));
-        let named = self.ids.iter().filter(|node| name(node.1.1).as_deref() == Some(id));
-        if let Some(own) = named.map(|node| node.0).min() {
-            return error.help(format!("that is a node's name; write its id, `{}`", excerpt(own)));
-        }
-        if let Some(other) = self.root.find(&|element| element.attribute("id") == Some(id)) {
-            let (tag, line) = (excerpt(&other.name), self.sources.line(other.span));
-            return error.help(format!(
-                "the `<{tag}>` of line {line} has it; make that a node of this net"
-            ));
-        }
-        error
-            .suggest(nearest(id, self.ids.keys().copied()))
-            .or_help(format!("add that node, or remove this `<{}>`", excerpt(&user.name)))
-    }
-
-    /// Points a whole chain of references at its node, so that no link is followed twice.
-    fn resolve(&mut self, first: &'a str) -> Result<()> {
-        let (mut chain, mut id) = (Vec::new(), first);
-        let (mut target, mut element) = self.ids[first];
-        while let Target::Reference(next) = target {
-            if chain.len() > self.ids.len() {
-                return Err(element
-                    .error(format!("the reference `{}` leads back to itself", excerpt(id)))
-                    .help("set its `ref` to the id of a place or a transition"));
-            }
-            chain.push((id, element));
-            (target, element) = self.target(next, element)?;
-            id = next;
-        }
-        for (id, reference) in chain {
-            if matches!(target, Target::Place(_)) != (reference.name == "referencePlace") {
-                let message = format!("`<{}>` leads to the other kind of node", reference.name);
-                return Err(reference.error(message).help(
-                    "a place takes `<referencePlace>`, and a transition `<referenceTransition>`",
-                ));
-            }
+    fn reference(&mut self, first: &'a Element) -> Result<()> {
+        let (target, references) = self.ids.resolve(first)?;
+        for reference in references {
+            let Target::Place(place) = target else {
+                self.audit.transition(reference)?;
+                continue;
+            };
+            self.audit.place(reference)?;
             // Editors may repeat the node's labels here, but must not contradict them.
-            if let Target::Place(place) = target {
-                let tokens = self.numbers.tokens(reference)?;
-                let capacity = self.numbers.capacity(reference)?;
-                if ![0, self.drawing.tokens[place]].contains(&tokens)
-                    || ![0, self.drawing.capacities[place]].contains(&capacity)
-                {
-                    return Err(reference
-                        .error("a reference has tokens or a capacity of its own")
-                        .help("move them to the place that it stands for"));
-                }
+            let tokens = self.numbers.tokens(reference)?;
+            let capacity = self.numbers.capacity(reference)?;
+            if ![0, self.drawing.tokens[place]].contains(&tokens)
+                || ![0, self.drawing.capacities[place]].contains(&capacity)
+            {
+                return Err(reference
+                    .error("a reference has tokens or a capacity of its own")
+                    .help("move them to the place that it stands for"));
             }
-            self.ids.insert(id, (target, reference));
         }
         Ok(())
     }
@@ -264,14 +213,54 @@ impl<'a> Walk<'a> {
     fn arc(&mut self, arc: &'a Element) -> Result<()> {
         let kind = kind::of(arc)?;
         self.audit.arc(arc)?;
-        let end = |attribute| Ok(self.target(required(arc, attribute)?, arc)?.0);
-        let ends: Result<Vec<_>> = match arc.name.as_str() {
-            "transportArc" if arc.attribute("transition").is_some() => {
-                ["source", "transition", "target"].into_iter().map(end).collect()
+        let (source, target) = (required(arc, "source")?, required(arc, "target")?);
+        if arc.name == "transportArc" && arc.attribute("transition").is_some() {
+            let transition = required(arc, "transition")?;
+            for half in [[source, transition], [transition, target]] {
+                let ends = self.ids.ends(arc, kind, half)?;
+                let [from, to] = ends.ok_or_else(|| self.ids.doubtful(arc, transition))?;
+                self.join(arc, kind, from, to)?;
             }
-            _ => ["source", "target"].into_iter().map(end).collect(),
+            return Ok(());
+        }
+        match self.ids.ends(arc, kind, [source, target])? {
+            Some([from, to]) => self.join(arc, kind, from, to)?,
+            None => self.doubtful_arcs.push(arc),
+        }
+        Ok(())
+    }
+
+    /// pm4py calls its first and last places `start` and `end`, as logs often call their first and
+    /// last activities. Each transition of a workflow net has an input and an output, so the
+    /// other arcs tell which of the two an arc from such an id to itself is.
+    fn workflow_arc(&mut self, net: &Element, arc: &'a Element) -> Result<()> {
+        let id = required(arc, "source")?;
+        let namesakes = self.ids.get(id);
+        let nodes = [namesakes.place, namesakes.transition].map(|node| Some(node?.target));
+        let final_marking =
+            net.child("finalmarkings").filter(|_| arc.attribute("target") == Some(id));
+        let (
+            [Some(Target::Place(place)), Some(Target::Transition(transition))],
+            Some(final_marking),
+        ) = (nodes, final_marking)
+        else {
+            return Err(self.ids.doubtful(arc, id));
         };
-        ends?.windows(2).try_for_each(|pair| self.join(arc, kind, pair[0], pair[1]))
+        let is_final = |entry: &Element| {
+            entry.attribute("idref") == Some(id) && value(entry).is_ok_and(|tokens| tokens != "0")
+        };
+        let is_last = final_marking.find(&is_final).is_some();
+        let is_first = self.drawing.tokens[place] > 0;
+        let has_input = self.drawing.has_arc(transition, ArcKind::Input);
+        let has_output = self.drawing.has_arc(transition, ArcKind::Output);
+        let (place, transition) = (Target::Place(place), Target::Transition(transition));
+        if is_first && !is_last && has_output && !has_input {
+            self.join(arc, Kind::Normal, place, transition)
+        } else if is_last && !is_first && has_input && !has_output {
+            self.join(arc, Kind::Normal, transition, place)
+        } else {
+            Err(self.ids.doubtful(arc, id))
+        }
     }
 
     fn join(&mut self, arc: &'a Element, kind: Kind, from: Target, to: Target) -> Result<()> {

@@ -43,6 +43,11 @@ impl Element {
         self.all(name).next()
     }
 
+    /// What this element states: the key of ProM's `<property key=..>`, and otherwise its tag.
+    pub fn key(&self) -> &str {
+        self.attribute("key").unwrap_or(&self.name)
+    }
+
     /// The text that stands directly in this element.
     pub fn text(&self) -> &str {
         self.text.trim()

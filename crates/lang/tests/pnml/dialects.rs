@@ -1,8 +1,8 @@
 use std::fmt::Write;
 
-use rewnet_lang::{LoadOptions, export, load_text};
+use rewnet_lang::{LoadOptions, load_text};
 
-use crate::{NODES, arc, load, net, place, read, summary};
+use crate::{NODES, arc, load, net, notes, place, read, refusal, summary};
 
 #[test]
 fn kinds_and_weights() {
@@ -13,6 +13,21 @@ fn kinds_and_weights() {
         ("><arctype><text>reset</text></arctype>", "Reset 1 p"),
         (r#" type="tapnInhibitor" inscription="[0,inf)" weight="2">"#, "Inhibitor 2 p"),
         (r#" type="transport" inscription="[0,inf):3">"#, "Input 1 p"),
+        ("><value>2</value>", "Input 2 p"),
+        (r#" value="2">"#, "Input 2 p"),
+        (r#"><type value="inhibition"/>"#, "Inhibitor 1 p"),
+        (
+            "><type><text>both</text></type><inscription><text>[];[]</text></inscription>",
+            "Input 2 p, Output 2 p",
+        ),
+        (
+            r#"><toolspecific tool="PetriObjModel"><arcType>read</arcType></toolspecific>"#,
+            "Read 1 p",
+        ),
+        (
+            r#"><toolspecific tool="PetriObjModel"><informational>false</informational></toolspecific>"#,
+            "Input 1 p",
+        ),
         (r#" inscription="1" weight="4">"#, "Input 4 p"),
         ("><inscription><value>Default,0,Red,2</value></inscription>", "Input 2 p"),
     ] {
@@ -26,6 +41,8 @@ fn markings_and_capacities() {
         (r#" initialMarking="2" capacity="0">"#, "tokens 2 p"),
         ("><initialMarking><token><value>3</value></token></initialMarking>", "tokens 3 p"),
         ("><initialMarking><text><![CDATA[1]]>&#50;</text></initialMarking>", "tokens 12 p"),
+        ("><initialMarking><text>[]; [];[]</text></initialMarking>", "tokens 3 p"),
+        ("><initialMarking>[]</initialMarking><initialMarking>[]</initialMarking>", "tokens 2 p"),
         ("><capacity><value>4</value></capacity>", "capacity 4 p"),
         ("><toolspecific><capacity>5</capacity></toolspecific>", "capacity 5 p"),
     ] {
@@ -74,6 +91,44 @@ fn components_join_at_shared_nodes() {
 }
 
 #[test]
+fn an_uncoloured_tapaal_net_ignores_stale_colours_and_distributions() {
+    let file = |feature: &str, weight: &str| {
+        format!(
+            r#"<pnml><net active="true"><place id="p" initialMarking="2">
+            <hlinitialMarking><text>5'dot</text></hlinitialMarking></place>
+            <transition id="t" distribution="constant" value="1.0" weight="1.0" firingMode="Random"/>
+            <arc source="p" target="t" {weight}><hlinscription><text>3'red</text></hlinscription></arc>
+            </net><feature isColored="false" {feature}/></pnml>"#
+        )
+    };
+    for feature in ["", r#"isStochastic="false""#] {
+        let text = file(feature, r#"weight="1" inscription="3""#);
+        assert_eq!((read(&text).as_str(), notes(&text).len()), ("t: Input 1 p; tokens 2 p", 0));
+    }
+    assert!(notes(&file(r#"isStochastic="true""#, r#"weight="1""#))[0].contains("rates"));
+    assert!(notes(&file("", ""))[0].contains("only `weight` counts"));
+}
+
+#[test]
+fn a_lone_module_is_its_net() {
+    let body = format!(r#"{NODES}<arc source="p" target="t"/>"#);
+    let module = |body: &str| format!("<module>{body}</module>");
+    let wrapped = module(&format!("<net>{body}</net>"));
+    for content in [&wrapped, &module(&body)] {
+        let text = format!("<pnml>{content}</pnml>");
+        assert_eq!((read(&text).as_str(), notes(&text).len()), ("t: Input 1 p", 0));
+    }
+    for content in [
+        wrapped.repeat(2),
+        format!("{wrapped}<net/>"),
+        module(&format!(r#"<net>{body}<instance ref="other"/></net>"#)),
+        module(&format!(r#"<interface><importPlace id="i"/></interface>{body}"#)),
+    ] {
+        assert!(refusal(&format!("<pnml>{content}</pnml>")).contains("composed of modules"));
+    }
+}
+
+#[test]
 fn a_net_is_chosen_by_id_name_or_number() {
     let text = r#"<pnml><net id="a"><transition id="t"/></net>
         <net id="b"><name><text>Other</text></name><transition id="u"/></net></pnml>"#;
@@ -114,24 +169,8 @@ fn timing_gets_one_note_and_an_unknown_label_its_own() {
          `--priorities` reads the priorities",
         "net.pnml:2: the unknown label `<mood>` is ignored",
     ];
-    assert_eq!(load(&text).notes, expected);
-    assert!(load(&arc(">")).notes.is_empty());
-}
-
-#[test]
-fn an_export_reads_back() {
-    let text = r#"place lost
-        start { t: 2 "<a> & \"b\\" -> c unless 3 h reads 2 r resets z; capacity c = 4 } with lost"#;
-    let loaded = load_text("m.rwn", text, &LoadOptions::default()).unwrap();
-    assert_eq!(read(&export::pnml(&loaded.model, &loaded.first)), summary(&loaded));
-    assert_eq!(export::pnml_notes(&loaded.model, &loaded.first).len(), 4);
-}
-
-#[test]
-fn an_export_replaces_what_xml_cannot_hold() {
-    let loaded = load_text("m.rwn", "start { t: \"a\u{1}\" -> 0 }", &Default::default()).unwrap();
-    assert_eq!(read(&export::pnml(&loaded.model, &loaded.first)), "t: Input 1 a\u{fffd}");
-    assert!(export::pnml_notes(&loaded.model, &loaded.first)[0].contains("U+FFFD"));
+    assert_eq!(notes(&text), expected);
+    assert!(notes(&arc(">")).is_empty());
 }
 
 #[test]

@@ -1,10 +1,9 @@
 use insta::assert_snapshot;
 
-use crate::{NODES, arc, net, place, try_load};
+use crate::{NODES, arc, net, place, refusal, try_load};
 
 fn refusals(texts: &[String]) -> String {
-    let refusal = |text: &String| try_load(text).map(drop).expect_err(text).to_string();
-    texts.iter().map(refusal).collect::<Vec<_>>().join("\n\n")
+    texts.iter().map(|text| refusal(text)).collect::<Vec<_>>().join("\n\n")
 }
 
 #[test]
@@ -18,7 +17,7 @@ fn bad_input() {
         "<!DOCTYPE pnml [<!ENTITY a \"b\">]>\n<pnml/>".to_owned(),
         place("><name>&a;</name>"),
         net("<place id=\"p\"/>"),
-        net("<place id=\"p\"/>\n<transition id=\"p\"/>"),
+        net("<place id=\"p\"/>\n<place id=\"p\"/>"),
         net(&format!("{NODES}\n<arc source=\"p\" target=\"gone\"/>")),
         net(&format!("{NODES}\n<arc source=\"p\" target=\"q\"/>")),
         net("<referencePlace id=\"a\" ref=\"b\"/>\n<referencePlace id=\"b\" ref=\"a\"/>"),

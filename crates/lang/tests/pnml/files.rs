@@ -35,6 +35,14 @@ fn any_encoding_under_any_extension() {
 }
 
 #[test]
+fn a_file_that_is_named_as_xml_gets_advice_on_xml() {
+    for name in ["no-net.xml", "no-net.XML", "no-net.tapn", "no-net.pnml.gz"] {
+        assert!(outcome(&write(name, " \n")).contains("the file has no element"), "{name}");
+        assert!(outcome(&write(name, "404 Not Found")).contains("is not PNML"), "{name}");
+    }
+}
+
+#[test]
 fn an_import_starts_as_drawn_or_as_written() {
     let body = r#"<place id="p1" name="raw part" initialMarking="2"/><transition id="t1" name="spin"/>
         <arc source="p1" target="t1" type="biflow"/>"#;

@@ -2,11 +2,15 @@
 
 mod dialects;
 mod errors;
+mod exports;
+mod faults;
 mod files;
+mod ignored;
 #[path = "../common/mistakes.rs"]
 mod mistakes;
 mod newcomer;
 mod priorities;
+mod shared_ids;
 
 use rewnet_lang::{Error, LoadOptions, Loaded, load_text};
 use rewnet_model::{ArcKind, Bag};
@@ -50,6 +54,17 @@ fn summary(loaded: &Loaded) -> String {
     });
     let rest = [bag("tokens", &state.marking), bag("capacity", state.net.capacities())];
     entries.chain(rest.into_iter().flatten()).collect::<Vec<_>>().join("; ")
+}
+
+/// The notes on a file, but for the one that it has no tokens.
+#[track_caller]
+fn notes(text: &str) -> Vec<String> {
+    load(text).notes.into_iter().filter(|note| !note.contains("there are no tokens")).collect()
+}
+
+#[track_caller]
+fn refusal(text: &str) -> String {
+    try_load(text).map(drop).expect_err(text).to_string()
 }
 
 #[track_caller]
