@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use rewnet_encode::{Counts, Scratch};
-use rewnet_engine::{Batch, Edge, RegionId, Sink, Space};
+use rewnet_encode::{NetSpace, RankedFault, Scratch};
+use rewnet_engine::{Batch, RegionId};
 use rewnet_model::{Label, Net, State};
 use rustc_hash::FxHashMap;
 
@@ -30,28 +30,35 @@ pub(crate) fn ordered_regions(walk: &Walk) -> Vec<(RegionId, Net)> {
     regions.into_iter().map(|(_, net, region)| (region, net)).collect()
 }
 
-/// Counts states by region, and steps by source, target and label.
+/// The steps that one rule takes from one region into another.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct RuleEdge {
+    pub source: RegionId,
+    pub target: RegionId,
+    pub rule: usize,
+}
+
+/// One thread's count of states, and of the steps that rules take from them.
 #[derive(Default)]
 pub(crate) struct Counter {
+    scratch: Scratch,
     states: FxHashMap<RegionId, u64>,
-    pub steps: FxHashMap<(RegionId, RegionId, u32), u64>,
+    pub steps: FxHashMap<RuleEdge, u64>,
+    /// The least fault of a step. Such a step has no successor, and is not counted.
+    pub fault: Option<RankedFault>,
 }
 
-fn ones(bits: &[u64]) -> u64 {
-    bits.iter().map(|word| u64::from(word.count_ones())).sum()
-}
-
-impl Sink for Counter {
-    fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], _: &[(usize, u64)]) {
-        *self.steps.entry((batch.region, edge.target, edge.label)).or_default() += ones(selected);
+impl Counter {
+    pub fn add(&mut self, space: &NetSpace, batch: &Batch) {
+        *self.states.entry(batch.region).or_default() += batch.states();
+        let listed = space.steps(batch, &mut self.scratch, |steps| {
+            if let Label::Rule(rule) = space.label(steps.edge.label) {
+                let edge = RuleEdge { source: batch.region, target: steps.edge.target, rule };
+                *self.steps.entry(edge).or_default() += steps.count();
+            }
+        });
+        self.fault = self.fault.take().into_iter().chain(listed.err()).min();
     }
-
-    fn states(&mut self, batch: &Batch, edge: Edge, sources: &[usize], _: &[u64]) {
-        *self.steps.entry((batch.region, edge.target, edge.label)).or_default() +=
-            sources.len() as u64;
-    }
-
-    fn misfit(&mut self, _: RegionId) {}
 }
 
 /// Explores, and gathers the states by net.
@@ -61,11 +68,7 @@ pub fn configurations(job: Job) -> Configurations {
         Err(limit) => return Configurations { ending: limit.into(), ..Configurations::default() },
     };
     let (end, search) = (walk.finish(), &walk.search);
-    let count = |(scratch, counter): &mut (Scratch, Counter), batch: &Batch| {
-        *counter.states.entry(batch.region).or_default() +=
-            batch.lanes.map_or(batch.rows() as u64, ones);
-        search.space().expand(batch, scratch, &mut Counts::default(), counter);
-    };
+    let count = |counter: &mut Counter, batch: &Batch| counter.add(search.space(), batch);
     let counters = match guarded(|| Ok(search.fold_levels(0..search.kept_levels(), count))) {
         Ok(counters) => counters,
         Err(limit) => {
@@ -79,12 +82,11 @@ pub fn configurations(job: Job) -> Configurations {
     let numbers: FxHashMap<_, _> = regions.iter().map(|region| region.0).zip(0..).collect();
     let mut nets: Vec<_> = regions.into_iter().map(|(_, net)| (net, 0)).collect();
     let mut rules = BTreeMap::new();
-    for (_, counter) in counters {
+    for counter in counters {
         counter.states.into_iter().for_each(|(region, states)| nets[numbers[&region]].1 += states);
-        for ((source, target, label), steps) in counter.steps {
-            if let (Some(&target), Label::Rule(rule)) =
-                (numbers.get(&target), search.space().label(label))
-            {
+        for (RuleEdge { source, target, rule }, steps) in counter.steps {
+            // A net that lies past the limit is no part of the graph.
+            if let Some(&target) = numbers.get(&target) {
                 *rules.entry((numbers[&source], target, rule)).or_default() += steps;
             }
         }

@@ -1,10 +1,7 @@
 //! The steps of a finished search, between numbered states. They are worked out again on demand.
 
-use rewnet_encode::{Counts, NetSpace, Scratch};
-use rewnet_engine::{
-    Batch, Edge, Numbering, NumberingScratch, RegionId, Sink, Space, UNNUMBERED, positions,
-};
-
+use rewnet_encode::{NetSpace, Scratch, Steps, Successors};
+use rewnet_engine::{Batch, Edge, Numbering, NumberingScratch, RegionId, UNNUMBERED, positions};
 use rewnet_model::State;
 
 use crate::Limit;
@@ -92,12 +89,9 @@ impl<'a> Numbered<'a> {
         self.number_batch(batch, buffers);
         let Buffers { scratch, lookup, own, links } = buffers;
         links.clear();
-        self.space.expand(
-            batch,
-            scratch,
-            &mut Counts::default(),
-            &mut Collector { graph: self, lookup, own, links },
-        );
+        let mut collector = Collector { graph: self, lookup, own, links };
+        // A step with a fault leads to no state, and has ended the walk that met it.
+        _ = self.space.steps(batch, scratch, |steps| collector.take(batch, steps));
         links
     }
 }
@@ -122,20 +116,20 @@ impl Collector<'_> {
             }));
         });
     }
-}
 
-impl Sink for Collector<'_> {
-    fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
+    fn take(&mut self, batch: &Batch, Steps { edge, successors }: Steps) {
         self.lookup.keys.clear();
-        batch.push_shifted(selected, delta, &mut self.lookup.keys);
-        self.add(edge, batch.words, positions(selected));
+        match successors {
+            Successors::Shifted { selected, delta } => {
+                batch.push_shifted(selected, delta, &mut self.lookup.keys);
+                self.add(edge, batch.words, positions(selected));
+            }
+            Successors::Keyed { sources, keys } => {
+                self.lookup.keys.extend_from_slice(keys);
+                self.add(edge, keys.len() / sources.len(), sources.iter().copied());
+            }
+            // Each visited state has a key, so these steps leave the graph.
+            Successors::Misfits { .. } => {}
+        }
     }
-
-    fn states(&mut self, _: &Batch, edge: Edge, sources: &[usize], keys: &[u64]) {
-        self.lookup.keys.clear();
-        self.lookup.keys.extend_from_slice(keys);
-        self.add(edge, keys.len() / sources.len(), sources.iter().copied());
-    }
-
-    fn misfit(&mut self, _: RegionId) {}
 }

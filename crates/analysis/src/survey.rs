@@ -3,15 +3,14 @@
 
 use std::collections::BTreeMap;
 use std::sync::PoisonError;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use rewnet_encode::{Counts, Scratch};
-use rewnet_engine::{Batch, Cause, RegionId, Space};
-use rewnet_model::{Label, Net};
+use rewnet_engine::{Batch, Cause, RegionId};
+use rewnet_model::Net;
 
 use crate::Limit;
-use crate::configurations::Counter;
+use crate::configurations::{Counter, RuleEdge};
 use crate::walk::{End, Walk};
 
 const MOST_NETS: usize = 32;
@@ -23,6 +22,9 @@ const LEAST_TIME: Duration = Duration::from_millis(500);
 const REPRIEVE: Duration = Duration::from_millis(150);
 /// So many rows of a net are counted whatever the clock says, so that small graphs are always whole.
 const SURE_ROWS: u64 = 1 << 12;
+
+/// The steps of rules, as threads add them up.
+type StepCounts = std::sync::Mutex<rustc_hash::FxHashMap<RuleEdge, u64>>;
 
 /// What was seen of a run.
 #[derive(Clone, Debug, Default)]
@@ -71,7 +73,8 @@ impl Levels {
 /// The configuration graph around the first net.
 #[derive(Clone, Debug, Default)]
 pub struct NearestNets {
-    /// Each net with the count of its states: the nearest first, and then the least.
+    /// Each net with the count of its states: the nearest first, and then the least. Under a limit
+    /// on states or depth, the counts cover the whole levels.
     pub nets: Vec<(Net, u64)>,
     /// How many nets were reached, with these.
     pub total: u64,
@@ -91,6 +94,8 @@ pub(crate) struct Log {
     states: u64,
     is_exhaustive: bool,
     has_fault: bool,
+    /// Whether the states of a level that was cut short count as visited.
+    keeps_unfinished: bool,
 }
 
 impl Log {
@@ -103,7 +108,14 @@ impl Log {
             levels.push(walk.totals.states);
         }
         let (start, states) = (Instant::now(), walk.totals.states);
-        Self { start, levels, states, is_exhaustive: false, has_fault: false }
+        Self {
+            start,
+            levels,
+            states,
+            is_exhaustive: false,
+            has_fault: false,
+            keeps_unfinished: false,
+        }
     }
 
     /// Notes how a level went, and the count of states after it.
@@ -117,6 +129,7 @@ impl Log {
             }
             Err(End::Complete) => self.is_exhaustive = true,
             Err(End::Limit(Limit::Fault(_))) => self.has_fault = true,
+            Err(End::Limit(Limit::Stopped(_))) => self.keeps_unfinished = true,
             Err(_) => {}
         }
     }
@@ -160,7 +173,7 @@ impl Walk<'_> {
     fn nearest_nets(&self, log: &Log, time: Duration) -> NearestNets {
         let regions = self.nearest_regions();
         let with_states = |(_, net, region): &(u64, Net, RegionId)| {
-            (net.clone(), self.search.census(*region).states())
+            (net.clone(), self.search.census(*region).states() - self.excess(log, *region))
         };
         let mut graph = NearestNets {
             nets: regions.iter().map(with_states).collect(),
@@ -173,7 +186,7 @@ impl Walk<'_> {
         if graph.is_counted || log.has_fault {
             return graph;
         }
-        let mut count = |time| self.count_rules(&regions, time, &mut graph);
+        let mut count = |time| self.count_rules(log, &regions, time, &mut graph);
         match rewnet_guard::cause() {
             None => _ = rewnet_guard::caught(|| count(time)),
             // An interruption gets no reprieve, but compiled steps soon look at the clock.
@@ -185,9 +198,19 @@ impl Walk<'_> {
         graph
     }
 
+    /// The states that a region's set took in before the search saw that their level had no room.
+    fn excess(&self, log: &Log, region: RegionId) -> u64 {
+        if log.keeps_unfinished {
+            return 0;
+        }
+        let add = |states: &mut u64, batch: &Batch| *states += batch.states();
+        rewnet_guard::with_polls(false, || self.search.fold_unfinished(region, add)).iter().sum()
+    }
+
     /// Expands the visited states of these nets once more. Each net gets its share of the time.
     fn count_rules(
         &self,
+        log: &Log,
         regions: &[(u64, Net, RegionId)],
         time: Duration,
         graph: &mut NearestNets,
@@ -196,12 +219,14 @@ impl Walk<'_> {
         for (source, &(depth, _, region)) in regions.iter().enumerate() {
             // A symmetry is proved only in the nets that were expanded.
             if self.job.symmetry.is_some() && !graph.is_exhaustive && depth >= self.totals.depth {
+                is_counted = false;
                 continue;
             }
             let now = Instant::now();
             let due = now + end.saturating_duration_since(now) / (regions.len() - source) as u32;
-            let (rows, steps) = (AtomicU64::new(0), std::sync::Mutex::new(Counter::default()));
-            let count = |scratch: &mut Scratch, batch: &Batch| {
+            let (rows, has_fault) = (AtomicU64::new(0), AtomicBool::new(false));
+            let (visited, excess) = (StepCounts::default(), StepCounts::default());
+            let count = |total: &StepCounts, counter: &mut Counter, batch: &Batch| {
                 rewnet_guard::poll();
                 let is_late = rows.fetch_add(batch.rows() as u64, Relaxed) > SURE_ROWS
                     && Instant::now() > due;
@@ -209,17 +234,26 @@ impl Walk<'_> {
                     // Leaves the fold as a poll would.
                     std::panic::resume_unwind(Box::new(Cause::Time));
                 }
-                let mut own = Counter::default();
-                space.expand(batch, scratch, &mut Counts::default(), &mut own);
-                let mut all = steps.lock().unwrap_or_else(PoisonError::into_inner);
-                own.steps.into_iter().for_each(|(key, n)| *all.steps.entry(key).or_default() += n);
+                counter.add(space, batch);
+                has_fault.fetch_or(counter.fault.is_some(), Relaxed);
+                let mut total = total.lock().unwrap_or_else(PoisonError::into_inner);
+                counter.steps.drain().for_each(|(edge, n)| *total.entry(edge).or_default() += n);
             };
-            is_counted &= rewnet_guard::caught(|| self.search.census(region).fold(count)).is_ok();
-            let counter = steps.into_inner().unwrap_or_else(PoisonError::into_inner);
-            for ((_, target, label), steps) in counter.steps {
-                if let Label::Rule(rule) = space.label(label) {
-                    let target = regions.iter().position(|own| own.2 == target);
-                    *graph.rules.entry((source, target, rule)).or_default() += steps;
+            // The excess comes first, so that a count that is cut short is never too high.
+            let outcome = rewnet_guard::caught(|| {
+                if !log.keeps_unfinished {
+                    self.search.fold_unfinished(region, |own, batch| count(&excess, own, batch));
+                }
+                self.search.census(region).fold(|own, batch| count(&visited, own, batch));
+            });
+            is_counted &= outcome.is_ok() && !has_fault.into_inner();
+            let [visited, excess] = [visited, excess]
+                .map(|counts| counts.into_inner().unwrap_or_else(PoisonError::into_inner));
+            for (edge, steps) in visited {
+                let steps = steps.saturating_sub(excess.get(&edge).copied().unwrap_or(0));
+                if steps > 0 {
+                    let target = regions.iter().position(|own| own.2 == edge.target);
+                    *graph.rules.entry((source, target, edge.rule)).or_default() += steps;
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Shortest traces. The search keeps no parents: a trace is found backwards, level by level.
 
-use rewnet_encode::{Counts, Reader, Scratch, Writer};
-use rewnet_engine::{Batch, Edge, RegionId, Sink, Space, positions};
+use rewnet_encode::{Reader, Scratch, Steps, Successors, Writer};
+use rewnet_engine::{Batch, RegionId, positions};
 use rewnet_model::{Interpreter, State, Step};
 
 use crate::checkpoint::{NONSENSE, refusal};
@@ -104,27 +104,16 @@ impl<'a> Walk<'a> {
         let (region, key) =
             space.locate(state).unwrap_or_else(|| (space.region(&state.net), Vec::new()));
         let find = |(scratch, found): &mut (Scratch, Vec<State>), batch: &Batch| {
-            let mut finder = Finder { region, key: &key, sources: Vec::new(), has_misfit: false };
-            space.expand(batch, scratch, &mut Counts::default(), &mut finder);
-            found
-                .extend(finder.sources.into_iter().map(|position| space.state_at(batch, position)));
-            // A layout need not fit the states that another process keeps.
-            if finder.has_misfit {
-                let interpreter = Interpreter::new(self.job.model);
-                let leads_there = |source: &State| {
-                    interpreter
-                        .steps(source)
-                        .iter()
-                        .flatten()
-                        .any(|step| step.result.as_ref() == Ok(state))
-                };
-                found.extend(
-                    batch
-                        .positions()
-                        .map(|position| space.state_at(batch, position))
-                        .filter(leads_there),
-                );
-            }
+            let mut finder = Finder { region, key: &key, sources: Vec::new(), unsure: Vec::new() };
+            // A step with a fault leads to no state.
+            _ = space.steps(batch, scratch, |steps| finder.take(batch, steps));
+            let source = |position| space.state_at(batch, position);
+            found.extend(finder.sources.into_iter().map(source));
+            let leads_there = |source: &State| {
+                let steps = Interpreter::new(self.job.model).steps(source);
+                steps.iter().flatten().any(|step| step.result.as_ref() == Ok(state))
+            };
+            found.extend(finder.unsure.into_iter().map(source).filter(leads_there));
         };
         let own = guarded(|| Ok(self.search.fold_levels(level..level + 1, find)))?
             .into_iter()
@@ -145,14 +134,32 @@ struct Finder<'a> {
     /// Empty if the successor has no key.
     key: &'a [u64],
     sources: Vec<usize>,
-    has_misfit: bool,
+    /// The states that may have it, where keys cannot tell.
+    unsure: Vec<usize>,
 }
 
-impl Sink for Finder<'_> {
-    fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
-        if edge.target != self.region || self.key.is_empty() {
+impl Finder<'_> {
+    fn take(&mut self, batch: &Batch, steps: Steps) {
+        if steps.edge.target != self.region {
             return;
         }
+        match (steps.successors, self.key.is_empty()) {
+            (Successors::Shifted { selected, delta }, false) => self.shift(batch, selected, delta),
+            (Successors::Keyed { sources, keys }, false) => {
+                let steps = sources.iter().zip(keys.chunks_exact(self.key.len()));
+                self.sources.extend(steps.filter(|step| step.1 == self.key).map(|step| *step.0));
+            }
+            // A layout need not fit the states that another process keeps.
+            (Successors::Misfits { sources } | Successors::Keyed { sources, .. }, true) => {
+                self.unsure.extend(sources)
+            }
+            (Successors::Shifted { selected, .. }, true) => self.unsure.extend(positions(selected)),
+            // The successor has a key, so it is none of these.
+            (Successors::Misfits { .. }, false) => {}
+        }
+    }
+
+    fn shift(&mut self, batch: &Batch, selected: &[u64], delta: &[(usize, u64)]) {
         let mut source = self.key.to_vec();
         delta.iter().for_each(|&(word, change)| source[word] = source[word].wrapping_sub(change));
         if batch.lanes.is_some() {
@@ -163,16 +170,5 @@ impl Sink for Finder<'_> {
             let is_source = |&row: &usize| batch.keys[row * batch.words..][..batch.words] == source;
             self.sources.extend(positions(selected).filter(is_source));
         }
-    }
-
-    fn states(&mut self, _: &Batch, edge: Edge, sources: &[usize], keys: &[u64]) {
-        if edge.target == self.region && !self.key.is_empty() {
-            let steps = sources.iter().zip(keys.chunks_exact(self.key.len()));
-            self.sources.extend(steps.filter(|step| step.1 == self.key).map(|step| *step.0));
-        }
-    }
-
-    fn misfit(&mut self, target: RegionId) {
-        self.has_misfit |= target == self.region;
     }
 }

@@ -223,7 +223,7 @@ impl<'a> Walk<'a> {
         self.represented = (totals.states, counts.represented + &self.represented.1);
         self.hits = (counts.hits, depth);
         if let Some(fault) = counts.fault {
-            return Err(End::Limit(Limit::Fault(fault)));
+            return Err(End::Limit(Limit::Fault(fault.into())));
         }
         totals.edges += counts.edges;
         totals.interpreted += counts.interpreted;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rewnet_engine::Tally;
 use rewnet_model::{Fault, State};
 
-use crate::{Hits, Natural, Reader, Writer};
+use crate::{Hits, Natural, RankedFault, Reader, Writer};
 
 /// What was seen of some states.
 #[derive(Clone, Debug, Default)]
@@ -25,7 +25,7 @@ pub struct Counts {
     /// The least state with an ill-defined step, unless such steps are to be skipped.
     pub ill_defined: Option<State>,
     /// The least limit that a step passed. If there is one, the counts are incomplete.
-    pub fault: Option<Fault>,
+    pub fault: Option<RankedFault>,
     /// By the index of each watched predicate that some state satisfies.
     pub hits: BTreeMap<usize, Hits>,
 }
@@ -62,12 +62,13 @@ impl Counts {
             .into_iter()
             .for_each(|count| out.number(count));
         out.list(&self.ill_defined, Writer::state);
-        out.list(&self.fault, |out, fault| match fault {
-            Fault::TooDeep(name) | Fault::TooLong(name) => {
+        out.list(&self.fault, |out, ranked| match ranked {
+            RankedFault::Endless(state, fault @ (Fault::TooDeep(name) | Fault::TooLong(name))) => {
                 out.number(PLAIN_FAULTS.len() + usize::from(matches!(fault, Fault::TooLong(_))));
+                out.state(state);
                 out.bytes(name);
             }
-            plain => out.number(
+            RankedFault::Endless(_, plain) | RankedFault::Limit(plain) => out.number(
                 PLAIN_FAULTS
                     .iter()
                     .position(|own| own == plain)
@@ -82,10 +83,15 @@ impl Counts {
 
     /// What [`Counts::write`] wrote.
     pub fn read(input: &mut Reader) -> Option<Self> {
-        let fault = |own: &mut Reader| match own.number::<usize>()? {
-            kind if kind < PLAIN_FAULTS.len() => Some(PLAIN_FAULTS[kind].clone()),
-            kind if kind == PLAIN_FAULTS.len() => Some(Fault::TooDeep(own.text()?.into())),
-            _ => Some(Fault::TooLong(own.text()?.into())),
+        let fault = |input: &mut Reader| {
+            let endless = match input.number::<usize>()? {
+                kind if kind < PLAIN_FAULTS.len() => {
+                    return Some(RankedFault::Limit(PLAIN_FAULTS[kind].clone()));
+                }
+                kind if kind == PLAIN_FAULTS.len() => Fault::TooDeep,
+                _ => Fault::TooLong,
+            };
+            Some(RankedFault::Endless(input.state()?, endless(input.text()?.into())))
         };
         Some(Self {
             edges: input.number()?,

@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
-use rewnet_engine::{Batch, Edge, Sink, positions};
-use rewnet_model::{Interpreter, Label, State};
+use rewnet_engine::{Batch, Edge, positions};
+use rewnet_model::{ArcKind, Bag, Count, Fault, Interpreter, Label, State};
 
 use crate::code::{Code, Keys, Literal, Runner};
 use crate::counts::keep_least;
 use crate::moves::RULE_LABEL;
 use crate::program::{Action, Program};
+use crate::steps::Outlet;
 use crate::symmetry::SortingScratch;
-use crate::{Counts, Hits, NetSpace};
+use crate::{Counts, Hits, NetSpace, RankedFault};
 
 /// The most states whose successors' keys are built at once.
 const GATHERED_ROWS: usize = 512;
@@ -33,14 +34,15 @@ pub struct Scratch {
 }
 
 /// The expansion of one batch.
-pub struct Expander<'a, S> {
+pub struct Expander<'a, O> {
     pub space: &'a NetSpace<'a>,
     pub batch: &'a Batch<'a>,
     pub counts: &'a mut Counts,
-    pub sink: &'a mut S,
+    pub outlet: O,
 }
 
-impl<S: Sink> Expander<'_, S> {
+impl<O: Outlet> Expander<'_, O> {
+    /// Gives every step from the batch to the outlet.
     pub fn run(&mut self, scratch: &mut Scratch) {
         let program = self.space.program(self.batch.region);
         let (code, vectors) = (&program.code, self.space.tuning.vectors);
@@ -79,17 +81,16 @@ impl<S: Sink> Expander<'_, S> {
             self.interpret(code, rule, guard, scratch);
         }
         self.counts.finals += states - vectors.count(&scratch.moving);
+    }
+
+    /// Tests the watched predicates, after [`Self::run`] has loaded the batch.
+    pub fn watch(&mut self, scratch: &mut Scratch) {
         let (space, Scratch { runner, selected, .. }) = (self.space, scratch);
+        let program = space.program(self.batch.region);
         for &(index, wanted) in &space.watched {
-            match space.select(program, index, self.batch, runner, selected) {
-                Ok(true) => self
-                    .counts
-                    .hits
-                    .entry(index)
-                    .or_default()
-                    .merge(Hits::new(space, self.batch, selected, wanted)),
-                Ok(false) => {}
-                Err(fault) => keep_least(&mut self.counts.fault, Some(fault)),
+            if space.select(program, index, self.batch, runner, selected, &mut self.counts.fault) {
+                let hits = Hits::new(space, self.batch, selected, wanted);
+                self.counts.hits.entry(index).or_default().merge(hits);
             }
         }
     }
@@ -123,26 +124,44 @@ impl<S: Sink> Expander<'_, S> {
     #[inline(always)]
     fn act(&mut self, code: &Code, action: &Action, scratch: &mut Scratch) {
         let Scratch { runner, selected, gathered, sources, keys, successors, .. } = scratch;
+        let (edge, fits) = (action.edge, action.transfer.fits);
         match &action.transfer.keys {
             Keys::Shift(delta) => {
-                match runner.exception(code, action.transfer.fits, Some(selected)) {
-                    None => self.sink.shift(self.batch, action.edge, selected, code.delta(delta)),
-                    Some(position) => self.misfit(action.edge, position),
+                if runner.exception(code, fits, Some(selected)).is_none() {
+                    return self.outlet.shifted(self.batch, edge, selected, code.delta(delta));
                 }
+                let (fitting, misfits) = split_selection(runner, code, fits, selected);
+                if fitting.iter().any(|&bits| bits != 0) {
+                    self.outlet.shifted(self.batch, edge, &fitting, code.delta(delta));
+                }
+                self.misfits(edge, misfits);
             }
             Keys::Columns(words) => {
                 sources.clear();
                 sources.extend(positions(selected));
-                for sources in sources.chunks(GATHERED_ROWS) {
+                let batch = self.batch;
+                let mut gather = |gathered: &mut Runner, sources: &[usize]| {
                     keys.clear();
-                    sources.iter().for_each(|&position| self.batch.push_key(position, keys));
-                    gathered.load(code, &Batch { keys, lanes: None, ..*self.batch });
-                    if let Some(row) = gathered.exception(code, action.transfer.fits, None) {
-                        return self.misfit(action.edge, sources[row]);
+                    sources.iter().for_each(|&position| batch.push_key(position, keys));
+                    gathered.load(code, &Batch { keys, lanes: None, ..*batch });
+                };
+                for mut sources in sources.chunks(GATHERED_ROWS) {
+                    gather(gathered, sources);
+                    let fitting: Vec<_>;
+                    if gathered.exception(code, fits, None).is_some() {
+                        let all = gathered.present().to_vec();
+                        let (rows, misfits) = split_selection(gathered, code, fits, &all);
+                        self.misfits(edge, misfits.into_iter().map(|row| sources[row]).collect());
+                        fitting = positions(&rows).map(|row| sources[row]).collect();
+                        if fitting.is_empty() {
+                            continue;
+                        }
+                        sources = &fitting;
+                        gather(gathered, sources);
                     }
                     successors.clear();
                     gathered.push_keys(code, words, successors);
-                    self.sink.states(self.batch, action.edge, sources, successors);
+                    self.outlet.keyed(batch, edge, sources, successors);
                 }
             }
         }
@@ -158,29 +177,29 @@ impl<S: Sink> Expander<'_, S> {
         }
     }
 
-    /// Has the interpreter find the successor that does not fit, so that the next layout can take it.
+    /// Hands on the steps from these positions, whose successors have no key.
     #[cold]
-    pub(crate) fn misfit(&mut self, edge: Edge, position: usize) {
-        let (space, state) = (self.space, self.space.state_at(self.batch, position));
-        let successors = match space.label(edge.label) {
-            Label::Fire(_) => (space.nets.entry(edge.label).1.fire(&state.marking))
-                .map(|marking| vec![State { marking, ..state }]),
-            Label::Rule(rule) => (Interpreter::new(space.model).rule_steps(rule, &state))
-                .map(|steps| steps.into_iter().flat_map(|step| step.result).collect()),
-        };
-        match successors {
-            Ok(successors) => {
-                let layout = space.layout(edge.target);
-                let misfit = (successors.iter().map(|next| space.standing_for(next))).find(
-                    |(region, marking)| *region == edge.target && layout.encode(marking).is_none(),
-                );
-                space.note_misfit(
-                    edge.target,
-                    misfit.expect("code and layout agree on what fits").1,
-                );
-                self.sink.misfit(edge.target);
+    pub(crate) fn misfits(&mut self, edge: Edge, mut sources: Vec<usize>) {
+        let (space, batch) = (self.space, self.batch);
+        // A rule whose counts might overflow is left to the interpreter, so only a firing can here.
+        if let Label::Fire(_) = space.label(edge.label) {
+            let (arcs, layout) = (&space.nets.entry(edge.label).1, space.layout(batch.region));
+            let may_overflow = |(place, given): (_, Count)| {
+                layout.index(place).is_some_and(|at| layout.bounds[at].checked_add(given).is_none())
+            };
+            if arcs[ArcKind::Output].iter().any(may_overflow) {
+                sources.retain(|&position| {
+                    let fault = arcs.fire(&space.marking_at(batch, position)).err();
+                    keep_least(&mut self.counts.fault, fault.clone().map(RankedFault::Limit));
+                    fault.is_none()
+                });
             }
-            Err(fault) => keep_least(&mut self.counts.fault, Some(fault)),
+        }
+        let Some(&first) = sources.first() else { return };
+        let example = || misfit_after(space, space.state_at(batch, first), edge);
+        if let Err(fault) = self.outlet.misfits(edge, &sources, example) {
+            let fault = RankedFault::new(fault, &space.state_at(batch, first));
+            keep_least(&mut self.counts.fault, Some(fault));
         }
     }
 
@@ -188,14 +207,10 @@ impl<S: Sink> Expander<'_, S> {
         if !scratch.runner.select(code, guard, &mut scratch.selected) {
             return;
         }
-        let (space, interpreter) = (self.space, Interpreter::new(self.space.model));
-        // One fault ends the search, and each may have taken long to reach.
-        for position in positions(&scratch.selected) {
-            if self.counts.fault.is_some() {
-                return;
-            }
-            let steps = interpreter.rule_steps(rule, &space.state_at(self.batch, position));
-            for step in steps.map_err(|fault| self.counts.fault = Some(fault)).unwrap_or_default() {
+        let (space, batch) = (self.space, self.batch);
+        let mut fault = self.counts.fault.take();
+        space.evaluate_each(batch, positions(&scratch.selected), &mut fault, |position, state| {
+            for step in Interpreter::new(space.model).rule_steps(rule, state)? {
                 let Ok(next) = step.result else {
                     self.ill_defined(position);
                     continue;
@@ -205,14 +220,48 @@ impl<S: Sink> Expander<'_, S> {
                 scratch.moving[position / 64] |= 1 << (position % 64);
                 let (target, marking) = space.standing_for(&next);
                 let edge = Edge { target, label: RULE_LABEL | rule as u32 };
-                match space.layout_after(self.batch.region, edge.target).encode(&marking) {
-                    Some(key) => self.sink.states(self.batch, edge, &[position], &key),
-                    None => {
-                        space.note_misfit(edge.target, marking);
-                        self.sink.misfit(edge.target);
-                    }
+                match space.layout_after(batch.region, target).encode(&marking) {
+                    Some(key) => self.outlet.keyed(batch, edge, &[position], &key),
+                    None => self.outlet.misfits(edge, &[position], || Ok(marking))?,
                 }
             }
-        }
+            Ok(())
+        });
+        self.counts.fault = fault;
     }
+}
+
+/// The part of a selection where a literal holds, and the positions of the rest.
+#[cold]
+fn split_selection(
+    runner: &mut Runner,
+    code: &Code,
+    literal: Literal,
+    selected: &[u64],
+) -> (Vec<u64>, Vec<usize>) {
+    let mut holding = Vec::new();
+    if !runner.select(code, literal, &mut holding) {
+        return (Vec::new(), positions(selected).collect());
+    }
+    let rest: Vec<_> = selected.iter().zip(&holding).map(|(all, holds)| all & !holds).collect();
+    holding.iter_mut().zip(selected).for_each(|(holds, all)| *holds &= all);
+    (holding, positions(&rest).collect())
+}
+
+/// Has the interpreter find a successor along this edge that does not fit.
+fn misfit_after(space: &NetSpace, state: State, edge: Edge) -> Result<Bag, Fault> {
+    let successors = match space.label(edge.label) {
+        Label::Fire(_) => {
+            vec![State { marking: space.nets.entry(edge.label).1.fire(&state.marking)?, ..state }]
+        }
+        Label::Rule(rule) => {
+            let steps = Interpreter::new(space.model).rule_steps(rule, &state)?;
+            steps.into_iter().flat_map(|step| step.result).collect()
+        }
+    };
+    let layout = space.layout(edge.target);
+    let (_, marking) = (successors.iter().map(|next| space.standing_for(next)))
+        .find(|(region, marking)| *region == edge.target && layout.encode(marking).is_none())
+        .expect("code and layout agree on what fits");
+    Ok(marking)
 }

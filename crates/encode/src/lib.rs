@@ -13,6 +13,7 @@
 mod code;
 mod counts;
 mod expand;
+mod faults;
 mod fit;
 mod gauge;
 mod layout;
@@ -23,16 +24,19 @@ mod portable;
 mod probe;
 mod program;
 mod space;
+mod steps;
 mod symmetry;
 mod terms;
 
 pub use code::Vectors;
 pub use counts::Counts;
 pub use expand::Scratch;
+pub use faults::RankedFault;
 pub use gauge::{Extremes, Gauge};
 pub use layout::Packing;
 pub use portable::{Decoder, Encoder, Parcel, Reader, Writer};
 pub use probe::Hits;
 pub use rewnet_group::Natural;
 pub use space::{NetSpace, Tuning};
+pub use steps::{Steps, Successors};
 pub use symmetry::{Finder, Group, Restriction, Subject, Symmetry};

@@ -1,13 +1,13 @@
 //! Predicates on states. Each is compiled for a region like a guard, and is then a *probe*.
 
 use rewnet_engine::{Batch, positions};
-use rewnet_model::{Fault, Formula, Interpreter, Net, State, Value, with_stack};
+use rewnet_model::{Formula, Interpreter, Net, State, Value, with_stack};
 
 use crate::code::{Literal, Runner};
 use crate::open::{Open, Opener};
 use crate::program::Program;
 use crate::terms::Cond;
-use crate::{NetSpace, Reader, Writer};
+use crate::{NetSpace, RankedFault, Reader, Writer};
 
 /// Where a predicate holds, apart from where only the interpreter can tell.
 #[derive(Clone, Copy)]
@@ -119,7 +119,7 @@ fn keep_least<T: Ord>(items: &mut Vec<T>, count: usize) {
 
 impl NetSpace<'_> {
     /// Sets `selected` to the states of the runner's batch that satisfy a predicate, and tells
-    /// whether there is any.
+    /// whether there is any. A state that gives a fault is not selected, and the least is kept.
     pub(crate) fn select(
         &self,
         program: &Program,
@@ -127,22 +127,21 @@ impl NetSpace<'_> {
         batch: &Batch,
         runner: &mut Runner,
         selected: &mut Vec<u64>,
-    ) -> Result<bool, Fault> {
+        fault: &mut Option<RankedFault>,
+    ) -> bool {
         let Probe { holds, unknown } = program.probes[index];
         if unknown == Literal::FALSE || !runner.select(&program.code, unknown, selected) {
-            return Ok(runner.select(&program.code, holds, selected));
+            return runner.select(&program.code, holds, selected);
         }
-        let (interpreter, open) = (Interpreter::new(self.model), selected.clone());
+        let (predicate, open) = (&self.predicates[index], selected.clone());
         runner.select(&program.code, holds, selected);
-        for at in positions(&open) {
-            let holds = interpreter.satisfies(
-                &self.state_at(batch, at),
-                &self.predicates[index],
-                self.skips_ill_defined,
-            )?;
-            selected[at / 64] =
-                selected[at / 64] & !(1 << (at % 64)) | u64::from(holds) << (at % 64);
-        }
-        Ok(selected.iter().any(|&bits| bits != 0))
+        selected.iter_mut().zip(&open).for_each(|(bits, open)| *bits &= !open);
+        self.evaluate_each(batch, positions(&open), fault, |at, state| {
+            let interpreter = Interpreter::new(self.model);
+            let holds = interpreter.satisfies(state, predicate, self.skips_ill_defined)?;
+            selected[at / 64] |= u64::from(holds) << (at % 64);
+            Ok(())
+        });
+        selected.iter().any(|&bits| bits != 0)
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use rewnet_engine::{Batch, Census, Form, Owners, RegionId, Sink, Space, StoreKind};
-use rewnet_model::{Bag, Fault, Formula, Label, Model, Net, Place, State};
+use rewnet_model::{Bag, Formula, Label, Model, Net, Place, State};
 
 use crate::expand::Expander;
 use crate::fit::{self, Fitter, Recoding};
@@ -12,8 +12,9 @@ use crate::moves::RULE_LABEL;
 use crate::nets::Nets;
 use crate::portable::{Ownership, Parcel, Translations};
 use crate::program::Program;
+use crate::steps::ToSearch;
 use crate::symmetry::{NetOrbit, Proofs};
-use crate::{Counts, Gauge, Group, Natural, Packing, Scratch, Symmetry, Vectors};
+use crate::{Counts, Gauge, Group, Natural, Packing, RankedFault, Scratch, Symmetry, Vectors};
 
 /// The most misfits of one region that a round keeps.
 const MOST_MISFITS: usize = 16;
@@ -117,16 +118,17 @@ impl<'m> NetSpace<'m> {
         indices: &[usize],
         scratch: &mut Scratch,
         mut visit: impl FnMut(usize, &[u64]),
-    ) -> Result<(), Fault> {
+    ) -> Result<(), RankedFault> {
         let (program, Scratch { runner, selected, .. }) = (self.program(batch.region), scratch);
         runner.vectors = self.tuning.vectors;
         runner.load(&program.code, batch);
+        let mut fault = None;
         for &index in indices {
-            if self.select(program, index, batch, runner, selected)? {
+            if self.select(program, index, batch, runner, selected, &mut fault) {
                 visit(index, selected);
             }
         }
-        Ok(())
+        fault.map_or(Ok(()), Err)
     }
 
     /// Proves the symmetry, if there is one, in the nets that have been expanded. If this fails,
@@ -301,7 +303,10 @@ impl Space for NetSpace<'_> {
         counts: &mut Counts,
         sink: &mut impl Sink,
     ) {
-        Expander { space: self, batch, counts, sink }.run(scratch);
+        let outlet = ToSearch { space: self, sink };
+        let mut expander = Expander { space: self, batch, counts, outlet };
+        expander.run(scratch);
+        expander.watch(scratch);
     }
 
     fn review(&self, region: RegionId, census: &Census) -> Option<(Form, Recoding)> {

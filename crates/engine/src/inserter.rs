@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::frontier::Run;
 use crate::lanes::{shift_lanes, spread_into_lanes};
+use crate::space::sealed::Sealed;
 use crate::store::{Buffers, Full, Set, Shared, Store, lock};
 use crate::worker::Round;
 use crate::{Batch, Edge, RegionId, Sink, Space, StoreKind};
@@ -220,6 +221,8 @@ impl<'a, S: Space> Inserter<'a, S> {
     }
 }
 
+impl<S> Sealed for Inserter<'_, S> {}
+
 impl<S: Space> Sink for Inserter<'_, S> {
     #[inline]
     fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
@@ -264,6 +267,7 @@ impl<S: Space> Sink for Inserter<'_, S> {
     }
 
     fn misfit(&mut self, target: RegionId) {
+        // Otherwise the task runs again anyway, or the level is past its limit and is not kept.
         if self.aim(target).is_some() {
             self.harvest.obstacles.push(target);
             self.misfit = true;

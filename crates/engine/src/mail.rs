@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::inserter::Inserter;
 use crate::lanes::{shift_lanes, spread_into_lanes};
+use crate::space::sealed::Sealed;
 use crate::store::mix;
 use crate::{Batch, Cause, Edge, RegionId, Sink, Space, StoreKind};
 
@@ -151,6 +152,8 @@ impl<'a, S: Space> Router<'_, 'a, S> {
             .filter(|owners| !matches!(owners, Owners::Home(rank) if *rank == self.place.0))
     }
 }
+
+impl<S> Sealed for Router<'_, '_, S> {}
 
 impl<S: Space> Sink for Router<'_, '_, S> {
     fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {

@@ -59,6 +59,12 @@ impl Batch<'_> {
         self.keys.len() / self.words
     }
 
+    /// The number of states.
+    pub fn states(&self) -> u64 {
+        let ones = |lanes: &[u64]| lanes.iter().map(|word| u64::from(word.count_ones())).sum();
+        self.lanes.map_or(self.rows() as u64, ones)
+    }
+
     /// The position of each state.
     pub fn positions(&self) -> impl Iterator<Item = usize> {
         let rows = if self.lanes.is_some() { 0 } else { self.rows() };
@@ -139,8 +145,16 @@ pub struct Edge {
     pub label: u32,
 }
 
-/// Takes the successors of a batch.
-pub trait Sink {
+pub(crate) mod sealed {
+    /// Implemented by the sinks of this crate alone.
+    pub trait Sealed {}
+}
+
+/// Takes the successors of a batch into the visited sets.
+///
+/// Only the search has sinks, because only it can answer a misfit: it changes the encoding, and
+/// expands the batch again. Whatever else wants edges must get them from the space itself.
+pub trait Sink: sealed::Sealed {
     /// Each selected state has a successor whose key is its own plus `delta`: pairs of a word's
     /// index and a wrapping addend, at most one for each word.
     fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]);

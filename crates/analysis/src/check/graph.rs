@@ -5,8 +5,9 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 
+use rewnet_encode::RankedFault;
 use rewnet_engine::{Batch, Cause, positions};
-use rewnet_model::{Fault, Interpreter, State};
+use rewnet_model::{Interpreter, State};
 use rustc_hash::FxHashMap;
 
 use super::bits::Bits;
@@ -88,21 +89,22 @@ impl<'a> Graph<'a> {
     ) -> Result<Self, Limit> {
         let (numbered, search) = (Numbered::new(walk)?, &walk.search);
         let states = numbered.states();
-        let each_batch = |visit: &(dyn Fn(&mut Buffers, &Batch) -> Result<(), Fault> + Sync)| {
-            let add = |(buffers, faults): &mut (Buffers, Vec<Fault>), batch: &Batch| {
-                faults.extend(visit(buffers, batch).err())
+        let each_batch =
+            |visit: &(dyn Fn(&mut Buffers, &Batch) -> Result<(), RankedFault> + Sync)| {
+                let add = |(buffers, faults): &mut (Buffers, Vec<RankedFault>), batch: &Batch| {
+                    faults.extend(visit(buffers, batch).err())
+                };
+                let found = if is_complete {
+                    search.fold_visited(add)
+                } else {
+                    search.fold_levels(0..search.kept_levels(), add)
+                };
+                found
+                    .into_iter()
+                    .flat_map(|own| own.1)
+                    .min()
+                    .map_or(Ok(()), |fault| Err(Limit::Fault(fault.into())))
             };
-            let found = if is_complete {
-                search.fold_visited(add)
-            } else {
-                search.fold_levels(0..search.kept_levels(), add)
-            };
-            found
-                .into_iter()
-                .flat_map(|own| own.1)
-                .min()
-                .map_or(Ok(()), |fault| Err(Limit::Fault(fault)))
-        };
 
         let sets = atoms.iter().map(|&atom| Ok((atom, zeros::<AtomicU64>(states.div_ceil(64))?)));
         let sets: FxHashMap<_, _> = sets.collect::<Result<_, Limit>>()?;

@@ -1,6 +1,6 @@
 //! Moves whose successors are put in order one by one, and the count of the states in orbits.
 
-use rewnet_engine::{Batch, Edge, RegionId, Sink, positions};
+use rewnet_engine::{Batch, Edge, RegionId, positions};
 use rewnet_group::Natural;
 use rewnet_model::{Count, Node, Place};
 
@@ -8,6 +8,7 @@ use super::{Group, Reducer};
 use crate::code::{Code, ColumnId, Literal, Lowering};
 use crate::expand::Expander;
 use crate::moves::Move;
+use crate::steps::Outlet;
 use crate::{NetSpace, Scratch};
 
 /// A place's position in a vector of counts: the group's points first, and then the other places.
@@ -186,7 +187,7 @@ impl Sorting {
     }
 }
 
-impl<S: Sink> Expander<'_, S> {
+impl<O: Outlet> Expander<'_, O> {
     /// Takes the sorted firings, or the sorted moves of rules.
     pub(crate) fn sort_all(
         &mut self,
@@ -203,20 +204,21 @@ impl<S: Sink> Expander<'_, S> {
                 self.counts.edges += runner.vectors.include(moving, selected);
                 sources.clear();
                 sources.extend(positions(selected));
-                match self.sort(group, action, &sorting.routes[action.route], code, scratch) {
-                    Ok(()) => self.sink.states(
-                        self.batch,
-                        action.edge,
-                        &scratch.sources,
-                        &scratch.successors,
-                    ),
-                    Err(position) => self.misfit(action.edge, position),
+                let misfits =
+                    self.sort(group, action, &sorting.routes[action.route], code, scratch);
+                let Scratch { sources, successors, .. } = scratch;
+                if !misfits.is_empty() {
+                    sources.retain(|position| misfits.binary_search(position).is_err());
+                    self.misfits(action.edge, misfits);
+                }
+                if !sources.is_empty() {
+                    self.outlet.keyed(self.batch, action.edge, sources, successors);
                 }
             }
         }
     }
 
-    /// Sets `successors` for `sources`, or finds the position of a state whose successor does not fit.
+    /// Sets `successors` for those of `sources` whose successor fits, and returns the others.
     fn sort(
         &self,
         group: &Group,
@@ -224,7 +226,7 @@ impl<S: Sink> Expander<'_, S> {
         route: &Route,
         code: &Code,
         scratch: &mut Scratch,
-    ) -> Result<(), usize> {
+    ) -> Vec<usize> {
         let Scratch { sorting, gathered, sources, keys, successors, .. } = scratch;
         let (layout, sorter) = (
             self.space.layout(action.edge.target),
@@ -236,7 +238,8 @@ impl<S: Sink> Expander<'_, S> {
             gathered.load(code, &Batch { keys, lanes: None, ..*self.batch });
         }
         successors.clear();
-        for (row, &position) in sources.iter().enumerate() {
+        let mut misfits = Vec::new();
+        'sources: for (row, &position) in sources.iter().enumerate() {
             let start = sorting.unpack(self.space, self.batch, position, keys);
             let SortingScratch { unpacked, cells, sums, .. } = sorting;
             cells.clear();
@@ -252,13 +255,19 @@ impl<S: Sink> Expander<'_, S> {
                 .map(|&(cell, column)| (cell, gathered.values(code, column)[row] as i64));
             for (cell, amount) in action.constant.iter().copied().chain(computed) {
                 let count = &mut cells[cell as usize];
-                *count = Count::try_from(i64::from(*count) + amount).map_err(|_| position)?;
+                let Ok(changed) = Count::try_from(i64::from(*count) + amount) else {
+                    misfits.push(position);
+                    continue 'sources;
+                };
+                *count = changed;
             }
             sorter.sort(cells);
             let marked = cells.iter().zip(&route.indices).filter(|cell| *cell.0 > 0);
             let counts = marked.map(|(&count, index)| (index.map(|index| index as usize), count));
-            layout.push_key(counts, sums, successors).ok_or(position)?;
+            if layout.push_key(counts, sums, successors).is_none() {
+                misfits.push(position);
+            }
         }
-        Ok(())
+        misfits
     }
 }

@@ -216,6 +216,16 @@ impl<S: Space> Search<S> {
         self.fold(self.frontier.clone(), visit)
     }
 
+    /// As [`Search::fold_levels`], for the states that a region has of a level that was cut short.
+    /// Which those are depends on timing.
+    pub fn fold_unfinished<T: Default + Send>(
+        &self,
+        region: RegionId,
+        visit: impl Fn(&mut T, &Batch) + Sync,
+    ) -> Vec<T> {
+        self.fold(self.begun.iter().filter(|run| run.region == region).cloned().collect(), visit)
+    }
+
     /// As [`Search::fold_levels`], for each [`Search::census`]. It needs no kept level.
     pub fn fold_visited<T: Default + Send>(&self, visit: impl Fn(&mut T, &Batch) + Sync) -> Vec<T> {
         let censuses: Vec<_> = self.regions().map(|(region, _)| self.census(region)).collect();
