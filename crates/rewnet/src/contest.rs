@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use rewnet_analysis::Ending;
-use rewnet_lang::contest::{self, count, enabled};
+use rewnet_lang::contest::{self, Questions, count, enabled};
 use rewnet_lang::{Loaded, Logic};
 use rewnet_model::{Claim, Expr, Formula, Op, Place};
 
@@ -57,11 +57,53 @@ impl fmt::Display for Answers {
 type Findings = (Vec<(String, Option<String>)>, Ending);
 
 /// Answers an examination on the `model.pnml` in a folder. One that has formulas takes them from
-/// the XML file of its name there.
+/// the XML file of its name there, and fails if one of them cannot be read.
 pub fn examine(
     folder: impl AsRef<Path>,
     examination: &str,
     options: &Options,
+) -> Result<Answers, Error> {
+    answer(folder.as_ref(), examination, options, &mut Err)
+}
+
+/// As [`examine`], but a formula that cannot be read goes to `on_unreadable`, and the others are
+/// answered. It still fails if none can be read.
+pub fn examine_readable(
+    folder: impl AsRef<Path>,
+    examination: &str,
+    options: &Options,
+    mut on_unreadable: impl FnMut(Error),
+) -> Result<Answers, Error> {
+    answer(folder.as_ref(), examination, options, &mut |error| {
+        on_unreadable(error);
+        Ok(())
+    })
+}
+
+/// Hears of a formula that cannot be read, and decides whether the examination goes on.
+type OnUnreadable<'a> = &'a mut dyn FnMut(Error) -> Result<(), Error>;
+
+/// The questions that could be read. If there are none, the last fault is the error.
+fn readable<T>(
+    questions: Questions<T>,
+    on_unreadable: OnUnreadable,
+) -> Result<Vec<(String, T)>, Error> {
+    let (count, mut kept) = (questions.len(), Vec::new());
+    for (at, question) in questions.into_iter().enumerate() {
+        match question.map_err(Error::in_text) {
+            Ok(question) => kept.push(question),
+            Err(error) if kept.is_empty() && at + 1 == count => return Err(error),
+            Err(error) => on_unreadable(error)?,
+        }
+    }
+    Ok(kept)
+}
+
+fn answer(
+    folder: &Path,
+    examination: &str,
+    options: &Options,
+    on_unreadable: OnUnreadable,
 ) -> Result<Answers, Error> {
     if !EXAMINATIONS.contains(&examination) {
         let message = format!(
@@ -72,18 +114,21 @@ pub fn examine(
     }
     let mut load = LoadOptions::new();
     load.0.by_id = true;
-    let model = Model::load(folder.as_ref().join("model.pnml"), &load)?;
-    let file = folder.as_ref().join(format!("{examination}.xml"));
+    let model = Model::load(folder.join("model.pnml"), &load)?;
+    let file = folder.join(format!("{examination}.xml"));
     let (questions, ending) = match (examination, global_property(&model.0, examination)) {
         ("StateSpace", _) => state_space(&model, options)?,
-        ("UpperBounds", _) => upper_bounds(&model, &file, options)?,
+        ("UpperBounds", _) => {
+            let bounds = contest::bounds(&model.0, &file).map_err(Error::in_text)?;
+            upper_bounds(&model, readable(bounds, on_unreadable)?, options)?
+        }
         (_, Some(formula)) => {
             decide(&model, vec![(examination.to_owned(), Claim::Ctl(formula))], options)?
         }
         _ => {
             let logic = if examination.starts_with("LTL") { Logic::Ltl } else { Logic::Ctl };
             let claims = contest::claims(&model.0, &file, logic).map_err(Error::in_text)?;
-            decide(&model, claims, options)?
+            decide(&model, readable(claims, on_unreadable)?, options)?
         }
     };
     let is_open = questions.iter().any(|question| question.1.is_none());
@@ -132,12 +177,18 @@ fn decide(
     Ok((answers.collect(), checked.ending))
 }
 
-fn upper_bounds(model: &Model, file: &Path, options: &Options) -> Result<Findings, Error> {
-    let bounds = contest::bounds(&model.0, file).map_err(Error::in_text)?;
+fn upper_bounds(
+    model: &Model,
+    bounds: Vec<(String, Vec<Place>)>,
+    options: &Options,
+) -> Result<Findings, Error> {
     let (ids, sums): (Vec<_>, Vec<_>) = bounds.into_iter().unzip();
     let found = options.run(model, |job| rewnet_analysis::tokens(job, &sums))?;
     let answers = ids.iter().enumerate().map(|(at, id)| {
-        (format!("FORMULA {id}"), found.extremes.as_ref().map(|most| most.sums[at].to_string()))
+        // The bound of no places is known even if the search was cut short.
+        let most = found.extremes.as_ref().map(|most| most.sums[at]);
+        let most = most.or(sums[at].is_empty().then_some(0));
+        (format!("FORMULA {id}"), most.map(|most| most.to_string()))
     });
     Ok((answers.collect(), found.ending))
 }

@@ -8,6 +8,7 @@ use super::Logic;
 use super::advice::listing;
 use super::logic::{temporal, within_limit};
 use super::names::Names;
+use super::salvage::salvage;
 use crate::Loaded;
 use crate::error::{Error, Result, nearest};
 use crate::native::terms::{balanced, op};
@@ -26,8 +27,11 @@ const COMPARISONS: [(&str, Op); 6] = [
     ("integer-ne", Op::NotEqual),
 ];
 
-/// Reads a file of formulas in one logic, each with its id. The reachability formulas are CTL.
-pub fn claims(loaded: &Loaded, path: &Path, logic: Logic) -> Result<Vec<(String, Claim)>, Error> {
+/// For each `<property>` of a file, in order: its id and what it asks, or why it cannot be read.
+pub type Questions<T> = Vec<Result<(String, T), Error>>;
+
+/// Reads a file of formulas in one logic. The reachability formulas are CTL.
+pub fn claims(loaded: &Loaded, path: &Path, logic: Logic) -> Result<Questions<Claim>, Error> {
     read(loaded, path, |reader, root| {
         // The contest writes the quantifier that LTL leaves out.
         let is_quantified = logic == Logic::Ltl && root.name == "all-paths";
@@ -37,8 +41,8 @@ pub fn claims(loaded: &Loaded, path: &Path, logic: Logic) -> Result<Vec<(String,
     })
 }
 
-/// Reads a file of sets of places whose bound is asked, each with its id.
-pub fn bounds(loaded: &Loaded, path: &Path) -> Result<Vec<(String, Vec<Place>)>, Error> {
+/// Reads a file of sets of places whose bound is asked.
+pub fn bounds(loaded: &Loaded, path: &Path) -> Result<Questions<Vec<Place>>, Error> {
     read(loaded, path, |reader, root| match root.name.as_str() {
         "place-bound" => Ok(reader.nodes(root, Sort::Place)?.into_iter().map(Place).collect()),
         _ => Err(unexpected(root, "`<place-bound>`")),
@@ -58,26 +62,30 @@ pub fn enabled(tran: Tran) -> Formula {
 fn read<T>(
     loaded: &Loaded,
     path: &Path,
-    one: impl Fn(&Reader, &Element) -> Result<T>,
-) -> Result<Vec<(String, T)>> {
+    read_formula: impl Fn(&Reader, &Element) -> Result<T>,
+) -> Result<Questions<T>> {
     let mut sources = Sources::default();
     let file = sources.read(path)?;
+    let text = sources.text(file);
     let reader = Reader(Names::of(loaded));
-    let property = |property: &Element| {
+    let question = |property: &Element| {
         let id = part(property, "id")?;
         if id.text().is_empty() || id.text().contains(char::is_whitespace) {
             return Err(id.error("an id must be one word"));
         }
-        Ok((id.text().to_owned(), one(&reader, only(part(property, "formula")?)?)?))
+        let formula = part(property, "formula")
+            .and_then(|formula| read_formula(&reader, only(formula)?))
+            .map_err(|error| error.help(format!("this is in `{}`", excerpt(id.text()))))?;
+        Ok((id.text().to_owned(), formula))
     };
-    let found = xml::parse(file, sources.text(file)).and_then(|root| {
-        if root.name != "property-set" {
-            return Err(unexpected(&root, "`<property-set>`"));
-        }
-        part(&root, "property")?;
-        root.all("property").map(property).collect::<Result<Vec<_>>>()
-    });
-    found.map_err(|error| error.quote(&sources))
+    let questions = match xml::parse(file, text) {
+        Ok(root) if root.name != "property-set" => Err(unexpected(&root, "`<property-set>`")),
+        Ok(root) => part(&root, "property").map(|_| root.all("property").map(question).collect()),
+        Err(fault) => salvage(file, text, fault, question),
+    };
+    let quote = |error: Error| error.quote(&sources);
+    let questions: Questions<T> = questions.map_err(quote)?;
+    Ok(questions.into_iter().map(|question| question.map_err(quote)).collect())
 }
 
 fn unexpected(element: &Element, what: &str) -> Error {
@@ -167,7 +175,7 @@ impl Reader<'_> {
         })
     }
 
-    /// The places or the transitions that an element lists.
+    /// The places or the transitions that an element lists. The contest has empty lists too.
     fn nodes(&self, list: &Element, sort: Sort) -> Result<Vec<Name>> {
         let what = if sort == Sort::Place { "place" } else { "transition" };
         let node = |child: &Element| {
@@ -182,7 +190,10 @@ impl Reader<'_> {
                 error.suggest(nearest(child.text(), known.clone())).or_help(listing(what, known))
             })
         };
-        part(list, what)?;
+        if !list.text().is_empty() {
+            let name = excerpt(list.text());
+            return Err(list.error(format!("`{name}` must stand in a `<{what}>`")));
+        }
         list.children.iter().map(node).collect()
     }
 }

@@ -8,6 +8,7 @@ mod logic;
 mod names;
 mod parse;
 mod resolve;
+mod salvage;
 mod term;
 mod unroll;
 

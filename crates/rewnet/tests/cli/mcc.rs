@@ -142,7 +142,7 @@ fn a_bad_formula_is_refused_with_its_position() {
         (nest("all-paths", &goal), "expected a formula on a path"),
         (nest("all-paths until before", &goal), "`<until>` needs a `<reach>`"),
         (nest("negation", ""), "takes 1 operand, not 0"),
-        (nest("is-fireable", ""), "needs a `<transition>`"),
+        (nest("is-fireable", "grow"), "`grow` must stand in a `<transition>`"),
         (goal.replace(">1<", ">1.5<"), "`1.5` is no integer"),
         (nest(&["negation"; 300].join(" "), &goal), "nest more than 200 deep"),
         ("<negation>".to_owned(), "malformed XML"),
@@ -152,4 +152,47 @@ fn a_bad_formula_is_refused_with_its_position() {
         let is_placed = run.err.contains("CTLCardinality.xml:1:");
         assert!(run.code == 2 && is_placed && run.err.contains(message), "{}", run.err);
     }
+}
+
+#[test]
+fn a_list_of_nodes_may_be_empty() {
+    let bounds = ["<place-bound/>".to_owned(), nest("place-bound place", "a")];
+    let run = examine(&finite(), "UpperBounds", &bounds, &[]);
+    assert_eq!((run.code, answers(&run.out)), (0, vec!["FORMULA f0 0", "FORMULA f1 1"]));
+    let run = examine(ENDLESS, "UpperBounds", &bounds[..1], &["--max-states", "50"]);
+    assert_eq!((run.code, answers(&run.out)), (0, vec!["FORMULA f0 0"]));
+    let no_tokens = nest("integer-eq", &(nest("integer-constant", "0") + "<tokens-count/>"));
+    let formulas =
+        [nest("all-paths globally", &no_tokens), nest("exists-path finally", "<is-fireable/>")];
+    let run = examine(&finite(), "CTLCardinality", &formulas, &[]);
+    assert_eq!((run.code, answers(&run.out)), (0, vec!["FORMULA f0 TRUE", "FORMULA f1 FALSE"]));
+}
+
+#[test]
+fn a_bad_formula_does_not_lose_the_others() {
+    let good = nest("exists-path finally", &at_least(1, "b"));
+    let too_deep = nest(&["negation"; 300].join(" "), &good);
+    for bad in [&at_least(1, "nowhere"), "<unheard-of/>", "<negation>", "</a>", "a & b", &too_deep]
+    {
+        let formulas = [good.clone(), bad.to_owned(), nest("negation", &good)];
+        let run = examine(&finite(), "CTLCardinality", &formulas, &[]);
+        assert_eq!((run.code, answers(&run.out)), (2, vec!["FORMULA f0 TRUE", "FORMULA f2 FALSE"]));
+        assert_eq!(run.err.matches("CTLCardinality.xml:2:").count(), 1, "{}", run.err);
+    }
+    let bounds = ["nowhere", "a"].map(|place| nest("place-bound place", place));
+    let run = examine(&finite(), "UpperBounds", &bounds, &[]);
+    assert_eq!((run.code, answers(&run.out)), (2, vec!["FORMULA f1 1"]));
+}
+
+#[test]
+fn a_file_that_is_cut_short_keeps_its_whole_formulas() {
+    let whole = nest("property", &(nest("id", "f0") + &nest("formula", "<true/>")));
+    let file = format!("<property-set>{whole}<!-- {whole} -->\n<property><id>f1</id><formu");
+    let instance = folder(&[("model.pnml", &finite()), ("CTLCardinality.xml", &file)]);
+    let run = rewnet_in(instance.path(), &["mcc", "--examination", "CTLCardinality"]);
+    assert_eq!((run.code, answers(&run.out)), (2, vec!["FORMULA f0 TRUE"]));
+    assert!(run.err.contains("CTLCardinality.xml:2:"), "{}", run.err);
+    let all_or_none =
+        rewnet::contest::examine(instance.path(), "CTLCardinality", &Default::default());
+    assert_eq!(all_or_none.unwrap_err().kind(), rewnet::ErrorKind::Input);
 }

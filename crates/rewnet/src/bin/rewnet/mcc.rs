@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
-use rewnet::contest::{EXAMINATIONS, examine};
+use rewnet::contest::{EXAMINATIONS, examine_readable};
 
 use crate::args::RunArgs;
 use crate::output::{Exit, Failure, note, print};
@@ -29,11 +29,14 @@ pub struct Mcc {
 impl Mcc {
     pub fn run(&self) -> Result<Exit, Failure> {
         self.run.start(Blank::Text("CANNOT_COMPUTE"))?;
-        let found =
-            examine(&self.dir, &self.examination, &self.run.options().symmetry(self.symmetry))?;
+        let options = self.run.options().symmetry(self.symmetry);
+        let mut bad_input = None;
+        let found = examine_readable(&self.dir, &self.examination, &options, |error| {
+            bad_input = Some(Failure::from(error).report());
+        })?;
         found.notes.iter().for_each(note);
         found.limit.iter().for_each(note);
         print(&found)?;
-        Ok(Exit::after(&found.limit, &None))
+        Ok(bad_input.unwrap_or(Exit::after(&found.limit, &None)))
     }
 }
