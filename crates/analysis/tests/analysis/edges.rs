@@ -56,6 +56,21 @@ impl Expected {
     fn inner_steps(&self) -> impl Iterator<Item = &(State, Label, State)> {
         self.steps.iter().filter(|step| self.states.contains_key(&step.2))
     }
+
+    /// The states from which some run stays among the states for ever, or ends in a final one.
+    fn lasting(&self, avoided: &State) -> BTreeSet<&State> {
+        let moving = BTreeSet::from_iter(self.steps.iter().map(|step| &step.0));
+        let mut left = BTreeSet::from_iter(self.states.keys().filter(|&state| state != avoided));
+        loop {
+            let staying = self.steps.iter().filter(|step| left.contains(&step.2));
+            let staying = BTreeSet::from_iter(staying.map(|step| &step.0));
+            let before = left.len();
+            left.retain(|state| staying.contains(state) || !moving.contains(state));
+            if left.len() == before {
+                return left;
+            }
+        }
+    }
 }
 
 /// A model whose rules and firings add tokens at random rates, in a few nets.
@@ -182,6 +197,33 @@ fn the_reachability_graph_has_every_step_between_its_states() {
         assert_eq!(told.size, (expected.states.len() as u64, steps.len() as u64), "{case}");
         assert!(edges == steps, "{case}");
     });
+}
+
+#[test]
+fn ltl_finds_each_lasso_within_the_limit() {
+    let mut lassos = 0;
+    for_limited_runs(|loaded, expected, settings, threads, case| {
+        // Only a run that reaches the goal, and then goes round among the visited states, refutes it.
+        let (_, goal) = expected.states.iter().map(|(state, at)| (at, state)).max().unwrap();
+        let never_again = Formula::Finally(Formula::Globally((!Formula::is(goal)).into()).into());
+        let claims =
+            [Claim::Ltl(never_again), Claim::Ltl(Formula::Finally(Formula::is(goal).into()))];
+        let verdicts = run(loaded, settings, threads, |job| check(job, &claims, true)).verdicts;
+        let mut after_goal = BTreeSet::new();
+        let mut open = vec![goal];
+        while let Some(state) = open.pop() {
+            let next = expected.inner_steps().filter(|step| step.0 == *state).map(|step| &step.2);
+            open.extend(next.filter(|&next| after_goal.insert(next)));
+        }
+        let is_final = expected.steps.iter().all(|step| step.0 != *goal);
+        let refuted =
+            [is_final || after_goal.contains(goal), expected.lasting(goal).contains(&loaded.first)];
+        for (verdict, is_refuted) in verdicts.iter().zip(refuted) {
+            assert_eq!(verdict.holds == Some(false), is_refuted, "{case}");
+            lassos += u64::from(is_refuted);
+        }
+    });
+    assert!(lassos > 100);
 }
 
 #[test]
