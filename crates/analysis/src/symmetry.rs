@@ -83,6 +83,7 @@ pub(crate) fn reduced<T>(
 pub(crate) fn lift(job: &Job, group: &Group, states: &[State]) -> Result<Vec<State>, Limit> {
     let (interpreter, mut run) = (Interpreter::new(job.model), vec![states[0].clone()]);
     for next in &states[1..] {
+        rewnet_guard::poll();
         let steps = interpreter.steps(&run[run.len() - 1]).map_err(Limit::Fault)?;
         let mut successors = steps.into_iter().flat_map(|step| step.result);
         let alike = successors.find(|own| group.renaming(own, next).is_some());
@@ -99,6 +100,7 @@ pub(crate) fn close_cycle(group: &Group, states: &mut Vec<State>, cycle: usize) 
         .expect("the cycle closes up to symmetry");
     let steps = states.len() - 1 - cycle;
     while states[states.len() - 1] != states[cycle] {
+        rewnet_guard::poll();
         let next: Vec<_> = states[states.len() - steps..].iter().map(&rename).collect();
         states.extend(next);
     }

@@ -1,7 +1,7 @@
 //! The automorphisms of a coloured graph, by nauty (McKay and Piperno, "Practical graph
 //! isomorphism, II", 2014).
 
-use umol_nauty_sys::{NautyInput, run};
+use umol_nauty_sys::NautyInput;
 
 use crate::{Perm, Point};
 
@@ -15,7 +15,7 @@ pub struct Automorphisms {
 }
 
 /// The permutations that keep colours and edges. Edges have no direction, and none is given twice.
-/// `None` if nauty fails, as it does without memory.
+/// `None` if nauty fails, as it does without memory. It polls the run's guard.
 pub fn automorphisms<C: Ord>(colours: &[C], edges: &[(Point, Point)]) -> Option<Automorphisms> {
     let mut by_colour: Vec<_> = (0..colours.len() as Point).collect();
     by_colour.sort_by_key(|&vertex| &colours[vertex as usize]);
@@ -31,7 +31,7 @@ pub fn automorphisms<C: Ord>(colours: &[C], edges: &[(Point, Point)]) -> Option<
         (0..=colours.len() as Point).map(|vertex| arcs.partition_point(|arc| arc.0 < vertex));
     let (offsets, neighbours) = (offsets.collect(), arcs.iter().map(|arc| arc.1).collect());
     let input = NautyInput::try_new(colours.len(), offsets, neighbours, ranks, by_colour).ok()?;
-    let found = run(&input).ok()?;
+    let found = crate::nauty::run(input)?;
     let order = found.group_order;
     Some(Automorphisms {
         generators: found.generators.into_iter().map(Perm::from_iter).collect(),

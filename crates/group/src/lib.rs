@@ -8,6 +8,7 @@
 mod chain;
 mod graph;
 mod image;
+mod nauty;
 mod perm;
 mod sorter;
 

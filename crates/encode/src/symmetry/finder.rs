@@ -108,7 +108,10 @@ impl<'a> Finder<'a> {
             }
         }
         let mut found = rewnet_group::automorphisms(&colours, &edges)?;
-        let on_nodes = |perm: &Perm| (0..nodes.len() as Point).map(|at| perm.of(at)).collect();
+        let on_nodes = |perm: &Perm| {
+            rewnet_guard::poll();
+            (0..nodes.len() as Point).map(|at| perm.of(at)).collect()
+        };
         found.generators = found.generators.iter().map(on_nodes).collect();
         Some(found)
     }

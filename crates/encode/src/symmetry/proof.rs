@@ -113,6 +113,7 @@ impl<'a> Symmetry<'a> {
         while let Some(net) = nets.get(images.len()).cloned() {
             rewnet_guard::poll();
             let number = |perm| {
+                rewnet_guard::poll();
                 *numbers.entry(self.group.net(perm, &net)).or_insert_with_key(|image| {
                     nets.push(image.clone());
                     nets.len() - 1
@@ -175,6 +176,7 @@ impl<'a> Symmetry<'a> {
         self.group.generators.iter().enumerate().find_map(|(at, perm)| {
             let (rename, mut memo) = (|node| self.group.node(perm, node), FxHashMap::default());
             deeds.iter().zip(images).find_map(|(own, images)| {
+                rewnet_guard::poll();
                 let is_odd = |deed: &&(VertexId, Subject)| {
                     let image = diagram.image(deed.0, &rename, &mut memo);
                     deeds[images[at]].binary_search_by_key(&image, |deed| deed.0).is_err()

@@ -54,3 +54,15 @@ fn a_search_gives_one_solution_for_each_orbit() {
         (3, &json!(350))
     );
 }
+
+#[test]
+fn a_limit_stops_the_search_for_a_large_group() {
+    let star = "start { for i in 1..3000 { t[i]: hub -> tip[i] } } with hub";
+    for checkpoint in ["", " --checkpoint saved"] {
+        let run =
+            rewnet_on(star, &format!("explore m.rwn --symmetry --timeout 1s --json{checkpoint}"));
+        assert_eq!((run.code, &run.json()["limit"]["kind"]), (3, &json!("time")), "{}", run.err);
+        // The library stopped by itself, so the program did not have to end it.
+        assert!(!run.err.contains("no time or room"), "{}", run.err);
+    }
+}
