@@ -2,11 +2,11 @@
 
 use rewnet_encode::Packing;
 use rewnet_engine::{Cause, StoreKind, Times};
-use rewnet_model::{Bag, Interpreter, State};
+use rewnet_model::{Interpreter, State};
 
+use crate::growth::{Growth, growth};
 use crate::settings::guarded;
 use crate::symmetry::reduced;
-use crate::tokens::growing_places;
 use crate::walk::{End, Walk};
 use crate::{Job, Limit, Natural, Reduction, Totals, Trace};
 
@@ -40,8 +40,8 @@ pub struct Exploration {
     pub sent: u64,
     /// What cut the run short.
     pub ending: Ending,
-    /// If a limit did: the places that were still growing, with their counts in the last level.
-    pub growing: Bag,
+    /// If a limit did: the places that are unbounded, or may be.
+    pub growth: Growth,
     /// Present if symmetry was asked for.
     pub reduction: Option<Reduction>,
 }
@@ -102,15 +102,18 @@ fn count(job: Job) -> (Exploration, Natural) {
             (peers.sum(at_home.count() as u64), peers.sum(peers.sent))
         }
     };
-    let (ending, growing) = match end {
+    let (ending, growth) = match end {
         End::Limit(Limit::Objection | Limit::Stopped(Cause::Interrupt)) => {
-            (Ending::of(walk, end), Bag::default())
+            (Ending::of(walk, end), Growth::default())
         }
-        End::Limit(limit) if walk.peers.is_none() => (limit.into(), growing_places(walk)),
-        _ => (Ending::of(walk, end), Bag::default()),
+        End::Limit(limit) if walk.peers.is_none() => {
+            let growth = growth(walk, &limit);
+            (limit.into(), growth)
+        }
+        _ => (Ending::of(walk, end), Growth::default()),
     };
     (
-        Exploration { totals, nets, storage, times, sent, ending, growing, reduction: None },
+        Exploration { totals, nets, storage, times, sent, ending, growth, reduction: None },
         represented,
     )
 }

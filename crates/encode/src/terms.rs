@@ -11,6 +11,7 @@ use rewnet_model::{ArcKind, Arcs, Bag, Op, Place, gcd};
 use rustc_hash::FxHashMap;
 
 use crate::layout::Layout;
+use crate::ray::RayTerms;
 
 /// The greatest [`Terms::magnitude`] that a rule's terms may have. It leaves a factor of 2^18 for
 /// sums over laws, so nothing here overflows.
@@ -127,13 +128,15 @@ const NO_FACTS: &Facts = &Facts(Vec::new());
 pub struct Terms<'b> {
     pub arena: &'b Bump,
     pub layout: &'b Layout,
+    /// If present, the terms are for the markings of a ray, and the layout only names the places.
+    pub ray: Option<&'b RayTerms<'b>>,
     nodes: RefCell<Table<(Node<'b>, Interval)>>,
     tests: RefCell<Table<Test<'b>>>,
 }
 
 impl<'b> Terms<'b> {
     pub fn new(arena: &'b Bump, layout: &'b Layout) -> Self {
-        let terms = Self { arena, layout, nodes: Table::new(), tests: Table::new() };
+        let terms = Self { arena, layout, ray: None, nodes: Table::new(), tests: Table::new() };
         terms.tests.borrow_mut().number(Test::All(&[]));
         terms
     }
@@ -156,7 +159,10 @@ impl<'b> Terms<'b> {
 
     /// The count of the layout's place with this index.
     pub fn count_at(&self, index: usize) -> Num<'b> {
-        self.variable(Var::Count(index as u32))
+        match self.ray {
+            None => self.variable(Var::Count(index as u32)),
+            Some(ray) => ray.count(self, self.layout.plan.places[index]),
+        }
     }
 
     pub fn count(&self, place: Place) -> Num<'b> {
@@ -222,6 +228,9 @@ impl<'b> Terms<'b> {
 
     /// See [`Node::Binary`]. The caller sees to it that a product is within [`MAX_MAGNITUDE`].
     pub fn binary(&self, op: Op, a: Num<'b>, b: Num<'b>) -> Num<'b> {
+        if let Some(ray) = self.ray {
+            return ray.binary(self, op, a, b);
+        }
         let ((a_least, a_most), (b_least, b_most)) = (self.interval(a), self.interval(b));
         let (a_size, b_size) = (a_most.max(-a_least), b_most.max(-b_least));
         let signed = |size: i64, negative: bool| (if negative { -size } else { 0 }, size);
@@ -260,6 +269,9 @@ impl<'b> Terms<'b> {
 
     /// Whether the number lies in an inclusive range.
     pub fn range(&self, num: Num<'b>, low: i64, high: i64) -> Cond {
+        if let Some(ray) = self.ray {
+            return ray.range(num, low, high);
+        }
         let (least, most) = self.interval(num);
         let (low, high) = (low.max(least), high.min(most));
         if low > high || (low, high) == (least, most) {

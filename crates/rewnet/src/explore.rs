@@ -1,12 +1,13 @@
 //! Counting the whole state space.
 
+use std::fmt;
 use std::time::Duration;
 
 use rewnet_engine::StoreKind;
 
 use crate::identity::Question;
 use crate::recording::Shows;
-use crate::{Error, IllDefined, Limit, Model, Options, Symmetry};
+use crate::{Error, IllDefined, Limit, Model, Options, Symmetry, Trace};
 
 /// The nets whose states were kept in one way. This is for tuning: it may differ from run to run.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,6 +50,47 @@ impl Storage {
     }
 }
 
+/// A proof that some places are unbounded: a run whose last steps can be repeated for ever.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unbounded {
+    /// The places, each with the tokens that one repetition adds. No place loses any.
+    pub places: Vec<(String, u64)>,
+    /// The run, with the steps that repeat taken once.
+    pub trace: Trace,
+    /// The index of the first of the steps that repeat.
+    pub repeats_from: usize,
+}
+
+impl Unbounded {
+    fn new(model: &rewnet_model::Model, pump: &rewnet_analysis::Pump) -> Self {
+        Self {
+            places: crate::trace::counts(model, &pump.gain),
+            trace: Trace::new(model, &pump.trace),
+            repeats_from: pump.repeats_from,
+        }
+    }
+}
+
+impl fmt::Display for Unbounded {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let names: Vec<_> = self.places.iter().map(|(place, _)| place.as_str()).collect();
+        let gains: Vec<_> =
+            self.places.iter().map(|(place, n)| format!("{n} to {place}")).collect();
+        let steps = match (self.repeats_from + 1, self.trace.steps.len()) {
+            (first, last) if first == last => format!("Step {last}"),
+            (first, last) => format!("Steps {first} to {last}"),
+        };
+        write!(
+            out,
+            "unbounded: {}. {steps} of this run can be repeated for ever, and each round adds {}.\n{}",
+            names.join(", "),
+            gains.join(", "),
+            self.trace
+        )
+    }
+}
+
 /// The size of a state space. Unless it is `complete`, each count is a lower bound.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -70,9 +112,12 @@ pub struct Exploration {
     pub complete: bool,
     /// What cut the run short, if a limit did.
     pub limit: Option<Limit>,
-    /// If a limit did: each place with more tokens in the last level than in any state of the first
-    /// half of the run, and that count. An unbounded place is likely among them.
+    /// If a limit did, a guess at the cause: each place with more tokens in the last level than in
+    /// any state of the first half of the run, and that count. It may well be bounded, though not by
+    /// an invariant.
     pub growing: Vec<(String, u64)>,
+    /// The proofs that a short search found for places of `growing`.
+    pub unbounded: Vec<Unbounded>,
     /// The nearest ill-defined step, if one ended the run.
     pub ill_defined: Option<IllDefined>,
     /// The pairs of a state and a rule that gives an ill-defined result there.
@@ -109,7 +154,10 @@ impl Model {
             complete: limit.is_none() && ill_defined.is_none(),
             limit,
             ill_defined,
-            growing: crate::trace::counts(&self.0.model, &found.growing),
+            growing: crate::trace::counts(&self.0.model, &found.growth.growing),
+            unbounded: (found.growth.pumps.iter())
+                .map(|pump| Unbounded::new(&self.0.model, pump))
+                .collect(),
             skipped: totals.skipped,
             shared_time: found.times.shared,
             upkeep_time: found.times.upkeep,

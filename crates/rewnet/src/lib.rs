@@ -45,7 +45,7 @@ pub use check::{Property, Verdict, Verdicts};
 pub use cluster::Cluster;
 pub use ending::{IllDefined, Limit};
 pub use error::{Error, ErrorKind};
-pub use explore::{Exploration, Storage};
+pub use explore::{Exploration, Storage, Unbounded};
 pub use export::{Export, Format, Subject};
 pub use model::{LoadOptions, Model};
 pub use options::{Options, available_memory};

@@ -7,6 +7,7 @@ mod edges;
 mod examples;
 mod exports;
 mod generate;
+mod growth;
 mod naive;
 mod questions;
 mod random;

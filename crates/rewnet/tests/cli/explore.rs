@@ -97,7 +97,15 @@ fn a_limit_names_the_places_that_were_growing() {
         rewnet_on(model, "explore m.rwn --max-depth 40 --json").json()["growing"],
         json!({ "laps": 20 })
     );
+    let proof = &rewnet_on(model, "explore m.rwn --max-states 100 --json").json()["unbounded"][0];
+    assert_eq!((&proof["places"], &proof["repeats_from"]), (&json!({ "laps": 1 }), &json!(0)));
+    assert_eq!([&proof["trace"][0]["name"], &proof["trace"][1]["name"]], ["go", "back"]);
+    let out = rewnet_on(model, "explore m.rwn --max-states 100").out;
+    assert!(out.contains("unbounded: laps. Steps 1 to 2 of this run") && !out.contains("guess"));
+    let out =
+        rewnet_on("start { t: 0 -> p unless 900 p } with p", "explore m.rwn --max-depth 9").out;
     assert!(
-        rewnet_on(model, "explore m.rwn --max-states 100").out.contains("still growing: laps (50)")
+        out.contains("a guess") && out.contains("p (10)") && !out.contains("unbounded"),
+        "{out}"
     );
 }

@@ -1,14 +1,20 @@
 //! `rewnet explore`
 
+use std::collections::BTreeSet;
+
 use clap::Args;
 use indicatif::HumanCount;
-use rewnet::{Exploration, Model, Options, Storage};
+use rewnet::{Exploration, Model, Options, Storage, Unbounded};
 use serde_json::{Value, json};
 
 use crate::output::{Failure, megabytes, rate};
 use crate::question::{Cost, Ending, Question, QuestionArgs};
 use crate::report::Findings;
 use crate::{json, symmetry};
+
+/// The most runs, and the most places in a list, that the summary shows.
+const SHOWN_RUNS: usize = 3;
+const SHOWN_PLACES: usize = 12;
 
 /// Visit every reachable state, and count
 #[derive(Args)]
@@ -54,7 +60,11 @@ impl Question for Explore {
     }
 
     fn findings(&self, found: &Exploration) -> Findings {
-        let growing = (!found.growing.is_empty()).then(|| growing_line(&found.growing));
+        let proved = found.unbounded.iter().flat_map(|proof| &proof.places);
+        let proved = BTreeSet::from_iter(proved.map(|(place, _)| place.clone()));
+        let proved = (!proved.is_empty())
+            .then(|| format!("unbounded: {}", short_list(Vec::from_iter(proved))));
+        let growing = proved.into_iter().chain(guess_line(found)).reduce(|a, b| a + "; " + &b);
         Findings { counts: self.counts(found), own: json!({ "growing": growing }) }
     }
 
@@ -63,6 +73,7 @@ impl Question for Explore {
         json::add_ending(&mut object, &found.limit, &found.ill_defined);
         if found.limit.is_some() {
             object["growing"] = found.growing.iter().cloned().collect();
+            object["unbounded"] = found.unbounded.iter().map(unbounded_json).collect();
         }
         object["seconds"] = time.as_secs_f64().into();
         object["memory_bytes"] = memory.into();
@@ -104,7 +115,13 @@ impl Question for Explore {
                 format!("INCOMPLETE after {cost}: {limit}, so the counts are lower bounds")
             }
         });
-        lines.extend((!found.growing.is_empty()).then(|| growing_line(&found.growing)));
+        lines.extend(found.unbounded.iter().take(SHOWN_RUNS).map(Unbounded::to_string));
+        let unshown = found.unbounded.iter().skip(SHOWN_RUNS).flat_map(|proof| &proof.places);
+        let unshown = Vec::from_iter(BTreeSet::from_iter(unshown.map(|(place, _)| place.clone())));
+        if !unshown.is_empty() {
+            lines.push(format!("unbounded, by runs that --json shows: {}", short_list(unshown)));
+        }
+        lines.extend(guess_line(found));
         if self.stats {
             let share = 100.0 * found.interpreted as f64 / found.edges.max(1) as f64;
             lines.push(format!(
@@ -133,12 +150,29 @@ fn storage_line(storage: &Storage) -> String {
     )
 }
 
-fn growing_line(growing: &[(String, u64)]) -> String {
-    const SHOWN: usize = 12;
-    let mut fullest: Vec<_> = growing.iter().collect();
-    fullest.sort_by_key(|place| std::cmp::Reverse(place.1));
-    let mut places: Vec<_> =
-        fullest.iter().take(SHOWN).map(|(place, count)| format!("{place} ({count})")).collect();
-    places.extend((growing.len() > SHOWN).then(|| format!("and {} more", growing.len() - SHOWN)));
-    format!("still growing: {}", places.join(", "))
+fn unbounded_json(proof: &Unbounded) -> Value {
+    let places: Value = proof.places.iter().cloned().collect();
+    json!({ "places": places, "trace": json::trace(&proof.trace), "repeats_from": proof.repeats_from })
+}
+
+/// The growing places that have no proof, the fullest first.
+fn guess_line(found: &Exploration) -> Option<String> {
+    let proved = found.unbounded.iter().flat_map(|proof| &proof.places);
+    let proved = BTreeSet::from_iter(proved.map(|(place, _)| place));
+    let mut guessed =
+        Vec::from_iter(found.growing.iter().filter(|(place, _)| !proved.contains(place)));
+    guessed.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+    let places: Vec<_> =
+        guessed.iter().map(|(place, count)| format!("{place} ({count})")).collect();
+    (!places.is_empty()).then(|| {
+        format!("a guess at what keeps growing, which may yet stop: {}", short_list(places))
+    })
+}
+
+fn short_list(mut places: Vec<String>) -> String {
+    if places.len() > SHOWN_PLACES {
+        let more = places.split_off(SHOWN_PLACES).len();
+        places.push(format!("and {more} more"));
+    }
+    places.join(", ")
 }
