@@ -153,13 +153,23 @@ fn each_run_has_its_own_memory_limit() {
 #[test]
 fn text_cannot_become_a_formula_or_hide_a_column() {
     let lab = Lab::new();
-    let names = ["'a", "+a", "-a", "=a,\"b\"", "@a"];
+    let names = ["'a", "+a", "-a", "=a,\"b\"", "@a", "＋a", "－a", "＝a", "＠a"];
     let model = "param depth = 1\nstart { t: a -> b } with a";
     names.iter().for_each(|name| lab.write(name, model));
     let line = format!("-p depth=-7 -o o.csv -- {}", names.join(" "));
-    assert_eq!([lab.runs(&line), lab.runs(&line)], [5, 0]);
+    assert_eq!([lab.runs(&line), lab.runs(&line)], [9, 0]);
     let expected = names.map(|name| format!("'{name} -7 1"));
     assert_eq!(cells(&lab.read("o.csv"), "model param_depth depth"), expected);
+}
+
+#[test]
+fn a_table_with_unguarded_full_width_signs_resumes() {
+    let lab = Lab::new();
+    lab.write("＝a", "param N = 1\nstart { t: a -> b } with N a");
+    assert_eq!(lab.runs("＝a -p N=1,2 -o o.csv"), 2);
+    lab.write("o.csv", &(lab.read("o.csv").replace("'＝", "＝") + "＝a,3,4"));
+    assert_eq!(lab.runs("＝a -p N=1..3 -o o.csv"), 1);
+    assert_eq!(cells(&lab.read("o.csv"), "model states"), ["'＝a 4", "＝a 2", "＝a 3"]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Reading the rows that earlier sweeps left in a file.
 
-use super::format::{Format, csv_cell, unguard};
+use super::format::{Format, csv_cell, unguard, unguarded_cell};
 use super::row::{Fields, Layout, Row};
 
 const BOM: &[u8] = "\u{feff}".as_bytes();
@@ -53,9 +53,10 @@ pub fn read(
                 _ if tail.is_empty() => !is_first,
                 Some(header) if is_first => header.starts_with(tail),
                 Some(_) => {
-                    let mut models = models.iter().chain(rows.iter().map(|row| &row.case.model));
-                    models.any(|model| could_start(tail, &(csv_cell(model) + ",")))
-                        && lacks_cells(tail, layout)
+                    let models = models.iter().chain(rows.iter().map(|row| &row.case.model));
+                    let mut cells =
+                        models.flat_map(|model| [csv_cell(model), unguarded_cell(model)]);
+                    cells.any(|cell| could_start(tail, &(cell + ","))) && lacks_cells(tail, layout)
                 }
                 None => {
                     could_start(tail, "{\"model\":\"")

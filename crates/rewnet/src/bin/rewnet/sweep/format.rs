@@ -13,8 +13,9 @@ pub enum Format {
     Jsonl,
 }
 
-/// What starts a formula in a spreadsheet, and the apostrophe that guards against it.
-const RISKY: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
+/// What starts a formula in a spreadsheet, and the apostrophe that guards against it. East Asian
+/// versions take the full-width signs too.
+const RISKY: [char; 12] = ['=', '+', '-', '@', '＝', '＋', '－', '＠', '\t', '\r', '\n', '\''];
 
 fn guard(text: &str) -> String {
     if text.starts_with(RISKY) { format!("'{text}") } else { text.to_owned() }
@@ -25,7 +26,15 @@ pub fn unguard(cell: &str) -> &str {
 }
 
 pub fn csv_cell(text: &str) -> String {
-    let text = guard(text);
+    quoted(guard(text))
+}
+
+/// A cell as it stands in a table from before its first character was guarded.
+pub fn unguarded_cell(text: &str) -> String {
+    quoted(text.to_owned())
+}
+
+fn quoted(text: String) -> String {
     // Where the list separator is a semicolon, a spreadsheet would start a new cell at one.
     let needs_quotes = text.contains([',', ';', '"', '\t', '\r', '\n']);
     if needs_quotes { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
