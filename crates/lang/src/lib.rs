@@ -18,7 +18,7 @@ mod words;
 
 use std::path::Path;
 
-use rewnet_model::{Model, Name, Place, Property, State};
+use rewnet_model::{Model, Name, Place, Property, Sort, State, Stem};
 
 pub use error::Error;
 pub use formula::{Logic, contest, formula, state};
@@ -39,10 +39,23 @@ pub struct Loaded {
     pub aliases: Vec<(String, Name)>,
     /// Places of a PNML net that have neither an arc nor a token.
     pub idle_places: Vec<Place>,
+    /// Places and transitions that formulas may name, even if no net or rule has them.
+    pub declared: Vec<Declared>,
     /// The properties that the file states.
     pub properties: Vec<Property>,
     /// What it was read from.
     pub source: Source,
+}
+
+/// A place or a transition that a file declares, or a family of them.
+#[derive(Clone, Copy, Debug)]
+pub struct Declared {
+    /// Place or transition.
+    pub sort: Sort,
+    /// Its name, without indices.
+    pub stem: Stem,
+    /// How many indices it takes.
+    pub indices: usize,
 }
 
 /// What a model was read from.

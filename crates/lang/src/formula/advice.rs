@@ -122,7 +122,9 @@ impl Reader<'_> {
 
     fn foreign_word(&self, word: &str) -> Option<&'static str> {
         let lower = word.to_lowercase();
-        let is_own = self.names.knows(word) || word.chars().all(|c| "AEXFG".contains(c));
+        let is_own = self.names.knows(word)
+            || self.names.is_rule(word)
+            || word.chars().all(|c| "AEXFG".contains(c));
         WORDS.iter().find(|row| !is_own && row.0.contains(&&*lower)).map(|row| row.1)
     }
 }

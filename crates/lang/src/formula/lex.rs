@@ -95,7 +95,14 @@ fn longer_name<'s>(rest: &'s str, length: usize, names: &Names) -> Option<&'s st
     let run = run.take_while(|&(_, c)| is_letter(c) || "-.:,()[]$@?".contains(c));
     let ends = run.map(|(at, c)| at + c.len_utf8());
     let ends = ends.filter(|&end| end > length && !rest[end..].starts_with(is_letter));
-    ends.map(|end| &rest[..end]).filter(|name| names.knows(name)).last()
+    // A rule's name is only ever refused, so it must not hide a term that starts like it.
+    let first = &rest[..length];
+    let starts_term = names.knows(first)
+        || names.is_number(first)
+        || first.starts_with(char::is_numeric)
+        || rest[length..].starts_with(['(', '[']);
+    let is_name = |name: &&str| names.knows(name) || !starts_term && names.is_rule(name);
+    ends.map(|end| &rest[..end]).filter(is_name).last()
 }
 
 fn is_difference(name: &str, names: &Names) -> bool {

@@ -6,11 +6,11 @@ use rewnet_model::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Loaded;
 use crate::export::usage::Clause;
 use crate::native::budget::Budget;
 use crate::native::rebuild;
 use crate::native::terms::is_closed;
+use crate::{Declared, Loaded};
 
 /// A stem, as a place or a transition, with a number of indices.
 type Family = (Sort, Stem, usize);
@@ -47,10 +47,12 @@ pub struct Names<'a> {
     model: &'a Model,
     aliases: FxHashMap<&'a str, Vec<Name>>,
     functions: FxHashMap<&'a str, Vec<FunctionId>>,
+    rules: FxHashSet<&'a str>,
     families: FxHashSet<Family>,
     /// The names that are written somewhere, or that a constant holds.
     members: FxHashSet<(Sort, Name)>,
-    /// The families whose indices a rule computes, so that any member may come to exist.
+    /// The families of which any member may be named: a rule computes their indices, or they are
+    /// only declared.
     open: FxHashSet<Family>,
     budget: Budget,
 }
@@ -59,7 +61,8 @@ impl<'a> Names<'a> {
     pub fn of(loaded: &'a Loaded) -> Self {
         let (model, (aliases, functions, families, members, open, budget)) =
             (&loaded.model, Default::default());
-        let mut names = Self { model, aliases, functions, families, members, open, budget };
+        let rules = model.rules.iter().map(|rule| rule.name.as_str()).collect();
+        let mut names = Self { model, aliases, functions, rules, families, members, open, budget };
         for (id, name) in &loaded.aliases {
             names.aliases.entry(id).or_default().push(*name);
         }
@@ -81,7 +84,27 @@ impl<'a> Names<'a> {
             terms(&clause).for_each(|term| names.written(term));
         }
         names.follow_rules();
+        names.add_unused(&loaded.declared);
         names
+    }
+
+    /// Adds what is only declared. A family that has members already keeps to those.
+    fn add_unused(&mut self, declared: &[Declared]) {
+        let used: FxHashSet<_> =
+            self.members.iter().map(|&(sort, name)| family(sort, name)).collect();
+        for &Declared { sort, stem, indices } in declared {
+            let family = (sort, stem, indices);
+            // Whoever asks about an unused transition with a rule's name means the rule.
+            let means_rule = sort == Sort::Tran && self.is_rule(self.model.symbols.text(stem));
+            if !used.contains(&family) && !means_rule {
+                self.families.insert(family);
+                self.open.insert(family);
+            }
+        }
+    }
+
+    pub fn is_rule(&self, text: &str) -> bool {
+        self.rules.contains(text)
     }
 
     fn add(&mut self, sort: Sort, name: Name) {

@@ -7,8 +7,8 @@ use super::advice::listing;
 use super::parse::Node;
 use super::{Reader, Subject};
 use crate::error::{Error, Result, nearest};
-use crate::native::Word;
 use crate::native::terms::{fits, has, op, usage, wrong_indices};
+use crate::native::{Word, rule_names};
 use crate::show;
 use crate::source::Span;
 
@@ -76,6 +76,10 @@ impl Reader<'_> {
             last.0 == Meaning::Builtin("net", &[]) && want == Net && self.subject != Subject::State
         });
         let best = current.or(meanings.iter().find(|meaning| fits(meaning.1, want)));
+        if want == Tran && best.is_none() && !meanings.is_empty() && self.names.is_rule(&word.text)
+        {
+            return Err(rule_names::misused(&word.text, word.span, Some(want)));
+        }
         best.or(meanings.first()).copied().ok_or_else(|| self.unknown(word, arity, want))
     }
 
@@ -93,6 +97,9 @@ impl Reader<'_> {
                 0 => format!("write just `{text}`"),
                 _ => format!("write `{text}({})`", vec!["..."; known].join(", ")),
             });
+        }
+        if self.names.is_rule(text) {
+            return rule_names::misused(text, word.span, Some(want));
         }
         let own = self.names.all();
         let all = own.iter().copied().chain(builtins.map(|row| (row.0, row.2)));

@@ -55,7 +55,9 @@ fn model(
     let (name, mut notes) = (sources.name(file), vec![library_note(project)]);
     let (top, flat) = choose::model(project, sources, name, options.module.as_deref(), &mut notes)?;
     let theory = Theory::new(flat, top)?;
-    Ok(Loaded { notes, ..lower::model(sources, name, &theory, top, options)? })
+    let mut loaded = lower::model(sources, name, &theory, top, options)?;
+    notes.append(&mut loaded.notes);
+    Ok(Loaded { notes, ..loaded })
 }
 
 fn library_note(project: &Project) -> String {

@@ -8,6 +8,7 @@ mod lex;
 pub(crate) mod loops;
 mod lower;
 mod parse;
+pub(crate) mod rule_names;
 pub(crate) mod spelling;
 pub(crate) mod terms;
 pub(crate) mod words;

@@ -64,6 +64,7 @@ pub(crate) fn read(sources: &Sources, file: FileId, options: &LoadOptions) -> Re
         notes: drawing.notes,
         aliases,
         idle_places,
+        declared: Vec::new(),
         properties: Vec::new(),
         source: Default::default(),
     })

@@ -3,6 +3,7 @@
 mod errors;
 mod families;
 mod meaning;
+mod names;
 mod newcomer;
 
 use rewnet_lang::{LoadOptions, Loaded, load_text};

@@ -4,6 +4,7 @@ mod command;
 mod expr;
 mod first;
 mod formula;
+mod names;
 mod pattern;
 
 use rewnet_model::{
@@ -71,14 +72,25 @@ pub fn model(
     let first_net = lowering.expr(&net, &Scope::default())?;
     let first_marking = lowering.expr(&marking, &Scope::default())?;
     let rules = lowering.rules(sources)?;
+    let declared = names::declared(&lowering);
     let (model, origins) = lowering.finish(sources, rules, [first_net, first_marking])?;
     let first = first::state(&model, &origins, [net.span, marking.span], options)?;
-    Ok(loaded(model, first))
+    let notes = names::rules_named_like_transitions(theory, sources);
+    Ok(Loaded { notes, declared, ..loaded(model, first) })
 }
 
 fn loaded(model: Model, first: State) -> Loaded {
-    let (notes, aliases, idle_places, properties) = Default::default();
-    Loaded { model, first, notes, aliases, idle_places, properties, source: Default::default() }
+    let (notes, aliases, idle_places, declared, properties) = Default::default();
+    Loaded {
+        model,
+        first,
+        notes,
+        aliases,
+        idle_places,
+        declared,
+        properties,
+        source: Default::default(),
+    }
 }
 
 /// The constants that `-p` can set.

@@ -71,6 +71,7 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
     let (first, first_notes) = evaluator.first_state(&checks, start)?;
     notes.extend(first_notes);
     notes.extend(notes::likely_slips(sources, module, &model, &first, start));
+    notes.extend(notes::rules_named_like_transitions(sources, module, &names));
     let aliases = names.imports.iter().flat_map(|built| built.aliases.clone()).collect();
     let idle_places = names.imports.iter().flat_map(|built| built.idle_places.clone()).collect();
     let loaded = Loaded {
@@ -79,6 +80,7 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
         notes,
         aliases,
         idle_places,
+        declared: names.declared(&module.items),
         properties: Vec::new(),
         source: Default::default(),
     };

@@ -3,6 +3,7 @@
 use rewnet_model::{Function, FunctionId, Op, Sort, Stem, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::Declared;
 use crate::error::{Error, Result};
 use crate::native::ast::{Def, Form, Item, Module, Node, Word};
 use crate::native::labels::Query;
@@ -57,6 +58,8 @@ pub struct Names<'a> {
     nodes: FxHashSet<(&'a str, Sort, usize)>,
     /// The stems that a `place` line declares.
     pub declared_places: FxHashSet<&'a str>,
+    /// The names of the rules.
+    pub rules: FxHashSet<&'a str>,
     /// The stem that the id of an imported node stands for.
     aliases: FxHashMap<(&'a str, Sort), Stem>,
     /// The imported nets, in the order of the file.
@@ -105,6 +108,9 @@ impl<'a> Names<'a> {
                 Item::Net(_, net) => names.visit(net, None),
                 Item::Start(start) => names.visit(&start.net, None),
                 Item::Def(def) => def.cases.iter().for_each(|case| names.visit(&case.result, None)),
+                Item::Rule(rule) => {
+                    names.rules.insert(&rule.name.text);
+                }
                 Item::Label(word, members) => names.add_label(sources, word, members),
                 Item::Declare(sort, words) => {
                     words.iter().try_for_each(|(word, n)| names.declare(word, *sort, *n))?;
@@ -245,6 +251,22 @@ impl<'a> Names<'a> {
 
     pub fn has_node(&self, name: &str, sort: Sort, indices: usize) -> bool {
         self.nodes.contains(&(name, sort, indices))
+    }
+
+    /// The places and transitions that a formula may name, whether or not anything uses them.
+    pub fn declared(&self, items: &[Item]) -> Vec<Declared> {
+        let mut nodes: Vec<_> = self.nodes.iter().copied().filter(|&(.., n)| n == 0).collect();
+        for item in items {
+            if let Item::Declare(sort, words) = item {
+                nodes.extend(words.iter().map(|(word, n)| (word.text.as_str(), *sort, *n)));
+            }
+        }
+        let declared = |(name, sort, indices)| Declared {
+            sort,
+            stem: self.stem(name, sort, indices),
+            indices,
+        };
+        nodes.into_iter().map(declared).collect()
     }
 
     /// Every name that stands without arguments, with its kind.

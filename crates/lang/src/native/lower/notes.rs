@@ -1,8 +1,11 @@
 //! Notes on text that is valid, but is unlikely to mean what its author thinks.
 
-use rewnet_model::{ArcKind, Model, Place, State};
+use rewnet_model::{ArcKind, Model, Place, Sort, State};
+use rustc_hash::FxHashSet;
 
+use super::names::Names;
 use crate::native::ast::{Item, Module, Start};
+use crate::native::rule_names::shared_with_transition;
 use crate::source::Sources;
 
 /// The most notes of one kind.
@@ -37,6 +40,25 @@ pub fn likely_slips(
         format!("{at}: there are no tokens, so nothing fires; write `start NET with TOKENS`")
     });
     zero.chain(overfull).chain(unmarked).chain(misnamed(sources, module, model, first)).collect()
+}
+
+/// The rules that have the name of a transition. One with indices cannot be taken for a rule.
+pub fn rules_named_like_transitions(
+    sources: &Sources,
+    module: &Module,
+    names: &Names,
+) -> Vec<String> {
+    let rule_names = module.items.iter().filter_map(|item| match item {
+        Item::Rule(rule) => Some(&rule.name),
+        _ => None,
+    });
+    let mut seen = FxHashSet::default();
+    rule_names
+        .filter(|name| names.has_node(&name.text, Sort::Tran, 0))
+        .filter(|name| seen.insert(name.text.as_str()))
+        .take(MAX_NOTES)
+        .map(|name| shared_with_transition(&sources.position(name.span), &name.text))
+        .collect()
 }
 
 /// Any word in a net declares a place, so a slip there makes a new one, with arcs on one side only.

@@ -6,6 +6,7 @@ use super::scope::{Role, Scope};
 use crate::error::{Error, Result, nearest};
 use crate::native::ast::{Form, Node, Word};
 use crate::native::labels::Query;
+use crate::native::rule_names;
 use crate::native::terms::{fits, has, op, usage, wrong_indices};
 use crate::native::words::{self, ARC_BAGS, FUNCTIONS, KINDS};
 use crate::source::Span;
@@ -59,7 +60,12 @@ impl<'a> Scope<'a> {
     /// The meaning that fits `want`, or else the first.
     pub fn meaning(&self, word: &Word, indices: usize, want: Sort) -> Result<(Meaning, Sort)> {
         let meanings = self.meanings(word, indices);
-        let best = meanings.iter().find(|meaning| fits(meaning.1, want)).or(meanings.first());
+        let fitting = meanings.iter().find(|meaning| fits(meaning.1, want));
+        let is_rule = want == Sort::Tran && self.names.rules.contains(word.text.as_str());
+        if is_rule && fitting.is_none() && !meanings.is_empty() {
+            return Err(rule_names::misused(&word.text, word.span, Some(want)));
+        }
+        let best = fitting.or(meanings.first());
         best.copied().ok_or_else(|| self.unknown(word, indices, Some(want)))
     }
 
@@ -77,6 +83,9 @@ impl<'a> Scope<'a> {
         if self.names.function(name).is_some() {
             let error = Error::at(word.span, format!("`{name}` cannot stand like this"));
             return error.help("a definition takes its arguments in `(...)`, right after its name");
+        }
+        if self.names.rules.contains(name) && !self.bound.contains_key(name) {
+            return rule_names::misused(name, word.span, want);
         }
         let (what, declaration) = match want {
             Some(Sort::Place | Sort::Bag) => ("place", Some("place")),
@@ -198,6 +207,9 @@ impl<'a> Scope<'a> {
         match self.indices_of(name) {
             Some(0) => return error.help(format!("a count comes first, as in `2 {name}`")),
             Some(_) => return error.help(format!("indices stand in brackets, as in `{name}[1]`")),
+            None if self.names.rules.contains(name) => {
+                return rule_names::misused(name, word.span, None);
+            }
             None => {}
         }
         let own = self.names.functions.iter().filter(|function| !function.arguments.is_empty());
