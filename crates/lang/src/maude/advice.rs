@@ -44,6 +44,9 @@ impl Grammar<'_> {
         if let Some(slip) = slips::in_brackets(tokens) {
             return slip;
         }
+        if let Some(refusal) = self.foreign_attribute(tokens) {
+            return refusal;
+        }
         let error = match tokens.get(stuck) {
             Some(token) if !self.knows(&token.text) && token.nesting() == 0 => {
                 return self.unknown(token);
@@ -56,6 +59,9 @@ impl Grammar<'_> {
                 "this term is unfinished, or its sorts do not fit its operators",
             ),
         };
+        if let Some(refusal) = self.foreign_term(tokens) {
+            return refusal;
+        }
         if let Some(end) = missing_comma(tokens) {
             return Error::at(end.span, "no `,` follows this transition")
                 .help("put one between the transitions of a net");
@@ -90,6 +96,9 @@ impl Grammar<'_> {
 
     /// The tokens are a term of the kind `found`, where one of another is `wanted`.
     pub fn wrong_kind(self, tokens: &[Token], wanted: Kind, found: Kind) -> Error {
+        if let Some(refusal) = self.foreign_term(tokens) {
+            return refusal;
+        }
         let ((name, sort), found) = (&self.signature.kinds[wanted], &self.signature.kinds[found].0);
         let error =
             Error::at(lex::span_of(tokens), format!("expected a term of sort {name}, not {found}"));
@@ -118,6 +127,10 @@ impl Grammar<'_> {
             && sort.starts_with(char::is_alphabetic)
         {
             return self.signature.no_sort(sort, token.span);
+        }
+        let foreign = self.foreign_word(token);
+        if let Some(refusal) = foreign.or(self.signature.foreign.unlisted(word, token.span)) {
+            return refusal;
         }
         let error = Error::at(token.span, format!("there is no operator or variable `{word}`"));
         if let Some((_, help)) = UNKNOWN_WORDS.iter().find(|row| is_among(row.0, word)) {

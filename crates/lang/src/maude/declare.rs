@@ -38,6 +38,18 @@ pub fn declare(flat: &Flat) -> Result<(Signature, Vec<Variables>)> {
     for name in ["State", "Prop", "Formula", "Qid", "String", "Float", "Rat"] {
         signature.add_sort(name);
     }
+    let mut foreign = flat.foreign.clone();
+    if statements("op ops")
+        .any(|(_, op)| op.tokens.iter().any(|word| word.text.starts_with("poly")))
+    {
+        foreign.add_universal();
+    }
+    foreign.plain_sorts().into_iter().for_each(|name| signature.add_sort(name));
+    signature.foreign = foreign;
+    if !signature.types.contains_key("Zero") {
+        signature.add_sort("Zero");
+        signature.link(signature.types["Zero"], signature.types["Nat"]);
+    }
     if flat.checker.decides {
         signature.add_sort("ModelCheckResult");
         signature.link(signature.types["Prop"], signature.types["Formula"]);
@@ -259,6 +271,7 @@ fn set_attributes(operator: &mut Operator, tokens: &[Token]) {
         let (word, rest) = (&inside[at], &inside[at + 1..]);
         match &*word.text {
             "ctor" | "constructor" => operator.is_constructor = true,
+            "iter" | "iterated" => operator.is_iterated = true,
             "prec" | "precedence" => {
                 let given = rest.first().and_then(|token| token.text.parse().ok());
                 operator.precedence = given.unwrap_or(operator.precedence).min(ANY);

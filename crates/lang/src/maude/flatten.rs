@@ -3,18 +3,16 @@
 use rustc_hash::FxHashSet;
 
 use super::checker::Checker;
+use super::foreign::Foreign;
 use super::lex::{self, Token};
 use super::project::{IMPORTS, Project, Unit};
+use super::standard;
 use crate::error::{Error, Result, nearest};
 use crate::words::is_among;
 
 /// The modules that are built in, whether or not their text is there.
 const LIBRARY: &str =
     "BAG MAP+ PLACE TRAN IMATRIX PT-SYS PT-RWLIB PTSYSTH PT-EMU PT-EXTRAS PT-PRIORITIES";
-/// Maude's own modules. Importing one is harmless: an operator that we lack is refused on use.
-const STANDARD: &str = "BOOL EXT-BOOL NAT INT TRUTH TRUTH-VALUE BOOL-OPS RAT FLOAT STRING QID \
-    CONVERSION RANDOM COUNTER BOUND LIST SET MAP ARRAY NAT-LIST QID-LIST QID-SET LIST-AND-SET \
-    META-LEVEL META-TERM META-MODULE SATISFACTION MODEL-CHECKER LTL LTL-SIMPLIFIER SAT-SOLVER";
 /// How deeply modules may import one another.
 const MAX_IMPORT_DEPTH: usize = 200;
 
@@ -24,14 +22,15 @@ pub fn is_library(unit: &Unit) -> bool {
 
 /// Whether a module needs no text.
 pub fn is_built_in(name: &str) -> bool {
-    is_among(LIBRARY, name) || is_among(STANDARD, name)
+    is_among(LIBRARY, name) || standard::find(name).is_some()
 }
 
 /// Whether a module is a copy of one of Maude's, rather than the user's own of the same name.
 fn is_standard(unit: &Unit) -> bool {
     let mut imports = unit.statements.iter().filter(|statement| statement.is(IMPORTS));
     unit.keyword.is("fmod")
-        && imports.all(|import| import.tokens.iter().all(|name| is_among(STANDARD, &name.text)))
+        && imports
+            .all(|import| import.tokens.iter().all(|name| standard::find(&name.text).is_some()))
 }
 
 /// A module with all that it imports.
@@ -45,6 +44,8 @@ pub struct Flat<'p> {
     pub runs_emulator: bool,
     /// What it imports of Maude's model checker.
     pub checker: Checker,
+    /// What it imports of Maude's other modules.
+    pub foreign: Foreign,
     names: FxHashSet<&'p str>,
     open: Vec<&'p str>,
     is_view_open: bool,
@@ -161,8 +162,17 @@ impl<'p> Flat<'p> {
         if unit.is_none_or(is_standard) && self.checker.import(text) {
             return Ok(());
         }
-        if unit.is_none() && is_among(STANDARD, text) {
+        if unit.is_none() && standard::find(text).is_some() {
+            if !is_library(from) {
+                self.foreign.import(text, rest);
+            }
             return Ok(());
+        }
+        if unit.is_none() && standard::is_unsupported(text) {
+            return refuse(
+                format!("Maude's module `{text}` is not supported"),
+                "if you mean a module of your own, define it, or `load` the file that does",
+            );
         }
         if unit.is_none() && !is_among(LIBRARY, text) {
             let known = project.modules().map(|unit| &*unit.name.text).chain(LIBRARY.split(' '));
@@ -234,12 +244,16 @@ impl<'p> Flat<'p> {
     }
 }
 
+/// Other names for the library's file, and those of Maude's files that no model would have.
+const OTHER_FILES: &str =
+    "LIBRARY PT PRELUDE MODEL-CHECKER SMT MACHINE-INT TERM-ORDER META-INTERPRETER";
+
 /// Whether a file's name says that it holds only what is built in.
 fn is_library_file(name: &str) -> bool {
     let letters = |text: &str| text.to_uppercase().replace(|c: char| !c.is_alphanumeric(), "");
     let name = name.rsplit(['/', '\\']).next().unwrap_or(name);
     let name = letters(name.strip_suffix(".maude").unwrap_or(name));
-    let mut modules = LIBRARY.split(' ').chain(["PRELUDE", "MODEL-CHECKER", "LIBRARY", "PT"]);
+    let mut modules = LIBRARY.split(' ').chain(OTHER_FILES.split(' '));
     name.ends_with("LIB") || modules.any(|module| letters(module) == name)
 }
 

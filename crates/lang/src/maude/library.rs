@@ -88,6 +88,7 @@ impl Signature {
             if gather.len() < 5 || parts.extras {
                 let mut operator = self.operator(name, sorts, Meaning::Op(op));
                 operator.precedence = precedence;
+                operator.is_iterated = op == Op::Succ;
                 operator.is_associative = gather == "A";
                 operator.gather = gather.replace('A', "eE").chars().collect();
                 self.add(operator);

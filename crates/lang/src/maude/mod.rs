@@ -9,6 +9,8 @@ mod checker;
 mod choose;
 mod declare;
 mod flatten;
+mod foreign;
+mod later_library;
 mod lex;
 mod library;
 mod lower;
@@ -20,6 +22,7 @@ mod sentence;
 mod shapes;
 mod signature;
 mod slips;
+mod standard;
 mod term;
 mod theory;
 
@@ -41,7 +44,9 @@ pub(crate) fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -
             loaded.notes.push(slips::note(&slip, sources));
             Ok(loaded)
         }
-        (Err(error), Some(slip)) if !error.is_ill_defined() => Err(slip),
+        (Err(error), slip) if !error.is_ill_defined() => {
+            Err(later_library::refusal(&project).or(slip).unwrap_or(error))
+        }
         (outcome, _) => outcome,
     }
 }

@@ -266,6 +266,54 @@ impl Parser<'_> {
             for &id in signature.by_name.get(&canonical(&token.text)).into_iter().flatten() {
                 self.prefix(id, start, found)?;
             }
+            self.iterated(start, found)?;
+        }
+        Ok(())
+    }
+
+    /// `f^3(x)`, which is `f(f(f(x)))`.
+    fn iterated(&mut self, start: usize, found: &mut Found) -> Result<()> {
+        let (signature, tokens) = (self.grammar.signature, self.tokens);
+        let Some((name, times)) = tokens[start].text.rsplit_once('^') else { return Ok(()) };
+        if !is_number(times) || times.starts_with(['-', '0']) {
+            return Ok(());
+        }
+        let times = times.parse::<i64>().ok();
+        for &id in signature.by_name.get(name).into_iter().flatten() {
+            let operator = &signature.operators[id];
+            let kind = operator.result.kind;
+            if !operator.is_iterated
+                || !matches!(operator.arguments[..], [only] if only.kind == kind)
+            {
+                continue;
+            }
+            self.takes(start + 1, "(");
+            for (arguments, close) in
+                self.argument(vec![(Vec::new(), start + 2)], kind, PREFIX_BOUND)?
+            {
+                if !self.takes(close, ")") {
+                    continue;
+                }
+                let extent = (start, close + 1);
+                let number = match (&operator.meaning, &self.nodes[arguments[0]].head) {
+                    (Meaning::Op(Op::Succ), &Head::Number(from @ 0..)) => {
+                        times.and_then(|times| times.checked_add(from))
+                    }
+                    _ => None,
+                };
+                let item = if let Some(number) = number {
+                    self.node(Head::Number(number), Vec::new(), kind, extent)?
+                } else {
+                    let times = times.filter(|&times| times <= MAX_NESTING as i64);
+                    let times = times.ok_or_else(|| too_deep(tokens[start].span))?;
+                    let mut item = self.node(Head::Operator(id), arguments, kind, extent)?;
+                    for _ in 1..times {
+                        item = self.node(Head::Operator(id), vec![item.node], kind, extent)?;
+                    }
+                    item
+                };
+                self.record(found, item);
+            }
         }
         Ok(())
     }

@@ -6,17 +6,24 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lex::{self, Lexer, Token};
+use super::signature::pieces;
 use super::slips::{self, COMMENTS, is_comment};
+use super::standard;
 use crate::error::{Error, Result, nearest};
 use crate::source::{FileId, Sources};
 use crate::words::is_among;
 
 /// How deeply files may load one another.
 const MAX_LOAD_DEPTH: usize = 64;
+/// How many tokens are searched for the end of a parenthesis.
+const MAX_LOOKAHEAD: usize = 100;
 
 const OPENERS: &str = "fmod mod fth th smod sth omod oth view";
 const CLOSERS: &str = "endfm endm endfth endth endsm endsth endom endoth endv jbo";
-pub const IMPORTS: &str = "pr protecting inc including ex extending us using";
+pub const IMPORTS: &str = "pr protecting inc including ex extending us using gb generated-by";
+pub const OBJECT_ORIENTED: &str = "class subclass subclasses msg msgs";
+/// Keywords that some versions of Maude lack. Where a model declares one as a name, it is a name.
+const SOFT_KEYWORDS: &str = "gb generated-by class subclass subclasses msg msgs endo";
 const DECLARATIONS: &str =
     "sort sorts subsort subsorts op ops var vars mb cmb eq ceq cq rl crl strat strats sd csd";
 pub const SENTENCES: &str = "eq ceq cq rl crl";
@@ -102,6 +109,8 @@ pub struct Project {
     /// What each file defines, so that none is read twice.
     loaded: FxHashMap<PathBuf, Vec<Rc<Unit>>>,
     has_quit: bool,
+    /// Those of [`SOFT_KEYWORDS`] that the files so far declare as names.
+    taken_keywords: FxHashSet<String>,
 }
 
 impl Project {
@@ -157,6 +166,9 @@ impl Project {
     fn file(&mut self, sources: &mut Sources, file: FileId) -> Result<Vec<Rc<Unit>>> {
         let text = sources.text(file).to_owned();
         let mut lexer = Lexer::new(file, &text);
+        if SOFT_KEYWORDS.split(' ').any(|word| text.contains(word)) {
+            self.taken_keywords.extend(taken_keywords(lexer.clone()));
+        }
         let mut units = Vec::new();
         while !self.has_quit {
             let Some(word) = lexer.token()? else { break };
@@ -166,8 +178,13 @@ impl Project {
                 "in" | "load" | "sload" => units.extend(self.load(sources, &word, lexer.line())?),
                 "pwd" | "ls" | "ll" => drop(lexer.line()),
                 "." => {}
-                text if is_among(OPENERS, text) => {
-                    let unit = unit(word, &mut lexer, self.missing.len())?;
+                // The options of a narrowing command come before its keyword.
+                "{" => match narrowing_keyword(&mut lexer)? {
+                    Some(keyword) => self.command(keyword, &mut lexer, true)?,
+                    None => return Err(stray(&word)),
+                },
+                text if is_among(OPENERS, text) || text == "obj" => {
+                    let unit = unit(word, &mut lexer, self.missing.len(), &self.taken_keywords)?;
                     if !unit.is_view() {
                         self.current = Some(unit.name.text.clone());
                     }
@@ -232,8 +249,11 @@ impl Project {
         let Some(path) = paths.find(|path| path.is_file()) else {
             let shown = folder.join(names[0]);
             let message = format!("cannot read {}: there is no such file", shown.display());
-            let error =
+            let mut error =
                 Error::at(span, message).help("the path starts from the folder of this file");
+            if is_among(standard::FILES, names[0].trim_end_matches(".maude")) {
+                error = error.help("Maude's own file of this name is not supported");
+            }
             self.missing.push((names[0].to_owned(), error));
             return Ok(Vec::new());
         };
@@ -314,17 +334,64 @@ pub fn is_command(word: &str) -> bool {
 }
 
 pub fn nearest_keyword(word: &str) -> Option<&'static str> {
-    nearest(word, [DECLARATIONS, IMPORTS, CLOSERS].into_iter().flat_map(|words| words.split(' ')))
+    let keywords = [DECLARATIONS, IMPORTS, CLOSERS].into_iter().flat_map(|words| words.split(' '));
+    nearest(word, keywords.filter(|&keyword| keyword != "gb"))
 }
 
 pub fn starts_statement(word: &str) -> bool {
-    [DECLARATIONS, IMPORTS, CLOSERS].iter().any(|words| is_among(words, word))
+    [DECLARATIONS, IMPORTS, CLOSERS, SOFT_KEYWORDS].iter().any(|words| is_among(words, word))
 }
 
-fn unit(keyword: Token, lexer: &mut Lexer, missed: usize) -> Result<Unit> {
+/// The soft keywords that a text declares as operators or variables.
+fn taken_keywords(mut lexer: Lexer) -> Vec<String> {
+    let (mut taken, mut is_name) = (Vec::new(), false);
+    while let Ok(Some(token)) = lexer.token() {
+        match &*token.text {
+            "op" | "ops" | "var" | "vars" => is_name = true,
+            ":" | "to" => is_name = false,
+            name if is_name => {
+                taken.extend(pieces(name).into_iter().filter(|word| is_among(SOFT_KEYWORDS, word)));
+            }
+            _ => {}
+        }
+    }
+    taken
+}
+
+/// Reads the rest of `{fold} vu-narrow`, and gives the keyword.
+fn narrowing_keyword(lexer: &mut Lexer) -> Result<Option<Token>> {
+    while lexer.token()?.is_some_and(|token| !token.is("}")) {}
+    Ok(lexer.token()?.filter(|keyword| keyword.text.ends_with("-narrow")))
+}
+
+/// Whether a parenthesis that is open here closes on this line, as in `(1 . var)`.
+fn closes_on_line(mut lexer: Lexer) -> bool {
+    let mut depth = 0;
+    for _ in 0..MAX_LOOKAHEAD {
+        if lexer.ends_line() {
+            break;
+        }
+        match lexer.token() {
+            Ok(Some(token)) if token.is(")") && depth == 0 => return true,
+            Ok(Some(token)) => depth += isize::from(token.is("(")) - isize::from(token.is(")")),
+            _ => break,
+        }
+    }
+    false
+}
+
+fn unit(
+    keyword: Token,
+    lexer: &mut Lexer,
+    missed: usize,
+    taken_keywords: &FxHashSet<String>,
+) -> Result<Unit> {
     let unfinished = || {
         let opener = &*keyword.text;
-        let closer = if opener == "view" { "v" } else { opener.trim_end_matches("od") };
+        let closer = match opener {
+            "view" | "obj" => &opener[..1],
+            _ => opener.trim_end_matches("od"),
+        };
         Error::at(keyword.span, format!("this `{opener}` never ends"))
             .help(format!("write `end{closer}` after the ` .` of its last statement"))
     };
@@ -333,7 +400,7 @@ fn unit(keyword: Token, lexer: &mut Lexer, missed: usize) -> Result<Unit> {
     loop {
         match lexer.token()?.ok_or_else(unfinished)? {
             token if token.is("is") => break,
-            token if starts_statement(&token.text) => {
+            token if starts_statement(&token.text) && !is_among(SOFT_KEYWORDS, &token.text) => {
                 return Err(Error::at(
                     token.span,
                     format!("expected `is` before `{}`", token.text),
@@ -350,22 +417,27 @@ fn unit(keyword: Token, lexer: &mut Lexer, missed: usize) -> Result<Unit> {
     let mut statements = Vec::new();
     loop {
         let word = lexer.token()?.ok_or_else(unfinished)?;
-        if is_among(CLOSERS, &word.text) {
+        if is_among(CLOSERS, &word.text) || word.is("endo") {
             return Ok(Unit { keyword, name, header, statements, missed });
         }
         if !starts_statement(&word.text) {
             return Err(slips::no_keyword(&word));
         }
-        let mut tokens = Vec::new();
+        let (mut tokens, mut parentheses) = (Vec::new(), 0);
         loop {
             let token = lexer.token()?.ok_or_else(unfinished)?;
+            parentheses += isize::from(token.is("(")) - isize::from(token.is(")"));
             // A dot is also an operator: as in Maude, the word after it tells which.
             if token.text.ends_with('.') {
                 let next = lexer.peek()?.ok_or_else(unfinished)?;
                 if is_among(OPENERS, &next.text) && lexer.ends_line() {
                     return Err(unfinished());
                 }
-                if starts_statement(&next.text) {
+                let is_name = || {
+                    taken_keywords.contains(&*next.text)
+                        || parentheses > 0 && closes_on_line(lexer.clone())
+                };
+                if starts_statement(&next.text) && !is_name() {
                     tokens.extend(without_dot(&token));
                     break;
                 }

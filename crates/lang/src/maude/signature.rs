@@ -6,6 +6,7 @@ use rewnet_model::{Op, Sort, Value};
 use rustc_hash::FxHashMap;
 
 use super::checker::Connective;
+use super::foreign::Foreign;
 use super::lex::is_special;
 use crate::error::{Error, nearest};
 use crate::source::Span;
@@ -77,6 +78,8 @@ pub struct Operator {
     pub gather: Vec<char>,
     pub is_associative: bool,
     pub is_constructor: bool,
+    /// Whether `f^3(x)` stands for `f(f(f(x)))`.
+    pub is_iterated: bool,
     /// Where the user declared it.
     pub span: Option<Span>,
     /// The first module that declares it, among those of the model.
@@ -112,6 +115,7 @@ impl Operator {
             gather,
             is_associative: false,
             is_constructor: false,
+            is_iterated: false,
             span: None,
             unit: 0,
             refusal: None,
@@ -180,6 +184,8 @@ pub struct Signature {
     pub kinds: Vec<(String, Option<Sort>)>,
     pub own_sorts: Vec<OwnSort>,
     pub operators: Vec<Operator>,
+    /// The imported sorts and operators that we know only by name.
+    pub foreign: Foreign,
     /// Operators by their whole name, for the prefix form.
     pub by_name: FxHashMap<String, Vec<OperatorId>>,
     /// Operators by the token that starts their syntax.
@@ -207,6 +213,9 @@ impl Signature {
     }
 
     pub fn no_sort(&self, name: &str, span: Span) -> Error {
+        if let Some(refusal) = self.foreign.sort(name, span).or(self.foreign.unlisted(name, span)) {
+            return refusal;
+        }
         Error::at(span, format!("there is no sort `{name}`"))
             .suggest(nearest(name, self.types.keys().map(String::as_str)))
             .or_help("use Nat, Bool, Place, Tran, BagP, Net or System, or declare it with `sort`")

@@ -8,6 +8,7 @@ use super::flatten::is_library;
 use super::lex::{self, Token};
 use super::project::{self, Project, SENTENCES, Statement};
 use super::signature::pieces;
+use super::standard;
 use crate::error::Error;
 use crate::source::Sources;
 
@@ -18,7 +19,13 @@ pub fn find(project: &Project, sources: &Sources) -> Option<Error> {
         .filter(|statement| statement.is("op ops var vars"))
         .flat_map(|statement| statement.tokens.iter().take_while(|t| !t.text.contains(':')))
         .flat_map(|name| pieces(&name.text).into_iter().chain([name.text.to_string()]));
-    let names = names.collect();
+    // A keyword in the middle of a list of sorts is more likely to start the next statement.
+    let sorts = (own().flat_map(|unit| &unit.statements))
+        .filter(|statement| statement.is("sort sorts"))
+        .flat_map(|statement| {
+            [statement.tokens.first(), statement.tokens.last()].into_iter().flatten()
+        });
+    let names = names.chain(sorts.map(|sort| sort.text.to_string())).collect();
     own().flat_map(|unit| &unit.statements).find_map(|statement| {
         let brackets = || in_brackets(&statement.tokens).filter(|_| statement.is(SENTENCES));
         run_on(statement, &names, sources).or_else(brackets)
@@ -33,11 +40,17 @@ fn run_on(statement: &Statement, names: &FxHashSet<String>, sources: &Sources) -
         || lex::find(tokens, "term").is_some();
     lex::outermost(tokens).filter(|&at| at > 0).find_map(|at| {
         let (last, next) = (&tokens[at - 1], &tokens[at]);
-        if project::starts_statement(&next.text) && !next.is("sd") && !is_own(next) {
+        // Maude itself has the operators `sd` and `sort`, and `using` in its strategies.
+        let is_term = next.is("sd")
+            || next.is("sort") && tokens.get(at + 1).is_some_and(|after| after.is("("))
+            || next.is("using") && statement.is("sd csd")
+            || last.is("to") && at + 1 == tokens.len();
+        if project::starts_statement(&next.text) && !is_term && !is_own(next) {
             return Some(no_dot(&statement.keyword, last));
         }
         let may_be_place = is_own(next)
             || next.text.contains(':')
+            || standard::has_word(&next.text)
             || ["p", "(", "if", "if_then_else_fi"].contains(&&*next.text);
         let is_final = !has_terms
             || is_comment(next)

@@ -8,7 +8,7 @@ use super::flatten::{Flat, is_library};
 use super::lex::{self, Token};
 use super::library::instance_names;
 use super::parse::Grammar;
-use super::project::{Statement, Unit};
+use super::project::{OBJECT_ORIENTED, Statement, Unit};
 use super::sentence::Outline;
 use super::shapes::{EXPORTED_FIRING, FIRING, STRUCTURAL, is_one_of, takes_inputs};
 use super::signature::{Meaning, Operator, OperatorId, Signature};
@@ -34,6 +34,15 @@ pub struct Theory<'p> {
 
 impl<'p> Theory<'p> {
     pub fn new(flat: Flat<'p>, top: &Unit) -> Result<Self> {
+        let mut statements = flat.units.iter().flat_map(|unit| &unit.statements);
+        if let Some(Statement { keyword, .. }) = statements.find(|found| found.is(OBJECT_ORIENTED))
+        {
+            let message =
+                format!("an object-oriented declaration (`{}`) is not supported", keyword.text);
+            return Err(
+                Error::at(keyword.span, message).help("keep the state in a net and its marking")
+            );
+        }
         let (signature, variables) = declare(&flat)?;
         let has_text = |name| flat.units.iter().copied().find(|unit| unit.name.is(name));
         let normal_form = has_text("PT-SYS").map_or(NormalForm::PAPER, |_| NormalForm::NONE);

@@ -9,6 +9,7 @@ mod models;
 mod newcomer;
 mod refusals;
 mod terms;
+mod valid;
 
 use std::path::{Path, PathBuf};
 

@@ -12,7 +12,7 @@ use super::lower::{self, Lowering};
 pub use super::print::Printer;
 use super::project::{self, Project, Unit};
 use super::theory::Theory;
-use super::{lex, library_note, slips};
+use super::{later_library, lex, library_note, slips, standard};
 use crate::error::{Error, Result, nearest};
 use crate::source::{FileId, Sources};
 use crate::{Format, LoadOptions, Loaded};
@@ -94,7 +94,8 @@ fn read(
     }
     let (mut notes, slip) = (vec![library_note(&project)], slips::find(&project, sources));
     notes.extend(slip.as_ref().map(|slip| slips::note(slip, sources)));
-    let mut reader = Reader { sources, options, notes, slip, params: None };
+    let later_library = later_library::refusal(&project);
+    let mut reader = Reader { sources, options, notes, slip, later_library, params: None };
     let mut commands = Vec::new();
     for command in &project.commands {
         let keyword = &command.statement.keyword;
@@ -113,7 +114,7 @@ fn read(
             .commands
             .iter()
             .fold(error, |error, other| error.or_at(other.statement.keyword.span));
-        return Err(project.missing_after(0).unwrap_or(error));
+        return Err(reader.later_library.or(project.missing_after(0)).unwrap_or(error));
     }
 
     let Reader { mut notes, params, .. } = reader;
@@ -132,6 +133,8 @@ struct Reader<'a> {
     options: &'a LoadOptions,
     notes: Vec<String>,
     slip: Option<Error>,
+    /// Why nothing can be read, if the files are written on the later library.
+    later_library: Option<Error>,
     /// The parameters of the modules so far, once one could be read. Each need not have them all.
     params: Option<Vec<String>>,
 }
@@ -154,6 +157,9 @@ impl Reader<'_> {
 
     /// A slip in the head of a command, or in a module, shows as an error in some term.
     fn explained(&self, error: Error, command: &project::Command) -> Error {
+        if let Some(refusal) = self.later_library.as_ref().filter(|_| !error.is_ill_defined()) {
+            return refusal.clone();
+        }
         match (command.parts().2, &self.slip) {
             _ if error.is_ill_defined() => error,
             ([word, name, ..], _) if word.is("in") && !name.is("(") => {
@@ -170,7 +176,11 @@ impl Reader<'_> {
     }
 
     fn task(&mut self, project: &Project, unit: &Unit, command: &project::Command) -> Result<Task> {
-        let theory = Theory::new(Flat::module(project, unit)?, unit)?;
+        let mut flat = Flat::module(project, unit)?;
+        if let Some(name) = command.runs_in().filter(|name| project.module(name).is_none()) {
+            flat.foreign.import(name, &[]);
+        }
+        let theory = Theory::new(flat, unit)?;
         self.params.get_or_insert_default().extend(lower::params(&theory).map(str::to_owned));
         let at = theory.flat.units.iter().position(|own| own.name.text == unit.name.text);
         let grammar = theory.grammar(at.expect("a flattened module holds itself"));
@@ -216,6 +226,14 @@ fn module_named<'p>(project: &'p Project, name: Option<&str>, is_given: bool) ->
         }
         (Some(unit), _) => {
             project.missing_after(unit.missed).filter(|_| !is_given).map_or(Ok(unit), Err)
+        }
+        (None, Some(name)) if standard::is_unsupported(name) => {
+            Err(Error::new(format!("Maude's module `{name}` is not supported"))
+                .help("if you mean a module of your own, define or `load` it before this command"))
+        }
+        (None, Some(name)) if is_built_in(name) => {
+            Err(Error::new(format!("a command in `{name}` alone is not supported"))
+                .help("`load` the model's file first"))
         }
         (None, Some(name)) => Err(Error::new(format!("there is no module `{name}`"))
             .suggest(nearest(name, own().map(|unit| &*unit.name.text)))

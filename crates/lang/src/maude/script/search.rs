@@ -81,6 +81,11 @@ pub(super) fn read(
         _ => None,
     };
     let missing = || {
+        if let Some(branching) = tokens.iter().find(|token| token.is("=>#")) {
+            let message = "the arrow `=>#`, for states with several successors, is not supported";
+            return Error::at(branching.span, message)
+                .help("use `=>*`, and say what is sought after `such that`");
+        }
         let like = tokens.iter().find(|token| token.text.contains("=>") || token.is("->"));
         let span = like.map_or(keyword, |like| like.span);
         Error::at(span, "expected `=>1`, `=>+`, `=>*` or `=>!` in this `search`")
