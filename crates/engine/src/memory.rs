@@ -3,7 +3,7 @@
 use std::ops::{Deref, Range};
 use std::sync::atomic::AtomicU64;
 
-use memmap2::MmapMut;
+use memmap2::{MmapMut, MmapRaw};
 
 /// The words in a cache line.
 pub const LINE_WORDS: usize = 8;
@@ -24,7 +24,7 @@ impl From<Exhausted> for crate::Cause {
 /// are touched, get huge pages, and can be given back piece by piece.
 pub enum Words {
     Heap { words: Box<[AtomicU64]>, skip: usize, len: usize },
-    Mapped { map: MmapMut, skip: usize, len: usize },
+    Mapped { map: MmapRaw, skip: usize, len: usize },
 }
 
 impl Words {
@@ -45,10 +45,13 @@ impl Words {
         if bytes as u64 > rewnet_guard::room().mapped {
             return Err(Exhausted);
         }
-        let mut map = MmapMut::map_anon(bytes).map_err(|_| Exhausted)?;
+        // An `MmapMut` gives its address only through a slice of bytes, which must not be written
+        // while it is shared.
+        let map_zeroes = |bytes| MmapMut::map_anon(bytes).map(MmapRaw::from).map_err(|_| Exhausted);
+        let mut map = map_zeroes(bytes)?;
         // Recent kernels align such a mapping to a huge page; older ones need room to do it here.
         if map.as_ptr().align_offset(HUGE) != 0 {
-            map = MmapMut::map_anon(bytes + HUGE).map_err(|_| Exhausted)?;
+            map = map_zeroes(bytes + HUGE)?;
         }
         // Only a hint: without huge pages the search is slower, not wrong.
         #[cfg(target_os = "linux")]
@@ -86,7 +89,7 @@ impl Deref for Words {
             // page. Any bits are a valid atomic, the map lives as long as `self`, and nothing
             // writes to it but through these atomics.
             Self::Mapped { map, skip, len } => unsafe {
-                std::slice::from_raw_parts(map.as_ptr().add(*skip).cast(), *len)
+                std::slice::from_raw_parts(map.as_mut_ptr().add(*skip).cast(), *len)
             },
         }
     }
