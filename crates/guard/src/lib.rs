@@ -6,6 +6,7 @@
 //!
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
+mod replacement;
 mod system;
 
 use std::cell::OnceCell;
@@ -14,7 +15,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use std::time::{Duration, Instant};
 
-pub use system::{Memory, address_space_limit, available_memory};
+pub use replacement::{Replacement, destination};
+pub use system::{Memory, address_space_limit, available_memory, share_of_memory};
 
 /// The watcher looks this often: sooner, the less memory is left.
 const INTERVALS: [Duration; 2] = [Duration::from_millis(1), Duration::from_millis(20)];

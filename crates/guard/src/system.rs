@@ -45,7 +45,10 @@ fn left_in_cgroups(root: &Path, membership: &str) -> Option<u64> {
         // In a container only the last of these may exist.
         let groups = Path::new(path.trim_start_matches('/')).ancestors();
         let left = groups.map(|group| root.join(folder).join(group)).filter_map(|group| {
-            let limit = limits.iter().filter_map(|file| number(group.join(file), "")).min()?;
+            // Version 1 tells here of the limits of ancestors, which a container cannot see.
+            let inherited = number(group.join("memory.stat"), "hierarchical_memory_limit ");
+            let limits = limits.iter().filter_map(|file| number(group.join(file), ""));
+            let limit = limits.chain(inherited).min()?;
             let cache = |kind| {
                 number(group.join("memory.stat"), &format!("{cached}{kind}_file ")).unwrap_or(0)
             };
@@ -60,6 +63,12 @@ fn left_in_cgroups(root: &Path, membership: &str) -> Option<u64> {
 /// The memory that the process can have without the kernel ending it: nine tenths of what it has
 /// and of what is free, in the machine and in its control group; and no more than its address space.
 pub fn available_memory() -> Option<u64> {
+    share_of_memory(1)
+}
+
+/// The [`available_memory`] for each of several processes. They divide what is free, but each has an
+/// address space to itself.
+pub fn share_of_memory(processes: u64) -> Option<u64> {
     let membership = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let in_machine = number("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes << 10);
     let free = left_in_cgroups(Path::new("/sys/fs/cgroup"), &membership)
@@ -67,7 +76,11 @@ pub fn available_memory() -> Option<u64> {
         .chain(in_machine)
         .min();
     let own = Memory::in_use().unwrap_or_default().resident;
-    free.map(|free| (free + own) / 10 * 9).into_iter().chain(address_space_limit()).min()
+    share(free.map(|free| free.saturating_add(own)), address_space_limit(), processes)
+}
+
+fn share(memory: Option<u64>, address_space: Option<u64>, processes: u64) -> Option<u64> {
+    memory.map(|memory| memory / 10 * 9 / processes).into_iter().chain(address_space).min()
 }
 
 #[cfg(test)]
@@ -84,6 +97,13 @@ mod tests {
     }
 
     #[test]
+    fn processes_divide_the_memory_and_not_the_address_space() {
+        assert_eq!(share(Some(8000), None, 4), Some(1800));
+        assert_eq!(share(Some(8000), Some(1000), 4), Some(1000));
+        assert_eq!(share(Some(2000), Some(1000), 4), Some(450));
+    }
+
+    #[test]
     fn the_limit_of_a_job_holds_for_its_steps() {
         let files = [
             ("job/step/memory.max", "max\n"),
@@ -93,6 +113,16 @@ mod tests {
         ];
         assert_eq!(left(&files, "0::/job/step\n"), Some(800));
         assert_eq!(left(&files, "0::/other\n"), None);
+    }
+
+    #[test]
+    fn the_limit_of_a_hidden_ancestor_holds_in_version_1() {
+        let files = [
+            ("memory/memory.limit_in_bytes", "9223372036854771712\n"),
+            ("memory/memory.usage_in_bytes", "300\n"),
+            ("memory/memory.stat", "hierarchical_memory_limit 1000\ntotal_active_file 100\n"),
+        ];
+        assert_eq!(left(&files, "4:memory:/pod/container\n"), Some(800));
     }
 
     #[test]

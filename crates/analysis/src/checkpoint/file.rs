@@ -1,9 +1,10 @@
 //! A checkpoint's file: frames with chained checksums, which replace the old file at once or not at all.
 
-use std::fs::{self, File, TryLockError};
-use std::io::{self, BufReader, BufWriter, ErrorKind, Read, Write};
-use std::path::{Path, PathBuf};
+use std::fs::{self, File};
+use std::io::{self, BufReader, ErrorKind, Read, Write};
+use std::path::Path;
 
+use rewnet_guard::Replacement;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 const MAGIC: &[u8; 18] = b"rewnet checkpoint\n";
@@ -19,53 +20,16 @@ fn starts_right(file: &mut impl Read) -> io::Result<bool> {
 
 /// A new checkpoint. Unless it is finished, it leaves no trace.
 pub struct FileWriter {
-    out: BufWriter<File>,
-    path: PathBuf,
-    /// Where it is until it is whole.
-    draft: Option<PathBuf>,
+    out: Replacement,
     checksum: u64,
-}
-
-/// Opens a draft for this run alone. A run that was killed may hold it until its last write ends.
-fn locked(draft: &Path) -> io::Result<File> {
-    for _ in 0..50 {
-        let file = File::options().write(true).create(true).truncate(false).open(draft)?;
-        // Some network file systems have no locks. A draft that is gone has become the checkpoint.
-        if !matches!(file.try_lock(), Err(TryLockError::WouldBlock)) && draft.exists() {
-            return Ok(file);
-        }
-        std::thread::sleep(std::time::Duration::from_millis(100));
-    }
-    Err(io::Error::other("another run is writing it"))
 }
 
 impl FileWriter {
     pub fn create(path: &Path) -> io::Result<Self> {
-        // Renaming would replace a link, rather than the file that it leads to.
-        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let mut draft = path.clone().into_os_string();
-        draft.push(".partial");
-        for old in [&path, Path::new(&draft)].into_iter().filter(|old| old.exists()) {
-            let is_checkpoint =
-                old.is_file() && (old != path || starts_right(&mut File::open(old)?)?);
-            if !is_checkpoint {
-                return Err(io::Error::other(format!(
-                    "{} exists, and is no checkpoint",
-                    old.display()
-                )));
-            }
-        }
-        let file = locked(draft.as_ref())?;
-        let mut writer = Self {
-            out: BufWriter::new(file),
-            path,
-            draft: Some(draft.into()),
-            checksum: VERSION.into(),
-        };
-        writer.out.get_ref().set_len(0)?;
-        writer.out.write_all(MAGIC)?;
-        writer.out.write_all(&VERSION.to_le_bytes())?;
-        Ok(writer)
+        let mut out = Replacement::begin(path, "checkpoint", MAGIC)?;
+        out.write_all(MAGIC)?;
+        out.write_all(&VERSION.to_le_bytes())?;
+        Ok(Self { out, checksum: VERSION.into() })
     }
 
     pub fn frame(&mut self, payload: &[u8]) -> io::Result<()> {
@@ -78,21 +42,7 @@ impl FileWriter {
     /// Ends it with an empty frame, and puts it in the place of the old one.
     pub fn finish(mut self) -> io::Result<()> {
         self.frame(&[])?;
-        self.out.flush()?;
-        self.out.get_ref().sync_all()?;
-        self.draft.iter().try_for_each(|draft| fs::rename(draft, &self.path))?;
-        self.draft = None;
-        let folder =
-            self.path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        // Not every system can sync a folder. The file is whole either way.
-        let _ = File::open(folder).and_then(|folder| folder.sync_all());
-        Ok(())
-    }
-}
-
-impl Drop for FileWriter {
-    fn drop(&mut self) {
-        self.draft.iter().for_each(|draft| _ = fs::remove_file(draft));
+        self.out.finish()
     }
 }
 

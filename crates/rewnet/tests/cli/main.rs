@@ -4,6 +4,8 @@ mod check;
 mod checkpoints;
 mod explore;
 mod export;
+#[cfg(unix)]
+mod files;
 mod limits;
 #[cfg(unix)]
 mod manual;

@@ -24,7 +24,24 @@ pub fn set_on_stop(is_interrupted: &Arc<AtomicBool>) -> io::Result<()> {
     for &signal in STOPPING {
         flag::register(signal, Arc::clone(is_interrupted))?;
     }
+    #[cfg(unix)]
+    ask_for_notice_of_cpu_limit();
     Ok(())
+}
+
+/// `ulimit -t` sets the soft limit to the hard one, at which the kernel kills with no SIGXCPU. A
+/// slightly lower soft limit leaves time for the result and a checkpoint.
+#[cfg(unix)]
+fn ask_for_notice_of_cpu_limit() {
+    use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+    let limit = getrlimit(Resource::Cpu);
+    if let Some(seconds @ 2..) = limit.maximum
+        && limit.current == limit.maximum
+    {
+        let notice = (seconds / 20).clamp(1, 600);
+        // If that is not allowed, the run is no worse off.
+        let _ = setrlimit(Resource::Cpu, Rlimit { current: Some(seconds - notice), ..limit });
+    }
 }
 
 /// From now on, each Ctrl-C sets the flag.

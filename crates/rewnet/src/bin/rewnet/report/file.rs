@@ -1,9 +1,10 @@
 //! The file of a report: a page that holds its data, its style and its script.
 
-use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufWriter, Read, Write};
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use rewnet_guard::{Replacement, destination};
 use serde_json::Value;
 
 use crate::output::{Failure, to_stderr};
@@ -34,37 +35,6 @@ pub struct ReportFile {
     path: PathBuf,
 }
 
-/// The one name of a file, which need not exist yet.
-fn resolved(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|missing| {
-        let path = std::path::absolute(path)?;
-        let is_folder = path.to_string_lossy().ends_with(std::path::is_separator);
-        match (path.parent(), path.file_name()) {
-            (Some(folder), Some(name)) if !is_folder => Ok(fs::canonicalize(folder)?.join(name)),
-            _ => Err(missing),
-        }
-    })
-}
-
-/// Only an empty file or a page is replaced, so a slip cannot cost a file that a model imports.
-fn check_replaceable(path: &Path) -> io::Result<()> {
-    match fs::metadata(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
-        Ok(metadata) if !metadata.is_file() => {
-            return Err(io::Error::other("it is not a plain file"));
-        }
-        Ok(_) => {}
-        Err(error) => return Err(error),
-    }
-    let mut start = Vec::new();
-    let file = OpenOptions::new().read(true).write(true).open(path)?;
-    file.take(DOCTYPE.len() as u64).read_to_end(&mut start)?;
-    if start.is_empty() || start.eq_ignore_ascii_case(DOCTYPE.as_bytes()) {
-        return Ok(());
-    }
-    Err(io::Error::other("it exists and is no HTML page; remove it, or choose another name"))
-}
-
 /// JSON in which nothing can end its element or start a comment.
 fn write_data(out: &mut impl Write, id: &str, json: &str) -> io::Result<()> {
     write!(out, r#"<script type="application/json" id="{id}">"#)?;
@@ -83,18 +53,22 @@ impl ReportFile {
     /// run's if that is killed.
     pub fn create(path: &Path, others: &[(&str, &Path)], summary: &Value) -> Result<Self, Failure> {
         let create = || {
-            let file = Self { path: resolved(path)? };
+            let file = Self { path: destination(path)? };
             let streams = [("standard output", "/dev/stdout"), ("standard error", "/dev/stderr")];
             let streams = streams.map(|(what, path)| (what, Path::new(path)));
-            let is_same = |other: &Path| resolved(other).is_ok_and(|other| other == file.path);
+            let is_same = |other: &Path| destination(other).is_ok_and(|other| other == file.path);
             if let Some((what, _)) = others.iter().chain(&streams).find(|other| is_same(other.1)) {
                 return Err(io::Error::other(format!("it is also {what}")));
             }
-            check_replaceable(&file.path)?;
+            // A rename would get past a page's protection from writing.
+            if file.path.is_file() {
+                File::options().write(true).open(&file.path)?;
+            }
             file.write(summary, "null").map(|()| file)
         };
         create().map_err(|cause| {
-            Failure::Usage(format!("cannot write the report {}: {cause}", path.display()))
+            let path = path.display();
+            Failure::Usage(format!("cannot write the report {path}: {cause}; name another file"))
         })
     }
 
@@ -108,23 +82,12 @@ impl ReportFile {
 
     /// A reader sees the old page or the new, never a part of one.
     fn write(&self, summary: &Value, pictures: &str) -> io::Result<()> {
-        let draft = self.path.with_file_name(format!(".rewnet-report-{}.tmp", std::process::id()));
-        let mut out = BufWriter::new(File::create(&draft)?);
-        let mut write = || {
-            if let Ok(old) = fs::metadata(&self.path) {
-                out.get_ref().set_permissions(old.permissions())?;
-            }
-            writeln!(out, "{HEAD}<style>\n{}</style>", STYLES.join("\n"))?;
-            writeln!(out, "<noscript>This report needs JavaScript.</noscript>")?;
-            write_data(&mut out, "summary-data", &summary.to_string())?;
-            write_data(&mut out, "picture-data", pictures)?;
-            writeln!(out, "<script type=\"module\">\n{}</script>", SCRIPTS.join("\n"))?;
-            out.flush()
-        };
-        let outcome = write();
-        drop(out);
-        outcome.and_then(|()| fs::rename(&draft, &self.path)).inspect_err(|_| {
-            _ = fs::remove_file(&draft);
-        })
+        let mut out = Replacement::begin(&self.path, "HTML page", DOCTYPE.as_bytes())?;
+        writeln!(out, "{HEAD}<style>\n{}</style>", STYLES.join("\n"))?;
+        writeln!(out, "<noscript>This report needs JavaScript.</noscript>")?;
+        write_data(&mut out, "summary-data", &summary.to_string())?;
+        write_data(&mut out, "picture-data", pictures)?;
+        writeln!(out, "<script type=\"module\">\n{}</script>", SCRIPTS.join("\n"))?;
+        out.finish()
     }
 }

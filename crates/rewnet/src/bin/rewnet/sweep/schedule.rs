@@ -45,13 +45,21 @@ pub struct Shares {
 
 impl Shares {
     pub fn new(threads: usize, jobs: Option<usize>, memory: Option<u64>, runs: usize) -> Self {
-        let (is_elastic, free) = (jobs.is_none(), rewnet::available_memory());
-        let fitting = free.map_or(u64::MAX, |free| free / LEAST_MEMORY);
+        let is_elastic = jobs.is_none();
+        // A share that only `ulimit -v` bounds is no smaller than the whole.
+        let limit_of_each = |jobs: usize| {
+            rewnet_guard::share_of_memory(jobs as u64)
+                .filter(|&share| Some(share) != rewnet_guard::address_space_limit())
+        };
+        let fitting = limit_of_each(threads)
+            .map_or(u64::MAX, |share| share.saturating_mul(threads as u64) / LEAST_MEMORY);
         let jobs = jobs.unwrap_or(fitting.min(threads as u64) as usize).min(runs).max(1);
         let whole = Share { threads, memory };
-        let part =
-            free.map(|free| (free / jobs as u64).max(LEAST_MEMORY)).into_iter().chain(memory).min();
-        let part = Share { threads: (threads / jobs).max(1), memory: part };
+        let part = limit_of_each(jobs).map(|share| share.max(LEAST_MEMORY));
+        let part = Share {
+            threads: (threads / jobs).max(1),
+            memory: part.into_iter().chain(memory).min(),
+        };
         Self { jobs, part: if jobs == 1 { whole } else { part }, whole, is_elastic }
     }
 

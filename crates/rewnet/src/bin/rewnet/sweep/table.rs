@@ -44,6 +44,13 @@ fn lock(file: &File, path: &Path) -> Result<(), Failure> {
     Ok(())
 }
 
+/// A line for which there is no room leaves no part behind that could pass for a row.
+fn append_whole(file: &mut File, line: &[u8]) -> io::Result<()> {
+    let length = file.metadata()?.len();
+    file.write_all(line).inspect_err(|_| _ = file.set_len(length))?;
+    file.sync_data()
+}
+
 impl Table {
     /// The table, with its header, and the rows that it has already.
     pub fn open(
@@ -106,7 +113,7 @@ impl Table {
         let written = match &mut self.sink {
             Sink::Stdout => io::stdout().write_all(&line).and_then(|()| io::stdout().flush()),
             Sink::Stream(file) => file.write_all(&line),
-            Sink::File(file) => file.write_all(&line).and_then(|()| file.sync_data()),
+            Sink::File(file) => append_whole(file, &line),
         };
         match written {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed = true,
