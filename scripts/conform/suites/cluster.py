@@ -35,6 +35,7 @@ def run(context: Context, tally: Tally) -> None:
     checkpoints(context, tally, on)
     report(context, tally, on[2])
     refusals(tally, on[2])
+    launchers(context, tally, built)
     endings(context, tally, on[3])
 
 
@@ -98,6 +99,26 @@ def refusals(tally: Tally, rewnet: Rewnet) -> None:
             expect({**found, "output": done.stdout}, {"exit": REFUSED, "said": 1, "output": ""})
 
 
+def launchers(context: Context, tally: Tally, rewnet: Rewnet) -> None:
+    """Other launchers are played by the variables that they set."""
+    file = context.scratch / "launcher.checkpoint"
+    explore = (rewnet.program, "explore", FMS, "-p", "M=3", "--checkpoint", file)
+    # A process that finds no others then starts no daemon, and opens no port.
+    env = ("env", "OMPI_MCA_ess_singleton_isolated=1", "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self")
+    for variable, cause in (("SLURM_STEP_NUM_TASKS", "no MPI plugin"), ("PMI_SIZE", "MPI sees 1")):
+        with tally.check(f"copies that only {variable} tells of are refused"):
+            done = process.run(*env, f"{variable}=2", *explore, seconds=60)
+            found = {"exit": done.returncode, "said": cause in done.stderr, "saved": file.exists()}
+            expect(found, {"exit": REFUSED, "said": True, "saved": False})
+    two = (*MPIRUN, "-n", "2")
+    with tally.check("independent copies each give the answer"):
+        copies = Rewnet(rewnet.program, two).text("explore", FMS, "-p", "M=3", "--independent")
+        expect({"answers": copies.count("complete in")}, {"answers": 2})
+    with tally.check("mpirun's count wins over that of the step that it runs in"):
+        inside = Rewnet(rewnet.program, ("env", "SLURM_STEP_NUM_TASKS=3", *two))
+        expect(inside.json("explore", FMS, "-p", "M=3"), {"states": 350, "ranks": 2})
+
+
 @contextmanager
 def running(rewnet: Rewnet, *words: str | Path) -> Iterator[tuple[subprocess.Popen[str], int]]:
     """A job that has begun its search, and the process id of one of its ranks."""
@@ -125,13 +146,14 @@ def endings(context: Context, tally: Tally, rewnet: Rewnet) -> None:
             {"failed": job.returncode != 0, "count": "states" in output},
             {"failed": True, "count": False},
         )
-    with tally.check("a signal to one process stops all, with a checkpoint"):
-        file = context.scratch / "signal.checkpoint"
-        with running(rewnet, *endless, "--checkpoint", file) as (job, rank):
-            os.kill(rank, signal.SIGUSR1)
-            output, _ = job.communicate(timeout=60)
-        expect({"exit": job.returncode, "saved": file.exists()}, {"exit": 130, "saved": True})
-        expect(json.loads(output), {"complete": False})
+    for receiver in ("one process", "mpirun"):
+        with tally.check(f"SIGUSR1 to {receiver} stops all, with a checkpoint"):
+            file = context.scratch / f"{receiver}.checkpoint"
+            with running(rewnet, *endless, "--checkpoint", file) as (job, rank):
+                os.kill(job.pid if receiver == "mpirun" else rank, signal.SIGUSR1)
+                output, _ = job.communicate(timeout=60)
+            expect({"exit": job.returncode, "saved": file.exists()}, {"exit": 130, "saved": True})
+            expect(json.loads(output), {"complete": False})
     for option, value, kind in (("--timeout", "1s", "time"), ("--max-memory", "80M", "memory")):
         with tally.check(f"{option} stops all processes"):
             expect(rewnet.json(*endless, option, value, exits=[LIMITED])["limit"], {"kind": kind})

@@ -6,6 +6,8 @@ mod explore;
 mod export;
 #[cfg(unix)]
 mod files;
+#[cfg(unix)]
+mod launchers;
 mod limits;
 #[cfg(unix)]
 mod manual;

@@ -9,6 +9,7 @@ mod explore;
 mod export;
 mod help;
 mod json;
+mod launch;
 mod manual;
 mod mcc;
 mod output;
@@ -28,6 +29,7 @@ mod watch;
 
 use std::process::ExitCode;
 
+use clap::builder::FalseyValueParser;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use output::{Exit, Failure};
@@ -45,6 +47,9 @@ const VERSION: &str = if cfg!(feature = "mpi") {
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Work alone, even as one of several processes that mpirun or srun has started
+    #[arg(long, global = true, env = "REWNET_INDEPENDENT", hide_env_values = true, value_parser = FalseyValueParser::new(), help_heading = "Clusters")]
+    independent: bool,
 }
 
 #[derive(Subcommand)]
@@ -75,7 +80,7 @@ impl Command {
             Self::Check(command) => question::run(&command, ranks),
             _ if ranks.count().is_some() => Err(Failure::Usage(
                 "only explore, search and check run on several processes; \
-                 start this command without mpirun"
+                 start one process, or add `--independent` if separate runs are meant"
                     .into(),
             )),
             Self::Run(command) => command.run(),
@@ -94,11 +99,14 @@ impl Command {
 fn main() -> ExitCode {
     signals::survive_file_size_limit();
     let parsed = program().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches));
-    let Cli { command } = parsed.unwrap_or_else(|error| {
+    let Cli { command, independent } = parsed.unwrap_or_else(|error| {
         let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
         advice::advised(error, &program(), &Vec::from_iter(words)).exit()
     });
+    let only_prints_help =
+        matches!(command, Command::Example(_) | Command::Completions(_) | Command::Man(_));
+    let ranks = if independent || only_prints_help { Ok(Ranks::default()) } else { Ranks::join() };
     // The first process reports before any leaves, since a launcher ends all once one has failed.
-    let exit = Ranks::join().map(|ranks| command.run(&ranks).unwrap_or_else(Failure::report));
+    let exit = ranks.map(|ranks| command.run(&ranks).unwrap_or_else(Failure::report));
     ExitCode::from(exit.unwrap_or_else(Failure::report) as u8)
 }

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rewnet::Options;
 
+use crate::launch::Launch;
 use crate::output::Failure;
 
 /// Set in all processes but the first, which speaks for them.
@@ -13,11 +14,12 @@ pub fn is_silent() -> bool {
     IS_SILENT.load(Relaxed)
 }
 
-/// How many processes the launcher has started, if one has.
-fn launched() -> Option<usize> {
-    let number = |name| std::env::var(name).ok()?.parse().ok();
-    let by_slurm = || number("PMIX_RANK").and(number("SLURM_STEP_NUM_TASKS"));
-    number("OMPI_COMM_WORLD_SIZE").or_else(|| number("PMI_SIZE")).or_else(by_slurm)
+/// How many processes work together, each count with this one.
+#[derive(Clone, Copy)]
+struct Counts {
+    all: usize,
+    on_this_machine: usize,
+    on_these_cores: usize,
 }
 
 /// This process among the others. With no launcher it is alone, and each method is trivial.
@@ -25,27 +27,32 @@ fn launched() -> Option<usize> {
 pub struct Ranks {
     #[cfg(feature = "mpi")]
     cluster: Option<rewnet::Cluster>,
-    /// How many there are, how many share this one's machine, and how many share its cores.
-    counts: Option<[usize; 3]>,
+    counts: Option<Counts>,
 }
 
 impl Ranks {
-    #[cfg(not(feature = "mpi"))]
+    /// Joins the processes that were started with this one, or refuses if they cannot work together.
     pub fn join() -> Result<Self, Failure> {
-        if launched().is_some_and(|ranks| ranks > 1) {
-            crate::output::note(
-                "this rewnet has no MPI, so each process works alone; install it with `--features mpi`",
-            );
-        }
-        Ok(Self::default())
+        Launch::detect().map_or_else(|| Ok(Self::default()), |launch| Self::join_all(&launch))
+    }
+
+    #[cfg(not(feature = "mpi"))]
+    fn join_all(launch: &Launch) -> Result<Self, Failure> {
+        Err(launch.refusal("this rewnet has no MPI", "install it with `--features mpi`"))
     }
 
     #[cfg(feature = "mpi")]
-    pub fn join() -> Result<Self, Failure> {
-        if launched().is_none() {
-            return Ok(Self::default());
+    fn join_all(launch: &Launch) -> Result<Self, Failure> {
+        if !launch.offers_mpi() {
+            let remedy = "give srun `--mpi=pmix`, or another plugin from `srun --mpi=list`";
+            return Err(launch.refusal("srun has no MPI plugin", remedy));
         }
         let cluster = rewnet::Cluster::join()?;
+        let all = cluster.gather("").len();
+        if all != launch.processes {
+            let remedy = "use the launcher of the MPI library that rewnet was built with";
+            return Err(launch.refusal(&format!("MPI sees {all}"), remedy));
+        }
         let report = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
             report(panic);
@@ -58,25 +65,24 @@ impl Ranks {
         let cores = machine.clone()
             + status.lines().find(|line| line.starts_with("Cpus_allowed:")).unwrap_or("");
         let alike = |own: &str| cluster.gather(own).iter().filter(|other| *other == own).count();
-        let counts = [alike(""), alike(&machine), alike(&cores)];
-        // One rank is an ordinary run, which can do all that any can.
-        Ok(Self { counts: (counts[0] > 1).then_some(counts), cluster: Some(cluster) })
+        let counts =
+            Counts { all, on_this_machine: alike(&machine), on_these_cores: alike(&cores) };
+        Ok(Self { counts: Some(counts), cluster: Some(cluster) })
     }
 
     /// How many processes there are, if there are several.
     pub fn count(&self) -> Option<usize> {
-        self.counts.map(|counts| counts[0])
+        self.counts.map(|counts| counts.all)
     }
 
     /// This process's part of the machine's memory, if it shares that.
     pub fn memory(&self) -> Option<u64> {
-        let sharers = self.counts?[1] as u64;
-        Some(rewnet::available_memory()? / sharers)
+        rewnet_guard::share_of_memory(self.counts?.on_this_machine as u64)
     }
 
     /// This process's part of the cores that it may use, if it shares those.
     pub fn threads(&self) -> Option<usize> {
-        let sharers = self.counts?[2];
+        let sharers = self.counts?.on_these_cores;
         Some((usize::from(std::thread::available_parallelism().ok()?) / sharers).max(1))
     }
 
@@ -111,7 +117,7 @@ impl Ranks {
     /// Has a run shared among them.
     pub fn share(&self, options: Options) -> Options {
         #[cfg(feature = "mpi")]
-        if let Some(cluster) = self.cluster.as_ref().filter(|_| self.counts.is_some()) {
+        if let Some(cluster) = &self.cluster {
             return options.cluster(cluster);
         }
         options

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::grid::Point;
 use super::row::{Fields, Outcome};
+use crate::launch::is_launcher_variable;
 
 /// Dropping it ends the process.
 pub struct Run {
@@ -39,7 +40,7 @@ impl Run {
         command.arg("--").arg(model);
         // With a launcher's variables, the run would take itself for a rank of an MPI job.
         for (name, _) in std::env::vars_os() {
-            if ["OMPI_", "PMI"].iter().any(|start| name.to_string_lossy().starts_with(start)) {
+            if is_launcher_variable(&name) {
                 command.env_remove(name);
             }
         }
