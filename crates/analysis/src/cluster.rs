@@ -1,7 +1,10 @@
 //! A run that several processes share. Each runs the same analysis and gets the same answer; they
 //! meet at the same exchanges, in the same order.
 
-use rewnet_encode::{Decoder, Encoder, NetSpace, Parcel, Reader, Writer};
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use rewnet_encode::{Decoder, Encoder, NetSpace, Parcel, Reader, StateList, Writer};
 use rewnet_engine::{Cause, Courier, Owners, Rank, Role, Rows, Search, Space, Status};
 use rewnet_model::{Model, Stem};
 
@@ -73,6 +76,36 @@ impl<'a> Peers<'a> {
     /// The sum of each process's number.
     pub fn sum(&self, own: u64) -> u64 {
         self.gather(|out| out.number(own), |input| input.number::<u64>()).into_iter().sum()
+    }
+
+    /// The least states that any process has for each watched predicate, as many as are wanted.
+    pub fn merge_hits(
+        &self,
+        hits: BTreeMap<usize, StateList>,
+        watched: &[(usize, usize)],
+    ) -> BTreeMap<usize, StateList> {
+        if watched.is_empty() {
+            return hits;
+        }
+        let write = |out: &mut Writer| {
+            out.list(&hits, |out, (&predicate, states)| {
+                out.number(predicate);
+                out.list(states.blocks(), Writer::bytes);
+                states.write_names(out);
+            });
+        };
+        let read_entry = |input: &mut Reader| {
+            let predicate: usize = input.number()?;
+            let blocks = input.list(|input| Some(input.bytes()?.into()))?;
+            Some((predicate, StateList::read(input, blocks)?))
+        };
+        let lists = self.gather(write, |input| input.list(read_entry));
+        let lists = lists.into_iter().flatten().into_group_map();
+        let merged = |&(predicate, wanted): &(usize, usize)| {
+            let states = lists.get(&predicate)?.iter().map(StateList::iter).kmerge();
+            Some((predicate, states.take(wanted).collect()))
+        };
+        watched.iter().filter_map(merged).collect()
     }
 
     /// Sends bytes to the first process, which gets everyone's. The others get none.

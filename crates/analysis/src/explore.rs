@@ -5,10 +5,13 @@ use rewnet_engine::{Cause, StoreKind, Times};
 use rewnet_model::{Interpreter, State};
 
 use crate::growth::{Growth, growth};
-use crate::settings::guarded;
+use crate::settings::{guarded, with_last_effort};
 use crate::symmetry::reduced;
 use crate::walk::{End, Walk};
 use crate::{Job, Limit, Natural, Reduction, Totals, Trace};
+
+/// About what a step of a trace takes, once its names are spelt out.
+const SPELT_STEP_BYTES: u64 = 512;
 
 /// The nets whose states are kept in one way.
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +54,7 @@ pub struct Exploration {
 pub struct Ending {
     /// A limit.
     pub limit: Option<Limit>,
-    /// A shortest run that ends in an ill-defined step.
+    /// A shortest run that ends in an ill-defined step; with a limit too, just that step.
     pub ill_defined: Option<Trace>,
 }
 
@@ -68,9 +71,27 @@ impl Ending {
         match end {
             End::Complete => Self::default(),
             End::Limit(limit) => limit.into(),
-            End::IllDefined(state) => guarded(|| ill_defined_trace(job, state, depth))
-                .map_or_else(Self::from, |trace| Self { limit: None, ill_defined: Some(trace) }),
+            End::IllDefined(state) => {
+                with_last_effort(|| Self::ill_defined(job, state, depth)).unwrap_or_else(Self::from)
+            }
         }
+    }
+
+    /// The end at the first ill-defined step of a state at this distance. If a limit leaves no room
+    /// for the way there, the trace is that step alone.
+    fn ill_defined(job: Job, state: State, depth: u64) -> Result<Self, Limit> {
+        let steps = Interpreter::new(job.model).steps(&state).map_err(Limit::Fault)?;
+        let last_step = (steps.into_iter().find(|step| step.result.is_err()))
+            .expect("the interpreter agrees that a step is ill-defined");
+        let way_there = guarded(|| {
+            let trace = Walk::again(job, depth)?.trace_to(state.clone(), depth)?;
+            let has_room = depth.saturating_mul(SPELT_STEP_BYTES) <= rewnet_guard::room().resident;
+            if has_room || depth < 1024 { Ok(trace) } else { Err(Cause::Memory.into()) }
+        });
+        let limit = way_there.as_ref().err().cloned();
+        let mut trace = way_there.unwrap_or(Trace { first: state, steps: Vec::new(), cycle: None });
+        trace.steps.push(last_step);
+        Ok(Self { limit, ill_defined: Some(trace) })
     }
 }
 
@@ -116,18 +137,6 @@ fn count(job: Job) -> (Exploration, Natural) {
         Exploration { totals, nets, storage, times, sent, ending, growth, reduction: None },
         represented,
     )
-}
-
-/// The trace to a state at this distance, and on through its first ill-defined step.
-fn ill_defined_trace(job: Job, state: State, depth: u64) -> Result<Trace, Limit> {
-    let mut steps = Interpreter::new(job.model).steps(&state).map_err(Limit::Fault)?.into_iter();
-    let mut trace = Walk::again(job, depth)?.trace_to(state, depth)?;
-    trace.steps.push(
-        steps
-            .find(|step| step.result.is_err())
-            .expect("the interpreter agrees that a step is ill-defined"),
-    );
-    Ok(trace)
 }
 
 fn storage(walk: &Walk) -> Vec<Storage> {

@@ -1,10 +1,15 @@
 //! What a run is given, and what may end it early.
 
+use std::time::Duration;
+
 use rewnet_encode::{Symmetry, Tuning};
 use rewnet_guard::Cause;
 use rewnet_model::{Fault, Model, State};
 
-use crate::{Cluster, Journal};
+use crate::{Cluster, Decision, Journal};
+
+/// See [`with_last_effort`].
+const LAST_EFFORT: Duration = Duration::from_millis(400);
 
 /// What a run is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +60,8 @@ pub struct Settings<'a> {
     pub survey: Option<&'a std::sync::Mutex<crate::Survey>>,
     /// Called after each level, and when the phase changes.
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+    /// Called by `check` once for each claim, as soon as it is decided.
+    pub on_decision: Option<&'a (dyn Fn(Decision) + Sync)>,
 }
 
 /// A model to run from some state, on the threads of the pool that it is used in.
@@ -74,6 +81,17 @@ impl<'a> Job<'a> {
     /// A job to run a model from a state.
     pub fn new(model: &'a Model, first: &'a State, settings: Settings<'a>) -> Self {
         Self { model, first, settings, symmetry: None }
+    }
+
+    /// The same job, with [`Settings::on_decision`].
+    pub fn with_listener(mut self, on_decision: &'a (dyn Fn(Decision) + Sync)) -> Self {
+        self.settings.on_decision = Some(on_decision);
+        self
+    }
+
+    /// Whether it starts from a checkpoint.
+    pub(crate) fn is_resumed(&self) -> bool {
+        self.settings.journal.is_some_and(|journal| journal.resume.is_some())
     }
 }
 
@@ -105,4 +123,10 @@ impl From<Cause> for Limit {
 /// Does some work that the run's guard may stop.
 pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T, Limit>) -> Result<T, Limit> {
     rewnet_guard::caught(work)?
+}
+
+/// Does work that turns what a run has found into an answer. It gets a moment even if the run has
+/// met its deadline or its limit on memory.
+pub fn with_last_effort<T>(work: impl FnOnce() -> Result<T, Limit>) -> Result<T, Limit> {
+    rewnet_guard::last_effort(LAST_EFFORT, work)?
 }

@@ -70,8 +70,12 @@ impl Simulated {
 }
 
 /// Chooses evenly among the steps of each state. `record` gets the run in consecutive parts, and
-/// at least one.
-pub fn simulate(job: Job, simulation: &Simulation, mut record: impl FnMut(&Trace)) -> Simulated {
+/// may end it.
+pub fn simulate(
+    job: Job,
+    simulation: &Simulation,
+    mut record: impl FnMut(&Trace) -> ControlFlow<()>,
+) -> Simulated {
     let mut random = fastrand::Rng::with_seed(simulation.seed);
     let part_from = |first: &State| Trace { first: first.clone(), steps: Vec::new(), cycle: None };
     let (last, mut part) = (job.first.clone(), part_from(job.first));
@@ -95,12 +99,14 @@ pub fn simulate(job: Job, simulation: &Simulation, mut record: impl FnMut(&Trace
         run.steps += 1;
         part.steps.push(step);
         if part.steps.len() == PART {
-            record(&std::mem::replace(&mut part, part_from(&run.last)));
+            if record(&std::mem::replace(&mut part, part_from(&run.last))).is_break() {
+                return run;
+            }
             if let Some(report) = job.settings.progress {
                 report(Progress { phase: Phase::Search, states: run.steps + 1, depth: run.steps });
             }
         }
     }
-    record(&part);
+    _ = record(&part);
     run
 }

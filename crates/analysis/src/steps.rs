@@ -23,7 +23,10 @@ pub struct Buffers {
     lookup: Lookup,
     /// By position in the batch, the number of its state.
     pub own: Vec<u32>,
-    links: Vec<Link>,
+    /// See [`Numbered::links`].
+    pub links: Vec<Link>,
+    /// The source of each of the other steps, whose successor has not been visited.
+    pub leaving: Vec<u32>,
 }
 
 #[derive(Default)]
@@ -87,9 +90,10 @@ impl<'a> Numbered<'a> {
     /// The steps from a batch to visited states, in no order. It also numbers the batch.
     pub fn links<'b>(&self, batch: &Batch, buffers: &'b mut Buffers) -> &'b mut [Link] {
         self.number_batch(batch, buffers);
-        let Buffers { scratch, lookup, own, links } = buffers;
+        let Buffers { scratch, lookup, own, links, leaving } = buffers;
         links.clear();
-        let mut collector = Collector { graph: self, lookup, own, links };
+        leaving.clear();
+        let mut collector = Collector { graph: self, lookup, own, links, leaving };
         // A step with a fault leads to no state, and has ended the walk that met it.
         _ = self.space.steps(batch, scratch, |steps| collector.take(batch, steps));
         links
@@ -101,19 +105,21 @@ struct Collector<'a> {
     lookup: &'a mut Lookup,
     own: &'a [u32],
     links: &'a mut Vec<Link>,
+    leaving: &'a mut Vec<u32>,
 }
 
 impl Collector<'_> {
     /// Adds the steps to the keys in the lookup.
     fn add(&mut self, edge: Edge, words: usize, sources: impl Iterator<Item = usize>) {
         let mut targets = self.graph.look_up(edge.target, words, self.lookup).iter();
-        sources.for_each(|source| {
-            let target = targets.next().copied().filter(|&target| target != UNNUMBERED);
-            self.links.extend(target.map(|target| Link {
-                source: self.own[source],
-                target,
-                label: edge.label,
-            }));
+        sources.for_each(|position| {
+            let source = self.own[position];
+            match targets.next() {
+                Some(&target) if target != UNNUMBERED => {
+                    self.links.push(Link { source, target, label: edge.label });
+                }
+                _ => self.leaving.push(source),
+            }
         });
     }
 
@@ -129,7 +135,9 @@ impl Collector<'_> {
                 self.add(edge, keys.len() / sources.len(), sources.iter().copied());
             }
             // Each visited state has a key, so these steps leave the graph.
-            Successors::Misfits { .. } => {}
+            Successors::Misfits { sources } => {
+                self.leaving.extend(sources.iter().map(|&position| self.own[position]));
+            }
         }
     }
 }

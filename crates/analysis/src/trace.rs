@@ -30,6 +30,7 @@ impl Trace {
     pub(crate) fn replay(job: &Job, states: &[State]) -> Result<Self, Limit> {
         let interpreter = Interpreter::new(job.model);
         let step = |pair: &[State]| {
+            rewnet_guard::poll();
             let mut steps = interpreter.steps(&pair[0]).map_err(Limit::Fault)?.into_iter();
             let step = steps.find(|step| step.result.as_ref() == Ok(&pair[1]));
             Ok(step.expect("the interpreter takes each step that the engine does"))
@@ -63,14 +64,19 @@ impl<'a> Walk<'a> {
     pub fn again(job: Job<'a>, depth: u64) -> Result<Self, Limit> {
         let settings = Settings { max_states: None, max_depth: None, ..job.settings };
         let mut walk = Walk::in_phase(Job { settings, ..job }, true, Phase::Trace)?;
-        while walk.search.kept_levels() < depth as usize {
-            match walk.advance() {
+        walk.extend_to(depth).map(|()| walk)
+    }
+
+    /// Takes a walk from [`Self::again`] further.
+    pub fn extend_to(&mut self, depth: u64) -> Result<(), Limit> {
+        while self.search.kept_levels() < depth as usize {
+            match self.advance() {
                 Err(End::Limit(limit)) => return Err(limit),
                 Err(End::Complete) => break,
                 _ => {}
             }
         }
-        Ok(walk)
+        Ok(())
     }
 
     /// The least of the shortest runs of so many steps to a state. The walk keeps its levels.

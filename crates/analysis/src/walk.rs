@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use rewnet_encode::{Counts, Hits, Natural, NetSpace, Parcel, Scratch, Writer};
+use rewnet_encode::{Counts, Hits, Natural, NetSpace, Parcel, Scratch, StateList, Writer};
 use rewnet_engine::{Batch, Cause, Courier, Expansion, Role, Search, Tally};
 use rewnet_model::{Formula, State};
 
-use crate::checkpoint::{Standing, Stored};
+use crate::checkpoint::{Answers, Standing, Stored};
 use crate::cluster::Peers;
 use crate::settings::guarded;
 use crate::survey::Log;
@@ -57,8 +57,14 @@ pub struct Walk<'a> {
     pub peers: Option<Peers<'a>>,
     pub phase: Phase,
     pub totals: Totals,
-    /// What was watched for in the level that was last expanded, and that level's distance.
-    pub hits: (BTreeMap<usize, Hits>, u64),
+    /// By watched predicate, the least states of the level that was last expanded which satisfy it.
+    pub hits: BTreeMap<usize, StateList>,
+    /// Whether each step from that level is known, and well defined.
+    pub is_last_level_whole: bool,
+    /// Whether it has visited every state.
+    pub is_complete: bool,
+    /// Where the walk stood before that level.
+    before_last_level: Standing,
     /// Under a symmetry: the states that have been expanded, and those that they stand for.
     pub represented: (u64, Natural),
     /// Present if this is the walk that checkpoints are of.
@@ -82,6 +88,9 @@ impl<'a> Walk<'a> {
             phase: Phase::Search,
             saved_at: Instant::now(),
             log: None,
+            is_last_level_whole: false,
+            is_complete: false,
+            before_last_level: Standing::default(),
             job,
             totals,
             hits,
@@ -156,6 +165,8 @@ impl<'a> Walk<'a> {
             self.search.step(room, self.peers.as_mut().map(|peers| peers as &mut dyn Courier<_>));
         self.is_due = self.is_checkpoint_due();
         if let (Some(peers), Ok(counts)) = (&self.peers, &mut level.tally) {
+            // Hits are gathered once they are sorted.
+            let hits = std::mem::take(&mut counts.hits);
             let write = |out: &mut Writer| {
                 out.number(self.is_due);
                 std::mem::take(counts).write(out);
@@ -166,32 +177,55 @@ impl<'a> Walk<'a> {
                 self.is_due |= is_due;
                 counts.merge(own);
             }
+            counts.hits = hits;
         }
         level
     }
 
     /// Expands the newest level.
     pub fn advance(&mut self) -> Result<(), End> {
-        self.advance_with(&|_| {})
+        self.advance_with(&())
     }
 
-    /// As [`Self::advance`], for a question. `answers` writes what that has found before this level.
-    pub fn advance_with(&mut self, answers: &dyn Fn(&mut Writer)) -> Result<(), End> {
+    /// As [`Self::advance`], for a question. `answers` are what that has found before this level.
+    pub fn advance_with(&mut self, answers: &dyn Answers) -> Result<(), End> {
         let before = Standing { totals: self.totals, represented: self.represented.1.clone() };
         let is_saved = self.is_due;
         if is_saved {
             self.save(before.clone(), false, answers);
         }
         let outcome = self.count_level();
+        self.is_complete = matches!(outcome, Err(End::Complete));
         self.log.iter_mut().for_each(|log| log.note(&outcome, self.totals.states));
         // A stop that came during a checkpoint needs no second one.
         let has_news = !is_saved || self.totals != before.totals;
+        self.before_last_level = before;
         if has_news
             && outcome.as_ref().is_err_and(|end| !matches!(end, End::Limit(Limit::Objection)))
         {
-            self.save(before, true, answers);
+            self.save_before_last_level(answers);
         }
         outcome
+    }
+
+    /// Writes a checkpoint of a walk that could go on.
+    pub fn save_between_levels(&mut self, answers: &dyn Answers) {
+        let standing = Standing { totals: self.totals, represented: self.represented.1.clone() };
+        self.save(standing, false, answers);
+    }
+
+    /// Writes a checkpoint from which the level that was last expanded is expanded again.
+    pub fn save_before_last_level(&mut self, answers: &dyn Answers) {
+        self.save(self.before_last_level.clone(), true, answers);
+    }
+
+    /// The least states that all processes have seen of each watched predicate.
+    fn sort_hits(&self, hits: &BTreeMap<usize, Hits>) -> BTreeMap<usize, StateList> {
+        let least = hits.iter().map(|(&predicate, hits)| (predicate, hits.least())).collect();
+        match &self.peers {
+            Some(peers) => peers.merge_hits(least, self.search.space().watched()),
+            None => least,
+        }
     }
 
     fn count_level(&mut self) -> Result<(), End> {
@@ -202,11 +236,16 @@ impl<'a> Walk<'a> {
         } else {
             settings.max_states.map(|most| most.saturating_sub(self.totals.states))
         };
-        self.hits.0.clear();
+        self.hits.clear();
+        self.is_last_level_whole = false;
         let Expansion { tally, found } = self.expand(room);
         let stored = room.map_or(found, |room| room.min(found));
         let proved = tally.and_then(|counts| {
-            Ok((counts, rewnet_guard::caught(|| self.search.space_mut().prove())?))
+            let is_proved = rewnet_guard::caught(|| self.search.space_mut().prove())?;
+            if is_proved {
+                self.hits = rewnet_guard::caught(|| self.sort_hits(&counts.hits))?;
+            }
+            Ok((counts, is_proved))
         });
         let totals = &mut self.totals;
         let counts = match proved {
@@ -221,10 +260,10 @@ impl<'a> Walk<'a> {
             }
         };
         self.represented = (totals.states, counts.represented + &self.represented.1);
-        self.hits = (counts.hits, depth);
         if let Some(fault) = counts.fault {
             return Err(End::Limit(Limit::Fault(fault.into())));
         }
+        self.is_last_level_whole = counts.ill_defined.is_none();
         totals.edges += counts.edges;
         totals.interpreted += counts.interpreted;
         totals.finals += counts.finals;

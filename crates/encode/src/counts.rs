@@ -56,7 +56,7 @@ const PLAIN_FAULTS: [Fault; 4] =
     [Fault::CountOverflow, Fault::IntegerOverflow, Fault::IndexOverflow, Fault::TooManySubsets];
 
 impl Counts {
-    /// For another process of the same run, which has no symmetry.
+    /// For another process of the same run, which has no symmetry. The hits are left out.
     pub fn write(self, out: &mut Writer) {
         [self.edges, self.interpreted, self.finals, self.dead, self.skipped]
             .into_iter()
@@ -74,10 +74,6 @@ impl Counts {
                     .position(|own| own == plain)
                     .expect("the list has each plain fault"),
             ),
-        });
-        out.list(self.hits, |out, (index, hits)| {
-            out.number(index);
-            hits.write(out);
         });
     }
 
@@ -102,7 +98,7 @@ impl Counts {
             represented: Natural::ZERO,
             ill_defined: input.optional(Reader::state)?,
             fault: input.optional(fault)?,
-            hits: input.list(|own| Some((own.number()?, Hits::read(own)?)))?.into_iter().collect(),
+            hits: BTreeMap::new(),
         })
     }
 }

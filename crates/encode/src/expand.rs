@@ -11,7 +11,7 @@ use crate::moves::RULE_LABEL;
 use crate::program::{Action, Program};
 use crate::steps::Outlet;
 use crate::symmetry::SortingScratch;
-use crate::{Counts, Hits, NetSpace, RankedFault};
+use crate::{Counts, NetSpace, RankedFault};
 
 /// The most states whose successors' keys are built at once.
 const GATHERED_ROWS: usize = 512;
@@ -89,8 +89,7 @@ impl<O: Outlet> Expander<'_, O> {
         let program = space.program(self.batch.region);
         for &(index, wanted) in &space.watched {
             if space.select(program, index, self.batch, runner, selected, &mut self.counts.fault) {
-                let hits = Hits::new(space, self.batch, selected, wanted);
-                self.counts.hits.entry(index).or_default().merge(hits);
+                self.counts.hits.entry(index).or_default().add(space, self.batch, selected, wanted);
             }
         }
     }
@@ -180,6 +179,8 @@ impl<O: Outlet> Expander<'_, O> {
     /// Hands on the steps from these positions, whose successors have no key.
     #[cold]
     pub(crate) fn misfits(&mut self, edge: Edge, mut sources: Vec<usize>) {
+        // An example costs as much as the net is large, and a batch may need one for each move.
+        rewnet_guard::poll();
         let (space, batch) = (self.space, self.batch);
         // A rule whose counts might overflow is left to the interpreter, so only a firing can here.
         if let Label::Fire(_) = space.label(edge.label) {

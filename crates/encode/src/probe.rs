@@ -1,13 +1,13 @@
 //! Predicates on states. Each is compiled for a region like a guard, and is then a *probe*.
 
 use rewnet_engine::{Batch, positions};
-use rewnet_model::{Formula, Interpreter, Net, State, Value, with_stack};
+use rewnet_model::{Formula, Interpreter, Net, Value, with_stack};
 
 use crate::code::{Literal, Runner};
 use crate::open::{Open, Opener};
 use crate::program::Program;
 use crate::terms::Cond;
-use crate::{NetSpace, RankedFault, Reader, Writer};
+use crate::{NetSpace, RankedFault};
 
 /// Where a predicate holds, apart from where only the interpreter can tell.
 #[derive(Clone, Copy)]
@@ -59,61 +59,6 @@ impl Prober<'_, '_> {
             _ => panic!("{predicate:?} was given for a predicate"),
         };
         Probe { holds, unknown: terms.any(parts.iter().map(|part| part.unknown)) }
-    }
-}
-
-/// The states of a level that satisfy a watched predicate.
-#[derive(Clone, Debug, Default)]
-pub struct Hits {
-    /// How many of the least are wanted.
-    wanted: usize,
-    states: Vec<State>,
-}
-
-impl Hits {
-    pub(crate) fn new(space: &NetSpace, batch: &Batch, selected: &[u64], wanted: usize) -> Self {
-        let hits = positions(selected).take_while(|_| wanted > 0);
-        let mut markings: Vec<_> = hits.map(|position| space.marking_at(batch, position)).collect();
-        keep_least(&mut markings, wanted);
-        let net = space.net(batch.region);
-        Self {
-            wanted,
-            states: markings
-                .into_iter()
-                .map(|marking| State { net: net.clone(), marking })
-                .collect(),
-        }
-    }
-
-    pub(crate) fn merge(&mut self, mut other: Self) {
-        self.wanted = self.wanted.max(other.wanted);
-        self.states.append(&mut other.states);
-        if self.states.len() / 2 > self.wanted {
-            keep_least(&mut self.states, self.wanted);
-        }
-    }
-
-    pub(crate) fn write(self, out: &mut Writer) {
-        out.number(self.wanted);
-        out.list(&self.least(), Writer::state);
-    }
-
-    pub(crate) fn read(input: &mut Reader) -> Option<Self> {
-        Some(Self { wanted: input.number()?, states: input.list(Reader::state)? })
-    }
-
-    /// The least of them, as many as were wanted, ascending.
-    pub fn least(mut self) -> Vec<State> {
-        keep_least(&mut self.states, self.wanted);
-        self.states.sort_unstable();
-        self.states
-    }
-}
-
-fn keep_least<T: Ord>(items: &mut Vec<T>, count: usize) {
-    if items.len() > count {
-        items.select_nth_unstable(count);
-        items.truncate(count);
     }
 }
 

@@ -110,6 +110,11 @@ impl<'m> NetSpace<'m> {
         self.watched = watched;
     }
 
+    /// What [`Self::watch`] was last given.
+    pub fn watched(&self) -> &[(usize, usize)] {
+        &self.watched
+    }
+
     /// Calls `visit` with the index of each of these predicates that some state of the batch
     /// satisfies, and with those states.
     pub fn probe(

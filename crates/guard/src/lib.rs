@@ -11,7 +11,7 @@ mod system;
 
 use std::cell::OnceCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -50,8 +50,10 @@ pub struct Limits {
 pub struct Guard {
     limits: Limits,
     cause: Mutex<Option<Cause>>,
-    /// Until then, only an interruption trips it.
+    /// Until then, only an interruption trips it, or memory that passes the reserve too.
     reprieve: Mutex<Option<Instant>>,
+    /// See [`reserve`].
+    reserved_nanos: AtomicU64,
     /// While this is set, [`poll`] does nothing.
     is_deaf: AtomicBool,
     /// It is worked out on demand, since a short run should not wait for it.
@@ -76,8 +78,9 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Guard {
     /// A guard that nothing watches yet.
     pub fn new(limits: Limits) -> Arc<Self> {
-        let (cause, reprieve, is_deaf, most) = Default::default();
-        Arc::new(Self { limits, cause, reprieve, is_deaf, most })
+        let mut guard = Self::default();
+        guard.limits = limits;
+        Arc::new(guard)
     }
 
     /// Makes this the guard of the calling thread, for the rest of its life.
@@ -98,6 +101,7 @@ impl Guard {
                     let room = self.room();
                     let room = room.resident.min(room.mapped);
                     if room == 0 {
+                        self.end_reprieve_past_reserve();
                         self.trip(Cause::Memory);
                     }
                     interval = Duration::from_nanos(room / BYTES_PER_NANO)
@@ -113,8 +117,19 @@ impl Guard {
     fn look_at_clock(&self) {
         if self.limits.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
             self.trip(Cause::Interrupt);
-        } else if self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            self.trip(Cause::Time);
+        } else if let Some(deadline) = self.limits.deadline {
+            let reserved = Duration::from_nanos(self.reserved_nanos.load(Relaxed));
+            if deadline.saturating_duration_since(Instant::now()) <= reserved {
+                self.trip(Cause::Time);
+            }
+        }
+    }
+
+    fn end_reprieve_past_reserve(&self) {
+        let usable = self.most.get().map_or(u64::MAX, |most| most.resident);
+        let resident = Memory::in_use().unwrap_or_default().resident;
+        if resident > usable.saturating_add(usable / RESERVE) {
+            *lock(&self.reprieve) = None;
         }
     }
 
@@ -208,6 +223,20 @@ pub fn reprieve<T>(time: Duration, work: impl FnOnce() -> T) -> Option<T> {
         lifted.flatten().inspect(|&cause| guard.trip(cause))
     });
     result
+}
+
+/// The result of work that is worth some `time` even if the run has met a limit.
+pub fn last_effort<T>(time: Duration, work: impl FnOnce() -> T) -> Result<T, Cause> {
+    match cause() {
+        Some(cause) => reprieve(time, work).ok_or(cause),
+        None => caught(work),
+    }
+}
+
+/// Has the run stop so long before its deadline, for work that must follow the stop.
+pub fn reserve(time: Duration) {
+    let nanos = time.as_nanos().try_into().unwrap_or(u64::MAX);
+    with_guard(|guard| guard.reserved_nanos.store(nanos, Relaxed));
 }
 
 /// The memory that the calling thread's run may still take.

@@ -23,6 +23,7 @@ struct Details {
     span: Option<Span>,
     quote: Option<Quote>,
     ill_defined: bool,
+    other_kind_of_net: bool,
 }
 
 /// A line of a file, with the range that is to blame.
@@ -81,6 +82,17 @@ impl Error {
             Some(near) => self.help(format!("did you mean `{near}`?")),
             None => self,
         }
+    }
+
+    /// Marks the cause as no fault of the file, but a kind of net that is not read.
+    pub(crate) fn other_kind_of_net(mut self) -> Self {
+        self.0.other_kind_of_net = true;
+        self
+    }
+
+    /// Whether the file holds a kind of net that is not read, such as a coloured one.
+    pub fn is_other_kind_of_net(&self) -> bool {
+        self.0.other_kind_of_net
     }
 
     /// Marks the model's first state as the cause.

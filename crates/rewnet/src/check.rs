@@ -1,5 +1,6 @@
 //! Checking properties.
 
+use rewnet_analysis::{Checked, Decision};
 use rewnet_lang::Logic;
 use rewnet_model::Claim;
 
@@ -120,6 +121,17 @@ impl Model {
     /// # Ok::<(), rewnet::Error>(())
     /// ```
     pub fn check(&self, properties: &[Property], options: &Options) -> Result<Verdicts, Error> {
+        self.check_each(properties, options, |_, _| {})
+    }
+
+    /// As [`Model::check`], and tells `on_verdict` the index of each property and whether it holds,
+    /// as soon as that is known.
+    pub fn check_each(
+        &self,
+        properties: &[Property],
+        options: &Options,
+        on_verdict: impl Fn(usize, bool) + Sync,
+    ) -> Result<Verdicts, Error> {
         let claim = |property: &Property| {
             Ok(match &property.kind {
                 Kind::DeadlockFree => Claim::deadlock_free(),
@@ -138,22 +150,19 @@ impl Model {
             "the list of properties",
             Some(Vec::from_iter(properties.iter().map(Property::spelling)).join("; ")),
         );
-        let checked =
-            options.ask(self, question, |job| rewnet_analysis::check(job, &claims, true))?;
+        let (checked, verdicts) = options.ask(self, question, |job| {
+            let tell = |decision: Decision| on_verdict(decision.claim, decision.holds);
+            let job = job.with_listener(&tell);
+            let mut checked = rewnet_analysis::check(job, &claims, true);
+            let verdicts = self.spell_verdicts(properties, &mut checked, options);
+            (checked, verdicts)
+        })?;
         if let Some(recording) = &options.recording {
-            recording.keep_trace(Shows::IllDefined, &checked.ending.ill_defined);
-            for (at, verdict) in checked.verdicts.iter().enumerate() {
-                recording.keep_trace(Shows::Verdict(at), &verdict.trace);
-            }
+            recording.keep_trace(Shows::IllDefined, checked.ending.ill_defined.clone());
         }
-        let verdict = |(property, found): (&Property, rewnet_analysis::Verdict)| Verdict {
-            name: property.name.clone(),
-            holds: found.holds,
-            trace: found.trace.map(|trace| Trace::new(&self.0.model, &trace)),
-        };
         let (limit, ill_defined) = self.ending(checked.ending)?;
         Ok(Verdicts {
-            verdicts: properties.iter().zip(checked.verdicts).map(verdict).collect(),
+            verdicts,
             states: checked.states,
             symmetry: self.symmetry(checked.reduction, |index| {
                 format!("property `{}`", properties[checked.owners[index]].name)
@@ -161,5 +170,29 @@ impl Model {
             limit,
             ill_defined,
         })
+    }
+
+    /// Takes the verdicts out of `checked`. A trace that there is no room for is left out.
+    fn spell_verdicts(
+        &self,
+        properties: &[Property],
+        checked: &mut Checked,
+        options: &Options,
+    ) -> Vec<Verdict> {
+        let mut verdicts = Vec::new();
+        for (at, (property, found)) in properties.iter().zip(checked.verdicts.drain(..)).enumerate()
+        {
+            let trace =
+                found.trace.as_ref().map(|trace| Trace::within_limits(&self.0.model, trace));
+            let trace = trace.transpose().unwrap_or_else(|limit| {
+                checked.ending.limit.get_or_insert(limit);
+                None
+            });
+            if let Some(recording) = options.recording.as_ref().filter(|_| trace.is_some()) {
+                recording.keep_trace(Shows::Verdict(at), found.trace);
+            }
+            verdicts.push(Verdict { name: property.name.clone(), holds: found.holds, trace });
+        }
+        verdicts
     }
 }

@@ -1,14 +1,16 @@
 //! The examinations of the Model Checking Contest.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
-use rewnet_analysis::Ending;
+use rewnet_analysis::{Decision, Ending};
 use rewnet_lang::contest::{self, Questions, count, enabled};
 use rewnet_lang::{Loaded, Logic};
 use rewnet_model::{Claim, Expr, Formula, Op, Place};
 
-use crate::{Error, ErrorKind, Limit, LoadOptions, Model, Options};
+use crate::{Error, ErrorKind, Limit, Model, Options};
 
 /// The examinations that [`examine`] knows.
 pub const EXAMINATIONS: &[&str] = &[
@@ -37,14 +39,15 @@ pub struct Answers {
     pub limit: Option<Limit>,
     /// What a user should know about how the net was read.
     pub notes: Vec<String>,
+    /// The techniques that any of the answers used.
+    techniques: Techniques,
 }
 
 impl fmt::Display for Answers {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let line = |(question, answer): &(String, String)| {
-            format!("{question} {answer} TECHNIQUES EXPLICIT STATE_COMPRESSION PARALLEL_PROCESSING")
-        };
-        let lines: Vec<_> = self.answers.iter().map(line).collect();
+        let lines =
+            self.answers.iter().map(|(question, answer)| self.techniques.line(question, answer));
+        let lines: Vec<_> = lines.collect();
         out.write_str(&if lines.is_empty() {
             "CANNOT_COMPUTE".to_owned()
         } else {
@@ -53,8 +56,36 @@ impl fmt::Display for Answers {
     }
 }
 
-/// Each question with its answer, if it has one, and how the run ended.
-type Findings = (Vec<(String, Option<String>)>, Ending);
+/// What [`examine_each`] tells as it goes.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// Something that a user should know about how the net was read.
+    Note(&'a str),
+    /// An answer, as a line in the contest's format.
+    Answer(&'a str),
+    /// A formula cannot be read. The others are still answered.
+    Unreadable(Error),
+    /// The net is of a kind that rewnet does not read. The examination then fails with the cause.
+    OtherKindOfNet,
+}
+
+/// What an answer rests on.
+#[derive(Clone, Copy, Debug, Default)]
+struct Techniques {
+    has_search: bool,
+    has_threads: bool,
+    has_symmetry: bool,
+}
+
+impl Techniques {
+    fn line(self, question: &str, answer: &str) -> String {
+        let search = if self.has_search { "EXPLICIT STATE_COMPRESSION" } else { "TOPOLOGICAL" };
+        let symmetry = if self.has_symmetry { " SYMMETRIES" } else { "" };
+        let threads = if self.has_threads { "PARALLEL" } else { "SEQUENTIAL" };
+        format!("{question} {answer} TECHNIQUES {search}{symmetry} {threads}_PROCESSING")
+    }
+}
 
 /// Answers an examination on the `model.pnml` in a folder. One that has formulas takes them from
 /// the XML file of its name there, and fails if one of them cannot be read.
@@ -63,47 +94,27 @@ pub fn examine(
     examination: &str,
     options: &Options,
 ) -> Result<Answers, Error> {
-    answer(folder.as_ref(), examination, options, &mut Err)
+    answer(folder.as_ref(), examination, options, None)
 }
 
-/// As [`examine`], but a formula that cannot be read goes to `on_unreadable`, and the others are
-/// answered. It still fails if none can be read.
-pub fn examine_readable(
+/// As [`examine`], and tells `listener` each answer as soon as it is known. A formula that cannot
+/// be read goes there too, and the examination fails only if none can be.
+pub fn examine_each(
     folder: impl AsRef<Path>,
     examination: &str,
     options: &Options,
-    mut on_unreadable: impl FnMut(Error),
+    listener: impl Fn(Event) + Sync,
 ) -> Result<Answers, Error> {
-    answer(folder.as_ref(), examination, options, &mut |error| {
-        on_unreadable(error);
-        Ok(())
-    })
+    answer(folder.as_ref(), examination, options, Some(&listener))
 }
 
-/// Hears of a formula that cannot be read, and decides whether the examination goes on.
-type OnUnreadable<'a> = &'a mut dyn FnMut(Error) -> Result<(), Error>;
-
-/// The questions that could be read. If there are none, the last fault is the error.
-fn readable<T>(
-    questions: Questions<T>,
-    on_unreadable: OnUnreadable,
-) -> Result<Vec<(String, T)>, Error> {
-    let (count, mut kept) = (questions.len(), Vec::new());
-    for (at, question) in questions.into_iter().enumerate() {
-        match question.map_err(Error::in_text) {
-            Ok(question) => kept.push(question),
-            Err(error) if kept.is_empty() && at + 1 == count => return Err(error),
-            Err(error) => on_unreadable(error)?,
-        }
-    }
-    Ok(kept)
-}
+type Listener<'a> = &'a (dyn Fn(Event) + Sync);
 
 fn answer(
     folder: &Path,
     examination: &str,
     options: &Options,
-    on_unreadable: OnUnreadable,
+    listener: Option<Listener>,
 ) -> Result<Answers, Error> {
     if !EXAMINATIONS.contains(&examination) {
         let message = format!(
@@ -112,29 +123,66 @@ fn answer(
         );
         return Err(Error::new(ErrorKind::Input, message));
     }
-    let mut load = LoadOptions::new();
-    load.0.by_id = true;
-    let model = Model::load(folder.join("model.pnml"), &load)?;
+    let tell = listener.unwrap_or(&|_| {});
+    let load = rewnet_lang::LoadOptions { by_id: true, ..Default::default() };
+    let model = Model(rewnet_lang::load(&folder.join("model.pnml"), &load).map_err(|error| {
+        if error.is_other_kind_of_net() {
+            tell(Event::OtherKindOfNet);
+        }
+        Error::in_text(error)
+    })?);
+    model.notes().iter().for_each(|note| tell(Event::Note(note)));
+
+    let examiner = Examiner { model: &model, options, tell, sheet: Mutex::default() };
     let file = folder.join(format!("{examination}.xml"));
-    let (questions, ending) = match (examination, global_property(&model.0, examination)) {
-        ("StateSpace", _) => state_space(&model, options)?,
+    let ending = match (examination, global_property(&model.0, examination)) {
+        ("StateSpace", _) => examiner.state_space()?,
         ("UpperBounds", _) => {
             let bounds = contest::bounds(&model.0, &file).map_err(Error::in_text)?;
-            upper_bounds(&model, readable(bounds, on_unreadable)?, options)?
+            examiner.upper_bounds(readable(bounds, listener)?)?
+        }
+        // A place that no arc joins keeps its tokens.
+        ("StableMarking", _) if !model.0.idle_places.is_empty() => {
+            examiner.give(0, "FORMULA StableMarking", "TRUE", Techniques::default());
+            Ending::default()
         }
         (_, Some(formula)) => {
-            decide(&model, vec![(examination.to_owned(), Claim::Ctl(formula))], options)?
+            examiner.decide(vec![(examination.to_owned(), Claim::Ctl(formula))])?
         }
         _ => {
             let logic = if examination.starts_with("LTL") { Logic::Ltl } else { Logic::Ctl };
             let claims = contest::claims(&model.0, &file, logic).map_err(Error::in_text)?;
-            decide(&model, readable(claims, on_unreadable)?, options)?
+            examiner.decide(readable(claims, listener)?)?
         }
     };
-    let is_open = questions.iter().any(|question| question.1.is_none());
-    let limit = model.ending(ending)?.0.filter(|_| is_open);
-    let answers = questions.into_iter().filter_map(|(question, answer)| Some((question, answer?)));
-    Ok(Answers { answers: answers.collect(), limit, notes: model.0.notes })
+    let Sheet { answers, techniques } =
+        examiner.sheet.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let limit = model.ending(ending)?.0;
+    Ok(Answers {
+        answers: answers.into_values().collect(),
+        limit,
+        notes: model.0.notes,
+        techniques,
+    })
+}
+
+/// The questions that could be read. If there are none, the last fault is the error, and with no
+/// listener the first.
+fn readable<T>(
+    questions: Questions<T>,
+    listener: Option<Listener>,
+) -> Result<Vec<(String, T)>, Error> {
+    let (count, mut kept) = (questions.len(), Vec::new());
+    for (at, question) in questions.into_iter().enumerate() {
+        match (question.map_err(Error::in_text), listener) {
+            (Ok(question), _) => kept.push(question),
+            (Err(error), Some(tell)) if !kept.is_empty() || at + 1 < count => {
+                tell(Event::Unreadable(error));
+            }
+            (Err(error), _) => return Err(error),
+        }
+    }
+    Ok(kept)
 }
 
 /// The formula of CTL for an examination that asks one thing of the whole net.
@@ -155,7 +203,6 @@ fn global_property(loaded: &Loaded, examination: &str) -> Option<Formula> {
         }
         "QuasiLiveness" => Formula::And(can_fire.collect()),
         "Liveness" => Formula::And(can_fire.map(Formula::always).collect()),
-        "StableMarking" if !loaded.idle_places.is_empty() => Formula::TRUE,
         "StableMarking" => {
             let is_stable = |&place: &Place| compare(Op::Equal, place, marking.get(place)).always();
             Formula::Or(places.iter().map(is_stable).collect())
@@ -164,44 +211,85 @@ fn global_property(loaded: &Loaded, examination: &str) -> Option<Formula> {
     })
 }
 
-fn decide(
-    model: &Model,
-    claims: Vec<(String, Claim)>,
-    options: &Options,
-) -> Result<Findings, Error> {
-    let (ids, claims): (Vec<_>, Vec<_>) = claims.into_iter().unzip();
-    let checked = options.run(model, |job| rewnet_analysis::check(job, &claims, false))?;
-    let answers = ids.iter().zip(&checked.verdicts).map(|(id, verdict)| {
-        (format!("FORMULA {id}"), verdict.holds.map(|holds| holds.to_string().to_uppercase()))
-    });
-    Ok((answers.collect(), checked.ending))
+/// The answers so far.
+#[derive(Default)]
+struct Sheet {
+    /// By the index of the question.
+    answers: BTreeMap<usize, (String, String)>,
+    techniques: Techniques,
 }
 
-fn upper_bounds(
-    model: &Model,
-    bounds: Vec<(String, Vec<Place>)>,
-    options: &Options,
-) -> Result<Findings, Error> {
-    let (ids, sums): (Vec<_>, Vec<_>) = bounds.into_iter().unzip();
-    let found = options.run(model, |job| rewnet_analysis::tokens(job, &sums))?;
-    let answers = ids.iter().enumerate().map(|(at, id)| {
-        // The bound of no places is known even if the search was cut short.
-        let most = found.extremes.as_ref().map(|most| most.sums[at]);
-        let most = most.or(sums[at].is_empty().then_some(0));
-        (format!("FORMULA {id}"), most.map(|most| most.to_string()))
-    });
-    Ok((answers.collect(), found.ending))
+/// Each of its examinations gives the answers that it finds, and returns what left any open.
+struct Examiner<'a> {
+    model: &'a Model,
+    options: &'a Options,
+    tell: Listener<'a>,
+    sheet: Mutex<Sheet>,
 }
 
-fn state_space(model: &Model, options: &Options) -> Result<Findings, Error> {
-    let found = options.run(model, |job| rewnet_analysis::tokens(job, &[]))?;
-    let figures = found.extremes.map(|most| {
-        let in_place = most.counts.iter().map(|entry| u64::from(entry.1)).max().unwrap_or(0);
-        [found.totals.states, found.totals.edges, in_place, most.total]
-    });
-    let keys = ["STATES", "TRANSITIONS", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKING"];
-    let answers = keys.iter().enumerate().map(|(at, key)| {
-        (format!("STATE_SPACE {key}"), figures.map(|figures| figures[at].to_string()))
-    });
-    Ok((answers.collect(), found.ending))
+impl Examiner<'_> {
+    fn give(&self, index: usize, question: &str, answer: &str, used: Techniques) {
+        (self.tell)(Event::Answer(&used.line(question, answer)));
+        let mut sheet = self.sheet.lock().unwrap_or_else(PoisonError::into_inner);
+        sheet.answers.insert(index, (question.to_owned(), answer.to_owned()));
+        sheet.techniques.has_search |= used.has_search;
+        sheet.techniques.has_threads |= used.has_threads;
+        sheet.techniques.has_symmetry |= used.has_symmetry;
+    }
+
+    fn search(&self, has_symmetry: bool) -> Techniques {
+        Techniques { has_search: true, has_threads: self.options.thread_count() > 1, has_symmetry }
+    }
+
+    fn decide(&self, claims: Vec<(String, Claim)>) -> Result<Ending, Error> {
+        let (ids, claims): (Vec<_>, Vec<_>) = claims.into_iter().unzip();
+        let give = |Decision { claim, holds, used_symmetry }| {
+            let answer = if holds { "TRUE" } else { "FALSE" };
+            self.give(
+                claim,
+                &format!("FORMULA {}", ids[claim]),
+                answer,
+                self.search(used_symmetry),
+            );
+        };
+        self.options.run(self.model, |job| {
+            rewnet_analysis::check(job.with_listener(&give), &claims, false).ending
+        })
+    }
+
+    fn upper_bounds(&self, bounds: Vec<(String, Vec<Place>)>) -> Result<Ending, Error> {
+        let (ids, sums): (Vec<_>, Vec<_>) = bounds.into_iter().unzip();
+        let give = |index: usize, most: u64, used| {
+            self.give(index, &format!("FORMULA {}", ids[index]), &most.to_string(), used);
+        };
+        let (empty, others): (Vec<_>, Vec<_>) =
+            (0..sums.len()).partition(|&index| sums[index].is_empty());
+        empty.into_iter().for_each(|index| give(index, 0, Techniques::default()));
+        if others.is_empty() {
+            return Ok(Ending::default());
+        }
+        let found = self.options.run(self.model, |job| rewnet_analysis::tokens(job, &sums))?;
+        if let Some(most) = found.extremes {
+            others.into_iter().for_each(|index| give(index, most.sums[index], self.search(false)));
+        }
+        Ok(found.ending)
+    }
+
+    fn state_space(&self) -> Result<Ending, Error> {
+        let found = self.options.run(self.model, |job| rewnet_analysis::tokens(job, &[]))?;
+        if let Some(most) = found.extremes {
+            let in_place = most.counts.iter().map(|(_, count)| u64::from(count)).max().unwrap_or(0);
+            let figures = [
+                ("STATES", found.totals.states),
+                ("TRANSITIONS", found.totals.edges),
+                ("MAX_TOKEN_IN_PLACE", in_place),
+                ("MAX_TOKEN_PER_MARKING", most.total),
+            ];
+            for (index, (key, figure)) in figures.into_iter().enumerate() {
+                let question = format!("STATE_SPACE {key}");
+                self.give(index, &question, &figure.to_string(), self.search(false));
+            }
+        }
+        Ok(found.ending)
+    }
 }

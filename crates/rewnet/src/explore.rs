@@ -141,7 +141,7 @@ impl Model {
     pub fn explore(&self, options: &Options) -> Result<Exploration, Error> {
         let found = options.ask(self, Question::new("explore"), rewnet_analysis::explore)?;
         if let Some(recording) = &options.recording {
-            recording.keep_trace(Shows::IllDefined, &found.ending.ill_defined);
+            recording.keep_trace(Shows::IllDefined, found.ending.ill_defined.clone());
         }
         let (totals, (limit, ill_defined)) = (found.totals, self.ending(found.ending)?);
         Ok(Exploration {

@@ -1,13 +1,20 @@
 //! Searching for states.
 
+use std::ops::ControlFlow;
 use std::time::Instant;
 
+use rewnet_analysis::{Receiver, Searched};
+use rewnet_guard::Cause;
 use rewnet_lang::Logic;
 use rewnet_model::Formula;
 
 use crate::identity::Question;
 use crate::recording::Shows;
+use crate::trace::counts;
 use crate::{Error, IllDefined, Limit, Model, Options, State, Symmetry, Trace};
+
+/// The solutions that [`Model::search`] still keeps once memory has run out.
+const MOST_LATE_SOLUTIONS: usize = 256;
 
 /// How many steps lead to a solution: the arrows of Maude's `search`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,7 +86,7 @@ pub struct Solution {
     pub state: State,
     /// The fewest steps that lead to it, of those that the arrow allows.
     pub depth: u64,
-    /// A run of so many steps, if one was asked for.
+    /// A run of so many steps, if one was asked for and the limits allowed it.
     pub trace: Option<Trace>,
 }
 
@@ -87,7 +94,8 @@ pub struct Solution {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solutions {
-    /// The nearest first, in an order that is the same in every run.
+    /// The nearest first, in an order that is the same in every run. It is empty after
+    /// [`Model::search_each`].
     pub solutions: Vec<Solution>,
     /// The states that it visited.
     pub states: u64,
@@ -116,39 +124,100 @@ impl Model {
     /// # Ok::<(), rewnet::Error>(())
     /// ```
     pub fn search(&self, query: &Query, options: &Options) -> Result<Solutions, Error> {
-        let start = Instant::now();
-        let (found, from) = self.solve(query, options)?;
+        let (mut solutions, mut late) = (Vec::new(), 0);
+        let found = self.search_each(query, options, |solution| {
+            late += usize::from(rewnet_guard::cause() == Some(Cause::Memory));
+            if late > MOST_LATE_SOLUTIONS {
+                return ControlFlow::Break(());
+            }
+            solutions.push(solution.clone());
+            ControlFlow::Continue(())
+        })?;
+        if late > MOST_LATE_SOLUTIONS {
+            return Ok(Solutions {
+                solutions,
+                complete: false,
+                limit: Some(Limit::Memory),
+                ..found
+            });
+        }
+        Ok(Solutions { solutions, ..found })
+    }
+
+    /// As [`Model::search`], but each solution goes to `on_solution` as soon as it is sure, and is
+    /// not kept. The search ends when that breaks.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// use rewnet::{LoadOptions, Model, Options, Query};
+    ///
+    /// let model = Model::from_text("tap.rwn", "start { drip: 0 -> drop }", &LoadOptions::new())?;
+    /// let mut depths = Vec::new();
+    /// model.search_each(&Query::new().such_that("drop > 4"), &Options::new(), |solution| {
+    ///     depths.push(solution.depth);
+    ///     if depths.len() < 3 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    /// })?;
+    /// assert_eq!(depths, [5, 6, 7]);
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    pub fn search_each(
+        &self,
+        query: &Query,
+        options: &Options,
+        mut on_solution: impl FnMut(&Solution) -> ControlFlow<()> + Send,
+    ) -> Result<Solutions, Error> {
+        let (start, model) = (Instant::now(), &self.0.model);
+        let (mut count, mut lost_trace) = (0, None);
+        // Solutions come net by net, and a net takes far longer to spell than a marking.
+        let mut last: Option<(rewnet_model::Net, Solution)> = None;
+        let (mut found, from) = self.solve(query, options, &mut |found| {
+            let trace = found.trace.as_ref().map(|trace| Trace::within_limits(model, trace));
+            let trace = trace.transpose().unwrap_or_else(|limit| {
+                lost_trace = Some(limit);
+                None
+            });
+            let state = match last.take().filter(|(net, _)| *net == found.state.net) {
+                Some((_, before)) => {
+                    State { marking: counts(model, &found.state.marking), ..before.state }
+                }
+                None => State::new(model, &found.state),
+            };
+            let solution = Solution { state, depth: found.depth, trace };
+            let flow = on_solution(&solution);
+            last = Some((found.state.net.clone(), solution));
+            if let Some(recording) = &options.recording {
+                recording.keep_solution(count, found);
+            }
+            count += 1;
+            flow
+        })?;
+        found.ending.limit = found.ending.limit.or(lost_trace);
         if let Some(recording) = &options.recording {
-            recording.keep_trace(Shows::IllDefined, &found.ending.ill_defined);
-            recording.keep_solutions(from, &found.solutions);
+            recording.keep_trace(Shows::IllDefined, found.ending.ill_defined.clone());
+            recording.keep_start(from);
             if !query.traces {
                 recording.put_off_traces(query, options, start.elapsed());
             }
         }
-        let model = &self.0.model;
-        let solution = |found: rewnet_analysis::Solution| Solution {
-            state: State::new(model, &found.state),
-            depth: found.depth,
-            trace: found.trace.map(|trace| Trace::new(model, &trace)),
-        };
         let (limit, ill_defined) = self.ending(found.ending)?;
-        let complete = limit.is_none() && ill_defined.is_none();
         Ok(Solutions {
-            solutions: found.solutions.into_iter().map(solution).collect(),
+            solutions: Vec::new(),
             states: found.states,
             symmetry: self.symmetry(found.reduction, |_| "the predicate".into()),
-            complete,
+            complete: limit.is_none() && ill_defined.is_none(),
             limit,
             ill_defined,
         })
     }
 
-    /// The solutions, and the state that the query starts from if it names one.
+    /// How the search went, and the state that the query starts from if it names one.
     pub(crate) fn solve(
         &self,
         query: &Query,
         options: &Options,
-    ) -> Result<(rewnet_analysis::Solutions, Option<rewnet_model::State>), Error> {
+        receiver: &mut Receiver,
+    ) -> Result<(Searched, Option<rewnet_model::State>), Error> {
         use rewnet_model::Arrow as Inner;
         let predicate = query
             .predicate
@@ -175,6 +244,7 @@ impl Model {
             rewnet_analysis::search(
                 rewnet_analysis::Job { first: from.as_ref().unwrap_or(job.first), ..job },
                 &inner,
+                receiver,
             )
         })?;
         Ok((found, from))

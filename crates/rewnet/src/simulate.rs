@@ -1,5 +1,7 @@
 //! Random runs.
 
+use std::ops::ControlFlow;
+
 use rewnet_lang::Logic;
 use rewnet_model::Formula;
 
@@ -106,28 +108,47 @@ impl Model {
     /// # Ok::<(), rewnet::Error>(())
     /// ```
     pub fn simulate(&self, simulation: &Simulation, options: &Options) -> Result<Simulated, Error> {
+        let (model, mut steps) = (&self.0.model, Vec::new());
+        let mut run = self.run_at_random(simulation, options, |part| {
+            if simulation.trace {
+                steps.extend(Trace::new(model, part).steps);
+            }
+            ControlFlow::Continue(())
+        })?;
+        if simulation.trace {
+            let (first, last) = (State::new(model, &self.0.first), run.last.clone());
+            run.trace = Some(Trace { first, steps, last, cycle: None });
+        }
+        Ok(run)
+    }
+
+    /// As [`Model::simulate`], but the run goes to `on_part` in consecutive parts, and is not kept.
+    /// It ends when that breaks.
+    pub fn simulate_each(
+        &self,
+        simulation: &Simulation,
+        options: &Options,
+        mut on_part: impl FnMut(&Trace) -> ControlFlow<()> + Send,
+    ) -> Result<Simulated, Error> {
+        self.run_at_random(simulation, options, |part| on_part(&Trace::new(&self.0.model, part)))
+    }
+
+    fn run_at_random(
+        &self,
+        simulation: &Simulation,
+        options: &Options,
+        record: impl FnMut(&rewnet_analysis::Trace) -> ControlFlow<()> + Send,
+    ) -> Result<Simulated, Error> {
         let invariant = match &simulation.invariant {
             Some(text) => self.formula("the invariant", text, Logic::Predicate)?,
             None => Formula::TRUE,
         };
         let (seed, steps, model) = (simulation.seed, simulation.steps, &self.0.model);
         let inner = rewnet_analysis::Simulation { seed, steps, invariant };
-        let mut kept = Vec::new();
-        let record = |part: &rewnet_analysis::Trace| {
-            if simulation.trace {
-                kept.extend(Trace::new(model, part).steps);
-            }
-        };
         let run = options.run(self, |job| rewnet_analysis::simulate(job, &inner, record))?;
         let (limit, ill_defined) = self.ending(run.ending)?;
         let last = State::new(model, &run.last);
-        let trace = simulation.trace.then(|| Trace {
-            first: State::new(model, &self.0.first),
-            steps: kept,
-            last: last.clone(),
-            cycle: None,
-        });
         let (steps, is_final, violated) = (run.steps, run.is_final, run.violated);
-        Ok(Simulated { steps, last, trace, is_final, violated, limit, ill_defined })
+        Ok(Simulated { steps, last, trace: None, is_final, violated, limit, ill_defined })
     }
 }

@@ -28,6 +28,9 @@ fn net_lines(model: &Model, net: &Net) -> Vec<String> {
 
 /// The lines of `a` that `b` lacks.
 pub(crate) fn lines_only_in(model: &Model, a: &Net, b: &Net) -> Vec<String> {
+    if a == b {
+        return Vec::new();
+    }
     let entries = a.entries().iter().filter(|entry| b.get(entry.0) != Some(&entry.1)).cloned();
     let differs = |place| a.capacities().get(place) != b.capacities().get(place);
     net_lines(model, &Net::new(entries, a.capacities().retain(differs)))
@@ -122,9 +125,25 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// As [`Self::new`], on a thread of a run: a long trace takes more memory than its states did.
+    pub(crate) fn within_limits(
+        model: &Model,
+        trace: &rewnet_analysis::Trace,
+    ) -> Result<Self, rewnet_analysis::Limit> {
+        rewnet_analysis::with_last_effort(|| Ok(Self::spell(model, trace, rewnet_guard::poll)))
+    }
+
     pub(crate) fn new(model: &Model, trace: &rewnet_analysis::Trace) -> Self {
-        let (mut state, mut steps) = (&trace.first, Vec::new());
-        for step in &trace.steps {
+        Self::spell(model, trace, || {})
+    }
+
+    fn spell(model: &Model, trace: &rewnet_analysis::Trace, poll: impl Fn()) -> Self {
+        let (mut state, mut steps) = (&trace.first, Vec::with_capacity(trace.steps.len()));
+        for (number, step) in (1..).zip(&trace.steps) {
+            // A short trace is given even after an interruption.
+            if number % 1024 == 0 {
+                poll();
+            }
             steps.push(Step::new(model, state, step));
             state = step.result.as_ref().unwrap_or(state);
         }
@@ -140,11 +159,33 @@ impl Trace {
 impl fmt::Display for State {
     /// The marking alone, as a sum.
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let term = |(place, count): &(String, u64)| {
-            if *count == 1 { place.clone() } else { format!("{count} {place}") }
-        };
-        let terms: Vec<_> = self.marking.iter().map(term).collect();
-        out.write_str(&if terms.is_empty() { "no tokens".into() } else { terms.join(" + ") })
+        if self.marking.is_empty() {
+            return out.write_str("no tokens");
+        }
+        for (at, (place, count)) in self.marking.iter().enumerate() {
+            out.write_str(if at == 0 { "" } else { " + " })?;
+            if *count != 1 {
+                write!(out, "{count} ")?;
+            }
+            out.write_str(place)?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Step {
+    /// What takes it, and on further lines what it changes.
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let verb = if self.kind == StepKind::Rule { "rule" } else { "fire" };
+        write!(out, "{verb} {}", self.name)?;
+        for (at, (name, value)) in self.bindings.iter().enumerate() {
+            write!(out, "{} {name} = {value}", if at == 0 { " with" } else { "," })?;
+        }
+        for (at, (place, old, new)) in self.counts.iter().enumerate() {
+            write!(out, "{} {place} {old} -> {new}", if at == 0 { "\n      " } else { "," })?;
+        }
+        self.removed.iter().try_for_each(|line| write!(out, "\n       - {line}"))?;
+        self.added.iter().try_for_each(|line| write!(out, "\n       + {line}"))
     }
 }
 
@@ -155,16 +196,7 @@ impl fmt::Display for Trace {
             if self.cycle == Some(number - 1) {
                 out.write_str("\n     then, for ever:")?;
             }
-            let verb = if step.kind == StepKind::Rule { "rule" } else { "fire" };
-            write!(out, "\n{number:>4} {verb} {}", step.name)?;
-            for (at, (name, value)) in step.bindings.iter().enumerate() {
-                write!(out, "{} {name} = {value}", if at == 0 { " with" } else { "," })?;
-            }
-            for (at, (place, old, new)) in step.counts.iter().enumerate() {
-                write!(out, "{} {place} {old} -> {new}", if at == 0 { "\n      " } else { "," })?;
-            }
-            step.removed.iter().try_for_each(|line| write!(out, "\n       - {line}"))?;
-            step.added.iter().try_for_each(|line| write!(out, "\n       + {line}"))?;
+            write!(out, "\n{number:>4} {step}")?;
         }
         match self.cycle {
             Some(cycle) if cycle == self.steps.len() => {

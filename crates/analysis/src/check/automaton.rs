@@ -110,6 +110,11 @@ impl Automaton {
         self.nodes.iter().filter_map(atom).chain([self.is_final]).collect()
     }
 
+    /// Whether a state has no obligations left, so that every path from it is accepted.
+    pub fn is_discharged(&self, state: u32) -> bool {
+        self.states[state as usize].is_empty()
+    }
+
     fn state(&mut self, obligations: Vec<usize>) -> u32 {
         self.states.insert_full(obligations).0 as u32
     }

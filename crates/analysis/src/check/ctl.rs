@@ -1,12 +1,16 @@
 //! CTL, by labelling the states of a backward graph. Each operator takes linear time.
+//!
+//! If the graph is only part of the state space, each formula has two sets: the states where it
+//! holds whatever lies beyond, and those where it may hold.
 
 use std::cell::OnceCell;
 
 use rewnet_model::{Formula, State};
 
+use super::Predicates;
 use super::bits::Bits;
 use super::graph::Graph;
-use super::{Predicates, Verdict};
+use super::verdicts::Entry;
 use crate::{Limit, Trace};
 
 /// The operators that all others come down to. Operands are indices of earlier nodes.
@@ -94,25 +98,43 @@ impl Ctl {
         self.nodes.iter().filter_map(atom).chain([self.is_final]).collect()
     }
 
-    pub fn decide(&self, graph: &Graph, traces: bool) -> Result<Verdict, Limit> {
-        let labelling =
-            Labelling { ctl: self, graph, sets: vec![OnceCell::new(); self.nodes.len()] };
+    pub fn decide(&self, graph: &Graph, mut verdict: Entry) -> Result<(), Limit> {
+        let sets = vec![Default::default(); self.nodes.len()];
+        let labelling = Labelling { ctl: self, graph, sets };
         let whole = self.nodes.len() - 1;
-        let holds = labelling.holds(whole, graph.first);
+        let Some(holds) = labelling.value(whole, graph.first) else { return Ok(()) };
+        verdict.decide(holds);
         let mut run = Run {
             states: vec![graph.job.first.clone()],
             at: graph.first,
             cycle: None,
             is_telling: false,
         };
-        if traces {
+        if verdict.wants_trace() {
             labelling.explain(whole, &mut run)?;
         }
         let trace = run.is_telling.then(|| match run.cycle {
             Some(cycle) => Trace::lasso(&graph.job, run.states, cycle),
             None => Trace::replay(&graph.job, &run.states),
         });
-        Ok(Verdict { holds: Some(holds), trace: trace.transpose()? })
+        verdict.settle(trace.transpose()?);
+        Ok(())
+    }
+}
+
+/// Which of a formula's two sets is meant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Certainty {
+    Surely,
+    Possibly,
+}
+
+use Certainty::{Possibly, Surely};
+
+impl Certainty {
+    /// A negation surely holds where its operand cannot possibly, and the other way round.
+    fn of_negated(self) -> Self {
+        if self == Surely { Possibly } else { Surely }
     }
 }
 
@@ -130,63 +152,80 @@ struct Run {
 struct Labelling<'a> {
     ctl: &'a Ctl,
     graph: &'a Graph<'a>,
-    /// By node, the states where it holds.
-    sets: Vec<OnceCell<Bits>>,
+    /// By node and [`Certainty`], the states where it holds.
+    sets: Vec<[OnceCell<Bits>; 2]>,
 }
 
 impl Labelling<'_> {
+    /// Whether a node holds in a state, if the graph tells.
+    fn value(&self, node: usize, state: u32) -> Option<bool> {
+        let holds = self.holds(node, Surely, state);
+        (holds || !self.holds(node, Possibly, state)).then_some(holds)
+    }
+
     /// It labels no more nodes than it must.
-    fn holds(&self, node: usize, state: u32) -> bool {
+    fn holds(&self, node: usize, certainty: Certainty, state: u32) -> bool {
         match &self.ctl.nodes[node] {
-            Node::Not(inner) => !self.holds(*inner, state),
-            Node::All(parts) => parts.iter().all(|&part| self.holds(part, state)),
-            _ => self.set(node).has(state),
+            Node::Not(inner) => !self.holds(*inner, certainty.of_negated(), state),
+            Node::All(parts) => parts.iter().all(|&part| self.holds(part, certainty, state)),
+            _ => self.set(node, certainty).has(state),
         }
     }
 
-    fn set(&self, node: usize) -> &Bits {
+    fn set(&self, node: usize, certainty: Certainty) -> &Bits {
         let graph = self.graph;
-        self.sets[node].get_or_init(|| match self.ctl.nodes[node] {
+        // The states whose unknown successors may be just what the formula asks for.
+        let open = graph.open().filter(|_| certainty == Possibly);
+        let slot = &self.sets[node][usize::from(open.is_some())];
+        slot.get_or_init(|| match self.ctl.nodes[node] {
             Node::Atom(index) => graph.atom(index).clone(),
-            Node::Not(inner) => self.set(inner).complement(),
+            Node::Not(inner) => self.set(inner, certainty.of_negated()).complement(),
             Node::All(ref parts) => {
                 let mut all = Bits::none(graph.states()).complement();
-                parts.iter().for_each(|&part| all.intersect(self.set(part)));
+                parts.iter().for_each(|&part| all.intersect(self.set(part, certainty)));
                 all
             }
             Node::Next(inner) => {
-                let mut before = Bits::none(graph.states());
-                self.set(inner)
+                let mut before = open.cloned().unwrap_or_else(|| Bits::none(graph.states()));
+                self.set(inner, certainty)
                     .iter()
                     .flat_map(|state| graph.neighbours(state))
                     .for_each(|state| _ = before.insert(state));
                 before
             }
             Node::Until(within, goal) => {
-                self.set(goal).closure(self.set(within), |state| graph.neighbours(state))
+                let (within, goal) = (self.set(within, certainty), self.set(goal, certainty));
+                let wider_goal = open.cloned().map(|mut ends| {
+                    ends.intersect(within);
+                    ends.unite(goal);
+                    ends
+                });
+                wider_goal.as_ref().unwrap_or(goal).closure(within, |state| graph.neighbours(state))
             }
-            Node::Globally(inner) => self.staying(self.set(inner)),
+            Node::Globally(inner) => {
+                let mut ends = graph.atom(self.ctl.is_final).clone();
+                open.into_iter().for_each(|open| ends.unite(open));
+                self.staying(self.set(inner, certainty), &ends)
+            }
         })
     }
 
-    /// The states from which some path stays in `within`, to its end or for ever.
-    fn staying(&self, within: &Bits) -> Bits {
-        let (graph, is_final) = (self.graph, self.graph.atom(self.ctl.is_final));
+    /// The states from which some path stays in `within`, up to one of `ends` or for ever.
+    fn staying(&self, within: &Bits, ends: &Bits) -> Bits {
+        let graph = self.graph;
         let mut exits = vec![0u32; graph.states()];
         within
             .iter()
             .flat_map(|state| graph.neighbours(state))
             .for_each(|state| exits[state as usize] += 1);
-        let mut stuck: Vec<_> = within
-            .iter()
-            .filter(|&state| exits[state as usize] == 0 && !is_final.has(state))
-            .collect();
+        let mut stuck: Vec<_> =
+            within.iter().filter(|&state| exits[state as usize] == 0 && !ends.has(state)).collect();
         let mut staying = within.clone();
         while let Some(state) = stuck.pop() {
             staying.remove(state);
             for before in graph.neighbours(state).filter(|&before| within.has(before)) {
                 exits[before as usize] -= 1;
-                stuck.extend((exits[before as usize] == 0).then_some(before));
+                stuck.extend((exits[before as usize] == 0 && !ends.has(before)).then_some(before));
             }
         }
         staying
@@ -194,12 +233,12 @@ impl Labelling<'_> {
 
     /// Extends the run to show why the node holds at its end, or fails, as far as one run can.
     fn explain(&self, node: usize, run: &mut Run) -> Result<(), Limit> {
-        let holds = self.holds(node, run.at);
+        let holds = self.holds(node, Surely, run.at);
         match self.ctl.nodes[node] {
             Node::Not(inner) => self.explain(inner, run)?,
             Node::All(ref parts) => {
                 let (at, told) = (run.at, std::mem::take(&mut run.is_telling));
-                for &part in parts.iter().filter(|&&part| self.holds(part, at) == holds) {
+                for &part in parts.iter().filter(|&&part| self.value(part, at) == Some(holds)) {
                     if run.is_telling {
                         break;
                     }
@@ -208,16 +247,16 @@ impl Labelling<'_> {
                 run.is_telling |= told;
             }
             Node::Next(inner) if holds => {
-                self.step(run, |state| self.holds(inner, state))?;
+                self.step(run, |state| self.holds(inner, Surely, state))?;
                 self.explain(inner, run)?;
                 run.is_telling = true;
             }
             Node::Until(within, goal) if holds => {
-                self.approach(run, self.set(within), self.set(goal), 0)?;
+                self.approach(run, self.set(within, Surely), self.set(goal, Surely), 0)?;
                 self.explain(goal, run)?;
                 run.is_telling = true;
             }
-            Node::Globally(_) if holds => self.stay(run, self.set(node))?,
+            Node::Globally(_) if holds => self.stay(run, self.set(node, Surely))?,
             _ => {}
         }
         Ok(())

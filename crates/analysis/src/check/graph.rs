@@ -1,4 +1,4 @@
-//! The edges of a finished search in one direction, and the states where predicates hold.
+//! The edges of a search in one direction, and the states where predicates hold.
 //!
 //! An edge is kept as the difference of two numbers, in as few bytes as that needs. States are
 //! expanded twice, first to size each one's list and then to fill it, so nothing is ever sorted.
@@ -11,6 +11,7 @@ use rewnet_model::{Interpreter, State};
 use rustc_hash::FxHashMap;
 
 use super::bits::Bits;
+use super::horizon::Horizon;
 use crate::steps::{Buffers, Link, Numbered};
 use crate::walk::Walk;
 use crate::{Job, Limit};
@@ -25,6 +26,8 @@ pub enum Direction {
 }
 
 impl Direction {
+    pub const ALL: [Self; 2] = [Self::Backward, Self::Forward];
+
     /// One if two neighbouring states share a list, and a bit in each entry tells whose it is. That
     /// halves the index, and costs little where states are taken in order, as they are for CTL.
     #[inline]
@@ -39,6 +42,8 @@ pub struct Graph<'a> {
     /// The number of the first state.
     pub first: u32,
     atoms: FxHashMap<usize, Bits>,
+    /// See [`Graph::open`].
+    open: Option<Bits>,
     direction: Direction,
     /// Where each block starts in `bytes`, and where in its block each list ends.
     blocks: Vec<usize>,
@@ -67,6 +72,8 @@ fn entry(link: &Link, direction: Direction) -> (usize, u64, u32) {
     ((own >> pairing) as usize, code | size as u64, LENGTHS[size])
 }
 
+type BatchVisitor<'a> = dyn Fn(&mut Buffers, &Batch) -> Result<(), RankedFault> + Sync + 'a;
+
 fn zeros<T: Default>(len: usize) -> Result<Vec<T>, Limit> {
     let mut items = Vec::new();
     if (len * size_of::<T>()) as u64 > rewnet_guard::room().resident
@@ -79,41 +86,41 @@ fn zeros<T: Default>(len: usize) -> Result<Vec<T>, Limit> {
 }
 
 impl<'a> Graph<'a> {
-    /// The graph of a walk that is complete, or else of its kept levels. `atoms` are indices of the
-    /// walk's predicates.
+    /// The graph of the levels that a walk has expanded whole, if there are any. `atoms` are
+    /// indices of the walk's predicates.
     pub fn build(
         walk: &'a Walk,
         direction: Direction,
         atoms: &[usize],
-        is_complete: bool,
-    ) -> Result<Self, Limit> {
-        let (numbered, search) = (Numbered::new(walk)?, &walk.search);
+    ) -> Result<Option<Self>, Limit> {
+        let numbered = Numbered::new(walk)?;
         let states = numbered.states();
-        let each_batch =
-            |visit: &(dyn Fn(&mut Buffers, &Batch) -> Result<(), RankedFault> + Sync)| {
-                let add = |(buffers, faults): &mut (Buffers, Vec<RankedFault>), batch: &Batch| {
-                    faults.extend(visit(buffers, batch).err())
-                };
-                let found = if is_complete {
-                    search.fold_visited(add)
-                } else {
-                    search.fold_levels(0..search.kept_levels(), add)
-                };
-                found
-                    .into_iter()
-                    .flat_map(|own| own.1)
-                    .min()
-                    .map_or(Ok(()), |fault| Err(Limit::Fault(fault.into())))
+        let first = numbered.number(walk.job.first).expect("the first state was visited");
+        let horizon = (!walk.is_complete).then(|| Horizon::new(walk, &numbered));
+        if horizon.as_ref().is_some_and(|horizon| horizon.is_beyond(first)) {
+            return Ok(None);
+        }
+        // Each batch comes with its links in the buffers.
+        let each_batch = |visit: &BatchVisitor| {
+            let add = |(buffers, faults): &mut (Buffers, Vec<RankedFault>), batch: &Batch| {
+                let keys = horizon.as_ref().map(|end| end.keys_within(&numbered, batch, buffers));
+                let batch = &Batch { keys: keys.as_deref().unwrap_or(batch.keys), ..*batch };
+                if !batch.keys.is_empty() {
+                    numbered.links(batch, buffers);
+                    horizon.iter().for_each(|horizon| horizon.cut(buffers));
+                    faults.extend(visit(buffers, batch).err());
+                }
             };
+            let faults = walk.search.fold_visited(add).into_iter().flat_map(|(_, faults)| faults);
+            faults.min().map_or(Ok(()), |fault| Err(Limit::Fault(fault.into())))
+        };
 
         let sets = atoms.iter().map(|&atom| Ok((atom, zeros::<AtomicU64>(states.div_ceil(64))?)));
         let sets: FxHashMap<_, _> = sets.collect::<Result<_, Limit>>()?;
         let (mut cursors, overflowed) =
             (zeros::<AtomicU32>((states >> direction.pairing()) + 1)?, AtomicBool::new(false));
         each_batch(&|buffers, batch| {
-            for (own, _, len) in
-                numbered.links(batch, buffers).iter().map(|link| entry(link, direction))
-            {
+            for (own, _, len) in buffers.links.iter().map(|link| entry(link, direction)) {
                 if cursors[own].fetch_add(len, Relaxed) > u32::MAX - len {
                     overflowed.store(true, Relaxed);
                 }
@@ -139,10 +146,8 @@ impl<'a> Graph<'a> {
             total += start as usize;
         }
         let bytes = zeros::<AtomicU8>(total + PADDING)?;
-        each_batch(&|buffers, batch| {
-            for (own, code, len) in
-                numbered.links(batch, buffers).iter().map(|link| entry(link, direction))
-            {
+        each_batch(&|buffers, _| {
+            for (own, code, len) in buffers.links.iter().map(|link| entry(link, direction)) {
                 let start = blocks[own / BLOCK] + cursors[own].fetch_add(len, Relaxed) as usize;
                 for (byte, value) in bytes[start..][..len as usize].iter().zip(code.to_le_bytes()) {
                     byte.store(value, Relaxed);
@@ -154,16 +159,22 @@ impl<'a> Graph<'a> {
         let bits = |words: Vec<AtomicU64>| {
             Bits::from_words(words.into_iter().map(AtomicU64::into_inner).collect(), states)
         };
-        Ok(Self {
+        Ok(Some(Self {
             job: walk.job,
-            first: numbered.number(walk.job.first).expect("the first state was visited"),
+            first,
+            open: horizon.map(|horizon| horizon.into_open(states)),
             numbered,
             direction,
             atoms: sets.into_iter().map(|(atom, words)| (atom, bits(words))).collect(),
             blocks,
             ends: cursors.into_iter().map(AtomicU32::into_inner).collect(),
             bytes: bytes.into_iter().map(AtomicU8::into_inner).collect(),
-        })
+        }))
+    }
+
+    /// If the graph is only part of the state space: its states that have a successor outside it.
+    pub fn open(&self) -> Option<&Bits> {
+        self.open.as_ref()
     }
 
     pub fn states(&self) -> usize {

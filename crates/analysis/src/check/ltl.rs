@@ -1,13 +1,16 @@
 //! LTL: a search of the product of a forward graph and an automaton for an accepting cycle.
+//!
+//! If the graph is only part of the state space, a formula is also violated if the automaton can
+//! meet all its obligations there, and holds if the automaton is stuck wherever the graph ends.
 
 use std::ops::Range;
 
 use rewnet_model::State;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Verdict;
 use super::automaton::{Automaton, Move};
 use super::graph::{Graph, Neighbours};
+use super::verdicts::Entry;
 use crate::{Limit, Trace};
 
 /// A state of the graph, and one of the automaton.
@@ -34,15 +37,37 @@ struct Product<'a> {
     /// By state of the automaton and then of the graph: zero if the pair is unseen, its place on the
     /// search's stack from one, or the number of its component. Those count down from the top.
     marks: Vec<Vec<u32>>,
+    /// Whether the automaton can follow some path out of the graph.
+    leaves_graph: bool,
+    /// Where the graph is partial: the pairs from which every way on violates the formula.
+    doomed: FxHashSet<Pair>,
 }
 
-pub fn decide(automaton: &mut Automaton, graph: &Graph, traces: bool) -> Result<Verdict, Limit> {
-    let valuations = valuations(graph, &automaton.atoms());
-    let (ranges, moves, marks) = Default::default();
-    let mut product = Product { graph, automaton, valuations, ranges, moves, marks };
-    let accepting = product.accepting_components(traces)?;
-    let trace = (traces && !accepting.is_empty()).then(|| product.lasso(&accepting)).transpose()?;
-    Ok(Verdict { holds: Some(accepting.is_empty()), trace })
+pub fn decide(automaton: &mut Automaton, graph: &Graph, mut verdict: Entry) -> Result<(), Limit> {
+    let mut product = Product {
+        graph,
+        valuations: valuations(graph, &automaton.atoms()),
+        automaton,
+        ranges: FxHashMap::default(),
+        moves: Vec::new(),
+        marks: Vec::new(),
+        leaves_graph: false,
+        doomed: FxHashSet::default(),
+    };
+    let accepting = product.accepting_components(&mut verdict)?;
+    let is_violated = !accepting.is_empty() || !product.doomed.is_empty();
+    if !is_violated && product.leaves_graph {
+        return Ok(());
+    }
+    verdict.decide(!is_violated);
+    if !is_violated || !verdict.wants_trace() {
+        verdict.settle(None);
+    } else if accepting.is_empty() {
+        verdict.show_for_now(product.way_to_doom()?);
+    } else {
+        verdict.settle(Some(product.lasso(&accepting)?));
+    }
+    Ok(())
 }
 
 fn valuations(graph: &Graph, atoms: &[usize]) -> Vec<u32> {
@@ -75,6 +100,20 @@ impl<'a> Product<'a> {
         Edges { successors, successor: state, next_move: moves.end, moves: moves.clone() }
     }
 
+    /// The edges of a pair that the search has just come to. Notes what the pair tells about paths
+    /// that a partial graph does not have.
+    fn enter(&mut self, pair: Pair) -> Edges<'a> {
+        let (edges, (state, _)) = (self.edges(pair), pair);
+        if let Some(open) = self.graph.open() {
+            let moves = &self.moves[edges.moves.start as usize..edges.moves.end as usize];
+            self.leaves_graph |= open.has(state) && !moves.is_empty();
+            if moves.iter().any(|&(next, _)| self.automaton.is_discharged(next)) {
+                self.doomed.insert(pair);
+            }
+        }
+        edges
+    }
+
     /// The next edge: its target, and what it puts off.
     #[inline]
     fn follow(&self, edges: &mut Edges) -> Option<(Pair, u64)> {
@@ -95,9 +134,9 @@ impl<'a> Product<'a> {
         &mut self.marks[own as usize][state as usize]
     }
 
-    /// The strongly connected components with a cycle that puts nothing off for ever: `all` of
-    /// them, or at most one. This is Gabow's path-based search, on stacks of its own.
-    fn accepting_components(&mut self, all: bool) -> Result<FxHashSet<u32>, Limit> {
+    /// The strongly connected components with a cycle that puts nothing off for ever: all of
+    /// them if a trace is wanted, or at most one. This is Gabow's path-based search, on stacks of its own.
+    fn accepting_components(&mut self, verdict: &mut Entry) -> Result<FxHashSet<u32>, Limit> {
         let (mut accepting, mut component) = (FxHashSet::default(), u32::MAX);
         let (mut live, mut path) = (Vec::<Pair>::new(), Vec::<(u32, Edges)>::new());
         // For each open component: its first mark, what the edge into it puts off, and what all
@@ -114,15 +153,18 @@ impl<'a> Product<'a> {
                         .ok_or(Limit::Numbers)?;
                     *self.mark(target) = mark;
                     roots.push((mark, put_off, None));
-                    path.push((mark, self.edges(target)));
+                    path.push((mark, self.enter(target)));
                 }
                 Some((_, mut put_off, mark)) if mark <= component => {
                     while let Some((_, entry, own)) = roots.pop_if(|root| root.0 > mark) {
                         put_off &= entry & own.unwrap_or(u64::MAX);
                     }
                     let own = &mut roots.last_mut().expect("a live pair is in a component").2;
-                    if *own.insert(put_off & own.unwrap_or(u64::MAX)) == 0 && !all {
-                        return Ok([component].into_iter().collect());
+                    if *own.insert(put_off & own.unwrap_or(u64::MAX)) == 0 {
+                        verdict.decide(false);
+                        if !verdict.wants_trace() {
+                            return Ok([component].into_iter().collect());
+                        }
                     }
                 }
                 Some(_) => {}
@@ -139,6 +181,16 @@ impl<'a> Product<'a> {
             let Some((_, edges)) = path.last_mut() else { return Ok(accepting) };
             edge = self.follow(edges);
         }
+    }
+
+    /// The shortest run that violates the formula however it goes on.
+    fn way_to_doom(&mut self) -> Result<Trace, Limit> {
+        let (mut states, first) = (vec![self.graph.job.first.clone()], (self.graph.first, 0));
+        let doomed = std::mem::take(&mut self.doomed);
+        if !doomed.contains(&first) {
+            self.approach(&mut states, first, None, &|target, _, _| doomed.contains(&target))?;
+        }
+        Trace::replay(&self.graph.job, &states)
     }
 
     /// The shortest way into an accepting component, and a cycle there that meets every obligation.

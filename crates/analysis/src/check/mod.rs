@@ -1,35 +1,38 @@
 //! Verdicts on claims, from one exploration.
 //!
-//! A claim that only asks what is reachable is watched for as the search goes, and may end it early.
-//! The others are decided afterwards, on the graph.
+//! A claim that only asks what is reachable is watched for as the search goes. The others are
+//! decided on the graph: of all states, or at growing intervals of those that have been expanded.
+//! The search ends once every claim is decided.
 
 mod automaton;
 mod bits;
 mod ctl;
 mod graph;
+mod horizon;
 mod ltl;
 mod reach;
+mod verdicts;
 
 use indexmap::IndexSet;
 use rewnet_model::{Claim, Formula};
 
-use crate::settings::guarded;
+use crate::settings::{guarded, with_last_effort};
 use crate::symmetry::reduced;
 use crate::walk::{End, Walk};
-use crate::{Ending, Job, Limit, Natural, Phase, Reduction, Trace};
+use crate::{Ending, Job, Limit, Natural, Phase, Reduction};
 use automaton::Automaton;
 use ctl::Ctl;
 use graph::{Direction, Graph};
 use reach::{Reach, Sightings};
+use verdicts::Verdicts;
+pub use verdicts::{Decision, Verdict};
 
-/// The answer to one claim.
-#[derive(Clone, Debug, Default)]
-pub struct Verdict {
-    /// `None` if the run ended before that was known.
-    pub holds: Option<bool>,
-    /// A run that shows it, where one run can.
-    pub trace: Option<Trace>,
-}
+/// The graph is first looked at when the states pass this count, and again each time that they
+/// have grown by the factor. A look costs more than the search up to there, so they are far apart.
+const FIRST_LOOK: u64 = 1 << 10;
+const LOOK_FACTOR: u64 = 16;
+/// After a deadline, or once memory has run out, a larger graph is not even begun.
+const MOST_LATE_STATES: u64 = 1 << 21;
 
 /// The answers to some claims.
 #[derive(Clone, Debug, Default)]
@@ -76,6 +79,24 @@ impl Method {
             Claim::Ltl(formula) => Self::Ltl(Automaton::of_violations(formula, predicates)),
         }
     }
+
+    /// The graph that it needs, if it needs one.
+    fn direction(&self) -> Option<Direction> {
+        match self {
+            Self::Reach(_) => None,
+            Self::Ctl(_) => Some(Direction::Backward),
+            Self::Ltl(_) => Some(Direction::Forward),
+        }
+    }
+
+    /// The predicates that its graph must know.
+    fn atoms(&self) -> Vec<usize> {
+        match self {
+            Self::Reach(_) => Vec::new(),
+            Self::Ctl(ctl) => ctl.atoms(),
+            Self::Ltl(automaton) => automaton.atoms(),
+        }
+    }
 }
 
 /// Decides the claims, within the job's limits, and with `traces` shows why.
@@ -85,109 +106,198 @@ pub fn check(job: Job, claims: &[Claim], traces: bool) -> Checked {
         methods.push(Method::new(claim, &mut predicates));
         owners.resize(predicates.0.len(), at);
     }
-    let unknown =
-        || Checked { verdicts: vec![Verdict::default(); claims.len()], ..Checked::default() };
     let predicates = Vec::from_iter(predicates.0);
+    // A verdict stands if a symmetry fails later on, since it came from levels where that held.
+    let mut verdicts = Verdicts::new(claims.len(), traces);
     let outcome = reduced(job, &predicates, |job| {
-        let mut found = (unknown(), Natural::ZERO);
-        if let Err(limit) = guarded(|| decide(job, &mut methods, &predicates, traces, &mut found)) {
-            found.0.ending.limit = Some(limit);
-        }
-        found
-    });
-    match outcome {
-        Ok((checked, reduction)) => Checked { reduction, owners, ..checked },
-        Err(limit) => Checked { ending: limit.into(), ..unknown() },
-    }
-}
-
-fn decide(
-    job: Job,
-    methods: &mut [Method],
-    predicates: &[Formula],
-    traces: bool,
-    (checked, represented): &mut (Checked, Natural),
-) -> Result<(), Limit> {
-    if job.settings.cluster.is_some()
-        && methods.iter().any(|method| !matches!(method, Method::Reach(_)))
-    {
-        let cause = "several processes decide only what is reachable, such as deadlocks and invariants; other properties need one process";
-        return Err(Limit::Refused(cause.into()));
-    }
-    // A lasso within the levels that a limit allows is a violation too, but no checkpoint has levels.
-    let is_limited = job.settings.max_states.or(job.settings.max_depth).is_some();
-    let is_resumed = job.settings.journal.is_some_and(|journal| journal.resume.is_some());
-    let keeps_levels =
-        is_limited && !is_resumed && methods.iter().any(|method| matches!(method, Method::Ltl(_)));
-    let (mut walk, stored) = Walk::journalled(job, predicates, keeps_levels)?;
-    let count = predicates.len();
-    let sightings = stored.map_or(Ok(Sightings::new(count)), |stored| {
-        stored.answers(|input| Sightings::read(input, count))
-    })?;
-    let (end, sightings) = reach::watch(&mut walk, methods, sightings, traces);
-    (checked.states, *represented) = (walk.totals.states, walk.represented());
-    let mut witnesses = Vec::new();
-    for (at, method) in methods.iter().enumerate() {
-        if let Method::Reach(reach) = method {
-            let (holds, witness) = reach.decide(&sightings).unzip();
-            checked.verdicts[at].holds = holds;
-            witnesses.extend(witness.flatten().map(|witness| (at, witness)));
-        }
-    }
-    let on_graph = match end {
-        Some(End::Complete) => Some(true),
-        Some(End::Limit(Limit::States | Limit::Depth)) if keeps_levels => Some(false),
-        _ => None,
-    };
-    if let Some(is_complete) = on_graph {
-        walk.search.rest();
-        walk.report(Phase::Graph);
-        on_graphs(&walk, methods, is_complete, traces, &mut checked.verdicts)
-            .inspect_err(|_| walk.survey())?;
-    }
-    let is_open = checked.verdicts.iter().any(|verdict| verdict.holds.is_none());
-    let end = end.filter(|end| is_open || matches!(end, End::IllDefined(_)));
-    checked.ending = Ending::of(walk, end.unwrap_or(End::Complete));
-    if let Some(farthest) = witnesses.iter().map(|witness| witness.1.1).max() {
-        let walk = Walk::again(job, farthest)?;
-        for (at, (state, depth)) in witnesses {
-            checked.verdicts[at].trace = Some(walk.trace_to(state.clone(), *depth)?);
-        }
-    }
-    Ok(())
-}
-
-/// Decides the claims that need a graph. Only one graph is in memory at a time.
-fn on_graphs(
-    walk: &Walk,
-    methods: &mut [Method],
-    is_complete: bool,
-    traces: bool,
-    verdicts: &mut [Verdict],
-) -> Result<(), Limit> {
-    for direction in [Direction::Backward, Direction::Forward] {
-        let atoms = |method: &Method| match (method, direction) {
-            (Method::Ctl(ctl), Direction::Backward) if is_complete => Some(ctl.atoms()),
-            (Method::Ltl(automaton), Direction::Forward) => Some(automaton.atoms()),
-            _ => None,
+        let mut checker = Checker {
+            job,
+            methods: &mut methods,
+            verdicts: &mut verdicts,
+            states: 0,
+            represented: Natural::ZERO,
         };
-        let mut all: Vec<_> = methods.iter().filter_map(atoms).flatten().collect();
-        all.sort_unstable();
-        all.dedup();
-        if all.is_empty() {
-            continue;
+        let ending = guarded(|| checker.run(&predicates)).unwrap_or_else(Ending::from);
+        ((checker.states, ending), checker.represented)
+    });
+    let ((states, ending), reduction) = outcome.unwrap_or_else(|limit| ((0, limit.into()), None));
+    Checked { verdicts: verdicts.into_list(), states, ending, reduction, owners }
+}
+
+/// One attempt at the claims.
+struct Checker<'a> {
+    job: Job<'a>,
+    methods: &'a mut [Method],
+    verdicts: &'a mut Verdicts,
+    states: u64,
+    represented: Natural,
+}
+
+impl Checker<'_> {
+    fn run(&mut self, predicates: &[Formula]) -> Result<Ending, Limit> {
+        if self.job.settings.cluster.is_some() && self.needs_graph() {
+            let cause = "several processes decide only what is reachable, such as deadlocks and invariants; other properties need one process";
+            return Err(Limit::Refused(cause.into()));
         }
-        let graph = Graph::build(walk, direction, &all, is_complete)?;
-        for (method, verdict) in methods.iter_mut().zip(&mut *verdicts) {
-            match (method, direction) {
-                (Method::Ctl(ctl), Direction::Backward) => *verdict = ctl.decide(&graph, traces)?,
-                (Method::Ltl(automaton), Direction::Forward) => {
-                    *verdict = ltl::decide(automaton, &graph, traces)?;
-                    verdict.holds = verdict.holds.filter(|&holds| is_complete || !holds);
+        let (mut walk, stored) = Walk::journalled(self.job, predicates, false)?;
+        let mut sightings = match stored {
+            Some(stored) => stored.answers(|input| Sightings::read(input, predicates.len()))?,
+            None => Sightings::new(predicates.len()),
+        };
+        let mut end = self.search(&mut walk, &mut sightings);
+        walk.search.space_mut().watch(Vec::new());
+        (self.states, self.represented) = (walk.totals.states, walk.represented());
+        if let Err(limit) = self.look_last(&mut walk, &end) {
+            end = End::Limit(limit);
+        }
+        let is_moot = |limit: &Limit| *limit != Limit::Objection && self.verdicts.are_shown();
+        if matches!(&end, End::Limit(limit) if is_moot(limit)) {
+            end = End::Complete;
+        }
+        let mut ending = Ending::of(walk, end);
+        if ending.limit != Some(Limit::Objection)
+            && let Err(limit) = with_last_effort(|| self.trace_witnesses(&sightings))
+        {
+            ending.limit = Some(limit);
+        }
+        Ok(ending)
+    }
+
+    fn reachability_claims(&self) -> impl Iterator<Item = (usize, &Reach)> {
+        self.methods.iter().enumerate().filter_map(|(claim, method)| match method {
+            Method::Reach(reach) => Some((claim, reach)),
+            _ => None,
+        })
+    }
+
+    /// The claims that are still to be decided on a graph of this direction.
+    fn open_claims(&self, direction: Direction) -> Vec<usize> {
+        let is_open = |&claim: &usize| {
+            self.methods[claim].direction() == Some(direction) && !self.verdicts.is_settled(claim)
+        };
+        (0..self.methods.len()).filter(is_open).collect()
+    }
+
+    fn needs_graph(&self) -> bool {
+        Direction::ALL.into_iter().any(|direction| !self.open_claims(direction).is_empty())
+    }
+
+    /// Walks on until it cannot, or has no more need to. The latter is given as complete.
+    fn search(&mut self, walk: &mut Walk, sightings: &mut Sightings) -> End {
+        let (mut has_news, mut is_watching) = (true, true);
+        loop {
+            if has_news {
+                let awaited = self.take_stock(sightings);
+                is_watching = !awaited.is_empty();
+                let wanted = usize::from(self.verdicts.wants_traces());
+                let watched = awaited.into_iter().map(|predicate| (predicate, wanted));
+                walk.search.space_mut().watch(watched.collect());
+            }
+            if !is_watching && !self.needs_graph() {
+                walk.save_between_levels(sightings);
+                return End::Complete;
+            }
+            let before = walk.totals;
+            let outcome = walk.advance_with(sightings);
+            has_news = sightings.note(std::mem::take(&mut walk.hits), before.depth, &outcome);
+            if let Err(end) = outcome {
+                self.take_stock(sightings);
+                return end;
+            }
+            if is_look_due(before.states, walk) && self.needs_graph() {
+                if has_news {
+                    self.take_stock(sightings);
                 }
-                _ => {}
+                // If a stop ends the look, the next level meets it too, and is saved. Whatever else
+                // does is met again by the last look.
+                _ = guarded(|| self.look(walk));
+                walk.report(Phase::Search);
             }
         }
     }
-    Ok(())
+
+    /// Notes the verdicts that the sightings give. Returns the predicates that could give more.
+    fn take_stock(&mut self, sightings: &Sightings) -> Vec<usize> {
+        let (mut awaited, mut decided) = (Vec::new(), Vec::new());
+        for (claim, reach) in self.reachability_claims() {
+            reach.awaited(sightings, &mut awaited);
+            decided.extend(reach.decide(sightings).map(|(holds, _)| (claim, holds)));
+        }
+        for (claim, holds) in decided {
+            self.verdicts.decide(&self.job, claim, holds);
+            self.verdicts.settle(claim, None);
+        }
+        awaited.sort_unstable();
+        awaited.dedup();
+        awaited
+    }
+
+    /// Decides what the graph of a walk that has ended allows.
+    fn look_last(&mut self, walk: &mut Walk, end: &End) -> Result<(), Limit> {
+        walk.search.rest();
+        match end {
+            _ if !self.needs_graph() => Ok(()),
+            End::Complete | End::Limit(Limit::States | Limit::Depth) => guarded(|| self.look(walk)),
+            End::Limit(Limit::Stopped(_) | Limit::Fault(_)) => {
+                // The end of the walk is the better reason for whatever stays open.
+                if walk.totals.states <= MOST_LATE_STATES {
+                    _ = with_last_effort(|| self.look(walk));
+                }
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Decides what the expanded states allow. Only one graph is in memory at a time.
+    fn look(&mut self, walk: &Walk) -> Result<(), Limit> {
+        walk.report(Phase::Graph);
+        for direction in Direction::ALL {
+            let claims = self.open_claims(direction);
+            let mut atoms: Vec<_> =
+                claims.iter().flat_map(|&claim| self.methods[claim].atoms()).collect();
+            atoms.sort_unstable();
+            atoms.dedup();
+            if claims.is_empty() {
+                continue;
+            }
+            let Some(graph) = Graph::build(walk, direction, &atoms)? else { return Ok(()) };
+            for claim in claims {
+                let verdict = self.verdicts.entry(&self.job, claim);
+                match &mut self.methods[claim] {
+                    Method::Ctl(ctl) => ctl.decide(&graph, verdict)?,
+                    Method::Ltl(automaton) => ltl::decide(automaton, &graph, verdict)?,
+                    Method::Reach(_) => unreachable!("such a claim needs no graph"),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Searches again, for the runs to the states that decided claims of reachability.
+    fn trace_witnesses(&mut self, sightings: &Sightings) -> Result<(), Limit> {
+        let witness = |(claim, reach): (usize, &Reach)| Some((claim, reach.decide(sightings)?.1?));
+        let mut witnesses: Vec<_> = self.reachability_claims().filter_map(witness).collect();
+        // The nearest come first, in case a limit ends this.
+        witnesses.sort_by_key(|(_, witness)| witness.depth);
+        if witnesses.is_empty() {
+            return Ok(());
+        }
+        let mut walk = Walk::again(self.job, 0)?;
+        for (claim, witness) in witnesses {
+            walk.extend_to(witness.depth)?;
+            self.verdicts.settle(claim, Some(walk.trace_to(witness.state.clone(), witness.depth)?));
+        }
+        Ok(())
+    }
+}
+
+/// Whether the last level took the states past one of the counts for a look. That depends on the
+/// counts alone, so a resumed run looks when one that was never cut does.
+fn is_look_due(states_before: u64, walk: &Walk) -> bool {
+    let (states, depth) = (walk.totals.states, walk.totals.depth);
+    let looks_up_to = |states: u64| (states / FIRST_LOOK).checked_ilog(LOOK_FACTOR);
+    // Levels that have become far smaller than the average are likely the last.
+    let is_dwindling = 4 * (states - states_before) < states / (depth + 1);
+    looks_up_to(states) > looks_up_to(states_before) && !is_dwindling
 }

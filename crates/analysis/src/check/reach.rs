@@ -1,11 +1,13 @@
 //! Claims that only ask whether some predicates are reachable. They are decided as the search goes.
 
-use rewnet_encode::{Reader, Writer};
+use std::collections::BTreeMap;
+
+use rewnet_encode::{Reader, StateList, Writer};
 use rewnet_model::{Formula, State};
 
-use super::{Method, Predicates};
-
-use crate::walk::{End, Walk};
+use super::Predicates;
+use crate::checkpoint::Answers;
+use crate::walk::End;
 
 /// A formula of CTL whose only temporal operators are `EF` and `AG`, each on a predicate.
 pub enum Reach {
@@ -17,11 +19,26 @@ pub enum Reach {
     All(Vec<Reach>),
 }
 
-/// A state and its distance.
-pub type Witness = (State, u64);
+/// A state that satisfies a predicate.
+#[derive(Clone)]
+pub struct Witness {
+    pub state: State,
+    pub depth: u64,
+}
 
-/// The nearest level where a predicate holds, and the least such state if traces are wanted.
-type Sighting = (u64, Option<Witness>);
+/// The nearest level where a predicate holds.
+#[derive(Clone)]
+struct Sighting {
+    depth: u64,
+    /// The least such state, if traces are wanted.
+    witness: Option<Witness>,
+}
+
+impl Sighting {
+    fn new(depth: u64, state: Option<State>) -> Self {
+        Self { depth, witness: state.map(|state| Witness { state, depth }) }
+    }
+}
 
 /// What a search has shown so far.
 pub struct Sightings {
@@ -37,24 +54,41 @@ impl Sightings {
         Self { seen: vec![None; predicates], has_seen_first: false, has_seen_all: false }
     }
 
-    fn write(&self, out: &mut Writer) {
-        out.list(&self.seen, |out, seen| {
-            out.list(seen, |out, (depth, witness)| {
-                out.number(*depth);
-                out.list(witness, |out, witness| out.state(&witness.0));
-            })
-        });
-        out.number(self.has_seen_first);
+    /// Adds what the level at this distance showed, and tells whether that is anything new.
+    pub fn note(
+        &mut self,
+        hits: BTreeMap<usize, StateList>,
+        depth: u64,
+        outcome: &Result<(), End>,
+    ) -> bool {
+        let has_news = !hits.is_empty() || !self.has_seen_first;
+        for (predicate, least) in hits {
+            self.seen[predicate] = Some(Sighting::new(depth, least.iter().next()));
+        }
+        self.has_seen_first |= outcome.as_ref().err().is_none_or(End::has_seen_level);
+        self.has_seen_all = matches!(outcome, Err(End::Complete));
+        has_news
     }
 
     pub fn read(input: &mut Reader, predicates: usize) -> Option<Self> {
-        let sighting = |own: &mut Reader| {
-            let depth = own.number()?;
-            Some((depth, own.optional(|own| Some((own.state()?, depth)))?))
+        let sighting = |input: &mut Reader| {
+            Some(Sighting::new(input.number()?, input.optional(Reader::state)?))
         };
         let seen =
             input.list(|own| own.optional(sighting)).filter(|seen| seen.len() == predicates)?;
         Some(Self { seen, has_seen_first: input.flag()?, has_seen_all: false })
+    }
+}
+
+impl Answers for Sightings {
+    fn write(&self, out: &mut Writer) {
+        out.list(&self.seen, |out, seen| {
+            out.list(seen, |out, sighting| {
+                out.number(sighting.depth);
+                out.list(&sighting.witness, |out, witness| out.state(&witness.state));
+            })
+        });
+        out.number(self.has_seen_first);
     }
 }
 
@@ -92,11 +126,11 @@ impl Reach {
     pub fn decide<'s>(&self, sightings: &'s Sightings) -> Option<(bool, Option<&'s Witness>)> {
         match *self {
             Self::First(index) => {
-                let holds = sightings.seen[index].as_ref().is_some_and(|seen| seen.0 == 0);
+                let holds = sightings.seen[index].as_ref().is_some_and(|seen| seen.depth == 0);
                 (holds || sightings.has_seen_first).then_some((holds, None))
             }
             Self::Somewhere(index) => match &sightings.seen[index] {
-                Some((_, witness)) => Some((true, witness.as_ref())),
+                Some(sighting) => Some((true, sighting.witness.as_ref())),
                 None => sightings.has_seen_all.then_some((false, None)),
             },
             Self::Not(ref inner) => {
@@ -105,8 +139,8 @@ impl Reach {
             Self::All(ref parts) => {
                 let verdicts: Vec<_> = parts.iter().map(|part| part.decide(sightings)).collect();
                 let failures = verdicts.iter().flatten().filter(|verdict| !verdict.0);
-                let nearest =
-                    failures.min_by_key(|verdict| verdict.1.map_or(u64::MAX, |witness| witness.1));
+                let nearest = failures
+                    .min_by_key(|verdict| verdict.1.map_or(u64::MAX, |witness| witness.depth));
                 let mut witnesses = verdicts.iter().flatten().filter_map(|verdict| verdict.1);
                 let only = witnesses.next().filter(|_| witnesses.next().is_none());
                 nearest
@@ -117,53 +151,12 @@ impl Reach {
     }
 
     /// Adds the predicates that could still decide it.
-    fn awaited(&self, sightings: &Sightings, indices: &mut Vec<usize>) {
+    pub fn awaited(&self, sightings: &Sightings, indices: &mut Vec<usize>) {
         match *self {
             _ if self.decide(sightings).is_some() => {}
             Self::First(index) | Self::Somewhere(index) => indices.push(index),
             Self::Not(ref inner) => inner.awaited(sightings, indices),
             Self::All(ref parts) => parts.iter().for_each(|part| part.awaited(sightings, indices)),
-        }
-    }
-}
-
-/// Walks on until it ends or, if no claim needs the graph, until each is decided.
-pub(super) fn watch(
-    walk: &mut Walk,
-    methods: &[Method],
-    mut sightings: Sightings,
-    traces: bool,
-) -> (Option<End>, Sightings) {
-    let needs_graph = methods.iter().any(|method| !matches!(method, Method::Reach(_)));
-    let mut has_news = true;
-    loop {
-        if has_news {
-            let mut awaited = Vec::new();
-            for method in methods {
-                if let Method::Reach(reach) = method {
-                    reach.awaited(&sightings, &mut awaited);
-                }
-            }
-            awaited.sort_unstable();
-            awaited.dedup();
-            if awaited.is_empty() && !needs_graph {
-                return (None, sightings);
-            }
-            walk.search
-                .space_mut()
-                .watch(awaited.into_iter().map(|index| (index, usize::from(traces))).collect());
-        }
-        let outcome = walk.advance_with(&|out| sightings.write(out));
-        let (hits, depth) = std::mem::take(&mut walk.hits);
-        has_news = !hits.is_empty() || !sightings.has_seen_first;
-        for (index, hits) in hits {
-            sightings.seen[index] = Some((depth, hits.least().pop().map(|state| (state, depth))));
-        }
-        sightings.has_seen_first |= outcome.as_ref().err().is_none_or(End::has_seen_level);
-        if let Err(end) = outcome {
-            sightings.has_seen_all = matches!(end, End::Complete);
-            walk.search.space_mut().watch(Vec::new());
-            return (Some(end), sightings);
         }
     }
 }

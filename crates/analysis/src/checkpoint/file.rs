@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 const MAGIC: &[u8; 18] = b"rewnet checkpoint\n";
 /// The version of the format. See `docs/checkpoints.md`.
-const VERSION: u32 = 1;
+pub const VERSION: u8 = 2;
 
 /// Whether a file starts as a checkpoint does, as far as it goes.
 fn starts_right(file: &mut impl Read) -> io::Result<bool> {
@@ -28,7 +28,7 @@ impl FileWriter {
     pub fn create(path: &Path) -> io::Result<Self> {
         let mut out = Replacement::begin(path, "checkpoint", MAGIC)?;
         out.write_all(MAGIC)?;
-        out.write_all(&VERSION.to_le_bytes())?;
+        out.write_all(&u32::from(VERSION).to_le_bytes())?;
         Ok(Self { out, checksum: VERSION.into() })
     }
 
@@ -48,6 +48,7 @@ impl FileWriter {
 
 /// Reads frames. Its errors are the ends of sentences about the file.
 pub struct FileReader {
+    pub version: u8,
     input: BufReader<File>,
     /// The bytes that have been read, and all that there are.
     position: u64,
@@ -70,12 +71,12 @@ impl FileReader {
         if !starts_right(&mut input).map_err(unreadable)? {
             return Err("it is no checkpoint of rewnet".into());
         }
-        let mut reader =
-            Self { input, position: MAGIC.len() as u64, len, checksum: VERSION.into() };
-        match u32::from_le_bytes(reader.array()?) {
-            VERSION => Ok(reader),
-            other => Err(format!(
-                "it has format version {other}, and this rewnet reads version {VERSION}"
+        let mut reader = Self { version: 0, input, position: MAGIC.len() as u64, len, checksum: 0 };
+        let version = u32::from_le_bytes(reader.array()?);
+        match u8::try_from(version) {
+            Ok(version @ 1..=VERSION) => Ok(Self { version, checksum: version.into(), ..reader }),
+            _ => Err(format!(
+                "it has format version {version}, and this rewnet reads versions 1 to {VERSION}"
             )),
         }
     }

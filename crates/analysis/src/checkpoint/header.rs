@@ -15,6 +15,7 @@ pub struct Standing {
 }
 
 pub struct Header {
+    pub version: u8,
     /// See [`Journal::identity`](super::Journal::identity).
     pub identity: Vec<(String, String)>,
     /// By the file's number, the model's stem of the same text.
@@ -24,6 +25,8 @@ pub struct Header {
     pub symmetry: Vec<u8>,
     /// What the question has found so far.
     pub answers: Vec<u8>,
+    /// How many frames follow with the bulk of those answers.
+    pub blocks: usize,
 }
 
 impl Header {
@@ -41,10 +44,13 @@ impl Header {
         out.natural(&self.standing.represented);
         out.bytes(&self.symmetry);
         out.bytes(&self.answers);
+        out.number(self.blocks);
         out.0
     }
 
+    /// The first byte is the version of the format, and the rest the frame.
     pub fn read(bytes: &[u8], model: &Model) -> Option<Self> {
+        let (&version, bytes) = bytes.split_first()?;
         let mut input = Reader { bytes, stems: &[] };
         let identity = input.list(|own| Some((own.text()?.to_owned(), own.text()?.to_owned())))?;
         let stems = input.list(|own| own.text().map(|text| model.symbols.find(text)))?;
@@ -60,11 +66,13 @@ impl Header {
         };
         let standing = Standing { totals, represented: input.natural()? };
         let header = Self {
+            version,
             identity,
             stems,
             standing,
             symmetry: input.bytes()?.into(),
             answers: input.bytes()?.into(),
+            blocks: if version == 1 { 0 } else { input.number()? },
         };
         (input.bytes.is_empty() && totals.depth < totals.states).then_some(header)
     }

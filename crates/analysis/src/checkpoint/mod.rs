@@ -15,6 +15,7 @@ use file::{FileReader, FileWriter};
 use header::Header;
 pub use header::Standing;
 pub use restore::Stored;
+use rewnet_encode::Writer;
 use rewnet_model::Model;
 
 use crate::Limit;
@@ -34,6 +35,20 @@ pub struct Journal<'a> {
     pub symmetry: &'a [u8],
     /// Is told how each attempt to write went. A failure does not end the run.
     pub report: &'a (dyn Fn(io::Result<()>) + Sync),
+}
+
+/// What a question has found before the level that a checkpoint starts from.
+pub trait Answers {
+    fn write(&self, out: &mut Writer);
+
+    /// The bulk of long answers, which is written as it is, in frames of its own.
+    fn blocks(&self) -> &[Vec<u8>] {
+        &[]
+    }
+}
+
+impl Answers for () {
+    fn write(&self, _: &mut Writer) {}
 }
 
 pub fn refusal(path: &Path, cause: impl std::fmt::Display) -> Limit {
@@ -59,11 +74,11 @@ impl Journal<'_> {
         })
     }
 
-    /// The file to start from and its first frame, which is of this run.
+    /// The file to start from, and its header as [`Header::read`] takes it. That is of this run.
     fn open(&self, path: &Path, model: &Model) -> Result<(FileReader, Vec<u8>), Limit> {
         let open = || {
             let mut file = FileReader::open(path)?;
-            let frame = file.frame()?.ok_or(NONSENSE)?;
+            let frame = [vec![file.version], file.frame()?.ok_or(NONSENSE)?].concat();
             let mismatch = Header::read(&frame, model).ok_or(NONSENSE)?.mismatch(self.identity);
             mismatch.map_or(Ok((file, frame)), Err)
         };

@@ -15,12 +15,27 @@ use crate::{Limit, Phase};
 const CHUNK_BYTES: usize = 4 << 20;
 
 /// What the question of a resumed run had found.
-pub struct Stored<'a>(Header, &'a Path);
+pub struct Stored<'a> {
+    header: Header,
+    blocks: Vec<Vec<u8>>,
+    path: &'a Path,
+}
 
 impl Stored<'_> {
+    /// The version of the format.
+    pub fn version(&self) -> u8 {
+        self.header.version
+    }
+
+    /// See [`Answers::blocks`](super::Answers::blocks).
+    pub fn take_blocks(&mut self) -> Vec<Vec<u8>> {
+        std::mem::take(&mut self.blocks)
+    }
+
     pub fn answers<T>(&self, read: impl FnOnce(&mut Reader) -> Option<T>) -> Result<T, Limit> {
-        let mut input = Reader { bytes: &self.0.answers, stems: &self.0.stems };
-        read(&mut input).filter(|_| input.bytes.is_empty()).ok_or_else(|| refusal(self.1, NONSENSE))
+        let mut input = Reader { bytes: &self.header.answers, stems: &self.header.stems };
+        let answers = read(&mut input).filter(|_| input.bytes.is_empty());
+        answers.ok_or_else(|| refusal(self.path, NONSENSE))
     }
 }
 
@@ -35,6 +50,13 @@ struct Body {
 }
 
 impl Body {
+    /// The next frame, which must be there.
+    fn block(&mut self) -> Result<Vec<u8>, String> {
+        let block = self.next.take().ok_or(NONSENSE)?;
+        self.next = self.file.frame()?;
+        Ok(block)
+    }
+
     /// The next states, which have one role; `None` at the end.
     fn chunk(
         &mut self,
@@ -112,6 +134,13 @@ impl<'a> Walk<'a> {
                 ));
             }
         }
+        let mut blocks = Vec::new();
+        for _ in 0..header.blocks {
+            // A long list of answers may be more than this run has room for.
+            rewnet_guard::poll();
+            let block = body.as_mut().map_or(Ok(Vec::new()), Body::block);
+            blocks.push(self.broadcast(|| block.map_err(|cause| refusal(path, cause)))?);
+        }
         let mut found = [0; Role::ALL.len()];
         loop {
             let chunk =
@@ -131,6 +160,6 @@ impl<'a> Walk<'a> {
         }
         (self.totals, self.represented) = (totals, (earlier, header.standing.represented.clone()));
         self.report(self.phase);
-        Ok(Some(Stored(header, path)))
+        Ok(Some(Stored { header, blocks, path }))
     }
 }

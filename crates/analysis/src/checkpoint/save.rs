@@ -6,7 +6,8 @@ use std::time::Instant;
 use rewnet_encode::{Encoder, Writer};
 use rewnet_engine::Role;
 
-use super::{FileWriter, Header, Standing};
+use super::file::VERSION;
+use super::{Answers, FileWriter, Header, Standing};
 use crate::Phase;
 use crate::cluster::Peers;
 use crate::walk::Walk;
@@ -56,7 +57,7 @@ impl Walk<'_> {
     }
 
     /// Writes a checkpoint, if the walk keeps them. With `is_undone`, it is from before the last step.
-    pub fn save(&mut self, standing: Standing, is_undone: bool, answers: &dyn Fn(&mut Writer)) {
+    pub fn save(&mut self, standing: Standing, is_undone: bool, answers: &dyn Answers) {
         let Some((journal, path)) =
             self.journal.and_then(|journal| Some((journal, journal.target?)))
         else {
@@ -64,13 +65,15 @@ impl Walk<'_> {
         };
         self.report(Phase::Checkpoint);
         let mut found = Writer::default();
-        answers(&mut found);
+        answers.write(&mut found);
         let header = Header {
+            version: VERSION,
             identity: journal.identity.into(),
             stems: Vec::new(),
             standing,
             symmetry: journal.symmetry.into(),
             answers: found.0,
+            blocks: answers.blocks().len(),
         };
         let is_writer = self.peers.as_ref().is_none_or(|peers| peers.is_first());
         let mut frames = Frames {
@@ -78,6 +81,7 @@ impl Walk<'_> {
             file: is_writer.then(|| FileWriter::create(path)),
         };
         frames.write(&header.write(self.job.model));
+        answers.blocks().iter().for_each(|block| frames.write(block));
         let (search, mut encoder) = (&self.search, Encoder::default());
         for role in Role::ALL {
             search.export(role, is_undone, |rows| {

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use crate::search;
 use fastrand::Rng;
-use rewnet_analysis::{Exploration, Journal, Limit, Query, Settings, check, explore, search};
+use rewnet_analysis::{Exploration, Journal, Limit, Query, Settings, check, explore};
 use rewnet_encode::Tuning;
 use rewnet_model::reference::Reference;
 use rewnet_model::{Arrow, Claim};

@@ -3,8 +3,9 @@
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
+use crate::search;
 use fastrand::Rng;
-use rewnet_analysis::{Cluster, Job, Query, Settings, check, explore, search};
+use rewnet_analysis::{Cluster, Job, Query, Settings, check, explore};
 use rewnet_lang::Loaded;
 use rewnet_model::reference::Reference;
 use rewnet_model::{Arrow, Claim};

@@ -14,7 +14,9 @@ mod random;
 mod shapes;
 mod symmetry;
 
-use rewnet_analysis::{Job, Settings};
+use std::ops::ControlFlow;
+
+use rewnet_analysis::{Ending, Job, Query, Settings, Solution};
 use rewnet_encode::{Tuning, Vectors};
 use rewnet_engine::{StoreKind, with_threads};
 use rewnet_lang::{LoadOptions, Loaded};
@@ -59,4 +61,19 @@ fn run<T: Send>(
 ) -> T {
     let job = Job::new(&loaded.model, &loaded.first, settings);
     with_threads(threads, Default::default(), || analysis(job)).unwrap()
+}
+
+/// A search, with all that it found.
+struct Solutions {
+    solutions: Vec<Solution>,
+    ending: Ending,
+}
+
+fn search(job: Job, query: &Query) -> Solutions {
+    let mut solutions = Vec::new();
+    let found = rewnet_analysis::search(job, query, &mut |solution| {
+        solutions.push(solution);
+        ControlFlow::Continue(())
+    });
+    Solutions { solutions, ending: found.ending }
 }

@@ -1,7 +1,8 @@
 //! Searches and checks on seeded random models, against the naive evaluator.
 
+use crate::search;
 use fastrand::Rng;
-use rewnet_analysis::{Query, Settings, Trace, Verdict, check, search};
+use rewnet_analysis::{Query, Settings, Trace, Verdict, check};
 use rewnet_lang::Loaded;
 use rewnet_model::{Arrow, Claim, Expr, Formula, MARKING, Op, State, Value};
 
@@ -191,8 +192,13 @@ fn a_cut_run_gives_no_verdict_that_the_whole_run_does_not() {
         let claims: Vec<_> = (0..16).map(claim).collect();
         let whole = Settings { skip_ill_defined: true, ..Settings::default() };
         let max_states = Some(rng.u64(1..naive.states.len() as u64));
-        let [whole, cut] = [whole, Settings { max_states, ..whole }]
-            .map(|settings| run(loaded, settings, 2, |job| check(job, &claims, true)));
+        let (tuning, symmetry) = (rng.choice(tunings()).unwrap(), rng.bool());
+        let cut = match rng.bool() {
+            true => Settings { max_states, tuning, symmetry, ..whole },
+            false => Settings { max_depth: Some(rng.u64(..4)), tuning, symmetry, ..whole },
+        };
+        let [whole, cut] =
+            [whole, cut].map(|settings| run(loaded, settings, 2, |job| check(job, &claims, true)));
         for (whole, own) in whole.verdicts.iter().zip(&cut.verdicts) {
             assert!(
                 if own.holds.is_some() {

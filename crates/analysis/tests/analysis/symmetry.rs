@@ -1,9 +1,10 @@
 //! Symmetry, on seeded random models of alike components and on nearly symmetric ones, against the
 //! unreduced answers of the reference interpreter.
 
+use crate::search;
 use fastrand::Rng;
 use rewnet_analysis::{
-    Exploration, Natural, Query, Restriction, Settings, Subject, check, explore, search,
+    Exploration, Natural, Query, Restriction, Settings, Subject, check, explore,
 };
 use rewnet_lang::{Loaded, Logic};
 use rewnet_model::reference::Reference;

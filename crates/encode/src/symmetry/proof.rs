@@ -71,7 +71,8 @@ impl<'a> Symmetry<'a> {
         self.objection.get().is_some()
     }
 
-    pub(crate) fn needs_proofs(&self) -> bool {
+    /// Whether some net may yet object to it.
+    pub fn needs_proofs(&self) -> bool {
         !self.doubtful.is_empty()
     }
 

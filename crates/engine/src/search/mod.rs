@@ -196,6 +196,16 @@ impl<S: Space> Search<S> {
         self.history.len()
     }
 
+    /// Whether it has every level so far.
+    pub fn keeps_levels(&self) -> bool {
+        self.keeps_levels
+    }
+
+    /// From the next step on, it keeps only the last level.
+    pub fn forget_levels(&mut self) {
+        self.keeps_levels = false;
+    }
+
     /// Passes the states of some kept levels to `visit`, in parallel. Each thread has an
     /// accumulator of its own, or several; all are returned.
     pub fn fold_levels<T: Default + Send>(
@@ -224,6 +234,18 @@ impl<S: Space> Search<S> {
         visit: impl Fn(&mut T, &Batch) + Sync,
     ) -> Vec<T> {
         self.fold(self.begun.iter().filter(|run| run.region == region).cloned().collect(), visit)
+    }
+
+    /// As [`Search::fold_levels`], for the states of [`Search::regions`] that have not been
+    /// expanded, and `with_last_level` for those that were last.
+    pub fn fold_unexpanded<T: Default + Send>(
+        &self,
+        with_last_level: bool,
+        visit: impl Fn(&mut T, &Batch) + Sync,
+    ) -> Vec<T> {
+        let last = self.history.last().filter(|_| with_last_level).into_iter().flatten();
+        let runs = self.frontier.iter().chain(&self.begun).chain(last);
+        self.fold(runs.filter(|run| self.has_reached(run.region)).cloned().collect(), visit)
     }
 
     /// As [`Search::fold_levels`], for each [`Search::census`]. It needs no kept level.

@@ -9,6 +9,7 @@ const PLAIN: [&str; 4] = ["text", "value", "token", "toolspecific"];
 pub fn high_level(at: &Element, cause: &str) -> Error {
     (at.error(format!("this is a coloured or high-level net: {cause}")))
         .help("only place/transition nets are read; unfold it in its editor first")
+        .other_kind_of_net()
 }
 
 pub fn timed(at: &Element, cause: &str) -> Error {
@@ -17,6 +18,7 @@ pub fn timed(at: &Element, cause: &str) -> Error {
             "the ages of tokens decide what can fire, so the untimed net would behave differently",
         )
         .help("to explore the untimed net all the same, remove its intervals and invariants")
+        .other_kind_of_net()
 }
 
 /// The one plain value of a label, which is empty if it has none.

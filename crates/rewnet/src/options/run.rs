@@ -10,6 +10,10 @@ use crate::identity::{Question, identity};
 use crate::{Error, ErrorKind, Model, Progress};
 
 impl Options {
+    pub(crate) fn thread_count(&self) -> usize {
+        if self.threads == 0 { rewnet_engine::available_threads() } else { self.threads }
+    }
+
     /// Runs an analysis of the model that has no checkpoints, in one process.
     pub(crate) fn run<T: Send>(
         &self,
@@ -94,8 +98,7 @@ impl Options {
             ..Settings::default()
         };
         let job = Job::new(&model.0.model, &model.0.first, settings);
-        let threads =
-            if self.threads == 0 { rewnet_engine::available_threads() } else { self.threads };
+        let threads = self.thread_count();
         let limits =
             Limits { deadline, memory: self.max_memory, interrupt: self.interrupt.clone() };
         rewnet_engine::with_threads(threads, limits, || analysis(job)).map_err(|cause| {

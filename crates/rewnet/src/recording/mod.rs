@@ -7,6 +7,7 @@ mod draw;
 #[cfg(feature = "cli")]
 mod film;
 
+use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -72,18 +73,23 @@ impl Recording {
         &self.0.survey
     }
 
-    pub(crate) fn keep_trace(&self, shows: Shows, trace: &Option<Trace>) {
-        lock(&self.0.answers).traces.extend(trace.clone().map(|trace| (shows, trace)));
+    pub(crate) fn keep_trace(&self, shows: Shows, trace: Option<Trace>) {
+        lock(&self.0.answers).traces.extend(trace.map(|trace| (shows, trace)));
     }
 
-    pub(crate) fn keep_solutions(&self, from: Option<State>, solutions: &[Solution]) {
-        for (at, solution) in solutions.iter().take(MOST_TRACES).enumerate() {
-            self.keep_trace(Shows::Solution(at), &solution.trace);
+    /// Keeps the solution with this index, if it is among the nearest.
+    pub(crate) fn keep_solution(&self, index: usize, solution: Solution) {
+        if index < MOST_TRACES {
+            self.keep_trace(Shows::Solution(index), solution.trace);
         }
-        let nearest = solutions.iter().take(MOST_SOLUTIONS);
-        let mut answers = lock(&self.0.answers);
-        answers.solutions = nearest.map(|own| (own.state.clone(), own.depth)).collect();
-        answers.from = from;
+        if index < MOST_SOLUTIONS {
+            lock(&self.0.answers).solutions.push((solution.state, solution.depth));
+        }
+    }
+
+    /// Notes where a search started, if not at the model's first state.
+    pub(crate) fn keep_start(&self, from: Option<State>) {
+        lock(&self.0.answers).from = from;
     }
 
     /// Notes how to find traces for a search that took so long without. That is left until the
@@ -103,11 +109,12 @@ impl Recording {
         let Some((query, options, time)) = answers.retrace.take() else { return };
         let deadline = lock(&self.0.survey).deadline;
         let left = deadline.map_or(time, |end| end.saturating_duration_since(Instant::now()));
-        let Ok((found, _)) = model.solve(&query, &options.timeout(time.min(left))) else { return };
-        for Solution { state, trace, .. } in found.solutions {
+        let Answers { solutions, traces, .. } = &mut *answers;
+        _ = model.solve(&query, &options.timeout(time.min(left)), &mut |found| {
             // A run that was stopped within a level may have missed some of its solutions.
-            let at = answers.solutions.iter().position(|own| own.0 == state);
-            answers.traces.extend(at.map(Shows::Solution).zip(trace));
-        }
+            let at = solutions.iter().position(|(state, _)| *state == found.state);
+            traces.extend(at.map(Shows::Solution).zip(found.trace));
+            ControlFlow::Continue(())
+        });
     }
 }

@@ -26,7 +26,10 @@ pub enum Outcome {
     #[non_exhaustive]
     Solutions {
         /// Each substitution, nearest first, as variables with their terms.
+        /// It is empty after [`Command::run_each`](super::Command::run_each).
         solutions: Vec<Vec<(String, String)>>,
+        /// How many substitutions were found.
+        count: usize,
         /// Whether there is no other, within the command's own depth.
         exhausted: bool,
     },
@@ -52,6 +55,26 @@ pub enum Outcome {
         /// A path that violates the formula.
         counterexample: Option<Lasso>,
     },
+}
+
+/// One solution of a `search`. It displays as Maude prints it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Substitution<'a> {
+    /// Its number, from one.
+    pub number: usize,
+    /// Each variable with its term.
+    pub bindings: &'a [(String, String)],
+}
+
+impl fmt::Display for Substitution<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "\nSolution {}\n", self.number)?;
+        if self.bindings.is_empty() {
+            writeln!(out, "empty substitution")?;
+        }
+        self.bindings.iter().try_for_each(|(name, term)| writeln!(out, "{name} --> {term}"))
+    }
 }
 
 /// A path without end. Each state comes with the label of the step that leaves it, such as
@@ -80,18 +103,12 @@ impl fmt::Display for Answer {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let mut lines = Vec::new();
         match &self.outcome {
-            Outcome::Solutions { solutions, exhausted } => {
+            Outcome::Solutions { solutions, count, exhausted } => {
                 for (number, bindings) in (1..).zip(solutions) {
-                    write!(out, "\nSolution {number}\n")?;
-                    if bindings.is_empty() {
-                        writeln!(out, "empty substitution")?;
-                    }
-                    bindings
-                        .iter()
-                        .try_for_each(|(name, term)| writeln!(out, "{name} --> {term}"))?;
+                    write!(out, "{}", Substitution { number, bindings })?;
                 }
                 writeln!(out)?;
-                let end = if solutions.is_empty() { "No solution." } else { "No more solutions." };
+                let end = if *count == 0 { "No solution." } else { "No more solutions." };
                 lines.extend(exhausted.then(|| end.to_owned()));
             }
             Outcome::Value { sort, term } => lines.push(format!("result {sort}: {term}")),

@@ -21,18 +21,15 @@
 
 mod answer;
 
+use std::ops::ControlFlow;
 use std::path::Path;
-use std::time::Duration;
 
-use rewnet_analysis::{Ending, Job, Limit, Query, Settings};
+use rewnet_analysis::{Job, Limit, Query, Searched, with_last_effort};
 use rewnet_lang::script::{self as inner, Printer, Search, Task};
 use rewnet_model::{Claim, Formula};
 
 use crate::{Error, LoadOptions, Model, Options};
-pub use answer::{Answer, Lasso, Outcome};
-
-/// The time for writing out the solutions that were found before a limit.
-const REPRIEVE: Duration = Duration::from_millis(500);
+pub use answer::{Answer, Lasso, Outcome, Substitution};
 
 /// The commands of a Maude file, or some that stand in for them.
 pub struct Script {
@@ -112,6 +109,24 @@ impl Command {
 
     /// Runs it. A fault in its text, or in its module, is an error only here.
     pub fn run(&self, options: &Options) -> Result<Answer, Error> {
+        let mut kept = Vec::new();
+        let mut answer = self.run_each(options, |solution| {
+            kept.push(solution.bindings.to_vec());
+            ControlFlow::Continue(())
+        })?;
+        if let Outcome::Solutions { solutions, .. } = &mut answer.outcome {
+            *solutions = kept;
+        }
+        Ok(answer)
+    }
+
+    /// As [`Command::run`], but each solution of a `search` goes to `on_solution` as soon as it is
+    /// found, and is not kept. The search ends when that breaks.
+    pub fn run_each(
+        &self,
+        options: &Options,
+        mut on_solution: impl FnMut(Substitution) -> ControlFlow<()> + Send,
+    ) -> Result<Answer, Error> {
         match &self.work {
             Work::Refused(error) => Err(Error::in_text(error.clone())),
             Work::Done(outcome) => Ok(Answer {
@@ -120,80 +135,74 @@ impl Command {
                 limit: None,
                 ill_defined: None,
             }),
-            Work::Search(subject, asked) => search(&subject.0, &subject.1, asked, options),
+            Work::Search(subject, asked) => {
+                search(&subject.0, &subject.1, asked, options, &mut on_solution)
+            }
             Work::Check(subject, formula) => check(&subject.0, &subject.1, formula, options),
         }
     }
 }
+
+type OnSolution<'a> = &'a mut (dyn FnMut(Substitution) -> ControlFlow<()> + Send);
 
 fn search(
     model: &Model,
     printer: &Printer,
     asked: &Search,
     options: &Options,
+    on_solution: OnSolution,
 ) -> Result<Answer, Error> {
-    let (solutions, states, ending) = options.run(model, |job| solve(job, printer, asked))?;
-    let (limit, ill_defined) = model.ending(ending)?;
+    let (mut count, mut has_enough) = (0, false);
+    let found = options.run(model, |job| {
+        solve(job, printer, asked, |bindings| {
+            count += 1;
+            let flow = on_solution(Substitution { number: count, bindings });
+            has_enough = flow.is_break() || asked.max_solutions == Some(count);
+            if has_enough { ControlFlow::Break(()) } else { flow }
+        })
+    })?;
+    let (limit, ill_defined) = model.ending(found.ending)?;
     let exhausted =
-        limit.is_none() && ill_defined.is_none() && asked.max_solutions != Some(solutions.len());
+        limit.is_none() && ill_defined.is_none() && !has_enough && asked.max_solutions != Some(0);
     Ok(Answer {
-        outcome: Outcome::Solutions { solutions, exhausted },
-        states: Some(states),
+        outcome: Outcome::Solutions { solutions: Vec::new(), count, exhausted },
+        states: Some(found.states),
         limit,
         ill_defined,
     })
 }
 
-/// The substitutions, the states visited, and what ended the search early.
-fn solve(job: Job, printer: &Printer, asked: &Search) -> (Vec<Vec<(String, String)>>, u64, Ending) {
+/// Passes each substitution of each state that matches the goal to `take`.
+fn solve(
+    mut job: Job,
+    printer: &Printer,
+    asked: &Search,
+    mut take: impl FnMut(&[(String, String)]) -> ControlFlow<()> + Send,
+) -> Searched {
     let max_depth = asked.max_depth.into_iter().chain(job.settings.max_depth).min();
-    let job = Job { settings: Settings { max_depth, ..job.settings }, ..job };
-    let arrow = asked.arrow;
-    let enough = asked.max_solutions.unwrap_or(usize::MAX);
-    // One state may give all the solutions, and an infinite space may hold no second one.
-    let max_solutions =
-        asked.max_solutions.map(|most| if asked.goal.has_choices { 1 } else { most });
-    let mut query =
-        Query { predicate: asked.goal.predicate.clone(), arrow, max_solutions, traces: false };
-    loop {
-        let mut found = rewnet_analysis::search(job, &query);
-        let (mut solutions, mut widest) = (Vec::new(), 1);
-        let list = || {
-            for solution in &found.solutions {
-                if solutions.len() >= enough {
-                    break;
-                }
-                let ways = asked.goal.substitutions(job.model, printer, &solution.state)?;
-                widest = widest.max(ways.len());
-                solutions.extend(ways);
-            }
-            Ok(())
-        };
+    job.settings.max_depth = max_depth;
+    let query = Query {
+        predicate: asked.goal.predicate.clone(),
+        arrow: asked.arrow,
+        max_solutions: asked.max_solutions,
+        traces: false,
+    };
+    let mut failure = None;
+    let mut found = rewnet_analysis::search(job, &query, &mut |solution| {
         // Matching polls the limits too, and one may have ended the search already.
-        let listed = match rewnet_guard::cause() {
-            Some(cause) => rewnet_guard::reprieve(REPRIEVE, list).ok_or(cause),
-            None => rewnet_guard::caught(list),
-        };
-        let listed = listed.map_err(Limit::from).and_then(|own| own.map_err(Limit::Fault));
-        if let Err(limit) = listed {
-            return (solutions, found.states, limit.into());
+        let list = || asked.goal.substitutions(job.model, printer, &solution.state);
+        match with_last_effort(|| list().map_err(Limit::Fault)) {
+            Ok(substitutions) => substitutions.iter().try_for_each(|bindings| take(bindings)),
+            Err(limit) => {
+                failure = Some(limit);
+                ControlFlow::Break(())
+            }
         }
-        if solutions.len() >= enough {
-            solutions.truncate(enough);
-            return (solutions, found.states, Ending::default());
-        }
-        let is_cut = found.ending.limit.is_some() || found.ending.ill_defined.is_some();
-        if is_cut || query.max_solutions != Some(found.solutions.len()) {
-            // The command's own bound is part of the question.
-            found
-                .ending
-                .limit
-                .take_if(|limit| *limit == Limit::Depth && max_depth == asked.max_depth);
-            return (solutions, found.states, found.ending);
-        }
-        let more = (enough - solutions.len()).div_ceil(widest);
-        query.max_solutions = Some(found.solutions.len().saturating_add(more));
-    }
+    });
+    // The command's own bound is part of the question.
+    found.ending.limit.take_if(|limit| *limit == Limit::Depth && max_depth == asked.max_depth);
+    found.ending.limit = failure.or(found.ending.limit);
+    found
 }
 
 fn check(

@@ -164,3 +164,12 @@ fn version_1_opens() {
     let holds = |name: &str| &verdicts.iter().find(|own| own["name"] == name).unwrap()["holds"];
     assert_eq!([holds("ok==1"), holds("deadlock-free")], [false, true]);
 }
+
+/// This file is as the first release of its version wrote it, and must never be written again.
+#[test]
+fn version_2_opens() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/checkpoints");
+    let line = "search 1/fms.rwn -p M=3 --where dead --trace --resume 2/search.bin --json";
+    let found = rewnet_in(&folder, &Vec::from_iter(line.split_whitespace())).json();
+    assert_eq!(found["solutions"].as_array().unwrap().len(), 6);
+}

@@ -11,6 +11,8 @@ mod launchers;
 mod limits;
 #[cfg(unix)]
 mod manual;
+#[cfg(target_os = "linux")]
+mod matrix;
 mod mcc;
 mod newcomer;
 #[cfg(unix)]

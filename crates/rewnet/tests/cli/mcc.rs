@@ -196,3 +196,71 @@ fn a_file_that_is_cut_short_keeps_its_whole_formulas() {
         rewnet::contest::examine(instance.path(), "CTLCardinality", &Default::default());
     assert_eq!(all_or_none.unwrap_err().kind(), rewnet::ErrorKind::Input);
 }
+
+fn contest(instance: &TempDir, examination: &str) -> std::process::Command {
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_rewnet"));
+    command.current_dir(instance.path()).arg("mcc").env("BK_EXAMINATION", examination);
+    command
+}
+
+#[test]
+fn an_answer_is_printed_while_the_search_goes_on() {
+    let formula = |id: &str, tokens| {
+        let formula = nest("formula exists-path finally", &at_least(tokens, "b"));
+        nest("property", &(nest("id", id) + &formula))
+    };
+    let formulas = nest("property-set", &(formula("far", u32::MAX) + &formula("near", 2)));
+    let instance = folder(&[("model.pnml", ENDLESS), ("ReachabilityCardinality.xml", &formulas)]);
+    let mut command = contest(&instance, "ReachabilityCardinality");
+    let mut child =
+        command.args(["--timeout", "1m"]).stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let mut line = String::new();
+    let mut out = std::io::BufReader::new(child.stdout.take().unwrap());
+    std::io::BufRead::read_line(&mut out, &mut line).unwrap();
+    let is_running = child.try_wait().unwrap().is_none();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!((answers(&line), is_running), (vec!["FORMULA near TRUE"], true));
+}
+
+#[test]
+fn the_time_of_the_contest_ends_a_run() {
+    let instance = folder(&[("model.pnml", ENDLESS)]);
+    let within = |time| Run::of(contest(&instance, "StateSpace").env("BK_TIME_CONFINEMENT", time));
+    let run = within("1");
+    assert_eq!((run.code, run.out.as_str()), (3, "CANNOT_COMPUTE\n"));
+    assert!(run.err.contains("limit on time"), "{}", run.err);
+    assert!(within("soon").err.contains("BK_TIME_CONFINEMENT is `soon`"));
+}
+
+#[test]
+fn only_the_techniques_that_were_used_are_named() {
+    let twins = instance("start { for i in 1..2 { t[i]: a -> b[i] } } with a");
+    let idle = folder(&[(
+        "model.pnml",
+        &finite().replace("<place id=\"b\"/>", "<place id=\"b\"/><place id=\"c\"/>"),
+    )]);
+    let techniques = |instance, examination, options: &str| {
+        let out = Run::of(contest(instance, examination).args(options.split(' '))).out;
+        out.trim_end().split(" TECHNIQUES ").last().unwrap().to_owned()
+    };
+    let search = "EXPLICIT STATE_COMPRESSION";
+    let of_twins = |options| techniques(&twins, "ReachabilityDeadlock", options);
+    assert_eq!(of_twins("--threads=1"), format!("{search} SEQUENTIAL_PROCESSING"));
+    assert_eq!(
+        of_twins("--threads=2 --symmetry"),
+        format!("{search} SYMMETRIES PARALLEL_PROCESSING")
+    );
+    assert_eq!(
+        techniques(&idle, "StableMarking", "--threads=2"),
+        "TOPOLOGICAL SEQUENTIAL_PROCESSING"
+    );
+}
+
+#[test]
+fn a_coloured_net_is_not_competed_on() {
+    let kind = r#"<net id="n" type="http://www.pnml.org/version-2009/grammar/symmetricnet">"#;
+    let instance = folder(&[("model.pnml", &ENDLESS.replace(r#"<net id="n">"#, kind))]);
+    let run = Run::of(&mut contest(&instance, "StateSpace"));
+    assert_eq!((run.code, run.out.as_str()), (2, "DO_NOT_COMPETE\n"));
+    assert!(run.err.contains("coloured"), "{}", run.err);
+}

@@ -14,7 +14,7 @@ use crate::{brief, mutate};
 const PREAMBLE: usize = 22;
 
 fn stored(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/checkpoints/1").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/checkpoints").join(name)
 }
 
 fn frames(file: &[u8]) -> Vec<Vec<u8>> {
@@ -31,7 +31,7 @@ fn forge(rng: &mut Rng, input: &[u8], other: &[u8]) -> Vec<u8> {
     let mut frames = frames(input);
     let at = rng.usize(..frames.len() - 1);
     frames[at] = mutate::bytes(rng, &frames[at], other);
-    let (mut file, mut checksum) = (input[..PREAMBLE].to_vec(), 1);
+    let (mut file, mut checksum) = (input[..PREAMBLE].to_vec(), input[PREAMBLE - 4].into());
     for payload in frames {
         checksum = xxh3_64_with_seed(&payload, checksum);
         file.extend(
@@ -47,8 +47,10 @@ fn fuzz(
     rounds: usize,
     ask: impl Fn(&Model, Options) -> Result<(), Error>,
 ) {
-    let model = Model::load(stored("fms.rwn"), &LoadOptions::new().param("M", m)).unwrap();
-    Target { name, samples: vec![fs::read(stored(name)).unwrap()], mutate: forge, rounds }
+    let model = Model::load(stored("1/fms.rwn"), &LoadOptions::new().param("M", m)).unwrap();
+    let versions = ["1", "2"].map(|version| stored(version).join(name));
+    let samples = versions.iter().filter(|file| file.exists()).map(|file| fs::read(file).unwrap());
+    Target { name, samples: samples.collect(), mutate: forge, rounds }
         .fuzz(|_, file| ask(&model, brief().max_states(20_000).resume(file)));
 }
 

@@ -10,8 +10,9 @@ use rewnet::{Limit, LoadOptions, Model, Options};
 use crate::output::{Failure, note, to_stderr};
 use crate::progress::{Reporter, Style};
 use crate::ranks::Ranks;
+use crate::stdout::{self, LastWords};
 use crate::units::{parse_count, parse_duration, parse_positive, parse_size, parse_threads};
-use crate::watch::{self, Blank, Orders};
+use crate::watch::{self, Orders};
 
 const MODEL: &str = "The model";
 const RUN: &str = "The run";
@@ -77,7 +78,7 @@ pub struct RunArgs {
     max_memory: Option<u64>,
     /// Stop after this long, such as 90s or 2h
     #[arg(long, value_name = "TIME", value_parser = parse_duration, help_heading = RUN)]
-    timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
     /// Drop and count steps with an ill-defined result, rather than stop at the first
     #[arg(long, help_heading = RUN)]
     pub skip_ill_defined: bool,
@@ -91,18 +92,19 @@ pub struct RunArgs {
 
 impl RunArgs {
     /// Starts the clock of a command that has no checkpoints and runs in one process.
-    pub fn start(&self, blank: Blank) -> Result<(), Failure> {
-        self.start_watch(blank, self.max_memory, false)
+    pub fn start(&self, last_words: LastWords) -> Result<(), Failure> {
+        stdout::prepare(last_words);
+        watch::start(self.orders())
     }
 
-    fn start_watch(
-        &self,
-        blank: Blank,
-        max_memory: Option<u64>,
-        has_checkpoint: bool,
-    ) -> Result<(), Failure> {
-        let reporter = Reporter::new(self.progress, self.progress_every);
-        watch::start(Orders { blank, timeout: self.timeout, max_memory, has_checkpoint, reporter })
+    fn orders(&self) -> Orders {
+        Orders {
+            timeout: self.timeout,
+            max_memory: self.max_memory,
+            has_checkpoint: false,
+            is_shared: false,
+            reporter: Reporter::new(self.progress, self.progress_every),
+        }
     }
 
     /// The options of a run that starts now.
@@ -141,12 +143,16 @@ impl SpaceArgs {
         &self,
         model: &ModelArgs,
         ranks: &Ranks,
-        blank: Blank,
+        last_words: LastWords,
     ) -> Result<(Model, Options), Failure> {
         let max_memory = self.run.max_memory.or_else(|| ranks.memory());
-        // A process that ends by itself has failed, and a job then has no count.
-        let blank = if ranks.count().is_some() { Blank::Nothing } else { blank };
-        let started = self.run.start_watch(blank, max_memory, self.checkpoint.is_some());
+        stdout::prepare(last_words);
+        let started = watch::start(Orders {
+            max_memory,
+            has_checkpoint: self.checkpoint.is_some(),
+            is_shared: ranks.count().is_some(),
+            ..self.run.orders()
+        });
         let model = ranks.agree(started.and_then(|()| model.load()))?;
         let options = ranks.share(self.run.options().symmetry(self.symmetry));
         let options = max_memory.into_iter().fold(options, Options::max_memory);

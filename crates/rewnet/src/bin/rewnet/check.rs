@@ -1,13 +1,17 @@
 //! `rewnet check`
 
+use std::io::{self, Write};
+use std::sync::{Mutex, PoisonError};
+
 use clap::Args;
 use rewnet::{Model, Options, Property, Verdict, Verdicts};
 use serde_json::{Value, json};
 
-use crate::json;
 use crate::output::Failure;
 use crate::question::{Cost, Ending, Question, QuestionArgs};
 use crate::report::Findings;
+use crate::stdout::{self, LastWords};
+use crate::{json, watch};
 
 /// Check properties: those given, or else the model's own
 #[derive(Args)]
@@ -57,9 +61,37 @@ impl Check {
     }
 }
 
+fn verdict_line(name: &str, holds: Option<bool>) -> String {
+    let word = holds.map_or("unknown", |holds| if holds { "holds" } else { "VIOLATED" });
+    format!("{word:<9}{name}\n")
+}
+
+/// The verdicts that are known, with no traces.
+fn bare_verdicts(properties: &[Property], known: &[Option<bool>], is_json: bool) -> LastWords {
+    let verdicts = properties.iter().map(Property::name).zip(known.iter().copied());
+    if !is_json {
+        return LastWords::Text(verdicts.map(|(name, holds)| verdict_line(name, holds)).collect());
+    }
+    let object = |(name, holds)| json!({ "name": name, "holds": holds, "trace": null, "cycle": null, "state": null });
+    LastWords::Json(format!(r#"{{"properties":{},"#, Value::from_iter(verdicts.map(object))).into())
+}
+
+fn write_verdict(out: &mut dyn Write, verdict: &Verdict) -> io::Result<()> {
+    let mut object = json::Object::open(out)?;
+    object.extend(json!({ "name": verdict.name, "holds": verdict.holds }))?;
+    match &verdict.trace {
+        Some(trace) => {
+            object.trace(trace)?;
+            object.extend(json!({ "cycle": trace.cycle, "state": json::state(&trace.last) }))?;
+        }
+        None => object.extend(json!({ "trace": null, "cycle": null, "state": null }))?,
+    }
+    object.close()
+}
+
 impl Question for Check {
     const COMMAND: &str = "check";
-    const BLANK_KEYS: &str = r#""properties":[],"#;
+    const BLANK: &str = r#"{"properties":[],"#;
     type Answer = Verdicts;
 
     fn args(&self) -> &QuestionArgs {
@@ -71,35 +103,43 @@ impl Question for Check {
     }
 
     fn ask(&self, model: &Model, options: &Options) -> Result<Verdicts, Failure> {
-        Ok(model.check(&self.properties(model)?, options)?)
+        let properties = self.properties(model)?;
+        let known = Mutex::new(vec![None; properties.len()]);
+        // The process may have to end before it has the traces.
+        let remember = |index: usize, holds: bool| {
+            let mut known = known.lock().unwrap_or_else(PoisonError::into_inner);
+            known[index] = Some(holds);
+            stdout::set_last_words(bare_verdicts(&properties, &known, self.shared.json));
+            if !holds {
+                watch::note_violation();
+            }
+        };
+        Ok(model.check_each(&properties, options, remember)?)
     }
 
     fn is_violated(found: &Verdicts) -> bool {
         found.verdicts.iter().any(|verdict| verdict.holds == Some(false))
     }
 
-    fn to_json(&self, found: &Verdicts, _: Cost) -> Value {
-        let verdict = |Verdict { name, holds, trace, .. }: &Verdict| {
-            let cycle = trace.as_ref().and_then(|trace| trace.cycle);
-            let state = trace.as_ref().map(|trace| json::state(&trace.last));
-            let trace = trace.as_ref().map(json::trace);
-            json!({ "name": name, "holds": holds, "trace": trace, "cycle": cycle, "state": state })
-        };
-        let properties: Value = found.verdicts.iter().map(verdict).collect();
-        let mut object = json!({ "properties": properties, "states": found.states });
-        json::add_ending(&mut object, &found.limit, &found.ill_defined);
-        object
+    fn write_json<'a>(
+        &self,
+        found: &Verdicts,
+        _: Cost,
+        out: &'a mut dyn Write,
+    ) -> io::Result<json::Object<'a>> {
+        let mut object = json::Object::open(out)?;
+        object.list("properties", &found.verdicts, write_verdict)?;
+        object.extend(json!({ "states": found.states }))?;
+        object.ending(&found.limit, &found.ill_defined)?;
+        Ok(object)
     }
 
-    fn summary(&self, found: &Verdicts, _: Cost) -> String {
-        let mut lines = Vec::new();
+    fn write_text(&self, found: &Verdicts, _: Cost, out: &mut dyn Write) -> io::Result<()> {
         for Verdict { name, holds, trace, .. } in &found.verdicts {
-            let word = holds.map_or("unknown", |holds| if holds { "holds" } else { "VIOLATED" });
-            lines.push(format!("{word:<9}{name}"));
-            lines.extend(trace.iter().map(ToString::to_string));
+            write!(out, "{}", verdict_line(name, *holds))?;
+            trace.iter().try_for_each(|trace| writeln!(out, "{trace}"))?;
         }
-        lines.extend(Self::ending(found).lines("", found.states));
-        lines.join("\n")
+        Self::ending(found).write(out, "", found.states)
     }
 
     fn findings(&self, found: &Verdicts) -> Findings {

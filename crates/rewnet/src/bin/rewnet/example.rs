@@ -3,7 +3,8 @@
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 
-use crate::output::{Exit, Failure, print};
+use crate::output::{Exit, Failure};
+use crate::stdout::print;
 
 struct Entry {
     name: &'static str,

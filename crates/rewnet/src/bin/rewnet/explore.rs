@@ -1,6 +1,7 @@
 //! `rewnet explore`
 
 use std::collections::BTreeSet;
+use std::io::{self, Write};
 
 use clap::Args;
 use indicatif::HumanCount;
@@ -44,7 +45,7 @@ impl Explore {
 
 impl Question for Explore {
     const COMMAND: &str = "explore";
-    const BLANK_KEYS: &str = r#""edges":0,"nets":0,"final":0,"dead":0,"#;
+    const BLANK: &str = r#"{"edges":0,"nets":0,"final":0,"dead":0,"#;
     type Answer = Exploration;
 
     fn args(&self) -> &QuestionArgs {
@@ -68,9 +69,16 @@ impl Question for Explore {
         Findings { counts: self.counts(found), own: json!({ "growing": growing }) }
     }
 
-    fn to_json(&self, found: &Exploration, Cost { time, memory, ranks }: Cost) -> Value {
-        let mut object: Value = self.counts(found).into_iter().collect();
-        json::add_ending(&mut object, &found.limit, &found.ill_defined);
+    fn write_json<'a>(
+        &self,
+        found: &Exploration,
+        Cost { time, memory, ranks }: Cost,
+        out: &'a mut dyn Write,
+    ) -> io::Result<json::Object<'a>> {
+        let mut whole = json::Object::open(out)?;
+        whole.extend(self.counts(found).into_iter().collect())?;
+        whole.ending(&found.limit, &found.ill_defined)?;
+        let mut object = json!({});
         if found.limit.is_some() {
             object["growing"] = found.growing.iter().cloned().collect();
             object["unbounded"] = found.unbounded.iter().map(unbounded_json).collect();
@@ -94,12 +102,19 @@ impl Question for Explore {
                 "upkeep_seconds": found.upkeep_time.as_secs_f64(),
             });
         }
-        object
+        whole.extend(object).map(|()| whole)
     }
 
-    fn summary(&self, found: &Exploration, Cost { time, memory, ranks }: Cost) -> String {
-        if let Some(found) = &found.ill_defined {
-            return found.to_string();
+    fn write_text(
+        &self,
+        found: &Exploration,
+        Cost { time, memory, ranks }: Cost,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        if let Some(ill_defined) = &found.ill_defined {
+            write!(out, "{ill_defined}")?;
+            let lost = |limit| write!(out, "\nThe way to that state is left out: {limit}");
+            return found.limit.iter().try_for_each(lost);
         }
         let width = HumanCount(found.edges.max(found.states)).to_string().len();
         let line = |(key, count)| format!("{key:<8}{:>width$}", HumanCount(count).to_string());
@@ -135,7 +150,7 @@ impl Question for Explore {
             ));
             lines.extend(found.storage.iter().map(storage_line));
         }
-        lines.join("\n")
+        write!(out, "{}", lines.join("\n"))
     }
 }
 
@@ -152,7 +167,7 @@ fn storage_line(storage: &Storage) -> String {
 
 fn unbounded_json(proof: &Unbounded) -> Value {
     let places: Value = proof.places.iter().cloned().collect();
-    json!({ "places": places, "trace": json::trace(&proof.trace), "repeats_from": proof.repeats_from })
+    json!({ "places": places, "trace": Value::from_iter(proof.trace.steps.iter().map(json::step)), "repeats_from": proof.repeats_from })
 }
 
 /// The growing places that have no proof, the fullest first.

@@ -5,7 +5,7 @@ use rewnet::{Format, Subject};
 
 use crate::args::{ModelArgs, RunArgs};
 use crate::output::{Exit, Failure, note, to_stderr};
-use crate::watch::Blank;
+use crate::stdout::LastWords;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum To {
@@ -53,7 +53,7 @@ pub struct Export {
 
 impl Export {
     pub fn run(&self) -> Result<Exit, Failure> {
-        self.run.start(Blank::Nothing)?;
+        self.run.start(LastWords::Nothing)?;
         let (format, usual) = match self.to {
             To::Rwn => (Format::Rwn, Subject::Model),
             To::Maude => (Format::Maude, Subject::Model),

@@ -1,7 +1,93 @@
 //! The JSON form of what several commands report. Its keys are a promise.
 
+use std::io::{self, Write};
+
 use rewnet::{IllDefined, Limit, State, Step, StepKind, Symmetry, Trace};
 use serde_json::{Map, Value, json};
+
+/// An object that is written key by key. As one `Value`, a long list would take many times the
+/// memory of its text.
+pub struct Object<'a> {
+    out: &'a mut dyn Write,
+    has_keys: bool,
+}
+
+impl<'a> Object<'a> {
+    pub fn open(out: &'a mut dyn Write) -> io::Result<Self> {
+        out.write_all(b"{")?;
+        Ok(Self { out, has_keys: false })
+    }
+
+    /// Goes on with an object whose first keys have been written.
+    pub fn resume(out: &'a mut dyn Write) -> Self {
+        Self { out, has_keys: true }
+    }
+
+    /// Writes a key, which needs no escape. Its value must follow.
+    pub fn key(&mut self, key: &str) -> io::Result<&mut dyn Write> {
+        let comma = if std::mem::replace(&mut self.has_keys, true) { "," } else { "" };
+        write!(self.out, "{comma}\"{key}\":")?;
+        Ok(self.out)
+    }
+
+    /// Adds the keys of another object.
+    pub fn extend(&mut self, keys: Value) -> io::Result<()> {
+        for (key, value) in keys.as_object().into_iter().flatten() {
+            write!(self.key(key)?, "{value}")?;
+        }
+        Ok(())
+    }
+
+    pub fn list<T>(
+        &mut self,
+        key: &str,
+        items: impl IntoIterator<Item = T>,
+        mut write_item: impl FnMut(&mut dyn Write, T) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let out = self.key(key)?;
+        out.write_all(b"[")?;
+        for (at, item) in items.into_iter().enumerate() {
+            out.write_all(if at == 0 { b"" } else { b"," })?;
+            write_item(out, item)?;
+        }
+        out.write_all(b"]")
+    }
+
+    /// Adds the steps of a trace, as a list.
+    pub fn trace(&mut self, trace: &Trace) -> io::Result<()> {
+        self.list("trace", &trace.steps, |out, each| Ok(serde_json::to_writer(out, &step(each))?))
+    }
+
+    /// Says whether a run is complete, and if not, why.
+    pub fn ending(&mut self, limit: &Option<Limit>, found: &Option<IllDefined>) -> io::Result<()> {
+        self.extend(json!({ "complete": limit.is_none() && found.is_none() }))?;
+        if let Some(limit) = limit {
+            let (kind, cause) = (limit_kind(limit), limit.to_string());
+            self.extend(json!({ "limit": { "kind": kind, "cause": cause } }))?;
+        }
+        if let Some(IllDefined { rule, cause, trace, .. }) = found {
+            let mut object = Object::open(self.key("ill_defined")?)?;
+            object.extend(json!({ "rule": rule, "cause": cause, "state": state(&trace.last) }))?;
+            object.trace(trace)?;
+            object.close()?;
+        }
+        Ok(())
+    }
+
+    /// Adds the keys of a symmetry. Their numbers may have more digits than a `Value` holds.
+    pub fn symmetry(&mut self, symmetry: &Option<Symmetry>) -> io::Result<()> {
+        let Some(Symmetry { order, represented, restrictions, .. }) = symmetry else {
+            return Ok(());
+        };
+        write!(self.key("represented")?, "{represented}")?;
+        let restrictions = json!(restrictions);
+        write!(self.key("symmetry")?, r#"{{"order":{order},"restrictions":{restrictions}}}"#)
+    }
+
+    pub fn close(self) -> io::Result<()> {
+        self.out.write_all(b"}")
+    }
+}
 
 fn object<'a, T: 'a>(items: &'a [T], entry: impl Fn(&'a T) -> (&'a String, Value)) -> Value {
     Value::Object(
@@ -24,15 +110,6 @@ pub fn step(step: &Step) -> Value {
     })
 }
 
-/// The steps, as a list.
-pub fn trace(trace: &Trace) -> Value {
-    trace.steps.iter().map(step).collect()
-}
-
-fn ill_defined(found: &IllDefined) -> Value {
-    json!({ "rule": found.rule, "cause": found.cause, "state": state(&found.trace.last), "trace": trace(&found.trace) })
-}
-
 pub fn limit_kind(limit: &Limit) -> &'static str {
     match limit {
         Limit::States => "states",
@@ -42,42 +119,4 @@ pub fn limit_kind(limit: &Limit) -> &'static str {
         Limit::Interrupt => "interrupt",
         _ => "evaluation",
     }
-}
-
-/// Says whether a run is complete, and if not, why.
-pub fn add_ending(object: &mut Value, cut: &Option<Limit>, found: &Option<IllDefined>) {
-    object["complete"] = (cut.is_none() && found.is_none()).into();
-    if let Some(cut) = cut {
-        object["limit"] = json!({ "kind": limit_kind(cut), "cause": cut.to_string() });
-    }
-    if let Some(found) = found {
-        object["ill_defined"] = ill_defined(found);
-    }
-}
-
-/// An object that is not empty, with a list added. As one `Value`, a long list would take many
-/// times the memory of its text.
-pub fn with_list(object: &Value, key: &str, items: impl Iterator<Item = Value>) -> String {
-    let mut text = object.to_string();
-    text.pop();
-    text += &format!(",\"{key}\":[");
-    for (at, item) in items.enumerate() {
-        text += if at == 0 { "" } else { "," };
-        text += &item.to_string();
-    }
-    text + "]}"
-}
-
-/// An object that is not empty, with the keys of a symmetry added. Their numbers may have more
-/// digits than a `Value` holds.
-pub fn with_symmetry(object: &Value, symmetry: &Option<Symmetry>) -> String {
-    let mut text = object.to_string();
-    if let Some(Symmetry { order, represented, restrictions, .. }) = symmetry {
-        text.pop();
-        let restrictions = json!(restrictions);
-        text += &format!(
-            r#","represented":{represented},"symmetry":{{"order":{order},"restrictions":{restrictions}}}}}"#
-        );
-    }
-    text
 }

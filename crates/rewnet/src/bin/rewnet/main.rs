@@ -21,6 +21,7 @@ mod run;
 mod search;
 mod signals;
 mod simulate;
+mod stdout;
 mod structure;
 mod sweep;
 mod symmetry;
@@ -107,6 +108,8 @@ fn main() -> ExitCode {
         matches!(command, Command::Example(_) | Command::Completions(_) | Command::Man(_));
     let ranks = if independent || only_prints_help { Ok(Ranks::default()) } else { Ranks::join() };
     // The first process reports before any leaves, since a launcher ends all once one has failed.
-    let exit = ranks.map(|ranks| command.run(&ranks).unwrap_or_else(Failure::report));
+    let exit = ranks.map(|ranks| {
+        command.run(&ranks).inspect_err(stdout::end_after).unwrap_or_else(Failure::report)
+    });
     ExitCode::from(exit.unwrap_or_else(Failure::report) as u8)
 }

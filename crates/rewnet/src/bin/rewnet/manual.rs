@@ -6,7 +6,8 @@ use clap::{Args, Command};
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use crate::output::{Exit, Failure, print};
+use crate::output::{Exit, Failure};
+use crate::stdout::print;
 
 fn print_bytes(text: &[u8]) -> Result<Exit, Failure> {
     print(String::from_utf8_lossy(text).trim_end()).map(|()| Exit::Finished)

@@ -1,14 +1,20 @@
 //! `rewnet mcc`
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
-use rewnet::contest::{EXAMINATIONS, examine_readable};
+use rewnet::contest::{EXAMINATIONS, Event, examine_each};
 
 use crate::args::RunArgs;
-use crate::output::{Exit, Failure, note, print};
-use crate::watch::Blank;
+use crate::output::{Exit, Failure, note};
+use crate::stdout::{self, LastWords};
+use crate::units::parse_duration;
+
+/// A run ends a tenth before the contest would end it, but no more than this.
+const MOST_MARGIN: Duration = Duration::from_secs(10);
 
 /// Answer an examination of the Model Checking Contest
 #[derive(Args)]
@@ -26,17 +32,44 @@ pub struct Mcc {
     symmetry: bool,
 }
 
+/// How long the run may take, if the contest has set a time.
+fn time_allowed() -> Result<Option<Duration>, Failure> {
+    let text = std::env::var("BK_TIME_CONFINEMENT").unwrap_or_default();
+    if text.trim().is_empty() {
+        return Ok(None);
+    }
+    let time = parse_duration(&text)
+        .map_err(|advice| Failure::Usage(format!("BK_TIME_CONFINEMENT is `{text}`; {advice}")))?;
+    Ok(Some(time - MOST_MARGIN.min(time / 10)))
+}
+
+fn print_at_once(line: &str) {
+    _ = stdout::write_part(format!("{line}\n").as_bytes(), LastWords::Nothing);
+    stdout::flush();
+}
+
 impl Mcc {
-    pub fn run(&self) -> Result<Exit, Failure> {
-        self.run.start(Blank::Text("CANNOT_COMPUTE"))?;
+    pub fn run(mut self) -> Result<Exit, Failure> {
+        self.run.timeout = self.run.timeout.into_iter().chain(time_allowed()?).min();
+        self.run.start(LastWords::Line("CANNOT_COMPUTE"))?;
         let options = self.run.options().symmetry(self.symmetry);
-        let mut bad_input = None;
-        let found = examine_readable(&self.dir, &self.examination, &options, |error| {
-            bad_input = Some(Failure::from(error).report());
+        let has_bad_formula = AtomicBool::new(false);
+        let found = examine_each(&self.dir, &self.examination, &options, |event| match event {
+            Event::Note(text) => note(text),
+            Event::Answer(line) => print_at_once(line),
+            Event::OtherKindOfNet => print_at_once("DO_NOT_COMPETE"),
+            Event::Unreadable(error) => {
+                has_bad_formula.store(true, Relaxed);
+                Failure::from(error).report();
+            }
+            _ => {}
         })?;
-        found.notes.iter().for_each(note);
         found.limit.iter().for_each(note);
-        print(&found)?;
-        Ok(bad_input.unwrap_or(Exit::after(&found.limit, &None)))
+        stdout::close(if found.answers.is_empty() { "CANNOT_COMPUTE\n" } else { "" })?;
+        Ok(if has_bad_formula.into_inner() {
+            Exit::BadInput
+        } else {
+            Exit::after(&found.limit, &None)
+        })
     }
 }

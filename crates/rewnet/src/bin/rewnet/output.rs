@@ -90,20 +90,6 @@ pub fn note(text: impl Display) {
     to_stderr(format_args!("note: {text}"));
 }
 
-/// Writes a result. A reader that has seen enough and closed the pipe is no failure.
-pub fn print(result: impl Display) -> Result<(), Failure> {
-    if ranks::is_silent() {
-        return Ok(());
-    }
-    watch::claim_result();
-    watch::clear_line();
-    let mut out = io::BufWriter::new(io::stdout().lock());
-    match writeln!(out, "{result}").and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Output(error)),
-        _ => Ok(()),
-    }
-}
-
 /// The most memory that the process has had, where the system tells.
 pub fn peak_memory() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;

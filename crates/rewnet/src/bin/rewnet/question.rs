@@ -1,17 +1,17 @@
 //! What `explore`, `search` and `check` share: the way from options to a result and its report.
 
+use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::HumanCount;
 use rewnet::{IllDefined, Limit, Model, Options, Symmetry};
-use serde_json::Value;
 
 use crate::args::{ModelArgs, SpaceArgs};
-use crate::output::{Exit, Failure, peak_memory, print};
+use crate::output::{Exit, Failure, peak_memory};
 use crate::ranks::Ranks;
 use crate::report::{Findings, Report, ReportArgs};
-use crate::watch::Blank;
+use crate::stdout::{self, LastWords};
 use crate::{json, symmetry};
 
 #[derive(Args)]
@@ -24,7 +24,7 @@ pub struct QuestionArgs {
     report: ReportArgs,
     /// Print one JSON object
     #[arg(long)]
-    json: bool,
+    pub json: bool,
 }
 
 /// What a run took.
@@ -44,27 +44,37 @@ pub struct Ending<'a> {
 }
 
 impl Ending<'_> {
-    /// The last lines of a summary, with a `tally` of what the visited states gave.
-    pub fn lines(&self, tally: &str, states: u64) -> Vec<String> {
-        let cut = self.limit.as_ref().map_or(String::new(), |own| format!("; INCOMPLETE: {own}"));
-        let mut lines = Vec::from_iter(self.ill_defined.iter().map(ToString::to_string));
-        lines.push(format!("{tally}{} states visited{cut}", HumanCount(states)));
-        lines.extend(self.symmetry.iter().map(symmetry::line));
-        lines
+    /// Writes the last lines of a summary, with a `tally` of what the visited states gave.
+    pub fn write(&self, out: &mut dyn Write, tally: &str, states: u64) -> io::Result<()> {
+        if let Some(ill_defined) = self.ill_defined {
+            writeln!(out, "{ill_defined}")?;
+        }
+        write!(out, "{tally}{} states visited", HumanCount(states))?;
+        if let Some(limit) = self.limit {
+            write!(out, "; INCOMPLETE: {limit}")?;
+        }
+        self.symmetry.iter().try_for_each(|found| write!(out, "\n{}", symmetry::line(found)))
     }
 }
 
 pub trait Question {
     const COMMAND: &str;
-    /// The keys that its JSON object starts with if it has no answer, each followed by a comma.
-    const BLANK_KEYS: &str;
+    /// The start of its JSON object if it has no answer, ready for more keys.
+    const BLANK: &str;
     type Answer;
 
     fn args(&self) -> &QuestionArgs;
     fn ask(&self, model: &Model, options: &Options) -> Result<Self::Answer, Failure>;
     fn ending(found: &Self::Answer) -> Ending<'_>;
-    fn to_json(&self, found: &Self::Answer, cost: Cost) -> Value;
-    fn summary(&self, found: &Self::Answer, cost: Cost) -> String;
+    /// Writes what [`Self::ask`] has left of the JSON object, but for the keys of a symmetry.
+    fn write_json<'a>(
+        &self,
+        found: &Self::Answer,
+        cost: Cost,
+        out: &'a mut dyn Write,
+    ) -> io::Result<json::Object<'a>>;
+    /// Writes what [`Self::ask`] has left of the text.
+    fn write_text(&self, found: &Self::Answer, cost: Cost, out: &mut dyn Write) -> io::Result<()>;
     fn findings(&self, found: &Self::Answer) -> Findings;
 
     fn is_violated(_: &Self::Answer) -> bool {
@@ -79,18 +89,21 @@ pub fn run<Q: Question>(question: &Q, ranks: &Ranks) -> Result<Exit, Failure> {
 
 fn answer<Q: Question>(question: &Q, ranks: &Ranks, report: &Report) -> Result<Exit, Failure> {
     let (start, args) = (Instant::now(), question.args());
-    let blank = Blank::new(args.json, Q::BLANK_KEYS);
-    let (model, options) = args.space.start(&args.model, ranks, blank)?;
+    let last_words = LastWords::blank(args.json, Q::BLANK);
+    let (model, options) = args.space.start(&args.model, ranks, last_words)?;
     let found = question.ask(&model, &report.record(options))?;
     let cost =
         Cost { time: start.elapsed(), memory: ranks.greatest(peak_memory()), ranks: ranks.count() };
     let ending = Q::ending(&found);
     symmetry::note_restrictions(ending.symmetry);
     args.space.note_checkpoint(ending.limit);
-    let printed = print(if args.json {
-        json::with_symmetry(&question.to_json(&found, cost), ending.symmetry)
-    } else {
-        question.summary(&found, cost)
+    let printed = stdout::finish(|out| {
+        if !args.json {
+            return question.write_text(&found, cost, out);
+        }
+        let mut object = question.write_json(&found, cost, out)?;
+        object.symmetry(ending.symmetry)?;
+        object.close()
     });
     report.finish(&model, question.findings(&found), &ending, cost);
     printed?;

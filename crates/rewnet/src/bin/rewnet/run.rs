@@ -1,16 +1,17 @@
 //! `rewnet run`
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
 use rewnet::LoadOptions;
-use rewnet::script::{Answer, Outcome, Script};
-use serde_json::{Map, Value, json};
+use rewnet::script::{Answer, Command, Outcome, Script};
+use serde_json::{Value, json};
 
 use crate::args::{RunArgs, parse_param};
 use crate::json;
-use crate::output::{Exit, Failure, note, print};
-use crate::watch::Blank;
+use crate::output::{Exit, Failure, note};
+use crate::stdout::{self, LastWords, List};
 
 const SEPARATOR: &str = "==========================================";
 
@@ -37,10 +38,9 @@ pub struct Run {
 
 impl Run {
     pub fn run(&self) -> Result<Exit, Failure> {
-        self.run.start(if self.json {
-            Blank::Json(r#""commands":[],"#)
-        } else {
-            Blank::Nothing
+        self.run.start(match self.json {
+            true => LastWords::Json(r#"{"commands":[],"#.into()),
+            false => LastWords::Nothing,
         })?;
         let options = self
             .params
@@ -50,26 +50,63 @@ impl Run {
         let pasted: Vec<_> = self.commands.iter().map(String::as_str).collect();
         let script = Script::load(&self.file, &pasted, &options)?;
         script.notes().iter().for_each(note);
-        let (mut exits, mut objects) = (Vec::new(), Vec::new());
-        for command in script.commands() {
-            if !self.json {
-                print(format_args!("{SEPARATOR}\n{}", command.text()))?;
-            }
-            let answer = command.run(&self.run.options());
-            match &answer {
-                Ok(answer) if self.json => objects.push(to_json(command.text(), answer)),
-                Ok(answer) => print(answer)?,
-                Err(error) => objects.push(json!({ "command": command.text(), "complete": false, "error": error.to_string() })),
-            }
+        let mut exits = Vec::new();
+        for (at, command) in script.commands().iter().enumerate() {
+            let answer = match self.json {
+                true => self.answer_in_json(command, at == 0),
+                false => self.answer_in_text(command),
+            };
+            stdout::flush();
             exits.push(
                 answer.map_or_else(|error| Failure::from(error).report(), |answer| exit(&answer)),
             );
         }
-        if self.json {
-            print(json!({ "commands": objects }))?;
-        }
+        stdout::close(if self.json { "]}\n" } else { "" })?;
         let gravest = [Exit::Interrupted, Exit::BadInput, Exit::Violated, Exit::Limited];
         Ok(gravest.into_iter().find(|exit| exits.contains(exit)).unwrap_or(Exit::Finished))
+    }
+
+    fn answer_in_text(&self, command: &Command) -> Result<Answer, rewnet::Error> {
+        let write = |text: String| _ = stdout::write_part(text.as_bytes(), LastWords::Nothing);
+        write(format!("{SEPARATOR}\n{}\n", command.text()));
+        stdout::flush();
+        let answer = command.run_each(&self.run.options(), |solution| {
+            stdout::write_part(solution.to_string().as_bytes(), LastWords::Nothing)
+        })?;
+        write(format!("{answer}\n"));
+        Ok(answer)
+    }
+
+    fn answer_in_json(&self, command: &Command, is_first: bool) -> Result<Answer, rewnet::Error> {
+        let before = if is_first { r#"{"commands":["# } else { "," };
+        let opening = format!(r#"{before}{{"command":{}"#, json!(command.text()));
+        let brackets = (format!(r#"{opening},"solutions":["#), r#"],"complete":false}],"#);
+        let mut solutions = List::between(Some(brackets));
+        let answer = command.run_each(&self.run.options(), |solution| {
+            let bindings =
+                solution.bindings.iter().map(|(name, term)| (name.as_str(), term.as_str()));
+            solutions.push(|out| write!(out, "{}", Value::from_iter(bindings)))
+        });
+        let is_search = matches!(&answer, Ok(Answer { outcome: Outcome::Solutions { .. }, .. }));
+        let write_rest = |rest: &mut Vec<u8>| {
+            let mut object = if is_search || solutions.count() > 0 {
+                solutions.close(rest)?
+            } else {
+                rest.extend(opening.as_bytes());
+                json::Object::resume(rest)
+            };
+            match &answer {
+                Ok(answer) => write_json(&mut object, answer)?,
+                Err(error) => {
+                    object.extend(json!({ "complete": false, "error": error.to_string() }))?
+                }
+            }
+            object.close()
+        };
+        let mut rest = Vec::new();
+        write_rest(&mut rest).expect("a vector takes any bytes");
+        _ = stdout::write_part(&rest, LastWords::Json("],".into()));
+        answer
     }
 }
 
@@ -80,19 +117,11 @@ fn exit(answer: &Answer) -> Exit {
     }
 }
 
-fn to_json(command: &str, answer: &Answer) -> Value {
-    let mut object = json!({ "command": command });
+/// Adds the keys of an answer, but for its solutions.
+fn write_json(out: &mut json::Object, answer: &Answer) -> io::Result<()> {
+    let mut object = json!({});
     match &answer.outcome {
-        Outcome::Solutions { solutions, exhausted, .. } => {
-            let bindings = |bindings: &Vec<(String, String)>| {
-                bindings
-                    .iter()
-                    .map(|(name, term)| (name.clone(), json!(term)))
-                    .collect::<Map<_, _>>()
-            };
-            object["solutions"] = solutions.iter().map(bindings).collect();
-            object["exhausted"] = json!(exhausted);
-        }
+        Outcome::Solutions { exhausted, .. } => object["exhausted"] = json!(exhausted),
         Outcome::Value { sort, term, .. } => {
             (object["sort"], object["term"]) = (json!(sort), json!(term))
         }
@@ -115,6 +144,6 @@ fn to_json(command: &str, answer: &Answer) -> Value {
     if let Some(states) = answer.states {
         object["states"] = states.into();
     }
-    json::add_ending(&mut object, &answer.limit, &answer.ill_defined);
-    object
+    out.extend(object)?;
+    out.ending(&answer.limit, &answer.ill_defined)
 }

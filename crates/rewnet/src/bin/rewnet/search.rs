@@ -1,16 +1,18 @@
 //! `rewnet search`
 
-use std::collections::HashMap;
+use std::io::{self, Write};
 
 use clap::{Args, ValueEnum};
+use indexmap::IndexSet;
 use indicatif::HumanCount;
 use rewnet::{Model, Options, Query, Solution, Solutions};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::json;
 use crate::output::Failure;
 use crate::question::{Cost, Ending, Question, QuestionArgs};
 use crate::report::Findings;
+use crate::stdout::List;
 use crate::units::parse_positive;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -51,20 +53,80 @@ pub struct Search {
     shared: QuestionArgs,
 }
 
+/// A search whose solutions have been written.
+pub struct Listed {
+    list: List,
+    rest: Solutions,
+}
+
+/// The nets of the solutions so far. Solutions come net by net, so the last is kept at hand.
+#[derive(Default)]
+struct Nets {
+    known: IndexSet<Vec<String>>,
+    last: usize,
+    /// The last net's lines, as JSON.
+    json: Vec<u8>,
+}
+
+impl Nets {
+    /// Makes this the last net, and tells whether it is new.
+    fn turn_to(&mut self, net: &Vec<String>) -> bool {
+        if self.known.get_index(self.last) == Some(net) {
+            return false;
+        }
+        let known = self.known.get_index_of(net);
+        self.last = known.unwrap_or_else(|| self.known.insert_full(net.clone()).0);
+        known.is_none()
+    }
+
+    /// Each net is spelt out once, where it first comes.
+    fn write_text(&mut self, out: &mut Vec<u8>, number: u64, found: &Solution) -> io::Result<()> {
+        let Solution { state, depth, trace, .. } = found;
+        let is_new = self.turn_to(&state.net);
+        writeln!(out, "solution {number}, depth {depth}, net #{}: {state}", self.last + 1)?;
+        if is_new {
+            state.net.iter().try_for_each(|line| writeln!(out, "    | {line}"))?;
+        }
+        trace.iter().try_for_each(|trace| writeln!(out, "{trace}"))
+    }
+
+    fn write_json(&mut self, out: &mut Vec<u8>, found: &Solution) -> io::Result<()> {
+        let Solution { state, depth, trace, .. } = found;
+        if self.known.first() != Some(&state.net) {
+            self.known = IndexSet::from([state.net.clone()]);
+            self.json = serde_json::to_vec(&state.net)?;
+        }
+        out.extend(br#"{"net":"#);
+        out.extend(&self.json);
+        out.extend(br#","marking":{"#);
+        for (at, (place, count)) in state.marking.iter().enumerate() {
+            out.extend((at > 0).then_some(b','));
+            serde_json::to_writer(&mut *out, place)?;
+            out.push(b':');
+            serde_json::to_writer(&mut *out, count)?;
+        }
+        write!(out, r#"}},"depth":{depth}"#)?;
+        let mut object = json::Object::resume(out);
+        trace.iter().try_for_each(|trace| object.trace(trace))?;
+        object.close()
+    }
+}
+
 impl Question for Search {
     const COMMAND: &str = "search";
-    const BLANK_KEYS: &str = r#""solutions":[],"#;
-    type Answer = Solutions;
+    const BLANK: &str = r#"{"solutions":[],"#;
+    type Answer = Listed;
 
     fn args(&self) -> &QuestionArgs {
         &self.shared
     }
 
-    fn ending(Solutions { limit, ill_defined, symmetry, .. }: &Solutions) -> Ending<'_> {
+    fn ending(found: &Listed) -> Ending<'_> {
+        let Solutions { limit, ill_defined, symmetry, .. } = &found.rest;
         Ending { limit, ill_defined, symmetry }
     }
 
-    fn ask(&self, model: &Model, options: &Options) -> Result<Solutions, Failure> {
+    fn ask(&self, model: &Model, options: &Options) -> Result<Listed, Failure> {
         let query = Query::new().traces(self.trace).arrow(match self.arrow {
             Arrow::One => rewnet::Arrow::One,
             Arrow::Plus => rewnet::Arrow::Plus,
@@ -74,49 +136,43 @@ impl Question for Search {
         let query = self.predicate.iter().fold(query, Query::such_that);
         let query = self.from.iter().fold(query, Query::from);
         let most = self.max_solutions.map(|most| most.try_into().unwrap_or(usize::MAX));
-        Ok(model.search(&most.into_iter().fold(query, Query::max_solutions), options)?)
-    }
-
-    fn to_json(&self, found: &Solutions, _: Cost) -> Value {
-        let solution = |solution: &Solution| {
-            let mut object = json::state(&solution.state);
-            object["depth"] = solution.depth.into();
-            if let Some(trace) = &solution.trace {
-                object["trace"] = json::trace(trace);
+        let query = most.into_iter().fold(query, Query::max_solutions);
+        let (mut list, mut nets) = (List::new(self.shared.json, "solutions"), Nets::default());
+        let rest = model.search_each(&query, options, |solution| {
+            let number = list.count() + 1;
+            match list.is_json() {
+                true => list.push(|out| nets.write_json(out, solution)),
+                false => list.push(|out| nets.write_text(out, number, solution)),
             }
-            object
-        };
-        let solutions: Value = found.solutions.iter().map(solution).collect();
-        let mut object = json!({ "solutions": solutions, "states": found.states });
-        json::add_ending(&mut object, &found.limit, &found.ill_defined);
-        object
+        })?;
+        Ok(Listed { list, rest })
     }
 
-    /// Each net is spelt out once, where it first comes.
-    fn summary(&self, found: &Solutions, _: Cost) -> String {
-        let (mut lines, mut nets) = (Vec::new(), HashMap::new());
-        for (number, Solution { state, depth, trace, .. }) in (1..).zip(&found.solutions) {
-            let next = nets.len() + 1;
-            let net = *nets.entry(&state.net).or_insert(next);
-            lines.push(format!("solution {number}, depth {depth}, net #{net}: {state}"));
-            lines.extend(
-                state.net.iter().filter(|_| net == next).map(|line| format!("    | {line}")),
-            );
-            lines.extend(trace.iter().map(ToString::to_string));
-        }
-        let count = found.solutions.len() as u64;
+    fn write_json<'a>(
+        &self,
+        Listed { list, rest }: &Listed,
+        _: Cost,
+        out: &'a mut dyn Write,
+    ) -> io::Result<json::Object<'a>> {
+        let mut object = list.close(out)?;
+        object.extend(json!({ "states": rest.states }))?;
+        object.ending(&rest.limit, &rest.ill_defined)?;
+        Ok(object)
+    }
+
+    fn write_text(&self, found: &Listed, _: Cost, out: &mut dyn Write) -> io::Result<()> {
+        let count = found.list.count();
         let tally =
             format!("{} solution{}, ", HumanCount(count), if count == 1 { "" } else { "s" });
-        lines.extend(Self::ending(found).lines(&tally, found.states));
-        lines.join("\n")
+        Self::ending(found).write(out, &tally, found.rest.states)
     }
 
-    fn findings(&self, found: &Solutions) -> Findings {
-        let count = found.solutions.len() as u64;
+    fn findings(&self, found: &Listed) -> Findings {
+        let count = found.list.count();
         let own = json!({ "search": {
             "predicate": self.predicate, "count": count, "askedForTraces": self.trace,
             "hasEnough": self.max_solutions == Some(count),
         } });
-        Findings { counts: vec![("solutions", count), ("states visited", found.states)], own }
+        Findings { counts: vec![("solutions", count), ("states visited", found.rest.states)], own }
     }
 }

@@ -1,14 +1,17 @@
 //! `rewnet simulate`
 
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+
 use clap::Args;
 use indicatif::HumanCount;
-use rewnet::{Simulated, Simulation};
+use rewnet::{Simulated, Simulation, Trace};
 use serde_json::json;
 
 use crate::args::{ModelArgs, RunArgs};
 use crate::json;
-use crate::output::{Exit, Failure, print};
-use crate::watch::Blank;
+use crate::output::{Exit, Failure};
+use crate::stdout::{self, LastWords, List};
 
 /// Make a random run, which is the same for the same seed
 #[derive(Args)]
@@ -34,39 +37,57 @@ pub struct Simulate {
     json: bool,
 }
 
+/// Writes the next steps of a run.
+fn write_part(steps: &mut List, part: &Trace) -> ControlFlow<()> {
+    for step in &part.steps {
+        let (number, is_json) = (steps.count() + 1, steps.is_json());
+        steps.push(|out| {
+            if is_json {
+                return Ok(serde_json::to_writer(out, &json::step(step))?);
+            }
+            if number == 1 {
+                writeln!(out, "     start with {}", part.first)?;
+            }
+            writeln!(out, "{number:>4} {step}")
+        })?;
+    }
+    ControlFlow::Continue(())
+}
+
 impl Simulate {
     pub fn run(&self) -> Result<Exit, Failure> {
-        self.run.start(Blank::new(self.json, ""))?;
-        let simulation = Simulation::new(self.steps).seed(self.seed).trace(!self.quiet);
+        self.run.start(LastWords::blank(self.json, "{"))?;
+        let simulation = Simulation::new(self.steps).seed(self.seed);
         let simulation = self.invariant.iter().fold(simulation, Simulation::invariant);
-        let run = self.model.load()?.simulate(&simulation, &self.run.options())?;
-        let exit =
-            if run.violated { Exit::Violated } else { Exit::after(&run.limit, &run.ill_defined) };
-        match &run.trace {
-            _ if self.json => print(self.to_json(run)),
-            Some(trace) => print(format_args!("{trace}\n{}", self.summary(&run))),
-            None => print(format_args!("     end with {}\n{}", run.last, self.summary(&run))),
-        }?;
-        Ok(exit)
+        let (model, mut steps) = (self.model.load()?, List::new(self.json, "trace"));
+        let options = self.run.options();
+        let run = match self.quiet {
+            true => model.simulate(&simulation, &options)?,
+            false => {
+                model.simulate_each(&simulation, &options, |part| write_part(&mut steps, part))?
+            }
+        };
+        stdout::finish(|out| match self.json {
+            true => self.write_json(&run, &steps, out),
+            false if steps.count() == 0 && !self.quiet => {
+                write!(out, "     start with {}\n{}", run.last, self.summary(&run))
+            }
+            false => write!(out, "     end with {}\n{}", run.last, self.summary(&run)),
+        })?;
+        Ok(if run.violated { Exit::Violated } else { Exit::after(&run.limit, &run.ill_defined) })
     }
 
-    fn to_json(&self, run: Simulated) -> String {
-        let mut object = json!({
+    fn write_json(&self, run: &Simulated, steps: &List, out: &mut dyn Write) -> io::Result<()> {
+        let mut object = if self.quiet { json::Object::open(out)? } else { steps.close(out)? };
+        object.extend(json!({
             "seed": self.seed,
             "steps": run.steps,
             "state": json::state(&run.last),
             "final": run.is_final,
             "violated": run.violated,
-        });
-        json::add_ending(&mut object, &run.limit, &run.ill_defined);
-        match run.trace {
-            Some(trace) => json::with_list(
-                &object,
-                "trace",
-                trace.steps.into_iter().map(|step| json::step(&step)),
-            ),
-            None => object.to_string(),
-        }
+        }))?;
+        object.ending(&run.limit, &run.ill_defined)?;
+        object.close()
     }
 
     fn summary(&self, run: &Simulated) -> String {

@@ -1,13 +1,15 @@
 //! `rewnet structure`
 
+use std::io::{self, Write};
+
 use clap::Args;
 use rewnet::{NetStructure, Semiflow, Semiflows};
 use serde_json::{Value, json};
 
 use crate::args::{ModelArgs, RunArgs};
 use crate::json;
-use crate::output::{Exit, Failure, print};
-use crate::watch::Blank;
+use crate::output::{Exit, Failure};
+use crate::stdout::{self, LastWords};
 
 /// Show the minimal semiflows of each reachable net, and the bounds that follow
 #[derive(Args)]
@@ -26,31 +28,36 @@ pub struct Structure {
 
 impl Structure {
     pub fn run(&self) -> Result<Exit, Failure> {
-        self.run.start(Blank::new(self.json, r#""nets":[],"#))?;
+        self.run.start(LastWords::blank(self.json, r#"{"nets":[],"#))?;
         let model = self.model.load()?;
         let analyse =
             if self.first { rewnet::Model::first_structure } else { rewnet::Model::structure };
         let found = analyse(&model, &self.run.options())?;
-        print(if self.json { self.to_json(&found) } else { self.summary(&found) })?;
+        let write = if self.json { Self::write_json } else { Self::write_text };
+        stdout::finish(|out| write(self, &found, out))?;
         Ok(Exit::after(&found.limit, &found.ill_defined))
     }
 
-    fn to_json(&self, found: &rewnet::Structure) -> String {
-        let mut object = json!({ "first": self.first });
-        json::add_ending(&mut object, &found.limit, &found.ill_defined);
-        json::with_list(&object, "nets", found.nets.iter().enumerate().map(net_json))
+    fn write_json(&self, found: &rewnet::Structure, out: &mut dyn Write) -> io::Result<()> {
+        let mut object = json::Object::open(out)?;
+        object.extend(json!({ "first": self.first }))?;
+        object.ending(&found.limit, &found.ill_defined)?;
+        let nets = found.nets.iter().enumerate();
+        object.list("nets", nets, |out, net| write!(out, "{}", net_json(net)))?;
+        object.close()
     }
 
-    fn summary(&self, found: &rewnet::Structure) -> String {
-        let mut blocks: Vec<_> = found.nets.iter().enumerate().map(net_summary).collect();
-        if self.first {
-            let caveat =
-                "Totals and bounds are those of the first marking: they hold until a rule applies.";
-            blocks.push(caveat.into());
+    fn write_text(&self, found: &rewnet::Structure, out: &mut dyn Write) -> io::Result<()> {
+        let caveat =
+            "Totals and bounds are those of the first marking: they hold until a rule applies.";
+        let blocks = (found.nets.iter().enumerate().map(net_summary))
+            .chain(self.first.then(|| caveat.to_owned()))
+            .chain(found.ill_defined.iter().map(ToString::to_string))
+            .chain(found.limit.iter().map(|limit| format!("INCOMPLETE: {limit}")));
+        for (at, block) in blocks.enumerate() {
+            write!(out, "{}{block}", if at == 0 { "" } else { "\n\n" })?;
         }
-        blocks.extend(found.ill_defined.iter().map(ToString::to_string));
-        blocks.extend(found.limit.iter().map(|limit| format!("INCOMPLETE: {limit}")));
-        blocks.join("\n\n")
+        Ok(())
     }
 }
 

@@ -1,7 +1,7 @@
 //! Watches over a whole command: its signals, its progress, and its limits where the library cannot.
 //!
-//! The library stops a run itself, with all that it has. Reading a model or building a long result
-//! is beyond it, and there the watch ends the process with what it last heard.
+//! The library stops a run itself, with all that it has. Reading a model is beyond it, and there
+//! the watch ends the process with what it last heard.
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -13,70 +13,57 @@ use rewnet_guard::Memory;
 
 use crate::output::{Exit, Failure};
 use crate::progress::Reporter;
-use crate::signals;
+use crate::{signals, stdout};
 
 const TICK: Duration = Duration::from_millis(5);
-/// How long a run has to stop by itself. One that owes a checkpoint has as long as it takes.
+/// How long a run has to stop by itself.
 const GRACE: Duration = Duration::from_millis(1500);
+/// A run that owes a checkpoint has so much longer for each byte of its memory: it may first have
+/// to finish moving a visited set, and hours of work are at stake.
+const GRACE_FOR_BYTE: f64 = 5e-9;
 /// By what part the limit on memory may be passed.
 const MEMORY_SLACK: u64 = 16;
 
-/// What a command prints if it must end with no result of its own.
-pub enum Blank {
-    /// The keys that its JSON object starts with, each followed by a comma.
-    Json(&'static str),
-    /// This line; if it is empty, the count of states.
-    Text(&'static str),
-    /// For a command that writes as it goes.
-    Nothing,
-}
-
-impl Blank {
-    pub fn new(is_json: bool, keys: &'static str) -> Self {
-        if is_json { Self::Json(keys) } else { Self::Text("") }
-    }
-}
-
 /// What the watch is told.
 pub struct Orders {
-    pub blank: Blank,
     pub timeout: Option<Duration>,
     pub max_memory: Option<u64>,
     pub has_checkpoint: bool,
+    /// Whether other processes share the run. One that ends by itself has failed, and the job then
+    /// has no count.
+    pub is_shared: bool,
     pub reporter: Option<Reporter>,
 }
 
 struct Watch {
-    blank: Blank,
     start: Instant,
     timeout: Option<Duration>,
+    is_shared: bool,
     interrupt: Arc<AtomicBool>,
     /// `None` while the model is read.
     progress: Mutex<Option<Progress>>,
     /// The most states that the search has reported, and their depth.
-    reached: [AtomicU64; 2],
+    states: AtomicU64,
+    depth: AtomicU64,
     reporter: Mutex<Option<Reporter>>,
 }
 
 static WATCH: OnceLock<Watch> = OnceLock::new();
-/// Set by whoever writes the result, so that there is only one.
-static HAS_RESULT: AtomicBool = AtomicBool::new(false);
+static IS_VIOLATED: AtomicBool = AtomicBool::new(false);
 
 /// Starts to watch. A command does so once, before it reads its model.
 pub fn start(orders: Orders) -> Result<(), Failure> {
-    let Orders { blank, timeout, max_memory, has_checkpoint, reporter } = orders;
-    let (interrupt, progress, reached) = Default::default();
+    let Orders { timeout, max_memory, has_checkpoint, is_shared, reporter } = orders;
     let watch = WATCH.get_or_init(|| Watch {
-        blank,
         start: Instant::now(),
         timeout,
-        interrupt,
-        progress,
-        reached,
+        is_shared,
+        interrupt: Arc::default(),
+        progress: Mutex::default(),
+        states: AtomicU64::default(),
+        depth: AtomicU64::default(),
         reporter: reporter.into(),
     });
-    // Its buffer is allocated now, while there is memory.
-    let _ = io::stdout().flush();
     let insists = Arc::new(AtomicBool::new(false));
     let set_up = || {
         signals::set_on_stop(&watch.interrupt)?;
@@ -94,19 +81,11 @@ pub fn options() -> Options {
     let options = Options::new()
         .interrupt_on(watch.interrupt.clone())
         .leak_when_stopped(true)
-        .on_progress(|progress| {
-            watch.progress.lock().iter_mut().for_each(|latest| **latest = Some(progress));
-            if progress.phase == Phase::Search {
-                watch
-                    .reached
-                    .iter()
-                    .zip([progress.states, progress.depth])
-                    .for_each(|(own, count)| own.store(count, Relaxed));
-            }
-        });
-    watch.timeout.into_iter().fold(options, |options, timeout| {
-        options.timeout(timeout.saturating_sub(watch.start.elapsed()))
-    })
+        .on_progress(|progress| watch.hear(progress));
+    match watch.timeout {
+        Some(timeout) => options.timeout(timeout.saturating_sub(watch.start.elapsed())),
+        None => options,
+    }
 }
 
 /// Clears the progress line, for other text to be written.
@@ -114,15 +93,9 @@ pub fn clear_line() {
     WATCH.get().and_then(|watch| watch.reporter.lock().ok()?.as_mut().map(Reporter::clear));
 }
 
-/// Notes that the command's one result is being written. From then on no limit cuts it short.
-pub fn claim_result() {
-    let has_one = WATCH.get().is_some_and(|watch| !matches!(watch.blank, Blank::Nothing));
-    if has_one && HAS_RESULT.swap(true, Relaxed) {
-        // The watch is ending the process.
-        loop {
-            std::thread::park();
-        }
-    }
+/// Notes that a property is violated, which decides the exit code whatever happens next.
+pub fn note_violation() {
+    IS_VIOLATED.store(true, Relaxed);
 }
 
 /// Ends the process for a limit. It allocates nothing, since there may be no memory.
@@ -135,59 +108,77 @@ pub fn give_up(limit: &Limit) -> ! {
         io::stderr(),
         "note: INCOMPLETE: {limit}, and there was no time or room for a whole report"
     );
-    if let Some(watch) = WATCH.get().filter(|_| !HAS_RESULT.swap(true, Relaxed)) {
-        let (mut out, [states, depth]) =
-            (io::stdout(), watch.reached.each_ref().map(|count| count.load(Relaxed)));
-        let kind = crate::json::limit_kind(limit);
-        let _ = match watch.blank {
-            Blank::Json(keys) => writeln!(
-                out,
-                r#"{{{keys}"states":{states},"depth":{depth},"complete":false,"limit":{{"kind":"{kind}","cause":"{limit}"}}}}"#
-            ),
-            Blank::Text("") => writeln!(out, "{states} states visited; INCOMPLETE: {limit}"),
-            Blank::Text(text) => writeln!(out, "{text}"),
-            Blank::Nothing => Ok(()),
-        };
+    if let Some(watch) = WATCH.get().filter(|watch| !watch.is_shared) {
+        stdout::say_last_words(limit, watch.states.load(Relaxed), watch.depth.load(Relaxed));
     }
-    signal_hook::low_level::exit(Exit::of_limit(limit) as i32)
+    let exit = if IS_VIOLATED.load(Relaxed) { Exit::Violated } else { Exit::of_limit(limit) };
+    signal_hook::low_level::exit(exit as i32)
 }
 
 impl Watch {
+    fn hear(&self, progress: Progress) {
+        // Before the phase changes, since a reader may keep this thread waiting.
+        stdout::flush();
+        if let Ok(mut latest) = self.progress.lock() {
+            *latest = Some(progress);
+        }
+        if progress.phase == Phase::Search {
+            self.states.store(progress.states, Relaxed);
+            self.depth.store(progress.depth, Relaxed);
+        }
+    }
+
     fn keep(&self, max_memory: Option<u64>, has_checkpoint: bool, insists: &AtomicBool) -> ! {
         std::thread::sleep(TICK);
-        let most = max_memory
+        let most_memory = max_memory
             .or_else(rewnet::available_memory)
             .map_or(u64::MAX, |most| most.saturating_add(most / MEMORY_SLACK));
         let mut interrupted_at = None;
+        // The last times at which it was writing a checkpoint, or that or a part of the result.
+        let (mut saved_at, mut wrote_at) = (None, Duration::ZERO);
         loop {
-            let (now, memory) =
-                (self.start.elapsed(), Memory::in_use().unwrap_or_default().resident);
+            let now = self.start.elapsed();
+            let memory = Memory::in_use().unwrap_or_default().resident;
             let progress = self.progress.lock().ok().and_then(|latest| *latest);
             let phase = progress.map(|progress| progress.phase);
-            let owes_checkpoint =
-                has_checkpoint && matches!(phase, Some(Phase::Search | Phase::Checkpoint));
-            let is_overdue = |since: Duration| {
-                !owes_checkpoint
-                    && now >= since.saturating_add(if phase.is_some() { GRACE } else { GRACE / 4 })
+            let is_saving = phase == Some(Phase::Checkpoint);
+            if is_saving {
+                saved_at = Some(now);
+            }
+            if is_saving || stdout::is_busy() {
+                wrote_at = now;
+            }
+            let grace = match phase {
+                None => GRACE / 4,
+                Some(Phase::Search) if has_checkpoint => {
+                    GRACE + Duration::from_secs_f64(GRACE_FOR_BYTE * memory as f64)
+                }
+                Some(_) => GRACE,
             };
+            let is_overdue = |since: Duration| now >= since.saturating_add(grace);
+
             if self.interrupt.load(Relaxed) {
                 let since = *interrupted_at.get_or_insert(now);
                 // One signal often comes twice, through a process group.
-                if is_overdue(since) || insists.swap(false, Relaxed) && now > since + GRACE / 2 {
+                let is_insisting = insists.swap(false, Relaxed) && now > since + GRACE / 2;
+                if is_insisting || is_overdue(since.max(saved_at.unwrap_or_default())) {
                     give_up(&Limit::Interrupt);
                 }
             }
-            if !HAS_RESULT.load(Relaxed) {
-                if self.timeout.is_some_and(is_overdue) {
+            if !stdout::has_end() {
+                if self.timeout.is_some_and(|timeout| is_overdue(timeout.max(wrote_at))) {
                     give_up(&Limit::Time);
-                } else if memory > most && !owes_checkpoint {
+                }
+                // The buffers of a checkpoint take a moment to go back to the system.
+                let has_just_saved = saved_at.is_some_and(|saved_at| now < saved_at + GRACE / 8);
+                if memory > most_memory && !has_just_saved {
                     give_up(&Limit::Memory);
                 }
-                self.reporter
-                    .lock()
-                    .iter_mut()
-                    .flat_map(|own| own.as_mut())
-                    .for_each(|reporter| reporter.update(now, progress, memory));
+                if let Ok(mut reporter) = self.reporter.lock()
+                    && let Some(reporter) = reporter.as_mut()
+                {
+                    reporter.update(now, progress, memory);
+                }
             }
             std::thread::sleep(TICK);
         }

@@ -1,0 +1,190 @@
+//! The reachable states that satisfy a predicate, nearest first.
+
+mod found;
+mod outlet;
+
+use std::ops::ControlFlow;
+
+use rewnet_model::{Arrow, Formula, Interpreter, State};
+
+use crate::settings::guarded;
+use crate::symmetry::reduced;
+use crate::walk::{End, Walk};
+use crate::{Ending, Job, Limit, Natural, Reduction, Settings, Trace};
+use found::{Found, Return};
+use outlet::Outlet;
+
+/// A search for solutions with traces keeps its levels up to so many states, and so gives each
+/// trace at once. A larger one frees its memory first, and searches again for the traces.
+const MOST_TRACED_STATES: u64 = 1 << 20;
+
+/// What to search for.
+#[derive(Clone, Debug)]
+pub struct Query {
+    /// What a solution satisfies.
+    pub predicate: Formula,
+    /// How many steps lead to it.
+    pub arrow: Arrow,
+    /// How many solutions are enough.
+    pub max_solutions: Option<usize>,
+    /// Whether each gets a trace.
+    pub traces: bool,
+}
+
+/// A state that a search found.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// The state.
+    pub state: State,
+    /// The fewest steps that lead to it, of those that the arrow allows.
+    pub depth: u64,
+    /// A run of so many steps, if one was asked for and the limits allowed it.
+    pub trace: Option<Trace>,
+}
+
+/// Takes the solutions: the nearest first, and then the least. It breaks once it has enough.
+pub type Receiver<'a> = dyn FnMut(Solution) -> ControlFlow<()> + Send + 'a;
+
+/// How a search went.
+#[derive(Clone, Debug, Default)]
+pub struct Searched {
+    /// The states that it visited.
+    pub states: u64,
+    /// What cut the search short before it had all solutions, or enough.
+    pub ending: Ending,
+    /// Present if symmetry was asked for.
+    pub reduction: Option<Reduction>,
+}
+
+/// Searches level by level until it has enough, and hands on each solution as soon as it is sure.
+pub fn search(job: Job, query: &Query, receiver: &mut Receiver) -> Searched {
+    let is_final = (query.arrow == Arrow::Final).then_some(Formula::Final);
+    let predicates =
+        [Formula::And(is_final.into_iter().chain([query.predicate.clone()]).collect())];
+    let outcome = reduced(job, &predicates, |job| {
+        let mut search = Search {
+            job,
+            query,
+            found: Found::default(),
+            outlet: Outlet::new(&job, query.traces, receiver),
+            states: 0,
+            represented: Natural::ZERO,
+        };
+        let mut ending = guarded(|| search.run(&predicates)).unwrap_or_else(Ending::from);
+        if !matches!(ending.limit, Some(Limit::Objection | Limit::Refused(_))) {
+            search.outlet.finish(job, &search.found);
+            ending.limit = ending.limit.or(search.outlet.limit);
+        }
+        (Searched { states: search.states, ending, reduction: None }, search.represented)
+    });
+    match outcome {
+        Ok((searched, reduction)) => Searched { reduction, ..searched },
+        Err(limit) => Searched { ending: limit.into(), ..Searched::default() },
+    }
+}
+
+/// One attempt at a query.
+struct Search<'a, 'r> {
+    job: Job<'a>,
+    query: &'a Query,
+    found: Found,
+    outlet: Outlet<'a, 'r>,
+    states: u64,
+    represented: Natural,
+}
+
+impl Search<'_, '_> {
+    fn run(&mut self, predicates: &[Formula; 1]) -> Result<Ending, Limit> {
+        let mut job = self.job;
+        if self.query.arrow == Arrow::One {
+            job.settings.max_depth = Some(job.settings.max_depth.map_or(1, |most| most.min(1)));
+        }
+        let keeps_levels = self.query.traces && !job.is_resumed();
+        let (mut walk, stored) = Walk::journalled(job, predicates, keeps_levels)?;
+        if let Some(stored) = stored {
+            self.found = Found::read(stored, self.enough())?;
+            self.outlet.resume(&walk, &self.found);
+        } else if self.needs_step() {
+            let Settings { skip_ill_defined, .. } = job.settings;
+            let interpreter = Interpreter::new(job.model);
+            let is_solution = interpreter.satisfies(job.first, &predicates[0], skip_ill_defined);
+            if is_solution.map_err(Limit::Fault)? {
+                self.found.first_state = Return::Awaited;
+            }
+        }
+        let end = loop {
+            if let Err(end) = self.search_level(&mut walk) {
+                break end;
+            }
+        };
+        self.represented = walk.represented();
+        Ok(Ending::of(walk, end))
+    }
+
+    fn enough(&self) -> usize {
+        self.query.max_solutions.unwrap_or(usize::MAX)
+    }
+
+    fn needs_step(&self) -> bool {
+        matches!(self.query.arrow, Arrow::One | Arrow::Plus)
+    }
+
+    /// Expands the newest level, and hands on the solutions in it.
+    fn search_level(&mut self, walk: &mut Walk) -> Result<(), End> {
+        let (depth, first) = (walk.totals.depth, self.job.first);
+        let wanted = self.enough() - self.outlet.offered();
+        if walk.totals.states > MOST_TRACED_STATES {
+            walk.search.forget_levels();
+        }
+        let is_watched = depth > 0 || !self.needs_step();
+        walk.search.space_mut().watch(Vec::from_iter(is_watched.then_some((0, wanted))));
+        let mut outcome = walk.advance_with(&self.found);
+        walk.search.space_mut().watch(Vec::new());
+        self.states = walk.totals.states;
+
+        let is_whole = outcome.as_ref().err().is_none_or(End::has_seen_level);
+        let mut level = walk.hits.remove(&0).unwrap_or_default();
+        match self.found.first_state {
+            Return::JustFound => {
+                self.found.first_state = Return::NotAwaited;
+                let lesser = level.iter().take_while(|state| state < first);
+                let greater = level.iter().skip_while(|state| state < first);
+                level = lesser.chain([first.clone()]).chain(greater).take(wanted).collect();
+            }
+            Return::Awaited if is_whole && level.len() < wanted => {
+                match walk.least_predecessor(first, walk.search.kept_levels() - 1) {
+                    Ok(None) => {}
+                    Ok(Some(_)) => self.found.first_state = Return::JustFound,
+                    Err(limit) => {
+                        walk.save_before_last_level(&self.found);
+                        outcome = Err(End::Limit(limit));
+                    }
+                }
+            }
+            _ => {}
+        }
+        self.outlet.offer(walk, &level, depth, &mut self.found);
+        if self.outlet.has_enough || is_whole && self.outlet.offered() == self.enough() {
+            return Err(End::Complete);
+        }
+
+        let has_returned = self.found.first_state == Return::JustFound;
+        match outcome {
+            Err(End::Limit(Limit::Depth) | End::Complete)
+                if self.query.arrow == Arrow::One && depth == 1 =>
+            {
+                Err(End::Complete)
+            }
+            // The way back to the first state is one step past the bound.
+            Err(End::Complete) if has_returned && walk.job.settings.max_depth == Some(depth) => {
+                Err(End::Limit(Limit::Depth))
+            }
+            Err(End::Complete) if has_returned => {
+                let level = [first.clone()].into_iter().collect();
+                self.outlet.offer(walk, &level, depth + 1, &mut self.found);
+                Err(End::Complete)
+            }
+            outcome => outcome,
+        }
+    }
+}

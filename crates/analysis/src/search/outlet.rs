@@ -1,0 +1,160 @@
+//! Hands solutions on: at once where that can be done, and otherwise after the search.
+
+use std::time::{Duration, Instant};
+
+use rewnet_encode::StateList;
+use rewnet_guard::Cause;
+use rewnet_model::State;
+
+use super::found::Found;
+use super::{Receiver, Solution};
+use crate::settings::{guarded, with_last_effort};
+use crate::walk::Walk;
+use crate::{Job, Limit};
+
+/// How long the rest of a level is still handed on, after a deadline or an interruption.
+const TIME_AFTER_STOP: Duration = Duration::from_millis(750);
+/// The time that is set aside before a deadline, for each solution that waits.
+const TIME_FOR_SOLUTION: Duration = Duration::from_micros(2);
+
+pub struct Outlet<'a, 'r> {
+    receiver: &'a mut Receiver<'r>,
+    wants_traces: bool,
+    /// A checkpoint holds every solution, since the resumed run lists them all.
+    has_checkpoint: bool,
+    /// A symmetry that fails its proof starts the search again, with other solutions.
+    may_start_again: bool,
+    /// The processes of a cluster must keep in step, whatever one's clock or receiver says.
+    is_shared: bool,
+    offered: usize,
+    /// The last so many solutions of [`Found`] have not been handed on.
+    waiting: usize,
+    /// Whether the receiver wants no more, or time is up.
+    is_closed: bool,
+    stopped_at: Option<Instant>,
+    /// Whether the receiver has ended the search.
+    pub has_enough: bool,
+    /// What cost some solution its trace, or its turn.
+    pub limit: Option<Limit>,
+}
+
+impl<'a, 'r> Outlet<'a, 'r> {
+    pub fn new(job: &Job, wants_traces: bool, receiver: &'a mut Receiver<'r>) -> Self {
+        Self {
+            receiver,
+            wants_traces,
+            has_checkpoint: job.settings.journal.is_some_and(|journal| journal.target.is_some()),
+            may_start_again: job.symmetry.is_some_and(|symmetry| symmetry.needs_proofs()),
+            is_shared: job.settings.cluster.is_some(),
+            offered: 0,
+            waiting: 0,
+            is_closed: false,
+            stopped_at: None,
+            has_enough: false,
+            limit: None,
+        }
+    }
+
+    /// The solutions so far.
+    pub fn offered(&self) -> usize {
+        self.offered
+    }
+
+    fn must_wait(&self, walk: &Walk) -> bool {
+        self.may_start_again || self.wants_traces && !walk.search.keeps_levels()
+    }
+
+    /// Takes the solutions that a checkpoint has brought.
+    pub fn resume(&mut self, walk: &Walk, found: &Found) {
+        self.offered = found.len();
+        if self.must_wait(walk) {
+            self.put_off(found.len());
+        } else {
+            self.hand_on_in_time(walk, found.iter());
+        }
+    }
+
+    /// Takes the solutions at one distance, and adds them to `found` if they are needed later.
+    pub fn offer(&mut self, walk: &Walk, level: &StateList, depth: u64, found: &mut Found) {
+        if level.is_empty() {
+            return;
+        }
+        self.offered += level.len();
+        let must_wait = self.must_wait(walk);
+        if must_wait || self.has_checkpoint {
+            level.iter().for_each(|state| found.push(state, depth));
+        }
+        if must_wait {
+            self.put_off(level.len());
+        } else {
+            self.hand_on_in_time(walk, level.iter().map(|state| (state, depth)));
+        }
+    }
+
+    fn put_off(&mut self, solutions: usize) {
+        self.waiting += solutions;
+        rewnet_guard::reserve(TIME_FOR_SOLUTION.mul_f64(self.waiting as f64));
+    }
+
+    fn hand_on_in_time(&mut self, walk: &Walk, solutions: impl Iterator<Item = (State, u64)>) {
+        for (state, depth) in solutions {
+            if let Some(cause) = self.overdue() {
+                self.limit = Some(cause.into());
+                self.is_closed = true;
+            }
+            if self.is_closed && !self.is_shared {
+                break;
+            }
+            self.hand_on(Some(walk), state, depth);
+        }
+        // Whoever buffers solutions learns that no more will come for a while.
+        walk.report(walk.phase);
+    }
+
+    /// The stop that came too long ago for more solutions to be handed on.
+    fn overdue(&mut self) -> Option<Cause> {
+        let cause = rewnet_guard::cause().filter(|&cause| cause != Cause::Memory)?;
+        let stopped_at = self.stopped_at.get_or_insert_with(Instant::now);
+        (!self.is_shared && stopped_at.elapsed() > TIME_AFTER_STOP).then_some(cause)
+    }
+
+    /// `levels` is a walk that has kept the levels before the solution.
+    fn hand_on(&mut self, levels: Option<&Walk>, state: State, depth: u64) {
+        let mut trace = None;
+        if let Some(walk) = levels.filter(|_| self.wants_traces && self.limit.is_none()) {
+            match guarded(|| walk.trace_to(state.clone(), depth)) {
+                Ok(found) => trace = Some(found),
+                Err(limit) => self.limit = Some(limit),
+            }
+        }
+        if !self.is_closed && (self.receiver)(Solution { state, depth, trace }).is_break() {
+            self.is_closed = true;
+            self.has_enough = !self.is_shared;
+        }
+    }
+
+    /// Hands on the solutions that have waited: with traces as long as the limits allow, and then
+    /// without.
+    pub fn finish(&mut self, job: Job, found: &Found) {
+        let Some(farthest) = found.farthest().filter(|_| self.waiting > 0) else { return };
+        let mut solutions = found.iter().skip(found.len() - self.waiting);
+        if self.wants_traces {
+            let with_traces = with_last_effort(|| {
+                let walk = Walk::again(job, farthest)?;
+                while self.limit.is_none()
+                    && !self.has_enough
+                    && let Some((state, depth)) = solutions.next()
+                {
+                    self.hand_on(Some(&walk), state, depth);
+                }
+                Ok(())
+            });
+            self.limit = self.limit.take().or(with_traces.err());
+        }
+        while !self.is_closed
+            && let Some((state, depth)) = solutions.next()
+        {
+            self.hand_on(None, state, depth);
+        }
+    }
+}
