@@ -85,7 +85,7 @@ impl Ending {
             .expect("the interpreter agrees that a step is ill-defined");
         let way_there = guarded(|| {
             let trace = Walk::again(job, depth)?.trace_to(state.clone(), depth)?;
-            let has_room = depth.saturating_mul(SPELT_STEP_BYTES) <= rewnet_guard::room().resident;
+            let has_room = depth.saturating_mul(SPELT_STEP_BYTES) <= rewnet_limits::room().resident;
             if has_room || depth < 1024 { Ok(trace) } else { Err(Cause::Memory.into()) }
         });
         let limit = way_there.as_ref().err().cloned();

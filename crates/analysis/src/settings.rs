@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use rewnet_encode::{Symmetry, Tuning};
-use rewnet_guard::Cause;
+use rewnet_limits::Cause;
 use rewnet_model::{Fault, Model, State};
 
 use crate::{Cluster, Decision, Journal};
@@ -122,11 +122,11 @@ impl From<Cause> for Limit {
 
 /// Does some work that the run's guard may stop.
 pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T, Limit>) -> Result<T, Limit> {
-    rewnet_guard::caught(work)?
+    rewnet_limits::caught(work)?
 }
 
 /// Does work that turns what a run has found into an answer. It gets a moment even if the run has
 /// met its deadline or its limit on memory.
 pub fn with_last_effort<T>(work: impl FnOnce() -> Result<T, Limit>) -> Result<T, Limit> {
-    rewnet_guard::last_effort(LAST_EFFORT, work)?
+    rewnet_limits::last_effort(LAST_EFFORT, work)?
 }

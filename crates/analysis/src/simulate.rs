@@ -83,7 +83,7 @@ pub fn simulate(
         Simulated { steps: 0, last, is_final: false, violated: false, ending: Ending::default() };
     loop {
         let mut steps = match guarded(|| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             run.choices(&job, simulation).map_err(Limit::Fault)
         }) {
             Ok(Continue(steps)) => steps,

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 use rewnet_encode::{Extremes, Gauge};
 use rewnet_engine::{Batch, RegionId};
-use rewnet_guard::caught;
+use rewnet_limits::caught;
 use rewnet_model::semiflow::{Budget, Semiflows, p_semiflows, t_semiflows};
 use rewnet_model::{Bag, Net, Place, Tran};
 
@@ -103,7 +103,7 @@ pub fn structure(job: Job) -> Structure {
             _ => Vec::new(),
         };
         let found = caught(|| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             NetStructure::new(&net, totals)
         });
         if !found.as_ref().is_ok_and(|found| found.places.complete && found.transitions.complete) {

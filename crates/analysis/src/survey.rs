@@ -187,13 +187,13 @@ impl Walk<'_> {
             return graph;
         }
         let mut count = |time| self.count_rules(log, &regions, time, &mut graph);
-        match rewnet_guard::cause() {
-            None => _ = rewnet_guard::caught(|| count(time)),
+        match rewnet_limits::cause() {
+            None => _ = rewnet_limits::caught(|| count(time)),
             // An interruption gets no reprieve, but compiled steps soon look at the clock.
             Some(Cause::Interrupt) if self.totals.interpreted == 0 => {
-                rewnet_guard::with_polls(false, || count(REPRIEVE));
+                rewnet_limits::with_polls(false, || count(REPRIEVE));
             }
-            Some(_) => _ = rewnet_guard::reprieve(2 * REPRIEVE, || count(REPRIEVE)),
+            Some(_) => _ = rewnet_limits::reprieve(2 * REPRIEVE, || count(REPRIEVE)),
         }
         graph
     }
@@ -204,7 +204,7 @@ impl Walk<'_> {
             return 0;
         }
         let add = |states: &mut u64, batch: &Batch| *states += batch.states();
-        rewnet_guard::with_polls(false, || self.search.fold_unfinished(region, add)).iter().sum()
+        rewnet_limits::with_polls(false, || self.search.fold_unfinished(region, add)).iter().sum()
     }
 
     /// Expands the visited states of these nets once more. Each net gets its share of the time.
@@ -227,7 +227,7 @@ impl Walk<'_> {
             let (rows, has_fault) = (AtomicU64::new(0), AtomicBool::new(false));
             let (visited, excess) = (StepCounts::default(), StepCounts::default());
             let count = |total: &StepCounts, counter: &mut Counter, batch: &Batch| {
-                rewnet_guard::poll();
+                rewnet_limits::poll();
                 let is_late = rows.fetch_add(batch.rows() as u64, Relaxed) > SURE_ROWS
                     && Instant::now() > due;
                 if is_late && cfg!(panic = "unwind") {
@@ -240,7 +240,7 @@ impl Walk<'_> {
                 counter.steps.drain().for_each(|(edge, n)| *total.entry(edge).or_default() += n);
             };
             // The excess comes first, so that a count that is cut short is never too high.
-            let outcome = rewnet_guard::caught(|| {
+            let outcome = rewnet_limits::caught(|| {
                 if !log.keeps_unfinished {
                     self.search.fold_unfinished(region, |own, batch| count(&excess, own, batch));
                 }

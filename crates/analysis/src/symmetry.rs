@@ -30,7 +30,7 @@ pub(crate) fn reduced<T>(
             return Err(Limit::Refused("symmetry does not work on several processes".into()));
         }
         // Processes stop together, at an exchange.
-        return Ok((rewnet_guard::with_polls(false, || run(job).0), None));
+        return Ok((rewnet_limits::with_polls(false, || run(job).0), None));
     }
     if !settings.symmetry {
         return Ok((run(job).0, None));
@@ -83,7 +83,7 @@ pub(crate) fn reduced<T>(
 pub(crate) fn lift(job: &Job, group: &Group, states: &[State]) -> Result<Vec<State>, Limit> {
     let (interpreter, mut run) = (Interpreter::new(job.model), vec![states[0].clone()]);
     for next in &states[1..] {
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         let steps = interpreter.steps(&run[run.len() - 1]).map_err(Limit::Fault)?;
         let mut successors = steps.into_iter().flat_map(|step| step.result);
         let alike = successors.find(|own| group.renaming(own, next).is_some());
@@ -100,7 +100,7 @@ pub(crate) fn close_cycle(group: &Group, states: &mut Vec<State>, cycle: usize) 
         .expect("the cycle closes up to symmetry");
     let steps = states.len() - 1 - cycle;
     while states[states.len() - 1] != states[cycle] {
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         let next: Vec<_> = states[states.len() - steps..].iter().map(&rename).collect();
         states.extend(next);
     }

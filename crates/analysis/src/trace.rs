@@ -30,7 +30,7 @@ impl Trace {
     pub(crate) fn replay(job: &Job, states: &[State]) -> Result<Self, Limit> {
         let interpreter = Interpreter::new(job.model);
         let step = |pair: &[State]| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             let mut steps = interpreter.steps(&pair[0]).map_err(Limit::Fault)?.into_iter();
             let step = steps.find(|step| step.result.as_ref() == Ok(&pair[1]));
             Ok(step.expect("the interpreter takes each step that the engine does"))

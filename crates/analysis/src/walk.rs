@@ -241,9 +241,9 @@ impl<'a> Walk<'a> {
         let Expansion { tally, found } = self.expand(room);
         let stored = room.map_or(found, |room| room.min(found));
         let proved = tally.and_then(|counts| {
-            let is_proved = rewnet_guard::caught(|| self.search.space_mut().prove())?;
+            let is_proved = rewnet_limits::caught(|| self.search.space_mut().prove())?;
             if is_proved {
-                self.hits = rewnet_guard::caught(|| self.sort_hits(&counts.hits))?;
+                self.hits = rewnet_limits::caught(|| self.sort_hits(&counts.hits))?;
             }
             Ok((counts, is_proved))
         });
@@ -318,7 +318,7 @@ impl<'a> Walk<'a> {
     /// process is about to end for a stop.
     pub fn close(self) {
         self.survey();
-        if self.job.settings.exits_after_stop && rewnet_guard::cause() > Some(Cause::Memory) {
+        if self.job.settings.exits_after_stop && rewnet_limits::cause() > Some(Cause::Memory) {
             return std::mem::forget(self);
         }
         self.search.close();

@@ -180,7 +180,7 @@ impl<O: Outlet> Expander<'_, O> {
     #[cold]
     pub(crate) fn misfits(&mut self, edge: Edge, mut sources: Vec<usize>) {
         // An example costs as much as the net is large, and a batch may need one for each move.
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         let (space, batch) = (self.space, self.batch);
         // A rule whose counts might overflow is left to the interpreter, so only a firing can here.
         if let Label::Fire(_) = space.label(edge.label) {

@@ -65,7 +65,7 @@ fn for_each_least(
         }
         let marking = |hit: &Hit| groups[hit.group as usize].marking(hit.row);
         let by_marking = |a: &Hit, b: &Hit| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             marking(a).cmp(marking(b))
         };
         let mut hits = Vec::new();
@@ -137,7 +137,7 @@ impl Hits {
             hits.par_sort_unstable_by(order);
         };
         for_each_least(self.groups.values().collect(), self.wanted, sort, |group, row| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             let marking = group.layout.decode(group.key(row));
             list.push(State { net: group.net.clone(), marking });
         });

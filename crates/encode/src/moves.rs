@@ -53,7 +53,7 @@ impl<'b, T: Default> Matcher<'_, 'b, T> {
     pub fn firings(&self) -> Vec<Move<'b>> {
         let (terms, key) = (self.opener.terms, self.nets.key(self.region));
         let firing = |&id: &EntryId| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             let arcs = &self.nets.entry(id).1;
             let guard = terms.enabled(arcs, &key.capacities, |place| terms.count(place));
             Move { edge: Edge { target: self.region, label: id }, guard, change: self.firing(arcs) }

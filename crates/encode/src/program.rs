@@ -75,7 +75,7 @@ impl Program {
             Box::new(sorting)
         });
         let mut action = |Move { edge, guard, change }| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             let literal = lowering.literal(guard);
             (literal != Literal::FALSE).then(|| {
                 let target = space.link(region, edge.target);

@@ -82,7 +82,7 @@ impl<'a> Census<'a> {
     }
 
     pub(crate) fn visit(&self, piece: usize, mut visit: impl FnMut(&Batch)) {
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         batches(self.region, self.store.form.words, &self.read(piece))
             .for_each(|batch| visit(&batch));
     }

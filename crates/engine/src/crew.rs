@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_deque::{Steal, Stealer, Worker as Deque};
 use crossbeam_utils::{Backoff, CachePadded};
-use rewnet_guard::{Guard, Limits};
+use rewnet_limits::{Guard, Limits};
 
 /// How long an idle thread spins before it may sleep. Waking one takes longer than many a level.
 const PATIENCE: Duration = Duration::from_micros(500);

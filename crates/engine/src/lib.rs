@@ -30,6 +30,6 @@ pub use crew::{available_threads, with_threads};
 pub use frontier::batches;
 pub use mail::{Bits, Courier, KeyHash, Owners, Rank, Rows, Status};
 pub use numbering::{Numbering, NumberingScratch, UNNUMBERED};
-pub use rewnet_guard::Cause;
+pub use rewnet_limits::Cause;
 pub use search::{Expansion, Post, Role, Search, Times};
 pub use space::{Batch, Edge, Form, KEY_BITS, RegionId, Sink, Space, StoreKind, Tally, positions};

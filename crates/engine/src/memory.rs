@@ -42,7 +42,7 @@ impl Words {
         }
         const HUGE: usize = 8 * HUGE_PAGE_WORDS;
         let bytes = (8 * len).next_multiple_of(HUGE);
-        if bytes as u64 > rewnet_guard::room().mapped {
+        if bytes as u64 > rewnet_limits::room().mapped {
             return Err(Exhausted);
         }
         // An `MmapMut` gives its address only through a slice of bytes, which must not be written

@@ -26,7 +26,7 @@ impl<S: Space> Recoded<S> {
     ) -> Result<Self, Exhausted> {
         let mut store = Store::new(form, census.states(), pool)?;
         let translated = |piece| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             let mut keys = Vec::new();
             space.translate(&recoding, &census.read(piece), &mut keys);
             keys

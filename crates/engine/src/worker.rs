@@ -63,9 +63,9 @@ impl<S: Space> Worker<S> {
         let mut sink = Inserter::new(round, harvest, [pending, copied], buffers);
         let (space, mail, scratch) = (round.space, &mut self.mail, &mut self.scratch);
         // Nothing polls while it inserts, so a stop loses no state that is in a set.
-        let outcome = rewnet_guard::caught(|| match &work {
+        let outcome = rewnet_limits::caught(|| match &work {
             Work::Expand(task) => self.gatherer.for_each_batch(task, round.stores, |batch| {
-                rewnet_guard::poll();
+                rewnet_limits::poll();
                 sink.begin_batch();
                 match round.place {
                     _ if sink.full => {}
@@ -100,7 +100,7 @@ impl<S: Space> Worker<S> {
         } else {
             self.tally.merge(tally);
         }
-        !is_over && self.mail.words < round.mail_words && rewnet_guard::cause().is_none()
+        !is_over && self.mail.words < round.mail_words && rewnet_limits::cause().is_none()
     }
 }
 

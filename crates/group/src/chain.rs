@@ -58,7 +58,7 @@ impl Builder {
     /// Adds what the chain lacks of a permutation. `None` if that is too much.
     fn include(&mut self, mut perm: Perm) -> Option<()> {
         let base = loop {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             self.work = self.work.checked_sub(self.degree)?;
             let Some(base) = perm.support().next() else { return Some(()) };
             match self.levels.get(&base).and_then(|level| level.get(&perm.of(base))) {
@@ -72,7 +72,7 @@ impl Builder {
             let newest = self.strong.len() - 1;
             let mut open: Vec<_> = level.keys().map(|&point| (point, newest)).collect();
             while let Some((point, first)) = open.pop() {
-                rewnet_guard::poll();
+                rewnet_limits::poll();
                 for (_, perm, inverse) in
                     self.strong[first..].iter().filter(|strong| strong.0 >= own)
                 {
@@ -136,7 +136,7 @@ impl Chain {
         for transversal in transversals.into_iter().rev() {
             let orbit: Vec<_> = transversal.keys().copied().collect();
             let trim = |perm: Perm| {
-                rewnet_guard::poll();
+                rewnet_limits::poll();
                 later.iter().rev().fold(perm, |perm, level| {
                     let find = |point| level.orbit.binary_search(&perm.of(point)).ok();
                     match find(level.orbit[0]).or_else(|| find(orbit[0])) {
@@ -175,7 +175,7 @@ impl Chain {
     pub(crate) fn factors(self) -> Vec<(Vec<Point>, Self)> {
         let (degree, mut classes) = (self.degree, Classes::new(self.degree));
         for level in &self.levels {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             let moved = level.to_base.iter().flat_map(Perm::support);
             moved.for_each(|point| classes.join(level.orbit[0], point));
         }

@@ -109,7 +109,7 @@ impl Descent<'_> {
             let perm = Perm::identity(if self.perms { self.chain.degree } else { 0 });
             return Image { facts, fixers: Natural::ONE, perm, automorphisms: Vec::new() };
         };
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         let choices = level.least_choices(&facts);
         if choices.len() == 1 || !is_thorough {
             return self.choose(depth, choices[0], &facts, is_thorough);
@@ -117,7 +117,7 @@ impl Descent<'_> {
         // For each distinct image: its first choice, and how many give it.
         let mut found: Vec<(Image<K>, usize, usize)> = Vec::new();
         for choice in choices {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             let known = |image: &Image<K>| found.iter().position(|own| own.0.facts == image.facts);
             let swapped = found.iter().position(|own| level.is_swap(own.1, choice, &facts));
             let (at, perm) = if let Some(at) = swapped {

@@ -70,7 +70,7 @@ impl Drop for Running {
 /// Counts a new call, once those that are being killed have ended.
 fn begin() -> (Wanted, Running) {
     loop {
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         let mut calls = calls();
         if KILL_REQUEST.load(Relaxed) == 0 {
             calls.wanted += 1;
@@ -101,7 +101,7 @@ pub fn run(input: NautyInput) -> Option<NautyOutput> {
     loop {
         match receiver.recv_timeout(POLL_INTERVAL) {
             Ok(output) => return output,
-            Err(RecvTimeoutError::Timeout) => rewnet_guard::poll(),
+            Err(RecvTimeoutError::Timeout) => rewnet_limits::poll(),
             Err(RecvTimeoutError::Disconnected) => return None,
         }
     }
@@ -112,7 +112,7 @@ mod tests {
     use std::sync::Arc;
     use std::sync::atomic::AtomicBool;
 
-    use rewnet_guard::{Cause, Guard, Limits};
+    use rewnet_limits::{Cause, Guard, Limits};
 
     use super::*;
     use crate::{Point, automorphisms};
@@ -131,7 +131,7 @@ mod tests {
             let stopped = scope.spawn(|| {
                 guard.adopt_thread();
                 // This would take hours.
-                guard.watch(|| rewnet_guard::caught(|| star(30_000))).unwrap()
+                guard.watch(|| rewnet_limits::caught(|| star(30_000))).unwrap()
             });
             while calls().running == 0 {
                 std::thread::sleep(POLL_INTERVAL);

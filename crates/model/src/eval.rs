@@ -166,7 +166,7 @@ impl<'m> Interpreter<'m> {
 
     /// Counts one step, which built a value of so many entries, against the running call.
     pub(crate) fn spend(&self, entries: usize) -> Result<(), Fault> {
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         let (outermost, depth) = self.calls.get();
         let steps = 1 + entries as u64 / 8;
         self.steps.set(self.steps.get() + steps);

@@ -197,7 +197,7 @@ impl Elimination {
 
     /// `None` once the budget is spent.
     fn spend(&mut self, work: u64) -> Option<()> {
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         self.work = self.work.saturating_add(work);
         (self.work <= self.budget.work).then_some(())
     }

@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use rewnet_analysis::{Receiver, Searched};
-use rewnet_guard::Cause;
 use rewnet_lang::Logic;
+use rewnet_limits::Cause;
 use rewnet_model::Formula;
 
 use crate::identity::Question;
@@ -126,7 +126,7 @@ impl Model {
     pub fn search(&self, query: &Query, options: &Options) -> Result<Solutions, Error> {
         let (mut solutions, mut late) = (Vec::new(), 0);
         let found = self.search_each(query, options, |solution| {
-            late += usize::from(rewnet_guard::cause() == Some(Cause::Memory));
+            late += usize::from(rewnet_limits::cause() == Some(Cause::Memory));
             if late > MOST_LATE_SOLUTIONS {
                 return ControlFlow::Break(());
             }

@@ -130,7 +130,7 @@ impl Trace {
         model: &Model,
         trace: &rewnet_analysis::Trace,
     ) -> Result<Self, rewnet_analysis::Limit> {
-        rewnet_analysis::with_last_effort(|| Ok(Self::spell(model, trace, rewnet_guard::poll)))
+        rewnet_analysis::with_last_effort(|| Ok(Self::spell(model, trace, rewnet_limits::poll)))
     }
 
     pub(crate) fn new(model: &Model, trace: &rewnet_analysis::Trace) -> Self {

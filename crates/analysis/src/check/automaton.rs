@@ -43,7 +43,7 @@ fn easiest(mut ways: Vec<Way>) -> Vec<Way> {
     let beats =
         |a: &Way, b: &Way| a != b && a.1 & !b.1 == 0 && a.0.iter().all(|node| b.0.contains(node));
     let is_easiest = |way: &&Way| {
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         !ways.iter().any(|other| beats(other, way))
     };
     ways.iter().filter(is_easiest).cloned().collect()

@@ -76,7 +76,7 @@ type BatchVisitor<'a> = dyn Fn(&mut Buffers, &Batch) -> Result<(), RankedFault> 
 
 fn zeros<T: Default>(len: usize) -> Result<Vec<T>, Limit> {
     let mut items = Vec::new();
-    if (len * size_of::<T>()) as u64 > rewnet_guard::room().resident
+    if (len * size_of::<T>()) as u64 > rewnet_limits::room().resident
         || items.try_reserve_exact(len).is_err()
     {
         return Err(Cause::Memory.into());
@@ -190,7 +190,7 @@ impl<'a> Graph<'a> {
     #[inline]
     pub fn neighbours(&self, state: u32) -> Neighbours<'_> {
         // Every loop over the graph comes here.
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         let pairing = self.direction.pairing();
         let at = (state >> pairing) as usize;
         let block = self.blocks[at / BLOCK];

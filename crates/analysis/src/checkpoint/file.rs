@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, ErrorKind, Read, Write};
 use std::path::Path;
 
-use rewnet_guard::Replacement;
+use rewnet_limits::Replacement;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 const MAGIC: &[u8; 18] = b"rewnet checkpoint\n";

@@ -137,7 +137,7 @@ impl<'a> Walk<'a> {
         let mut blocks = Vec::new();
         for _ in 0..header.blocks {
             // A long list of answers may be more than this run has room for.
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             let block = body.as_mut().map_or(Ok(Vec::new()), Body::block);
             blocks.push(self.broadcast(|| block.map_err(|cause| refusal(path, cause)))?);
         }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rewnet_encode::{Extremes, Gauge};
 use rewnet_engine::Batch;
-use rewnet_guard::reprieve;
+use rewnet_limits::reprieve;
 use rewnet_model::{Bag, State};
 
 use crate::walk::Walk;
@@ -72,7 +72,7 @@ pub(crate) fn growth(walk: Walk, limit: &Limit) -> Growth {
 
 /// The solver for invariants cannot poll, so it is given its time beforehand.
 fn time_to_solve() -> Duration {
-    if rewnet_guard::cause().is_some() { REPRIEVE } else { MOST_TIME }
+    if rewnet_limits::cause().is_some() { REPRIEVE } else { MOST_TIME }
 }
 
 /// The greatest count of each place in a walk's kept levels.

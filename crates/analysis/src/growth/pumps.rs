@@ -86,7 +86,7 @@ impl<'a> PumpSearch<'a> {
 
     /// Counts some work, and tells whether the search goes on.
     fn spend(&mut self, work: usize) -> bool {
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         self.budget = self.budget.saturating_sub(work);
         self.budget > 0 && !self.suspects.is_empty() && Instant::now() < self.deadline
     }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use rewnet_encode::StateList;
-use rewnet_guard::Cause;
+use rewnet_limits::Cause;
 use rewnet_model::State;
 
 use super::found::Found;
@@ -93,7 +93,7 @@ impl<'a, 'r> Outlet<'a, 'r> {
 
     fn put_off(&mut self, solutions: usize) {
         self.waiting += solutions;
-        rewnet_guard::reserve(TIME_FOR_SOLUTION.mul_f64(self.waiting as f64));
+        rewnet_limits::reserve(TIME_FOR_SOLUTION.mul_f64(self.waiting as f64));
     }
 
     fn hand_on_in_time(&mut self, walk: &Walk, solutions: impl Iterator<Item = (State, u64)>) {
@@ -113,7 +113,7 @@ impl<'a, 'r> Outlet<'a, 'r> {
 
     /// The stop that came too long ago for more solutions to be handed on.
     fn overdue(&mut self) -> Option<Cause> {
-        let cause = rewnet_guard::cause().filter(|&cause| cause != Cause::Memory)?;
+        let cause = rewnet_limits::cause().filter(|&cause| cause != Cause::Memory)?;
         let stopped_at = self.stopped_at.get_or_insert_with(Instant::now);
         (!self.is_shared && stopped_at.elapsed() > TIME_AFTER_STOP).then_some(cause)
     }

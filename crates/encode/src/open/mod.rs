@@ -49,7 +49,7 @@ impl<'b> Opener<'b> {
 
     /// Counts so many steps, and tells whether the budget allows them.
     pub fn spend(&self, steps: usize) -> bool {
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         self.spent.set(self.spent.get() + steps as u64);
         !self.is_spent()
     }

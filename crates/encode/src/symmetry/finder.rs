@@ -82,7 +82,7 @@ impl<'a> Finder<'a> {
     /// The automorphisms of all diagrams that also fix `held`, as permutations of [`Self::nodes`].
     /// Each other vertex is known by its parts, so no two of them act alike on the nodes.
     fn automorphisms(&self, held: &[Node]) -> Option<Automorphisms> {
-        rewnet_guard::poll();
+        rewnet_limits::poll();
         let nodes = self.nodes();
         let leaf = |&node: &Node| {
             let labels: Vec<_> =
@@ -109,7 +109,7 @@ impl<'a> Finder<'a> {
         }
         let mut found = rewnet_group::automorphisms(&colours, &edges)?;
         let on_nodes = |perm: &Perm| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             (0..nodes.len() as Point).map(|at| perm.of(at)).collect()
         };
         found.generators = found.generators.iter().map(on_nodes).collect();

@@ -34,7 +34,7 @@ impl Group {
         moved.sort_by_key(|&at| (matches!(nodes[at], Node::Tran(_)), size(at), nodes[at]));
         let points: FxHashMap<_, _> = moved.iter().map(|&at| nodes[at]).zip(0..).collect();
         let on_points = |perm: &Perm| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             moved.iter().map(|&at| points[&nodes[perm.of(at as Point) as usize]]).collect()
         };
         let generators: Vec<Perm> = generators.iter().map(on_points).collect();

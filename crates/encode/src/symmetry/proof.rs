@@ -112,9 +112,9 @@ impl<'a> Symmetry<'a> {
         let (mut nets, mut images) = (vec![net.clone()], Vec::new());
         let mut numbers = FxHashMap::from_iter([(net.clone(), 0)]);
         while let Some(net) = nets.get(images.len()).cloned() {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             let number = |perm| {
-                rewnet_guard::poll();
+                rewnet_limits::poll();
                 *numbers.entry(self.group.net(perm, &net)).or_insert_with_key(|image| {
                     nets.push(image.clone());
                     nets.len() - 1
@@ -177,7 +177,7 @@ impl<'a> Symmetry<'a> {
         self.group.generators.iter().enumerate().find_map(|(at, perm)| {
             let (rename, mut memo) = (|node| self.group.node(perm, node), FxHashMap::default());
             deeds.iter().zip(images).find_map(|(own, images)| {
-                rewnet_guard::poll();
+                rewnet_limits::poll();
                 let is_odd = |deed: &&(VertexId, Subject)| {
                     let image = diagram.image(deed.0, &rename, &mut memo);
                     deeds[images[at]].binary_search_by_key(&image, |deed| deed.0).is_err()

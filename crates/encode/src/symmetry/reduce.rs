@@ -180,7 +180,7 @@ impl<'b> Reducer<'_, 'b> {
     ) -> Vec<Move<'b>> {
         let mut compiled = Vec::new();
         for &step in moves {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             if lowering.literal(step.guard) == Literal::FALSE {
                 continue;
             }

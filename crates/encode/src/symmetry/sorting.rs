@@ -199,7 +199,7 @@ impl<O: Outlet> Expander<'_, O> {
     ) {
         let (fired, ruled) = sorting.actions.split_at(sorting.firings);
         for action in if firings { fired } else { ruled } {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             let Scratch { runner, selected, moving, sources, .. } = scratch;
             if runner.select(code, action.guard, selected) {
                 self.counts.edges += runner.vectors.include(moving, selected);

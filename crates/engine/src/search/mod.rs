@@ -269,7 +269,7 @@ impl<S: Space> Search<S> {
     ) -> Vec<T> {
         let stores = &self.stores;
         let add = |(mut gatherer, mut own): (Gatherer, T), task: Task| {
-            rewnet_guard::poll();
+            rewnet_limits::poll();
             gatherer.for_each_batch(&task, stores, |batch| visit(&mut own, batch));
             (gatherer, own)
         };

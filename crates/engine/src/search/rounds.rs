@@ -69,13 +69,13 @@ impl<S: Space> Search<S> {
     ) -> Status {
         let counted = AtomicU64::new(level.found);
         loop {
-            let mut halt = rewnet_guard::cause();
+            let mut halt = rewnet_limits::cause();
             while halt.is_none()
                 && (!level.parcels.is_empty()
                     || !level.tasks.is_empty() && level.posted < MAIL_WORDS)
             {
                 let round = || self.round(level, hands, (room, &counted), post.as_deref_mut());
-                halt = rewnet_guard::with_polls(true, round).err().or_else(rewnet_guard::cause);
+                halt = rewnet_limits::with_polls(true, round).err().or_else(rewnet_limits::cause);
             }
             let is_busy = !level.tasks.is_empty() || !level.parcels.is_empty();
             let is_busy = std::mem::take(&mut level.posted) > 0 || is_busy;
@@ -223,7 +223,7 @@ impl<S: Space> Search<S> {
                 .transpose()
         };
         let review_all = || due.par_iter().map(review).collect::<Result<Vec<_>, Exhausted>>();
-        let recoded = rewnet_guard::caught(review_all)??;
+        let recoded = rewnet_limits::caught(review_all)??;
         if recoded.iter().any(Option::is_some) {
             let levels = [&mut self.frontier, &mut self.begun, &mut level.next];
             let levels = self.history.iter_mut().chain(&mut level.tasks).chain(levels);

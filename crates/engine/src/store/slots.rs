@@ -240,7 +240,7 @@ impl<const WIDTH: usize> Slots<WIDTH> {
         let mut keys = haste * keys.max(self.most_keys());
         if haste == 1 {
             // Moving cannot be stopped, so near the limit it takes just what is left, if that helps.
-            let room = rewnet_guard::room();
+            let room = rewnet_limits::room();
             let bytes = room.resident.saturating_add(self.bytes() as u64).min(room.mapped);
             keys = keys.min((bytes.saturating_sub(MOVING_BYTES) / (16 * WIDTH as u64)) as usize);
             if 2 * keys < self.capacity() + self.capacity() / 16 {

@@ -39,7 +39,7 @@ pub struct Options {
 /// The memory that this process can have without the kernel ending it, given its control group, its
 /// address space and what is free. Only Linux tells.
 pub fn available_memory() -> Option<u64> {
-    rewnet_guard::available_memory()
+    rewnet_limits::available_memory()
 }
 
 impl Options {

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use rewnet_analysis::{Job, Journal, Settings};
-use rewnet_guard::Limits;
+use rewnet_limits::Limits;
 
 use super::Options;
 use crate::identity::{Question, identity};

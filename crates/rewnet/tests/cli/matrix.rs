@@ -158,8 +158,8 @@ fn assert_verdicts(run: &Run, _: Limit) {
 
 fn hold_questions_to(limit: Limit) {
     let check = "check m.rwn --invariant d<2 --invariant a+b==1 --ctl EX(d>0) --ltl <>(d>0)";
-    let questions: [(&str, fn(&Run, Limit)); 3] = [
-        ("explore m.rwn", assert_counts),
+    let questions = [
+        ("explore m.rwn", assert_counts as fn(&Run, Limit)),
         ("search m.rwn --where d==1 --trace", assert_solutions),
         (check, assert_verdicts),
     ];

@@ -53,7 +53,7 @@ fn watch(inputs: Receiver<()>, file: &Path) {
             Ok(()) => since = Instant::now(),
             Err(RecvTimeoutError::Disconnected) => return,
             Err(RecvTimeoutError::Timeout) => {
-                let memory = rewnet_guard::Memory::in_use().unwrap_or_default().resident;
+                let memory = rewnet_limits::Memory::in_use().unwrap_or_default().resident;
                 if since.elapsed() > HANG || memory > MOST_MEMORY {
                     let (time, file) = (since.elapsed(), file.display());
                     // What `eprintln!` writes in a test is lost if the process ends.

@@ -77,7 +77,7 @@ impl Ranks {
 
     /// This process's part of the machine's memory, if it shares that.
     pub fn memory(&self) -> Option<u64> {
-        rewnet_guard::share_of_memory(self.counts?.on_this_machine as u64)
+        rewnet_limits::share_of_memory(self.counts?.on_this_machine as u64)
     }
 
     /// This process's part of the cores that it may use, if it shares those.

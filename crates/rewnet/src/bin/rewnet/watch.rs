@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use rewnet::{Limit, Options, Phase, Progress};
-use rewnet_guard::Memory;
+use rewnet_limits::Memory;
 
 use crate::output::{Exit, Failure};
 use crate::progress::Reporter;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use rewnet_guard::{Replacement, destination};
+use rewnet_limits::{Replacement, destination};
 use serde_json::Value;
 
 use crate::output::{Failure, to_stderr};

@@ -48,8 +48,8 @@ impl Shares {
         let is_elastic = jobs.is_none();
         // A share that only `ulimit -v` bounds is no smaller than the whole.
         let limit_of_each = |jobs: usize| {
-            rewnet_guard::share_of_memory(jobs as u64)
-                .filter(|&share| Some(share) != rewnet_guard::address_space_limit())
+            rewnet_limits::share_of_memory(jobs as u64)
+                .filter(|&share| Some(share) != rewnet_limits::address_space_limit())
         };
         let fitting = limit_of_each(threads)
             .map_or(u64::MAX, |share| share.saturating_mul(threads as u64) / LEAST_MEMORY);
