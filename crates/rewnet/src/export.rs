@@ -3,8 +3,9 @@
 use std::io::{self, BufWriter, Write};
 
 use rewnet_analysis::{Configurations, Ending};
-use rewnet_lang::export::{self, Picture};
+use rewnet_lang::export;
 use rewnet_model::{Net, State};
+use rewnet_report::Picture;
 
 use crate::graph::{Aut, Dot};
 use crate::trace::lines_only_in;

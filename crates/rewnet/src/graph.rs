@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use rewnet_analysis::Listener;
-use rewnet_lang::export::dot_string;
 use rewnet_lang::show;
 use rewnet_model::{Bag, Label, Model};
+use rewnet_report::dot_string;
 
 fn name(model: &Model, label: Label) -> String {
     match label {

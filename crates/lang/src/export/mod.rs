@@ -2,14 +2,12 @@
 
 mod maude;
 mod names;
-mod picture;
 mod pnml;
 mod prelude;
 mod rwn;
 pub(crate) mod usage;
 
 pub use maude::maude;
-pub use picture::{Geometry, Picture, PlacedEdge, PlacedNode, dot_string};
 pub use pnml::{pnml, pnml_notes};
 pub use rwn::rwn;
 

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use indexmap::IndexSet;
-use rewnet_lang::export::{Geometry, Picture};
 use rewnet_model::{ArcKind, Bag, Count, Model, Net, Place, State, Tran};
+use rewnet_report::{Geometry, Picture};
 use serde_json::{Value, json};
 
 /// The most nodes, and a third of the most arcs, in a net that is drawn whole.

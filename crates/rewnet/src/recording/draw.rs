@@ -1,9 +1,9 @@
 //! A recording as the data of a page.
 
 use rewnet_analysis::{Levels, NearestNets};
-use rewnet_lang::export::Picture;
 use rewnet_lang::show;
 use rewnet_model::{Bag, Net, State};
+use rewnet_report::Picture;
 use serde_json::{Value, json};
 
 use super::atlas::{Atlas, Stage, geometry_json, shortened};

@@ -1,50 +1,18 @@
-//! The file of a report: a page that holds its data, its style and its script.
+//! The file of a report, which is replaced whole each time it is written.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use rewnet_limits::{Replacement, destination};
+use rewnet_report::page;
 use serde_json::Value;
 
 use crate::output::{Failure, to_stderr};
 
-/// How every report starts.
-const DOCTYPE: &str = "<!doctype html";
-const HEAD: &str = include_str!("page/head.html");
-const STYLES: [&str; 2] = [include_str!("page/page.css"), include_str!("page/pictures.css")];
-/// They share one scope, and the last starts the page.
-const SCRIPTS: [&str; 13] = [
-    include_str!("page/data.js"),
-    include_str!("page/dom.js"),
-    include_str!("page/viewport.js"),
-    include_str!("page/shapes.js"),
-    include_str!("page/scene.js"),
-    include_str!("page/neighbourhood.js"),
-    include_str!("page/net.js"),
-    include_str!("page/steps.js"),
-    include_str!("page/player.js"),
-    include_str!("page/configurations.js"),
-    include_str!("page/chart.js"),
-    include_str!("page/sweep.js"),
-    include_str!("page/main.js"),
-];
-
 pub struct ReportFile {
     /// With its links followed.
     path: PathBuf,
-}
-
-/// JSON in which nothing can end its element or start a comment.
-fn write_data(out: &mut impl Write, id: &str, json: &str) -> io::Result<()> {
-    write!(out, r#"<script type="application/json" id="{id}">"#)?;
-    let mut written = 0;
-    for (at, letter) in json.match_indices(['<', '>', '&', '\u{2028}', '\u{2029}']) {
-        out.write_all(&json.as_bytes()[written..at])?;
-        letter.encode_utf16().try_for_each(|unit| write!(out, "\\u{unit:04x}"))?;
-        written = at + letter.len();
-    }
-    writeln!(out, "{}</script>", &json[written..])
 }
 
 impl ReportFile {
@@ -82,12 +50,8 @@ impl ReportFile {
 
     /// A reader sees the old page or the new, never a part of one.
     fn write(&self, summary: &Value, pictures: &str) -> io::Result<()> {
-        let mut out = Replacement::begin(&self.path, "HTML page", DOCTYPE.as_bytes())?;
-        writeln!(out, "{HEAD}<style>\n{}</style>", STYLES.join("\n"))?;
-        writeln!(out, "<noscript>This report needs JavaScript.</noscript>")?;
-        write_data(&mut out, "summary-data", &summary.to_string())?;
-        write_data(&mut out, "picture-data", pictures)?;
-        writeln!(out, "<script type=\"module\">\n{}</script>", SCRIPTS.join("\n"))?;
+        let mut out = Replacement::begin(&self.path, "HTML page", page::DOCTYPE.as_bytes())?;
+        page::write(&mut out, &summary.to_string(), pictures)?;
         out.finish()
     }
 }

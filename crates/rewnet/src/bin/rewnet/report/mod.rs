@@ -1,7 +1,7 @@
 //! `--report`: a run as one page. See `docs/report.md`.
 //!
 //! The page draws itself from two JSON objects: the summary from here, and the pictures from the
-//! library's [`Recording`]. `page/data.js` describes both.
+//! library's [`Recording`]. `page/data.js` in the crate `report` describes both.
 
 mod file;
 

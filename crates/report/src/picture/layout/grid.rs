@@ -1,7 +1,7 @@
 //! Nodes and the pieces of edges as cells in rows, each with the room that it needs.
 
 use super::{Figure, Point};
-use crate::export::picture::{Node, Picture, Shape, text};
+use crate::picture::{Node, Picture, Shape, text};
 
 /// Between a text and the line or circle that it names.
 pub const LABEL_GAP: f64 = 5.0;

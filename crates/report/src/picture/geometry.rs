@@ -4,7 +4,6 @@ use rewnet_model::{ArcKind, Count};
 
 use super::layout::{self, Point};
 use super::{Edge, Node, Picture, Shape, text};
-use crate::export::Unsupported;
 
 /// Where everything in a picture is, in pixels, for text of 13 pixels in lines of 16.
 #[derive(Clone, Debug)]
@@ -69,7 +68,7 @@ impl Picture {
     }
 
     /// The layout of [`Picture::svg`], within the same limits, to a tenth of a pixel.
-    pub fn geometry(&self) -> Result<Geometry, Unsupported> {
+    pub fn geometry(&self) -> Result<Geometry, String> {
         let layout = layout::arrange(self)?;
         let pair = |Point { x, y }| [x, y].map(|own| (own * 10.0).round() / 10.0);
         let nodes = self.nodes.iter().zip(&layout.figures).map(|(node, figure)| PlacedNode {

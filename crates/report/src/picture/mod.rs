@@ -8,7 +8,6 @@ mod text;
 
 use rewnet_model::{ArcKind, Count, Model, State};
 
-use super::Unsupported;
 pub use geometry::{Geometry, PlacedEdge, PlacedNode};
 pub use text::dot_string;
 
@@ -123,7 +122,7 @@ impl Picture {
     /// The picture as a self-contained SVG document.
     ///
     /// It is refused past 2,000 nodes or 6,000 arcs, or if the arcs cross 100,000 rows in all.
-    pub fn svg(&self) -> Result<String, Unsupported> {
+    pub fn svg(&self) -> Result<String, String> {
         Ok(svg::write(self, &layout::arrange(self)?))
     }
 }

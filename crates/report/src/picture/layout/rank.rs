@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rewnet_model::ArcKind;
 
-use crate::export::picture::{Picture, Shape};
+use crate::picture::{Picture, Shape};
 
 /// Passes that shorten edges. Each moves a chain of nodes as far as it can go.
 const PASSES: usize = 8;

@@ -14,7 +14,6 @@ mod route;
 mod spread;
 
 use super::Picture;
-use crate::export::Unsupported;
 use grid::Grid;
 pub use point::Point;
 
@@ -51,7 +50,7 @@ pub struct Route {
 }
 
 /// Lays a picture out, unless it is too large.
-pub fn arrange(picture: &Picture) -> Result<Layout, Unsupported> {
+pub fn arrange(picture: &Picture) -> Result<Layout, String> {
     let (nodes, edges) = (picture.nodes.len(), picture.edges.len());
     let refuse = |limit: String| {
         Err(format!(

@@ -3,7 +3,7 @@
 use super::grid::{Cell, Grid, LABEL_GAP, LOOP_REACH, PORT_GAP};
 use super::spread::apart;
 use super::{Point, Route};
-use crate::export::picture::{Picture, Shape, text};
+use crate::picture::{Picture, Shape, text};
 
 /// How near a line may come to a node or a label that is not its own.
 const CLEARANCE: f64 = 7.0;

@@ -3,8 +3,8 @@
 mod drawing;
 
 use drawing::Drawing;
-use rewnet_lang::export::{Picture, dot_string};
 use rewnet_lang::{LoadOptions, load_text};
+use rewnet_report::{Picture, dot_string};
 
 const EVERY_ARC: &str = "place outside
 start {
