@@ -6,5 +6,6 @@
 
 pub mod page;
 mod picture;
+pub mod run;
 
-pub use picture::{Geometry, Picture, PlacedEdge, PlacedNode, dot_string};
+pub use picture::{NetCard, Picture, RuleArrow, dot_string};

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use rewnet_analysis::{Configurations, Ending};
 use rewnet_lang::export;
 use rewnet_model::{Net, State};
-use rewnet_report::Picture;
+use rewnet_report::{NetCard, Picture, RuleArrow};
 
 use crate::graph::{Aut, Dot};
 use crate::trace::lines_only_in;
@@ -175,10 +175,13 @@ impl Model {
                 let hidden = lines.split_off(MOST_DIFFERENCES - 1).len();
                 lines.push(format!("and {hidden} more changes"));
             }
-            (title, lines, *states)
+            NetCard { title, details: lines, states: *states }
         };
-        let edge = |(&(from, to, rule), &steps): (&(usize, usize, usize), &u64)| {
-            (from, to, model.rules[rule].name.clone(), steps)
+        let edge = |(&(from, to, rule), &steps): (&(usize, usize, usize), &u64)| RuleArrow {
+            from,
+            to,
+            name: model.rules[rule].name.clone(),
+            steps,
         };
         let nets: Vec<_> = graph.nets.iter().zip(self.net_titles(&graph.nets)).map(node).collect();
         Picture::of_configurations(&nets, &graph.rules.iter().map(edge).collect::<Vec<_>>())

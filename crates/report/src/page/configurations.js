@@ -63,7 +63,7 @@ function configurationSection() {
     const { gone, come, removed, added, isFirst } = nets[index];
     const [scene, move] = [new Scene(), { counts: [], gone, come }];
     scene.apply({ ...move, counts: isFirst ? counts : [] });
-    view.show(pictures.atlas.layouts[configurations.layout], scene, isCompared ? move : { counts: [] }, false);
+    view.show(pictures.partTable.layouts[configurations.layout], scene, isCompared ? move : { counts: [] }, false);
     list.select.selectedIndex = chosen = index;
     picture?.select(index);
     const marks = legend([["come", "not in the first net"], ["gone", "only in the first net"], ["changed", "differs"]]);

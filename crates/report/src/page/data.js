@@ -1,4 +1,4 @@
-// The data of the page. Places, transitions and parts go by their index in the atlas.
+// The data of the page. Places, transitions and parts go by their index in the table of parts.
 
 /**
  * @typedef {object} Summary
@@ -35,8 +35,8 @@
  * @property {Levels} levels
  * @property {Configurations} configurations
  * @property {{depth: number, marking: string, net: ?number}[]} solutions
- * @property {Film[]} traces
- * @property {Atlas} atlas
+ * @property {Trace[]} traces
+ * @property {PartTable} partTable
  *
  * @typedef {object} Levels
  * @property {number} first
@@ -46,7 +46,7 @@
  * @property {[number, number]} widest Its states and its depth.
  * @property {number} partial The states of a further level that was cut short.
  *
- * @typedef {object} Atlas
+ * @typedef {object} PartTable
  * @property {string[]} places
  * @property {string[]} transitions
  * @property {Part[]} parts
@@ -76,7 +76,7 @@
  * @property {?number} [net] The number of the net after it, if that is in the configuration graph.
  * @property {boolean} [illDefined]
  *
- * @typedef {object} Film A trace.
+ * @typedef {object} Trace
  * @property {["ill-defined" | "verdict" | "solution", number]} shows
  * @property {Move} start From the first net with no tokens to the trace's first state.
  * @property {Move[]} moves

@@ -71,10 +71,10 @@ function summarySection() {
 
 /** @type {(player: ?Player, kind: string, index: number) => Child} */
 function traceButton(player, kind, index) {
-  const film = player?.films.find(({ shows }) => shows[0] === kind && shows[1] === index);
-  if (!player || !film) return null;
-  const attributes = { class: "link", "aria-label": `Show: ${filmTitle(film)}` };
-  return button(counted(film.length, "step"), () => player.open(film), attributes);
+  const trace = player?.traces.find(({ shows }) => shows[0] === kind && shows[1] === index);
+  if (!player || !trace) return null;
+  const attributes = { class: "link", "aria-label": `Show: ${traceTitle(trace)}` };
+  return button(counted(trace.length, "step"), () => player.open(trace), attributes);
 }
 
 /** @type {(verdicts: NonNullable<Summary["verdicts"]>, player: ?Player) => HTMLElement} */
@@ -97,7 +97,7 @@ function solutionSection({ predicate, count, askedForTraces }, player) {
     marking === "0" ? "no tokens" : marking,
     traceButton(player, "solution", at),
   ]);
-  const traced = traces.filter((film) => film.shows[0] === "solution").length;
+  const traced = traces.filter((trace) => trace.shows[0] === "solution").length;
   const why = askedForTraces ? "" : summary.isShared ? " Several processes find traces only with --trace." : " With --trace, the search finds them all.";
   const caveats = [
     !count && "No solution was found.",

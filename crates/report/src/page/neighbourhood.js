@@ -23,7 +23,7 @@ function nearTransitions(scene, move) {
  * @type {(scene: Scene, move: Move) => Layout}
  */
 function neighbourhood(scene, move) {
-  const { atlas } = pictures;
+  const { partTable } = pictures;
   const transitions = nearTransitions(scene, move).slice(0, NEAR_TRANSITIONS);
   /** @type {Map<string, [ArcKind, number, number]>} */
   const found = new Map();
@@ -55,9 +55,9 @@ function neighbourhood(scene, move) {
   };
   const places = [...upper, ...lower];
   const nodes = [
-    ...placed(upper, 50, atlas.places, round),
-    ...placed(lower, 310, atlas.places, round),
-    ...placed(transitions, 180, atlas.transitions, () => [70, 18]),
+    ...placed(upper, 50, partTable.places, round),
+    ...placed(lower, 310, partTable.places, round),
+    ...placed(transitions, 180, partTable.transitions, () => [70, 18]),
   ];
   const arcs = [...found.values()].filter((arc) => places.includes(arc[2]));
   const edges = arcs.map(([kind, transition, place]) => {

@@ -78,7 +78,7 @@ class NetView {
     /** @type {(kind: string, transition: number, place: number) => Values} */
     const valuesOf = (kind, transition, place) => values.get(partKey(kind, transition, place)) ?? [null, null];
     const changes = new Map(move.counts);
-    const { atlas } = pictures;
+    const { partTable } = pictures;
 
     layout.places.forEach((place, at) => {
       const { centre, half, lines } = layout.nodes[at];
@@ -88,7 +88,7 @@ class NetView {
       const presence = changeOf([count - change > 0 ? 0 : was, count > 0 ? 0 : is]);
       const text = [lines[0], ...valueLines(valuesOf("capacity", -1, place), "≤ ", 0)];
       this.paint(this.nodes[at], ["place", presence, change ? "touched" : ""], [count, text], () => [
-        svg("title", {}, `${atlas.places[place]}: ${counted(count, "token")}`),
+        svg("title", {}, `${partTable.places[place]}: ${counted(count, "token")}`),
         svg("circle", { cx: centre[0], cy: centre[1], r: half[0] }),
         svg("g", { class: "tokens" }, tokenShapes(count, centre)),
         ...textLines(text, [centre[0] + half[0] + 5, centre[1]], "start"),
@@ -100,7 +100,7 @@ class NetView {
       const text = [node.lines[0], ...valueLines(own, "priority ", 0)];
       const classes = ["transition", changeOf(own), transition === move.transition ? "fired" : ""];
       this.paint(this.nodes[at], classes, text, () => [
-        svg("title", {}, atlas.transitions[transition]),
+        svg("title", {}, partTable.transitions[transition]),
         box(node, 2),
         ...textLines(text, node.centre, "middle"),
       ]);

@@ -8,8 +8,8 @@ const MOST_STEP_LINES = 100;
 const PLAY_ICON = "M4 2l10 6-10 6z";
 const PAUSE_ICON = "M3 2h4v12H3zm6 0h4v12H9z";
 
-/** @param {Film} film */
-function filmTitle({ shows: [kind, index], length }) {
+/** @param {Trace} trace */
+function traceTitle({ shows: [kind, index], length }) {
   const verdict = summary.verdicts?.[index];
   const subject = {
     "ill-defined": "The ill-defined step",
@@ -23,10 +23,10 @@ function filmTitle({ shows: [kind, index], length }) {
 const netTitle = (net) => pictures.configurations.nets[net ?? -1]?.title;
 
 class Player {
-  /** @param {Film[]} films At least one. */
-  constructor(films) {
-    this.films = films;
-    this.film = films[0];
+  /** @param {Trace[]} traces At least one. */
+  constructor(traces) {
+    this.traces = traces;
+    this.trace = traces[0];
     /** The index of each step's move. @type {number[]} */
     this.steps = [];
     this.scene = new Scene();
@@ -35,7 +35,7 @@ class Player {
     this.timer = 0;
     this.view = new NetView("The net after this step");
     this.list = new StepList((position) => this.describe(position), (position) => this.jump(position));
-    this.chooser = chooser("Trace", films.map(filmTitle), (index) => this.load(index));
+    this.chooser = chooser("Trace", traces.map(traceTitle), (index) => this.load(index));
     this.playButton = iconButton("Play", PLAY_ICON, () => (this.timer ? this.pause() : this.play()));
     this.slider = /** @type {HTMLInputElement} */ (html("input", { type: "range", min: 0, "aria-label": "Step" }));
     this.slider.addEventListener("input", () => this.jump(this.slider.valueAsNumber));
@@ -57,7 +57,7 @@ class Player {
     const key = legend([["fired", "fires"], ["come", "comes"], ["gone", "goes"], ["changed", "changes"]]);
     const stage = html("div", {}, this.view.element, key);
     const side = html("div", { class: "side" }, this.list.element, this.detail, this.marking);
-    this.element = section("traces", films.length > 1 ? "Traces" : "Trace", this.chooser.element, this.remarks);
+    this.element = section("traces", traces.length > 1 ? "Traces" : "Trace", this.chooser.element, this.remarks);
     this.element.append(controls, this.caption, html("div", { class: "player" }, stage, side));
     this.element.tabIndex = -1;
     document.addEventListener("keydown", (event) => this.onKey(event));
@@ -66,16 +66,16 @@ class Player {
 
   /** Where the cycle starts, if the page has all of it. */
   get cycle() {
-    return this.steps.length === this.film.length ? this.film.cycle : null;
+    return this.steps.length === this.trace.length ? this.trace.cycle : null;
   }
 
   /** @param {number} index */
   load(index) {
-    this.film = this.films[index];
+    this.trace = this.traces[index];
     this.chooser.select.selectedIndex = index;
-    this.steps = this.film.steps ? this.film.steps.split(" ").map(Number) : [];
+    this.steps = this.trace.steps ? this.trace.steps.split(" ").map(Number) : [];
     [this.scene, this.position] = [new Scene(), 0];
-    this.scene.apply(this.film.start);
+    this.scene.apply(this.trace.start);
     const { cycle, steps: { length } } = this;
     this.slider.max = String(length);
     this.list.reset(length + 1, cycle ?? Infinity);
@@ -83,20 +83,20 @@ class Player {
       ? "The last state has no successor, so the run stays there for ever."
       : `A lasso: ${cycle === length - 1 ? `step ${grouped(length)} repeats` : `steps ${grouped((cycle ?? 0) + 1)} to ${grouped(length)} repeat`} for ever.`;
     const cut = `The page has room for only the first ${counted(length, "step")} of this trace; --json has all.`;
-    setChildren(this.remarks, remark(cycle !== null && lasso), remark(length < this.film.length && cut));
+    setChildren(this.remarks, remark(cycle !== null && lasso), remark(length < this.trace.length && cut));
     this.jump(0);
   }
 
-  /** @param {Film} film Brings it into view. */
-  open(film) {
-    this.load(this.films.indexOf(film));
+  /** @param {Trace} trace Brings it into view. */
+  open(trace) {
+    this.load(this.traces.indexOf(trace));
     this.element.scrollIntoView();
     this.element.focus({ preventScroll: true });
   }
 
   /** @type {(position: number) => Move} The move that leads there. */
   moveTo(position) {
-    return position === 0 ? { counts: [] } : this.film.moves[this.steps[position - 1]];
+    return position === 0 ? { counts: [] } : this.trace.moves[this.steps[position - 1]];
   }
 
   /** After the last step of a lasso comes the first of its cycle. */
@@ -117,7 +117,7 @@ class Player {
     while (this.position < position) this.scene.apply(this.moveTo(++this.position));
     while (this.position > position) this.scene.undo(this.moveTo(this.position--));
     const move = this.moveTo(position);
-    this.view.show(pictures.atlas.layouts[this.film.layout], this.scene, move, isNext && (!this.timer || this.speed === 1));
+    this.view.show(pictures.partTable.layouts[this.trace.layout], this.scene, move, isNext && (!this.timer || this.speed === 1));
     this.slider.value = String(position);
     this.list.select(position);
     this.drawCaption();
@@ -166,7 +166,7 @@ class Player {
   /** @type {(position: number) => Child[]} */
   describe(position) {
     const { transition, rule, illDefined } = this.moveTo(position);
-    const name = rule ?? pictures.atlas.transitions[transition ?? -1] ?? "start";
+    const name = rule ?? pictures.partTable.transitions[transition ?? -1] ?? "start";
     return [
       rule !== undefined && badge("rule", "rule"),
       html("span", { class: "name" }, name),
@@ -179,7 +179,7 @@ class Player {
     const { position, steps: { length }, cycle } = this;
     let since = position;
     while (since > 0 && this.moveTo(since).rule === undefined) since--;
-    const net = netTitle(since ? this.moveTo(since).net : this.film.start.net);
+    const net = netTitle(since ? this.moveTo(since).net : this.trace.start.net);
     const isBack = position === length && cycle !== null && cycle < length;
     const count = `Step ${grouped(position)} of ${grouped(length)}`;
     setChildren(
@@ -214,7 +214,7 @@ class Player {
     const rows = held.slice(0, MOST_MARKING_ROWS).map((place) => {
       const change = changes.get(place);
       const text = change && `${change > 0 ? "+" : "−"}${grouped(Math.abs(change))}`;
-      return [pictures.atlas.places[place], grouped(tokens[place]), text || ""];
+      return [pictures.partTable.places[place], grouped(tokens[place]), text || ""];
     });
     setChildren(
       this.marking,

@@ -3,7 +3,7 @@
 class Scene {
   /** The first net, with no tokens. */
   constructor() {
-    const { places, parts, firstParts } = pictures.atlas;
+    const { places, parts, firstParts } = pictures.partTable;
     this.tokens = new Float64Array(places.length);
     /** For each part, whether the net has it. */
     this.has = new Uint8Array(parts.length).fill(1, 0, firstParts);
@@ -30,7 +30,7 @@ class Scene {
    */
   forEachPart(move, visit) {
     const [gone, come] = [new Set(move.gone), new Set(move.come)];
-    pictures.atlas.parts.forEach((part, at) => {
+    pictures.partTable.parts.forEach((part, at) => {
       const is = this.has[at] === 1;
       if (is || gone.has(at)) visit(part, !come.has(at), is);
     });
@@ -42,6 +42,6 @@ const partKey = (kind, transition, place) => `${kind} ${transition} ${place}`;
 
 /** @param {Move} move The transitions that it fires or changes. */
 function transitionsOf({ transition, gone = [], come = [] }) {
-  const changed = [...come, ...gone].map((part) => pictures.atlas.parts[part][1]);
+  const changed = [...come, ...gone].map((part) => pictures.partTable.parts[part][1]);
   return [...new Set([transition ?? -1, ...changed])].filter((own) => own >= 0);
 }

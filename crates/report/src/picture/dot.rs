@@ -2,7 +2,7 @@
 
 use rewnet_model::{ArcKind, Count};
 
-use super::{Edge, MAX_DOTS, Node, Picture, Shape, dot_string};
+use super::{Edge, MAX_DOTS, Picture, Shape, Vertex, dot_string};
 
 const DEFAULTS: &str = r#"  graph [bgcolor=white, nodesep=0.7, ranksep=0.4, pad=0.2];
   node [fontname=Helvetica, fontsize=11];
@@ -11,11 +11,11 @@ const DEFAULTS: &str = r#"  graph [bgcolor=white, nodesep=0.7, ranksep=0.4, pad=
 
 pub(super) fn write(picture: &Picture) -> String {
     let mut out = format!("digraph {} {{\n{DEFAULTS}", picture.name);
-    // Graphviz breaks cycles from the nodes that it reads first.
+    // Graphviz breaks cycles from the vertices that it reads first.
     let (starts, others): (Vec<_>, Vec<_>) =
-        picture.nodes.iter().enumerate().partition(|(_, node)| node.is_start);
-    for (at, node) in starts.into_iter().chain(others) {
-        out += &format!("  n{at} [{}];\n", node_attributes(node));
+        picture.vertices.iter().enumerate().partition(|(_, vertex)| vertex.is_start);
+    for (at, vertex) in starts.into_iter().chain(others) {
+        out += &format!("  n{at} [{}];\n", vertex_attributes(vertex));
     }
     for edge in &picture.edges {
         out += &format!("  n{} -> n{}{};\n", edge.from, edge.to, edge_attributes(edge));
@@ -23,9 +23,9 @@ pub(super) fn write(picture: &Picture) -> String {
     out + "}\n"
 }
 
-fn node_attributes(node: &Node) -> String {
-    let text = dot_string(&node.lines.join("\n"));
-    match node.shape {
+fn vertex_attributes(vertex: &Vertex) -> String {
+    let text = dot_string(&vertex.lines.join("\n"));
+    match vertex.shape {
         Shape::Place { tokens } => {
             let inside = dot_string(&marking(tokens));
             let fixed = if tokens < 1000 { "fixedsize=shape" } else { "margin=0.02" };

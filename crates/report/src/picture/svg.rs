@@ -8,7 +8,7 @@ use rewnet_model::{ArcKind, Count};
 
 use super::layout::{Figure, Layout, Point, Route};
 use super::text::{self, FONT_SIZE, LINE_HEIGHT};
-use super::{Edge, MAX_DOTS, Node, Picture, Shape};
+use super::{Edge, MAX_DOTS, Picture, Shape, Vertex};
 
 const INK: &str = "#1a1a1a";
 const HEAD_LENGTH: f64 = 8.0;
@@ -27,13 +27,13 @@ pub(super) fn write(picture: &Picture, layout: &Layout) -> String {
     for (edge, route) in picture.edges.iter().zip(&layout.routes) {
         out += &arc(edge, route);
     }
-    for (node, figure) in picture.nodes.iter().zip(&layout.figures) {
-        out += &shape(node, figure);
+    for (vertex, figure) in picture.vertices.iter().zip(&layout.figures) {
+        out += &shape(vertex, figure);
     }
     out + "</svg>\n"
 }
 
-fn shape(node: &Node, figure: &Figure) -> String {
+fn shape(vertex: &Vertex, figure: &Figure) -> String {
     let Figure { centre, half, label } = *figure;
     let frame = |class, rounding, fill, is_titled| {
         let (corner, size) = (centre - half, half * 2.0);
@@ -44,15 +44,15 @@ fn shape(node: &Node, figure: &Figure) -> String {
             corner.y,
             size.x,
             size.y,
-            lines(&node.lines, label, "middle", is_titled)
+            lines(&vertex.lines, label, "middle", is_titled)
         )
     };
-    match node.shape {
+    match vertex.shape {
         Shape::Place { tokens } => format!(
             "<g class=\"place\">{}{}{}</g>\n",
             ring(centre, half.x),
             marking(tokens, centre),
-            lines(&node.lines, label, "start", false)
+            lines(&vertex.lines, label, "start", false)
         ),
         Shape::Transition => frame("transition", 0, "#ebebeb", false),
         Shape::Card => frame("net", 7, "#f3f6fa", true),

@@ -4,7 +4,7 @@ mod drawing;
 
 use drawing::Drawing;
 use rewnet_lang::{LoadOptions, load_text};
-use rewnet_report::{Picture, dot_string};
+use rewnet_report::{NetCard, Picture, RuleArrow, dot_string};
 
 const EVERY_ARC: &str = "place outside
 start {
@@ -15,6 +15,14 @@ start {
 fn net(text: &str) -> Picture {
     let loaded = load_text("net.rwn", text, &LoadOptions::default()).unwrap();
     Picture::of_net(&loaded.model, &loaded.first)
+}
+
+fn card(title: &str, details: usize, states: u64) -> NetCard {
+    NetCard { title: title.into(), details: vec!["a line".into(); details], states }
+}
+
+fn arrow(from: usize, to: usize, name: &str, steps: u64) -> RuleArrow {
+    RuleArrow { from, to, name: name.into(), steps }
 }
 
 fn drawn(picture: &Picture) -> Drawing {
@@ -106,8 +114,7 @@ fn any_name_stays_text() {
     let name = "<b>\"é\" &lt; \\N 工]]>\n\u{1}\t\u{ffff}\\";
     let quoted = r#""<b>\"é\" &amp;lt; \\N 工]]>\n\\u{1}\\t\\u{ffff}\\"#;
     assert_eq!(dot_string(name), format!("{quoted}\""));
-    let picture =
-        Picture::of_configurations(&[(name.into(), vec![], 1)], &[(0, 0, name.into(), 2)]);
+    let picture = Picture::of_configurations(&[card(name, 0, 1)], &[arrow(0, 0, name, 2)]);
     assert!(picture.dot().contains(quoted));
     let shown = r#"<b>"é" &lt; \N 工]]> | \u{1}\t\u{ffff}\"#;
     assert_eq!(
@@ -147,10 +154,9 @@ fn nothing_overlaps_in_configuration_graphs() {
     for seed in 0..60 {
         let mut roll = dice(seed);
         let count = 1 + roll(8);
-        let nets: Vec<_> =
-            (0..count).map(|at| (format!("net {at}"), vec!["a line".into(); roll(4)], 9)).collect();
+        let nets: Vec<_> = (0..count).map(|at| card(&format!("net {at}"), roll(4), 9)).collect();
         let rules: Vec<_> =
-            (0..2 * count).map(|_| (roll(count), roll(count), "degrade".into(), 5)).collect();
+            (0..2 * count).map(|_| arrow(roll(count), roll(count), "degrade", 5)).collect();
         assert_is_tidy(&Picture::of_configurations(&nets, &rules), &format!("seed {seed}"));
     }
 }
@@ -164,9 +170,9 @@ fn an_empty_graph_is_a_blank_page() {
 #[test]
 fn svg_stops_at_its_limits_and_dot_does_not() {
     let chain = |count: usize, returns: usize| {
-        let nets = vec![("net".to_owned(), vec![], 1); count];
+        let nets = vec![card("net", 0, 1); count];
         let steps = (1..count).map(|to| (to - 1, to)).chain(vec![(count - 1, 0); returns]);
-        let rules: Vec<_> = steps.map(|(from, to)| (from, to, "r".to_owned(), 1)).collect();
+        let rules: Vec<_> = steps.map(|(from, to)| arrow(from, to, "r", 1)).collect();
         Picture::of_configurations(&nets, &rules)
     };
     assert_eq!(drawn(&chain(2000, 1)).groups.len(), 4000);

@@ -1,11 +1,7 @@
 //! What a run keeps for a report, beyond its result.
 
 #[cfg(feature = "cli")]
-mod atlas;
-#[cfg(feature = "cli")]
 mod draw;
-#[cfg(feature = "cli")]
-mod film;
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -13,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use rewnet_analysis::{Solution, Survey, Trace};
 use rewnet_model::State;
+pub(crate) use rewnet_report::run::Shows;
 
 use crate::{Model, Options, Query};
 
@@ -35,14 +32,6 @@ pub struct Recording(Arc<Shared>);
 struct Shared {
     survey: Mutex<Survey>,
     answers: Mutex<Answers>,
-}
-
-/// What a trace shows.
-#[derive(Clone, Copy)]
-pub(crate) enum Shows {
-    IllDefined,
-    Verdict(usize),
-    Solution(usize),
 }
 
 #[derive(Default)]

@@ -104,7 +104,7 @@ fn traces_end_at_their_solutions_even_if_none_were_asked_for() {
         let mut marking = BTreeMap::new();
         for change in [&film["start"]].into_iter().chain(moves).flat_map(|own| list(&own["counts"]))
         {
-            let place = &page.pictures["atlas"]["places"][change[0].as_u64().unwrap() as usize];
+            let place = &page.pictures["partTable"]["places"][change[0].as_u64().unwrap() as usize];
             *marking.entry(place.as_str().unwrap()).or_insert(0) += change[1].as_i64().unwrap();
         }
         marking.retain(|_, count| *count != 0);
@@ -178,7 +178,7 @@ fn names_stay_text() {
     let name = "</script><!--<b>&amp;";
     let page = Page::of(&format!(r#"start {{ t: "{name}" -> b }} with "{name}""#), "search m.rwn");
     assert!(!page.text.contains("<b>") && !page.text.contains("<!--"));
-    assert!(list(&page.pictures["atlas"]["places"]).contains(&json!(name)));
+    assert!(list(&page.pictures["partTable"]["places"]).contains(&json!(name)));
 }
 
 #[test]

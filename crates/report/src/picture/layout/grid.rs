@@ -1,11 +1,11 @@
-//! Nodes and the pieces of edges as cells in rows, each with the room that it needs.
+//! Vertices and the pieces of edges as cells in rows, each with the room that it needs.
 
 use super::{Figure, Point};
-use crate::picture::{Node, Picture, Shape, text};
+use crate::picture::{Picture, Shape, Vertex, text};
 
 /// Between a text and the line or circle that it names.
 pub const LABEL_GAP: f64 = 5.0;
-/// How far a loop stands out from its node.
+/// How far a loop stands out from its vertex.
 pub const LOOP_REACH: f64 = 28.0;
 /// Between two edges on the side of a box.
 pub const PORT_GAP: f64 = 12.0;
@@ -17,7 +17,7 @@ pub struct Cell {
     /// The cells that edges join it to, in the row above and in the row below.
     pub links: [Vec<usize>; 2],
     pub centre: Point,
-    /// Half the size of a node's outline; zero for a piece of an edge.
+    /// Half the size of a vertex's outline; zero for a piece of an edge.
     pub half: Point,
     /// The room taken to the right of the centre, with any text.
     pub right: f64,
@@ -26,13 +26,13 @@ pub struct Cell {
 }
 
 impl Cell {
-    /// Whether it is a node or a label, which other lines must avoid.
+    /// Whether it is a vertex or a label, which other lines must avoid.
     pub fn is_solid(&self) -> bool {
         self.height > 0.0
     }
 
-    pub fn figure(&self, node: &Node) -> Figure {
-        let aside = match node.shape {
+    pub fn figure(&self, vertex: &Vertex) -> Figure {
+        let aside = match vertex.shape {
             Shape::Place { .. } => self.half.x + LABEL_GAP,
             _ => 0.0,
         };
@@ -40,11 +40,11 @@ impl Cell {
         Figure { centre: self.centre, half: self.half, label }
     }
 
-    /// Makes room for the node's outline and text, and for loops of this total size.
-    fn fit(&mut self, node: &Node, loops: Point) {
-        let (width, height) = (text::width(&node.lines), text::height(&node.lines));
+    /// Makes room for the vertex's outline and text, and for loops of this total size.
+    fn fit(&mut self, vertex: &Vertex, loops: Point) {
+        let (width, height) = (text::width(&vertex.lines), text::height(&vertex.lines));
         let ports = self.links[0].len().max(self.links[1].len()) as f64 * PORT_GAP / 2.0;
-        let (x, y, aside) = match node.shape {
+        let (x, y, aside) = match vertex.shape {
             Shape::Place { tokens } => {
                 let radius = RADIUS.max(text::width(&[tokens.to_string()]) / 2.0 + 4.0);
                 // Edges end above and below the text, so a tall text needs a large circle.
@@ -53,7 +53,7 @@ impl Cell {
             }
             Shape::Transition => ((width / 2.0 + 8.0).max(ports), height / 2.0 + 4.0, 0.0),
             Shape::Card => {
-                let bold = text::width(&node.lines[..1]) * 1.1;
+                let bold = text::width(&vertex.lines[..1]) * 1.1;
                 let x = (width.max(bold) / 2.0 + 12.0).max(ports);
                 (x, (height / 2.0 + 8.0).max(loops.y / 2.0 + 4.0), loops.x)
             }
@@ -63,20 +63,20 @@ impl Cell {
 }
 
 pub struct Grid {
-    /// The picture's nodes, and then the pieces of its edges.
+    /// The picture's vertices, and then the pieces of its edges.
     pub cells: Vec<Cell>,
     /// The cells of each row, left to right.
     pub rows: Vec<Vec<usize>>,
     /// The height of each row.
     pub heights: Vec<f64>,
-    /// The cells of each edge from the top down, with its ends. A loop has only its node.
+    /// The cells of each edge from the top down, with its ends. A loop has only its vertex.
     pub chains: Vec<Vec<usize>>,
 }
 
 impl Grid {
-    pub fn new(picture: &Picture, node_rows: &[usize]) -> Self {
+    pub fn new(picture: &Picture, vertex_rows: &[usize]) -> Self {
         let cell = |row| Cell { row, ..Cell::default() };
-        let mut cells: Vec<_> = node_rows.iter().copied().map(cell).collect();
+        let mut cells: Vec<_> = vertex_rows.iter().copied().map(cell).collect();
         let mut loops = vec![Point::default(); cells.len()];
         let mut chains = Vec::new();
         for edge in &picture.edges {
@@ -88,9 +88,9 @@ impl Grid {
                 continue;
             }
             let mut ends = [edge.from, edge.to];
-            ends.sort_by_key(|&end| node_rows[end]);
+            ends.sort_by_key(|&end| vertex_rows[end]);
             let first = cells.len();
-            cells.extend((node_rows[ends[0]] + 1..node_rows[ends[1]]).map(cell));
+            cells.extend((vertex_rows[ends[0]] + 1..vertex_rows[ends[1]]).map(cell));
             let chain: Vec<_> =
                 [ends[0]].into_iter().chain(first..cells.len()).chain([ends[1]]).collect();
             for pair in chain.windows(2) {
@@ -105,10 +105,10 @@ impl Grid {
             }
             chains.push(chain);
         }
-        for ((cell, node), loops) in cells.iter_mut().zip(&picture.nodes).zip(loops) {
-            cell.fit(node, loops);
+        for ((cell, vertex), loops) in cells.iter_mut().zip(&picture.vertices).zip(loops) {
+            cell.fit(vertex, loops);
         }
-        let count = node_rows.iter().max().map_or(0, |last| last + 1);
+        let count = vertex_rows.iter().max().map_or(0, |last| last + 1);
         let (mut rows, mut heights) = (vec![Vec::new(); count], vec![0.0; count]);
         for (at, cell) in cells.iter().enumerate() {
             rows[cell.row].push(at);

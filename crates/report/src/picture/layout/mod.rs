@@ -3,7 +3,7 @@
 //! It is our own because a net needs control of every phase: a flow that begins at the marked
 //! places, names beside circles that no line may cross, and a bound on the work.
 //!
-//! Nodes stand in the even rows. An edge has a cell in each row that it passes, and its label is
+//! Vertices stand in the even rows. An edge has a cell in each row that it passes, and its label is
 //! part of one of them, so whatever keeps cells apart keeps lines off labels too.
 
 mod grid;
@@ -17,21 +17,21 @@ use super::Picture;
 use grid::Grid;
 pub use point::Point;
 
-const MAX_NODES: usize = 2000;
+const MAX_VERTICES: usize = 2000;
 const MAX_EDGES: usize = 6000;
 /// The most rows that the edges may cross in all.
 const MAX_CROSSED: usize = 100_000;
 /// The blank border of a picture.
 const MARGIN: f64 = 16.0;
 
-/// The geometry of a picture, with nodes and edges in the picture's order.
+/// The geometry of a picture, with vertices and edges in the picture's order.
 pub struct Layout {
     pub size: Point,
     pub figures: Vec<Figure>,
     pub routes: Vec<Route>,
 }
 
-/// Where a node is.
+/// Where a vertex is.
 #[derive(Clone, Copy)]
 pub struct Figure {
     pub centre: Point,
@@ -51,15 +51,15 @@ pub struct Route {
 
 /// Lays a picture out, unless it is too large.
 pub fn arrange(picture: &Picture) -> Result<Layout, String> {
-    let (nodes, edges) = (picture.nodes.len(), picture.edges.len());
+    let (vertices, edges) = (picture.vertices.len(), picture.edges.len());
     let refuse = |limit: String| {
         Err(format!(
-            "a picture of {nodes} nodes and {edges} arcs is too large for SVG ({limit}): \
+            "a picture of {vertices} nodes and {edges} arcs is too large for SVG ({limit}): \
              export it as DOT, and draw that with Graphviz"
         ))
     };
-    if nodes > MAX_NODES || edges > MAX_EDGES {
-        return refuse(format!("the limit is {MAX_NODES} nodes and {MAX_EDGES} arcs"));
+    if vertices > MAX_VERTICES || edges > MAX_EDGES {
+        return refuse(format!("the limit is {MAX_VERTICES} nodes and {MAX_EDGES} arcs"));
     }
     let rows = rank::rows(picture);
     let crossed: usize = picture.edges.iter().map(|e| rows[e.from].abs_diff(rows[e.to])).sum();
@@ -69,6 +69,7 @@ pub fn arrange(picture: &Picture) -> Result<Layout, String> {
     let mut grid = Grid::new(picture, &rows);
     order::untangle(&mut grid);
     let size = spread::position(&mut grid);
-    let figures = picture.nodes.iter().zip(&grid.cells).map(|(node, cell)| cell.figure(node));
+    let figures =
+        picture.vertices.iter().zip(&grid.cells).map(|(vertex, cell)| cell.figure(vertex));
     Ok(Layout { size, figures: figures.collect(), routes: route::routes(picture, &grid) })
 }

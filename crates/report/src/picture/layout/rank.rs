@@ -1,4 +1,4 @@
-//! The row of each node.
+//! The row of each vertex.
 
 use std::collections::VecDeque;
 
@@ -6,16 +6,16 @@ use rewnet_model::ArcKind;
 
 use crate::picture::{Picture, Shape};
 
-/// Passes that shorten edges. Each moves a chain of nodes as far as it can go.
+/// Passes that shorten edges. Each moves a chain of vertices as far as it can go.
 const PASSES: usize = 8;
 
-/// An even row for each node, such that only a loop stays within a row.
+/// An even row for each vertex, such that only a loop stays within a row.
 pub fn rows(picture: &Picture) -> Vec<usize> {
     let order = flow_order(picture);
     let count = order.len();
     let mut turn = vec![0; count];
-    for (at, &node) in order.iter().enumerate() {
-        turn[node] = at;
+    for (at, &vertex) in order.iter().enumerate() {
+        turn[vertex] = at;
     }
     let (mut above, mut below) = (vec![Vec::new(); count], vec![Vec::new(); count]);
     for edge in picture.edges.iter().filter(|edge| edge.from != edge.to) {
@@ -25,47 +25,50 @@ pub fn rows(picture: &Picture) -> Vec<usize> {
         below[upper].push(lower);
     }
     let mut rows = vec![0; count];
-    for &node in &order {
-        rows[node] = above[node].iter().map(|&upper| rows[upper] + 2).max().unwrap_or(0);
+    for &vertex in &order {
+        rows[vertex] = above[vertex].iter().map(|&upper| rows[upper] + 2).max().unwrap_or(0);
     }
     for _ in 0..PASSES {
-        for &node in order.iter().rev().filter(|&&node| below[node].len() >= above[node].len()) {
-            rows[node] = below[node].iter().map(|&lower| rows[lower] - 2).min().unwrap_or(0);
+        for &vertex in
+            order.iter().rev().filter(|&&vertex| below[vertex].len() >= above[vertex].len())
+        {
+            rows[vertex] = below[vertex].iter().map(|&lower| rows[lower] - 2).min().unwrap_or(0);
         }
     }
     rows
 }
 
-/// The nodes in the order in which tokens could reach them. An edge against it closes a cycle.
+/// The vertices in the order in which tokens could reach them. An edge against it closes a cycle.
 fn flow_order(picture: &Picture) -> Vec<usize> {
-    let nodes = &picture.nodes;
-    let mut next = vec![Vec::new(); nodes.len()];
-    let mut awaited = vec![0_usize; nodes.len()];
+    let vertices = &picture.vertices;
+    let mut next = vec![Vec::new(); vertices.len()];
+    let mut awaited = vec![0_usize; vertices.len()];
     for edge in &picture.edges {
         if edge.from != edge.to && matches!(edge.kind, ArcKind::Input | ArcKind::Output) {
             next[edge.from].push(edge.to);
             awaited[edge.to] += 1;
         }
     }
-    let all = 0..nodes.len();
-    let mut ready: VecDeque<_> = all.clone().filter(|&node| awaited[node] == 0).collect();
+    let all = 0..vertices.len();
+    let mut ready: VecDeque<_> = all.clone().filter(|&vertex| awaited[vertex] == 0).collect();
     // Starts come in one at a time, so that tokens in the middle of a flow do not cut it.
-    let mut starts = all.clone().filter(|&node| nodes[node].is_start);
+    let mut starts = all.clone().filter(|&vertex| vertices[vertex].is_start);
     // A place needs only one of its sources and a transition needs all, so places give way first.
     let (mut fed, mut half_fed) = (VecDeque::new(), VecDeque::new());
     let mut rest = all;
-    let mut is_listed = vec![false; nodes.len()];
+    let mut is_listed = vec![false; vertices.len()];
     let mut order = Vec::new();
-    while let Some(node) = (ready.pop_front().or_else(|| starts.next()).or_else(|| fed.pop_front()))
-        .or_else(|| half_fed.pop_front().or_else(|| rest.next()))
+    while let Some(vertex) =
+        (ready.pop_front().or_else(|| starts.next()).or_else(|| fed.pop_front()))
+            .or_else(|| half_fed.pop_front().or_else(|| rest.next()))
     {
-        if std::mem::replace(&mut is_listed[node], true) {
+        if std::mem::replace(&mut is_listed[vertex], true) {
             continue;
         }
-        order.push(node);
-        for &target in &next[node] {
+        order.push(vertex);
+        for &target in &next[vertex] {
             awaited[target] -= 1;
-            match nodes[target].shape {
+            match vertices[target].shape {
                 _ if awaited[target] == 0 => ready.push_back(target),
                 Shape::Transition => half_fed.push_back(target),
                 _ => fed.push_back(target),

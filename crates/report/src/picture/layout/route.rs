@@ -5,7 +5,7 @@ use super::spread::apart;
 use super::{Point, Route};
 use crate::picture::{Picture, Shape, text};
 
-/// How near a line may come to a node or a label that is not its own.
+/// How near a line may come to a vertex or a label that is not its own.
 const CLEARANCE: f64 = 7.0;
 
 pub fn routes(picture: &Picture, grid: &Grid) -> Vec<Route> {
@@ -14,7 +14,7 @@ pub fn routes(picture: &Picture, grid: &Grid) -> Vec<Route> {
     let router = Router { grid, solids: solids.collect() };
     let mut lines: Vec<_> = grid.chains.iter().map(|chain| router.line(chain)).collect();
     attach(picture, grid, &mut lines);
-    let mut loop_heights = vec![0.0; picture.nodes.len()];
+    let mut loop_heights = vec![0.0; picture.vertices.len()];
     let mut routes = Vec::new();
     for ((edge, chain), mut points) in picture.edges.iter().zip(&grid.chains).zip(lines) {
         let middle = &grid.cells[chain[chain.len() / 2]];
@@ -37,7 +37,7 @@ pub fn routes(picture: &Picture, grid: &Grid) -> Vec<Route> {
 
 struct Router<'a> {
     grid: &'a Grid,
-    /// The nodes and labels of each row, left to right.
+    /// The vertices and labels of each row, left to right.
     solids: Vec<Vec<usize>>,
 }
 
@@ -84,9 +84,9 @@ impl Router<'_> {
 
     /// Makes a line leave the rows of its ends upright, where it would graze a neighbour.
     fn skirt(&self, chain: &[usize], points: &mut Vec<Point>) {
-        for (node, sign) in [(chain[0], 1.0), (chain[chain.len() - 1], -1.0)] {
-            let cell = &self.grid.cells[node];
-            if !self.is_clear(cell.row, points[0], points[1], Some(node)) {
+        for (vertex, sign) in [(chain[0], 1.0), (chain[chain.len() - 1], -1.0)] {
+            let cell = &self.grid.cells[vertex];
+            if !self.is_clear(cell.row, points[0], points[1], Some(vertex)) {
                 let y = cell.centre.y + sign * (self.grid.heights[cell.row] / 2.0 + 10.0);
                 points.insert(1, Point { x: points[0].x, y });
             }
@@ -94,7 +94,7 @@ impl Router<'_> {
         }
     }
 
-    /// Whether a segment misses every node and label of a row, other than `own`.
+    /// Whether a segment misses every vertex and label of a row, other than `own`.
     fn is_clear(&self, row: usize, from: Point, to: Point, own: Option<usize>) -> bool {
         let cells = &self.grid.cells;
         let (left, right) = (from.x.min(to.x) - CLEARANCE, from.x.max(to.x) + CLEARANCE);
@@ -114,16 +114,16 @@ impl Router<'_> {
 
 /// Moves the ends of the lines from the centres to the borders, each to a point of its own.
 fn attach(picture: &Picture, grid: &Grid, lines: &mut [Vec<Point>]) {
-    // For the top and the bottom of each node: the edge, where it heads, and its next cell's `x`.
-    let mut sides = vec![[Vec::new(), Vec::new()]; picture.nodes.len()];
+    // For the top and the bottom of each vertex: the edge, where it heads, and its next cell's `x`.
+    let mut sides = vec![[Vec::new(), Vec::new()]; picture.vertices.len()];
     for (edge, (chain, line)) in grid.chains.iter().zip(&*lines).enumerate() {
         if let ([upper, second, ..], [.., second_last, lower]) = (&chain[..], &chain[..]) {
             sides[*upper][1].push((edge, line[1], grid.cells[*second].centre.x));
             sides[*lower][0].push((edge, line[line.len() - 2], grid.cells[*second_last].centre.x));
         }
     }
-    for ((node, cell), sides) in picture.nodes.iter().zip(&grid.cells).zip(sides) {
-        let is_round = matches!(node.shape, Shape::Place { .. });
+    for ((vertex, cell), sides) in picture.vertices.iter().zip(&grid.cells).zip(sides) {
+        let is_round = matches!(vertex.shape, Shape::Place { .. });
         let Point { x: wide, y: tall } = cell.half;
         let limit = if is_round { wide * 0.76 } else { wide - PORT_GAP / 2.0 };
         for (mut ends, sign) in sides.into_iter().zip([-1.0, 1.0]) {
@@ -147,7 +147,7 @@ fn attach(picture: &Picture, grid: &Grid, lines: &mut [Vec<Point>]) {
     }
 }
 
-/// A loop on the right side of a node, below those that have `used` some of its height.
+/// A loop on the right side of a vertex, below those that have `used` some of its height.
 fn ear(cell: &Cell, used: &mut f64, height: f64) -> Route {
     let y = *used + height / 2.0 + LABEL_GAP + 2.0 - cell.half.y;
     *used += height + LABEL_GAP;

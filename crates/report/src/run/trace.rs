@@ -1,0 +1,134 @@
+//! A trace as what each step changes. Steps that change the same are stored once.
+
+use std::fmt::Write;
+
+use indexmap::IndexSet;
+use rewnet_model::{Bag, Label, State, Step};
+use serde_json::{Value, json};
+
+use super::parts::{NetUnion, PartChange, PartTable};
+use super::{Run, Shows, Trace};
+
+/// The room for all the traces of a report. A step takes one unit if its change is stored already.
+/// A new change takes one for each number and for each two letters in it.
+const ROOM: usize = 2_000_000;
+/// The room that a change takes besides its numbers and letters.
+const CHANGE_OVERHEAD: usize = 32;
+
+/// What a step changes.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Change {
+    /// `None` for a rule.
+    transition: Option<usize>,
+    rule: String,
+    bindings: Vec<(String, String)>,
+    /// Each place whose count changes, and by how much.
+    counts: Vec<(usize, i64)>,
+    parts: PartChange,
+    removed_lines: Vec<String>,
+    added_lines: Vec<String>,
+    /// After a rule: the net's index in the configuration graph, if it is there.
+    net: Option<usize>,
+    is_ill_defined: bool,
+}
+
+impl Change {
+    fn room(&self) -> usize {
+        let values = self.bindings.iter().map(|(_, value)| value);
+        let texts = self.removed_lines.iter().chain(&self.added_lines).chain(values);
+        let numbers = 2 * self.counts.len() + self.parts.gone.len() + self.parts.come.len();
+        CHANGE_OVERHEAD + numbers + texts.map(|text| text.len() / 2).sum::<usize>()
+    }
+
+    fn to_json(&self) -> Value {
+        match self.transition {
+            Some(transition) => json!({ "transition": transition, "counts": self.counts }),
+            None => json!({
+                "rule": self.rule, "bindings": self.bindings, "counts": self.counts,
+                "gone": self.parts.gone, "come": self.parts.come,
+                "removed": self.removed_lines, "added": self.added_lines,
+                "net": self.net, "illDefined": self.is_ill_defined,
+            }),
+        }
+    }
+}
+
+/// Writes the traces of one report, which share their room.
+pub struct TraceWriter<'a, 'run> {
+    run: &'a Run<'run>,
+    parts: &'a mut PartTable<'run>,
+    room_left: usize,
+}
+
+impl<'a, 'run> TraceWriter<'a, 'run> {
+    pub fn new(run: &'a Run<'run>, parts: &'a mut PartTable<'run>) -> Self {
+        Self { run, parts, room_left: ROOM }
+    }
+
+    /// As many steps as there is room for, from the start.
+    pub fn write(&mut self, trace: &Trace) -> Value {
+        let mut union = NetUnion::default();
+        let PartChange { gone, come } =
+            self.parts.net_change(&self.run.first.net, &trace.first.net, &mut union);
+        let counts = self.parts.count_changes(&Bag::default(), &trace.first.marking, &mut union);
+        let mut changes = IndexSet::new();
+        // The index of each step's change. A list of `Value`s would take thirty times the memory.
+        let mut steps = String::new();
+        let mut before = trace.first;
+        for step in trace.steps {
+            if self.room_left == 0 {
+                break;
+            }
+            let after = step.result.as_ref().unwrap_or(before);
+            let change = self.change(before, step, after, &mut union);
+            let room = change.room();
+            let (index, is_new) = changes.insert_full(change);
+            self.room_left = self.room_left.saturating_sub(if is_new { room } else { 1 });
+            _ = write!(steps, "{}{index}", if steps.is_empty() { "" } else { " " });
+            before = after;
+        }
+        let net = self.run.configurations.index_of(&trace.first.net);
+        let mut object = json!({
+            "layout": self.parts.layout_for(union),
+            "start": { "gone": gone, "come": come, "counts": counts, "net": net },
+            "length": trace.steps.len(),
+            "cycle": trace.cycle,
+        });
+        object["moves"] = changes.iter().map(Change::to_json).collect();
+        object["steps"] = steps.into();
+        object["shows"] = match trace.shows {
+            Shows::IllDefined => json!(["ill-defined", 0]),
+            Shows::Verdict(index) => json!(["verdict", index]),
+            Shows::Solution(index) => json!(["solution", index]),
+        };
+        object
+    }
+
+    fn change(
+        &mut self,
+        before: &State,
+        step: &Step,
+        after: &State,
+        union: &mut NetUnion,
+    ) -> Change {
+        let Run { model, notation, configurations, .. } = self.run;
+        let counts = self.parts.count_changes(&before.marking, &after.marking, union);
+        match step.label {
+            Label::Fire(transition) => {
+                let transition = Some(self.parts.transition_index(transition));
+                Change { transition, counts, ..Change::default() }
+            }
+            Label::Rule(rule) => Change {
+                transition: None,
+                rule: model.rules[rule].name.clone(),
+                bindings: notation.bindings(before, step),
+                counts,
+                parts: self.parts.net_change(&before.net, &after.net, union),
+                removed_lines: notation.lines_only_in(&before.net, &after.net),
+                added_lines: notation.lines_only_in(&after.net, &before.net),
+                net: configurations.index_of(&after.net),
+                is_ill_defined: step.result.is_err(),
+            },
+        }
+    }
+}
