@@ -1,0 +1,1 @@
+"""The check of imports. `scripts/check-imports` runs it."""
