@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use rewnet_encode::{Decoder, Encoder, NetSpace, Parcel, Reader, StateList, Writer};
-use rewnet_engine::{Cause, Courier, Owners, Rank, Role, Rows, Search, Space, Status};
+use rewnet_engine::{
+    Cause, Owners, PortableSpace, Rank, RegionId, Role, Rows, Search, Status, Transport,
+};
 use rewnet_model::{Model, Stem};
 
 const CAUSES: [Cause; 3] = [Cause::Memory, Cause::Time, Cause::Interrupt];
@@ -132,26 +134,33 @@ impl<'a> Peers<'a> {
         for (region, states) in large {
             search.space_mut().spread(region);
             news.spread(search.space(), region, states);
-            search.export_region(region, |rows| parcels.push(search.space().parcel(rows)));
+            search.export_region(region, |rows| parcels.push(search.space().parcel(region, rows)));
         }
         for (_, bytes) in
             self.swap(vec![news.out.0; ranks]).iter().enumerate().filter(|from| from.0 != own)
         {
             let mut input = Reader { bytes, stems: &self.stems };
             let spread = Decoder::default().read_spreads(search.space_mut(), &mut input);
-            spread.expect(SAME_PROGRAM).into_iter().for_each(|region| search.forget(region));
+            spread
+                .expect(SAME_PROGRAM)
+                .into_iter()
+                .for_each(|region| search.drop_empty_store(region));
         }
         search.import(parcels, Role::Visited, Some(self)).map(drop)
     }
 }
 
-impl<'m> Courier<NetSpace<'m>> for Peers<'_> {
-    fn place(&self) -> (Rank, usize) {
-        self.cluster.place()
+impl<'m> Transport<NetSpace<'m>> for Peers<'_> {
+    fn rank(&self) -> Rank {
+        self.cluster.place().0
     }
 
-    fn post(&mut self, space: &NetSpace, to: Rank, rows: Rows) {
-        self.encoders[to].rows(space, rows, || space.reviewed_at(rows.region));
+    fn rank_count(&self) -> usize {
+        self.cluster.place().1
+    }
+
+    fn send(&mut self, space: &NetSpace, to: Rank, region: RegionId, rows: Rows) {
+        self.encoders[to].rows(space, region, rows, || space.reviewed_at(region));
     }
 
     fn exchange(&mut self, space: &mut NetSpace, own: Status) -> (Vec<Parcel>, Status) {

@@ -142,7 +142,8 @@ fn count(job: Job) -> (Exploration, Natural) {
 fn storage(walk: &Walk) -> Vec<Storage> {
     let mut kinds: Vec<(Storage, u64)> = Vec::new();
     for (region, _) in walk.search.regions() {
-        let (census, packing) = (walk.search.census(region), walk.search.space().packing(region));
+        let (census, packing) =
+            (walk.search.region_states(region), walk.search.space().packing(region));
         let (store, states) = (census.form().store, census.states());
         let at = kinds.iter().position(|kind| kind.0.store == store).unwrap_or_else(|| {
             kinds.push((Storage { store, nets: 0, states: 0, bytes: 0, packing }, 0));

@@ -82,8 +82,8 @@ impl<'a> Numbered<'a> {
         let Buffers { lookup, own, .. } = buffers;
         lookup.keys.clear();
         batch.push_keys(&mut lookup.keys);
-        own.resize(own.len().max(batch.rows() * if batch.lanes.is_some() { 64 } else { 1 }), 0);
-        let numbers = self.look_up(batch.region, batch.words, lookup);
+        own.resize(own.len().max(batch.position_limit()), 0);
+        let numbers = self.look_up(batch.region, batch.width(), lookup);
         batch.positions().zip(numbers).for_each(|(position, &number)| own[position] = number);
     }
 
@@ -128,7 +128,7 @@ impl Collector<'_> {
         match successors {
             Successors::Shifted { selected, delta } => {
                 batch.push_shifted(selected, delta, &mut self.lookup.keys);
-                self.add(edge, batch.words, positions(selected));
+                self.add(edge, batch.width(), positions(selected));
             }
             Successors::Keyed { sources, keys } => {
                 self.lookup.keys.extend_from_slice(keys);

@@ -127,7 +127,7 @@ pub fn structure(job: Job) -> Structure {
 }
 
 fn greatest_totals(walk: &Walk, region: RegionId, flows: &[Flow]) -> Vec<u128> {
-    let (space, census) = (walk.search.space(), walk.search.census(region));
+    let (space, census) = (walk.search.space(), walk.search.region_states(region));
     let is_light = flows.iter().flatten().all(|entry| entry.1 <= MOST_GAUGED_WEIGHT);
     if is_light && census.states() >= FEWEST_GAUGED {
         let repeat = |&(place, weight): &(Place, i64)| std::iter::repeat_n(place, weight as usize);

@@ -173,7 +173,7 @@ impl Walk<'_> {
     fn nearest_nets(&self, log: &Log, time: Duration) -> NearestNets {
         let regions = self.nearest_regions();
         let with_states = |(_, net, region): &(u64, Net, RegionId)| {
-            (net.clone(), self.search.census(*region).states() - self.excess(log, *region))
+            (net.clone(), self.search.region_states(*region).states() - self.excess(log, *region))
         };
         let mut graph = NearestNets {
             nets: regions.iter().map(with_states).collect(),
@@ -228,7 +228,7 @@ impl Walk<'_> {
             let (visited, excess) = (StepCounts::default(), StepCounts::default());
             let count = |total: &StepCounts, counter: &mut Counter, batch: &Batch| {
                 rewnet_limits::poll();
-                let is_late = rows.fetch_add(batch.rows() as u64, Relaxed) > SURE_ROWS
+                let is_late = rows.fetch_add(batch.row_keys().count() as u64, Relaxed) > SURE_ROWS
                     && Instant::now() > due;
                 if is_late && cfg!(panic = "unwind") {
                     // Leaves the fold as a poll would.
@@ -244,7 +244,7 @@ impl Walk<'_> {
                 if !log.keeps_unfinished {
                     self.search.fold_unfinished(region, |own, batch| count(&excess, own, batch));
                 }
-                self.search.census(region).fold(|own, batch| count(&visited, own, batch));
+                self.search.region_states(region).fold(|own, batch| count(&visited, own, batch));
             });
             is_counted &= outcome.is_ok() && !has_fault.into_inner();
             let [visited, excess] = [visited, excess]

@@ -1,7 +1,7 @@
 //! Shortest traces. The search keeps no parents: a trace is found backwards, level by level.
 
 use rewnet_encode::{Reader, Scratch, Steps, Successors, Writer};
-use rewnet_engine::{Batch, RegionId, positions};
+use rewnet_engine::{Batch, BatchRows, RegionId, positions};
 use rewnet_model::{Interpreter, State, Step};
 
 use crate::checkpoint::{NONSENSE, refusal};
@@ -168,13 +168,16 @@ impl Finder<'_> {
     fn shift(&mut self, batch: &Batch, selected: &[u64], delta: &[(usize, u64)]) {
         let mut source = self.key.to_vec();
         delta.iter().for_each(|&(word, change)| source[word] = source[word].wrapping_sub(change));
-        if batch.lanes.is_some() {
-            let (key, lane) = (source[0] & !63, source[0] as usize % 64);
-            let holds = |&row: &usize| batch.keys[row] == key && selected[row] >> lane & 1 == 1;
-            self.sources.extend((0..batch.rows()).filter(holds).map(|row| 64 * row + lane));
-        } else {
-            let is_source = |&row: &usize| batch.keys[row * batch.words..][..batch.words] == source;
-            self.sources.extend(positions(selected).filter(is_source));
+        match batch.rows {
+            BatchRows::Lanes { bases, .. } => {
+                let (key, lane) = (source[0] & !63, source[0] as usize % 64);
+                let holds = |&row: &usize| bases[row] == key && selected[row] >> lane & 1 == 1;
+                self.sources.extend((0..bases.len()).filter(holds).map(|row| 64 * row + lane));
+            }
+            BatchRows::Keys(keys) => {
+                let is_source = |&row: &usize| keys.slice(row..row + 1).words == source;
+                self.sources.extend(positions(selected).filter(is_source));
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use rewnet_encode::{Counts, Hits, Natural, NetSpace, Parcel, Scratch, StateList, Writer};
-use rewnet_engine::{Batch, Cause, Courier, Expansion, Role, Search, Tally};
+use rewnet_engine::{Batch, Cause, Expansion, Role, Search, Tally, Transport};
 use rewnet_model::{Formula, State};
 
 use crate::checkpoint::{Answers, Standing, Stored};
@@ -140,7 +140,7 @@ impl<'a> Walk<'a> {
         let found = self.search.import(
             parcels,
             role,
-            self.peers.as_mut().map(|peers| peers as &mut dyn Courier<_>),
+            self.peers.as_mut().map(|peers| peers as &mut dyn Transport<_>),
         )?;
         self.spread().map(|()| found)
     }
@@ -161,8 +161,10 @@ impl<'a> Walk<'a> {
 
     /// Expands the newest level, and adds up what all processes have seen of it.
     fn expand(&mut self, room: Option<u64>) -> Expansion<Counts> {
-        let mut level =
-            self.search.step(room, self.peers.as_mut().map(|peers| peers as &mut dyn Courier<_>));
+        let mut level = match &mut self.peers {
+            Some(peers) => self.search.step_in_cluster(room, peers),
+            None => self.search.step(room),
+        };
         self.is_due = self.is_checkpoint_due();
         if let (Some(peers), Ok(counts)) = (&self.peers, &mut level.tally) {
             // Hits are gathered once they are sorted.

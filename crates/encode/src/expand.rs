@@ -53,10 +53,11 @@ impl<O: Outlet> Expander<'_, O> {
         scratch.moving.resize(scratch.runner.present().len(), 0);
         scratch.union.clear();
         if !program.triggers.is_empty() {
-            scratch.union.resize(self.batch.words, 0);
+            scratch.union.resize(self.batch.width(), 0);
             self.batch
-                .keys
-                .chunks(self.batch.words)
+                .row_keys()
+                .words
+                .chunks(self.batch.width())
                 .for_each(|key| vectors.update(&mut scratch.union, key, |a, b| a | b));
         }
         let sorted = self.space.group().zip(program.sorting.as_deref());
@@ -142,7 +143,7 @@ impl<O: Outlet> Expander<'_, O> {
                 let mut gather = |gathered: &mut Runner, sources: &[usize]| {
                     keys.clear();
                     sources.iter().for_each(|&position| batch.push_key(position, keys));
-                    gathered.load(code, &Batch { keys, lanes: None, ..*batch });
+                    gathered.load(code, &Batch::of_keys(batch.region, batch.width(), keys));
                 };
                 for mut sources in sources.chunks(GATHERED_ROWS) {
                     gather(gathered, sources);

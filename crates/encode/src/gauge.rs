@@ -101,7 +101,7 @@ impl Gauge {
         self.keys.clear();
         batch.push_keys(&mut self.keys);
         self.runner.vectors = vectors;
-        for batch in batches(batch.region, batch.words, &self.keys) {
+        for batch in batches(batch.region, batch.width(), &self.keys) {
             self.runner.load(code, &batch);
             for (column, most) in most.iter_mut() {
                 *most = vectors.max(self.runner.values(code, *column)).max(*most);

@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use rewnet_engine::{Batch, Census, Form, Owners, RegionId, Sink, Space, StoreKind};
+use rewnet_engine::{
+    Batch, Form, Owners, PortableSpace, RegionId, RegionStates, Sink, Space, StoreKind,
+};
 use rewnet_model::{Bag, Formula, Label, Model, Net, Place, State};
 
 use crate::expand::Expander;
@@ -294,7 +296,6 @@ impl Space for NetSpace<'_> {
     type Scratch = Scratch;
     type Tally = Counts;
     type Recoding = Recoding;
-    type Parcel = Parcel;
 
     fn form(&self, region: RegionId) -> Form {
         let small = StoreKind::List { limit: self.tuning.small_region };
@@ -314,7 +315,7 @@ impl Space for NetSpace<'_> {
         expander.watch(scratch);
     }
 
-    fn review(&self, region: RegionId, census: &Census) -> Option<(Form, Recoding)> {
+    fn review(&self, region: RegionId, census: &RegionStates) -> Option<(Form, Recoding)> {
         let states = census.states();
         let is_small =
             states <= self.tuning.small_region.into() && self.nets.get(region).store.is_none();
@@ -341,8 +342,12 @@ impl Space for NetSpace<'_> {
         let store = Some(recoding.store).filter(|store| !matches!(store, StoreKind::List { .. }));
         self.refit(id, recoding.layout, store);
     }
+}
 
-    fn rows(parcel: &Parcel) -> usize {
+impl PortableSpace for NetSpace<'_> {
+    type Packet = Parcel;
+
+    fn packet_rows(parcel: &Parcel) -> usize {
         parcel.rows()
     }
 

@@ -3,159 +3,177 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::batch::{BATCH_ROWS, Batch, batches};
+use crate::form::RegionId;
+use crate::rows::{LaneRow, RowBuffer, Rows};
 use crate::store::{Set, Store, Stores, lock, mix};
-use crate::{Batch, RegionId, StoreKind};
 
-/// The most rows in a batch, and the most words: a batch and its columns should stay in cache.
-const BATCH_ROWS: usize = 512;
-const BATCH_WORDS: usize = 1 << 15;
 const SAMPLES_PER_BUCKET: usize = 8;
 
-/// Some states of one region.
+/// Some states of one region and one level.
 #[derive(Clone)]
-pub struct Run {
+pub struct Chunk {
     pub region: RegionId,
-    /// With lanes, the parts of one word share a bucket, so that one task can merge them.
+    /// Rows of lanes with the same base share a bucket, so that one task can merge them.
     pub bucket: Option<u32>,
-    /// Rows of [`Store::row_words`] words; `None` for rows of the region's list.
-    pub block: Option<Arc<Vec<u64>>>,
+    /// Where the rows are; `None` for the region's list.
+    pub block: Option<Arc<RowBuffer>>,
+    /// Which of them.
     pub rows: Range<usize>,
 }
 
 /// The states that one thread expands in one go.
-pub type Task = Vec<Run>;
+pub type Task = Vec<Chunk>;
 
-impl Run {
-    /// Calls `visit` with the words of the run's rows. A list is locked meanwhile.
-    pub fn with_words<T>(&self, store: &Store, visit: impl FnOnce(&[u64]) -> T) -> T {
-        let words = store.row_words() * self.rows.start..store.row_words() * self.rows.end;
+impl Chunk {
+    /// All rows of a block.
+    pub fn new(region: RegionId, bucket: Option<u32>, block: RowBuffer) -> Self {
+        Self { region, bucket, rows: 0..block.rows().count(), block: Some(Arc::new(block)) }
+    }
+
+    /// Calls `visit` with the rows. A list is locked meanwhile.
+    pub fn with_rows<T>(&self, store: &Store, visit: impl FnOnce(Rows) -> T) -> T {
+        let range = self.rows.clone();
         match (&self.block, &store.set) {
-            (Some(block), _) => visit(&block[words]),
-            (None, Set::List(list, _)) => visit(&lock(list).keys[words]),
-            (None, Set::Shared(_)) => unreachable!("recoding gives every run a block"),
+            (Some(block), _) => visit(block.rows().slice(range)),
+            (None, Set::List(list, _)) => visit(Rows::Keys(lock(list).as_keys().slice(range))),
+            (None, Set::Shared(_)) => unreachable!("recoding gives every chunk a block"),
         }
     }
 
     /// Appends the key of each state.
     pub fn push_keys(&self, store: &Store, keys: &mut Vec<u64>) {
-        self.with_words(store, |words| match store.form.store {
-            StoreKind::Lanes => {
-                for &[key, lanes] in words.as_chunks().0 {
-                    keys.extend(crate::positions(&[lanes]).map(|lane| key + lane as u64));
-                }
-            }
-            _ => keys.extend_from_slice(words),
-        });
+        self.with_rows(store, |rows| rows.push_keys(keys));
     }
+
+    /// The rows, if they are lanes.
+    fn lane_rows(&self) -> Option<&[LaneRow]> {
+        match self.block.as_deref()? {
+            RowBuffer::Lanes(rows) => Some(&rows[self.rows.clone()]),
+            RowBuffer::Keys { .. } => None,
+        }
+    }
+}
+
+/// The rows of each chunk of one region, if they are lanes.
+fn lane_rows(chunks: &[Chunk]) -> Option<impl Iterator<Item = &[LaneRow]>> {
+    chunks.first()?.lane_rows()?;
+    Some(chunks.iter().map(|chunk| chunk.lane_rows().expect("a region has one kind of rows")))
 }
 
 /// Divides the keys of each region with lanes into ranges that hold about `size` rows of this level.
-/// The next level is bucketed by them. Neighbours then stay on one core, with their part of the set.
-pub fn set_fences(level: &[Run], stores: &mut Stores, size: usize) {
+/// They are the buckets of the next level. Neighbouring states then stay on one core, with their
+/// part of the visited set.
+pub fn choose_buckets(level: &[Chunk], stores: &mut Stores, size: usize) {
     let stride = size.div_ceil(SAMPLES_PER_BUCKET);
-    for runs in level.chunk_by(|a, b| a.region == b.region).filter(|runs| runs[0].bucket.is_some())
-    {
-        let Set::Shared(shared) = &mut stores.get_mut(runs[0].region).set else { continue };
-        let (mut samples, mut skip) = (Vec::new(), 0);
-        for run in runs {
-            let rows = &run.block.as_ref().expect("lanes are in blocks").as_chunks::<2>().0
-                [run.rows.clone()];
-            samples.extend(rows.iter().skip(skip).step_by(stride).map(|row| row[0]));
+    for chunks in level.chunk_by(|a, b| a.region == b.region) {
+        let Some(blocks) = lane_rows(chunks) else { continue };
+        let Set::Shared(shared) = &mut stores.get_mut(chunks[0].region).set else { continue };
+        let mut samples = Vec::new();
+        let mut skip = 0;
+        for rows in blocks {
+            samples.extend(rows.iter().skip(skip).step_by(stride).map(|row| row.base));
             skip = (skip + stride - rows.len() % stride) % stride;
         }
         samples.sort_unstable();
-        shared.fences = samples.into_iter().step_by(SAMPLES_PER_BUCKET).skip(1).collect();
+        shared.bucket_bounds = samples.into_iter().step_by(SAMPLES_PER_BUCKET).skip(1).collect();
     }
 }
 
-/// Cuts runs, sorted by region and bucket, into tasks of about `size` rows. A bucket stays whole.
-pub fn plan(runs: Vec<Run>, size: usize) -> Vec<Task> {
-    let (mut tasks, mut task, mut rows) = (Vec::new(), Task::new(), 0);
-    for mut run in runs {
-        while !run.rows.is_empty() {
-            let joins = |last: &Run| {
-                run.bucket.is_some() && (last.region, last.bucket) == (run.region, run.bucket)
+/// Cuts chunks, sorted by region and bucket, into tasks of about `size` rows. A bucket stays whole.
+pub fn cut_into_tasks(chunks: Vec<Chunk>, size: usize) -> Vec<Task> {
+    let mut tasks = Vec::new();
+    let mut task = Task::new();
+    let mut task_rows = 0;
+    for mut chunk in chunks {
+        while !chunk.rows.is_empty() {
+            let shares_bucket = |last: &Chunk| {
+                chunk.bucket.is_some() && last.region == chunk.region && last.bucket == chunk.bucket
             };
-            if rows >= size && !task.last().is_some_and(joins) {
+            if task_rows >= size && !task.last().is_some_and(shares_bucket) {
                 tasks.push(std::mem::take(&mut task));
-                rows = 0;
+                task_rows = 0;
             }
-            // Cutting a short run would only make two thin batches of one.
-            let room = size.saturating_sub(rows).max(BATCH_ROWS.min(size));
-            if run.bucket.is_some() || run.rows.len() <= room {
-                rows += run.rows.len();
-                task.push(run);
+            // Cutting a short chunk would only make two thin batches of one.
+            let room = size.saturating_sub(task_rows).max(BATCH_ROWS.min(size));
+            if chunk.bucket.is_some() || chunk.rows.len() <= room {
+                task_rows += chunk.rows.len();
+                task.push(chunk);
                 break;
             }
-            task.push(Run { rows: run.rows.start..run.rows.start + room, ..run.clone() });
-            run.rows.start += room;
-            rows += room;
+            task.push(Chunk { rows: chunk.rows.start..chunk.rows.start + room, ..chunk.clone() });
+            chunk.rows.start += room;
+            task_rows += room;
         }
     }
-    tasks.extend((!task.is_empty()).then_some(task));
+    if !task.is_empty() {
+        tasks.push(task);
+    }
     tasks
 }
 
 /// Buffers that turn a task into batches.
 #[derive(Default)]
-pub struct Gatherer {
+pub struct Batcher {
     keys: Vec<u64>,
+    /// The two columns of the merged rows of lanes.
+    bases: Vec<u64>,
     lanes: Vec<u64>,
-    /// An open-addressing index into `keys`, plus one.
-    seen: Vec<u32>,
+    /// A hash table from a base to its row plus one. Zero is an empty slot.
+    row_of_base: Vec<u32>,
 }
 
-impl Gatherer {
+impl Batcher {
     /// Calls `visit` with batches that hold each state of the task once.
-    pub fn for_each_batch(&mut self, task: &[Run], stores: &Stores, mut visit: impl FnMut(&Batch)) {
-        for runs in task.chunk_by(|a, b| a.region == b.region) {
-            let (region, store) = (runs[0].region, stores.get(runs[0].region));
-            let words = store.form.words;
-            if store.form.store == StoreKind::Lanes {
-                self.merge_lanes(runs, store);
-                for (keys, lanes) in self.keys.chunks(BATCH_ROWS).zip(self.lanes.chunks(BATCH_ROWS))
-                {
-                    visit(&Batch { region, words, keys, lanes: Some(lanes) });
+    pub fn for_each_batch(
+        &mut self,
+        task: &[Chunk],
+        stores: &Stores,
+        mut visit: impl FnMut(&Batch),
+    ) {
+        for chunks in task.chunk_by(|a, b| a.region == b.region) {
+            let region = chunks[0].region;
+            if let Some(blocks) = lane_rows(chunks) {
+                self.merge_lanes(blocks, chunks.iter().map(|chunk| chunk.rows.len()).sum());
+                let columns = self.bases.chunks(BATCH_ROWS).zip(self.lanes.chunks(BATCH_ROWS));
+                for (bases, lanes) in columns {
+                    visit(&Batch::of_lanes(region, bases, lanes));
                 }
             } else {
+                let store = stores.get(region);
                 self.keys.clear();
-                runs.iter().for_each(|run| run.push_keys(store, &mut self.keys));
-                batches(region, words, &self.keys).for_each(|batch| visit(&batch));
+                for chunk in chunks {
+                    chunk.push_keys(store, &mut self.keys);
+                }
+                batches(region, store.form.words, &self.keys).for_each(|batch| visit(&batch));
             }
         }
     }
 
-    /// Joins the lanes of equal keys. Several steps reach parts of one word, and unmerged, the
-    /// parts would get smaller with each level.
-    fn merge_lanes(&mut self, runs: &[Run], store: &Store) {
-        let rows: usize = runs.iter().map(|run| run.rows.len()).sum();
-        let slots = (2 * rows).next_power_of_two().max(2);
-        let Self { keys, lanes, seen } = self;
-        keys.clear();
+    /// Joins the rows that have the same base. Different steps reach different lanes of one row,
+    /// and if those stayed apart, rows would get emptier with each level.
+    fn merge_lanes<'a>(&mut self, blocks: impl Iterator<Item = &'a [LaneRow]>, row_count: usize) {
+        let slots = (2 * row_count).next_power_of_two().max(2);
+        let Self { bases, lanes, row_of_base, .. } = self;
+        bases.clear();
         lanes.clear();
-        seen.clear();
-        seen.resize(slots, 0);
-        let mut merge = |&[key, bits]: &[u64; 2]| {
-            let mut at = (mix(key) >> (64 - slots.ilog2())) as usize;
-            while let Some(row) = (seen[at] as usize).checked_sub(1) {
-                if keys[row] == key {
+        row_of_base.clear();
+        row_of_base.resize(slots, 0);
+        let mut merge = |&LaneRow { base, lanes: bits }: &LaneRow| {
+            let mut slot = (mix(base) >> (64 - slots.ilog2())) as usize;
+            while let Some(row) = (row_of_base[slot] as usize).checked_sub(1) {
+                if bases[row] == base {
                     lanes[row] |= bits;
                     return;
                 }
-                at = (at + 1) & (slots - 1);
+                slot = (slot + 1) & (slots - 1);
             }
-            keys.push(key);
+            bases.push(base);
             lanes.push(bits);
-            seen[at] = keys.len() as u32;
+            row_of_base[slot] = bases.len() as u32;
         };
-        for run in runs {
-            run.with_words(store, |words| words.as_chunks().0.iter().for_each(&mut merge));
+        for rows in blocks {
+            rows.iter().for_each(&mut merge);
         }
     }
-}
-
-/// Cuts keys into batches.
-pub fn batches(region: RegionId, words: usize, keys: &[u64]) -> impl Iterator<Item = Batch<'_>> {
-    let rows = (BATCH_WORDS / words).clamp(1, BATCH_ROWS);
-    keys.chunks(rows * words).map(move |keys| Batch { region, words, keys, lanes: None })
 }

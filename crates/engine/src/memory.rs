@@ -14,7 +14,7 @@ pub const HUGE_PAGE_WORDS: usize = (2 << 20) / 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Exhausted;
 
-impl From<Exhausted> for crate::Cause {
+impl From<Exhausted> for rewnet_limits::Cause {
     fn from(_: Exhausted) -> Self {
         Self::Memory
     }

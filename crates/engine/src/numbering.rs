@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::RegionId;
+use crate::form::RegionId;
 use crate::store::{Buffers, Ranks, Set, Store, lock};
 
 /// What a key that was never visited gets.

@@ -1,114 +1,125 @@
 //! One thread's share of a round: it expands tasks, and unpacks states from elsewhere.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-use crate::frontier::{Gatherer, Task};
-use crate::inserter::{Harvest, Inserter};
-use crate::mail::{Mail, Rank, Router};
-use crate::store::{Buffers, Stores};
-use crate::{Batch, Edge, Sink, Space, Tally};
-
-/// What all workers of a round share.
-pub struct Round<'a, S> {
-    pub space: &'a S,
-    pub stores: &'a Stores,
-    /// The most new states that the level may have, if there is a limit.
-    pub room: Option<u64>,
-    /// The new states so far; counted only under a limit.
-    pub found: &'a AtomicU64,
-    /// This process and how many there are, if there are others.
-    pub place: Option<(Rank, usize)>,
-    /// A worker with so much mail ends the round.
-    pub mail_words: usize,
-}
-
-/// The unit of work, and of retrying.
-pub enum Work<S: Space> {
-    Expand(Task),
-    /// With whether some of the states may belong to other processes.
-    Unpack(Vec<S::Parcel>, bool),
-}
-
-impl<S> Round<'_, S> {
-    pub fn is_saturated(&self) -> bool {
-        self.room.is_some_and(|room| self.found.load(Relaxed) > room)
-    }
-}
+use crate::batch::Batch;
+use crate::frontier::{Batcher, Task};
+use crate::inserter::{Inserter, InserterBuffers};
+use crate::portable::PortableSpace;
+use crate::round::{Findings, Round};
+use crate::router::{Member, Outgoing, Router};
+use crate::scheduler::Attempt;
+use crate::sink::{Sink, insert_batch};
+use crate::space::{Space, Tally};
 
 pub struct Worker<S: Space> {
+    /// What the space observed in the tasks that this worker finished.
     pub tally: S::Tally,
-    pub harvest: Harvest,
-    /// The work to run again.
-    pub set_aside: Vec<Work<S>>,
-    pub mail: Mail,
+    pub findings: Findings,
+    /// Stays empty outside a cluster.
+    pub outgoing: Outgoing,
     scratch: S::Scratch,
-    gatherer: Gatherer,
-    pending: Vec<u64>,
-    buffers: Buffers,
-    copied: Vec<u64>,
+    batcher: Batcher,
+    buffers: InserterBuffers,
+}
+
+/// Runs `work`, and inserts all that it gives to the inserter.
+#[inline]
+fn attempt<S: Space>(
+    round: &Round<S>,
+    findings: &mut Findings,
+    buffers: &mut InserterBuffers,
+    work: impl FnOnce(&mut Inserter<S>),
+) -> Attempt {
+    let mut inserter = Inserter::new(round, findings, buffers);
+    // Nothing polls while it inserts, so a stop loses no state that is in a set.
+    let was_stopped = rewnet_limits::caught(|| work(&mut inserter)).is_err();
+    inserter.flush();
+    let is_cut_short = inserter.has_full_set || was_stopped;
+    Attempt {
+        is_finished: !is_cut_short && !inserter.has_misfit,
+        ends_round: is_cut_short || rewnet_limits::cause().is_some(),
+    }
 }
 
 impl<S: Space> Worker<S> {
     pub fn new() -> Self {
-        let (tally, harvest, set_aside, mail, scratch, gatherer, pending, buffers, copied) =
-            Default::default();
-        Self { tally, harvest, set_aside, mail, scratch, gatherer, pending, buffers, copied }
+        Self {
+            tally: S::Tally::default(),
+            findings: Findings::default(),
+            outgoing: Outgoing::default(),
+            scratch: S::Scratch::default(),
+            batcher: Batcher::default(),
+            buffers: InserterBuffers::default(),
+        }
     }
 
-    /// Does some work. Returns false if the round must end: for a set to grow, for mail to be sent,
-    /// or for the search to stop.
-    pub fn run(&mut self, round: &Round<S>, work: Work<S>) -> bool {
+    /// Inserts the successors of a task's states.
+    pub fn expand(&mut self, round: &Round<S>, task: &Task) -> Attempt {
+        self.for_each_batch(round, task, |batch, scratch, tally, inserter, _| {
+            round.space.expand(batch, scratch, tally, inserter);
+        })
+    }
+
+    /// Inserts a task's states themselves.
+    pub fn insert(&mut self, round: &Round<S>, task: &Task) -> Attempt {
+        self.for_each_batch(round, task, |batch, _, _, inserter, _| insert_batch(batch, inserter))
+    }
+
+    /// What `visit` observes counts only if the task is finished, since otherwise it runs again.
+    #[inline]
+    fn for_each_batch(
+        &mut self,
+        round: &Round<S>,
+        task: &Task,
+        visit: impl Fn(&Batch, &mut S::Scratch, &mut S::Tally, &mut Inserter<S>, &mut Outgoing),
+    ) -> Attempt {
         let mut tally = S::Tally::default();
-        let Self { harvest, pending, copied, buffers, .. } = self;
-        let mut sink = Inserter::new(round, harvest, [pending, copied], buffers);
-        let (space, mail, scratch) = (round.space, &mut self.mail, &mut self.scratch);
-        // Nothing polls while it inserts, so a stop loses no state that is in a set.
-        let outcome = rewnet_limits::caught(|| match &work {
-            Work::Expand(task) => self.gatherer.for_each_batch(task, round.stores, |batch| {
+        let outcome = attempt(round, &mut self.findings, &mut self.buffers, |inserter| {
+            self.batcher.for_each_batch(task, round.stores, |batch| {
                 rewnet_limits::poll();
-                sink.begin_batch();
-                match round.place {
-                    _ if sink.full => {}
-                    None => space.expand(batch, scratch, &mut tally, &mut sink),
-                    Some(place) => space.expand(
-                        batch,
-                        scratch,
-                        &mut tally,
-                        &mut Router { inserter: &mut sink, mail, place },
-                    ),
+                inserter.begin_batch();
+                if !inserter.has_full_set {
+                    visit(batch, &mut self.scratch, &mut tally, inserter, &mut self.outgoing);
                 }
-            }),
-            Work::Unpack(parcels, needs_routing) => {
-                for parcel in parcels {
-                    let unpacked = space.unpack(parcel, |batch| {
-                        sink.begin_batch();
-                        match round.place.filter(|_| *needs_routing) {
-                            None => take_whole(batch, &mut sink),
-                            Some(place) => {
-                                take_whole(batch, &mut Router { inserter: &mut sink, mail, place })
-                            }
-                        }
-                    });
-                    unpacked.unwrap_or_else(|region| sink.misfit(region));
-                }
-            }
+            });
         });
-        sink.flush();
-        let is_over = sink.full || outcome.is_err();
-        if sink.misfit || is_over {
-            self.set_aside.push(work);
-        } else {
+        if outcome.is_finished {
             self.tally.merge(tally);
         }
-        !is_over && self.mail.words < round.mail_words && rewnet_limits::cause().is_none()
+        outcome
     }
 }
 
-/// Gives a sink the states of a batch themselves.
-fn take_whole(batch: &Batch, sink: &mut impl Sink) {
-    let edge = Edge { target: batch.region, label: 0 };
-    match batch.lanes {
-        Some(lanes) => sink.shift(batch, edge, lanes, &[]),
-        None => sink.states(batch, edge, &[], batch.keys),
+impl<S: PortableSpace> Worker<S> {
+    /// As [`Self::expand`], but queues the successors that other processes own.
+    pub fn expand_in_cluster(&mut self, round: &Round<S>, task: &Task, member: Member) -> Attempt {
+        self.for_each_batch(round, task, |batch, scratch, tally, inserter, outgoing| {
+            round.space.expand(batch, scratch, tally, &mut Router { inserter, outgoing, member });
+        })
+    }
+
+    /// Inserts the states of some packets. Given a `member`, it queues those that others own.
+    pub fn unpack(
+        &mut self,
+        round: &Round<S>,
+        packets: &[S::Packet],
+        member: Option<Member>,
+    ) -> Attempt {
+        let outgoing = &mut self.outgoing;
+        attempt(round, &mut self.findings, &mut self.buffers, |inserter| {
+            for packet in packets {
+                let unpacked = round.space.unpack(packet, |batch| {
+                    inserter.begin_batch();
+                    match member {
+                        None => insert_batch(batch, inserter),
+                        Some(member) => {
+                            insert_batch(batch, &mut Router { inserter, outgoing, member });
+                        }
+                    }
+                });
+                if let Err(region) = unpacked {
+                    inserter.misfit(region);
+                }
+            }
+        })
     }
 }

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use rewnet_engine::{
-    Batch, Census, Edge, Form, Owners, RegionId, Role, Search, Sink, Space, StoreKind, Tally,
-    with_threads,
+    Batch, Edge, Form, RegionId, RegionStates, Search, Sink, Space, StoreKind, Tally, with_threads,
 };
 
 const NODES: u64 = 150_001;
@@ -41,8 +40,6 @@ impl Space for Graph {
     type Scratch = Vec<u64>;
     type Tally = Expanded;
     type Recoding = u64;
-    /// Node zero, whose key never changes.
-    type Parcel = ();
 
     fn form(&self, region: RegionId) -> Form {
         Form { store: self.regions[region as usize].0, ..self.form }
@@ -69,9 +66,9 @@ impl Space for Graph {
         }
     }
 
-    fn review(&self, region: RegionId, census: &Census) -> Option<(Form, u64)> {
+    fn review(&self, region: RegionId, states: &RegionStates) -> Option<(Form, u64)> {
         let (store, multiplier) = self.regions[region as usize];
-        (store != self.form.store || census.states().is_multiple_of(3))
+        (store != self.form.store || states.states().is_multiple_of(3))
             .then_some((self.form, multiplier))
     }
 
@@ -82,24 +79,6 @@ impl Space for Graph {
 
     fn adopt(&mut self, region: RegionId, multiplier: u64) {
         self.regions[region as usize] = (self.form.store, multiplier + 1);
-    }
-
-    fn rows((): &()) -> usize {
-        1
-    }
-
-    fn unpack(&self, (): &(), mut visit: impl FnMut(&Batch)) -> Result<(), RegionId> {
-        visit(&Batch {
-            region: 0,
-            words: self.form.words,
-            keys: &vec![0; self.form.words],
-            lanes: None,
-        });
-        Ok(())
-    }
-
-    fn owners(&self, _: RegionId, _: usize) -> Owners<'_> {
-        Owners::Home(0)
     }
 }
 
@@ -126,9 +105,9 @@ fn each_state_is_expanded_once_in_its_own_level() {
                 Graph { form: Form { words, store, low_bits: threads as u32 * 3 }, regions };
             let check = || {
                 let mut search = Search::new(graph, false).unwrap();
-                assert_eq!(search.import(vec![()], Role::Frontier, None), Ok(1));
+                search.start(0, &vec![0; words]).unwrap();
                 for pair in levels.windows(2) {
-                    let expansion = search.step(None, None);
+                    let expansion = search.step(None);
                     let Expanded(mut seen) = expansion.tally.unwrap();
                     seen.sort_unstable();
                     assert!(seen == pair[0], "{words} words, {store:?}, {threads} threads");

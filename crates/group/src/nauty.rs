@@ -112,7 +112,7 @@ mod tests {
     use std::sync::Arc;
     use std::sync::atomic::AtomicBool;
 
-    use rewnet_limits::{Cause, Guard, Limits};
+    use rewnet_limits::{Cause, Limits, Watchdog};
 
     use super::*;
     use crate::{Point, automorphisms};
@@ -126,12 +126,12 @@ mod tests {
     #[test]
     fn a_stop_ends_its_own_call_and_no_other() {
         let flag = Arc::new(AtomicBool::new(false));
-        let guard = Guard::new(Limits { interrupt: Some(flag.clone()), ..Limits::default() });
+        let watchdog = Watchdog::new(Limits { interrupt: Some(flag.clone()), ..Limits::default() });
         std::thread::scope(|scope| {
             let stopped = scope.spawn(|| {
-                guard.adopt_thread();
+                watchdog.adopt_thread();
                 // This would take hours.
-                guard.watch(|| rewnet_limits::caught(|| star(30_000))).unwrap()
+                watchdog.watch(|| rewnet_limits::caught(|| star(30_000))).unwrap()
             });
             while calls().running == 0 {
                 std::thread::sleep(POLL_INTERVAL);

@@ -1,6 +1,6 @@
 //! Stops a run at its deadline, at its limit on memory, or when it is interrupted.
 //!
-//! A thread watches the limits, and *trips* the run's [`Guard`]. Every long loop calls [`poll`],
+//! A thread watches the limits, and *trips* the run's [`Watchdog`]. Every long loop calls [`poll`],
 //! which then unwinds to the nearest [`caught`], as rust-analyzer cancels its queries. So no loop
 //! can hand on a partial result as a whole one.
 //!
@@ -47,7 +47,7 @@ pub struct Limits {
 
 /// The limits of one run, and whether one has been reached.
 #[derive(Default)]
-pub struct Guard {
+pub struct Watchdog {
     limits: Limits,
     cause: Mutex<Option<Cause>>,
     /// Until then, only an interruption trips it, or memory that passes the reserve too.
@@ -64,10 +64,10 @@ pub struct Guard {
 static TRIPPED: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
-    static CURRENT: OnceCell<Arc<Guard>> = const { OnceCell::new() };
+    static CURRENT: OnceCell<Arc<Watchdog>> = const { OnceCell::new() };
 }
 
-fn with_guard<T>(work: impl FnOnce(&Guard) -> T) -> Option<T> {
+fn with_guard<T>(work: impl FnOnce(&Watchdog) -> T) -> Option<T> {
     CURRENT.with(|current| current.get().map(|guard| work(guard)))
 }
 
@@ -75,7 +75,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
 }
 
-impl Guard {
+impl Watchdog {
     /// A guard that nothing watches yet.
     pub fn new(limits: Limits) -> Arc<Self> {
         let mut guard = Self::default();
@@ -162,7 +162,7 @@ impl Guard {
     }
 }
 
-impl Drop for Guard {
+impl Drop for Watchdog {
     fn drop(&mut self) {
         if self.cause().is_some() {
             TRIPPED.fetch_sub(1, Relaxed);
@@ -241,7 +241,7 @@ pub fn reserve(time: Duration) {
 
 /// The memory that the calling thread's run may still take.
 pub fn room() -> Memory {
-    with_guard(Guard::room).unwrap_or(Memory { resident: u64::MAX, mapped: u64::MAX })
+    with_guard(Watchdog::room).unwrap_or(Memory { resident: u64::MAX, mapped: u64::MAX })
 }
 
 #[cfg(test)]
@@ -250,7 +250,7 @@ mod tests {
 
     /// What stops a loop that would go on for ever.
     fn endless(limits: Limits, mut step: impl FnMut() + Send) -> Result<(), Cause> {
-        let guard = Guard::new(limits);
+        let guard = Watchdog::new(limits);
         let run = || {
             guard.adopt_thread();
             caught(|| {

@@ -104,8 +104,10 @@ impl<'a> Graph<'a> {
         let each_batch = |visit: &BatchVisitor| {
             let add = |(buffers, faults): &mut (Buffers, Vec<RankedFault>), batch: &Batch| {
                 let keys = horizon.as_ref().map(|end| end.keys_within(&numbered, batch, buffers));
-                let batch = &Batch { keys: keys.as_deref().unwrap_or(batch.keys), ..*batch };
-                if !batch.keys.is_empty() {
+                let within =
+                    keys.as_ref().map(|keys| Batch::of_keys(batch.region, batch.width(), keys));
+                let batch = within.as_ref().unwrap_or(batch);
+                if batch.states() > 0 {
                     numbered.links(batch, buffers);
                     horizon.iter().for_each(|horizon| horizon.cut(buffers));
                     faults.extend(visit(buffers, batch).err());

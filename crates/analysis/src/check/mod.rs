@@ -234,7 +234,7 @@ impl Checker<'_> {
 
     /// Decides what the graph of a walk that has ended allows.
     fn look_last(&mut self, walk: &mut Walk, end: &End) -> Result<(), Limit> {
-        walk.search.rest();
+        walk.search.free_buffers();
         match end {
             _ if !self.needs_graph() => Ok(()),
             End::Complete | End::Limit(Limit::States | Limit::Depth) => guarded(|| self.look(walk)),

@@ -84,12 +84,11 @@ impl Walk<'_> {
         answers.blocks().iter().for_each(|block| frames.write(block));
         let (search, mut encoder) = (&self.search, Encoder::default());
         for role in Role::ALL {
-            search.export(role, is_undone, |rows| {
+            search.export(role, is_undone, |region, rows| {
                 // A run of lanes can be as long as a level.
-                let piece = 2 * search.census(rows.region).form().words * (1 << 14);
-                for words in rows.words.chunks(piece) {
-                    encoder.rows(search.space(), rewnet_engine::Rows { words, ..rows }, || {
-                        search.census(rows.region).states()
+                for piece in rows.chunks(1 << 15) {
+                    encoder.rows(search.space(), region, piece, || {
+                        search.region_states(region).states()
                     });
                     if encoder.out.0.len() >= FRAME_BYTES {
                         frames.pass(role, &mut encoder, true);

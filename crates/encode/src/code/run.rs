@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rewnet_engine::{Batch, positions};
+use rewnet_engine::{Batch, BatchRows, positions};
 use rewnet_model::{Op, with_stack};
 
 use super::{Code, Column, ColumnId, Literal, Test, Vectors};
@@ -37,25 +37,27 @@ pub struct Runner {
 
 impl Runner {
     pub fn load(&mut self, code: &Code, batch: &Batch) {
-        let rows = batch.rows();
-        (self.rows, self.used, self.has_lanes) = (rows, 0, batch.lanes.is_some());
+        let row_keys = batch.row_keys();
+        let rows = row_keys.count();
+        (self.rows, self.used, self.has_lanes) =
+            (rows, 0, matches!(batch.rows, BatchRows::Lanes { .. }));
         self.width = if self.has_lanes { rows } else { rows.div_ceil(64) };
         self.batch += 1;
         self.columns.resize(self.columns.len().max(code.columns.len()), Cached::default());
         self.tests.resize(self.tests.len().max(code.tests.len()), Cached::default());
-        let (_, _, keys) = self.allocate(batch.keys.len());
-        if batch.words == 1 {
-            keys.copy_from_slice(batch.keys);
+        let (_, _, keys) = self.allocate(row_keys.words.len());
+        if row_keys.width == 1 {
+            keys.copy_from_slice(row_keys.words);
         } else {
             for (word, column) in keys.chunks_exact_mut(rows.max(1)).enumerate() {
-                let rows = batch.keys.chunks_exact(batch.words);
+                let rows = row_keys.words.chunks_exact(row_keys.width);
                 column.iter_mut().zip(rows).for_each(|(value, key)| *value = key[word]);
             }
         }
         let (start, _, present) = self.allocate(self.width);
-        match batch.lanes {
-            Some(lanes) => present.copy_from_slice(lanes),
-            None => {
+        match batch.rows {
+            BatchRows::Lanes { lanes, .. } => present.copy_from_slice(lanes),
+            BatchRows::Keys(_) => {
                 for (word, bits) in present.iter_mut().enumerate() {
                     *bits = u64::MAX >> (64 - (rows - 64 * word).min(64));
                 }
@@ -225,7 +227,7 @@ impl Runner {
         keys.clear();
         keys.extend(positions(self.present()).map(|at| self.buffer[at / 64] + at as u64 % 64));
         runner.vectors = self.vectors;
-        runner.load(code, &Batch { region: 0, words: 1, keys, lanes: None });
+        runner.load(code, &Batch::of_keys(0, 1, keys));
         let (results, present, width) = (runner.test(code, literal), self.present, self.width);
         let (start, earlier, out) = self.allocate(width);
         out.fill(0);

@@ -12,7 +12,7 @@ mod recoding;
 
 use std::sync::Arc;
 
-use rewnet_engine::{Census, StoreKind};
+use rewnet_engine::{RegionStates, StoreKind};
 use rewnet_model::{Bag, Net};
 
 pub use plain::{first_layout, inherit};
@@ -40,7 +40,7 @@ pub fn next_review(reviewed_at: u64) -> u64 {
 pub struct Fitter<'a, 'c> {
     pub net: &'a Net,
     pub old: &'a Arc<Layout>,
-    pub census: &'a Census<'c>,
+    pub census: &'a RegionStates<'c>,
     /// Markings that must fit, besides the region's states.
     pub misfits: Vec<Bag>,
     pub tuning: Tuning,
@@ -55,7 +55,7 @@ impl Fitter<'_, '_> {
     fn survey(&self) -> (Maxima, Vec<Bag>) {
         let found = self.census.fold(|(gauge, example): &mut (Gauge, Option<Bag>), batch| {
             gauge.measure(self.old, &[], self.tuning.vectors, batch);
-            example.get_or_insert_with(|| self.old.decode(batch.keys));
+            example.get_or_insert_with(|| self.old.decode(batch.row_keys().words));
         });
         let (gauges, examples): (Vec<_>, Vec<_>) = found.into_iter().unzip();
         let extremes = Extremes::of(gauges);

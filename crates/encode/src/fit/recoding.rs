@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bumpalo::Bump;
-use rewnet_engine::{Census, Form, StoreKind, batches};
+use rewnet_engine::{Form, RegionStates, StoreKind, batches};
 use rewnet_model::Bag;
 
 use crate::Vectors;
@@ -63,7 +63,7 @@ impl Recoding {
         for batch in batches(0, self.old.words, old) {
             runner.load(&self.code, &batch);
             if let Some(row) = runner.exception(&self.code, self.transfer.fits, None) {
-                return Err(self.old.decode(&batch.keys[row * batch.words..]));
+                return Err(self.old.decode(&batch.row_keys().words[row * batch.width()..]));
             }
             runner.push_keys(&self.code, words, new);
         }
@@ -71,19 +71,21 @@ impl Recoding {
     }
 
     /// Some of the region's states that do not fit the new layout, if there are any.
-    pub(crate) fn misses(&self, census: &Census) -> Vec<Bag> {
+    pub(crate) fn misses(&self, census: &RegionStates) -> Vec<Bag> {
         let found = census.fold(|(runner, misses): &mut (Runner, Vec<Bag>), batch| {
             if misses.len() < MOST_MISSES {
                 runner.vectors = self.vectors;
                 runner.load(&self.code, batch);
                 let row = runner.exception(&self.code, self.transfer.fits, None);
-                misses.extend(row.map(|row| self.old.decode(&batch.keys[row * batch.words..])));
+                misses.extend(
+                    row.map(|row| self.old.decode(&batch.row_keys().words[row * batch.width()..])),
+                );
             }
         });
         found.into_iter().flat_map(|own| own.1).take(MOST_MISSES).collect()
     }
 
-    pub(crate) fn bitmap_bytes(&self, census: &Census) -> u64 {
+    pub(crate) fn bitmap_bytes(&self, census: &RegionStates) -> u64 {
         census.bitmap_bytes(self.form(), |old, new| self.translate(old, new))
     }
 }

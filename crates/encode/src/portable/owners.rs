@@ -7,13 +7,13 @@
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
-use rewnet_engine::{KeyHash, Owners, Rank, RegionId, Space, StoreKind};
+use rewnet_engine::{BitField, KeyHash, Owners, Rank, RegionId, Space, StoreKind};
 use rewnet_model::Place;
 use rustc_hash::FxBuildHasher;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::NetSpace;
-use crate::layout::{Layout, Reading};
+use crate::layout::{Field, Layout, Reading};
 
 /// The bits of a key that must be left to tell owners apart, after those of a page are dropped.
 const FEWEST_BITS: u32 = 8;
@@ -47,6 +47,10 @@ fn weights_for(layout: &Layout, store: StoreKind) -> Vec<(Place, u64)> {
     weights.into_iter().collect()
 }
 
+fn bit_field(field: &Field) -> BitField {
+    BitField { word: field.word as usize, shift: field.shift, mask: field.max() }
+}
+
 /// The weighted sum of counts, from the keys of a layout.
 fn key_hash(layout: &Layout, weights: &[(Place, u64)]) -> KeyHash {
     let (mut hash, mut factors) = (KeyHash::default(), vec![0u64; layout.fields.len()]);
@@ -77,19 +81,19 @@ fn key_hash(layout: &Layout, weights: &[(Place, u64)]) -> KeyHash {
             .all(|code| table[code as usize] == table[1].wrapping_mul(code))
         {
             true => factors[at] = table[1],
-            false => hash.tables.push(((field.word as usize, field.shift, field.max()), table)),
+            false => hash.tables.push((bit_field(&field), table)),
         }
     }
     for (field, factor) in layout.fields.iter().zip(factors).filter(|own| own.1 != 0) {
         // Fields whose factors go on as their bits do are read as one.
         match hash.products.last_mut() {
-            Some(((word, shift, mask), own))
+            Some((BitField { word, shift, mask }, own))
                 if (*word, *shift + mask.count_ones()) == (field.word as usize, field.shift)
                     && *own << mask.count_ones() == factor =>
             {
                 *mask = *mask << field.bits | field.max();
             }
-            _ => hash.products.push(((field.word as usize, field.shift, field.max()), factor)),
+            _ => hash.products.push((bit_field(field), factor)),
         }
     }
     hash

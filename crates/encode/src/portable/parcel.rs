@@ -61,11 +61,9 @@ impl Parcel {
 
     fn all_keys(&self) -> Vec<u64> {
         let mut keys = Vec::new();
-        Batch {
-            region: self.region,
-            words: self.layout.words,
-            keys: &self.keys,
-            lanes: self.lanes.as_deref(),
+        match &self.lanes {
+            Some(lanes) => Batch::of_lanes(self.region, &self.keys, lanes),
+            None => Batch::of_keys(self.region, self.layout.words, &self.keys),
         }
         .push_keys(&mut keys);
         keys
@@ -127,17 +125,18 @@ impl NetSpace<'_> {
     }
 
     /// Some of this space's own states.
-    pub fn parcel(&self, rows: Rows) -> Parcel {
-        Parcel::new(
-            rows.region,
-            self.layout(rows.region).clone(),
-            rows.has_lanes,
-            rows.words.iter().copied(),
-        )
-        .expect("the rows are whole")
+    pub fn parcel(&self, region: RegionId, rows: Rows) -> Parcel {
+        let (keys, lanes) = match rows {
+            Rows::Keys(keys) => (keys.words.to_vec(), None),
+            Rows::Lanes(rows) => {
+                let (bases, lanes) = rows.iter().map(|row| (row.base, row.lanes)).unzip();
+                (bases, Some(lanes))
+            }
+        };
+        Parcel { region, layout: self.layout(region).clone(), keys, lanes }
     }
 
-    /// See [`Space::unpack`](rewnet_engine::Space::unpack).
+    /// See [`PortableSpace::unpack`](rewnet_engine::PortableSpace::unpack).
     pub(crate) fn unpack_parcel(
         &self,
         parcel: &Parcel,
@@ -162,7 +161,7 @@ impl NetSpace<'_> {
             }
             (None, Some(lanes)) => {
                 for (keys, lanes) in parcel.keys.chunks(BATCH_ROWS).zip(lanes.chunks(BATCH_ROWS)) {
-                    visit(&Batch { region, words: 1, keys, lanes: Some(lanes) });
+                    visit(&Batch::of_lanes(region, keys, lanes));
                 }
             }
             (Some(way), _) => {

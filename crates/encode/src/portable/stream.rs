@@ -1,6 +1,7 @@
 //! A stream of records that carry states. A net and a layout are each spelt out once, and then
 //! go by their numbers in the stream.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rewnet_engine::{RegionId, Rows, Space, StoreKind};
@@ -61,13 +62,24 @@ impl Encoder {
     }
 
     /// Adds states, of a region that has about so many.
-    pub fn rows(&mut self, space: &NetSpace, rows: Rows, states: impl FnOnce() -> u64) {
-        let section = self.section(space, rows.region, states);
-        let width = if rows.has_lanes { 2 } else { space.layout(rows.region).words };
-        for block in rows.words.chunks(width * BLOCK_ROWS) {
-            self.out.number(if rows.has_lanes { LANES } else { KEYS });
+    pub fn rows(
+        &mut self,
+        space: &NetSpace,
+        region: RegionId,
+        rows: Rows,
+        states: impl FnOnce() -> u64,
+    ) {
+        let section = self.section(space, region, states);
+        for block in rows.chunks(BLOCK_ROWS) {
+            let (kind, words) = match block {
+                Rows::Keys(keys) => (KEYS, Cow::Borrowed(keys.words)),
+                Rows::Lanes(rows) => {
+                    (LANES, rows.iter().flat_map(|row| [row.base, row.lanes]).collect())
+                }
+            };
+            self.out.number(kind);
             self.out.number(section);
-            self.out.words(block);
+            self.out.words(&words);
         }
     }
 

@@ -236,7 +236,7 @@ impl<O: Outlet> Expander<'_, O> {
         if !action.computed.is_empty() {
             keys.clear();
             sources.iter().for_each(|&position| self.batch.push_key(position, keys));
-            gathered.load(code, &Batch { keys, lanes: None, ..*self.batch });
+            gathered.load(code, &Batch::of_keys(self.batch.region, self.batch.width(), keys));
         }
         successors.clear();
         let mut misfits = Vec::new();

@@ -1,9 +1,14 @@
 //! States that come from elsewhere, and those that go there: a checkpoint, or another process.
 
-use super::rounds::{Level, Post};
-use super::{Search, sort};
-use crate::frontier::Run;
-use crate::{Cause, RegionId, Rows, Space, StoreKind};
+use rewnet_limits::Cause;
+
+use super::Search;
+use super::cluster::group_packets;
+use super::level::{Level, sort_chunks};
+use crate::form::RegionId;
+use crate::frontier::Chunk;
+use crate::portable::{PortableSpace, Transport};
+use crate::rows::{RowBuffer, Rows};
 
 /// What some states are to a search that is about to expand a level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,70 +26,70 @@ impl Role {
     pub const ALL: [Self; 3] = [Self::Frontier, Self::Begun, Self::Visited];
 }
 
-impl<S: Space> Search<S> {
-    /// Gives those states that are new a role, each in the process that owns it. All processes call
-    /// this together, and get how many were new.
+impl<S: PortableSpace> Search<S> {
+    /// Gives a role to those states that are new, each in the process that owns it. All processes
+    /// call this together, and get how many were new.
     pub fn import(
         &mut self,
-        parcels: Vec<S::Parcel>,
+        packets: Vec<S::Packet>,
         role: Role,
-        post: Post<S>,
+        transport: Option<&mut (dyn Transport<S> + '_)>,
     ) -> Result<u64, Cause> {
-        let mut level = Level::default();
-        level.receive(parcels, true);
-        let status = self.work_off(&mut level, self.workers.len(), None, post);
+        let mut level = Level::new(self.workers.len());
+        let status = self.run_and_exchange(&mut level, group_packets(packets, true), transport);
         if let Some(cause) = status.halt {
             return Err(cause);
         }
-        if role != Role::Begun {
-            self.reach(&level.next);
+        match role {
+            Role::Begun => self.begun_states += level.found,
+            Role::Frontier | Role::Visited => self.mark_reached(&level.next),
         }
-        let runs = match role {
+        let chunks = match role {
             Role::Frontier => &mut self.frontier,
             Role::Begun => &mut self.begun,
             Role::Visited => return Ok(status.found),
         };
-        // A bucket is one task, and these runs were not cut by any fence.
-        for run in level.next {
-            runs.push(Run { bucket: run.bucket.map(|_| runs.len() as u32), ..run });
+        // These lanes are all in one bucket, which would be one task. So each chunk gets a new one.
+        for chunk in level.next {
+            chunks.push(Chunk { bucket: chunk.bucket.map(|_| chunks.len() as u32), ..chunk });
         }
-        sort(runs);
-        self.begun_states += if role == Role::Begun { level.found } else { 0 };
+        sort_chunks(chunks);
         Ok(status.found)
     }
 
     /// Passes this process's states of a role to `visit`. With `is_undone`, the roles are as they
-    /// were before the last [`Search::step`], and what that found has been begun.
-    pub fn export(&self, role: Role, is_undone: bool, mut visit: impl FnMut(Rows)) {
-        let levels: &[&[Run]] = match (role, self.history.last().filter(|_| is_undone)) {
+    /// were before the last step, and what that step found counts as begun.
+    pub fn export(&self, role: Role, is_undone: bool, mut visit: impl FnMut(RegionId, Rows)) {
+        let levels: &[&[Chunk]] = match (role, self.history.last().filter(|_| is_undone)) {
             (Role::Visited, _) => {
-                return self
-                    .regions()
-                    .for_each(|(region, _)| self.export_region(region, &mut visit));
+                for (region, _) in self.regions() {
+                    self.export_region(region, |rows| visit(region, rows));
+                }
+                return;
             }
             (Role::Frontier, Some(expanded)) => &[expanded],
             (Role::Frontier, None) => &[&self.frontier],
             (Role::Begun, Some(_)) => &[&self.frontier, &self.begun],
             (Role::Begun, None) => &[&self.begun],
         };
-        for run in levels.iter().copied().flatten() {
-            let store = self.stores.get(run.region);
-            let has_lanes = store.form.store == StoreKind::Lanes;
-            let mut visit = |words: &[u64]| visit(Rows { region: run.region, has_lanes, words });
-            match run.block {
-                Some(_) => run.with_words(store, visit),
-                // A copy, since the visitor may ask the list for its size.
-                None => visit(&run.with_words(store, <[u64]>::to_vec)),
+        for chunk in levels.iter().copied().flatten() {
+            let store = self.stores.get(chunk.region);
+            if chunk.block.is_some() {
+                chunk.with_rows(store, |rows| visit(chunk.region, rows));
+            } else {
+                // The visitor may ask the list for its size, so it must not be locked meanwhile.
+                let mut keys = Vec::new();
+                chunk.push_keys(store, &mut keys);
+                visit(chunk.region, RowBuffer::of_keys(store.form, keys).rows());
             }
         }
     }
 
     /// Passes all of this process's states of one of its [`Search::regions`] to `visit`.
     pub fn export_region(&self, region: RegionId, mut visit: impl FnMut(Rows)) {
-        let census = self.census(region);
-        let has_lanes = census.form().store == StoreKind::Lanes;
-        for piece in 0..census.pieces() {
-            visit(Rows { region, has_lanes, words: &census.read_rows(piece) });
+        let states = self.region_states(region);
+        for piece in 0..states.pieces() {
+            visit(states.read_rows(piece).rows());
         }
     }
 
@@ -94,13 +99,8 @@ impl<S: Space> Search<S> {
         grown.into_iter().map(|region| (region, self.stores.get(region).states())).collect()
     }
 
-    /// Whether a region is one of [`Search::regions`].
-    pub fn has_reached(&self, region: RegionId) -> bool {
-        self.reached.get(region as usize).is_some_and(Option::is_some)
-    }
-
     /// Drops the empty store of a region, so that the space can give it another form.
-    pub fn forget(&mut self, region: RegionId) {
+    pub fn drop_empty_store(&mut self, region: RegionId) {
         self.stores.remove(region);
     }
 }

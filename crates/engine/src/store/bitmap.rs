@@ -9,8 +9,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::Full;
 use super::interner::Interner;
 use super::slots::{WAVE, set_bits};
-use crate::Form;
+use crate::form::Form;
 use crate::memory::{Exhausted, HUGE_PAGE_WORDS, Words, prefetch};
+use crate::rows::LaneRow;
 
 /// How many bits of a key pick its bit within a page.
 const PAGE_BITS: u32 = 11;
@@ -78,25 +79,29 @@ impl Bitmap {
         8 * PAGE_WORDS * self.directory.issued() + self.directory.bytes()
     }
 
-    /// Sets the bits of pairs of a key and its lanes, and tells `fresh` of the lanes that were clear.
+    /// Sets the bits of some rows, and tells `fresh` of the lanes that were clear.
     #[inline(always)]
     pub fn insert(
         &self,
-        rows: &[[u64; 2]],
+        rows: &[LaneRow],
         pages: &mut Vec<u64>,
-        mut fresh: impl FnMut([u64; 2]),
+        mut fresh: impl FnMut(LaneRow),
     ) -> Result<(), Full> {
         let (tiling, unset) = (self.tiling, AtomicU64::new(0));
         pages.clear();
-        pages.extend(rows.iter().map(|row| tiling.page(row[0])));
+        pages.extend(rows.iter().map(|row| tiling.page(row.base)));
         let (mut numbers, mut words) = ([0; WAVE], [&unset; WAVE]);
         for (start, rows) in (0..).step_by(WAVE).zip(rows.chunks(WAVE)) {
             self.directory.intern_all(pages, start, &mut numbers)?;
             for ((row, &number), word) in rows.iter().zip(&numbers).zip(&mut words) {
-                *word = &self.page(number).ok_or(Full)?[tiling.word(row[0])];
+                *word = &self.page(number).ok_or(Full)?[tiling.word(row.base)];
                 prefetch(*word);
             }
-            set_bits(&words[..rows.len()], |at| rows[at][1], |at, new| fresh([rows[at][0], new]));
+            set_bits(
+                &words[..rows.len()],
+                |at| rows[at].lanes,
+                |at, new| fresh(LaneRow { base: rows[at].base, lanes: new }),
+            );
         }
         Ok(())
     }
@@ -111,13 +116,13 @@ impl Bitmap {
         self.directory.capacity()
     }
 
-    /// Calls `visit` with the first key and the bits of each word that has any, in the pages of a
+    /// Calls `visit` with each row that has a state, in the pages of a
     /// range of slots.
-    pub fn for_each_word(&self, slots: Range<usize>, mut visit: impl FnMut(u64, u64)) {
+    pub fn for_each_row(&self, slots: Range<usize>, mut visit: impl FnMut(LaneRow)) {
         for (page_key, number) in self.directory.entries(slots) {
             let words = self.page(number).into_iter().flatten().map(|word| word.load(Relaxed));
             for (at, bits) in words.enumerate().filter(|word| word.1 != 0) {
-                visit(self.tiling.key(page_key, 64 * at), bits);
+                visit(LaneRow { base: self.tiling.key(page_key, 64 * at), lanes: bits });
             }
         }
     }

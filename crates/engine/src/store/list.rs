@@ -5,24 +5,26 @@
 
 use std::ops::Range;
 
+use crate::rows::Keys;
+
 pub struct List {
     pub keys: Vec<u64>,
     words: usize,
-    /// How many keys have been handed to a frontier.
-    harvested: usize,
+    /// How many keys are in a level already.
+    old_rows: usize,
 }
 
 impl List {
     pub fn new(words: usize) -> Self {
-        Self { keys: Vec::new(), words, harvested: 0 }
+        Self { keys: Vec::new(), words, old_rows: 0 }
     }
 
     pub fn len(&self) -> usize {
         self.keys.len() / self.words
     }
 
-    pub fn has_news(&self) -> bool {
-        self.harvested * self.words < self.keys.len()
+    pub fn has_new_rows(&self) -> bool {
+        self.old_rows * self.words < self.keys.len()
     }
 
     pub fn push(&mut self, key: &[u64]) {
@@ -34,9 +36,13 @@ impl List {
     }
 
     /// The rows that were added since the last call.
-    pub fn harvest(&mut self) -> Range<usize> {
+    pub fn take_new_rows(&mut self) -> Range<usize> {
         let len = self.len();
-        std::mem::replace(&mut self.harvested, len)..len
+        std::mem::replace(&mut self.old_rows, len)..len
+    }
+
+    pub fn as_keys(&self) -> Keys<'_> {
+        Keys { width: self.words, words: &self.keys }
     }
 
     pub fn key(&self, row: u32) -> &[u64] {

@@ -18,8 +18,8 @@ pub use pool::{Pool, Tag};
 pub use shared::{Ranks, Shared, SharedReader};
 pub use slots::mix;
 
+use crate::form::{Form, RegionId, StoreKind};
 use crate::memory::Exhausted;
-use crate::{Form, RegionId, StoreKind};
 
 /// A set must grow before it can take the key.
 #[derive(Debug)]
@@ -71,11 +71,6 @@ impl Store {
             Set::List(list, _) => 8 * lock(list).keys.capacity(),
             Set::Shared(shared) => shared.bytes(),
         }
-    }
-
-    /// The words that a frontier takes for one key: with lanes, the key and its lanes.
-    pub fn row_words(&self) -> usize {
-        if self.form.store == StoreKind::Lanes { 2 } else { self.form.words }
     }
 
     /// Whether the set should be reviewed, and grow.

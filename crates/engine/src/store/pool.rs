@@ -125,7 +125,12 @@ impl Pool {
     }
 
     /// Inserts all keys of one list, growing as it must.
-    pub fn insert_alone(&mut self, keys: &[u64], words: usize, tag: Tag) -> Result<(), Exhausted> {
+    pub fn insert_whole_list(
+        &mut self,
+        keys: &[u64],
+        words: usize,
+        tag: Tag,
+    ) -> Result<(), Exhausted> {
         let parcel = || std::iter::once((tag, 0..keys.len() / words));
         while self.insert(keys, words, parcel(), &mut Buffers::default(), |_, _| {}).is_err() {
             self.make_room()?;

@@ -7,8 +7,9 @@ use super::cells::Cells;
 use super::slots::{Slots, WAVE};
 use super::tree::{Tree, Unfolder};
 use super::{Buffers, Full};
+use crate::form::{Form, StoreKind};
 use crate::memory::Exhausted;
-use crate::{Form, StoreKind, positions};
+use crate::rows::{LaneRow, RowBuffer, positions};
 
 /// Roughly, the keys of one word that make one piece of a set, for reading it in parallel.
 const PIECE: usize = 1 << 13;
@@ -41,7 +42,7 @@ pub struct Shared {
     /// The states in the set, as of the last round.
     pub states: u64,
     /// With lanes, the keys that divide the next level into buckets, ascending.
-    pub fences: Vec<u64>,
+    pub bucket_bounds: Vec<u64>,
 }
 
 impl Shared {
@@ -53,7 +54,7 @@ impl Shared {
             StoreKind::Bitmap => Roots::Cells(Box::new(Cells::with_room(states as usize / 16)?)),
             _ => Roots::Table(Slots::with_room(states as usize)?, false.into()),
         };
-        Ok(Self { words: form.words, tree, roots, states: 0, fences: Vec::new() })
+        Ok(Self { words: form.words, tree, roots, states: 0, bucket_bounds: Vec::new() })
     }
 
     pub fn bytes(&self) -> usize {
@@ -106,21 +107,21 @@ impl Shared {
                 cells.insert(roots, |at| 1 << (keys[at * words] % 64), |at, _| keep(at))
             }
             Roots::Pages(_) => {
-                let rows: Vec<_> = keys.iter().map(|key| [key & !63, 1 << (key % 64)]).collect();
-                self.insert_lanes(&rows, buffers, |[key, lane]| {
-                    fresh.push(key + u64::from(lane.trailing_zeros()))
+                let rows: Vec<_> = keys.iter().map(|&key| LaneRow::of_key(key)).collect();
+                self.insert_lanes(&rows, buffers, |row| {
+                    fresh.push(row.base + u64::from(row.lanes.trailing_zeros()))
                 })
             }
         }
     }
 
-    /// Inserts pairs of a key and its lanes, and tells `fresh` of the lanes that are new.
+    /// Inserts rows of lanes, and tells `fresh` of the lanes that are new.
     #[inline]
     pub fn insert_lanes(
         &self,
-        rows: &[[u64; 2]],
+        rows: &[LaneRow],
         buffers: &mut Buffers,
-        fresh: impl FnMut([u64; 2]),
+        fresh: impl FnMut(LaneRow),
     ) -> Result<(), Full> {
         let (Roots::Pages(bitmap), None) = (&self.roots, &self.tree) else {
             panic!("lanes need pages, and keys of one word");
@@ -258,18 +259,21 @@ impl SharedReader<'_> {
         piece * size..slots.min((piece + 1) * size)
     }
 
-    /// As [`Self::read`], but from pages it takes each key with its lanes.
-    pub fn read_rows(&self, piece: usize, rows: &mut Vec<u64>) {
+    /// A piece, in the kind of rows that the set takes.
+    pub fn read_rows(&self, piece: usize) -> RowBuffer {
         match &self.set.roots {
             Roots::Pages(bitmap) => {
-                bitmap.for_each_word(self.range(piece), |key, lanes| rows.extend([key, lanes]))
+                let mut rows = Vec::new();
+                bitmap.for_each_row(self.range(piece), |row| rows.push(row));
+                RowBuffer::Lanes(rows)
             }
-            _ => self.read(piece, rows),
+            _ => RowBuffer::Keys { width: self.set.words, words: self.read_keys(piece) },
         }
     }
 
-    /// Appends the keys of a piece.
-    pub fn read(&self, piece: usize, keys: &mut Vec<u64>) {
+    /// The keys of a piece.
+    pub fn read_keys(&self, piece: usize) -> Vec<u64> {
+        let mut keys = Vec::new();
         let range = self.range(piece);
         let unfold = |root, keys: &mut Vec<u64>| match &self.unfolder {
             Some(unfolder) => unfolder.unfold(root, keys),
@@ -277,20 +281,19 @@ impl SharedReader<'_> {
         };
         match &self.set.roots {
             Roots::Table(table, _) => {
-                table.view().occupied(range).for_each(|(root, _)| unfold(root, keys))
+                table.view().occupied(range).for_each(|(root, _)| unfold(root, &mut keys))
             }
             Roots::Cells(cells) => {
                 for (root, bits) in cells.entries(range) {
                     for bit in positions(&[bits]) {
                         let first = keys.len();
-                        unfold(root, keys);
+                        unfold(root, &mut keys);
                         keys[first] = keys[first] << 6 | bit as u64;
                     }
                 }
             }
-            Roots::Pages(bitmap) => bitmap.for_each_word(range, |key, lanes| {
-                keys.extend(positions(&[lanes]).map(|lane| key + lane as u64))
-            }),
+            Roots::Pages(bitmap) => bitmap.for_each_row(range, |row| row.push_keys(&mut keys)),
         }
+        keys
     }
 }

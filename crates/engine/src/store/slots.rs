@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::Full;
+use crate::form::KEY_BITS;
 use crate::memory::{Exhausted, HUGE_PAGE_WORDS, LINE_WORDS, Words, prefetch};
 
 /// How many keys go through each stage of a look-up together.
@@ -18,7 +19,7 @@ pub const WAVE: usize = 64;
 const LOOKAHEAD: usize = 32;
 const CACHED_WORDS: usize = 1 << 15;
 /// Set in every stored key, so that zero means empty.
-const OCCUPIED: u64 = 1 << crate::KEY_BITS;
+const OCCUPIED: u64 = 1 << KEY_BITS;
 /// A key is not put further than this from its home. Probes get that long at a load of about 0.9,
 /// so a table notices that it is full without a shared counter.
 const LONGEST_PROBE: usize = 768;

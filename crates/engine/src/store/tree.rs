@@ -12,10 +12,11 @@ use std::convert::Infallible;
 use super::Full;
 use super::interner::Interner;
 use super::slots::WAVE;
+use crate::form::KEY_BITS;
 use crate::memory::Exhausted;
 
 /// Two numbers must fit one key.
-pub const NUMBER_BITS: u32 = crate::KEY_BITS / 2;
+pub const NUMBER_BITS: u32 = KEY_BITS / 2;
 /// The number that no part has.
 const ABSENT: u64 = (1 << NUMBER_BITS) - 1;
 

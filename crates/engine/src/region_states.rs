@@ -1,0 +1,127 @@
+//! A look at one region's states, between rounds.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::batch::{Batch, batches};
+use crate::form::{Form, RegionId, StoreKind};
+use crate::frontier::Chunk;
+use crate::rows::RowBuffer;
+use crate::store::{CELL_BYTES, PAGE_BYTES, Set, SharedReader, Store, Tiling, lock, mix};
+
+/// The states that a region holds so far.
+pub struct RegionStates<'a> {
+    region: RegionId,
+    store: &'a Store,
+    /// The region's part of the newest level.
+    newest: &'a [Chunk],
+    reader: OnceLock<SharedReader<'a>>,
+}
+
+impl<'a> RegionStates<'a> {
+    pub(crate) fn new(region: RegionId, store: &'a Store, newest: &'a [Chunk]) -> Self {
+        Self { region, store, newest, reader: OnceLock::new() }
+    }
+
+    /// The region.
+    pub fn region(&self) -> RegionId {
+        self.region
+    }
+
+    /// Its present form.
+    pub fn form(&self) -> Form {
+        self.store.form
+    }
+
+    /// How many states it holds.
+    pub fn states(&self) -> u64 {
+        self.store.states()
+    }
+
+    /// The memory that its visited set takes.
+    pub fn bytes(&self) -> usize {
+        self.store.bytes()
+    }
+
+    /// The keys of its states in the newest level, unless they take more than `most_rows`.
+    pub fn newest_keys(&self, most_rows: usize) -> Option<Vec<u64>> {
+        if self.newest.iter().map(|chunk| chunk.rows.len()).sum::<usize>() > most_rows {
+            return None;
+        }
+        let mut keys = Vec::new();
+        for chunk in self.newest {
+            chunk.push_keys(self.store, &mut keys);
+        }
+        Some(keys)
+    }
+
+    /// The states are read in so many pieces, which threads can share.
+    pub(crate) fn pieces(&self) -> usize {
+        match &self.store.set {
+            Set::List(..) => 1,
+            Set::Shared(shared) => self.reader.get_or_init(|| shared.reader()).pieces(),
+        }
+    }
+
+    /// The keys of one piece.
+    pub(crate) fn read_keys(&self, piece: usize) -> Vec<u64> {
+        match &self.store.set {
+            Set::List(list, _) => lock(list).keys.clone(),
+            Set::Shared(shared) => self.reader.get_or_init(|| shared.reader()).read_keys(piece),
+        }
+    }
+
+    /// One piece, in the kind of rows that the region has.
+    pub(crate) fn read_rows(&self, piece: usize) -> RowBuffer {
+        match &self.store.set {
+            Set::List(..) => RowBuffer::of_keys(self.store.form, self.read_keys(piece)),
+            Set::Shared(shared) => self.reader.get_or_init(|| shared.reader()).read_rows(piece),
+        }
+    }
+
+    pub(crate) fn for_each_batch(&self, piece: usize, mut visit: impl FnMut(&Batch)) {
+        rewnet_limits::poll();
+        for batch in batches(self.region, self.store.form.words, &self.read_keys(piece)) {
+            visit(&batch);
+        }
+    }
+
+    /// Passes all states to `visit`, in parallel and in batches of keys. Each thread has one
+    /// accumulator or several; all are returned.
+    pub fn fold<T: Default + Send>(&self, visit: impl Fn(&mut T, &Batch) + Sync) -> Vec<T> {
+        let add = |mut accumulator: T, piece| {
+            self.for_each_batch(piece, |batch| visit(&mut accumulator, batch));
+            accumulator
+        };
+        (0..self.pieces()).into_par_iter().fold(T::default, add).collect()
+    }
+
+    /// About how much memory the states would take in a bitmap or in lanes of this form, with the
+    /// keys that `translate` appends.
+    pub fn bitmap_bytes(
+        &self,
+        form: Form,
+        translate: impl Fn(&[u64], &mut Vec<u64>) + Sync,
+    ) -> u64 {
+        // A bitmap takes memory in units: pages for lanes, and otherwise cells.
+        let has_pages = form.store == StoreKind::Lanes;
+        let unit_bytes = if has_pages { PAGE_BYTES } else { CELL_BYTES };
+        let tiling = Tiling::new(form);
+        let hash_of_unit = |key: &[u64]| {
+            let first = if has_pages { tiling.page(key[0]) } else { key[0] >> 6 };
+            key[1..].iter().fold(mix(first), |hash, word| mix(hash ^ word))
+        };
+        // Only one unit in so many is counted, picked by its hash, so counting needs little memory.
+        let rarity = (self.states() >> 14).next_power_of_two().min(256);
+        let sampled = self.fold(|(units, keys): &mut (Vec<u64>, Vec<u64>), batch| {
+            keys.clear();
+            translate(batch.row_keys().words, keys);
+            let hashes = keys.chunks_exact(form.words).map(hash_of_unit);
+            units.extend(hashes.filter(|hash| (hash >> 32) & (rarity - 1) == 0));
+        });
+        let units: FxHashSet<_> = sampled.into_iter().flat_map(|(units, _)| units).collect();
+        units.len() as u64 * rarity * unit_bytes as u64
+    }
+}

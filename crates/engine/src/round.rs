@@ -1,0 +1,71 @@
+//! What the workers of a round share, and what each has found at its end.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rustc_hash::FxHashMap;
+
+use crate::form::RegionId;
+use crate::frontier::Chunk;
+use crate::rows::{LaneRow, RowBuffer};
+use crate::store::Stores;
+
+/// What all workers of a round share.
+pub struct Round<'a, S> {
+    pub space: &'a S,
+    pub stores: &'a Stores,
+    /// The most new states that the level may have, if there is a limit.
+    pub room: Option<u64>,
+    /// The new states so far; counted only under a limit.
+    pub found: &'a AtomicU64,
+}
+
+impl<S> Round<'_, S> {
+    /// Whether the level has more new states than it has room for.
+    pub fn is_past_limit(&self) -> bool {
+        self.room.is_some_and(|room| self.found.load(Relaxed) > room)
+    }
+}
+
+/// What one worker has found in a round.
+#[derive(Default)]
+pub struct Findings {
+    /// Closed blocks of the next level.
+    pub chunks: Vec<Chunk>,
+    /// By large region, the new states that are in no closed block yet.
+    pub new_states: FxHashMap<RegionId, NewStates>,
+    /// The lists whose first new state this worker found.
+    pub grown_lists: Vec<RegionId>,
+    /// The regions where it met a misfit or a full set.
+    pub needs_review: Vec<RegionId>,
+    /// Whether there was no memory for a new set.
+    pub is_out_of_memory: bool,
+}
+
+/// The states that one worker has added to the set of a large region: keys or lanes, as it has.
+#[derive(Default)]
+pub struct NewStates {
+    /// How many, with those that are in closed blocks.
+    pub count: u64,
+    pub keys: Vec<u64>,
+    /// By bucket.
+    pub lanes: Vec<Vec<LaneRow>>,
+}
+
+impl NewStates {
+    /// Moves the keys, of `width` words each, into a block of the next level.
+    pub fn close_keys(&mut self, region: RegionId, width: usize) -> Chunk {
+        Chunk::new(region, None, RowBuffer::Keys { width, words: std::mem::take(&mut self.keys) })
+    }
+
+    /// Moves all the states into blocks of the next level.
+    pub fn close(mut self, region: RegionId, width: usize, chunks: &mut Vec<Chunk>) {
+        if !self.keys.is_empty() {
+            chunks.push(self.close_keys(region, width));
+        }
+        for (bucket, rows) in (0..).zip(self.lanes) {
+            if !rows.is_empty() {
+                chunks.push(Chunk::new(region, Some(bucket), RowBuffer::Lanes(rows)));
+            }
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Between two rounds: collects the new states, and grows or recodes the visited sets.
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+use rewnet_limits::Cause;
+
+use super::Search;
+use super::level::{Level, MANY_CHUNKS, chunks_of, sort_chunks};
+use crate::form::{RegionId, StoreKind};
+use crate::frontier::Chunk;
+use crate::memory::Exhausted;
+use crate::recode::Recoded;
+use crate::region_states::RegionStates;
+use crate::space::Space;
+use crate::store::{Set, lock};
+
+impl<S: Space> Search<S> {
+    /// If this fails, every state is still in its store, and each chunk in its region's encoding.
+    pub(super) fn upkeep(&mut self, level: &mut Level) -> Result<(), Cause> {
+        let start = Instant::now();
+        let outcome = self.collect_findings(level).and_then(|needs_review| {
+            self.stores.pool.make_room()?;
+            self.review(level, needs_review)
+        });
+        self.times.upkeep += start.elapsed();
+        self.is_stuck |= outcome.is_err();
+        outcome
+    }
+
+    /// Adds the workers' new states to the level. Returns the regions that need a review.
+    fn collect_findings(&mut self, level: &mut Level) -> Result<Vec<RegionId>, Cause> {
+        let mut needs_review = Vec::new();
+        let mut grown_lists = Vec::new();
+        let mut is_out_of_memory = false;
+        for worker in &mut self.workers[..level.threads] {
+            let findings = &mut worker.findings;
+            is_out_of_memory |= std::mem::take(&mut findings.is_out_of_memory);
+            level.next.append(&mut findings.chunks);
+            needs_review.append(&mut findings.needs_review);
+            grown_lists.append(&mut findings.grown_lists);
+            for (region, new_states) in findings.new_states.drain() {
+                let store = self.stores.get_mut(region);
+                if let Set::Shared(shared) = &mut store.set {
+                    shared.states += new_states.count;
+                }
+                level.found += new_states.count;
+                new_states.close(region, store.form.words, &mut level.next);
+                self.grown.insert(region);
+                if store.is_crowded() {
+                    needs_review.push(region);
+                }
+            }
+        }
+        let stores = &self.stores;
+        let take_new_rows = |&region: &RegionId| {
+            let store = stores.get(region);
+            let Set::List(list, _) = &store.set else { unreachable!("these regions are lists") };
+            let rows = lock(list).take_new_rows();
+            let is_past_limit =
+                matches!(store.form.store, StoreKind::List { limit } if rows.end > limit as usize);
+            (Chunk { region, bucket: None, block: None, rows }, is_past_limit)
+        };
+        let from_lists: Vec<_> = if grown_lists.len() < MANY_CHUNKS {
+            grown_lists.iter().map(take_new_rows).collect()
+        } else {
+            grown_lists.par_iter().map(take_new_rows).collect()
+        };
+        for (chunk, is_past_limit) in from_lists {
+            level.found += chunk.rows.len() as u64;
+            if is_past_limit {
+                needs_review.push(chunk.region);
+            }
+            level.next.push(chunk);
+        }
+        if is_out_of_memory { Err(Cause::Memory) } else { Ok(needs_review) }
+    }
+
+    /// Has the space review some regions, recodes them as it says, and grows their sets.
+    fn review(&mut self, level: &mut Level, mut regions: Vec<RegionId>) -> Result<(), Cause> {
+        if regions.is_empty() {
+            return Ok(());
+        }
+        regions.sort_unstable();
+        regions.dedup();
+        sort_chunks(&mut level.next);
+        let Self { space, stores, .. } = &*self;
+        let review_one = |&region: &RegionId| {
+            let newest = chunks_of(&level.next, region);
+            let states = RegionStates::new(region, stores.get(region), newest);
+            let Some((form, recoding)) = space.review(region, &states) else { return Ok(None) };
+            Recoded::new(space, &states, form, recoding, &stores.pool).map(Some)
+        };
+        let review_all =
+            || regions.par_iter().map(review_one).collect::<Result<Vec<_>, Exhausted>>();
+        let recoded = rewnet_limits::caught(review_all)??;
+        let was_recoded: Vec<_> = recoded.iter().map(Option::is_some).collect();
+        if was_recoded.contains(&true) {
+            self.translate_chunks(level, &regions, &recoded);
+        }
+        // All are switched before any grows, since growing can fail.
+        for (&region, recoded) in regions.iter().zip(recoded) {
+            if let Some(Recoded { recoding, store }) = recoded {
+                *self.stores.get_mut(region) = store;
+                self.space.adopt(region, recoding);
+            }
+        }
+        for (region, was_recoded) in regions.into_iter().zip(was_recoded) {
+            let store = self.stores.get_mut(region);
+            let width = store.form.words;
+            match store.set {
+                Set::Shared(ref mut shared) => shared.make_room()?,
+                Set::List(ref list, tag) if was_recoded => {
+                    let keys = lock(list).keys.clone();
+                    self.stores.pool.insert_whole_list(&keys, width, tag)?;
+                }
+                Set::List(..) => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Rewrites every chunk of the recoded regions. `recoded` has an entry for each of `regions`,
+    /// which are sorted.
+    fn translate_chunks(
+        &mut self,
+        level: &mut Level,
+        regions: &[RegionId],
+        recoded: &[Option<Recoded<S>>],
+    ) {
+        let Self { space, stores, history, frontier, begun, .. } = self;
+        let newest = [frontier, begun, &mut level.next];
+        let chunks = history.iter_mut().chain(&mut level.tasks).chain(newest).flatten();
+        let affected: Vec<_> = chunks
+            .filter_map(|chunk| {
+                let index = regions.binary_search(&chunk.region).ok()?;
+                Some((recoded[index].as_ref()?, chunk))
+            })
+            .collect();
+        affected.into_par_iter().for_each(|(recoded, chunk)| {
+            recoded.translate_chunk(space, stores.get(chunk.region), chunk);
+        });
+    }
+}
