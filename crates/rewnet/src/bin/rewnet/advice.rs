@@ -7,7 +7,7 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Command, Error};
 
 /// The options whose values a shell would split or expand.
-const QUOTED: [&str; 8] =
+const NEEDS_QUOTES: [&str; 8] =
     ["--where", "--invariant", "--ctl", "--ltl", "--from", "--arrow", "--execute", "-e"];
 
 /// The error, with a tip in place of clap's own if there is a better one. `words` follow the program's name.
@@ -28,7 +28,8 @@ pub fn advised(mut error: Error, program: &Command, words: &[String]) -> Error {
 }
 
 fn tip(error: &Error, program: &Command, words: &[String]) -> Option<String> {
-    let (command, context) = (words.first()?, |kind| error.get(kind).map(ToString::to_string));
+    let command = words.first()?;
+    let context = |kind| error.get(kind).map(ToString::to_string);
     match error.kind() {
         ErrorKind::InvalidSubcommand if command.contains('.') => {
             Some(format!("a command comes first, as in `rewnet explore {command}`"))
@@ -53,6 +54,7 @@ fn tip(error: &Error, program: &Command, words: &[String]) -> Option<String> {
     }
 }
 
+/// A tip for an option that the command does not have.
 fn for_option(option: &str, command: &str, program: &Command) -> Option<String> {
     let name = option.trim_start_matches('-');
     if command == "export" && ["o", "output"].contains(&name) {
@@ -61,8 +63,10 @@ fn for_option(option: &str, command: &str, program: &Command) -> Option<String> 
     if name.starts_with(|first: char| first.is_ascii_uppercase()) {
         return Some(format!("a parameter of the model is set with `-p {name}=VALUE`"));
     }
-    let has_it = |other: &&Command| other.get_arguments().any(|own| own.get_long() == Some(name));
-    let owners: Vec<_> = program.get_subcommands().filter(has_it).map(Command::get_name).collect();
+    let has_option =
+        |other: &&Command| other.get_arguments().any(|argument| argument.get_long() == Some(name));
+    let owners: Vec<_> =
+        program.get_subcommands().filter(has_option).map(Command::get_name).collect();
     let owners = (!owners.is_empty()).then(|| owners.join("`, `"))?;
     Some(match command.starts_with('-') {
         true => format!("options go after the command; `{option}` is one of `{owners}`"),
@@ -70,10 +74,12 @@ fn for_option(option: &str, command: &str, program: &Command) -> Option<String> 
     })
 }
 
+/// A tip for a word that is neither an option nor the value of one.
 fn for_word(word: &str, command: &str, words: &[String]) -> String {
-    let before = words.iter().take_while(|own| *own != word).filter(|own| own.starts_with('-'));
+    let earlier_words = words.iter().take_while(|earlier| *earlier != word);
+    let last_option = earlier_words.filter(|earlier| earlier.starts_with('-')).last();
     let is_parameter = word.split_once('=').is_some_and(|(_, value)| value.parse::<i64>().is_ok());
-    match before.last().filter(|option| QUOTED.contains(&option.as_str())) {
+    match last_option.filter(|option| NEEDS_QUOTES.contains(&option.as_str())) {
         Some(option) => format!("put the value of `{option}` in quotes, or the shell changes it"),
         None if is_parameter => format!("a parameter of the model is set with `-p {word}`"),
         None if Path::new(word).exists() => {

@@ -1,7 +1,7 @@
-//! The program's allocator: mimalloc, made fit for a limit on address space.
+//! The program's allocator: mimalloc, set up to work under a limit on address space.
 //!
-//! Left alone, it maps a gibibyte at once, which `ulimit -v` counts as used. And where an
-//! allocation fails, Rust aborts with no report.
+//! By default mimalloc maps a gibibyte at once, which `ulimit -v` counts as used. And by default
+//! Rust aborts when an allocation fails, where we want to print what the run has found.
 
 #![allow(unsafe_code)]
 
@@ -20,7 +20,7 @@ unsafe extern "C" {
 }
 
 /// glibc would map 64 MiB for each thread, although only C code uses its heap.
-fn share_the_heap_of_c() {
+fn use_one_glibc_arena() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         const M_ARENA_MAX: c_int = -8;
@@ -39,11 +39,11 @@ static ALLOCATOR: Allocator = Allocator;
 static IS_SET_UP: AtomicBool = AtomicBool::new(false);
 
 #[inline]
-fn checked(allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+fn allocate_or_exit(allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     if !IS_SET_UP.load(Relaxed) {
         IS_SET_UP.store(true, Relaxed);
         mi_option_set_default(ARENA_RESERVE, ARENA_KIBIBYTES);
-        share_the_heap_of_c();
+        use_one_glibc_arena();
     }
     let address = allocate();
     if address.is_null() {
@@ -57,19 +57,19 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the contract of this method.
-        checked(|| unsafe { MiMalloc.alloc(layout) })
+        allocate_or_exit(|| unsafe { MiMalloc.alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the contract of this method.
-        checked(|| unsafe { MiMalloc.alloc_zeroed(layout) })
+        allocate_or_exit(|| unsafe { MiMalloc.alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, address: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: the caller keeps the contract of this method.
-        checked(|| unsafe { MiMalloc.realloc(address, layout, size) })
+        allocate_or_exit(|| unsafe { MiMalloc.realloc(address, layout, size) })
     }
 
     #[inline]

@@ -12,7 +12,7 @@ use crate::progress::{Reporter, Style};
 use crate::ranks::Ranks;
 use crate::stdout::{self, LastWords};
 use crate::units::{parse_count, parse_duration, parse_positive, parse_size, parse_threads};
-use crate::watch::{self, Orders};
+use crate::watch;
 
 const MODEL: &str = "The model";
 const RUN: &str = "The run";
@@ -50,12 +50,16 @@ pub fn parse_param(text: &str) -> Result<(String, i64), String> {
 
 impl ModelArgs {
     pub fn load(&self) -> Result<Model, Failure> {
-        let options = self
-            .params
-            .iter()
-            .fold(LoadOptions::new(), |options, (name, value)| options.param(name, *value));
-        let options = self.module.iter().fold(options, LoadOptions::module);
-        let options = self.net.iter().fold(options, LoadOptions::net).priorities(self.priorities);
+        let mut options = LoadOptions::new().priorities(self.priorities);
+        for (name, value) in &self.params {
+            options = options.param(name, *value);
+        }
+        if let Some(module) = &self.module {
+            options = options.module(module);
+        }
+        if let Some(net) = &self.net {
+            options = options.net(net);
+        }
         let model = Model::load(&self.model, &options)?;
         model.notes().iter().for_each(note);
         Ok(model)
@@ -94,11 +98,11 @@ impl RunArgs {
     /// Starts the clock of a command that has no checkpoints and runs in one process.
     pub fn start(&self, last_words: LastWords) -> Result<(), Failure> {
         stdout::prepare(last_words);
-        watch::start(self.orders())
+        watch::start(self.watch_settings())
     }
 
-    fn orders(&self) -> Orders {
-        Orders {
+    fn watch_settings(&self) -> watch::Settings {
+        watch::Settings {
             timeout: self.timeout,
             max_memory: self.max_memory,
             has_checkpoint: false,
@@ -109,12 +113,19 @@ impl RunArgs {
 
     /// The options of a run that starts now.
     pub fn options(&self) -> Options {
-        let options = watch::options()
+        let mut options = watch::options()
             .threads(self.threads.unwrap_or(0).into())
             .skip_ill_defined(self.skip_ill_defined);
-        let options = self.max_states.into_iter().fold(options, Options::max_states);
-        let options = self.max_depth.into_iter().fold(options, Options::max_depth);
-        self.max_memory.into_iter().fold(options, Options::max_memory)
+        if let Some(states) = self.max_states {
+            options = options.max_states(states);
+        }
+        if let Some(depth) = self.max_depth {
+            options = options.max_depth(depth);
+        }
+        if let Some(bytes) = self.max_memory {
+            options = options.max_memory(bytes);
+        }
+        options
     }
 }
 
@@ -147,36 +158,50 @@ impl SpaceArgs {
     ) -> Result<(Model, Options), Failure> {
         let max_memory = self.run.max_memory.or_else(|| ranks.memory());
         stdout::prepare(last_words);
-        let started = watch::start(Orders {
+        let started = watch::start(watch::Settings {
             max_memory,
             has_checkpoint: self.checkpoint.is_some(),
             is_shared: ranks.count().is_some(),
-            ..self.run.orders()
+            ..self.run.watch_settings()
         });
         let model = ranks.agree(started.and_then(|()| model.load()))?;
-        let options = ranks.share(self.run.options().symmetry(self.symmetry));
-        let options = max_memory.into_iter().fold(options, Options::max_memory);
-        let options = ranks
-            .threads()
-            .into_iter()
-            .filter(|_| self.run.threads.is_none())
-            .fold(options, Options::threads);
-        let options = self.resume.iter().fold(options, Options::resume);
-        let options = self.checkpoint_every.into_iter().fold(options, Options::checkpoint_every);
-        let Some(file) = self.checkpoint.clone() else { return Ok((model, options)) };
-        let options = options.checkpoint(&file).on_checkpoint(move |outcome| {
-            IS_SAVED.store(outcome.is_ok(), Relaxed);
+        let mut options = ranks.share(self.run.options().symmetry(self.symmetry));
+        if let Some(bytes) = max_memory {
+            options = options.max_memory(bytes);
+        }
+        if self.run.threads.is_none()
+            && let Some(threads) = ranks.threads()
+        {
+            options = options.threads(threads);
+        }
+        Ok((model, self.with_checkpoints(options)))
+    }
+
+    fn with_checkpoints(&self, mut options: Options) -> Options {
+        if let Some(file) = &self.resume {
+            options = options.resume(file);
+        }
+        if let Some(interval) = self.checkpoint_every {
+            options = options.checkpoint_every(interval);
+        }
+        let Some(file) = self.checkpoint.clone() else { return options };
+        options.checkpoint(&file).on_checkpoint(move |outcome| {
+            IS_CHECKPOINT_SAVED.store(outcome.is_ok(), Relaxed);
             if let Err(cause) = outcome {
-                to_stderr(format_args!("warning: cannot write the checkpoint {}: {cause}; the last good one, if any, is kept", file.display()));
+                to_stderr(format_args!(
+                    "warning: cannot write the checkpoint {}: {cause}; \
+                     the last good one, if any, is kept",
+                    file.display()
+                ));
             }
-        });
-        Ok((model, options))
+        })
     }
 
     /// Tells how to go on after a limit.
     pub fn note_checkpoint(&self, limit: &Option<Limit>) {
-        if let Some(file) =
-            self.checkpoint.as_ref().filter(|_| limit.is_some() && IS_SAVED.load(Relaxed))
+        if let Some(file) = &self.checkpoint
+            && limit.is_some()
+            && IS_CHECKPOINT_SAVED.load(Relaxed)
         {
             note(format_args!("to go on from the checkpoint, add `--resume {}`", file.display()));
         }
@@ -184,4 +209,4 @@ impl SpaceArgs {
 }
 
 /// Whether the last attempt to write a checkpoint went well.
-static IS_SAVED: AtomicBool = AtomicBool::new(false);
+static IS_CHECKPOINT_SAVED: AtomicBool = AtomicBool::new(false);

@@ -8,9 +8,10 @@ use rewnet::{Model, Options, Property, Verdict, Verdicts};
 use serde_json::{Value, json};
 
 use crate::output::Failure;
-use crate::question::{Cost, Ending, Question, QuestionArgs};
+use crate::question::{Question, QuestionArgs};
 use crate::report::Findings;
 use crate::stdout::{self, LastWords};
+use crate::summary::{Cost, Ending};
 use crate::{json, watch};
 
 /// Check properties: those given, or else the model's own
@@ -144,7 +145,7 @@ impl Question for Check {
 
     fn findings(&self, found: &Verdicts) -> Findings {
         let verdict = |own: &Verdict| json!({ "name": own.name, "holds": own.holds });
-        let own = json!({ "verdicts": Value::from_iter(found.verdicts.iter().map(verdict)) });
-        Findings { counts: vec![("states visited", found.states)], own }
+        let keys = json!({ "verdicts": Value::from_iter(found.verdicts.iter().map(verdict)) });
+        Findings { counts: vec![("states visited", found.states)], keys }
     }
 }

@@ -9,8 +9,9 @@ use rewnet::{Exploration, Model, Options, Storage, Unbounded};
 use serde_json::{Value, json};
 
 use crate::output::{Failure, megabytes, rate};
-use crate::question::{Cost, Ending, Question, QuestionArgs};
+use crate::question::{Question, QuestionArgs};
 use crate::report::Findings;
+use crate::summary::{Cost, Ending};
 use crate::{json, symmetry};
 
 /// The most runs, and the most places in a list, that the summary shows.
@@ -66,7 +67,7 @@ impl Question for Explore {
         let proved = (!proved.is_empty())
             .then(|| format!("unbounded: {}", short_list(Vec::from_iter(proved))));
         let growing = proved.into_iter().chain(guess_line(found)).reduce(|a, b| a + "; " + &b);
-        Findings { counts: self.counts(found), own: json!({ "growing": growing }) }
+        Findings { counts: self.counts(found), keys: json!({ "growing": growing }) }
     }
 
     fn write_json<'a>(

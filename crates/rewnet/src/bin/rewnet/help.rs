@@ -2,7 +2,7 @@
 
 use clap::Command;
 
-const PROGRAM: &str = "\
+const AFTER_PROGRAM_HELP: &str = "\
 To begin:
   rewnet example fms > fms.rwn
   rewnet explore fms.rwn
@@ -48,7 +48,7 @@ fn examples(command: &str) -> &'static [&'static str] {
 
 /// The program, with examples.
 pub fn with_examples(program: Command) -> Command {
-    program.after_help(PROGRAM).mut_subcommands(|command| {
+    program.after_help(AFTER_PROGRAM_HELP).mut_subcommands(|command| {
         let name = command.get_name();
         let line = |words: &&str| format!("\n  rewnet {name} {words}").trim_end().to_owned();
         let lines: String = examples(name).iter().map(line).collect();

@@ -1,12 +1,12 @@
 //! Standard output, standard error and the exit code.
 
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use rewnet::{ErrorKind, IllDefined, Limit};
 
-use crate::{ranks, watch};
+use crate::stderr;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
@@ -73,17 +73,9 @@ impl Failure {
     }
 }
 
-/// Writes a line in one piece, so that those of two threads do not mix.
-pub fn write_stderr(text: impl Display) {
-    if !ranks::is_silent() {
-        // If standard error is gone, there is nobody left to tell.
-        let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
-    }
-}
-
 pub fn to_stderr(text: impl Display) {
-    watch::clear_line();
-    write_stderr(text);
+    stderr::clear_progress();
+    stderr::write_line(text);
 }
 
 pub fn note(text: impl Display) {

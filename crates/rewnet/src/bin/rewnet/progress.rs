@@ -4,17 +4,19 @@ use std::io::IsTerminal;
 use std::time::{Duration, SystemTime};
 
 use clap::ValueEnum;
-use indicatif::{HumanCount, ProgressBar, ProgressFinish};
+use indicatif::HumanCount;
 use rewnet::{Phase, Progress};
 use serde_json::json;
 
-use crate::output::{megabytes, rate, write_stderr};
+use crate::output::{megabytes, rate};
+use crate::stderr;
 
-/// A shorter run shows nothing.
+/// On a terminal, a run that is shorter than this shows no progress.
 const LINE_DELAY: Duration = Duration::from_secs(1);
 const LINE_INTERVAL: Duration = Duration::from_millis(100);
-/// Unless an interval is given, a log's lines come ever less often, between these.
-const LOG_INTERVALS: [Duration; 2] = [Duration::from_secs(4), Duration::from_secs(60)];
+/// Unless an interval is given, a log's lines come ever less often.
+const FIRST_LOG_INTERVAL: Duration = Duration::from_secs(4);
+const LONGEST_LOG_INTERVAL: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Style {
@@ -31,13 +33,21 @@ pub enum Style {
 pub struct Reporter {
     /// `Auto` is the line on a terminal.
     style: Style,
-    every: Option<Duration>,
+    /// The time between two reports, if the user chose one.
+    interval: Option<Duration>,
+    /// How far into the run the next report is due.
     due: Duration,
-    line: Option<ProgressBar>,
-    /// When the count of states was last seen to change between two reports, that count, and the
-    /// states and time that it had grown by.
-    last: (Duration, u64),
-    growth: (u64, Duration),
+    /// The latest report that saw new states.
+    baseline: Tally,
+    /// What that report added to the one before. It gives the speed.
+    growth: Tally,
+}
+
+/// So many states in so much time.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    states: u64,
+    time: Duration,
 }
 
 fn phase_name(phase: Option<Phase>) -> &'static str {
@@ -52,44 +62,42 @@ fn phase_name(phase: Option<Phase>) -> &'static str {
 }
 
 impl Reporter {
-    pub fn new(style: Style, every: Option<Duration>) -> Option<Self> {
-        let (style, first) = match style {
+    pub fn new(style: Style, interval: Option<Duration>) -> Option<Self> {
+        let (style, delay) = match style {
             Style::None => return None,
             Style::Auto if std::io::stderr().is_terminal() => (style, LINE_DELAY),
-            Style::Auto => (Style::Text, LOG_INTERVALS[0]),
-            _ => (style, LOG_INTERVALS[0]),
+            Style::Auto => (Style::Text, FIRST_LOG_INTERVAL),
+            _ => (style, FIRST_LOG_INTERVAL),
         };
-        let (line, last, growth) = Default::default();
-        Some(Self { style, every, due: every.unwrap_or(first), line, last, growth })
-    }
-
-    pub fn clear(&mut self) {
-        self.line = None;
+        let due = interval.unwrap_or(delay);
+        Some(Self { style, interval, due, baseline: Tally::default(), growth: Tally::default() })
     }
 
     /// Reports if that is due, `now` into the run.
     pub fn update(&mut self, now: Duration, progress: Option<Progress>, memory: u64) {
-        let (states, level) = progress.map_or((0, 0), |progress| (progress.states, progress.depth));
-        let phase = progress.map(|progress| progress.phase);
+        let states = progress.map_or(0, |progress| progress.states);
         // States that a checkpoint brought, or an earlier search found, are not this one's work.
-        if states < self.last.1 || self.last.1 == 0 {
-            self.last = (now, states);
+        if states < self.baseline.states || self.baseline.states == 0 {
+            self.baseline = Tally { states, time: now };
         }
         if now < self.due {
             return;
         }
-        if states > self.last.1 {
-            (self.growth, self.last) = ((states - self.last.1, now - self.last.0), (now, states));
+        if states > self.baseline.states {
+            self.growth =
+                Tally { states: states - self.baseline.states, time: now - self.baseline.time };
+            self.baseline = Tally { states, time: now };
         }
-        let usual = if self.style == Style::Auto {
-            LINE_INTERVAL
-        } else {
-            now.clamp(LOG_INTERVALS[0], LOG_INTERVALS[1])
+        let usual_interval = match self.style {
+            Style::Auto => LINE_INTERVAL,
+            _ => now.clamp(FIRST_LOG_INTERVAL, LONGEST_LOG_INTERVAL),
         };
-        self.due = now.saturating_add(self.every.unwrap_or(usual));
-        let (phase, time) =
-            (phase_name(phase), humantime::format_rfc3339_seconds(SystemTime::now()));
-        let speed = rate(self.growth.0, self.growth.1);
+        self.due = now.saturating_add(self.interval.unwrap_or(usual_interval));
+
+        let level = progress.map_or(0, |progress| progress.depth);
+        let phase = phase_name(progress.map(|progress| progress.phase));
+        let time = humantime::format_rfc3339_seconds(SystemTime::now());
+        let speed = rate(self.growth.states, self.growth.time);
         let text = format!(
             "{} s, {phase}: level {level}, {} states, {speed}, {}",
             now.as_secs(),
@@ -97,18 +105,17 @@ impl Reporter {
             megabytes(memory)
         );
         match self.style {
-            Style::Auto => {
-                let line = self.line.get_or_insert_with(|| {
-                    ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear)
-                });
-                line.set_message(text);
-                line.tick();
+            Style::Auto => stderr::show_progress(text),
+            Style::Json => {
+                let per_second =
+                    self.growth.states as f64 / self.growth.time.as_secs_f64().max(1e-6);
+                stderr::write_line(json!({
+                    "time": time.to_string(), "seconds": now.as_secs_f64(), "phase": phase,
+                    "level": level, "states": states, "states_per_second": per_second.round(),
+                    "memory_bytes": memory,
+                }));
             }
-            Style::Json => write_stderr(json!({
-                "time": time.to_string(), "seconds": now.as_secs_f64(), "phase": phase, "level": level, "states": states,
-                "states_per_second": (self.growth.0 as f64 / self.growth.1.as_secs_f64().max(1e-6)).round(), "memory_bytes": memory,
-            })),
-            _ => write_stderr(format_args!("{time} {text}")),
+            _ => stderr::write_line(format_args!("{time} {text}")),
         }
     }
 }

@@ -1,17 +1,17 @@
 //! What `explore`, `search` and `check` share: the way from options to a result and its report.
 
 use std::io::{self, Write};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use clap::Args;
-use indicatif::HumanCount;
-use rewnet::{IllDefined, Limit, Model, Options, Symmetry};
+use rewnet::{Model, Options};
 
 use crate::args::{ModelArgs, SpaceArgs};
 use crate::output::{Exit, Failure, peak_memory};
 use crate::ranks::Ranks;
 use crate::report::{Findings, Report, ReportArgs};
 use crate::stdout::{self, LastWords};
+use crate::summary::{Cost, Ending};
 use crate::{json, symmetry};
 
 #[derive(Args)]
@@ -25,36 +25,6 @@ pub struct QuestionArgs {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
-}
-
-/// What a run took.
-#[derive(Clone, Copy)]
-pub struct Cost {
-    pub time: Duration,
-    /// The peak of the largest process.
-    pub memory: Option<u64>,
-    pub ranks: Option<usize>,
-}
-
-/// How a run ended.
-pub struct Ending<'a> {
-    pub limit: &'a Option<Limit>,
-    pub ill_defined: &'a Option<IllDefined>,
-    pub symmetry: &'a Option<Symmetry>,
-}
-
-impl Ending<'_> {
-    /// Writes the last lines of a summary, with a `tally` of what the visited states gave.
-    pub fn write(&self, out: &mut dyn Write, tally: &str, states: u64) -> io::Result<()> {
-        if let Some(ill_defined) = self.ill_defined {
-            writeln!(out, "{ill_defined}")?;
-        }
-        write!(out, "{tally}{} states visited", HumanCount(states))?;
-        if let Some(limit) = self.limit {
-            write!(out, "; INCOMPLETE: {limit}")?;
-        }
-        self.symmetry.iter().try_for_each(|found| write!(out, "\n{}", symmetry::line(found)))
-    }
 }
 
 pub trait Question {
@@ -84,7 +54,9 @@ pub trait Question {
 
 pub fn run<Q: Question>(question: &Q, ranks: &Ranks) -> Result<Exit, Failure> {
     let QuestionArgs { model, space, report, .. } = question.args();
-    report.open_for(Q::COMMAND, model, space, ranks)?.of(|report| answer(question, ranks, report))
+    report
+        .open_for(Q::COMMAND, model, space, ranks)?
+        .around(|report| answer(question, ranks, report))
 }
 
 fn answer<Q: Question>(question: &Q, ranks: &Ranks, report: &Report) -> Result<Exit, Failure> {

@@ -1,20 +1,11 @@
 //! The other processes, when a launcher such as `mpirun` has started several.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
 use rewnet::Options;
 
 use crate::launch::Launch;
 use crate::output::Failure;
 
-/// Set in all processes but the first, which speaks for them.
-static IS_SILENT: AtomicBool = AtomicBool::new(false);
-
-pub fn is_silent() -> bool {
-    IS_SILENT.load(Relaxed)
-}
-
-/// How many processes work together, each count with this one.
+/// How many processes work together. Each count includes this process.
 #[derive(Clone, Copy)]
 struct Counts {
     all: usize,
@@ -53,20 +44,27 @@ impl Ranks {
             let remedy = "use the launcher of the MPI library that rewnet was built with";
             return Err(launch.refusal(&format!("MPI sees {all}"), remedy));
         }
-        let report = std::panic::take_hook();
+        // The others would wait for ever for a process that has panicked.
+        let print_panic = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
-            report(panic);
+            print_panic(panic);
             rewnet::Cluster::abort(101)
         }));
-        IS_SILENT.store(cluster.rank() > 0, Relaxed);
+        if cluster.rank() > 0 {
+            crate::stderr::silence();
+        }
         let read = |file| std::fs::read_to_string(file).unwrap_or_default();
-        let (machine, status) =
-            (read("/proc/sys/kernel/random/boot_id"), read("/proc/self/status"));
+        let machine = read("/proc/sys/kernel/random/boot_id");
+        let status = read("/proc/self/status");
         let cores = machine.clone()
             + status.lines().find(|line| line.starts_with("Cpus_allowed:")).unwrap_or("");
-        let alike = |own: &str| cluster.gather(own).iter().filter(|other| *other == own).count();
-        let counts =
-            Counts { all, on_this_machine: alike(&machine), on_these_cores: alike(&cores) };
+        let count_sharing =
+            |id: &str| cluster.gather(id).iter().filter(|other| *other == id).count();
+        let counts = Counts {
+            all,
+            on_this_machine: count_sharing(&machine),
+            on_these_cores: count_sharing(&cores),
+        };
         Ok(Self { counts: Some(counts), cluster: Some(cluster) })
     }
 
@@ -86,35 +84,35 @@ impl Ranks {
         Some((usize::from(std::thread::available_parallelism().ok()?) / sharers).max(1))
     }
 
-    /// The text of every process.
-    fn gather(&self, own: String) -> Vec<String> {
+    /// The text that each process gives, in the order of their ranks.
+    fn gather(&self, text: String) -> Vec<String> {
         #[cfg(feature = "mpi")]
         if let Some(cluster) = &self.cluster {
-            return cluster.gather(&own);
+            return cluster.gather(&text);
         }
-        vec![own]
+        vec![text]
     }
 
     /// The greatest of the processes' numbers.
-    pub fn greatest(&self, own: Option<u64>) -> Option<u64> {
-        self.gather(own?.to_string()).iter().filter_map(|number| number.parse().ok()).max()
+    pub fn greatest(&self, number: Option<u64>) -> Option<u64> {
+        self.gather(number?.to_string()).iter().filter_map(|number| number.parse().ok()).max()
     }
 
     /// Fails in every process if it failed in one.
-    pub fn agree<T>(&self, own: Result<T, Failure>) -> Result<T, Failure> {
-        let all =
-            self.gather(own.as_ref().err().map_or(String::new(), |failure| failure.message(false)));
-        match all.iter().enumerate().find(|failure| !failure.1.is_empty()) {
+    pub fn agree<T>(&self, result: Result<T, Failure>) -> Result<T, Failure> {
+        let message = result.as_ref().err().map_or(String::new(), |failure| failure.message(false));
+        let messages = self.gather(message);
+        match messages.iter().enumerate().find(|(_, message)| !message.is_empty()) {
             Some((rank @ 1.., message)) => Err(Failure::Usage(format!(
                 "in process {rank}: {}",
                 message.trim_start_matches("error: ")
             ))),
-            Some(_) if own.is_ok() => Err(Failure::Usage(all[0].clone())),
-            _ => own,
+            Some((_, message)) if result.is_ok() => Err(Failure::Usage(message.clone())),
+            _ => result,
         }
     }
 
-    /// Has a run shared among them.
+    /// Makes the processes share the run that has these options.
     pub fn share(&self, options: Options) -> Options {
         #[cfg(feature = "mpi")]
         if let Some(cluster) = &self.cluster {

@@ -10,9 +10,10 @@ use serde_json::json;
 
 use crate::json;
 use crate::output::Failure;
-use crate::question::{Cost, Ending, Question, QuestionArgs};
+use crate::question::{Question, QuestionArgs};
 use crate::report::Findings;
 use crate::stdout::List;
+use crate::summary::{Cost, Ending};
 use crate::units::parse_positive;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -169,10 +170,10 @@ impl Question for Search {
 
     fn findings(&self, found: &Listed) -> Findings {
         let count = found.list.count();
-        let own = json!({ "search": {
+        let keys = json!({ "search": {
             "predicate": self.predicate, "count": count, "askedForTraces": self.trace,
             "hasEnough": self.max_solutions == Some(count),
         } });
-        Findings { counts: vec![("solutions", count), ("states visited", found.rest.states)], own }
+        Findings { counts: vec![("solutions", count), ("states visited", found.rest.states)], keys }
     }
 }

@@ -12,7 +12,7 @@ use std::time::Duration;
 use rewnet::Limit;
 
 use crate::output::Failure;
-use crate::{json, ranks, watch};
+use crate::{json, stderr};
 
 /// Parts are gathered up to so many bytes, since each write is a call to the system.
 const BUFFER_BYTES: usize = 64 << 10;
@@ -92,11 +92,11 @@ pub fn set_last_words(last_words: LastWords) {
 /// Adds a part of the result, after which the output must end with `last_words`. It breaks once
 /// nothing more can be written.
 pub fn write_part(part: &[u8], last_words: LastWords) -> ControlFlow<()> {
-    if ranks::is_silent() {
+    if stderr::is_silent() {
         return ControlFlow::Continue(());
     }
     if output().buffer.is_empty() {
-        watch::clear_line();
+        stderr::clear_progress();
     }
     let mut output = output();
     (output.last_words, output.has_parts) = (last_words, true);
@@ -138,7 +138,7 @@ pub fn close(end: &str) -> Result<(), Failure> {
 
 /// A reader that has seen enough and closed the pipe is no failure.
 fn write_end(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    if ranks::is_silent() {
+    if stderr::is_silent() {
         return Ok(());
     }
     let needs_end = !matches!(output().last_words, LastWords::Nothing);
@@ -148,7 +148,7 @@ fn write_end(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
             std::thread::park();
         }
     }
-    watch::clear_line();
+    stderr::clear_progress();
     flush();
     let earlier_error = output().error.take();
     let written = earlier_error.map_or(Ok(()), Err).and_then(|()| {

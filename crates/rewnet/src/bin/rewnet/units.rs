@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-/// Less than the program needs to start is likely a slip of the unit.
+/// The program needs more than this to start, so a smaller size probably lacks its unit.
 const LEAST_BYTES: f64 = (1 << 20) as f64;
 
 /// A whole number, whose digits may be grouped as results print them, or have a power of ten.
@@ -31,7 +31,7 @@ pub fn parse_threads(text: &str) -> Result<u16, String> {
     })
 }
 
-/// A number of bytes. As for a scheduler, each unit is 1,024 of the one before.
+/// A number of bytes. As in Slurm, each unit is 1,024 of the one before.
 pub fn parse_size(text: &str) -> Result<u64, String> {
     let advice = || "write a size such as 500M, 8G or 1.5T".to_owned();
     let (number, unit) =
@@ -39,7 +39,7 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     let power = match unit.to_ascii_uppercase().as_bytes() {
         [] | [b'B'] => Some(0),
         [prefix] | [prefix, b'B'] | [prefix, b'I'] | [prefix, b'I', b'B'] => {
-            b"KMGT".iter().position(|own| own == prefix).map(|at| at + 1)
+            b"KMGT".iter().position(|known| known == prefix).map(|index| index + 1)
         }
         _ => None,
     };
@@ -52,19 +52,17 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
 
 /// A time with units, a number of seconds, or hours, minutes and seconds between colons.
 pub fn parse_duration(text: &str) -> Result<Duration, String> {
-    let seconds = match text
-        .split(':')
-        .map(|part| part.trim().parse::<f64>().ok().filter(|&part| part >= 0.0))
-        .collect::<Vec<_>>()[..]
-    {
+    let number = |part: &str| part.trim().parse::<f64>().ok().filter(|&number| number >= 0.0);
+    let parts: Vec<_> = text.split(':').map(number).collect();
+    let duration = match parts[..] {
         [Some(seconds)] => Duration::try_from_secs_f64(seconds).ok(),
         [Some(hours), Some(minutes), Some(seconds)] => {
             Duration::try_from_secs_f64(3600.0 * hours + 60.0 * minutes + seconds).ok()
         }
-        // To this reader `M` is a month, which nobody means here.
+        // humantime would take `M` for a month.
         _ => humantime::parse_duration(&text.to_ascii_lowercase()).ok(),
     };
-    seconds.ok_or_else(|| "write a time such as 90s, 10m, 1h30m or 01:30:00".to_owned())
+    duration.ok_or_else(|| "write a time such as 90s, 10m, 1h30m or 01:30:00".to_owned())
 }
 
 #[cfg(test)]

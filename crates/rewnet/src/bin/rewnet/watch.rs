@@ -1,7 +1,7 @@
-//! Watches over a whole command: its signals, its progress, and its limits where the library cannot.
+//! A watchdog thread, which takes signals, shows progress and enforces the limits of a whole command.
 //!
-//! The library stops a run itself, with all that it has. Reading a model is beyond it, and there
-//! the watch ends the process with what it last heard.
+//! The library stops a run by itself and keeps its results. It cannot stop everything, such as the
+//! reading of a model. There the watchdog ends the process, with the last counts that it was told.
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -18,24 +18,24 @@ use crate::{signals, stdout};
 const TICK: Duration = Duration::from_millis(5);
 /// How long a run has to stop by itself.
 const GRACE: Duration = Duration::from_millis(1500);
-/// A run that owes a checkpoint has so much longer for each byte of its memory: it may first have
-/// to finish moving a visited set, and hours of work are at stake.
-const GRACE_FOR_BYTE: f64 = 5e-9;
-/// By what part the limit on memory may be passed.
+/// A run that must still write a checkpoint gets so many more seconds for each byte of its memory.
+/// It may first have to finish moving a visited set, and hours of work are at stake.
+const GRACE_PER_BYTE: f64 = 5e-9;
+/// The limit on memory may be passed by one part in so many.
 const MEMORY_SLACK: u64 = 16;
 
-/// What the watch is told.
-pub struct Orders {
+/// What the watchdog enforces and shows.
+pub struct Settings {
     pub timeout: Option<Duration>,
     pub max_memory: Option<u64>,
     pub has_checkpoint: bool,
-    /// Whether other processes share the run. One that ends by itself has failed, and the job then
-    /// has no count.
+    /// Whether other processes share the run. If the watchdog ends one of them, it prints no
+    /// counts, since it knows only its part.
     pub is_shared: bool,
     pub reporter: Option<Reporter>,
 }
 
-struct Watch {
+struct Watchdog {
     start: Instant,
     timeout: Option<Duration>,
     is_shared: bool,
@@ -45,16 +45,15 @@ struct Watch {
     /// The most states that the search has reported, and their depth.
     states: AtomicU64,
     depth: AtomicU64,
-    reporter: Mutex<Option<Reporter>>,
 }
 
-static WATCH: OnceLock<Watch> = OnceLock::new();
+static WATCHDOG: OnceLock<Watchdog> = OnceLock::new();
 static IS_VIOLATED: AtomicBool = AtomicBool::new(false);
 
 /// Starts to watch. A command does so once, before it reads its model.
-pub fn start(orders: Orders) -> Result<(), Failure> {
-    let Orders { timeout, max_memory, has_checkpoint, is_shared, reporter } = orders;
-    let watch = WATCH.get_or_init(|| Watch {
+pub fn start(settings: Settings) -> Result<(), Failure> {
+    let Settings { timeout, max_memory, has_checkpoint, is_shared, reporter } = settings;
+    let watchdog = WATCHDOG.get_or_init(|| Watchdog {
         start: Instant::now(),
         timeout,
         is_shared,
@@ -62,35 +61,29 @@ pub fn start(orders: Orders) -> Result<(), Failure> {
         progress: Mutex::default(),
         states: AtomicU64::default(),
         depth: AtomicU64::default(),
-        reporter: reporter.into(),
     });
-    let insists = Arc::new(AtomicBool::new(false));
+    let ctrl_c_pressed = Arc::new(AtomicBool::new(false));
     let set_up = || {
-        signals::set_on_stop(&watch.interrupt)?;
-        signals::set_on_ctrl_c(&insists)?;
+        signals::set_on_stop(&watchdog.interrupt)?;
+        signals::set_on_ctrl_c(&ctrl_c_pressed)?;
         std::thread::Builder::new()
             .stack_size(256 << 10)
-            .spawn(move || watch.keep(max_memory, has_checkpoint, &insists))
+            .spawn(move || watchdog.run(max_memory, has_checkpoint, reporter, &ctrl_c_pressed))
     };
     set_up().map(drop).map_err(|cause| Failure::System(format!("cannot watch the run: {cause}")))
 }
 
-/// Options that follow the watch.
+/// Options for a run that the watchdog can stop, and that tells it its progress.
 pub fn options() -> Options {
-    let Some(watch) = WATCH.get() else { return Options::new() };
+    let Some(watchdog) = WATCHDOG.get() else { return Options::new() };
     let options = Options::new()
-        .interrupt_on(watch.interrupt.clone())
+        .interrupt_on(watchdog.interrupt.clone())
         .leak_when_stopped(true)
-        .on_progress(|progress| watch.hear(progress));
-    match watch.timeout {
-        Some(timeout) => options.timeout(timeout.saturating_sub(watch.start.elapsed())),
+        .on_progress(|progress| watchdog.note_progress(progress));
+    match watchdog.timeout {
+        Some(timeout) => options.timeout(timeout.saturating_sub(watchdog.start.elapsed())),
         None => options,
     }
-}
-
-/// Clears the progress line, for other text to be written.
-pub fn clear_line() {
-    WATCH.get().and_then(|watch| watch.reporter.lock().ok()?.as_mut().map(Reporter::clear));
 }
 
 /// Notes that a property is violated, which decides the exit code whatever happens next.
@@ -108,16 +101,16 @@ pub fn give_up(limit: &Limit) -> ! {
         io::stderr(),
         "note: INCOMPLETE: {limit}, and there was no time or room for a whole report"
     );
-    if let Some(watch) = WATCH.get().filter(|watch| !watch.is_shared) {
-        stdout::say_last_words(limit, watch.states.load(Relaxed), watch.depth.load(Relaxed));
+    if let Some(watchdog) = WATCHDOG.get().filter(|watchdog| !watchdog.is_shared) {
+        stdout::say_last_words(limit, watchdog.states.load(Relaxed), watchdog.depth.load(Relaxed));
     }
     let exit = if IS_VIOLATED.load(Relaxed) { Exit::Violated } else { Exit::of_limit(limit) };
     signal_hook::low_level::exit(exit as i32)
 }
 
-impl Watch {
-    fn hear(&self, progress: Progress) {
-        // Before the phase changes, since a reader may keep this thread waiting.
+impl Watchdog {
+    fn note_progress(&self, progress: Progress) {
+        // A slow reader of the output may block this thread. Wait for it in the old phase.
         stdout::flush();
         if let Ok(mut latest) = self.progress.lock() {
             *latest = Some(progress);
@@ -128,14 +121,22 @@ impl Watch {
         }
     }
 
-    fn keep(&self, max_memory: Option<u64>, has_checkpoint: bool, insists: &AtomicBool) -> ! {
+    fn run(
+        &self,
+        max_memory: Option<u64>,
+        has_checkpoint: bool,
+        mut reporter: Option<Reporter>,
+        ctrl_c_pressed: &AtomicBool,
+    ) -> ! {
         std::thread::sleep(TICK);
         let most_memory = max_memory
             .or_else(rewnet::available_memory)
             .map_or(u64::MAX, |most| most.saturating_add(most / MEMORY_SLACK));
         let mut interrupted_at = None;
-        // The last times at which it was writing a checkpoint, or that or a part of the result.
-        let (mut saved_at, mut wrote_at) = (None, Duration::ZERO);
+        // When a checkpoint was last being written.
+        let mut saved_at = None;
+        // When a checkpoint or a part of the result was last being written.
+        let mut wrote_at = Duration::ZERO;
         loop {
             let now = self.start.elapsed();
             let memory = Memory::in_use().unwrap_or_default().resident;
@@ -151,7 +152,7 @@ impl Watch {
             let grace = match phase {
                 None => GRACE / 4,
                 Some(Phase::Search) if has_checkpoint => {
-                    GRACE + Duration::from_secs_f64(GRACE_FOR_BYTE * memory as f64)
+                    GRACE + Duration::from_secs_f64(GRACE_PER_BYTE * memory as f64)
                 }
                 Some(_) => GRACE,
             };
@@ -160,8 +161,9 @@ impl Watch {
             if self.interrupt.load(Relaxed) {
                 let since = *interrupted_at.get_or_insert(now);
                 // One signal often comes twice, through a process group.
-                let is_insisting = insists.swap(false, Relaxed) && now > since + GRACE / 2;
-                if is_insisting || is_overdue(since.max(saved_at.unwrap_or_default())) {
+                let is_pressed_again =
+                    ctrl_c_pressed.swap(false, Relaxed) && now > since + GRACE / 2;
+                if is_pressed_again || is_overdue(since.max(saved_at.unwrap_or_default())) {
                     give_up(&Limit::Interrupt);
                 }
             }
@@ -174,9 +176,7 @@ impl Watch {
                 if memory > most_memory && !has_just_saved {
                     give_up(&Limit::Memory);
                 }
-                if let Ok(mut reporter) = self.reporter.lock()
-                    && let Some(reporter) = reporter.as_mut()
-                {
+                if let Some(reporter) = &mut reporter {
                     reporter.update(now, progress, memory);
                 }
             }

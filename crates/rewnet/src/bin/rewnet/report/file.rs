@@ -16,16 +16,18 @@ pub struct ReportFile {
 }
 
 impl ReportFile {
-    /// Writes a first page, unless the file is one of the `others`, each of which comes with what it
-    /// is. So a file that cannot be written is refused at once, and no older report passes for this
-    /// run's if that is killed.
+    /// Writes a first page, so that a file that cannot be written is refused at once, and a run
+    /// that is killed leaves no older report in its place.
+    ///
+    /// The file must be none of `others`, each of which is a description and a path.
     pub fn create(path: &Path, others: &[(&str, &Path)], summary: &Value) -> Result<Self, Failure> {
         let create = || {
             let file = Self { path: destination(path)? };
             let streams = [("standard output", "/dev/stdout"), ("standard error", "/dev/stderr")];
             let streams = streams.map(|(what, path)| (what, Path::new(path)));
             let is_same = |other: &Path| destination(other).is_ok_and(|other| other == file.path);
-            if let Some((what, _)) = others.iter().chain(&streams).find(|other| is_same(other.1)) {
+            if let Some((what, _)) = others.iter().chain(&streams).find(|(_, other)| is_same(other))
+            {
                 return Err(io::Error::other(format!("it is also {what}")));
             }
             // A rename would get past a page's protection from writing.

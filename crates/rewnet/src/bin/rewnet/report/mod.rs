@@ -15,9 +15,9 @@ use serde_json::{Value, json};
 
 use crate::args::{ModelArgs, SpaceArgs};
 use crate::output::{Exit, Failure, megabytes};
-use crate::question::{Cost, Ending};
-use crate::ranks::{self, Ranks};
-use crate::symmetry;
+use crate::ranks::Ranks;
+use crate::summary::{Cost, Ending};
+use crate::{stderr, symmetry};
 use file::ReportFile;
 
 #[derive(Args)]
@@ -40,7 +40,7 @@ pub struct Report {
 pub struct Findings {
     pub counts: Vec<(&'static str, u64)>,
     /// An object with the keys that only this command has.
-    pub own: Value,
+    pub keys: Value,
 }
 
 /// The arguments, as a shell would take them.
@@ -58,7 +58,8 @@ fn command_line() -> String {
 }
 
 impl ReportArgs {
-    /// Refuses a file that cannot be written, or is one of the models or the `others`.
+    /// Refuses a file that cannot be written, or is one of the models or the `others`. Each of
+    /// those is what a message calls a file, and its path if the command has one.
     pub fn open(
         &self,
         command: &str,
@@ -73,7 +74,7 @@ impl ReportArgs {
         let taken: Vec<(&str, &Path)> = (models.iter().map(|model| ("the model", model.as_path())))
             .chain(others.iter().filter_map(|(what, path)| Some((*what, path.as_deref()?))))
             .collect();
-        let path = self.report.as_ref().filter(|_| !ranks::is_silent());
+        let path = self.report.as_ref().filter(|_| !stderr::is_silent());
         let file = path.map(|path| ReportFile::create(path, &taken, &heading)).transpose()?;
         Ok(Report { file, heading, recording: Recording::new(), is_finished: Cell::new(false) })
     }
@@ -96,7 +97,10 @@ impl ReportArgs {
 
 impl Report {
     /// Runs the command. If that fails, the page says why.
-    pub fn of(&self, run: impl FnOnce(&Self) -> Result<Exit, Failure>) -> Result<Exit, Failure> {
+    pub fn around(
+        &self,
+        run: impl FnOnce(&Self) -> Result<Exit, Failure>,
+    ) -> Result<Exit, Failure> {
         run(self).inspect_err(|failure| {
             // A result that could not be printed has its page already.
             if !self.is_finished.get() {
@@ -105,16 +109,19 @@ impl Report {
         })
     }
 
-    /// Has a run keep what the page shows.
+    /// Makes a run with these options record what the page shows.
     pub fn record(&self, options: Options) -> Options {
         if self.file.is_some() { options.record(&self.recording) } else { options }
     }
 
+    /// The heading, with the keys of these objects added.
     fn summary(&self, objects: impl IntoIterator<Item = Value>) -> Value {
         let mut summary = self.heading.clone();
         for object in objects {
             if let Value::Object(keys) = object {
-                keys.into_iter().for_each(|(key, value)| summary[key] = value);
+                for (key, value) in keys {
+                    summary[key] = value;
+                }
             }
         }
         summary
@@ -130,9 +137,12 @@ impl Report {
     /// Writes the page of a run. It comes after the result, which it must not put at risk.
     pub fn finish(&self, model: &Model, found: Findings, ending: &Ending, cost: Cost) {
         let Some(file) = &self.file else { return };
-        let (Findings { counts, own }, &Ending { limit, ill_defined, symmetry }) = (found, ending);
-        let mut facts: Vec<_> =
-            counts.into_iter().map(|(name, count)| (name, HumanCount(count).to_string())).collect();
+        let &Ending { limit, ill_defined, symmetry } = ending;
+        let mut facts: Vec<_> = found
+            .counts
+            .into_iter()
+            .map(|(name, count)| (name, HumanCount(count).to_string()))
+            .collect();
         let mut notes = model.notes().to_vec();
         if let Some(Symmetry { order, represented, restrictions, .. }) = symmetry {
             facts.push(("states represented", symmetry::grouped(represented)));
@@ -150,12 +160,13 @@ impl Report {
             (_, Some(limit)) => ("incomplete", Some(limit.to_string())),
             _ => ("complete", None),
         };
-        let is_reduced = symmetry.as_ref().is_some_and(|own| own.order.to_u128() != Some(1));
-        let keys = json!({
+        let is_reduced =
+            symmetry.as_ref().is_some_and(|symmetry| symmetry.order.to_u128() != Some(1));
+        let shared_keys = json!({
             "status": status, "cause": cause, "facts": facts, "notes": notes,
             "isReduced": is_reduced, "isShared": cost.ranks.is_some(),
         });
-        file.update(&self.summary([keys, own]), &self.recording.to_json(model));
+        file.update(&self.summary([shared_keys, found.keys]), &self.recording.to_json(model));
         self.is_finished.set(true);
     }
 }

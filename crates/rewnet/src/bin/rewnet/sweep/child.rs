@@ -16,13 +16,27 @@ pub struct Run {
     child: Child,
     started: Instant,
     /// Standard output and standard error, once both are closed.
-    printed: Receiver<[String; 2]>,
+    printed: Receiver<Printed>,
 }
 
-fn text(pipe: Option<impl Read>) -> String {
+struct Printed {
+    stdout: String,
+    stderr: String,
+}
+
+/// What a run that has ended gave.
+pub struct Ended {
+    pub outcome: Outcome,
+    /// The notes that it printed.
+    pub notes: Vec<String>,
+}
+
+fn read_all(pipe: Option<impl Read>) -> String {
     let mut bytes = Vec::new();
-    // What a failed read leaves out shows as a run without a result.
-    let _ = pipe.map(|mut pipe| pipe.read_to_end(&mut bytes));
+    if let Some(mut pipe) = pipe {
+        // After a failed read the output is no whole JSON, so the run counts as failed.
+        let _ = pipe.read_to_end(&mut bytes);
+    }
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
@@ -47,11 +61,14 @@ impl Run {
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let (sender, printed) = mpsc::channel();
         let mut run = Self { child: command.spawn()?, started: Instant::now(), printed };
-        let (out, err, caller) =
-            (run.child.stdout.take(), run.child.stderr.take(), thread::current());
-        let err = thread::Builder::new().spawn(|| text(err))?;
+        let stdout = run.child.stdout.take();
+        let stderr = run.child.stderr.take();
+        let caller = thread::current();
+        let stderr_reader = thread::Builder::new().spawn(|| read_all(stderr))?;
         thread::Builder::new().spawn(move || {
-            let _ = sender.send([text(out), err.join().unwrap_or_default()]);
+            let stdout = read_all(stdout);
+            let _ =
+                sender.send(Printed { stdout, stderr: stderr_reader.join().unwrap_or_default() });
             caller.unpark();
         })?;
         Ok(run)
@@ -65,13 +82,14 @@ impl Run {
         self.started.elapsed()
     }
 
-    /// The outcome and the notes, if the run has ended.
-    pub fn poll(&mut self) -> io::Result<Option<(Outcome, Vec<String>)>> {
-        let Ok([out, err]) = self.printed.try_recv() else { return Ok(None) };
+    /// `None` while the run goes on.
+    pub fn poll(&mut self) -> io::Result<Option<Ended>> {
+        let Ok(Printed { stdout, stderr }) = self.printed.try_recv() else { return Ok(None) };
         let status = self.child.wait()?;
-        let outcome = result(&out, exit_code(status)).unwrap_or_else(|| failure(&err, status));
-        let notes = err.lines().filter_map(|line| line.strip_prefix("note: "));
-        Ok(Some((outcome, notes.map(str::to_owned).collect())))
+        let outcome = read_result(&stdout, exit_code(status))
+            .unwrap_or_else(|| read_failure(&stderr, status));
+        let notes = stderr.lines().filter_map(|line| line.strip_prefix("note: "));
+        Ok(Some(Ended { outcome, notes: notes.map(str::to_owned).collect() }))
     }
 }
 
@@ -89,8 +107,8 @@ fn exit_code(status: ExitStatus) -> i32 {
     status.code().unwrap_or(-1)
 }
 
-fn result(out: &str, exit: i32) -> Option<Outcome> {
-    let fields = Fields::from_json(out).ok()?;
+fn read_result(stdout: &str, exit: i32) -> Option<Outcome> {
+    let fields = Fields::from_json(stdout).ok()?;
     let mut outcome = Outcome::read(&fields, exit).ok()?;
     if let Ok(limit) = Fields::from_json(fields.text("limit")) {
         outcome.limit = limit.text("kind").to_owned();
@@ -106,12 +124,13 @@ fn result(out: &str, exit: i32) -> Option<Outcome> {
     Some(outcome)
 }
 
-fn failure(err: &str, status: ExitStatus) -> Outcome {
-    let lines = || err.lines().map(str::trim).filter(|line| !line.is_empty());
+fn read_failure(stderr: &str, status: ExitStatus) -> Outcome {
+    let lines = || stderr.lines().map(str::trim).filter(|line| !line.is_empty());
     let error = match lines().find_map(|line| line.strip_prefix("error: ")) {
         Some(message) => {
-            let place = lines().find_map(|line| line.strip_prefix("--> "));
-            let start = place.map_or(message.to_owned(), |place| format!("{place}: {message}"));
+            let location = lines().find_map(|line| line.strip_prefix("--> "));
+            let start =
+                location.map_or(message.to_owned(), |location| format!("{location}: {message}"));
             let help = lines().filter_map(|line| line.strip_prefix("= help: "));
             help.fold(start, |text, help| format!("{text}; {help}"))
         }
@@ -120,7 +139,7 @@ fn failure(err: &str, status: ExitStatus) -> Outcome {
     };
     // Without a result or a message, even a code of 0 or 1 must not pass for an answer.
     let exit = match exit_code(status) {
-        0 | 1 if !err.contains("error: ") => 2,
+        0 | 1 if !stderr.contains("error: ") => 2,
         exit => exit,
     };
     Outcome { exit, error: error.replace('\r', " "), ..Outcome::default() }

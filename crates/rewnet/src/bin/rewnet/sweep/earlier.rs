@@ -1,6 +1,6 @@
 //! Reading the rows that earlier sweeps left in a file.
 
-use super::format::{Format, csv_cell, unguard, unguarded_cell};
+use super::format::{Format, csv_cell, unescape_formula, unescaped_cell};
 use super::row::{Fields, Layout, Row};
 
 const BOM: &[u8] = "\u{feff}".as_bytes();
@@ -13,8 +13,18 @@ pub struct Earlier {
     pub line_end: &'static str,
 }
 
-/// A line's number, and what is wrong with it.
-pub type Refusal = (usize, String);
+/// Why a file cannot be read.
+pub struct Refusal {
+    pub line: usize,
+    pub cause: String,
+}
+
+impl Refusal {
+    /// A fault of the whole file, which is reported at its first line.
+    fn of_file(cause: impl Into<String>) -> Self {
+        Self { line: 1, cause: cause.into() }
+    }
+}
 
 fn is_line_end(byte: &u8) -> bool {
     matches!(byte, b'\n' | b'\r')
@@ -25,7 +35,7 @@ fn line_at(bytes: &[u8], at: usize) -> usize {
     (0..at).filter(ends_line).count() + 1
 }
 
-fn body(bytes: &[u8]) -> &[u8] {
+fn without_bom(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix(BOM).unwrap_or(bytes)
 }
 
@@ -37,7 +47,7 @@ pub fn read(
     models: &[String],
 ) -> Result<Earlier, Refusal> {
     if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] = bytes {
-        return Err((1, "the file is in UTF-16 or UTF-32; save it as UTF-8".to_owned()));
+        return Err(Refusal::of_file("the file is in UTF-16 or UTF-32; save it as UTF-8"));
     }
     let (rows, length) = match rows(bytes, format, layout) {
         Ok(rows) => (rows, bytes.len()),
@@ -48,14 +58,14 @@ pub fn read(
             // After a power cut, a file may end in NULs where its last bytes should be.
             let tail = String::from_utf8_lossy(tail);
             let tail = tail.trim_end_matches(['\0', char::REPLACEMENT_CHARACTER]);
-            let is_first = body(whole).trim_ascii().is_empty();
+            let is_first = without_bom(whole).trim_ascii().is_empty();
             let is_torn = match format.header(layout) {
                 _ if tail.is_empty() => !is_first,
                 Some(header) if is_first => header.starts_with(tail),
                 Some(_) => {
                     let models = models.iter().chain(rows.iter().map(|row| &row.case.model));
                     let mut cells =
-                        models.flat_map(|model| [csv_cell(model), unguarded_cell(model)]);
+                        models.flat_map(|model| [csv_cell(model), unescaped_cell(model)]);
                     cells.any(|cell| could_start(tail, &(cell + ","))) && lacks_cells(tail, layout)
                 }
                 None => {
@@ -74,9 +84,15 @@ pub fn read(
         Some([b'\r', ..]) => "\r",
         _ => "\n",
     };
-    Ok(Earlier { rows, length, is_blank: body(&bytes[..length]).trim_ascii().is_empty(), line_end })
+    Ok(Earlier {
+        rows,
+        length,
+        is_blank: without_bom(&bytes[..length]).trim_ascii().is_empty(),
+        line_end,
+    })
 }
 
+/// Whether the two texts agree as far as the shorter goes.
 fn could_start(tail: &str, start: &str) -> bool {
     tail.starts_with(start) || start.starts_with(tail)
 }
@@ -90,12 +106,13 @@ fn lacks_cells(line: &str, layout: &Layout) -> bool {
 }
 
 fn rows(bytes: &[u8], format: Format, layout: &mut Layout) -> Result<Vec<Row>, Refusal> {
-    let bytes = body(bytes);
-    let text = str::from_utf8(bytes).map_err(|error| {
-        (line_at(bytes, error.valid_up_to()), "this is not text in UTF-8".to_owned())
+    let bytes = without_bom(bytes);
+    let text = str::from_utf8(bytes).map_err(|error| Refusal {
+        line: line_at(bytes, error.valid_up_to()),
+        cause: "this is not text in UTF-8".to_owned(),
     })?;
     let start = text.trim_start();
-    let advice = |advice: &str| Err((1, advice.to_owned()));
+    let advice = |advice: &str| Err(Refusal::of_file(advice));
     match format {
         _ if start.is_empty() => Ok(Vec::new()),
         Format::Csv if start.starts_with("{\"model\"") => {
@@ -114,19 +131,20 @@ fn csv_reader(text: &str) -> csv::Reader<&[u8]> {
 }
 
 fn csv_rows(text: &str, layout: &mut Layout) -> Result<Vec<Row>, Refusal> {
-    let (mut header, mut rows) = (None, Vec::new());
+    let mut header = None;
+    let mut rows = Vec::new();
     for record in csv_reader(text).records() {
-        let record = record.map_err(|error| (1, error.to_string()))?;
+        let record = record.map_err(|error| Refusal::of_file(error.to_string()))?;
         let refuse = |cause| {
             // A record's position is before any empty lines that lead it.
             let at = record.position().map_or(0, |position| position.byte() as usize);
             let empty = text.bytes().skip(at).take_while(is_line_end).count();
-            (line_at(text.as_bytes(), at + empty), cause)
+            Refusal { line: line_at(text.as_bytes(), at + empty), cause }
         };
         if record.iter().all(|cell| cell.trim().is_empty()) {
             continue;
         }
-        let cells = record.iter().map(|cell| unguard(cell).to_owned());
+        let cells = record.iter().map(|cell| unescape_formula(cell).to_owned());
         let Some(columns) = &header else {
             let columns: Vec<_> = cells.map(|cell| cell.trim().to_owned()).collect();
             check_header(&columns, layout).map_err(refuse)?;
@@ -134,13 +152,14 @@ fn csv_rows(text: &str, layout: &mut Layout) -> Result<Vec<Row>, Refusal> {
             continue;
         };
         if record.len() != columns.len() {
-            let (own, all) = (record.len(), columns.len());
-            return Err(refuse(format!("the header has {all} cells, but this row has {own}")));
+            let wanted = columns.len();
+            let found = record.len();
+            return Err(refuse(format!("the header has {wanted} cells, but this row has {found}")));
         }
         let fields = Fields(columns.iter().cloned().zip(cells).collect());
         rows.push(Row::read(&fields, layout).map_err(refuse)?);
     }
-    header.map(|_| rows).ok_or_else(|| (1, "this is not the output of a sweep".to_owned()))
+    header.map(|_| rows).ok_or_else(|| Refusal::of_file("this is not the output of a sweep"))
 }
 
 fn check_header(columns: &[String], layout: &mut Layout) -> Result<(), String> {
@@ -148,7 +167,7 @@ fn check_header(columns: &[String], layout: &mut Layout) -> Result<(), String> {
         return Err("the cells are not separated by commas; save the file with commas".to_owned());
     }
     layout.check(columns)?;
-    layout.follow(columns);
+    layout.order_like(columns);
     if layout.columns() != columns {
         return Err(format!("the columns should be, in order: {}", layout.columns().join(",")));
     }
@@ -163,5 +182,5 @@ fn json_rows(text: &str, layout: &Layout) -> Result<Vec<Row>, Refusal> {
         Row::read(&fields, layout)
     };
     let lines = text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
-    lines.map(|(line, number)| row(line).map_err(|cause| (number, cause))).collect()
+    lines.map(|(line, number)| row(line).map_err(|cause| Refusal { line: number, cause })).collect()
 }

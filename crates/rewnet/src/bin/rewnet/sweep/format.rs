@@ -13,24 +13,25 @@ pub enum Format {
     Jsonl,
 }
 
-/// What starts a formula in a spreadsheet, and the apostrophe that guards against it. East Asian
+/// What starts a formula in a spreadsheet, and the apostrophe that escapes one. East Asian
 /// versions take the full-width signs too.
-const RISKY: [char; 12] = ['=', '+', '-', '@', '＝', '＋', '－', '＠', '\t', '\r', '\n', '\''];
+const FORMULA_SIGNS: [char; 12] =
+    ['=', '+', '-', '@', '＝', '＋', '－', '＠', '\t', '\r', '\n', '\''];
 
-fn guard(text: &str) -> String {
-    if text.starts_with(RISKY) { format!("'{text}") } else { text.to_owned() }
+fn escape_formula(text: &str) -> String {
+    if text.starts_with(FORMULA_SIGNS) { format!("'{text}") } else { text.to_owned() }
 }
 
-pub fn unguard(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|text| text.starts_with(RISKY)).unwrap_or(cell)
+pub fn unescape_formula(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| text.starts_with(FORMULA_SIGNS)).unwrap_or(cell)
 }
 
 pub fn csv_cell(text: &str) -> String {
-    quoted(guard(text))
+    quoted(escape_formula(text))
 }
 
-/// A cell as it stands in a table from before its first character was guarded.
-pub fn unguarded_cell(text: &str) -> String {
+/// A cell as an older rewnet wrote it, which did not escape every sign of a formula.
+pub fn unescaped_cell(text: &str) -> String {
     quoted(text.to_owned())
 }
 

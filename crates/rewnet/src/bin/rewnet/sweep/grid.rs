@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-/// More runs than this are taken for a slip of the keyboard.
+/// More runs than this are taken for a typing mistake.
 pub const MAX_RUNS: usize = 100_000;
 
 /// A value for each parameter of one run.
@@ -18,7 +18,8 @@ pub struct Axis {
 pub fn parse_axis(text: &str) -> Result<Axis, String> {
     let (name, list) = (text.split_once('=').filter(|(name, _)| !name.trim().is_empty()))
         .ok_or("write it as NAME=VALUES, such as M=1..50, M=10..100:10 or M=2,4,8")?;
-    let (mut values, mut seen) = (Vec::new(), HashSet::new());
+    let mut values = Vec::new();
+    let mut seen = HashSet::new();
     for item in list.split(',') {
         values.extend(parse_item(item)?.into_iter().filter(|&value| seen.insert(value)));
         if values.len() > MAX_RUNS {

@@ -8,31 +8,38 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::Duration;
 
-use super::child::Run;
+use super::child::{Ended, Run};
 use super::grid::Point;
 use super::row::Outcome;
 use crate::signals;
 
 /// A sweep that gets SIGKILL cannot stop its runs. But its end of a pipe closes, and this shell
 /// then kills the processes on the last line that it read.
-const GUARD: &str = r#"trap '' HUP INT TERM USR1 USR2 XCPU
+const REAPER_SCRIPT: &str = r#"trap '' HUP INT TERM USR1 USR2 XCPU
 while read -r line; do runs=$line; done
 [ -z "$runs" ] || kill -KILL $runs"#;
 
 pub struct Launcher {
     program: PathBuf,
     is_interrupted: Arc<AtomicBool>,
-    guard: Option<Child>,
-    guarded: Vec<u32>,
+    /// The shell that runs [`REAPER_SCRIPT`].
+    reaper: Option<Child>,
+    /// The processes that it was last told of.
+    tracked: Vec<u32>,
 }
 
 impl Launcher {
     pub fn new() -> io::Result<Self> {
-        let (program, is_interrupted) = (std::env::current_exe()?, Arc::default());
+        let program = std::env::current_exe()?;
+        let is_interrupted = Arc::default();
         signals::set_on_stop(&is_interrupted)?;
         let mut shell = Command::new("/bin/sh");
-        shell.args(["-c", GUARD]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
-        Ok(Self { program, is_interrupted, guard: shell.spawn().ok(), guarded: Vec::new() })
+        shell
+            .args(["-c", REAPER_SCRIPT])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null());
+        Ok(Self { program, is_interrupted, reaper: shell.spawn().ok(), tracked: Vec::new() })
     }
 
     pub fn is_interrupted(&self) -> bool {
@@ -43,16 +50,18 @@ impl Launcher {
         Run::start(&self.program, model, point, flags)
     }
 
-    /// Names the runs that are under way. An id must not stay listed after its run, as the
+    /// Tells the reaper which runs are under way. An id must not stay listed after its run, as the
     /// system may give it to another process.
-    pub fn guard<'a>(&mut self, runs: impl IntoIterator<Item = &'a Run>) {
+    pub fn track<'a>(&mut self, runs: impl IntoIterator<Item = &'a Run>) {
         let ids: Vec<_> = runs.into_iter().map(Run::id).collect();
-        let Some(pipe) = self.guard.as_mut().and_then(|guard| guard.stdin.as_mut()) else { return };
-        if ids != self.guarded {
+        let Some(pipe) = self.reaper.as_mut().and_then(|reaper| reaper.stdin.as_mut()) else {
+            return;
+        };
+        if ids != self.tracked {
             let line = ids.iter().map(u32::to_string).collect::<Vec<_>>().join(" ") + "\n";
-            // The sweep works without its guard.
+            // The sweep works without the reaper too.
             let _ = pipe.write_all(line.as_bytes());
-            self.guarded = ids;
+            self.tracked = ids;
         }
     }
 
@@ -63,10 +72,10 @@ impl Launcher {
 
     /// Waits for a run that is the only one. A signal leaves it without an outcome.
     pub fn finish(&mut self, mut run: Run) -> io::Result<Option<Outcome>> {
-        self.guard([&run]);
+        self.track([&run]);
         while !self.is_interrupted() {
-            if let Some((outcome, _)) = run.poll()? {
-                self.guard([]);
+            if let Some(Ended { outcome, .. }) = run.poll()? {
+                self.track([]);
                 return Ok(Some(outcome));
             }
             Self::pause();
@@ -77,8 +86,8 @@ impl Launcher {
 
 impl Drop for Launcher {
     fn drop(&mut self) {
-        if let Some(guard) = &mut self.guard {
-            let _ = guard.kill().and_then(|()| guard.wait());
+        if let Some(reaper) = &mut self.reaper {
+            let _ = reaper.kill().and_then(|()| reaper.wait());
         }
     }
 }

@@ -73,7 +73,7 @@ fn cannot_run(error: io::Error) -> Failure {
 impl Sweep {
     pub fn run(&self) -> Result<Exit, Failure> {
         let others = [("the sweep's output", &self.output)];
-        self.report.open("sweep", &self.models, &others)?.of(|report| self.sweep(report))
+        self.report.open("sweep", &self.models, &others)?.around(|report| self.sweep(report))
     }
 
     fn sweep(&self, report: &Report) -> Result<Exit, Failure> {
@@ -96,8 +96,8 @@ impl Sweep {
         self.drive(schedule, &mut launcher, &mut table, &mut results)?;
         report.write(|| report::summary(&self.params, &results, &earlier, &planned));
         if launcher.is_interrupted() {
-            let (done, total) = (results.rows.len(), results.total);
-            note(format_args!("interrupted with {done} of {total} runs done"));
+            let done = results.rows.len();
+            note(format_args!("interrupted with {done} of {} runs done", results.total));
             return Ok(Exit::Interrupted);
         }
         Ok(results.exit())
@@ -121,14 +121,14 @@ impl Sweep {
         table: &mut Table,
         results: &mut Results,
     ) -> Result<(), Failure> {
-        let mut told = HashSet::new();
+        let mut printed_notes = HashSet::new();
         loop {
-            let mut health = schedule.collect(launcher);
+            let mut progress = schedule.collect(launcher);
             let is_wanted = !launcher.is_interrupted() && !table.is_closed();
             if is_wanted {
-                health = health.and_then(|()| schedule.fill(launcher));
+                progress = progress.and_then(|()| schedule.fill(launcher));
             }
-            let is_last = !is_wanted || health.is_err() || schedule.is_over();
+            let is_last = !is_wanted || progress.is_err() || schedule.is_over();
             if is_last {
                 schedule.stop(launcher);
             }
@@ -140,14 +140,14 @@ impl Sweep {
                 let row = Row { case, outcome, threads, limits: self.each.limits() };
                 table.append(&row)?;
                 let notes = notes.iter().map(|text| format!("{}: {text}", row.case.model));
-                notes.filter(|text| told.insert(text.clone())).for_each(note);
+                notes.filter(|text| printed_notes.insert(text.clone())).for_each(note);
                 if self.output.is_some() {
                     to_stderr(results.progress(&row));
                 }
                 results.rows.push(row);
             }
             if is_last {
-                return health.map_err(cannot_run);
+                return progress.map_err(cannot_run);
             }
             Launcher::pause();
         }

@@ -38,7 +38,8 @@ pub struct EachRun {
     timeout: Option<Duration>,
 }
 
-fn valued(name: &str, value: Option<impl ToString>) -> Option<String> {
+/// `name=value`, if there is a value.
+fn setting_with_value(name: &str, value: Option<impl ToString>) -> Option<String> {
     value.map(|value| format!("{name}={}", value.to_string()))
 }
 
@@ -52,47 +53,52 @@ fn cell(settings: impl IntoIterator<Item = Option<String>>) -> String {
 }
 
 impl EachRun {
-    fn reading(&self) -> [Option<String>; 3] {
+    fn loading_settings(&self) -> [Option<String>; 3] {
         let priorities = self.priorities.then(|| "priorities".to_owned());
-        [valued("module", self.module.as_ref()), valued("net", self.net.as_ref()), priorities]
+        [
+            setting_with_value("module", self.module.as_ref()),
+            setting_with_value("net", self.net.as_ref()),
+            priorities,
+        ]
     }
 
-    fn counting(&self) -> impl Iterator<Item = Option<String>> {
-        self.reading().into_iter().chain([
+    fn counting_settings(&self) -> impl Iterator<Item = Option<String>> {
+        self.loading_settings().into_iter().chain([
             self.symmetry.then(|| "symmetry".to_owned()),
             self.skip_ill_defined.then(|| "skip-ill-defined".to_owned()),
-            valued("max-depth", self.max_depth),
+            setting_with_value("max-depth", self.max_depth),
         ])
     }
 
-    fn limiting(&self) -> [Option<String>; 3] {
+    fn limit_settings(&self) -> [Option<String>; 3] {
         [
-            valued("max-states", self.max_states),
-            valued("timeout", self.timeout.map(|time| time.as_secs_f64())),
-            valued("max-memory", self.max_memory),
+            setting_with_value("max-states", self.max_states),
+            setting_with_value("timeout", self.timeout.map(|time| time.as_secs_f64())),
+            setting_with_value("max-memory", self.max_memory),
         ]
     }
 
     /// The options that change the counts, as a row has them.
     pub fn options(&self) -> String {
-        cell(self.counting())
+        cell(self.counting_settings())
     }
 
     /// The limits, as a row has them.
     pub fn limits(&self) -> String {
-        cell(self.limiting())
+        cell(self.limit_settings())
     }
 
     /// For `explore`, without the threads and the memory, which depend on what else is running.
     pub fn flags(&self) -> Vec<String> {
-        let [states, time, _] = self.limiting();
-        flags(self.counting().chain([states, time]))
+        let [states, time, _] = self.limit_settings();
+        flags(self.counting_settings().chain([states, time]))
     }
 
     /// For an `explore` that does little more than load the model.
     pub fn loading_flags(&self) -> Vec<String> {
-        let [_, time, memory] = self.limiting();
-        let least = [valued("max-states", Some(1)), valued("threads", Some(1))];
-        flags(self.reading().into_iter().chain(least).chain([time, memory]))
+        let [_, time, memory] = self.limit_settings();
+        let least =
+            [setting_with_value("max-states", Some(1)), setting_with_value("threads", Some(1))];
+        flags(self.loading_settings().into_iter().chain(least).chain([time, memory]))
     }
 }

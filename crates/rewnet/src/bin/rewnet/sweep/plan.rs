@@ -24,18 +24,21 @@ pub fn jobs<'a>(
         let message = format!("`{name}` is given twice; list its values, as in `-p {name}=1,5..9`");
         return Err(Failure::Usage(message));
     }
-    let (mut plans, mut seen, mut refusals, mut runs) = (vec![], HashSet::new(), vec![], 0usize);
-    for model in models.iter().filter(|model| seen.insert(source::name(model))) {
+    let mut plans = Vec::new();
+    let mut seen_models = HashSet::new();
+    let mut refusals = Vec::new();
+    let mut runs = 0usize;
+    for model in models.iter().filter(|model| seen_models.insert(source::name(model))) {
         let hash = source::hash(model)
             .map_err(|error| Failure::Usage(format!("cannot read {}: {error}", model.display())))?;
-        let Some(own) = own_axes(model, axes, each, launcher, &mut refusals)? else {
+        let Some(model_axes) = axes_of(model, axes, each, launcher, &mut refusals)? else {
             return Ok(None);
         };
-        runs = runs.saturating_add(grid::size(own.iter().copied()));
+        runs = runs.saturating_add(grid::size(model_axes.iter().copied()));
         if runs > MAX_RUNS {
             return Err(Failure::Usage(format!("a sweep has at most {MAX_RUNS} runs")));
         }
-        plans.push((model, hash, own));
+        plans.push(ModelPlan { model, hash, axes: model_axes });
     }
     for Axis { name, .. } in axes {
         let lacking: Vec<_> = refusals.iter().filter(|refusal| refusal.param == *name).collect();
@@ -48,15 +51,27 @@ pub fn jobs<'a>(
         note(format_args!("{model} has no parameter `{param}`, and is run without it"));
     }
     let mut jobs = Vec::new();
-    for (model, model_hash, own) in plans {
-        let (name, options) = (source::name(model), each.options());
-        let case = Case { model: name, options, model_hash, ..Case::default() };
+    for ModelPlan { model, hash, axes } in plans {
+        let case = Case {
+            model: source::name(model),
+            options: each.options(),
+            model_hash: hash,
+            ..Case::default()
+        };
         let job = |params| Job { model, case: Case { params, ..case.clone() } };
-        jobs.extend(grid::points(&own).map(job));
+        jobs.extend(grid::points(&axes).map(job));
     }
     Ok(Some(jobs))
 }
 
+/// A model, and the parameters of the sweep that it has.
+struct ModelPlan<'a, 'axes> {
+    model: &'a Path,
+    hash: String,
+    axes: Vec<&'axes Axis>,
+}
+
+/// A run's complaint that its model lacks a parameter.
 struct Refusal {
     model: String,
     param: String,
@@ -65,21 +80,23 @@ struct Refusal {
 
 /// The parameters that a model has. A run finds out, so that loading too is under the limits.
 /// A model that fails for another cause keeps them all, and its rows tell the cause.
-fn own_axes<'a>(
+fn axes_of<'a>(
     model: &Path,
     axes: &'a [Axis],
     each: &EachRun,
     launcher: &mut Launcher,
     refusals: &mut Vec<Refusal>,
 ) -> Result<Option<Vec<&'a Axis>>, Failure> {
-    let mut own: Vec<_> = axes.iter().collect();
-    while !own.is_empty() {
-        let first = own.iter().map(|axis| (axis.name.clone(), axis.values[0])).collect();
+    let mut model_axes: Vec<_> = axes.iter().collect();
+    while !model_axes.is_empty() {
+        let first = model_axes.iter().map(|axis| (axis.name.clone(), axis.values[0])).collect();
         let run = launcher.start(model, &first, &each.loading_flags()).map_err(cannot_run)?;
         let Some(outcome) = launcher.finish(run).map_err(cannot_run)? else { return Ok(None) };
-        let Some(at) = own.iter().position(|axis| lacks_param(&outcome, &axis.name)) else { break };
-        let param = own.remove(at).name.clone();
+        let Some(at) = model_axes.iter().position(|axis| lacks_param(&outcome, &axis.name)) else {
+            break;
+        };
+        let param = model_axes.remove(at).name.clone();
         refusals.push(Refusal { model: source::name(model), param, message: outcome.error });
     }
-    Ok(Some(own))
+    Ok(Some(model_axes))
 }

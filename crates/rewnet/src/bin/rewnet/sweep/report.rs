@@ -35,7 +35,7 @@ fn status(row: &Row) -> &'static str {
     }
 }
 
-/// `planned` has a case of each model. Whole numbers go as text, since a page's have only 53 bits.
+/// `planned` has a case of each model. Whole numbers go as text, since JavaScript keeps only 53 bits.
 pub fn summary(axes: &[Axis], results: &Results, earlier: &[Row], planned: &[Case]) -> Value {
     let rows = comparable(results, earlier, planned);
     let mut columns = vec!["states", "edges", "depth", "nets", "final", "dead", "skipped"];
@@ -57,11 +57,14 @@ pub fn summary(axes: &[Axis], results: &Results, earlier: &[Row], planned: &[Cas
     columns.extend(has_symmetry.then_some("represented"));
     let count = |wanted| rows.iter().filter(|row| status(row) == wanted).count();
     let by_status =
-        ["complete", "incomplete", "ill-defined", "failed"].map(|own| (own, count(own)));
-    let facts =
-        [("runs", rows.len())].into_iter().chain(by_status.into_iter().filter(|own| own.1 > 0));
+        ["complete", "incomplete", "ill-defined", "failed"].map(|status| (status, count(status)));
+    let facts = [("runs", rows.len())]
+        .into_iter()
+        .chain(by_status.into_iter().filter(|&(_, runs)| runs > 0));
     let facts = facts.map(|(name, count)| (name, HumanCount(count as u64).to_string()));
-    let (done, total, open) = (results.rows.len(), results.total, rows.len() - count("complete"));
+    let done = results.rows.len();
+    let total = results.total;
+    let open = rows.len() - count("complete");
     let cause = match open {
         _ if done < total => Some(format!("the sweep stopped with {done} of {total} runs done")),
         0 => None,
@@ -74,7 +77,7 @@ pub fn summary(axes: &[Axis], results: &Results, earlier: &[Row], planned: &[Cas
         "cause": cause,
         "facts": Vec::from_iter(facts),
         "notes": Vec::from_iter((older > 0).then_some(note)),
-        "sweep": { "parameters": Vec::from_iter(axes.iter().map(|own| &own.name)), "columns": columns },
+        "sweep": { "parameters": Vec::from_iter(axes.iter().map(|axis| &axis.name)), "columns": columns },
     });
     summary["sweep"]["runs"] = runs;
     summary

@@ -45,21 +45,22 @@ impl Results {
 
     /// A line for the row that is about to be added.
     pub fn progress(&self, Row { case, outcome, .. }: &Row) -> String {
-        let params = case.params.iter().map(|(name, value)| format!(" {name}={value}"));
-        let mut news = match (outcome.counts.get("states"), outcome.seconds) {
+        let params: String =
+            case.params.iter().map(|(name, value)| format!(" {name}={value}")).collect();
+        let mut summary = match (outcome.counts.get("states"), outcome.seconds) {
             (Some(&states), Some(seconds)) if outcome.error.is_empty() => {
                 format!("{} states in {seconds:.3} s", HumanCount(states))
             }
             _ => outcome.error.clone(),
         };
         if !outcome.limit.is_empty() {
-            news += &format!(", INCOMPLETE (limit: {})", outcome.limit);
+            summary += &format!(", INCOMPLETE (limit: {})", outcome.limit);
         }
-        let (done, params) = (self.rows.len() + 1, params.collect::<String>());
-        format!("[{done}/{}] {}{params}: {news}", self.total, case.model)
+        let done = self.rows.len() + 1;
+        format!("[{done}/{}] {}{params}: {summary}", self.total, case.model)
     }
 
-    /// The gravest of the runs' codes.
+    /// The worst of the runs' codes.
     pub fn exit(&self) -> Exit {
         let occurs = |exit: &Exit| self.rows.iter().any(|row| row.outcome.verdict() == *exit);
         let codes = [Exit::BadInput, Exit::Violated, Exit::Limited];
@@ -67,7 +68,7 @@ impl Results {
     }
 }
 
-/// Tells of runs that have a row which looks like theirs, and is not.
+/// Notes the runs whose model and parameters have a row, but from other options or another version.
 fn note_stale(jobs: &[Job], earlier: &[Row]) {
     let cases: HashSet<_> = earlier.iter().map(|row| &row.case).collect();
     let points: HashSet<_> = cases.iter().map(|case| (&case.model, &case.params)).collect();

@@ -236,29 +236,31 @@ impl Layout {
     }
 
     /// Puts the parameters in the order that a file has them in.
-    pub fn follow(&mut self, header: &[String]) {
-        self.params.sort_by_key(|name| header.iter().position(|own| *own == param_column(name)));
+    pub fn order_like(&mut self, header: &[String]) {
+        self.params
+            .sort_by_key(|name| header.iter().position(|column| *column == param_column(name)));
     }
 
     /// Refuses a file's columns, unless they are these in some order.
     pub fn check(&self, found: &[String]) -> Result<(), String> {
-        if !["model", "model_hash"].iter().all(|own| found.iter().any(|column| column == own)) {
+        if !["model", "model_hash"].iter().all(|needed| found.iter().any(|column| column == needed))
+        {
             return Err("this is not the output of a sweep".to_owned());
         }
-        let own = self.columns();
+        let expected = self.columns();
         let only_in = |these: &[String], those: &[String], verb: &str| {
-            let odd = these.iter().filter(|column| !those.contains(column));
+            let extra = these.iter().filter(|column| !those.contains(column));
             let show = |column: &String| match column.as_str() {
                 "" => "one without a name".to_owned(),
                 column => format!("`{column}`"),
             };
-            let odd: Vec<_> = odd.map(show).collect();
-            (!odd.is_empty()).then(|| format!("{verb} {}", odd.join(", ")))
+            let extra: Vec<_> = extra.map(show).collect();
+            (!extra.is_empty()).then(|| format!("{verb} {}", extra.join(", ")))
         };
-        let odd = [only_in(found, &own, "has"), only_in(&own, found, "lacks")];
-        match odd.into_iter().flatten().collect::<Vec<_>>().join(" and ") {
+        let differences = [only_in(found, &expected, "has"), only_in(&expected, found, "lacks")];
+        match differences.into_iter().flatten().collect::<Vec<_>>().join(" and ") {
             none if none.is_empty() => Ok(()),
-            odd => Err(format!("the file has other columns than this sweep: it {odd}")),
+            text => Err(format!("the file has other columns than this sweep: it {text}")),
         }
     }
 }

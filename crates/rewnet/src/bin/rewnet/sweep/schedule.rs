@@ -5,13 +5,13 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use super::child::Run;
+use super::child::{Ended, Run};
 use super::launcher::Launcher;
 use super::row::{Case, Outcome};
 use super::source;
 
 /// A run that lasts longer is large: it is worth all the cores, and no row waits for it.
-const SMALL: Duration = Duration::from_secs(2);
+const LONGEST_SMALL_RUN: Duration = Duration::from_secs(2);
 
 /// The smallest share of memory. By default, no more runs go side by side than can each have it.
 const LEAST_MEMORY: u64 = 64 << 20;
@@ -34,18 +34,27 @@ struct Share {
     memory: Option<u64>,
 }
 
+/// A run under way, and its part of the machine.
+struct Running {
+    run: Run,
+    share: Share,
+}
+
 /// How the machine is divided.
 pub struct Shares {
+    /// How many runs go side by side.
     jobs: usize,
+    /// What each of those gets.
     part: Share,
+    /// What a run gets that goes alone.
     whole: Share,
     /// Whether a slow run starts again alone. It does not if the user chose the number of jobs.
-    is_elastic: bool,
+    restarts_slow_runs: bool,
 }
 
 impl Shares {
     pub fn new(threads: usize, jobs: Option<usize>, memory: Option<u64>, runs: usize) -> Self {
-        let is_elastic = jobs.is_none();
+        let restarts_slow_runs = jobs.is_none();
         // A share that only `ulimit -v` bounds is no smaller than the whole.
         let limit_of_each = |jobs: usize| {
             rewnet_limits::share_of_memory(jobs as u64)
@@ -60,15 +69,15 @@ impl Shares {
             threads: (threads / jobs).max(1),
             memory: part.into_iter().chain(memory).min(),
         };
-        Self { jobs, part: if jobs == 1 { whole } else { part }, whole, is_elastic }
+        Self { jobs, part: if jobs == 1 { whole } else { part }, whole, restarts_slow_runs }
     }
 
     fn is_short_of_threads(&self, share: Share) -> bool {
-        self.is_elastic && share.threads < self.whole.threads
+        self.restarts_slow_runs && share.threads < self.whole.threads
     }
 
     /// Whether the run might have gone further alone.
-    fn was_cramped(&self, share: Share, outcome: &Outcome) -> bool {
+    fn was_cut_short_by(&self, share: Share, outcome: &Outcome) -> bool {
         match outcome.limit.as_str() {
             "memory" => share.memory != self.whole.memory,
             "time" => self.is_short_of_threads(share),
@@ -83,7 +92,7 @@ pub struct Schedule<'a> {
     flags: Vec<String>,
     shares: Shares,
     next: usize,
-    running: BTreeMap<usize, (Run, Share)>,
+    running: BTreeMap<usize, Running>,
     /// The runs to start again alone. One stays here until it ends, which keeps others waiting.
     large: BTreeSet<usize>,
     finished: BTreeMap<usize, Finished>,
@@ -91,8 +100,15 @@ pub struct Schedule<'a> {
 
 impl<'a> Schedule<'a> {
     pub fn new(jobs: Vec<Job<'a>>, flags: Vec<String>, shares: Shares) -> Self {
-        let (running, large, finished) = Default::default();
-        Self { jobs, flags, shares, next: 0, running, large, finished }
+        Self {
+            jobs,
+            flags,
+            shares,
+            next: 0,
+            running: BTreeMap::new(),
+            large: BTreeSet::new(),
+            finished: BTreeMap::new(),
+        }
     }
 
     pub fn is_over(&self) -> bool {
@@ -101,38 +117,44 @@ impl<'a> Schedule<'a> {
 
     /// Takes in the runs that have ended, and stops those that have proved large.
     pub fn collect(&mut self, launcher: &mut Launcher) -> io::Result<()> {
-        for (index, (mut run, share)) in std::mem::take(&mut self.running) {
+        for (index, Running { mut run, share }) in std::mem::take(&mut self.running) {
             match run.poll()? {
-                Some((outcome, notes)) if !self.shares.was_cramped(share, &outcome) => {
-                    let (case, threads) = (self.jobs[index].case.clone(), share.threads);
-                    self.finished.insert(index, Finished { case, outcome, threads, notes });
+                Some(Ended { outcome, notes })
+                    if !self.shares.was_cut_short_by(share, &outcome) =>
+                {
+                    let case = self.jobs[index].case.clone();
+                    self.finished
+                        .insert(index, Finished { case, outcome, threads: share.threads, notes });
                     self.large.remove(&index);
                 }
-                None if run.age() < SMALL || !self.shares.is_short_of_threads(share) => {
-                    self.running.insert(index, (run, share));
+                None if run.age() < LONGEST_SMALL_RUN
+                    || !self.shares.is_short_of_threads(share) =>
+                {
+                    self.running.insert(index, Running { run, share });
                 }
                 _ => {
                     self.large.insert(index);
                 }
             }
         }
-        launcher.guard(self.running.values().map(|(run, _)| run));
+        launcher.track(self.running.values().map(|running| &running.run));
         Ok(())
     }
 
-    /// The next result, in the order of the jobs as far as a short wait gives that.
+    /// The next result. It waits for earlier jobs while they are small, to keep the rows in order.
     pub fn take(&mut self) -> Option<Finished> {
         let first = self.finished.first_entry()?;
-        let is_brief =
-            |(index, (run, _)): (_, &(Run, _))| run.age() < SMALL && !self.large.contains(index);
-        let is_early = self.running.range(..first.key()).any(is_brief);
-        (!is_early).then(|| first.remove())
+        let is_brief = |(index, running): (_, &Running)| {
+            running.run.age() < LONGEST_SMALL_RUN && !self.large.contains(index)
+        };
+        let must_wait = self.running.range(..first.key()).any(is_brief);
+        (!must_wait).then(|| first.remove())
     }
 
     /// Ends the runs under way, so that no result waits for them.
     pub fn stop(&mut self, launcher: &mut Launcher) {
         self.running.clear();
-        launcher.guard([]);
+        launcher.track([]);
     }
 
     /// Starts as many runs as there is room for.
@@ -159,8 +181,9 @@ impl<'a> Schedule<'a> {
         let mut flags = self.flags.clone();
         flags.push(format!("--threads={}", share.threads));
         flags.extend(share.memory.map(|bytes| format!("--max-memory={bytes}")));
-        self.running.insert(index, (launcher.start(model, &case.params, &flags)?, share));
-        launcher.guard(self.running.values().map(|(run, _)| run));
+        let run = launcher.start(model, &case.params, &flags)?;
+        self.running.insert(index, Running { run, share });
+        launcher.track(self.running.values().map(|running| &running.run));
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use xxhash_rust::xxh3::Xxh3;
 
-/// Also keeps a spreadsheet from taking the digits for a number.
+/// The start of a hash. It also keeps a spreadsheet from taking the digits for a number.
 const PREFIX: &str = "xxh3:";
 
 /// The path without `./`, on one line.
@@ -25,7 +25,9 @@ pub fn hash(model: &Path) -> io::Result<String> {
     if !fs::metadata(model)?.is_file() {
         return Err(io::Error::other("it is not a plain file"));
     }
-    let (mut hasher, mut seen, mut files) = (Xxh3::new(), HashSet::new(), vec![model.to_owned()]);
+    let mut hasher = Xxh3::new();
+    let mut seen = HashSet::new();
+    let mut files = vec![model.to_owned()];
     while let Some(file) = files.pop() {
         if seen.insert(fs::canonicalize(&file)?) {
             let bytes = fs::read(&file)?;

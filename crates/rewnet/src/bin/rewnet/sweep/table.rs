@@ -4,7 +4,7 @@ use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::earlier;
+use super::earlier::{self, Refusal};
 use super::format::Format;
 use super::row::{Layout, Row};
 use crate::output::{Failure, note};
@@ -44,7 +44,7 @@ fn lock(file: &File, path: &Path) -> Result<(), Failure> {
     Ok(())
 }
 
-/// A line for which there is no room leaves no part behind that could pass for a row.
+/// If the disk is full, this takes back the part that was written, which could pass for a row.
 fn append_whole(file: &mut File, line: &[u8]) -> io::Result<()> {
     let length = file.metadata()?.len();
     file.write_all(line).inspect_err(|_| _ = file.set_len(length))?;
@@ -80,11 +80,12 @@ impl Table {
     /// The rows of a file that is not blank. Nothing is changed until all of it is understood.
     fn resume(&mut self, models: &[String]) -> Result<Option<Vec<Row>>, Failure> {
         let Sink::File(file) = &mut self.sink else { return Ok(None) };
-        let (path, mut bytes) = (&self.path, Vec::new());
+        let path = &self.path;
+        let mut bytes = Vec::new();
         lock(file, path)?;
         file.read_to_end(&mut bytes).map_err(|error| cannot("read", path, &error))?;
         let found = earlier::read(&bytes, self.format, &mut self.layout, models);
-        let found = found.map_err(|(line, cause)| {
+        let found = found.map_err(|Refusal { line, cause }| {
             let help = "the file is unchanged; mend it, or give another `--output`";
             Failure::Usage(format!("{}:{line}: {cause}\n  = help: {help}", path.display()))
         })?;

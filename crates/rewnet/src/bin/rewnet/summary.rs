@@ -1,0 +1,42 @@
+//! What every question tells besides its answer: what the run took, and how it ended.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use indicatif::HumanCount;
+use rewnet::{IllDefined, Limit, Symmetry};
+
+use crate::symmetry;
+
+/// What a run took.
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub time: Duration,
+    /// The peak of the largest process.
+    pub memory: Option<u64>,
+    pub ranks: Option<usize>,
+}
+
+/// How a run ended.
+pub struct Ending<'a> {
+    pub limit: &'a Option<Limit>,
+    pub ill_defined: &'a Option<IllDefined>,
+    pub symmetry: &'a Option<Symmetry>,
+}
+
+impl Ending<'_> {
+    /// Writes the last lines of a summary, with a `tally` of what the visited states gave.
+    pub fn write(&self, out: &mut dyn Write, tally: &str, states: u64) -> io::Result<()> {
+        if let Some(ill_defined) = self.ill_defined {
+            writeln!(out, "{ill_defined}")?;
+        }
+        write!(out, "{tally}{} states visited", HumanCount(states))?;
+        if let Some(limit) = self.limit {
+            write!(out, "; INCOMPLETE: {limit}")?;
+        }
+        if let Some(found) = self.symmetry {
+            write!(out, "\n{}", symmetry::line(found))?;
+        }
+        Ok(())
+    }
+}
