@@ -2,10 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Fault, Place};
-
-/// A number of tokens, or the weight of an arc. Arithmetic on counts is always checked.
-pub type Count = u32;
+use crate::{Count, Fault, Place};
 
 /// A map from places to counts: sorted, with no zero count, and cheap to clone.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,19 +12,21 @@ impl Bag {
     /// The sum of the given counts, in any order.
     pub fn sum(entries: impl IntoIterator<Item = (Place, Count)>) -> Result<Self, Fault> {
         let mut entries: Vec<_> = entries.into_iter().collect();
-        entries.sort_by_key(|entry| entry.0);
+        entries.sort_by_key(|&(place, _)| place);
         let mut merged = Vec::with_capacity(entries.len());
-        for same in entries.chunk_by(|a, b| a.0 == b.0) {
-            let total = same.iter().try_fold(0, |total: Count, entry| total.checked_add(entry.1));
-            merged.push((same[0].0, total.ok_or(Fault::CountOverflow)?));
+        for same_place in entries.chunk_by(|(a, _), (b, _)| a == b) {
+            let (place, _) = same_place[0];
+            let total =
+                same_place.iter().try_fold(0, |total: Count, &(_, count)| total.checked_add(count));
+            merged.push((place, total.ok_or(Fault::CountOverflow)?));
         }
         Ok(Self::from_sorted(merged))
     }
 
     /// A bag from entries whose places strictly ascend. Zero counts are dropped.
     pub fn from_sorted(entries: impl IntoIterator<Item = (Place, Count)>) -> Self {
-        let entries: Vec<_> = entries.into_iter().filter(|entry| entry.1 > 0).collect();
-        debug_assert!(entries.is_sorted_by(|a, b| a.0 < b.0));
+        let entries: Vec<_> = entries.into_iter().filter(|&(_, count)| count > 0).collect();
+        debug_assert!(entries.is_sorted_by(|(a, _), (b, _)| a < b));
         Self((!entries.is_empty()).then(|| entries.into()))
     }
 
@@ -43,7 +42,7 @@ impl Bag {
 
     /// The places whose count is not zero.
     pub fn places(&self) -> impl Iterator<Item = Place> + '_ {
-        self.iter().map(|entry| entry.0)
+        self.iter().map(|(place, _)| place)
     }
 
     /// Whether every count is zero.
@@ -54,19 +53,21 @@ impl Bag {
     /// The count of a place.
     pub fn get(&self, place: Place) -> Count {
         let entries = self.entries();
-        entries.binary_search_by_key(&place, |entry| entry.0).map_or(0, |at| entries[at].1)
+        let Ok(index) = entries.binary_search_by_key(&place, |&(place, _)| place) else { return 0 };
+        let (_, count) = entries[index];
+        count
     }
 
     /// This bag with one count replaced.
     pub fn with(&self, place: Place, count: Count) -> Self {
-        let before = self.iter().filter(|entry| entry.0 < place);
-        let after = self.iter().filter(|entry| entry.0 > place);
+        let before = self.iter().filter(|&(other, _)| other < place);
+        let after = self.iter().filter(|&(other, _)| other > place);
         Self::from_sorted(before.chain([(place, count)]).chain(after))
     }
 
     /// The part of this bag on the places that `keep` accepts.
     pub fn retain(&self, keep: impl Fn(Place) -> bool) -> Self {
-        Self::from_sorted(self.iter().filter(|entry| keep(entry.0)))
+        Self::from_sorted(self.iter().filter(|&(place, _)| keep(place)))
     }
 
     /// The sum of two bags.
@@ -76,7 +77,9 @@ impl Bag {
 
     /// The difference, truncated at zero.
     pub fn minus(&self, other: &Self) -> Self {
-        Self::from_sorted(self.iter().map(|(p, count)| (p, count.saturating_sub(other.get(p)))))
+        Self::from_sorted(
+            self.iter().map(|(place, count)| (place, count.saturating_sub(other.get(place)))),
+        )
     }
 
     /// Whether no count exceeds that of `other`.

@@ -1,40 +1,11 @@
 //! Evaluation of terms and conditions.
 
-use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use crate::{
-    Condition, Expr, Fault, Flow, Function, FunctionId, Head, IllDefined, Model, Next, Op, State,
-    Undefined, Value,
+    Condition, Env, Expr, Fault, Flow, Function, FunctionId, Head, IllDefined, Interpreter, Next,
+    Op, State, Undefined, Value, with_stack,
 };
-
-/// How deeply calls of a model's functions may nest.
-pub const MAX_CALL_DEPTH: u32 = 20_000;
-/// How many steps one outermost call may take.
-pub const MAX_STEPS: u64 = 20_000_000;
-/// How many steps all the terms may take that are evaluated while one text is read.
-pub(crate) const MAX_READING_STEPS: u64 = 100_000_000;
-/// How many entries a sum of bags or a union of nets may join while a text is read.
-pub(crate) const MAX_READ_ENTRIES: usize = 5_000_000;
-
-/// The value of each variable of a rule or equation, by slot.
-pub type Env = [Option<Value>];
-
-/// Runs `work` on a stack with room for it: the model decides how deep recursion goes.
-pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, work)
-}
-
-/// The reference interpreter: slow, and as plain as it can be. One serves one thread.
-pub struct Interpreter<'m> {
-    /// The model that it runs.
-    pub model: &'m Model,
-    /// The outermost function that is running, and how deeply calls nest in it.
-    calls: Cell<(FunctionId, u32)>,
-    steps: Cell<u64>,
-    /// If it serves a reader: the steps that the whole text has taken.
-    reading: Option<Cell<u64>>,
-}
 
 fn entries(value: &Value) -> usize {
     match value {
@@ -44,22 +15,7 @@ fn entries(value: &Value) -> usize {
     }
 }
 
-impl<'m> Interpreter<'m> {
-    /// An interpreter of the model.
-    pub fn new(model: &'m Model) -> Self {
-        Self { model, calls: Cell::default(), steps: Cell::default(), reading: None }
-    }
-
-    /// An interpreter for a reader, whose text has taken so many steps already.
-    pub fn reading(model: &'m Model, steps: u64) -> Self {
-        Self { reading: Some(Cell::new(steps)), ..Self::new(model) }
-    }
-
-    /// The steps that the reader's text has taken by now.
-    pub fn steps_of_reading(&self) -> u64 {
-        self.reading.as_ref().map_or(0, Cell::get)
-    }
-
+impl Interpreter<'_> {
     /// The model's first state.
     pub fn first_state(&self) -> Result<Result<State, IllDefined>, Fault> {
         let net = self.eval(&self.model.first_net, &[])?;
@@ -98,13 +54,8 @@ impl<'m> Interpreter<'m> {
 
     /// Applies a built-in operator.
     pub fn apply(&self, op: Op, args: &[Value]) -> Result<Value, Fault> {
-        if let (Some(total), Op::Union | Op::BagSum) = (&self.reading, op) {
-            let joined: usize = args.iter().map(entries).sum();
-            if joined > MAX_READ_ENTRIES {
-                return Err(Fault::TooLarge);
-            }
-            // What a recursion builds is soon dropped, but the rest may all be kept.
-            total.set(total.get() + if self.calls.get().1 <= 1 { joined as u64 } else { 0 });
+        if matches!(op, Op::Union | Op::BagSum) {
+            self.spend_on_join(|| args.iter().map(entries).sum())?;
         }
         let value = op.apply(args, self.model.normal_form)?;
         self.spend(entries(&value))?;
@@ -117,20 +68,10 @@ impl<'m> Interpreter<'m> {
         if let Some(value) = function.constant.get() {
             return Ok(value.clone());
         }
-        let (outermost, depth) = self.calls.get();
-        if depth == MAX_CALL_DEPTH {
-            return Err(Fault::TooDeep(function.name.clone()));
-        }
-        if depth == 0 {
-            self.steps.set(0);
-        }
-        self.calls.set((if depth == 0 { id } else { outermost }, depth + 1));
-        let result = self.spend(0).and_then(|()| self.reduce(function, args));
-        self.calls.set((outermost, depth));
-        let value = result?.unwrap_or_else(|| {
-            let sorted =
+        let value = self.nested_call(id, || self.reduce(function, args))?.unwrap_or_else(|| {
+            let has_sorts =
                 args.iter().zip(&function.arguments).all(|(arg, &sort)| arg.has_sort(sort));
-            let sort = (sorted && !function.partial).then_some(function.result);
+            let sort = (has_sorts && !function.partial).then_some(function.result);
             Value::Undefined(Undefined::new(Head::Function(id), args, sort))
         });
         Ok(if args.is_empty() { function.constant.get_or_init(|| value).clone() } else { value })
@@ -162,22 +103,5 @@ impl<'m> Interpreter<'m> {
                 self.match_value(pattern, &value, env, &mut |env| self.solve(rest, env, next))
             }
         })
-    }
-
-    /// Counts one step, which built a value of so many entries, against the running call.
-    pub(crate) fn spend(&self, entries: usize) -> Result<(), Fault> {
-        rewnet_limits::poll();
-        let (outermost, depth) = self.calls.get();
-        let steps = 1 + entries as u64 / 8;
-        self.steps.set(self.steps.get() + steps);
-        if depth > 0 && self.steps.get() > MAX_STEPS {
-            return Err(Fault::TooLong(self.model.functions[outermost].name.clone()));
-        }
-        match &self.reading {
-            Some(total) if total.replace(total.get() + steps) > MAX_READING_STEPS => {
-                Err(Fault::TooMuchToRead)
-            }
-            _ => Ok(()),
-        }
     }
 }

@@ -1,7 +1,17 @@
-//! The two ways in which evaluation goes wrong.
+//! The limits of evaluation, and the faults that passing them gives.
 
-use crate::eval::{MAX_READ_ENTRIES, MAX_READING_STEPS};
-use crate::{Count, MAX_CALL_DEPTH, MAX_SPLIT_ENTRIES, MAX_STEPS, Tran, Undefined};
+use crate::Count;
+
+/// How deeply calls of a model's functions may nest.
+pub const MAX_CALL_DEPTH: u32 = 20_000;
+/// How many steps one outermost call may take.
+pub const MAX_STEPS: u64 = 20_000_000;
+/// How many steps all the terms may take that are evaluated while one text is read.
+pub(crate) const MAX_READING_STEPS: u64 = 100_000_000;
+/// How many entries a sum of bags or a union of nets may join while a text is read.
+pub(crate) const MAX_READ_ENTRIES: usize = 5_000_000;
+/// The most entries whose subsets a pattern with several rests may range over.
+pub const MAX_SPLIT_ENTRIES: usize = 20;
 
 /// Evaluation passed one of rewnet's limits, so the result is unknown.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
@@ -30,15 +40,4 @@ pub enum Fault {
     /// A net or a bag is joined from too many parts. Only a reader meets this.
     #[error("a net or a bag is joined from more than {MAX_READ_ENTRIES} transitions or places")]
     TooLarge,
-}
-
-/// Why a rule's result is no state.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum IllDefined {
-    /// The net has no transition.
-    EmptyNet,
-    /// The net names this transition twice.
-    Duplicate(Tran),
-    /// The result holds an undefined term.
-    Undefined(Undefined),
 }

@@ -11,7 +11,8 @@ pub const MAX_LTL_OPERATORS: usize = 64;
 
 /// A formula. One with no temporal operator is a *predicate*.
 ///
-/// In CTL, each of `Next` to `Release` stands right under a quantifier. In LTL there is no quantifier.
+/// In CTL, each of `Next` to `Release` stands right under a quantifier. In LTL there is no
+/// quantifier.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
 pub enum Formula {
@@ -89,11 +90,11 @@ impl Formula {
 
     /// The number of operators that count towards [`MAX_LTL_OPERATORS`].
     pub fn ltl_operators(&self) -> usize {
-        let own = matches!(
+        let counts = matches!(
             self,
             Self::Finally(_) | Self::Globally(_) | Self::Until(_) | Self::Release(_)
         );
-        usize::from(own)
+        usize::from(counts)
             + with_stack(|| self.parts().iter().map(Self::ltl_operators).sum::<usize>())
     }
 }
@@ -155,8 +156,10 @@ impl Interpreter<'_> {
     ) -> Result<bool, Fault> {
         let part = |part| with_stack(|| self.satisfies(state, part, skips_ill_defined));
         let any_is = |parts: &'_ [Formula], wanted: bool| {
-            parts.iter().try_fold(false, |found, own| {
-                Ok::<_, Fault>(found || self.satisfies(state, own, skips_ill_defined)? == wanted)
+            parts.iter().try_fold(false, |found, operand| {
+                Ok::<_, Fault>(
+                    found || self.satisfies(state, operand, skips_ill_defined)? == wanted,
+                )
             })
         };
         Ok(match predicate {

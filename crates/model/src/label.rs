@@ -26,7 +26,8 @@ impl NodeSet {
     /// Whether the node is one of them.
     pub fn contains(&self, node: Node) -> bool {
         let name = node.name();
-        let fits = |(own, index): (&Option<u32>, u32)| own.is_none_or(|own| own == index);
+        let fits =
+            |(wanted, index): (&Option<u32>, u32)| wanted.is_none_or(|wanted| wanted == index);
         self.is_place == matches!(node, Node::Place(_))
             && self.stem == name.stem()
             && self.indices.len() == name.indices().count()

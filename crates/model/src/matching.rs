@@ -3,11 +3,9 @@
 use std::ops::ControlFlow::{self, Continue};
 
 use crate::{
-    Bag, Env, Fault, Interpreter, Name, Net, Pattern, Place, Stem, Tran, Value, with_stack,
+    Bag, Env, Fault, Interpreter, MAX_SPLIT_ENTRIES, Name, Net, Pattern, Place, Sort, Stem, Tran,
+    Value, with_stack,
 };
-
-/// The most entries whose subsets a pattern with several rests may range over.
-pub const MAX_SPLIT_ENTRIES: usize = 20;
 
 /// Whether to go on to the next match. After `Break`, the last match's variables stay bound.
 pub type Flow = Result<ControlFlow<()>, Fault>;
@@ -34,18 +32,31 @@ impl Multiset<'_> {
 
     fn key(self, at: usize) -> Value {
         match self {
-            Self::Bag(bag) => Value::Place(bag.entries()[at].0),
-            Self::Net(net) => Value::Tran(net.entries()[at].0),
+            Self::Bag(bag) => {
+                let (place, _) = bag.entries()[at];
+                Value::Place(place)
+            }
+            Self::Net(net) => {
+                let (tran, _) = net.entries()[at];
+                Value::Tran(tran)
+            }
         }
     }
 
     fn value(self, at: usize) -> Value {
         match self {
-            Self::Bag(bag) => Value::Int(bag.entries()[at].1.into()),
-            Self::Net(net) => Value::of_arcs(&net.entries()[at].1),
+            Self::Bag(bag) => {
+                let (_, count) = bag.entries()[at];
+                Value::Int(count.into())
+            }
+            Self::Net(net) => {
+                let (_, arcs) = &net.entries()[at];
+                Value::of_arcs(arcs)
+            }
         }
     }
 
+    /// Some of the entries. The last part of a net takes its capacities.
     fn part(self, members: &[usize], is_last: bool) -> Value {
         match self {
             Self::Bag(bag) => {
@@ -144,7 +155,7 @@ impl Interpreter<'_> {
     ) -> Flow {
         let Some(((key, value), later)) = entries.split_first() else {
             let left: Vec<_> = (0..subject.len()).filter(|at| !taken.contains(at)).collect();
-            return self.share_out(rests, subject, &left, env, next);
+            return self.match_rests(rests, subject, &left, env, next);
         };
         for at in 0..subject.len() {
             self.spend(0)?;
@@ -167,8 +178,8 @@ impl Interpreter<'_> {
         NO_MATCH
     }
 
-    /// Shares the entries `left` out among the rests, in every way.
-    fn share_out(
+    /// Divides the entries `left` among the rests, in every way.
+    fn match_rests(
         &self,
         rests: &[Pattern],
         subject: Multiset,
@@ -185,7 +196,7 @@ impl Interpreter<'_> {
                 for (chosen, others) in first.splits(left)? {
                     let flow =
                         self.match_value(first, &subject.part(&chosen, false), env, &mut |env| {
-                            self.share_out(later, subject, &others, env, next)
+                            self.match_rests(later, subject, &others, env, next)
                         })?;
                     if flow.is_break() {
                         return Ok(flow);
@@ -203,18 +214,23 @@ impl Pattern {
         &self,
         entries: &[T],
     ) -> Result<impl Iterator<Item = (Vec<T>, Vec<T>)>, Fault> {
-        let takes_one = matches!(self, Pattern::Var(_, crate::Sort::Entry));
+        let takes_one = matches!(self, Pattern::Var(_, Sort::Entry));
         if !takes_one && entries.len() > MAX_SPLIT_ENTRIES {
             return Err(Fault::TooManySubsets);
         }
         let ways = if takes_one { entries.len() } else { 1 << entries.len() };
         Ok((0..ways).map(move |way| {
-            let mut sides = (Vec::new(), Vec::new());
+            let mut taken = Vec::new();
+            let mut others = Vec::new();
             for (at, &entry) in entries.iter().enumerate() {
-                let chosen = if takes_one { at == way } else { way >> at & 1 == 1 };
-                if chosen { &mut sides.0 } else { &mut sides.1 }.push(entry);
+                let is_taken = if takes_one { at == way } else { way >> at & 1 == 1 };
+                if is_taken {
+                    taken.push(entry);
+                } else {
+                    others.push(entry);
+                }
             }
-            sides
+            (taken, others)
         }))
     }
 }

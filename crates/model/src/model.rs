@@ -1,15 +1,16 @@
-//! A whole model: its first state, its rules and its own functions.
+//! A whole model: its first state, its rules and the functions that it defines.
 
 use std::sync::OnceLock;
 
-use crate::{Condition, Expr, Net, NodeLabel, NormalForm, Pattern, Sort, Symbols, Value};
+use crate::{Bag, Condition, Expr, Net, NodeLabel, NormalForm, Pattern, Sort, Symbols, Value};
 
 /// A rewritable Petri net.
 #[derive(Clone, Debug)]
 pub struct Model {
     /// The text of names.
     pub symbols: Symbols,
-    /// Parameters, named nets and helper definitions. A [`FunctionId`] is an index here.
+    /// Parameters, named nets and helper definitions. A [`FunctionId`](crate::FunctionId) is an
+    /// index here.
     pub functions: Vec<Function>,
     /// The rules.
     pub rules: Vec<Rule>,
@@ -25,7 +26,7 @@ pub struct Model {
 
 impl Model {
     /// A model that is only a first state.
-    pub fn of_net(symbols: Symbols, net: Net, marking: crate::Bag, form: NormalForm) -> Self {
+    pub fn of_net(symbols: Symbols, net: Net, marking: Bag, form: NormalForm) -> Self {
         Self {
             symbols,
             functions: Vec::new(),
@@ -37,9 +38,6 @@ impl Model {
         }
     }
 }
-
-/// An index into [`Model::functions`].
-pub type FunctionId = usize;
 
 /// An operator that the model defines. One without arguments is a constant, such as a parameter.
 #[derive(Clone, Debug)]
@@ -59,6 +57,7 @@ pub struct Function {
     /// If the equations total the tokens of a bag in the places of a label: its number in
     /// [`Model::labels`]. The compiled path then takes that sum at once.
     pub total_of: Option<usize>,
+    /// The value of a constant, once it has been evaluated.
     pub(crate) constant: OnceLock<Value>,
 }
 
@@ -66,16 +65,15 @@ impl Function {
     /// A total function with no equation yet. A constant keeps the first value that it gives, so
     /// its equations must be complete before anything is evaluated.
     pub fn new(name: impl Into<String>, arguments: Vec<Sort>, result: Sort) -> Self {
-        let (origin, partial, equations, total_of, constant) = Default::default();
         Self {
             name: name.into(),
-            origin,
+            origin: String::new(),
             arguments,
             result,
-            partial,
-            equations,
-            total_of,
-            constant,
+            partial: false,
+            equations: Vec::new(),
+            total_of: None,
+            constant: OnceLock::new(),
         }
     }
 }
@@ -136,7 +134,7 @@ pub struct Rule {
 
 impl Rule {
     /// For a rule on part of a bag or net: its pattern with one more rest, which takes the part
-    /// that stays. That variable's slot is the one after the rule's own.
+    /// that stays. That variable's slot comes after those of the rule's variables.
     pub fn pattern_in_context(&self) -> Pattern {
         let (entries, mut rests) = match self.pattern.clone() {
             Pattern::Bag { entries, rests } | Pattern::Net { entries, rests } => (entries, rests),
@@ -157,9 +155,10 @@ impl Rule {
 fn constant_entries(value: &Value) -> Vec<(Pattern, Pattern)> {
     let entry = |key, value| (Pattern::Value(key), Pattern::Value(value));
     match value {
-        Value::Bag(bag) => {
-            bag.iter().map(|(p, count)| entry(Value::Place(p), Value::Int(count.into()))).collect()
-        }
+        Value::Bag(bag) => bag
+            .iter()
+            .map(|(place, count)| entry(Value::Place(place), Value::Int(count.into())))
+            .collect(),
         Value::Net(net) => (net.entries().iter())
             .map(|(tran, arcs)| entry(Value::Tran(*tran), Value::of_arcs(arcs)))
             .collect(),

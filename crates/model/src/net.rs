@@ -49,7 +49,7 @@ impl Index<ArcKind> for Arcs {
 impl Arcs {
     /// Arcs from their bags, in the order of [`ArcKind::ALL`].
     pub fn new(mut bags: [Bag; 5]) -> Self {
-        // A reset arc has no weight, so two of them must not differ by one.
+        // A reset arc has no weight. All get weight 1, so that equal arcs compare equal.
         let reset = &mut bags[ArcKind::Reset as usize];
         *reset = Bag::from_sorted(reset.places().map(|place| (place, 1)));
         Self { bags, priority: 0 }
@@ -97,15 +97,17 @@ impl Arcs {
 
     /// Outputs less inputs, for each place where they differ, ascending. Resets are not included.
     pub fn effect(&self) -> Vec<(Place, i64)> {
-        let (input, output) = (&self[ArcKind::Input], &self[ArcKind::Output]);
+        let input = &self[ArcKind::Input];
+        let output = &self[ArcKind::Output];
         let mut places: Vec<_> = input.places().chain(output.places()).collect();
         places.sort_unstable();
         places.dedup();
         let change = |place| (place, i64::from(output.get(place)) - i64::from(input.get(place)));
-        places.into_iter().map(change).filter(|entry| entry.1 != 0).collect()
+        places.into_iter().map(change).filter(|&(_, change)| change != 0).collect()
     }
 
-    /// Whether the transition is enabled, whatever its priority. Only a place that it gives to can be too full for it.
+    /// Whether the transition is enabled, whatever its priority. Capacities are checked only in
+    /// its output places.
     pub fn is_enabled(&self, marking: &Bag, capacities: &Bag) -> bool {
         let has_room = |(place, given): (Place, Count)| {
             let kept = match self[ArcKind::Reset].get(place) {
@@ -133,7 +135,7 @@ impl Arcs {
 pub struct NormalForm {
     /// A transition whose inputs equal its outputs, and that resets nothing, leaves the net.
     pub drop_null: bool,
-    /// A transition that one of its own inputs would inhibit leaves the net.
+    /// A transition leaves the net if the tokens that it needs would inhibit it.
     pub drop_dead: bool,
     /// Tokens leave with their place.
     pub drop_isolated: bool,
@@ -196,30 +198,31 @@ impl Net {
 
     /// A transition that the net names twice, if there is one.
     pub fn duplicate(&self) -> Option<Tran> {
-        self.entries.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| pair[0].0)
+        let mut neighbours = self.entries.iter().zip(self.entries.iter().skip(1));
+        neighbours.find_map(|((tran, _), (next, _))| (tran == next).then_some(*tran))
     }
 
     /// The arcs of a transition that the net names exactly once.
     pub fn get(&self, tran: Tran) -> Option<&Arc<Arcs>> {
-        let from = self.entries.partition_point(|entry| entry.0 < tran);
-        let named = |at: usize| self.entries.get(at).filter(|entry| entry.0 == tran);
-        named(from).filter(|_| named(from + 1).is_none()).map(|entry| &entry.1)
+        let from = self.entries.partition_point(|(name, _)| *name < tran);
+        let named = |at: usize| self.entries.get(at).filter(|(name, _)| *name == tran);
+        named(from).filter(|_| named(from + 1).is_none()).map(|(_, arcs)| arcs)
     }
 
     /// This net with a transition replaced, added or, given `None`, removed.
     pub fn with(&self, tran: Tran, arcs: Option<Arc<Arcs>>) -> Self {
-        let others = self.entries.iter().filter(|entry| entry.0 != tran).cloned();
+        let others = self.entries.iter().filter(|(name, _)| *name != tran).cloned();
         Self::new(others.chain(arcs.map(|arcs| (tran, arcs))), self.capacities.clone())
     }
 
     /// Whether some arc joins the place.
     pub fn touches(&self, place: Place) -> bool {
-        self.entries.iter().any(|entry| entry.1.touches(place))
+        self.entries.iter().any(|(_, arcs)| arcs.touches(place))
     }
 
     /// The places that some arc joins, ascending.
     pub fn places(&self) -> Vec<Place> {
-        let mut places: Vec<_> = self.entries.iter().flat_map(|entry| entry.1.places()).collect();
+        let mut places: Vec<_> = self.entries.iter().flat_map(|(_, arcs)| arcs.places()).collect();
         places.sort_unstable();
         places.dedup();
         places
@@ -246,15 +249,15 @@ impl State {
     }
 
     fn enabled(&self) -> impl Iterator<Item = &Entry> {
-        let is_enabled = |entry: &&Entry| entry.1.is_enabled(&self.marking, self.net.capacities());
+        let is_enabled = |(_, arcs): &&Entry| arcs.is_enabled(&self.marking, self.net.capacities());
         self.net.entries().iter().filter(is_enabled)
     }
 
     /// The transitions that can fire: the enabled ones of the highest priority.
     pub fn firable(&self) -> Vec<&Entry> {
         let mut enabled: Vec<_> = self.enabled().collect();
-        let highest = enabled.iter().map(|entry| entry.1.priority).max();
-        enabled.retain(|entry| Some(entry.1.priority) == highest);
+        let highest = enabled.iter().map(|(_, arcs)| arcs.priority).max();
+        enabled.retain(|(_, arcs)| Some(arcs.priority) == highest);
         enabled
     }
 

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::ops::gcd;
-use crate::{ArcKind, Net, Place, Tran};
+use crate::{ArcKind, Net, Place, Tran, gcd};
 
 /// A sparse vector: `(index, value)`, ascending by index, with no zero value.
 pub type Vector = Vec<(usize, i64)>;
@@ -11,51 +10,59 @@ pub type Vector = Vec<(usize, i64)>;
 /// `a * x + b * y`, or `None` on overflow.
 pub fn combine(a: i64, x: &[(usize, i64)], b: i64, y: &[(usize, i64)]) -> Option<Vector> {
     let mut sum = Vec::with_capacity(x.len() + y.len());
-    let (mut x, mut y) = (x.iter().peekable(), y.iter().peekable());
-    while let Some(index) = x.peek().into_iter().chain(y.peek()).map(|entry| entry.0).min() {
-        let from_x = x.next_if(|entry| entry.0 == index).map_or(0, |entry| entry.1);
-        let from_y = y.next_if(|entry| entry.0 == index).map_or(0, |entry| entry.1);
+    let mut x = x.iter().peekable();
+    let mut y = y.iter().peekable();
+    while let Some(index) = x.peek().into_iter().chain(y.peek()).map(|&&(index, _)| index).min() {
+        let from_x = x.next_if(|&&(at, _)| at == index).map_or(0, |&(_, value)| value);
+        let from_y = y.next_if(|&&(at, _)| at == index).map_or(0, |&(_, value)| value);
         let value = a.checked_mul(from_x)?.checked_add(b.checked_mul(from_y)?)?;
         if value == i64::MIN {
             return None;
         }
-        sum.extend((value != 0).then_some((index, value)));
+        if value != 0 {
+            sum.push((index, value));
+        }
     }
     Some(sum)
 }
 
 /// One component of a sparse vector.
 pub fn component(vector: &[(usize, i64)], index: usize) -> i64 {
-    vector.binary_search_by_key(&index, |entry| entry.0).map_or(0, |at| vector[at].1)
+    let Ok(found) = vector.binary_search_by_key(&index, |&(index, _)| index) else { return 0 };
+    let (_, value) = vector[found];
+    value
 }
 
 /// The greatest common divisor of the components.
 pub fn content(vector: &[(usize, i64)]) -> i64 {
-    vector.iter().fold(0, |divisor, entry| gcd(divisor, entry.1.unsigned_abs())) as i64
+    vector.iter().fold(0, |divisor, (_, value)| gcd(divisor, value.unsigned_abs())) as i64
 }
 
 /// The columns of a matrix of `width` columns, given its rows.
 pub fn transpose(rows: &[Vector], width: usize) -> Vec<Vector> {
     let mut columns = vec![Vec::new(); width];
     for (row, entries) in rows.iter().enumerate() {
-        entries.iter().for_each(|&(column, value)| columns[column].push((row, value)));
+        for &(column, value) in entries {
+            columns[column].push((row, value));
+        }
     }
     columns
 }
 
-/// Semiflows, each as the weights of some nodes.
+/// Semiflows, each as the weights of some places or transitions.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Semiflows<Node> {
+pub struct Semiflows<Member> {
     /// Each one is a true semiflow, even if the list is not complete.
-    pub flows: Vec<Vec<(Node, i64)>>,
-    /// Whether these are exactly the minimal ones. If not, the budget ran out or a weight overflowed.
+    pub flows: Vec<Vec<(Member, i64)>>,
+    /// Whether these are exactly the minimal ones. If not, the budget ran out or a weight
+    /// overflowed.
     pub complete: bool,
     /// Whether a weight overflowed.
     pub overflowed: bool,
 }
 
 impl Semiflows<usize> {
-    fn named<Node>(self, name: impl Fn(usize) -> Node) -> Semiflows<Node> {
+    fn named<Member>(self, name: impl Fn(usize) -> Member) -> Semiflows<Member> {
         let rename =
             |flow: Vector| flow.into_iter().map(|(at, weight)| (name(at), weight)).collect();
         let Self { flows, complete, overflowed } = self;
@@ -73,7 +80,7 @@ pub struct Budget {
 }
 
 /// The changes that transitions make to a marking, over the indices of `places`. A reset can
-/// take any number of tokens, so it adds a direction of its own after those of the transitions.
+/// take any number of tokens, so it adds one more direction, after those of the transitions.
 pub fn directions(net: &Net, places: &[Place]) -> Vec<Vector> {
     let index = |place| places.binary_search(&place).expect("`places` holds those of the net");
     let effects = (net.entries().iter())
@@ -90,11 +97,12 @@ pub fn p_semiflows(net: &Net, budget: Budget) -> Semiflows<Place> {
 
 /// Multisets of transitions whose firings cancel out. A transition with a reset arc is in none.
 pub fn t_semiflows(net: &Net, budget: Budget) -> Semiflows<Tran> {
-    let steady = |at: &usize| net.entries()[*at].1[ArcKind::Reset].is_empty();
-    let members: Vec<_> = (0..net.entries().len()).filter(steady).collect();
-    let effects = directions(net, &net.places());
-    let rows = members.iter().map(|&at| effects[at].clone()).collect();
-    minimal(rows, budget).named(|at| net.entries()[members[at]].0)
+    let effects = net.entries().iter().zip(directions(net, &net.places()));
+    let (members, rows): (Vec<_>, Vec<_>) = effects
+        .filter(|((_, arcs), _)| arcs[ArcKind::Reset].is_empty())
+        .map(|((tran, _), effect)| (*tran, effect))
+        .unzip();
+    minimal(rows, budget).named(|at| members[at])
 }
 
 /// A non-negative combination of rows, and what is left of their sum.
@@ -106,17 +114,18 @@ struct Candidate {
 impl Candidate {
     /// The combination of two candidates that is zero in `column`.
     fn cancel(&self, other: &Self, column: usize) -> Option<Self> {
-        let [a, b] = [other, self].map(|own| component(&own.residue, column).unsigned_abs());
+        let [a, b] =
+            [other, self].map(|candidate| component(&candidate.residue, column).unsigned_abs());
         let [a, b] = [a, b].map(|factor| (factor / gcd(a, b)) as i64);
         let mut weights = combine(a, &self.weights, b, &other.weights)?;
         let mut residue = combine(a, &self.residue, b, &other.residue)?;
         let divisor = content(&weights);
-        weights.iter_mut().chain(&mut residue).for_each(|entry| entry.1 /= divisor);
+        weights.iter_mut().chain(&mut residue).for_each(|(_, value)| *value /= divisor);
         Some(Self { weights, residue })
     }
 
     fn support(&self) -> impl Iterator<Item = usize> {
-        self.weights.iter().map(|entry| entry.0)
+        self.weights.iter().map(|&(row, _)| row)
     }
 
     fn mark(&self, marks: &mut [bool], value: bool) {
@@ -126,9 +135,15 @@ impl Candidate {
 
 /// Supports as paths of a trie, of which none is the start of another.
 struct Supports {
-    /// Each node's children, with their rows. The root comes first.
-    children: Vec<Vec<(u32, u32)>>,
+    /// By node of the trie. The root comes first.
+    children: Vec<Vec<Child>>,
     stack: Vec<u32>,
+}
+
+/// An edge of the trie.
+struct Child {
+    row: u32,
+    node: u32,
 }
 
 impl Supports {
@@ -139,12 +154,15 @@ impl Supports {
     fn insert(&mut self, candidate: &Candidate, work: &mut u64) {
         let mut node = 0;
         for row in candidate.support().map(|row| row as u32) {
-            let (next, children) = (self.children.len(), &mut self.children[node]);
+            let next = self.children.len();
+            let children = &mut self.children[node];
             *work += 16 + children.len() as u64;
-            node =
-                children.iter().find(|child| child.0 == row).map_or(next, |child| child.1 as usize);
+            node = children
+                .iter()
+                .find(|child| child.row == row)
+                .map_or(next, |child| child.node as usize);
             if node == next {
-                children.push((row, next as u32));
+                children.push(Child { row, node: next as u32 });
                 self.children.push(Vec::new());
             }
         }
@@ -160,8 +178,8 @@ impl Supports {
                 return true;
             }
             *work += 4 + children.len() as u64;
-            let marked = children.iter().filter(|child| marks[child.0 as usize]);
-            self.stack.extend(marked.map(|child| child.1));
+            let marked = children.iter().filter(|child| marks[child.row as usize]);
+            self.stack.extend(marked.map(|child| child.node));
         }
         false
     }
@@ -169,6 +187,15 @@ impl Supports {
 
 /// What a pair of candidates costs at least. It bounds the memory for the pairs of one column.
 const PAIR_WORK: u64 = 64;
+
+/// Two candidates with opposite signs in a column, by their indices. Pairs sort by `support` first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Pair {
+    /// The rows in their joint support.
+    support: u32,
+    up: u32,
+    down: u32,
+}
 
 struct Elimination {
     candidates: Vec<Candidate>,
@@ -183,7 +210,8 @@ struct Elimination {
 }
 
 impl Elimination {
-    /// The column whose elimination adds the fewest candidates.
+    /// The column whose elimination adds the fewest candidates. `signs` is room to count the
+    /// positive and the negative entries of each column.
     fn cheapest_column(&mut self, signs: &mut [[i64; 2]]) -> Option<usize> {
         signs.fill([0, 0]);
         self.work += (signs.len() + self.candidates.len()) as u64;
@@ -202,9 +230,9 @@ impl Elimination {
         (self.work <= self.budget.work).then_some(())
     }
 
-    /// The size of the joint support and the indices of each pair that may be minimal. The
-    /// smallest come first, so that a pair meets every candidate that could lie inside it.
-    fn pairs(&mut self, ups: &[Candidate], downs: &[Candidate]) -> Option<Vec<[u32; 3]>> {
+    /// The pairs whose combination may be minimal. The smallest supports come first, so that every
+    /// candidate that could lie inside a pair exists by the time that the pair is tried.
+    fn pairs(&mut self, ups: &[Candidate], downs: &[Candidate]) -> Option<Vec<Pair>> {
         let each = downs.iter().map(|down| PAIR_WORK + down.weights.len() as u64).sum::<u64>();
         self.spend(each.saturating_mul(ups.len() as u64))?;
         let mut pairs = Vec::new();
@@ -213,7 +241,9 @@ impl Elimination {
             for (j, down) in (0..).zip(downs) {
                 let size =
                     up.weights.len() + down.support().filter(|&row| !self.marks[row]).count();
-                pairs.extend((size <= self.widest).then_some([size as u32, i, j]));
+                if size <= self.widest {
+                    pairs.push(Pair { support: size as u32, up: i, down: j });
+                }
             }
             up.mark(&mut self.marks, false);
         }
@@ -222,9 +252,9 @@ impl Elimination {
     }
 
     /// The supports of the candidates that could lie inside a combination of `used` ones.
-    fn rivals(&mut self, used: [&[Candidate]; 2]) -> Supports {
+    fn possible_subsets(&mut self, used: [&[Candidate]; 2]) -> Supports {
         let mut supports = Supports::new();
-        used.into_iter().flatten().for_each(|own| own.mark(&mut self.marks, true));
+        used.into_iter().flatten().for_each(|candidate| candidate.mark(&mut self.marks, true));
         for candidate in &self.candidates {
             if candidate.support().all(|row| self.marks[row]) {
                 supports.insert(candidate, &mut self.work);
@@ -237,17 +267,20 @@ impl Elimination {
     /// Leaves the minimal combinations that are zero in `column`; `None` once the budget is spent.
     fn eliminate(&mut self, column: usize) -> Option<()> {
         let value = |candidate: &Candidate| component(&candidate.residue, column);
-        let (ups, downs): (Vec<_>, Vec<_>) =
-            self.candidates.extract_if(.., |own| value(own) != 0).partition(|own| value(own) > 0);
+        let (ups, downs): (Vec<_>, Vec<_>) = self
+            .candidates
+            .extract_if(.., |candidate| value(candidate) != 0)
+            .partition(|candidate| value(candidate) > 0);
         self.widest += 1;
         let pairs = self.pairs(&ups, &downs)?;
-        let mut supports = self.rivals([&ups, &downs]);
-        for [size, i, j] in pairs {
-            let (up, down) = (&ups[i as usize], &downs[j as usize]);
-            self.spend(2 * u64::from(size))?;
-            [up, down].iter().for_each(|own| own.mark(&mut self.marks, true));
+        let mut supports = self.possible_subsets([&ups, &downs]);
+        for pair in pairs {
+            let up = &ups[pair.up as usize];
+            let down = &downs[pair.down as usize];
+            self.spend(2 * u64::from(pair.support))?;
+            [up, down].iter().for_each(|candidate| candidate.mark(&mut self.marks, true));
             let is_minimal = !supports.any_inside(&self.marks, &mut self.work);
-            [up, down].iter().for_each(|own| own.mark(&mut self.marks, false));
+            [up, down].iter().for_each(|candidate| candidate.mark(&mut self.marks, false));
             if !is_minimal {
                 continue;
             }
@@ -256,7 +289,8 @@ impl Elimination {
                 break;
             }
             let Some(candidate) = up.cancel(down, column) else {
-                (self.complete, self.overflowed) = (false, true);
+                self.complete = false;
+                self.overflowed = true;
                 continue;
             };
             self.work += 16 * candidate.residue.len() as u64;
@@ -269,8 +303,9 @@ impl Elimination {
 
 /// The non-negative combinations of `rows` that sum to zero and have minimal support.
 pub fn minimal(rows: Vec<Vector>, budget: Budget) -> Semiflows<usize> {
-    let width = rows.iter().flatten().map(|entry| entry.0 + 1).max().unwrap_or(0);
-    let (mut signs, marks) = (vec![[0, 0]; width], vec![false; rows.len()]);
+    let width = rows.iter().flatten().map(|&(column, _)| column + 1).max().unwrap_or(0);
+    let mut signs = vec![[0, 0]; width];
+    let marks = vec![false; rows.len()];
     let alone = |(at, residue)| Candidate { weights: vec![(at, 1)], residue };
     let candidates = rows.into_iter().enumerate().map(alone).collect();
     let mut run = Elimination {
@@ -330,29 +365,31 @@ mod tests {
         let chosen = (0..rows.len()).filter(|row| subset >> row & 1 == 1);
         let mut open: Vec<_> = chosen.map(|row| (vec![(row, 1)], rows[row].clone())).collect();
         for column in 0..width {
-            let Some(at) = open.iter().position(|own| component(&own.1, column) != 0) else {
+            let Some(at) = open.iter().position(|(_, residue)| component(residue, column) != 0)
+            else {
                 continue;
             };
-            let pivot = open.remove(at);
-            for own in &mut open {
-                let (a, b) = (component(&pivot.1, column), -component(&own.1, column));
-                *own = (
-                    combine(a, &own.0, b, &pivot.0).unwrap(),
-                    combine(a, &own.1, b, &pivot.1).unwrap(),
-                );
+            let (pivot_weights, pivot_residue) = open.remove(at);
+            for (weights, residue) in &mut open {
+                let a = component(&pivot_residue, column);
+                let b = -component(residue, column);
+                *weights = combine(a, weights, b, &pivot_weights).unwrap();
+                *residue = combine(a, residue, b, &pivot_residue).unwrap();
             }
         }
         let [(flow, _)] = &open[..] else { return None };
-        let divisor = content(flow) * flow[0].1.signum();
+        let (_, first_weight) = flow[0];
+        let divisor = content(flow) * first_weight.signum();
         let flow: Vector = flow.iter().map(|&(row, weight)| (row, weight / divisor)).collect();
         let is_positive =
-            flow.iter().filter(|entry| entry.1 > 0).count() == subset.count_ones() as usize;
+            flow.iter().filter(|&&(_, weight)| weight > 0).count() == subset.count_ones() as usize;
         is_positive.then_some(flow)
     }
 
     #[test]
     fn seeded_matrices_agree_with_a_trial_of_every_support() {
-        let (mut seed, mut flows) = (1_u64, 0);
+        let mut seed = 1_u64;
+        let mut flows = 0;
         let mut below = |bound: usize| {
             seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
             (seed >> 33) as usize % bound
@@ -361,7 +398,7 @@ mod tests {
             let (height, width) = (1 + below(9), 1 + below(4));
             let mut row = |_| {
                 let entry = |column| (column, [0, 0, 0, 1, -1, 1, -1, 2, -3][below(9)]);
-                (0..width).map(entry).filter(|entry| entry.1 != 0).collect()
+                (0..width).map(entry).filter(|&(_, value)| value != 0).collect()
             };
             let rows: Vec<Vector> = (0..height).map(&mut row).collect();
             let mut expected: Vec<_> =

@@ -48,7 +48,8 @@ impl Interpreter<'_> {
     /// One step for each distinct successor that a rule gives, and one more for its first
     /// ill-defined result, if it has any.
     pub fn rule_steps(&self, rule: usize, state: &State) -> Result<Vec<Step>, Fault> {
-        let (mut steps, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let mut steps = Vec::new();
+        let mut seen = rustc_hash::FxHashSet::default();
         self.rewrite_state(&self.model.rules[rule], state, &mut |value, env| {
             let result = value.into_state();
             if seen.insert(result.clone().ok()) {
@@ -60,7 +61,8 @@ impl Interpreter<'_> {
     }
 
     fn rewrite_state(&self, rule: &Rule, state: &State, found: Found) -> Result<(), Fault> {
-        let (net, marking) = (Value::Net(state.net.clone()), Value::Bag(state.marking.clone()));
+        let net = Value::Net(state.net.clone());
+        let marking = Value::Bag(state.marking.clone());
         if rule.sort == RuleSort::State {
             return self.rewrite_whole(rule, &Value::State(state.clone()), found);
         }
@@ -77,9 +79,9 @@ impl Interpreter<'_> {
         if rule.sort == RuleSort::Net {
             return self.rewrite_part(rule, &Value::Net(net.clone()), Op::Union, found);
         }
-        net.entries().iter().try_for_each(|entry| {
+        net.entries().iter().try_for_each(|entry @ (tran, _)| {
             self.rewrite_entry(rule, entry, &mut |rewritten, env| {
-                let others = Value::Net(net.with(entry.0, None));
+                let others = Value::Net(net.with(*tran, None));
                 found(self.apply(Op::Union, &[rewritten, others])?, env)
             })
         })
@@ -87,11 +89,13 @@ impl Interpreter<'_> {
 
     /// Each net, of at most one transition, that a rule gives at a position inside `entry`.
     pub fn rewrite_entry(&self, rule: &Rule, entry: &Entry, found: Found) -> Result<(), Fault> {
-        let (tran, arcs) = (Value::Tran(entry.0), Value::of_arcs(&entry.1));
+        let (old_tran, old_arcs) = entry;
+        let tran = Value::Tran(*old_tran);
+        let arcs = Value::of_arcs(old_arcs);
         // Whatever is rewritten inside an entry, the transition keeps its priority.
         let rebuilt = |tran: Value, arcs: Value| {
             let net = self.apply(Op::Entry, &[tran.clone(), arcs])?;
-            match entry.1.priority() {
+            match old_arcs.priority() {
                 0 => Ok(net),
                 priority => self.apply(Op::SetPriority, &[net, tran, Value::Int(priority.into())]),
             }
@@ -108,13 +112,14 @@ impl Interpreter<'_> {
             RuleSort::Bag | RuleSort::Place => &ArcKind::ALL,
         };
         for &kind in kinds {
-            // The paper's nets have three bags, so only those are there to match when empty.
-            if kind > ArcKind::Inhibitor && entry.1[kind].is_empty() {
+            // The paper's nets have three bags, so a read or reset bag that is empty is no
+            // position.
+            if kind > ArcKind::Inhibitor && old_arcs[kind].is_empty() {
                 continue;
             }
-            self.rewrite_bag(rule, &entry.1[kind], &mut |bag, env| match bag {
+            self.rewrite_bag(rule, &old_arcs[kind], &mut |bag, env| match bag {
                 Value::Bag(bag) => {
-                    with_arcs(Value::of_arcs(&Arc::new(entry.1.with(kind, bag))), env)
+                    with_arcs(Value::of_arcs(&Arc::new(old_arcs.with(kind, bag))), env)
                 }
                 undefined => with_arcs(undefined, env),
             })?;
@@ -160,7 +165,7 @@ impl Interpreter<'_> {
         let is_empty = *subject == Value::Bag(Bag::default());
         self.match_value(&rule.pattern_in_context(), subject, &mut env, &mut |env| {
             let stays = env[context].clone().expect("the pattern binds its context");
-            // Maude matches nothing only where there is nothing.
+            // As in Maude, a rule matches an empty part only if the whole bag is empty.
             if stays == *subject && !is_empty {
                 return Ok(Continue(()));
             }

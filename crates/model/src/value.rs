@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use crate::{ArcKind, Arcs, Bag, FunctionId, IllDefined, Net, Op, Place, State, Tran};
+use crate::{ArcKind, Arcs, Bag, FunctionId, Net, Op, Place, Sort, State, Tran};
 
 /// The value of a term.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -21,59 +21,7 @@ pub enum Value {
     Undefined(Undefined),
 }
 
-/// The values that a variable may take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Sort {
-    /// True or false.
-    Bool,
-    /// Any integer.
-    Int,
-    /// An integer other than zero.
-    NonZero,
-    /// Zero or more.
-    Nat,
-    /// One or more.
-    Positive,
-    /// A place.
-    Place,
-    /// A transition.
-    Tran,
-    /// An [`ArcKind`].
-    Kind,
-    /// Any bag.
-    Bag,
-    /// A bag that is not empty.
-    NonEmptyBag,
-    /// The arcs of a transition.
-    Arcs,
-    /// A net that names no transition twice; it may be empty.
-    Net,
-    /// A net of one transition.
-    Entry,
-    /// A well-defined state.
-    State,
-}
-
-impl Sort {
-    /// The widest sort of the same kind: `Int` for `Nat`, `Net` for `Entry`.
-    pub fn widest(self) -> Self {
-        match self {
-            Self::NonZero | Self::Nat | Self::Positive => Self::Int,
-            Self::NonEmptyBag => Self::Bag,
-            Self::Entry => Self::Net,
-            widest => widest,
-        }
-    }
-
-    /// Whether every value of `other` has this sort too.
-    pub fn includes(self, other: Self) -> bool {
-        self == other
-            || self == other.widest()
-            || other == Self::Positive && matches!(self, Self::Nat | Self::NonZero)
-    }
-}
-
-/// The operator at which evaluation stuck.
+/// The operator at which evaluation got stuck.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Head {
     /// A built-in operator, outside its domain.
@@ -87,11 +35,17 @@ pub enum Head {
 /// A term that has no value. As in Maude, it equals only the very same term.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Undefined {
-    /// The innermost application that stuck.
-    origin: Arc<(Head, Vec<Value>)>,
+    /// The innermost application that got stuck.
+    origin: Arc<Application>,
     /// A digest of the applications around it, which recursion can make very deep.
     context: u64,
     sort: Option<Sort>,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Application {
+    head: Head,
+    args: Vec<Value>,
 }
 
 impl Undefined {
@@ -103,16 +57,20 @@ impl Undefined {
             _ => None,
         });
         let Some(inner) = inner else {
-            return Self { origin: Arc::new((head, args.to_vec())), context: 0, sort };
+            return Self {
+                origin: Arc::new(Application { head, args: args.to_vec() }),
+                context: 0,
+                sort,
+            };
         };
         let mut digest = DefaultHasher::new();
         (head, args).hash(&mut digest);
         Self { origin: inner.origin.clone(), context: digest.finish(), sort }
     }
 
-    /// The innermost application that stuck, with its arguments.
+    /// The innermost application that got stuck, with its arguments.
     pub fn origin(&self) -> (Head, &[Value]) {
-        (self.origin.0, &self.origin.1)
+        (self.origin.head, &self.origin.args)
     }
 
     /// The sort that the term has although it has no value.
@@ -135,7 +93,7 @@ impl Value {
     /// Whether a variable of this sort can take the value.
     pub fn has_sort(&self, sort: Sort) -> bool {
         match (self, sort) {
-            (Self::Undefined(term), _) => term.sort.is_some_and(|own| sort.includes(own)),
+            (Self::Undefined(term), _) => term.sort.is_some_and(|declared| sort.includes(declared)),
             (Self::Int(n), Sort::NonZero) => *n != 0,
             (Self::Int(n), Sort::Nat) => *n >= 0,
             (Self::Int(n), Sort::Positive) => *n > 0,
@@ -165,6 +123,17 @@ impl Value {
             other => panic!("{other:?} was given for a state"),
         }
     }
+}
+
+/// Why a rule's result is no state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum IllDefined {
+    /// The net has no transition.
+    EmptyNet,
+    /// The net names this transition twice.
+    Duplicate(Tran),
+    /// The result holds an undefined term.
+    Undefined(Undefined),
 }
 
 impl IllDefined {

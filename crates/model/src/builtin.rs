@@ -1,4 +1,4 @@
-//! The built-in operators, on values.
+//! What the built-in operators compute.
 
 use std::sync::Arc;
 
@@ -11,7 +11,8 @@ use crate::{
 type Outcome = Result<Option<Value>, Fault>;
 
 impl Op {
-    /// Applies the operator to values. A lazy one comes here only if its first is undefined.
+    /// Applies the operator to values. A lazy operator comes here only if its first argument is
+    /// undefined.
     pub fn apply(self, args: &[Value], form: NormalForm) -> Result<Value, Fault> {
         let value = match (self, args) {
             (Op::Equal, [a, b]) => Some(Value::Bool(a == b)),
@@ -173,14 +174,15 @@ fn on_parts(op: Op, args: &[Value], form: NormalForm) -> Outcome {
 }
 
 fn union(args: &[Value]) -> Option<Value> {
-    let (mut entries, mut capacities) = (Vec::new(), Vec::new());
+    let mut entries = Vec::new();
+    let mut capacities = Vec::new();
     for arg in args {
         let Value::Net(net) = arg else { return None };
         entries.extend_from_slice(net.entries());
         capacities.extend(net.capacities().iter());
     }
     capacities.sort();
-    capacities.dedup_by_key(|entry| entry.0);
+    capacities.dedup_by_key(|&mut (place, _)| place);
     Some(Value::Net(Net::new(entries, Bag::from_sorted(capacities))))
 }
 
