@@ -1,8 +1,8 @@
 //! Stops a run at its deadline, at its limit on memory, or when it is interrupted.
 //!
-//! A thread watches the limits, and *trips* the run's [`Watchdog`]. Every long loop calls [`poll`],
-//! which then unwinds to the nearest [`caught`], as rust-analyzer cancels its queries. So no loop
-//! can hand on a partial result as a whole one.
+//! Each run has a [`Watchdog`], whose thread checks the limits and *trips* it once one is met.
+//! Every long loop calls [`poll`], which then unwinds to the nearest [`caught`], as rust-analyzer
+//! cancels its queries. So no loop can return a partial result as if it were whole.
 //!
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
@@ -18,12 +18,13 @@ use std::time::{Duration, Instant};
 pub use replacement::{Replacement, destination};
 pub use system::{Memory, address_space_limit, available_memory, share_of_memory};
 
-/// The watcher looks this often: sooner, the less memory is left.
-const INTERVALS: [Duration; 2] = [Duration::from_millis(1), Duration::from_millis(20)];
+/// The time between two checks of the limits. The less memory is left, the shorter it is.
+const SHORTEST_INTERVAL: Duration = Duration::from_millis(1);
+const LONGEST_INTERVAL: Duration = Duration::from_millis(20);
 /// The bytes that a process is taken to touch in a nanosecond, at most.
 const BYTES_PER_NANO: u64 = 20;
-/// What is kept of a limit for the time that it takes to stop, and for a report.
-const RESERVE: u64 = 25;
+/// A run stops `limit / MARGIN` short of a limit on memory, to leave room for its report.
+const MARGIN: u64 = 25;
 
 /// Why a run must stop. Of several, the greatest is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,25 +51,25 @@ pub struct Limits {
 pub struct Watchdog {
     limits: Limits,
     cause: Mutex<Option<Cause>>,
-    /// Until then, only an interruption trips it, or memory that passes the reserve too.
-    reprieve: Mutex<Option<Instant>>,
+    /// See [`reprieve`]. Until then, it trips only for an interruption or once the margin is used.
+    reprieve_end: Mutex<Option<Instant>>,
     /// See [`reserve`].
     reserved_nanos: AtomicU64,
     /// While this is set, [`poll`] does nothing.
-    is_deaf: AtomicBool,
-    /// It is worked out on demand, since a short run should not wait for it.
-    most: OnceLock<Memory>,
+    ignores_polls: AtomicBool,
+    /// The limits on memory, less the margin. Found on demand, so that a short run need not wait.
+    usable_memory: OnceLock<Memory>,
 }
 
-/// The guards that have tripped, in the whole process. While there is none, a poll is one load.
+/// The watchdogs that have tripped, in the whole process. While there is none, a poll is one load.
 static TRIPPED: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
     static CURRENT: OnceCell<Arc<Watchdog>> = const { OnceCell::new() };
 }
 
-fn with_guard<T>(work: impl FnOnce(&Watchdog) -> T) -> Option<T> {
-    CURRENT.with(|current| current.get().map(|guard| work(guard)))
+fn with_watchdog<T>(work: impl FnOnce(&Watchdog) -> T) -> Option<T> {
+    CURRENT.with(|current| current.get().map(|watchdog| work(watchdog)))
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -76,36 +77,37 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Watchdog {
-    /// A guard that nothing watches yet.
+    /// A watchdog that nothing watches yet.
     pub fn new(limits: Limits) -> Arc<Self> {
-        let mut guard = Self::default();
-        guard.limits = limits;
-        Arc::new(guard)
+        let mut watchdog = Self::default();
+        watchdog.limits = limits;
+        Arc::new(watchdog)
     }
 
-    /// Makes this the guard of the calling thread, for the rest of its life.
+    /// Makes this the watchdog of the calling thread, for the rest of its life.
     pub fn adopt_thread(self: &Arc<Self>) {
         CURRENT.with(|current| _ = current.set(self.clone()));
     }
 
     /// Watches the limits for as long as `work` runs.
     pub fn watch<T>(&self, work: impl FnOnce() -> T) -> std::io::Result<T> {
-        self.look_at_clock();
+        self.check_clock_and_interrupt();
+        // Nothing is sent: dropping `running` wakes the thread, and ends it.
         let (running, done) = std::sync::mpsc::channel::<()>();
         std::thread::scope(|scope| {
             let watch = move || {
-                let mut interval = INTERVALS[0];
+                let mut interval = SHORTEST_INTERVAL;
                 while done.recv_timeout(interval) == Err(std::sync::mpsc::RecvTimeoutError::Timeout)
                 {
-                    self.look_at_clock();
+                    self.check_clock_and_interrupt();
                     let room = self.room();
                     let room = room.resident.min(room.mapped);
                     if room == 0 {
-                        self.end_reprieve_past_reserve();
+                        self.end_reprieve_if_margin_is_used();
                         self.trip(Cause::Memory);
                     }
                     interval = Duration::from_nanos(room / BYTES_PER_NANO)
-                        .clamp(INTERVALS[0], INTERVALS[1]);
+                        .clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL);
                 }
             };
             std::thread::Builder::new().stack_size(256 << 10).spawn_scoped(scope, watch)?;
@@ -114,7 +116,7 @@ impl Watchdog {
         })
     }
 
-    fn look_at_clock(&self) {
+    fn check_clock_and_interrupt(&self) {
         if self.limits.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
             self.trip(Cause::Interrupt);
         } else if let Some(deadline) = self.limits.deadline {
@@ -125,11 +127,11 @@ impl Watchdog {
         }
     }
 
-    fn end_reprieve_past_reserve(&self) {
-        let usable = self.most.get().map_or(u64::MAX, |most| most.resident);
+    fn end_reprieve_if_margin_is_used(&self) {
+        let usable = self.usable_memory.get().map_or(u64::MAX, |most| most.resident);
         let resident = Memory::in_use().unwrap_or_default().resident;
-        if resident > usable.saturating_add(usable / RESERVE) {
-            *lock(&self.reprieve) = None;
+        if resident > usable.saturating_add(usable / MARGIN) {
+            *lock(&self.reprieve_end) = None;
         }
     }
 
@@ -138,7 +140,7 @@ impl Watchdog {
     }
 
     fn trip(&self, cause: Cause) {
-        let reprieve = lock(&self.reprieve);
+        let reprieve = lock(&self.reprieve_end);
         if cause == Cause::Interrupt || reprieve.is_none_or(|end| Instant::now() >= end) {
             self.cause().get_or_insert_with(|| {
                 TRIPPED.fetch_add(1, Relaxed);
@@ -148,8 +150,8 @@ impl Watchdog {
     }
 
     fn room(&self) -> Memory {
-        let usable = |limit: Option<u64>| limit.map_or(u64::MAX, |limit| limit - limit / RESERVE);
-        let most = self.most.get_or_init(|| Memory {
+        let usable = |limit: Option<u64>| limit.map_or(u64::MAX, |limit| limit - limit / MARGIN);
+        let most = self.usable_memory.get_or_init(|| Memory {
             resident: usable(self.limits.memory.or_else(available_memory)),
             // An allocator maps much at once, and there is no going past this limit.
             mapped: usable(address_space_limit().map(|limit| limit - limit / 16)),
@@ -173,7 +175,7 @@ impl Drop for Watchdog {
 /// Why the calling thread's run must stop, if it must.
 #[inline]
 pub fn cause() -> Option<Cause> {
-    if TRIPPED.load(Relaxed) == 0 { None } else { with_guard(|guard| *guard.cause())? }
+    if TRIPPED.load(Relaxed) == 0 { None } else { with_watchdog(|watchdog| *watchdog.cause())? }
 }
 
 /// Unwinds to the nearest [`caught`] if the run must stop.
@@ -181,8 +183,9 @@ pub fn cause() -> Option<Cause> {
 pub fn poll() {
     #[cold]
     fn unwind() {
-        let cause =
-            with_guard(|guard| if guard.is_deaf.load(Relaxed) { None } else { *guard.cause() });
+        let cause = with_watchdog(|watchdog| {
+            if watchdog.ignores_polls.load(Relaxed) { None } else { *watchdog.cause() }
+        });
         if let Some(cause) = cause.flatten().filter(|_| cfg!(panic = "unwind")) {
             resume_unwind(Box::new(cause));
         }
@@ -201,31 +204,32 @@ pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T, Cause> {
 }
 
 /// Runs `work` with [`poll`] switched off or on, on all threads of the run.
-pub fn with_polls<T>(are_heeded: bool, work: impl FnOnce() -> T) -> T {
-    let before = with_guard(|guard| guard.is_deaf.swap(!are_heeded, Relaxed));
+pub fn with_polls<T>(are_enabled: bool, work: impl FnOnce() -> T) -> T {
+    let before = with_watchdog(|watchdog| watchdog.ignores_polls.swap(!are_enabled, Relaxed));
     let result = caught(work);
-    with_guard(|guard| guard.is_deaf.store(before == Some(true), Relaxed));
+    with_watchdog(|watchdog| watchdog.ignores_polls.store(before == Some(true), Relaxed));
     result.unwrap_or_else(|cause| resume_unwind(Box::new(cause)))
 }
 
-/// The result of a little more work, which gets some time although the run has met a limit.
+/// Runs a little more work although the run has met a limit. `None` if it is stopped, as it is once
+/// it has taken longer than `time`.
 pub fn reprieve<T>(time: Duration, work: impl FnOnce() -> T) -> Option<T> {
-    let lifted = with_guard(|guard| {
-        let mut reprieve = lock(&guard.reprieve);
-        let cause = guard.cause().take_if(|cause| *cause != Cause::Interrupt)?;
+    let lifted = with_watchdog(|watchdog| {
+        let mut reprieve = lock(&watchdog.reprieve_end);
+        let cause = watchdog.cause().take_if(|cause| *cause != Cause::Interrupt)?;
         TRIPPED.fetch_sub(1, Relaxed);
         *reprieve = Some(Instant::now() + time);
         Some(cause)
     });
     let result = caught(work).ok();
-    with_guard(|guard| {
-        *lock(&guard.reprieve) = None;
-        lifted.flatten().inspect(|&cause| guard.trip(cause))
+    with_watchdog(|watchdog| {
+        *lock(&watchdog.reprieve_end) = None;
+        lifted.flatten().inspect(|&cause| watchdog.trip(cause))
     });
     result
 }
 
-/// The result of work that is worth some `time` even if the run has met a limit.
+/// As [`caught`], but if the run has already met a limit, the work still gets some `time`.
 pub fn last_effort<T>(time: Duration, work: impl FnOnce() -> T) -> Result<T, Cause> {
     match cause() {
         Some(cause) => reprieve(time, work).ok_or(cause),
@@ -233,15 +237,15 @@ pub fn last_effort<T>(time: Duration, work: impl FnOnce() -> T) -> Result<T, Cau
     }
 }
 
-/// Has the run stop so long before its deadline, for work that must follow the stop.
+/// Makes the run stop `time` before its deadline, which leaves room for work that must follow.
 pub fn reserve(time: Duration) {
     let nanos = time.as_nanos().try_into().unwrap_or(u64::MAX);
-    with_guard(|guard| guard.reserved_nanos.store(nanos, Relaxed));
+    with_watchdog(|watchdog| watchdog.reserved_nanos.store(nanos, Relaxed));
 }
 
 /// The memory that the calling thread's run may still take.
 pub fn room() -> Memory {
-    with_guard(Watchdog::room).unwrap_or(Memory { resident: u64::MAX, mapped: u64::MAX })
+    with_watchdog(Watchdog::room).unwrap_or(Memory { resident: u64::MAX, mapped: u64::MAX })
 }
 
 #[cfg(test)]
@@ -250,9 +254,9 @@ mod tests {
 
     /// What stops a loop that would go on for ever.
     fn endless(limits: Limits, mut step: impl FnMut() + Send) -> Result<(), Cause> {
-        let guard = Watchdog::new(limits);
+        let watchdog = Watchdog::new(limits);
         let run = || {
-            guard.adopt_thread();
+            watchdog.adopt_thread();
             caught(|| {
                 loop {
                     step();
@@ -260,7 +264,7 @@ mod tests {
                 }
             })
         };
-        guard.watch(|| std::thread::scope(|scope| scope.spawn(run).join().unwrap())).unwrap()
+        watchdog.watch(|| std::thread::scope(|scope| scope.spawn(run).join().unwrap())).unwrap()
     }
 
     #[test]

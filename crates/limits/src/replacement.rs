@@ -1,12 +1,13 @@
-//! Replacing a file at once or not at all, so that neither a kill nor a full disk loses the old one.
+//! Replacing a file at once or not at all, so that neither a kill nor a full disk loses the old
+//! one.
 
 use std::fs::{self, File, Metadata, TryLockError};
 use std::io::{self, BufWriter, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-/// Stands in for the first bytes of a draft until it is whole. It tells what a killed run left from
-/// any other file that has a draft's name, a finished checkpoint too.
+/// A draft starts with these bytes, in place of its real ones, until it is whole. So a draft that a
+/// killed run left can be told from any other file of that name, even from a finished checkpoint.
 const DRAFT_MARK: &[u8] = b"rewnet draft\n";
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -103,8 +104,8 @@ fn inherit_access(file: &File, old: &Metadata) {
     let _ = file.set_permissions(old.permissions());
 }
 
-/// The next content of a file, written beside it as `FILE.partial`. Unless it is finished, it leaves
-/// no trace.
+/// The next content of a file, written beside it as `FILE.partial`. Unless it is finished, it
+/// leaves no trace.
 pub struct Replacement {
     out: BufWriter<File>,
     /// The bytes for which [`DRAFT_MARK`] stands.
@@ -114,8 +115,9 @@ pub struct Replacement {
 }
 
 impl Replacement {
-    /// Starts to replace or create the file that `path` leads to. So that a slip cannot cost a model,
-    /// an old file must be empty or start with the `signature`, in either case, of this `kind` of file.
+    /// Starts to replace or create the file that `path` leads to. An old file must be empty, or
+    /// start with the `signature` of this `kind` of file, in upper or lower case. So a mistyped
+    /// path cannot overwrite a model.
     pub fn begin(path: &Path, kind: &str, signature: &[u8]) -> io::Result<Self> {
         let destination = destination(path)?;
         let old = fs::metadata(&destination).ok();

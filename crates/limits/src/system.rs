@@ -30,16 +30,38 @@ pub fn address_space_limit() -> Option<u64> {
     number("/proc/self/limits", "Max address space")
 }
 
+/// Where a version of control groups tells of memory.
+struct CgroupFiles {
+    folder: &'static str,
+    limits: &'static [&'static str],
+    usage: &'static str,
+    /// How the lines about cached files start, in `memory.stat`.
+    cache_prefix: &'static str,
+}
+
+const CGROUP_VERSION_1: CgroupFiles = CgroupFiles {
+    folder: "memory",
+    limits: &["memory.limit_in_bytes"],
+    usage: "memory.usage_in_bytes",
+    cache_prefix: "total_",
+};
+
+const CGROUP_VERSION_2: CgroupFiles = CgroupFiles {
+    folder: "",
+    limits: &["memory.max", "memory.high"],
+    usage: "memory.current",
+    cache_prefix: "",
+};
+
 /// What is left under the tightest limit of a process's control groups and their ancestors, given
 /// its `/proc/self/cgroup`. Cached files count as free, since the kernel drops them first.
 fn left_in_cgroups(root: &Path, membership: &str) -> Option<u64> {
     let of_line = |line: &str| {
-        let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
-        let (folder, limits, usage, cached): (_, &[_], _, _) = match controllers {
-            "" => ("", &["memory.max", "memory.high"], "memory.current", ""),
-            _ if controllers.split(',').any(|name| name == "memory") => {
-                ("memory", &["memory.limit_in_bytes"], "memory.usage_in_bytes", "total_")
-            }
+        let (_hierarchy, rest) = line.split_once(':')?;
+        let (controllers, path) = rest.split_once(':')?;
+        let CgroupFiles { folder, limits, usage, cache_prefix } = match controllers {
+            "" => CGROUP_VERSION_2,
+            _ if controllers.split(',').any(|name| name == "memory") => CGROUP_VERSION_1,
             _ => return None,
         };
         // In a container only the last of these may exist.
@@ -50,7 +72,8 @@ fn left_in_cgroups(root: &Path, membership: &str) -> Option<u64> {
             let limits = limits.iter().filter_map(|file| number(group.join(file), ""));
             let limit = limits.chain(inherited).min()?;
             let cache = |kind| {
-                number(group.join("memory.stat"), &format!("{cached}{kind}_file ")).unwrap_or(0)
+                number(group.join("memory.stat"), &format!("{cache_prefix}{kind}_file "))
+                    .unwrap_or(0)
             };
             let used = number(group.join(usage), "").unwrap_or(0);
             Some(limit.saturating_sub(used.saturating_sub(cache("active") + cache("inactive"))))
@@ -61,13 +84,14 @@ fn left_in_cgroups(root: &Path, membership: &str) -> Option<u64> {
 }
 
 /// The memory that the process can have without the kernel ending it: nine tenths of what it has
-/// and of what is free, in the machine and in its control group; and no more than its address space.
+/// and of what is free, in the machine and in its control group; and no more than its address
+/// space.
 pub fn available_memory() -> Option<u64> {
     share_of_memory(1)
 }
 
-/// The [`available_memory`] for each of several processes. They divide what is free, but each has an
-/// address space to itself.
+/// The [`available_memory`] for each of several processes. They divide what is free, but each has
+/// an address space to itself.
 pub fn share_of_memory(processes: u64) -> Option<u64> {
     let membership = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let in_machine = number("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes << 10);
@@ -75,8 +99,8 @@ pub fn share_of_memory(processes: u64) -> Option<u64> {
         .into_iter()
         .chain(in_machine)
         .min();
-    let own = Memory::in_use().unwrap_or_default().resident;
-    share(free.map(|free| free.saturating_add(own)), address_space_limit(), processes)
+    let in_use = Memory::in_use().unwrap_or_default().resident;
+    share(free.map(|free| free.saturating_add(in_use)), address_space_limit(), processes)
 }
 
 fn share(memory: Option<u64>, address_space: Option<u64>, processes: u64) -> Option<u64> {
