@@ -61,9 +61,9 @@ fn lane_rows(chunks: &[Chunk]) -> Option<impl Iterator<Item = &[LaneRow]>> {
     Some(chunks.iter().map(|chunk| chunk.lane_rows().expect("a region has one kind of rows")))
 }
 
-/// Divides the keys of each region with lanes into ranges that hold about `size` rows of this level.
-/// They are the buckets of the next level. Neighbouring states then stay on one core, with their
-/// part of the visited set.
+/// Divides the keys of each region with lanes into ranges that hold about `size` rows of this
+/// level. They are the buckets of the next level. Neighbouring states then stay on one core, with
+/// their part of the visited set.
 pub fn choose_buckets(level: &[Chunk], stores: &mut Stores, size: usize) {
     let stride = size.div_ceil(SAMPLES_PER_BUCKET);
     for chunks in level.chunk_by(|a, b| a.region == b.region) {

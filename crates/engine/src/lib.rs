@@ -5,8 +5,8 @@
 //!
 //! A level is expanded in *rounds*. During a round the visited sets keep their size and the regions
 //! their encoding, so workers share them without locks. A task that meets a full set or a successor
-//! that does not fit is set aside. Between rounds sets grow and regions are re-encoded, and the task
-//! then runs again. Inserting a state twice changes nothing, and only a finished task's tally
+//! that does not fit is set aside. Between rounds sets grow and regions are re-encoded, and the
+//! task then runs again. Inserting a state twice changes nothing, and only a finished task's tally
 //! counts, so no answer depends on timing.
 //!
 //! Checkpoints and clusters need more of a space: see [`PortableSpace`].

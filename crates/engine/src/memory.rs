@@ -20,8 +20,10 @@ impl From<Exhausted> for rewnet_limits::Cause {
     }
 }
 
-/// Atomic words that start at zero, and at a cache line. Large ones are mapped, so that they cost nothing until they
-/// are touched, get huge pages, and can be given back piece by piece.
+/// An array of atomic words, all zero at first and aligned to a cache line.
+///
+/// A large one is mapped. It then costs nothing until it is touched, gets huge pages, and can be
+/// given back piece by piece. `skip` aligns it: in words on the heap, and in bytes in a mapping.
 pub enum Words {
     Heap { words: Box<[AtomicU64]>, skip: usize, len: usize },
     Mapped { map: MmapRaw, skip: usize, len: usize },

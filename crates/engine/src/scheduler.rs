@@ -52,7 +52,8 @@ fn stay_awake(is_done: impl Fn() -> bool) {
 pub struct Attempt {
     /// If not, the task must run again in a later round.
     pub is_finished: bool,
-    /// Whether no further task may start: a set must grow, states must be sent, or the search stops.
+    /// Whether no further task may start: a set must grow, states must be sent, or the search
+    /// stops.
     pub ends_round: bool,
 }
 

@@ -17,7 +17,13 @@ fn successors(node: u64) -> [u64; 3] {
 /// changes the multiplier of its keys at every review.
 struct Graph {
     form: Form,
-    regions: Vec<(StoreKind, u64)>,
+    regions: Vec<Encoding>,
+}
+
+#[derive(Clone, Copy)]
+struct Encoding {
+    store: StoreKind,
+    multiplier: u64,
 }
 
 impl Graph {
@@ -42,7 +48,7 @@ impl Space for Graph {
     type Recoding = u64;
 
     fn form(&self, region: RegionId) -> Form {
-        Form { store: self.regions[region as usize].0, ..self.form }
+        Form { store: self.regions[region as usize].store, ..self.form }
     }
 
     fn expand(
@@ -55,19 +61,19 @@ impl Space for Graph {
         for source in batch.positions() {
             keys.clear();
             batch.push_key(source, keys);
-            let node = keys[0] / self.regions[batch.region as usize].1;
+            let node = keys[0] / self.regions[batch.region as usize].multiplier;
             seen.0.push(node);
             for next in successors(node) {
                 let target = (next * REGIONS / NODES) as RegionId;
                 keys.clear();
-                self.push_key(next, self.regions[target as usize].1, keys);
+                self.push_key(next, self.regions[target as usize].multiplier, keys);
                 sink.states(batch, Edge { target, label: 0 }, &[source], keys);
             }
         }
     }
 
     fn review(&self, region: RegionId, states: &RegionStates) -> Option<(Form, u64)> {
-        let (store, multiplier) = self.regions[region as usize];
+        let Encoding { store, multiplier } = self.regions[region as usize];
         (store != self.form.store || states.states().is_multiple_of(3))
             .then_some((self.form, multiplier))
     }
@@ -78,12 +84,14 @@ impl Space for Graph {
     }
 
     fn adopt(&mut self, region: RegionId, multiplier: u64) {
-        self.regions[region as usize] = (self.form.store, multiplier + 1);
+        self.regions[region as usize] =
+            Encoding { store: self.form.store, multiplier: multiplier + 1 };
     }
 }
 
 fn levels() -> Vec<Vec<u64>> {
-    let (mut seen, mut levels) = (BTreeSet::from([0]), vec![vec![0]]);
+    let mut seen = BTreeSet::from([0]);
+    let mut levels = vec![vec![0]];
     while let Some(last) = levels.last().filter(|last| !last.is_empty()) {
         let mut next: Vec<_> =
             last.iter().copied().flat_map(successors).filter(|&node| seen.insert(node)).collect();
@@ -100,7 +108,10 @@ fn each_state_is_expanded_once_in_its_own_level() {
     for (words, store) in [(1, Table), (2, Table), (5, Table), (1, Bitmap), (3, Bitmap), (1, Lanes)]
     {
         for threads in [1, 2, 3, 16] {
-            let regions = vec![(StoreKind::List { limit: 10 }, 1); REGIONS as usize];
+            let regions = vec![
+                Encoding { store: StoreKind::List { limit: 10 }, multiplier: 1 };
+                REGIONS as usize
+            ];
             let graph =
                 Graph { form: Form { words, store, low_bits: threads as u32 * 3 }, regions };
             let check = || {

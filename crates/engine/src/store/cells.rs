@@ -1,4 +1,6 @@
-//! A sparse bitmap: a table of those of its words that are not zero. A look-up reads one line.
+//! A sparse bitmap: a hash table of *cells*, the words of the bitmap that are not zero.
+//!
+//! A look-up usually reads one cache line.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -14,10 +16,10 @@ pub const CELL_BYTES: usize = 30;
 
 pub struct Cells {
     slots: Slots<2>,
-    /// The slots in use. It is added to once for hundreds of keys.
+    /// The slots in use. Threads add to it only once for hundreds of keys.
     used: CachePadded<AtomicUsize>,
     /// Whether it has refused a key, and so must grow whatever its load.
-    refused: AtomicBool,
+    has_refused: AtomicBool,
 }
 
 impl Cells {
@@ -25,7 +27,7 @@ impl Cells {
         Ok(Self {
             slots: Slots::with_room(cells)?,
             used: CachePadded::default(),
-            refused: false.into(),
+            has_refused: false.into(),
         })
     }
 
@@ -41,27 +43,31 @@ impl Cells {
         self.slots.capacity()
     }
 
-    /// In each of the `cells`, sets the `bits` for its index. It tells `fresh` of those that were clear.
+    /// Sets `bits(i)` in `cells[i]`, for each `i`. Calls `on_new` with `i` and the bits that were
+    /// clear, if there were any.
     #[inline(always)]
     pub fn insert(
         &self,
         cells: &[u64],
         bits: impl Fn(usize) -> u64,
-        mut fresh: impl FnMut(usize, u64),
+        mut on_new: impl FnMut(usize, u64),
     ) -> Result<(), Full> {
-        let (view, unset, mut used) = (self.view(), AtomicU64::new(0), 0);
-        let (mut slots, mut words) = ([0; WAVE], [&unset; WAVE]);
+        let view = self.view();
+        let unset = AtomicU64::new(0);
+        let mut used = 0;
+        let mut slots = [0; WAVE];
+        let mut words = [&unset; WAVE];
         let outcome = (0..cells.len()).step_by(WAVE).try_for_each(|start| {
-            view.claim_all(cells, start, &mut slots, |_| used += 1)?;
+            view.insert_wave(cells, start, &mut slots, |_| used += 1)?;
             let words = &mut words[..WAVE.min(cells.len() - start)];
             words.iter_mut().zip(&slots).for_each(|(word, &slot)| *word = &view.slot(slot)[1]);
-            set_bits(words, |at| bits(start + at), |at, new| fresh(start + at, new));
+            set_bits(words, |at| bits(start + at), |at, new| on_new(start + at, new));
             Ok(())
         });
         if used > 0 {
             self.used.fetch_add(used, Relaxed);
         }
-        outcome.inspect_err(|_| self.refused.store(true, Relaxed))
+        outcome.inspect_err(|_| self.has_refused.store(true, Relaxed))
     }
 
     /// The cells in a range of slots, with their bits.
@@ -71,13 +77,13 @@ impl Cells {
 
     /// A line holds only four cells, so probes get long sooner than in a table of keys.
     pub fn is_crowded(&self) -> bool {
-        self.refused.load(Relaxed) || self.used.load(Relaxed) > self.slots() / 8 * 5
+        self.has_refused.load(Relaxed) || self.used.load(Relaxed) > self.slots() / 8 * 5
     }
 
     /// Grows if it is crowded.
     pub fn make_room(&mut self) -> Result<(), Exhausted> {
         if self.is_crowded() {
-            self.refused = false.into();
+            self.has_refused = false.into();
             self.slots.grow(self.used.load(Relaxed))?;
         }
         Ok(())

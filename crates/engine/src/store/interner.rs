@@ -11,10 +11,11 @@ use crate::memory::Exhausted;
 
 /// Gives each key a number, which it keeps when the table grows.
 pub struct Interner {
+    /// Each key with its number plus one, or with zero until it gets one.
     slots: Slots<2>,
     issued: CachePadded<AtomicU64>,
     /// Whether it has refused a key, and so must grow whatever its load.
-    refused: AtomicBool,
+    has_refused: AtomicBool,
 }
 
 impl Interner {
@@ -22,7 +23,7 @@ impl Interner {
         Ok(Self {
             slots: Slots::with_room(0)?,
             issued: CachePadded::default(),
-            refused: false.into(),
+            has_refused: false.into(),
         })
     }
 
@@ -45,8 +46,9 @@ impl Interner {
         let mut stored = number.load(Relaxed);
         if stored == 0 {
             // Whoever finds the number missing supplies it, so nobody waits for another thread.
-            let own = self.issued.fetch_add(1, Relaxed) + 1;
-            stored = number.compare_exchange(0, own, Relaxed, Relaxed).err().unwrap_or(own);
+            let proposed = self.issued.fetch_add(1, Relaxed) + 1;
+            stored =
+                number.compare_exchange(0, proposed, Relaxed, Relaxed).err().unwrap_or(proposed);
         }
         stored as usize - 1
     }
@@ -54,21 +56,21 @@ impl Interner {
     #[inline(always)]
     pub fn intern(&self, key: u64) -> Result<usize, Full> {
         let view = self.slots.view();
-        let slot = view.claim(key).inspect_err(|_| self.refused.store(true, Relaxed))?;
+        let slot = view.insert(key).inspect_err(|_| self.has_refused.store(true, Relaxed))?;
         Ok(self.number_in(view, slot))
     }
 
     /// Sets `numbers` to those of the wave of keys from `start`.
     #[inline(always)]
-    pub fn intern_all(
+    pub fn intern_wave(
         &self,
         keys: &[u64],
         start: usize,
         numbers: &mut [usize; WAVE],
     ) -> Result<(), Full> {
         let view = self.slots.view();
-        view.claim_all(keys, start, numbers, |_| {})
-            .inspect_err(|_| self.refused.store(true, Relaxed))?;
+        view.insert_wave(keys, start, numbers, |_| {})
+            .inspect_err(|_| self.has_refused.store(true, Relaxed))?;
         numbers
             .iter_mut()
             .take(keys.len() - start)
@@ -92,13 +94,13 @@ impl Interner {
 
     /// Look-ups far outnumber insertions here, so an interner is kept emptier than a set.
     pub fn is_crowded(&self) -> bool {
-        self.refused.load(Relaxed) || self.issued() > self.slots.capacity() / 8 * 5
+        self.has_refused.load(Relaxed) || self.issued() > self.slots.capacity() / 8 * 5
     }
 
     /// Grows if it is crowded.
     pub fn make_room(&mut self) -> Result<(), Exhausted> {
         if self.is_crowded() {
-            self.refused = false.into();
+            self.has_refused = false.into();
             self.slots.grow(self.issued())?;
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! The states of a small region, in order of arrival. The [`Pool`](super::Pool) tells which are new.
+//! The states of a small region, in order of arrival. The pool tells which are new.
 //!
 //! Only new states come here, and threads seldom meet in one small region, so a lock is cheap. The
 //! newest keys are the region's frontier, with no copy.
@@ -9,22 +9,23 @@ use crate::rows::Keys;
 
 pub struct List {
     pub keys: Vec<u64>,
-    words: usize,
+    /// The words in a key.
+    width: usize,
     /// How many keys are in a level already.
     old_rows: usize,
 }
 
 impl List {
-    pub fn new(words: usize) -> Self {
-        Self { keys: Vec::new(), words, old_rows: 0 }
+    pub fn new(width: usize) -> Self {
+        Self { keys: Vec::new(), width, old_rows: 0 }
     }
 
     pub fn len(&self) -> usize {
-        self.keys.len() / self.words
+        self.keys.len() / self.width
     }
 
     pub fn has_new_rows(&self) -> bool {
-        self.old_rows * self.words < self.keys.len()
+        self.old_rows * self.width < self.keys.len()
     }
 
     pub fn push(&mut self, key: &[u64]) {
@@ -38,15 +39,16 @@ impl List {
     /// The rows that were added since the last call.
     pub fn take_new_rows(&mut self) -> Range<usize> {
         let len = self.len();
-        std::mem::replace(&mut self.old_rows, len)..len
+        let start = std::mem::replace(&mut self.old_rows, len);
+        start..len
     }
 
     pub fn as_keys(&self) -> Keys<'_> {
-        Keys { width: self.words, words: &self.keys }
+        Keys { width: self.width, words: &self.keys }
     }
 
     pub fn key(&self, row: u32) -> &[u64] {
-        &self.keys[row as usize * self.words..][..self.words]
+        &self.keys[row as usize * self.width..][..self.width]
     }
 
     /// The rows, by ascending key.

@@ -1,9 +1,9 @@
 //! The visited sets: one for each region.
 
-mod bitmap;
 mod cells;
 mod interner;
 mod list;
+mod pages;
 mod pool;
 mod shared;
 mod slots;
@@ -11,9 +11,9 @@ mod tree;
 
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
-pub use bitmap::{PAGE_BYTES, Tiling};
 pub use cells::CELL_BYTES;
 pub use list::List;
+pub use pages::{PAGE_BYTES, Tiling};
 pub use pool::{Pool, Tag};
 pub use shared::{Ranks, Shared, SharedReader};
 pub use slots::mix;
@@ -30,11 +30,14 @@ pub struct Full;
 pub struct Buffers {
     folding: tree::Folding,
     grouping: pool::Grouping,
-    cells: Vec<u64>,
+    /// What is looked up for each key: its cell or its page.
+    lookups: Vec<u64>,
 }
 
 pub enum Set {
+    /// A small region: its keys, and its tag in the pool.
     List(Mutex<List>, Tag),
+    /// A large region.
     Shared(Box<Shared>),
 }
 
@@ -93,6 +96,7 @@ impl Stores {
         Ok(Self { segments: std::array::from_fn(|_| OnceLock::new()), pool: Pool::new()? })
     }
 
+    /// The segment of a region, and its index there.
     fn address(region: RegionId) -> (usize, usize) {
         let number = region as usize + 1;
         (number.ilog2() as usize, number - (1 << number.ilog2()))

@@ -49,7 +49,8 @@ impl Tiling {
 
     /// The key with this bit of this page.
     fn key(self, page: u64, bit: usize) -> u64 {
-        let (middle, bit) = ((1 << self.skipped) - 1, bit as u64);
+        let middle = (1 << self.skipped) - 1;
+        let bit = bit as u64;
         (page & !middle) << PAGE_BITS
             | (bit / 64) << (6 + self.skipped)
             | (page & middle) << 6
@@ -57,15 +58,18 @@ impl Tiling {
     }
 }
 
-pub struct Bitmap {
+pub struct PagedBitmap {
     tiling: Tiling,
+    /// Gives each page a number.
     directory: Interner,
-    /// All but a lone first one hold `SEGMENT_PAGES` pages, so growing copies next to nothing.
+    /// The first grows to `SEGMENT_PAGES` pages, and then more of that size are added. So growing
+    /// copies next to nothing.
     segments: Vec<Words>,
+    /// How many pages the segments have room for.
     pages: usize,
 }
 
-impl Bitmap {
+impl PagedBitmap {
     pub fn new(form: Form) -> Result<Self, Exhausted> {
         Ok(Self {
             tiling: Tiling::new(form),
@@ -79,20 +83,22 @@ impl Bitmap {
         8 * PAGE_WORDS * self.directory.issued() + self.directory.bytes()
     }
 
-    /// Sets the bits of some rows, and tells `fresh` of the lanes that were clear.
+    /// Sets the bits of some rows, and tells `on_new` of the lanes that were clear.
     #[inline(always)]
     pub fn insert(
         &self,
         rows: &[LaneRow],
         pages: &mut Vec<u64>,
-        mut fresh: impl FnMut(LaneRow),
+        mut on_new: impl FnMut(LaneRow),
     ) -> Result<(), Full> {
-        let (tiling, unset) = (self.tiling, AtomicU64::new(0));
+        let tiling = self.tiling;
+        let unset = AtomicU64::new(0);
         pages.clear();
         pages.extend(rows.iter().map(|row| tiling.page(row.base)));
-        let (mut numbers, mut words) = ([0; WAVE], [&unset; WAVE]);
+        let mut numbers = [0; WAVE];
+        let mut words = [&unset; WAVE];
         for (start, rows) in (0..).step_by(WAVE).zip(rows.chunks(WAVE)) {
-            self.directory.intern_all(pages, start, &mut numbers)?;
+            self.directory.intern_wave(pages, start, &mut numbers)?;
             for ((row, &number), word) in rows.iter().zip(&numbers).zip(&mut words) {
                 *word = &self.page(number).ok_or(Full)?[tiling.word(row.base)];
                 prefetch(*word);
@@ -100,7 +106,7 @@ impl Bitmap {
             set_bits(
                 &words[..rows.len()],
                 |at| rows[at].lanes,
-                |at, new| fresh(LaneRow { base: rows[at].base, lanes: new }),
+                |at, new| on_new(LaneRow { base: rows[at].base, lanes: new }),
             );
         }
         Ok(())
@@ -121,16 +127,17 @@ impl Bitmap {
     pub fn for_each_row(&self, slots: Range<usize>, mut visit: impl FnMut(LaneRow)) {
         for (page_key, number) in self.directory.entries(slots) {
             let words = self.page(number).into_iter().flatten().map(|word| word.load(Relaxed));
-            for (at, bits) in words.enumerate().filter(|word| word.1 != 0) {
+            for (at, bits) in words.enumerate().filter(|&(_, bits)| bits != 0) {
                 visit(LaneRow { base: self.tiling.key(page_key, 64 * at), lanes: bits });
             }
         }
     }
 
-    /// The word of a key, if it has one, after its index in [`Bitmap::map_words_by_key`].
+    /// If the key has a page: the index of its word in [`Self::map_words_by_key`], and that word.
     #[inline]
     pub fn find(&self, key: u64) -> Option<(usize, u64)> {
-        let (number, word) = (self.directory.find(self.tiling.page(key))?, self.tiling.word(key));
+        let number = self.directory.find(self.tiling.page(key))?;
+        let word = self.tiling.word(key);
         Some((number * PAGE_WORDS + word, self.page(number)?[word].load(Relaxed)))
     }
 
@@ -171,10 +178,12 @@ impl Bitmap {
             for (new, old) in first.iter().zip(self.segments[0].iter()) {
                 new.store(old.load(Relaxed), Relaxed);
             }
-            (self.segments[0], self.pages) = (first, pages);
+            self.segments[0] = first;
+            self.pages = pages;
         }
         while self.pages < wanted {
-            // Pages take memory only once they are used, so fewer will do while addresses are short.
+            // Pages take memory only once they are used, so fewer will do if address space is
+            // short.
             match Words::zeroed(HUGE_PAGE_WORDS) {
                 Err(_) if !self.is_short_of_pages() => break,
                 segment => self.segments.push(segment?),

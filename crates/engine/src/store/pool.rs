@@ -24,37 +24,48 @@ struct Group {
     last: usize,
 }
 
+/// One group of keys that goes to one list.
+#[derive(Clone, Copy)]
+struct Lookup {
+    destination: usize,
+    group: usize,
+}
+
 /// A worker's buffers. A rule that changes only the net sends the same keys to many regions, and
 /// they are then numbered and grouped once.
 #[derive(Default)]
 pub struct Grouping {
-    /// By key: its number, and the key before it in its group.
+    /// By key: its number.
     numbers: Vec<u64>,
+    /// By key: the key before it in its group.
     earlier: Vec<usize>,
     groups: Vec<Group>,
-    /// The parcel and the group of each look-up.
-    rows: Vec<(usize, usize)>,
+    lookups: Vec<Lookup>,
 }
 
 impl Grouping {
     fn clear(&mut self) {
         self.numbers.clear();
         self.groups.clear();
-        self.rows.clear();
+        self.lookups.clear();
     }
 
     /// Adds groups for these keys, and returns which. A cell may get several.
     #[inline]
     fn group(&mut self, keys: Range<usize>) -> Range<usize> {
-        let (start, mut recent) = (self.groups.len(), [usize::MAX; 8]);
+        let start = self.groups.len();
+        // A small cache: by the low bits of a cell, the last group made for it.
+        let mut recent = [usize::MAX; 8];
         self.earlier.resize(self.numbers.len(), 0);
         for key in keys {
-            let (cell, bits) = (self.numbers[key] >> 6, 1 << (self.numbers[key] % 64));
+            let cell = self.numbers[key] >> 6;
+            let bits = 1 << (self.numbers[key] % 64);
             match self.groups.get_mut(recent[cell as usize % 8]).filter(|group| group.cell == cell)
             {
                 Some(group) => {
-                    (self.earlier[key], group.last, group.bits) =
-                        (group.last, key, group.bits | bits)
+                    self.earlier[key] = group.last;
+                    group.last = key;
+                    group.bits |= bits;
                 }
                 None => {
                     recent[cell as usize % 8] = self.groups.len();
@@ -67,58 +78,63 @@ impl Grouping {
 }
 
 pub struct Pool {
+    /// Numbers the keys.
     tree: Tree,
     /// A bit for each pair of a tag and a number.
     cells: Cells,
-    tags: AtomicU64,
+    tags_issued: AtomicU64,
 }
 
 impl Pool {
     pub fn new() -> Result<Self, Exhausted> {
-        Ok(Self { tree: Tree::new()?, cells: Cells::with_room(0)?, tags: 0.into() })
+        Ok(Self { tree: Tree::new()?, cells: Cells::with_room(0)?, tags_issued: 0.into() })
     }
 
     pub fn new_tag(&self) -> Tag {
-        Tag(self.tags.fetch_add(1, Relaxed) << (NUMBER_BITS - 6))
+        Tag(self.tags_issued.fetch_add(1, Relaxed) << (NUMBER_BITS - 6))
     }
 
-    /// Inserts parcels of keys of so many words. It tells `fresh` the indices of the parcel and the
-    /// key for each new state.
+    /// Inserts keys of so many words. Each destination is the tag of a list, and the indices of the
+    /// keys for it. For each new state, `on_new` gets the indices of the destination and the key.
     #[inline]
     pub fn insert(
         &self,
         keys: &[u64],
         words: usize,
-        parcels: impl Iterator<Item = (Tag, Range<usize>)>,
+        destinations: impl Iterator<Item = (Tag, Range<usize>)>,
         buffers: &mut Buffers,
-        mut fresh: impl FnMut(usize, usize),
+        mut on_new: impl FnMut(usize, usize),
     ) -> Result<(), Full> {
-        let Buffers { folding, grouping, cells } = buffers;
+        let Buffers { folding, grouping, lookups: cells } = buffers;
         let roots =
             if words == 1 { keys } else { self.tree.fold(keys, words, |word| word, folding)? };
         grouping.clear();
         self.tree.push_numbers(roots, &mut grouping.numbers)?;
         cells.clear();
-        let (mut grouped, mut groups) = (0..0, 0..0);
-        for (parcel, (tag, keys)) in parcels.enumerate() {
+        let mut grouped = 0..0;
+        let mut groups = 0..0;
+        for (destination, (Tag(tag), keys)) in destinations.enumerate() {
             if keys != grouped {
-                (groups, grouped) = (grouping.group(keys.clone()), keys);
+                groups = grouping.group(keys.clone());
+                grouped = keys;
             }
-            cells.extend(grouping.groups[groups.clone()].iter().map(|group| tag.0 | group.cell));
-            grouping.rows.extend(groups.clone().map(|group| (parcel, group)));
+            cells.extend(grouping.groups[groups.clone()].iter().map(|group| tag | group.cell));
+            grouping.lookups.extend(groups.clone().map(|group| Lookup { destination, group }));
         }
-        let Grouping { numbers, earlier, groups, rows } = &*grouping;
+        let Grouping { numbers, earlier, groups, lookups } = &*grouping;
         self.cells.insert(
             cells,
-            |row| groups[rows[row].1].bits,
-            |row, mut new| {
-                let (parcel, mut key) = (rows[row].0, groups[rows[row].1].last);
+            |index| groups[lookups[index].group].bits,
+            |index, mut new| {
+                let Lookup { destination, group } = lookups[index];
+                let mut key = groups[group].last;
                 while new != 0 {
                     let bit = 1 << (numbers[key] % 64);
                     if new & bit != 0 {
-                        fresh(parcel, key);
+                        on_new(destination, key);
                     }
-                    (new, key) = (new & !bit, earlier[key]);
+                    new &= !bit;
+                    key = earlier[key];
                 }
             },
         )
@@ -131,8 +147,8 @@ impl Pool {
         words: usize,
         tag: Tag,
     ) -> Result<(), Exhausted> {
-        let parcel = || std::iter::once((tag, 0..keys.len() / words));
-        while self.insert(keys, words, parcel(), &mut Buffers::default(), |_, _| {}).is_err() {
+        let only_list = || std::iter::once((tag, 0..keys.len() / words));
+        while self.insert(keys, words, only_list(), &mut Buffers::default(), |_, _| {}).is_err() {
             self.make_room()?;
         }
         self.make_room()

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::bitmap::Bitmap;
 use super::cells::Cells;
+use super::pages::PagedBitmap;
 use super::slots::{Slots, WAVE};
 use super::tree::{Tree, Unfolder};
 use super::{Buffers, Full};
@@ -14,17 +14,22 @@ use crate::rows::{LaneRow, RowBuffer, positions};
 /// Roughly, the keys of one word that make one piece of a set, for reading it in parallel.
 const PIECE: usize = 1 << 13;
 
+/// The set proper. It holds one word for each key: the key itself, or the root of its tree.
 enum Roots {
-    /// With whether it has refused a key, and so must grow whatever its load.
-    Table(Slots<1>, AtomicBool),
+    Table {
+        table: Slots<1>,
+        /// Whether it has refused a key, and so must grow whatever its load.
+        has_refused: AtomicBool,
+    },
     Cells(Box<Cells>),
-    Pages(Box<Bitmap>),
+    Pages(Box<PagedBitmap>),
 }
 
-/// How many keys come before each word of bits.
+/// What gives each key of a set its rank, when the set is seen as words of bits.
 pub struct Ranks {
+    /// How many keys come before each word.
     before: Vec<u32>,
-    /// For a table, those words: a bit for each slot. Other sets have their own.
+    /// For a table, those words: a bit for each slot. A bitmap is such words already.
     occupancy: Vec<u64>,
 }
 
@@ -50,9 +55,12 @@ impl Shared {
     pub fn new(form: Form, states: u64) -> Result<Self, Exhausted> {
         let tree = (form.words > 1).then(Tree::new).transpose()?;
         let roots = match form.store {
-            StoreKind::Lanes => Roots::Pages(Box::new(Bitmap::new(form)?)),
+            StoreKind::Lanes => Roots::Pages(Box::new(PagedBitmap::new(form)?)),
             StoreKind::Bitmap => Roots::Cells(Box::new(Cells::with_room(states as usize / 16)?)),
-            _ => Roots::Table(Slots::with_room(states as usize)?, false.into()),
+            _ => Roots::Table {
+                table: Slots::with_room(states as usize)?,
+                has_refused: false.into(),
+            },
         };
         Ok(Self { words: form.words, tree, roots, states: 0, bucket_bounds: Vec::new() })
     }
@@ -60,7 +68,7 @@ impl Shared {
     pub fn bytes(&self) -> usize {
         self.tree.as_ref().map_or(0, Tree::bytes)
             + match &self.roots {
-                Roots::Table(table, _) => table.bytes(),
+                Roots::Table { table, .. } => table.bytes(),
                 Roots::Cells(cells) => cells.bytes(),
                 Roots::Pages(bitmap) => bitmap.bytes(),
             }
@@ -71,37 +79,41 @@ impl Shared {
         if matches!(self.roots, Roots::Cells(_)) { 6 } else { 0 }
     }
 
-    /// Inserts keys, and appends the new ones to `fresh`; also those before a refusal.
+    /// Inserts keys, and appends the new ones to `new_keys`. If the set turns out to be full, those
+    /// that it did take are still appended.
     pub fn insert(
         &self,
         keys: &[u64],
         buffers: &mut Buffers,
-        fresh: &mut Vec<u64>,
+        new_keys: &mut Vec<u64>,
     ) -> Result<(), Full> {
-        let (words, low_bits) = (self.words, self.low_bits());
+        let words = self.words;
+        let low_bits = self.low_bits();
         let roots = match (&self.tree, low_bits) {
             (Some(tree), _) => {
                 tree.fold(keys, words, |first| first >> low_bits, &mut buffers.folding)?
             }
             (None, 0) => keys,
             (None, _) => {
-                buffers.cells.clear();
-                buffers.cells.extend(keys.iter().map(|key| key >> low_bits));
-                &buffers.cells
+                buffers.lookups.clear();
+                buffers.lookups.extend(keys.iter().map(|key| key >> low_bits));
+                &buffers.lookups
             }
         };
         let mut keep = |at: usize| match words {
-            1 => fresh.push(keys[at]),
-            _ => fresh.extend_from_slice(&keys[at * words..][..words]),
+            1 => new_keys.push(keys[at]),
+            _ => new_keys.extend_from_slice(&keys[at * words..][..words]),
         };
         match &self.roots {
-            Roots::Table(table, refused) => {
-                let (view, mut slots) = (table.view(), [0; WAVE]);
-                let wave = |start| view.claim_all(roots, start, &mut slots, |at| keep(start + at));
+            Roots::Table { table, has_refused } => {
+                let view = table.view();
+                let mut slots = [0; WAVE];
+                let wave =
+                    |start| view.insert_wave(roots, start, &mut slots, |at| keep(start + at));
                 (0..roots.len())
                     .step_by(WAVE)
                     .try_for_each(wave)
-                    .inspect_err(|_| refused.store(true, Relaxed))
+                    .inspect_err(|_| has_refused.store(true, Relaxed))
             }
             Roots::Cells(cells) => {
                 cells.insert(roots, |at| 1 << (keys[at * words] % 64), |at, _| keep(at))
@@ -109,32 +121,32 @@ impl Shared {
             Roots::Pages(_) => {
                 let rows: Vec<_> = keys.iter().map(|&key| LaneRow::of_key(key)).collect();
                 self.insert_lanes(&rows, buffers, |row| {
-                    fresh.push(row.base + u64::from(row.lanes.trailing_zeros()))
+                    new_keys.push(row.base + u64::from(row.lanes.trailing_zeros()))
                 })
             }
         }
     }
 
-    /// Inserts rows of lanes, and tells `fresh` of the lanes that are new.
+    /// Inserts rows of lanes, and tells `on_new` of the lanes that are new.
     #[inline]
     pub fn insert_lanes(
         &self,
         rows: &[LaneRow],
         buffers: &mut Buffers,
-        fresh: impl FnMut(LaneRow),
+        on_new: impl FnMut(LaneRow),
     ) -> Result<(), Full> {
         let (Roots::Pages(bitmap), None) = (&self.roots, &self.tree) else {
             panic!("lanes need pages, and keys of one word");
         };
-        bitmap.insert(rows, &mut buffers.cells, fresh)
+        bitmap.insert(rows, &mut buffers.lookups, on_new)
     }
 
     /// Whether the set should grow.
     pub fn is_crowded(&self) -> bool {
         self.tree.as_ref().is_some_and(Tree::is_crowded)
             || match &self.roots {
-                Roots::Table(table, refused) => {
-                    refused.load(Relaxed) || table.is_crowded(self.states as usize)
+                Roots::Table { table, has_refused } => {
+                    has_refused.load(Relaxed) || table.is_crowded(self.states as usize)
                 }
                 Roots::Cells(cells) => cells.is_crowded(),
                 Roots::Pages(bitmap) => bitmap.is_crowded(),
@@ -143,11 +155,13 @@ impl Shared {
 
     /// Grows each part that is crowded or has refused a key.
     pub fn make_room(&mut self) -> Result<(), Exhausted> {
-        self.tree.iter_mut().try_for_each(Tree::make_room)?;
+        if let Some(tree) = &mut self.tree {
+            tree.make_room()?;
+        }
         let keys = self.states as usize;
         match &mut self.roots {
-            Roots::Table(table, refused) => {
-                if refused.swap(false, Relaxed) || table.is_crowded(keys) {
+            Roots::Table { table, has_refused } => {
+                if has_refused.swap(false, Relaxed) || table.is_crowded(keys) {
                     table.grow(keys)
                 } else {
                     Ok(())
@@ -159,13 +173,14 @@ impl Shared {
     }
 
     pub fn ranks(&self) -> Ranks {
-        let (mut seen, mut occupancy) = (0, Vec::new());
+        let mut seen = 0;
+        let mut occupancy = Vec::new();
         let mut count = |bits: u64| {
             seen += bits.count_ones();
             seen - bits.count_ones()
         };
         let before = match &self.roots {
-            Roots::Table(table, _) => {
+            Roots::Table { table, .. } => {
                 occupancy = table.view().occupancy();
                 occupancy.iter().copied().map(count).collect()
             }
@@ -183,24 +198,26 @@ impl Shared {
         buffers: &mut Buffers,
         mut visit: impl FnMut(Option<u32>),
     ) {
-        let (words, low_bits) = (self.words, self.low_bits());
+        let words = self.words;
+        let low_bits = self.low_bits();
         let roots = match &self.tree {
             Some(tree) => tree.find(keys, words, |first| first >> low_bits, &mut buffers.folding),
             None => {
-                buffers.cells.clear();
-                buffers.cells.extend(keys.iter().map(|key| key >> low_bits));
-                &buffers.cells
+                buffers.lookups.clear();
+                buffers.lookups.extend(keys.iter().map(|key| key >> low_bits));
+                &buffers.lookups
             }
         };
         let Ranks { before, occupancy } = ranks;
         match &self.roots {
-            Roots::Table(table, _) => table.view().find_all(roots, |slot| {
+            Roots::Table { table, .. } => table.view().find_all(roots, |slot| {
                 visit(slot.and_then(|slot| {
                     rank(before[slot / 64], occupancy[slot / 64], slot as u64 % 64)
                 }))
             }),
             Roots::Cells(cells) => {
-                let (view, mut firsts) = (cells.view(), keys.iter().step_by(words));
+                let view = cells.view();
+                let mut firsts = keys.iter().step_by(words);
                 view.find_all(roots, |slot| {
                     let found = firsts.next().zip(slot);
                     visit(found.and_then(|(first, slot)| {
@@ -210,20 +227,22 @@ impl Shared {
             }
             Roots::Pages(bitmap) => {
                 // Neighbours are often in one word.
-                let mut last = (u64::MAX, 0, 0);
+                let mut last_word = u64::MAX;
+                let mut keys_before = 0;
+                let mut bits = 0;
                 for &key in roots {
-                    if last.0 != key / 64 {
-                        let (before, bits) =
+                    if last_word != key / 64 {
+                        (keys_before, bits) =
                             bitmap.find(key).map_or((0, 0), |(word, bits)| (before[word], bits));
-                        last = (key / 64, before, bits);
+                        last_word = key / 64;
                     }
-                    visit(rank(last.1, last.2, key % 64));
+                    visit(rank(keys_before, bits, key % 64));
                 }
             }
         }
     }
 
-    /// What lists the keys of the set.
+    /// A reader that lists the keys of the set.
     pub fn reader(&self) -> SharedReader<'_> {
         SharedReader {
             set: self,
@@ -242,7 +261,7 @@ impl SharedReader<'_> {
     /// The number of slots, and how many make a piece.
     fn extent(&self) -> (usize, usize) {
         let (slots, keys_in_slot) = match &self.set.roots {
-            Roots::Table(table, _) => (table.capacity(), 1),
+            Roots::Table { table, .. } => (table.capacity(), 1),
             Roots::Cells(cells) => (cells.slots(), 4),
             Roots::Pages(bitmap) => (bitmap.slots(), 64),
         };
@@ -280,7 +299,7 @@ impl SharedReader<'_> {
             None => keys.push(root),
         };
         match &self.set.roots {
-            Roots::Table(table, _) => {
+            Roots::Table { table, .. } => {
                 table.view().occupied(range).for_each(|(root, _)| unfold(root, &mut keys))
             }
             Roots::Cells(cells) => {

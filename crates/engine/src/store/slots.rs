@@ -16,7 +16,9 @@ use crate::memory::{Exhausted, HUGE_PAGE_WORDS, LINE_WORDS, Words, prefetch};
 
 /// How many keys go through each stage of a look-up together.
 pub const WAVE: usize = 64;
+/// How many keys ahead of a look-up its line is prefetched.
 const LOOKAHEAD: usize = 32;
+/// A table up to this size is taken to be in cache.
 const CACHED_WORDS: usize = 1 << 15;
 /// Set in every stored key, so that zero means empty.
 const OCCUPIED: u64 = 1 << KEY_BITS;
@@ -34,7 +36,7 @@ pub fn mix(key: u64) -> u64 {
     (product >> 64) as u64 ^ product as u64
 }
 
-/// A table whose slots have `WIDTH` words: the key, then the caller's own.
+/// A table whose slots have `WIDTH` words: the key, then whatever the caller stores with it.
 pub struct Slots<const WIDTH: usize>(Words);
 
 /// The slots of a table, borrowed for a run of operations.
@@ -55,11 +57,14 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
         &self.0[at]
     }
 
-    /// Sets `slots` to the home of each key of the wave from `start`, or to its slot if that is in
-    /// its home line. Returns the indices of the other keys. It has no branch on what it finds: one
-    /// would often be mispredicted, which costs more than the look-up itself.
+    /// Looks for each key of the wave from `start` in its home line alone. Sets its entry of
+    /// `slots` to where it is, or else to its home. Returns the indices of the keys that were not
+    /// found.
+    ///
+    /// It has no branch on what it finds: one would often be mispredicted, which costs more than
+    /// the look-up itself.
     #[inline(always)]
-    fn glance(
+    fn probe_home_lines(
         self,
         keys: &[u64],
         start: usize,
@@ -72,42 +77,48 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
             keys.iter().take(LOOKAHEAD).for_each(|&key| fetch(self.home(key)));
         }
         let ahead = if is_large { keys.get(start + LOOKAHEAD..).unwrap_or_default() } else { &[] };
-        let (mut others, mut count) = ([0u8; WAVE], 0);
+        let mut missing = [0u8; WAVE];
+        let mut count = 0;
         for (index, (&key, slot)) in keys[start..].iter().zip(slots.iter_mut()).enumerate() {
-            ahead.get(index).inspect(|&&later| fetch(self.home(later)));
-            let (home, mut found) = (self.home(key), 0);
-            for (at, own) in self.0[home..][..Self::LINE].iter().enumerate() {
+            if let Some(&later) = ahead.get(index) {
+                fetch(self.home(later));
+            }
+            let home = self.home(key);
+            // Zero, or `LINE` plus the key's index in the line.
+            let mut found = 0;
+            for (at, candidate) in self.0[home..][..Self::LINE].iter().enumerate() {
                 found = select_unpredictable(
-                    own[0].load(Relaxed) == key | OCCUPIED,
+                    candidate[0].load(Relaxed) == key | OCCUPIED,
                     Self::LINE + at,
                     found,
                 );
             }
             *slot = home + found % Self::LINE;
-            others[count % WAVE] = index as u8;
+            missing[count % WAVE] = index as u8;
             count += usize::from(found == 0);
+            // If the line is full and lacks the key, the next one will be needed.
             let goes_on = (found == 0) & (self.0[home + Self::LINE - 1][0].load(Relaxed) != 0);
             fetch(home + usize::from(goes_on) * Self::LINE);
         }
-        others.into_iter().take(count).map(usize::from)
+        missing.into_iter().take(count).map(usize::from)
     }
 
-    /// Sets `slots` to the slot of each key of the wave from `start`, and tells `fresh` the index
+    /// Sets `slots` to the slot of each key of the wave from `start`, and tells `on_new` the index
     /// in the wave of each key that this call put there.
     #[inline(always)]
-    pub fn claim_all(
+    pub fn insert_wave(
         self,
         keys: &[u64],
         start: usize,
         slots: &mut [usize; WAVE],
-        mut fresh: impl FnMut(usize),
+        mut on_new: impl FnMut(usize),
     ) -> Result<(), Full> {
-        for index in self.glance(keys, start, slots) {
+        for index in self.probe_home_lines(keys, start, slots) {
             let (slot, is_new) =
-                self.claim_within(keys[start + index], slots[index % WAVE], LONGEST_PROBE)?;
+                self.insert_from(keys[start + index], slots[index % WAVE], LONGEST_PROBE)?;
             slots[index % WAVE] = slot;
             if is_new {
-                fresh(index);
+                on_new(index);
             }
         }
         Ok(())
@@ -115,8 +126,9 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
 
     /// The key's slot, which it is put into if it has none.
     #[inline(always)]
-    pub fn claim(self, key: u64) -> Result<usize, Full> {
-        Ok(self.claim_within(key, self.home(key), LONGEST_PROBE)?.0)
+    pub fn insert(self, key: u64) -> Result<usize, Full> {
+        let (slot, _) = self.insert_from(key, self.home(key), LONGEST_PROBE)?;
+        Ok(slot)
     }
 
     /// The first slot of a line that is empty or has the key, or else the slot after the line.
@@ -133,13 +145,17 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
         line + bits.trailing_ones() as usize
     }
 
+    /// Probes from `line` on, and puts a new key at most `reach` slots further. Returns the key's
+    /// slot, and whether it is new.
     #[inline(always)]
-    fn claim_within(self, key: u64, mut line: usize, reach: usize) -> Result<(usize, bool), Full> {
-        let (stored, mut distance) = (key | OCCUPIED, 0);
+    fn insert_from(self, key: u64, mut line: usize, reach: usize) -> Result<(usize, bool), Full> {
+        let stored = key | OCCUPIED;
+        let mut distance = 0;
         while distance < self.0.len() {
             let at = self.first_candidate(stored, line);
             if at == line + Self::LINE {
-                (line, distance) = (if at == self.0.len() { 0 } else { at }, distance + Self::LINE);
+                line = if at == self.0.len() { 0 } else { at };
+                distance += Self::LINE;
                 continue;
             }
             let slot = &self.0[at][0];
@@ -163,9 +179,9 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
         let seen = |at: usize| (at, self.0[at][0].load(Relaxed));
         let probes = (home..self.0.len()).chain(0..home).map(seen);
         probes
-            .take_while(|slot| slot.1 != 0)
-            .find(|slot| slot.1 == key | OCCUPIED)
-            .map(|slot| slot.0)
+            .take_while(|&(_, stored)| stored != 0)
+            .find(|&(_, stored)| stored == key | OCCUPIED)
+            .map(|(slot, _)| slot)
     }
 
     /// Calls `visit` with the slot of each key in turn, if it has one.
@@ -173,7 +189,7 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
     pub fn find_all(self, keys: &[u64], mut visit: impl FnMut(Option<usize>)) {
         let mut slots = [0; WAVE];
         for start in (0..keys.len()).step_by(WAVE) {
-            for index in self.glance(keys, start, &mut slots) {
+            for index in self.probe_home_lines(keys, start, &mut slots) {
                 slots[index] = self.find(keys[start + index]).unwrap_or(usize::MAX);
             }
             slots
@@ -201,7 +217,7 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
         range: Range<usize>,
     ) -> impl Iterator<Item = (u64, &'a [AtomicU64; WIDTH])> {
         let keyed = self.0[range].iter().map(|slot| (slot[0].load(Relaxed), slot));
-        keyed.filter(|entry| entry.0 != 0).map(|(stored, slot)| (stored & !OCCUPIED, slot))
+        keyed.filter(|&(stored, _)| stored != 0).map(|(stored, slot)| (stored & !OCCUPIED, slot))
     }
 }
 
@@ -237,10 +253,13 @@ impl<const WIDTH: usize> Slots<WIDTH> {
     /// the new one is touched as it is written, so both are never in memory at once.
     pub fn grow(&mut self, keys: usize) -> Result<(), Exhausted> {
         // While memory is no concern, fewer and larger steps save time.
-        let haste = if self.bytes() < 1 << 21 { 2 } else { 1 };
-        let mut keys = haste * keys.max(self.most_keys());
-        if haste == 1 {
-            // Moving cannot be stopped, so near the limit it takes just what is left, if that helps.
+        let is_small = self.bytes() < 1 << 21;
+        let mut keys = keys.max(self.most_keys());
+        if is_small {
+            keys *= 2;
+        } else {
+            // Moving cannot be stopped, so near the limit it takes just what is left, if that
+            // helps.
             let room = rewnet_limits::room();
             let bytes = room.resident.saturating_add(self.bytes() as u64).min(room.mapped);
             keys = keys.min((bytes.saturating_sub(MOVING_BYTES) / (16 * WIDTH as u64)) as usize);
@@ -249,13 +268,15 @@ impl<const WIDTH: usize> Slots<WIDTH> {
             }
         }
         let larger = Self::with_room(keys)?;
-        let (old, new) = (self.view(), larger.view());
+        let old = self.view();
+        let new = larger.view();
         let piece = HUGE_PAGE_WORDS / WIDTH;
         (0..self.capacity()).into_par_iter().step_by(piece).for_each(|start| {
             let end = self.capacity().min(start + piece);
             for (key, slot) in old.occupied(start..end) {
-                let moved = new.claim_within(key, new.home(key), usize::MAX);
-                let moved = new.slot(moved.expect("the larger table has an empty slot").0);
+                let moved = new.insert_from(key, new.home(key), usize::MAX);
+                let (index, _) = moved.expect("the larger table has an empty slot");
+                let moved = new.slot(index);
                 (1..WIDTH).for_each(|word| moved[word].store(slot[word].load(Relaxed), Relaxed));
             }
             self.0.discard(WIDTH * start..WIDTH * end);
@@ -265,15 +286,16 @@ impl<const WIDTH: usize> Slots<WIDTH> {
     }
 }
 
-/// Sets some bits in each of up to [`WAVE`] words, and tells `fresh` of those that were clear.
+/// Sets some bits in each of up to [`WAVE`] words, and tells `on_new` of those that were clear.
 #[inline(always)]
 pub fn set_bits(
     words: &[&AtomicU64],
     bits: impl Fn(usize) -> u64,
-    mut fresh: impl FnMut(usize, u64),
+    mut on_new: impl FnMut(usize, u64),
 ) {
     // Most successors are known, and a load leaves their line shared between cores.
-    let (mut unknown, mut count) = ([0u8; WAVE], 0);
+    let mut unknown = [0u8; WAVE];
+    let mut count = 0;
     for (index, word) in words.iter().enumerate() {
         unknown[count % WAVE] = index as u8;
         count += usize::from(bits(index) & !word.load(Relaxed) != 0);
@@ -281,7 +303,7 @@ pub fn set_bits(
     for index in unknown[..count].iter().map(|&index| usize::from(index)) {
         let new = bits(index) & !words[index].fetch_or(bits(index), Relaxed);
         if new != 0 {
-            fresh(index, new);
+            on_new(index, new);
         }
     }
 }

@@ -20,12 +20,19 @@ pub const NUMBER_BITS: u32 = KEY_BITS / 2;
 /// The number that no part has.
 const ABSENT: u64 = (1 << NUMBER_BITS) - 1;
 
+/// A word or a pair of numbers, and its number.
+#[derive(Clone, Copy)]
+struct Interned {
+    part: u64,
+    number: u64,
+}
+
 /// A worker's buffers for folding.
 #[derive(Default)]
 pub struct Folding {
     /// Each node's last part and number. Neighbours in a batch are much alike, so only the nodes
     /// above a word that differs are looked up again.
-    nodes: Vec<[u64; 2]>,
+    nodes: Vec<Interned>,
     roots: Vec<u64>,
 }
 
@@ -41,9 +48,9 @@ impl Folding {
         let Self { nodes, roots } = self;
         roots.clear();
         nodes.clear();
-        nodes.resize(2 * words, [u64::MAX, 0]);
-        let pair = |nodes: &[[u64; 2]], node: usize| {
-            nodes[2 * node][1] << NUMBER_BITS | nodes[2 * node + 1][1]
+        nodes.resize(2 * words, Interned { part: u64::MAX, number: 0 });
+        let pair = |nodes: &[Interned], node: usize| {
+            nodes[2 * node].number << NUMBER_BITS | nodes[2 * node + 1].number
         };
         for key in keys.chunks_exact(words) {
             for node in (2..2 * words).rev() {
@@ -52,8 +59,8 @@ impl Folding {
                     Some(word) => key[word],
                     None => pair(nodes, node),
                 };
-                if nodes[node][0] != part {
-                    nodes[node] = [part, number(part)?];
+                if nodes[node].part != part {
+                    nodes[node] = Interned { part, number: number(part)? };
                 }
             }
             roots.push(pair(nodes, 1));
@@ -63,27 +70,29 @@ impl Folding {
 }
 
 /// The parts of some keys.
-pub struct Tree(Interner);
+pub struct Tree {
+    parts: Interner,
+}
 
 impl Tree {
     pub fn new() -> Result<Self, Exhausted> {
-        Interner::new().map(Self)
+        Ok(Self { parts: Interner::new()? })
     }
 
     pub fn bytes(&self) -> usize {
-        self.0.bytes()
+        self.parts.bytes()
     }
 
     fn is_exhausted(&self) -> bool {
-        self.0.issued() as u64 > ABSENT
+        self.parts.issued() as u64 > ABSENT
     }
 
     pub fn is_crowded(&self) -> bool {
-        self.0.is_crowded() || self.is_exhausted()
+        self.parts.is_crowded() || self.is_exhausted()
     }
 
     pub fn make_room(&mut self) -> Result<(), Exhausted> {
-        if self.is_exhausted() { Err(Exhausted) } else { self.0.make_room() }
+        if self.is_exhausted() { Err(Exhausted) } else { self.parts.make_room() }
     }
 
     /// The root of each key of several words, with its first word passed through `first`.
@@ -96,7 +105,7 @@ impl Tree {
         buffers: &'b mut Folding,
     ) -> Result<&'b [u64], Full> {
         buffers.fold(keys, words, first, |part| {
-            Some(self.0.intern(part)? as u64).filter(|&number| number < ABSENT).ok_or(Full)
+            Some(self.parts.intern(part)? as u64).filter(|&number| number < ABSENT).ok_or(Full)
         })
     }
 
@@ -108,8 +117,9 @@ impl Tree {
         first: impl Fn(u64) -> u64,
         buffers: &'b mut Folding,
     ) -> &'b [u64] {
-        let number =
-            |part| Ok::<_, Infallible>(self.0.find(part).map_or(ABSENT, |number| number as u64));
+        let number = |part| {
+            Ok::<_, Infallible>(self.parts.find(part).map_or(ABSENT, |number| number as u64))
+        };
         let Ok(roots) = buffers.fold(keys, words, first, number);
         roots
     }
@@ -119,7 +129,7 @@ impl Tree {
     pub fn push_numbers(&self, parts: &[u64], numbers: &mut Vec<u64>) -> Result<(), Full> {
         let mut wave = [0; WAVE];
         for start in (0..parts.len()).step_by(WAVE) {
-            self.0.intern_all(parts, start, &mut wave)?;
+            self.parts.intern_wave(parts, start, &mut wave)?;
             numbers
                 .extend(wave[..WAVE.min(parts.len() - start)].iter().map(|&number| number as u64));
         }
@@ -132,8 +142,10 @@ impl Tree {
 
     /// What turns roots back into keys. The search itself never needs it.
     pub fn unfolder(&self, words: usize) -> Unfolder {
-        let mut parts = vec![0; self.0.issued()];
-        self.0.entries(0..self.0.capacity()).for_each(|(part, number)| parts[number] = part);
+        let mut parts = vec![0; self.parts.issued()];
+        for (part, number) in self.parts.entries(0..self.parts.capacity()) {
+            parts[number] = part;
+        }
         Unfolder { words, parts }
     }
 }
