@@ -7,10 +7,17 @@ use anyhow::{Context, Result, ensure};
 /// Counts under the keys of `rewnet explore --json`. Most peers report only some of them.
 pub type Counts = BTreeMap<&'static str, u64>;
 
+/// The key of a hash of the layouts that a run chose.
+pub const LAYOUTS: &str = "layouts";
+
+/// The keys that tell how a search went, and not what it found. Two versions may differ in them.
+const INCIDENTAL: [&str; 2] = [LAYOUTS, "sent_bytes"];
+
 /// Fails if a count that is both reported and known differs.
 pub fn check(reported: &Counts, expected: &Counts) -> Result<()> {
     let wrong: Vec<_> = reported
         .iter()
+        .filter(|(key, _)| !INCIDENTAL.contains(key))
         .filter_map(|(key, found)| {
             let known = expected.get(key).filter(|known| *known != found)?;
             Some(format!("{key} is {found}, not {known}"))

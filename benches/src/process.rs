@@ -1,16 +1,17 @@
 //! Runs one process, with or without a stopwatch.
 
+use std::fmt;
 use std::io::{self, Read, Seek};
 use std::process::{Command, ExitStatus, Stdio};
 use std::thread;
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use wait4::Wait4;
 
 /// What one run cost.
-#[derive(Clone, Copy, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Sample {
     /// Wall time, from before the process starts until it has been reaped.
     pub seconds: f64,
@@ -18,8 +19,35 @@ pub struct Sample {
     pub bytes: u64,
 }
 
-/// Runs `command` to its end, and returns its cost and standard output. It must exit with 0.
-pub fn run(command: &mut Command) -> Result<(Sample, String)> {
+/// A process that has ended.
+#[derive(Debug)]
+pub struct Finished {
+    pub sample: Sample,
+    pub stdout: String,
+}
+
+/// The error of a process that did not exit with 0.
+#[derive(Debug)]
+pub struct Unsuccessful {
+    program: String,
+    status: ExitStatus,
+    stderr: String,
+    pub finished: Finished,
+}
+
+impl fmt::Display for Unsuccessful {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { program, status, stderr, finished } = self;
+        // Spin complains on standard output.
+        let complaint = if stderr.trim().is_empty() { &finished.stdout } else { stderr };
+        f.write_str(format!("{program} ended with {status}\n{complaint}").trim_end())
+    }
+}
+
+impl std::error::Error for Unsuccessful {}
+
+/// Runs `command` to its end. It must exit with 0.
+pub fn run(command: &mut Command) -> Result<Finished> {
     let program = command.get_program().display().to_string();
     // A file, as a second pipe could fill up while the first is being read.
     let mut stderr = tempfile::tempfile()?;
@@ -31,10 +59,12 @@ pub fn run(command: &mut Command) -> Result<(Sample, String)> {
     let usage = child.wait4()?;
     let sample = Sample { seconds: start.elapsed().as_secs_f64(), bytes: usage.rusage.maxrss };
 
-    let stdout = stdout?;
+    let finished = Finished { sample, stdout: stdout? };
+    if usage.status.success() {
+        return Ok(finished);
+    }
     stderr.rewind()?;
-    ensure!(usage.status.success(), failure(&program, usage.status, &text(stderr)?, &stdout));
-    Ok((sample, stdout))
+    Err(Unsuccessful { program, status: usage.status, stderr: text(stderr)?, finished }.into())
 }
 
 /// Runs both commands at once. The time is their harmonic mean, which keeps the joint throughput.
@@ -43,14 +73,15 @@ pub fn run_pair(first: &mut Command, second: &mut Command) -> Result<(Sample, Ve
         let second = scope.spawn(|| run(second));
         (run(first), second.join().expect("a run does not panic"))
     });
-    let ((a, a_output), (b, b_output)) = (first?, second?);
-    let seconds = 2.0 / (a.seconds.recip() + b.seconds.recip());
-    Ok((Sample { seconds, bytes: a.bytes + b.bytes }, vec![a_output, b_output]))
+    let [first, second] = [first?, second?];
+    let seconds = 2.0 / (first.sample.seconds.recip() + second.sample.seconds.recip());
+    let bytes = first.sample.bytes + second.sample.bytes;
+    Ok((Sample { seconds, bytes }, vec![first.stdout, second.stdout]))
 }
 
 /// The least peak memory that [`run`] can report: a child inherits our own high-water mark.
 pub fn memory_floor() -> Result<u64> {
-    Ok(run(&mut Command::new("true"))?.0.bytes)
+    Ok(run(&mut Command::new("true"))?.sample.bytes)
 }
 
 fn text(mut source: impl Read) -> io::Result<String> {
@@ -59,20 +90,14 @@ fn text(mut source: impl Read) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-fn failure(program: &str, status: ExitStatus, stderr: &str, stdout: &str) -> String {
-    // Spin complains on standard output.
-    let complaint = if stderr.trim().is_empty() { stdout } else { stderr };
-    format!("{program} ended with {status}\n{complaint}").trim_end().to_owned()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn a_run_gives_its_output_and_its_memory_in_bytes() {
-        let (sample, output) = run(Command::new("echo").arg("hello")).unwrap();
-        assert_eq!(output, "hello\n");
+        let Finished { sample, stdout } = run(Command::new("echo").arg("hello")).unwrap();
+        assert_eq!(stdout, "hello\n");
         assert!(sample.bytes > 100_000);
     }
 

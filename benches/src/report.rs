@@ -4,8 +4,10 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::comparison::{self, Comparison};
 use crate::machine::Machine;
 use crate::measure::{Measured, Row};
+use crate::process::Sample;
 use crate::table::{self, Column::Left, Column::Right};
 use crate::target::{Bound, Target};
 use crate::tools::PeerStatus;
@@ -21,7 +23,11 @@ pub struct Report {
     /// In bytes; see [`crate::process::memory_floor`].
     pub memory_floor: u64,
     pub peers: Vec<PeerStatus>,
+    /// What `--peer` named.
+    pub baseline: Option<String>,
     pub suites: Vec<Section>,
+    /// The targets that span all suites.
+    pub overall_targets: Vec<Target>,
 }
 
 /// The results of one suite.
@@ -53,7 +59,11 @@ impl fmt::Display for Report {
             writeln!(f, "## {}\n", suite.title)?;
             writeln!(f, "{}", results(&suite.cases))?;
         }
-        writeln!(f, "## Targets\n\n{}", targets(&self.suites))?;
+        if let Some(baseline) = &self.baseline {
+            writeln!(f, "## Beside the peer, {baseline}\n\n{}", comparisons(&self.suites))?;
+        }
+        let all_targets = self.suites.iter().flat_map(|suite| &suite.targets);
+        writeln!(f, "## Targets\n\n{}", targets(all_targets.chain(&self.overall_targets)))?;
         writeln!(f, "- Machine: {}.", self.machine)?;
         for PeerStatus { name, version, missing } in &self.peers {
             if let Some(version) = version {
@@ -76,7 +86,13 @@ impl fmt::Display for Report {
 
         let failures = self.failures();
         if failures.is_empty() {
-            writeln!(f, "- Every count of every run agrees with the known answer.")?;
+            let and_peer = if self.baseline.is_some() { ", and with the peer's" } else { "" };
+            writeln!(f, "- Every count of every run agrees with the known answer{and_peer}.")?;
+        }
+        for case in self.suites.iter().flat_map(|suite| &suite.cases) {
+            if case.expected.is_empty() {
+                writeln!(f, "- No count is known for {}, so none was checked.", case.name)?;
+            }
         }
         for failure in failures {
             writeln!(f, "- **Failed:** {}", failure.replace('\n', "\n  "))?;
@@ -101,10 +117,13 @@ fn results(cases: &[Measured]) -> String {
     for case in cases {
         // Only the first row of a case names it.
         let published = case.published.map(duration).unwrap_or_default();
-        let mut heading = (case.name.clone(), grouped(case.expected["states"]), published);
+        let states = case.expected.get("states").or(case.rows[0].counts.get("states"));
+        let mut heading =
+            [case.name.clone(), states.copied().map(grouped).unwrap_or_default(), published];
         for row in &case.rows {
-            let (name, states, paper) = std::mem::take(&mut heading);
-            let (tool, runs) = (row.tool.clone(), row.runs.len().to_string());
+            let [name, states, paper] = std::mem::take(&mut heading);
+            let tool = row.tool.clone();
+            let runs = row.runs.len().to_string();
             let [time, memory, time_ratio, memory_ratio] = figures(row, &case.rows[0]);
             lines.push([name, states, paper, tool, runs, time, memory, time_ratio, memory_ratio]);
         }
@@ -113,19 +132,58 @@ fn results(cases: &[Measured]) -> String {
 }
 
 fn figures(row: &Row, reference: &Row) -> [String; 4] {
-    let Some(own) = row.median else {
-        return ["failed", "", "", ""].map(String::from);
+    let Some(median) = row.median else {
+        let outcome = if row.timed_out.is_some() { "gave up" } else { "failed" };
+        return [outcome, "", "", ""].map(String::from);
     };
-    let ratio = |ratio: Option<f64>| ratio.map(|ratio| digits(ratio) + "×").unwrap_or_default();
     [
-        duration(own.seconds),
-        digits(own.bytes as f64 / MB) + " MB",
-        ratio(reference.median.map(|base| own.seconds / base.seconds)),
-        ratio(reference.median.map(|base| own.bytes as f64 / base.bytes as f64)),
+        duration(median.seconds),
+        megabytes(median.bytes),
+        ratio(reference.median.map(|base| median.seconds / base.seconds)),
+        ratio(reference.median.map(|base| median.bytes as f64 / base.bytes as f64)),
     ]
 }
 
-fn targets(suites: &[Section]) -> String {
+fn comparisons(suites: &[Section]) -> String {
+    let columns = [
+        Left("Case"),
+        Left("Tool"),
+        Right("Time"),
+        Right("Peer's time"),
+        Right("Times as fast"),
+        Right("Goal"),
+        Right("Memory"),
+        Right("Peer's memory"),
+        Right("Memory ratio"),
+    ];
+    let time = |run: Option<Sample>| run.map_or("failed".into(), |run| duration(run.seconds));
+    let memory = |run: Option<Sample>| run.map(|run| megabytes(run.bytes)).unwrap_or_default();
+    let line = |pair: Comparison| {
+        [
+            pair.case.name.clone(),
+            pair.tool.to_owned(),
+            time(pair.current),
+            time(pair.baseline),
+            ratio(pair.speedup()),
+            pair.case.wanted_speedup.map(|times| goal(times) + "×").unwrap_or_default(),
+            memory(pair.current),
+            memory(pair.baseline),
+            ratio(pair.memory_ratio()),
+        ]
+    };
+    let cases = suites.iter().flat_map(|suite| &suite.cases);
+    table::render(columns, &Vec::from_iter(cases.flat_map(comparison::of_case).map(line)))
+}
+
+fn ratio(ratio: Option<f64>) -> String {
+    ratio.map(|ratio| digits(ratio) + "×").unwrap_or_default()
+}
+
+fn megabytes(bytes: u64) -> String {
+    digits(bytes as f64 / MB) + " MB"
+}
+
+fn targets<'a>(targets: impl Iterator<Item = &'a Target>) -> String {
     let line = |&Target { ref name, bound, unit, measured, met }: &Target| {
         let wanted = match bound {
             Bound::AtLeast(limit) => format!("at least {}{unit}", goal(limit)),
@@ -135,7 +193,7 @@ fn targets(suites: &[Section]) -> String {
         let verdict = met.map_or("not measured", |met| if met { "met" } else { "missed" });
         [name.clone(), wanted, figure, verdict.to_owned()]
     };
-    let lines: Vec<_> = suites.iter().flat_map(|suite| &suite.targets).map(line).collect();
+    let lines: Vec<_> = targets.map(line).collect();
     table::render([Left("Target"), Left("Goal"), Right("Measured"), Left("Verdict")], &lines)
 }
 

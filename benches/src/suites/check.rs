@@ -20,13 +20,19 @@ type Question = &'static [&'static str];
 
 const DEAD: Question = &["search", "--where", "dead"];
 const INVARIANT: Question = &["check", "--invariant", "ok + broken1 + broken2 == 1"];
-const HOME: Question = &["check", "--home"];
-const CTL: Question = &["check", "--ctl", "AG EF initial"];
-const LTL: Question = &["check", "--ltl", "[]<> ok > 0"];
+pub const HOME: Question = &["check", "--home"];
+pub const CTL: Question = &["check", "--ctl", "AG EF initial"];
+pub const LTL: Question = &["check", "--ltl", "[]<> ok > 0"];
 
 fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
-    let (m, threads) = (options.check_size, options.threads[0]);
-    let (model, parameters) = (Path::new("models/fms.rwn"), [format!("M={m}")]);
+    let m = options.check_size;
+    let name = format!("Questions, M = {m}");
+    if !options.wants(&name) {
+        return Ok(Vec::new());
+    }
+    let threads = options.threads[0];
+    let model = Path::new("models/fms.rwn");
+    let parameters = [format!("M={m}")];
     let mut expected = fms::closed_forms(m);
     expected.extend([("solutions", expected["dead"]), ("holds", 1)]);
     let explore = rewnet::job(tools, model, &parameters, threads);
@@ -34,15 +40,15 @@ fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
     let ask = |words| rewnet::question(tools, words, model, &parameters, threads);
     jobs.extend([DEAD, INVARIANT, HOME, CTL, LTL].map(ask));
     if tools.has(Peer::Spin) {
-        let (promela, defines) =
-            (root().join("benches/peers/fms.pml"), [format!("M={m}"), "LTL".into()]);
+        let promela = root().join("benches/peers/fms.pml");
+        let defines = [format!("M={m}"), "LTL".into()];
         jobs.push(spin::ltl_job(tools, &promela, &defines, expected["states"])?);
     }
-    Ok(vec![Case { name: format!("Questions, M = {m}"), expected, published: None, jobs }])
+    Ok(vec![Case::new(name, expected, jobs)])
 }
 
 fn targets(cases: &[Measured]) -> Vec<Target> {
-    let of = |case: &Measured| {
+    let targets_of = |case: &Measured| {
         let name = |question, what| format!("{}: {question}, {what}", case.name);
         let time = |question, words: Question, most| {
             let measured = case.speedup(EXPLORE, &words.join(" "));
@@ -64,7 +70,7 @@ fn targets(cases: &[Measured]) -> Vec<Target> {
             Target::new(name("LTL", "speed over Spin"), AtLeast(3.0), "×", over_spin),
         ]
     };
-    cases.iter().flat_map(of).collect()
+    cases.iter().flat_map(targets_of).collect()
 }
 
 #[cfg(test)]

@@ -17,30 +17,35 @@ pub const SUITE: Suite = Suite { title: "Clusters", plan, targets };
 const SIZES: [u64; 2] = [200, 300];
 const WIDE_NET: &str = "Peterson-PT-3";
 
-fn plan(_: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
-    let with_mpi = tools.rewnet_with_mpi()?;
-    let case = |name, expected, model: &Path, parameters: &[String]| {
-        let alone = rewnet::job(tools, model, parameters, 1);
-        let shared = rewnet::on_two_ranks(&with_mpi, &alone);
-        Case { name, expected, published: None, jobs: vec![alone, shared] }
+fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
+    let mut cases = Vec::new();
+    let mut add = |name: &str, expected, model: &Path, parameters: &[String]| -> Result<()> {
+        if options.wants(name) {
+            let alone = rewnet::job(tools, model, parameters, 1);
+            let shared = tools.on_two_ranks(&alone)?;
+            cases.push(Case::new(name, expected, [alone].into_iter().chain(shared).collect()));
+        }
+        Ok(())
     };
-    let lines = |m| {
-        let (name, model) = (format!("Shared FMS, M = {m}"), Path::new("models/fms.rwn"));
-        case(name, fms::closed_forms(m), model, &[format!("M={m}")])
-    };
+    for m in SIZES {
+        let name = format!("Shared FMS, M = {m}");
+        add(&name, fms::closed_forms(m), Path::new("models/fms.rwn"), &[format!("M={m}")])?;
+    }
     let (net, counts) = contest::net(tools, WIDE_NET)?;
-    Ok(SIZES.map(lines).into_iter().chain([case(WIDE_NET.into(), counts, &net, &[])]).collect())
+    add(WIDE_NET, counts, &net, &[])?;
+    Ok(cases)
 }
 
 fn targets(cases: &[Measured]) -> Vec<Target> {
-    let (one, mut targets) = (rewnet::label(1), Vec::new());
-    for (at, case) in cases.iter().enumerate() {
+    let one = rewnet::label(1);
+    let mut targets = Vec::new();
+    for case in cases {
         let name = |what| format!("{}: {what}", case.name);
         let row =
             case.rows.iter().find(|row| row.tool == rewnet::TWO_RANKS && row.median.is_some());
         let sent = row.map(|row| row.counts["sent_bytes"] as f64 / case.states());
         targets.push(Target::new(name("sent for each state"), AtMost(16.0), " B", sent));
-        if at < SIZES.len() {
+        if case.name != WIDE_NET {
             // The peak of a launcher is that of its largest process.
             let pair = case.median(rewnet::TWO_RANKS).zip(case.median(&one));
             let memory = pair.map(|(each, alone)| 100.0 * each.bytes as f64 / alone.bytes as f64);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::{Suite, bytes_per_state, megabytes};
+use super::{Suite, bytes_per_state, geometric_mean, megabytes};
 use crate::counts::{Counts, number_after};
 use crate::measure::{Case, Measured};
 use crate::options::Options;
@@ -18,7 +18,8 @@ use crate::tools::{Peer, Toolbox, rewnet, spin};
 pub const SUITE: Suite = Suite {
     title: "The contest's nets",
     plan: |options, tools| {
-        options.nets.iter().map(|net| case(net, tools.has(Peer::Spin), options, tools)).collect()
+        let nets = options.nets.iter().filter(|net| options.wants(net));
+        nets.map(|net| case(net, tools.has(Peer::Spin), options, tools)).collect()
     },
     targets,
 };
@@ -52,14 +53,14 @@ fn case(net: &str, with_spin: bool, options: &Options, tools: &Toolbox) -> Resul
         let promela = spin::translate(tools, net, &model, expected["tokens"])?;
         jobs.push(spin::job(tools, &promela, &[], expected["states"])?);
     }
-    Ok(Case { name: net.into(), expected, published: None, jobs })
+    Ok(Case::new(net, expected, jobs))
 }
 
 fn targets(cases: &[Measured]) -> Vec<Target> {
     // One net without a ratio leaves both summaries unmeasured: it might be the worst.
     let ratios: Option<Vec<_>> =
         cases.iter().map(|case| case.speedup(&rewnet::label(2), Peer::Spin.name())).collect();
-    let mean = ratios.as_ref().map(|all| all.iter().product::<f64>().powf(1.0 / all.len() as f64));
+    let mean = ratios.as_deref().map(geometric_mean);
     let least = ratios.and_then(|all| all.into_iter().reduce(f64::min));
     let name = |what| format!("{} contest nets: speed over Spin, {what}", cases.len());
     let mut targets = vec![
@@ -74,7 +75,7 @@ fn targets(cases: &[Measured]) -> Vec<Target> {
 }
 
 fn pool_targets(cases: &[Measured]) -> Vec<Target> {
-    let of = |case: &Measured| {
+    let target_of = |case: &Measured| {
         Target::new(
             format!("{}: memory a state", case.name),
             AtMost(8.0),
@@ -82,7 +83,7 @@ fn pool_targets(cases: &[Measured]) -> Vec<Target> {
             bytes_per_state(case),
         )
     };
-    cases.iter().map(of).collect()
+    cases.iter().map(target_of).collect()
 }
 
 #[cfg(test)]

@@ -30,7 +30,7 @@ pub const LONG: Suite = Suite {
 const COMPARE_UP_TO: u64 = 100;
 
 /// Far more threads than the targets' two cores.
-const CROWD: u32 = 16;
+const MANY_THREADS: u32 = 16;
 
 const NAME_PREFIX: &str = "FMS, M = ";
 
@@ -38,13 +38,13 @@ fn plan(sizes: &[u64], options: &Options, tools: &Toolbox) -> Result<Vec<Case>> 
     let fms_c = tools.has(Peer::FmsC).then(|| fms_c::compile(tools)).transpose()?;
     let promela = root().join("benches/peers/fms.pml");
     let mut cases = Vec::new();
-    for &m in sizes {
+    for &m in sizes.iter().filter(|&&m| options.wants(&name(m))) {
         let expected = closed_forms(m);
         let parameters = [format!("M={m}")];
         let native = Path::new("models/fms.rwn");
         let mut jobs = rewnet::jobs(tools, native, &parameters, &options.threads);
-        if m == 100 && options.threads.contains(&2) && !options.threads.contains(&CROWD) {
-            jobs.push(rewnet::job(tools, native, &parameters, CROWD));
+        if m == 100 && options.threads.contains(&2) && !options.threads.contains(&MANY_THREADS) {
+            jobs.push(rewnet::job(tools, native, &parameters, MANY_THREADS));
         }
         if let Some(model) = &tools.paper_model {
             if m <= COMPARE_UP_TO {
@@ -59,7 +59,7 @@ fn plan(sizes: &[u64], options: &Options, tools: &Toolbox) -> Result<Vec<Case>> 
         if tools.has(Peer::Spin) && m <= COMPARE_UP_TO {
             jobs.push(spin::job(tools, &promela, &parameters, expected["states"])?);
         }
-        cases.push(Case { name: name(m), expected, published: published_seconds(m), jobs });
+        cases.push(Case { published: published_seconds(m), ..Case::new(name(m), expected, jobs) });
     }
     Ok(cases)
 }
@@ -74,7 +74,7 @@ fn targets(cases: &[Measured]) -> Vec<Target> {
         let measured = case(m).and_then(megabytes);
         Target::new(format!("{}: memory", name(m)), AtMost(limit), " MB", measured)
     };
-    let [one, two, crowd] = [1, 2, CROWD].map(rewnet::label);
+    let [one, two, many] = [1, 2, MANY_THREADS].map(rewnet::label);
     let [fms_c, spin, maude] = [Peer::FmsC, Peer::Spin, Peer::Maude].map(Peer::name);
     let on_file = rewnet::ON_MAUDE_FILE;
     // The first row has as many threads as the run on the paper's file.
@@ -87,7 +87,7 @@ fn targets(cases: &[Measured]) -> Vec<Target> {
         ratio(100, "speed over fms.c", AtLeast(1.0), &two, fms_c),
         ratio(100, "1 thread, time over fms.c", AtMost(1.5), fms_c, &one),
         ratio(100, "speed over 1 thread", AtLeast(1.4), &two, &one),
-        ratio(100, "16 threads, time over 2", AtMost(1.5), &two, &crowd),
+        ratio(100, "16 threads, time over 2", AtMost(1.5), &two, &many),
         ratio(100, "fms.maude, time over fms.rwn", AtMost(1.5), native, on_file),
     ];
     // These runs are made once, so their absence is not worth a line.
@@ -99,7 +99,7 @@ fn targets(cases: &[Measured]) -> Vec<Target> {
 }
 
 fn long_targets(cases: &[Measured]) -> Vec<Target> {
-    let of = |case: &Measured| {
+    let targets_of = |case: &Measured| {
         let speedup = case.speedup(&rewnet::label(2), Peer::FmsC.name());
         let name = |what| format!("{}: {what}", case.name);
         [
@@ -107,7 +107,7 @@ fn long_targets(cases: &[Measured]) -> Vec<Target> {
             Target::new(name("memory a state"), AtMost(1.0), " B", bytes_per_state(case)),
         ]
     };
-    cases.iter().flat_map(of).collect()
+    cases.iter().flat_map(targets_of).collect()
 }
 
 fn name(m: u64) -> String {
@@ -167,14 +167,14 @@ mod tests {
 
     #[test]
     fn targets_are_met_missed_or_not_measured() {
-        let [one, two, crowd] = [1, 2, CROWD].map(rewnet::label);
+        let [one, two, many] = [1, 2, MANY_THREADS].map(rewnet::label);
         let on_file = rewnet::ON_MAUDE_FILE;
         let at_50 =
             [(&*two, 0.25, 25_000_000), ("Spin", 7.5, 1), (on_file, 0.125, 1), ("Maude", 875.0, 1)];
         let at_100 = [
             (&*two, 1.0, 1),
             (&one, 2.5, 1),
-            (&crowd, 1.25, 1),
+            (&many, 1.25, 1),
             (on_file, 2.0, 1),
             ("fms.c", 1.25, 1),
         ];

@@ -3,16 +3,19 @@
 mod check;
 mod cluster;
 mod contest;
+mod everyday;
 pub mod fms;
+mod goals;
+mod medium;
 mod ring;
 pub mod scaling;
+mod steady;
 mod symmetry;
 
 use anyhow::Result;
-use clap::ValueEnum;
 
 use crate::measure::{Case, Measured};
-use crate::options::Options;
+use crate::options::{Options, SuiteName};
 use crate::process::Sample;
 use crate::report::MB;
 use crate::target::Target;
@@ -21,30 +24,9 @@ use crate::tools::{Toolbox, rewnet};
 /// Related cases, and the targets that are read off them.
 pub struct Suite {
     pub title: &'static str,
-    /// Lists the cases and compiles what they need. Each must know its number of `states`.
+    /// Lists the cases and compiles what they need. It need not leave out those that `--only` does.
     pub plan: fn(&Options, &Toolbox) -> Result<Vec<Case>>,
     pub targets: fn(&[Measured]) -> Vec<Target>,
-}
-
-/// A suite, as the command line names it.
-#[derive(Clone, Copy, ValueEnum)]
-pub enum SuiteName {
-    /// The paper's manufacturing system, at each of the sizes
-    Fms,
-    /// The manufacturing system at M = 200, beside fms.c
-    Long,
-    /// Nets of the Model Checking Contest, beside Spin
-    Contest,
-    /// SwimmingPool-PT-03, for its memory
-    Pool,
-    /// The reversible ring, which reaches very many nets
-    Ring,
-    /// A search and four properties of the manufacturing system, beside its exploration and Spin
-    Check,
-    /// Symmetry on the manufacturing system, a contest net and a plant of ten lines
-    Symmetry,
-    /// Two MPI processes beside one; it needs Open MPI and libclang
-    Cluster,
 }
 
 /// The medians of rewnet's two-thread run, which most targets are about.
@@ -60,18 +42,29 @@ fn megabytes(case: &Measured) -> Option<f64> {
     Some(two_threads(case)?.bytes as f64 / MB)
 }
 
-impl SuiteName {
-    /// The suite of this name.
-    pub fn suite(self) -> Suite {
-        match self {
-            Self::Fms => fms::SUITE,
-            Self::Long => fms::LONG,
-            Self::Contest => contest::SUITE,
-            Self::Pool => contest::POOL,
-            Self::Ring => ring::SUITE,
-            Self::Check => check::SUITE,
-            Self::Symmetry => symmetry::SUITE,
-            Self::Cluster => cluster::SUITE,
-        }
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64)
+}
+
+/// The closed form for the states of `models/plant.rwn`.
+fn plant_states(lines: u32, pallets: u64) -> u64 {
+    (0..=pallets).map(|under_way| (2 * under_way + 4).pow(lines) - (1 << lines)).sum()
+}
+
+/// The suite of this name.
+pub fn named(name: SuiteName) -> Suite {
+    match name {
+        SuiteName::Fms => fms::SUITE,
+        SuiteName::Long => fms::LONG,
+        SuiteName::Contest => contest::SUITE,
+        SuiteName::Pool => contest::POOL,
+        SuiteName::Ring => ring::SUITE,
+        SuiteName::Check => check::SUITE,
+        SuiteName::Symmetry => symmetry::SUITE,
+        SuiteName::Cluster => cluster::SUITE,
+        SuiteName::Everyday => everyday::SUITE,
+        SuiteName::Medium => medium::SUITE,
+        SuiteName::Steady => steady::SUITE,
+        SuiteName::Goals => goals::SUITE,
     }
 }

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::{Suite, megabytes, two_threads};
 use crate::counts::Counts;
 use crate::measure::{Case, Measured};
-use crate::options::Options;
+use crate::options::{Options, Ring};
 use crate::target::Bound::{AtLeast, AtMost};
 use crate::target::Target;
 use crate::tools::{Peer, Toolbox, maude, rewnet};
@@ -19,23 +19,23 @@ const MAUDE_UP_TO: u64 = 225_280;
 fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
     let model = tools.shared("maude/reversible-ring.maude")?;
     let mut cases = Vec::new();
-    for &(l, c) in &options.rings {
-        let expected = closed_forms(l, c);
-        let parameters = [format!("L={l}"), format!("C={c}")];
+    for &Ring { links, tokens } in &options.rings {
+        let expected = closed_forms(links, tokens);
+        let parameters = [format!("L={links}"), format!("C={tokens}")];
         let mut jobs = rewnet::jobs(tools, &model, &parameters, &options.threads);
         if tools.has(Peer::Maude) && expected["states"] <= MAUDE_UP_TO {
             jobs.push(maude::job(tools, &model, &parameters)?);
         }
-        cases.push(Case { name: name(l, c), expected, published: None, jobs });
+        cases.push(Case::new(name(links, tokens), expected, jobs));
     }
     Ok(cases)
 }
 
 fn targets(cases: &[Measured]) -> Vec<Target> {
-    let case = |l, c| cases.iter().find(|case| case.name == name(l, c));
+    let case = |links, tokens| cases.iter().find(|case| case.name == name(links, tokens));
     let speedup = case(10, 3).and_then(|case| case.speedup(&rewnet::label(2), Peer::Maude.name()));
     let per_state =
-        |l| case(l, 2).and_then(|case| Some(two_threads(case)?.seconds / case.states()));
+        |links| case(links, 2).and_then(|case| Some(two_threads(case)?.seconds / case.states()));
     let slowdown = per_state(18).zip(per_state(12)).map(|(large, small)| large / small);
     let memory = case(18, 2).and_then(megabytes);
     vec![
@@ -45,16 +45,16 @@ fn targets(cases: &[Measured]) -> Vec<Target> {
     ]
 }
 
-fn name(l: u64, c: u64) -> String {
-    format!("Ring, L = {l}, C = {c}")
+fn name(links: u64, tokens: u64) -> String {
+    format!("Ring, L = {links}, C = {tokens}")
 }
 
-fn closed_forms(l: u64, c: u64) -> Counts {
-    let markings = |tokens| (1..=tokens).fold(1, |count, i| count * (l - 1 + i) / i);
-    let nets = 1 << l;
+fn closed_forms(links: u64, tokens: u64) -> Counts {
+    let markings = |tokens| (1..=tokens).fold(1, |count, i| count * (links - 1 + i) / i);
+    let nets = 1 << links;
     // A link can always turn, and can fire wherever its source holds one of the tokens.
-    let edges = nets * l * (markings(c) + markings(c - 1));
-    Counts::from([("states", nets * markings(c)), ("edges", edges), ("nets", nets)])
+    let edges = nets * links * (markings(tokens) + markings(tokens - 1));
+    Counts::from([("states", nets * markings(tokens)), ("edges", edges), ("nets", nets)])
 }
 
 #[cfg(test)]
@@ -71,8 +71,8 @@ mod tests {
 
     #[test]
     fn the_large_ring_is_judged_by_its_time_a_state() {
-        let ring = |l, states, seconds| {
-            Measured::made_up(&name(l, 2), states, &[(&rewnet::label(2), seconds, 1)])
+        let ring = |links, states, seconds| {
+            Measured::made_up(&name(links, 2), states, &[(&rewnet::label(2), seconds, 1)])
         };
         assert_eq!(targets(&[ring(12, 4, 1.0), ring(18, 64, 48.0)])[1].measured, Some(3.0));
     }

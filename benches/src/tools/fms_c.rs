@@ -23,7 +23,7 @@ pub fn compile(tools: &Toolbox) -> Result<PathBuf> {
 pub fn job(program: &Path, m: u64) -> Job {
     let mut command = Command::new(program);
     command.arg(m.to_string());
-    Job { tool: Peer::FmsC.name().into(), command, parse, twin: None }
+    Job::new(Peer::FmsC.name(), command, parse)
 }
 
 fn parse(output: &str) -> Result<Counts> {

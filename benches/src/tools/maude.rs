@@ -32,7 +32,7 @@ pub fn job(tools: &Toolbox, model: &Path, parameters: &[String]) -> Result<Job> 
 
     let mut command = Command::new(MAUDE.name);
     command.args(["-no-banner", "-no-wrap"]).arg(copy);
-    Ok(Job { tool: Peer::Maude.name().into(), command, parse, twin: None })
+    Ok(Job::new(Peer::Maude.name(), command, parse))
 }
 
 fn resized(text: &str, parameter: &str) -> Option<String> {

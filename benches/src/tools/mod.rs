@@ -1,96 +1,31 @@
 //! The programs that are timed. Each has a module here that makes its jobs and reads its output;
 //! each but rewnet also has a variant of [`Peer`].
 
+mod build;
 pub mod fms_c;
 pub mod maude;
+mod peer;
 pub mod rewnet;
 pub mod spin;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
-use clap::ValueEnum;
-use serde::Serialize;
 use tempfile::TempDir;
 
+use crate::measure::Job;
 use crate::options::Options;
-use crate::process;
+use build::{Features, Source};
+use peer::{CC, MAUDE, MPIRUN, SPIN};
+pub use peer::{Peer, PeerStatus};
 
-/// A tool that rewnet is compared with.
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Peer {
-    /// A search in C, written for the FMS and nothing else
-    #[value(name = "fms.c")]
-    FmsC,
-    /// Spin's breadth-first search, and its check of LTL
-    Spin,
-    /// Maude's search, on the paper's own files
-    Maude,
-}
-
-/// A program that a peer needs.
-struct Program {
-    name: &'static str,
-    version_flag: &'static str,
-    debian_package: &'static str,
-}
-
-const CC: Program = Program { name: "cc", version_flag: "--version", debian_package: "gcc" };
-const SPIN: Program = Program { name: "spin", version_flag: "-V", debian_package: "spin" };
-const MAUDE: Program =
-    Program { name: "maude", version_flag: "--version", debian_package: "maude" };
-
-const MPIRUN: Program =
-    Program { name: "mpirun", version_flag: "--version", debian_package: "openmpi-bin" };
-
-impl Peer {
+/// The other version of rewnet, which `--peer` names.
+pub struct Baseline {
     /// The name in tables.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::FmsC => "fms.c",
-            Self::Spin => "Spin",
-            Self::Maude => "Maude",
-        }
-    }
-
-    fn needs(self) -> &'static [Program] {
-        match self {
-            Self::FmsC => &[CC],
-            Self::Spin => &[SPIN, CC],
-            Self::Maude => &[MAUDE],
-        }
-    }
-
-    fn status(self) -> PeerStatus {
-        let versions: Result<Vec<_>> = self.needs().iter().map(Program::version).collect();
-        let (version, missing) = match versions {
-            Ok(versions) => (Some(versions.join(", ")), None),
-            Err(error) => (None, Some(error.to_string())),
-        };
-        PeerStatus { name: self.name(), version, missing }
-    }
-}
-
-impl Program {
-    fn version(&self) -> Result<String> {
-        let Self { name, version_flag, debian_package } = self;
-        let (_, output) =
-            process::run(Command::new(name).arg(version_flag)).with_context(|| {
-                format!("`{name}` is not installed; on Debian, `apt-get install {debian_package}`")
-            })?;
-        Ok(output.lines().next().unwrap_or(name).to_owned())
-    }
-}
-
-/// Whether a chosen peer can run.
-#[derive(Serialize)]
-pub struct PeerStatus {
-    pub name: &'static str,
-    pub version: Option<String>,
-    /// What it lacks, and how to get that.
-    pub missing: Option<String>,
+    pub name: String,
+    source: Source,
+    program: PathBuf,
 }
 
 /// The tools at hand, and a place to compile them.
@@ -99,27 +34,36 @@ pub struct Toolbox {
     /// The paper's `fms.maude`, if the reference material is there.
     pub paper_model: Option<PathBuf>,
     shared: PathBuf,
+    pub baseline: Option<Baseline>,
+    /// The version under test, and its program.
+    source: Source,
     rewnet: PathBuf,
-    is_built: bool,
     scratch: TempDir,
 }
 
 impl Toolbox {
-    /// Builds rewnet unless a binary is given, and looks for the chosen peers.
+    /// Builds rewnet and its baseline unless their programs are given, and looks for the chosen peers.
     pub fn new(options: &Options) -> Result<Self> {
         // Beside the harness is inside the target directory, wherever that has been put.
         let scratch = TempDir::with_prefix_in("peers-", env::current_exe()?.with_file_name(""))?;
-        let rewnet = match &options.rewnet {
-            Some(path) => fs::canonicalize(path)
-                .with_context(|| format!("--rewnet: cannot find {}", path.display()))?,
-            None => built("", scratch.path())?,
+        let source = match &options.rewnet {
+            Some(path) => Source::Program(
+                fs::canonicalize(path)
+                    .with_context(|| format!("--rewnet: cannot find {}", path.display()))?,
+            ),
+            None => Source::Checkout,
         };
+        let baseline = options.peer.as_deref().map(|name| Baseline::new(name, scratch.path()));
+        let baseline = baseline.transpose().context("--peer")?;
+        let rewnet = source.program(Features::Default, scratch.path())?;
         let mut peers: Vec<_> = options.peers.iter().map(|peer| peer.status()).collect();
         let paper_model = shared_file(&options.shared, "maude/fms.maude");
         if let Err(error) = &paper_model {
-            let maude = peers.iter_mut().filter(|peer| peer.name == Peer::Maude.name());
-            maude.for_each(|peer| (peer.version, peer.missing) = (None, Some(error.to_string())));
             let missing = Some(error.to_string());
+            if let Some(maude) = peers.iter_mut().find(|peer| peer.name == Peer::Maude.name()) {
+                maude.version = None;
+                maude.missing = missing.clone();
+            }
             peers.push(PeerStatus { name: rewnet::ON_MAUDE_FILE, version: None, missing });
         }
         for peer in &peers {
@@ -128,7 +72,8 @@ impl Toolbox {
             }
         }
         Ok(Self {
-            is_built: options.rewnet.is_none(),
+            baseline,
+            source,
             peers,
             paper_model: paper_model.ok(),
             shared: options.shared.clone(),
@@ -137,10 +82,32 @@ impl Toolbox {
         })
     }
 
-    /// The program for clusters: the given one, or else a build with MPI.
-    pub fn rewnet_with_mpi(&self) -> Result<PathBuf> {
+    /// The run of `alone` on two processes, by a build with MPI, and the same by the baseline.
+    pub fn on_two_ranks(&self, alone: &Job) -> Result<Vec<Job>> {
         MPIRUN.version()?;
-        if self.is_built { built("mpi", &self.directory()?) } else { Ok(self.rewnet.clone()) }
+        let job_of = |source: &Source| -> Result<Job> {
+            Ok(rewnet::on_two_ranks(&source.program(Features::Mpi, self.scratch.path())?, alone))
+        };
+        let mut jobs = vec![job_of(&self.source)?];
+        if let Some(baseline) = &self.baseline {
+            jobs.push(baseline.adopt(job_of(&baseline.source)?));
+        }
+        Ok(jobs)
+    }
+
+    /// The jobs, with the baseline's run of each plain rewnet command right after that command.
+    pub fn with_baseline(&self, jobs: Vec<Job>) -> Vec<Job> {
+        let Some(baseline) = &self.baseline else { return jobs };
+        let mut all = Vec::new();
+        for job in jobs {
+            let is_plain =
+                job.command.get_program() == self.rewnet && job.twin.is_none() && !job.may_time_out;
+            let repeated =
+                is_plain.then(|| baseline.adopt(rewnet::by_other(&baseline.program, &job)));
+            all.push(job);
+            all.extend(repeated);
+        }
+        all
     }
 
     /// Whether `peer` is both chosen and installed.
@@ -154,16 +121,22 @@ impl Toolbox {
     }
 
     /// A new, empty directory that lasts as long as the toolbox.
-    fn directory(&self) -> Result<PathBuf> {
+    pub fn directory(&self) -> Result<PathBuf> {
         Ok(TempDir::new_in(&self.scratch)?.keep())
     }
 }
 
-/// A copy of a build, since cargo puts one with other features in the same place.
-fn built(features: &str, folder: &Path) -> Result<PathBuf> {
-    let copy = folder.join("rewnet");
-    fs::copy(rewnet::build(features)?, &copy)?;
-    Ok(copy)
+impl Baseline {
+    fn new(name: &str, scratch: &Path) -> Result<Self> {
+        let source = Source::named(name)?;
+        let program = source.program(Features::Default, scratch)?;
+        Ok(Self { name: name.to_owned(), source, program })
+    }
+
+    /// Marks a job as the baseline's run of the job that has the same name.
+    fn adopt(&self, job: Job) -> Job {
+        Job { tool: format!("peer: {}", job.tool), baseline_for: Some(job.tool.clone()), ..job }
+    }
 }
 
 /// The paper's files and the contest's are not ours to distribute, so they lie outside the checkout.

@@ -1,42 +1,15 @@
 //! rewnet itself, through its command line.
 
-use std::env;
-use std::io::BufReader;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::Deserialize;
-use serde_json::{Deserializer, Value};
+use serde_json::Value;
 
 use super::{Toolbox, root};
-use crate::counts::Counts;
+use crate::counts::{Counts, LAYOUTS};
 use crate::measure::{Job, Twin};
-
-/// Builds the release binary with some features, and returns where cargo put it.
-pub fn build(features: &str) -> Result<PathBuf> {
-    #[derive(Deserialize)]
-    struct Message {
-        executable: Option<PathBuf>,
-    }
-
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
-        .args(["build", "--release", "--package", "rewnet", "--bin", "rewnet"])
-        .args(["--features", features])
-        .args(["--message-format", "json-render-diagnostics", "--manifest-path"])
-        .arg(root().join("Cargo.toml"))
-        .stdout(Stdio::piped())
-        .spawn()
-        .context("cannot start cargo")?;
-    let messages = BufReader::new(cargo.stdout.take().expect("standard output is piped"));
-    let executable = Deserializer::from_reader(messages)
-        .into_iter::<Message>()
-        .map_while(Result::ok)
-        .filter_map(|message| message.executable)
-        .last();
-    ensure!(cargo.wait()?.success(), "cannot build rewnet");
-    executable.context("cargo named no executable for rewnet")
-}
 
 /// The name in tables of the run on the paper's own file.
 pub const ON_MAUDE_FILE: &str = "rewnet on fms.maude";
@@ -49,7 +22,27 @@ pub fn label(threads: u32) -> String {
 /// Explores `model`, a path from the top of the checkout, with each `NAME=VALUE` of `parameters`.
 pub fn job(tools: &Toolbox, model: &Path, parameters: &[String], threads: u32) -> Job {
     let command = command(tools, &["explore"], model, parameters, threads);
-    Job { tool: label(threads), command, parse, twin: None }
+    Job::new(label(threads), command, parse)
+}
+
+/// Explores `model` on two threads, with any options of `explore`.
+pub fn with_flags(tools: &Toolbox, model: &Path, flags: &[&str]) -> Job {
+    let mut job = job(tools, model, &[], 2);
+    job.command.args(flags);
+    job
+}
+
+/// As [`job`], with a hash of the layouts that the run chose among its counts.
+pub fn with_layouts(tools: &Toolbox, model: &Path, parameters: &[String], threads: u32) -> Job {
+    let command = command(tools, &["explore", "--stats"], model, parameters, threads);
+    Job::new(label(threads) + ", --stats", command, parse_with_layouts)
+}
+
+/// The same job, run by another rewnet program.
+pub fn by_other(program: &Path, job: &Job) -> Job {
+    let mut command = Command::new(program);
+    command.current_dir(root()).args(job.command.get_args());
+    Job::new(&job.tool, command, job.parse)
 }
 
 /// As [`job`], for the `search` or `check` that `words` spell. It is named after them.
@@ -61,7 +54,7 @@ pub fn question(
     threads: u32,
 ) -> Job {
     let command = command(tools, words, model, parameters, threads);
-    Job { tool: words.join(" "), command, parse: parse_answer, twin: None }
+    Job::new(words.join(" "), command, parse_answer)
 }
 
 /// The name in tables of a run with symmetry.
@@ -75,7 +68,7 @@ pub fn reduced(tools: &Toolbox, model: &Path, parameters: &[String]) -> Job {
         Ok(Counts::from([("states", count("represented")?), ("orbits", count("states")?)]))
     };
     let command = command(tools, &["explore", "--symmetry"], model, parameters, 2);
-    Job { tool: REDUCED.into(), command, parse, twin: None }
+    Job::new(REDUCED, command, parse)
 }
 
 /// The name in tables of a run on two processes. Its memory is that of the larger.
@@ -91,7 +84,7 @@ pub fn on_two_ranks(program: &Path, alone: &Job) -> Job {
     command.current_dir(root()).args(["-n", "2", "--allow-run-as-root", "--oversubscribe"]);
     // Probing for network hardware takes a while, and one machine needs none.
     command.args(["--mca", "pml", "ob1"]).arg(program).args(alone.command.get_args());
-    Job { tool: TWO_RANKS.into(), command, parse, twin: None }
+    Job::new(TWO_RANKS, command, parse)
 }
 
 fn command(
@@ -145,6 +138,24 @@ fn parse_answer(output: &str) -> Result<Counts> {
     Ok(Counts::from([("states", states), (key, count as u64)]))
 }
 
+/// The hash covers what `--stats` tells of each kind of visited set, but for its size in bytes.
+fn parse_with_layouts(output: &str) -> Result<Counts> {
+    let json = complete(output)?;
+    let mut hasher = DefaultHasher::new();
+    for storage in json["stats"]["storage"].as_array().context("no list of `storage`")? {
+        for key in ["set", "nets", "states", "places", "determined", "bits"] {
+            storage
+                .get(key)
+                .with_context(|| format!("no `{key}` in `storage`"))?
+                .to_string()
+                .hash(&mut hasher);
+        }
+    }
+    let mut counts = parse(output)?;
+    counts.insert(LAYOUTS, hasher.finish());
+    Ok(counts)
+}
+
 fn parse(output: &str) -> Result<Counts> {
     let json = complete(output)?;
     ["states", "edges", "depth", "nets", "final", "dead"]
@@ -182,6 +193,19 @@ mod tests {
             1
         );
         assert!(answer(r#""edges": 3"#).is_err());
+    }
+
+    #[test]
+    fn layouts_differ_by_their_bits_and_not_by_their_bytes() {
+        let layouts = |bits, bytes| {
+            let mut json: Value = serde_json::from_str(OUTPUT).unwrap();
+            json["stats"]["storage"] = serde_json::json!([{
+                "set": "lanes", "nets": 3, "states": 350, "bytes": bytes, "places": 9, "determined": 2, "bits": bits,
+            }]);
+            parse_with_layouts(&json.to_string()).unwrap()[LAYOUTS]
+        };
+        assert_eq!(layouts(31, 100), layouts(31, 200));
+        assert_ne!(layouts(31, 100), layouts(32, 100));
     }
 
     #[test]

@@ -17,7 +17,7 @@ use crate::process;
 pub fn job(tools: &Toolbox, model: &Path, defines: &[String], states: u64) -> Result<Job> {
     let mut command = verifier(&compile(tools, model, defines, &["-DBFS", "-DSAFETY"])?);
     command.arg(format!("-w{}", table_bits(states)));
-    Ok(Job { tool: Peer::Spin.name().into(), command, parse, twin: None })
+    Ok(Job::new(Peer::Spin.name(), command, parse))
 }
 
 /// As [`job`], for the `ltl` formula of the model, which must hold.
@@ -31,11 +31,11 @@ pub fn ltl_job(tools: &Toolbox, model: &Path, defines: &[String], states: u64) -
         command
     };
     // A step is two entries of the stack, in each of two searches, for two states of the claim.
-    let (_, trial) = process::run(&mut search(8 * states, states))?;
+    let trial = process::run(&mut search(8 * states, states))?.stdout;
     parse_ltl(&trial).context("Spin's trial run failed")?;
     let command =
         search(number_after(&trial, "depth reached")? + 100, count(&trial, "states, stored")?);
-    Ok(Job { tool: Peer::Spin.name().into(), command, parse: parse_ltl, twin: None })
+    Ok(Job::new(Peer::Spin.name(), command, parse_ltl))
 }
 
 /// The directory of a new verifier.
@@ -61,8 +61,9 @@ fn verifier(directory: &Path) -> Command {
 /// Writes the net `name`, from the file `pnml`, as Promela whose places can hold `max_tokens`.
 pub fn translate(tools: &Toolbox, name: &str, pnml: &Path, max_tokens: u64) -> Result<PathBuf> {
     let script = tools.shared("baseline/pnml2promela.py")?;
-    let (_, promela) =
-        process::run(Command::new("python3").arg(script).arg(pnml).arg(max_tokens.to_string()))?;
+    let promela =
+        process::run(Command::new("python3").arg(script).arg(pnml).arg(max_tokens.to_string()))?
+            .stdout;
     let model = tools.directory()?.join(format!("{name}.pml"));
     fs::write(&model, promela)?;
     Ok(model)

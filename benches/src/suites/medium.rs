@@ -1,0 +1,103 @@
+//! Nets of the Model Checking Contest with millions of states, as the contest's archives.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+
+use super::{Suite, geometric_mean};
+use crate::counts::Counts;
+use crate::measure::{Case, Measured};
+use crate::options::Options;
+use crate::target::Bound::AtLeast;
+use crate::target::Target;
+use crate::tools::{Toolbox, rewnet};
+use crate::{comparison, process, tsv};
+
+/// Each archive in the folder of `--medium-nets`.
+pub const SUITE: Suite = Suite { title: "Medium contest nets", plan, targets };
+
+/// A row of the folder's `expected.tsv`.
+#[derive(Deserialize)]
+struct Verdict {
+    instance: String,
+    examination: String,
+    key: String,
+    value: String,
+}
+
+fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
+    let folder = options.medium_nets();
+    let table = folder.join("expected.tsv");
+    let verdicts: Vec<Verdict> = tsv::read(&table)?;
+    let mut nets = BTreeSet::new();
+    for entry in fs::read_dir(&folder)? {
+        if let Some(net) = entry?.file_name().to_string_lossy().strip_suffix(".tgz") {
+            nets.insert(net.to_owned());
+        }
+    }
+    let mut cases = Vec::new();
+    for net in nets.into_iter().filter(|net| options.wants(net)) {
+        let known = |key: &str| {
+            let is_wanted = |verdict: &&Verdict| {
+                verdict.instance == net && verdict.examination == "StateSpace" && verdict.key == key
+            };
+            let count = verdicts.iter().find(is_wanted).and_then(|found| found.value.parse().ok());
+            count.with_context(|| format!("{} has no count of {key} for {net}", table.display()))
+        };
+        let expected =
+            Counts::from([("states", known("STATES")?), ("edges", known("TRANSITIONS")?)]);
+        let job = rewnet::job(tools, &unpack(tools, &folder, &net)?, &[], 2);
+        cases.push(Case::new(net, expected, vec![job]));
+    }
+    Ok(cases)
+}
+
+/// The net's PNML file, from its archive in `folder`.
+fn unpack(tools: &Toolbox, folder: &Path, net: &str) -> Result<PathBuf> {
+    let directory = tools.directory()?;
+    let model = format!("{net}/model.pnml");
+    let mut tar = Command::new("tar");
+    tar.arg("-xzf").arg(folder.join(format!("{net}.tgz"))).arg("-C").arg(&directory);
+    process::run(tar.arg("--").arg(&model)).with_context(|| format!("cannot unpack {net}.tgz"))?;
+    Ok(directory.join(model))
+}
+
+fn targets(cases: &[Measured]) -> Vec<Target> {
+    // One net without a ratio leaves both summaries unmeasured: it might be the worst.
+    let speedups: Option<Vec<_>> =
+        cases.iter().map(|case| comparison::speedup(case, &rewnet::label(2))).collect();
+    let mean = speedups.as_deref().map(geometric_mean);
+    let least = speedups.and_then(|all| all.into_iter().reduce(f64::min));
+    let name = format!("{} ({})", SUITE.title, cases.len());
+    vec![
+        Target::new(
+            format!("{name}: speed over the peer, geometric mean"),
+            AtLeast(2.5),
+            "×",
+            mean,
+        ),
+        Target::new(format!("{name}: speed over the peer, least"), AtLeast(1.0), "×", least),
+        comparison::no_more_memory(&name, cases),
+    ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_good_mean_does_not_excuse_a_slower_net() {
+        let tool = rewnet::label(2);
+        let net = |peer_seconds| {
+            Measured::made_up("net", 1, &[(&tool, 2.0, 1)]).with_baseline(&tool, peer_seconds, 1)
+        };
+        let targets = targets(&[net(64.0), net(1.0)]);
+        let verdicts: Vec<_> =
+            targets.iter().map(|target| target.measured.zip(target.met)).collect();
+        assert_eq!(verdicts, [(4.0, true), (0.5, false), (1.0, true)].map(Some));
+    }
+}
