@@ -12,10 +12,11 @@ from .chromium import Tab
 
 FMS = CHECKOUT / "models/fms.rwn"
 NEXT, PREVIOUS, LAST = (f'[aria-label="{which} step"]' for which in ("Next", "Previous", "Last"))
-TITLE = "own.querySelector('title').textContent"
+TITLE = "element.querySelector('title').textContent"
 # A count is drawn as dots or as a number.
 TOKENS = (
-    "own.querySelectorAll('.tokens circle').length || +own.querySelector('.tokens').textContent"
+    "element.querySelectorAll('.tokens circle').length"
+    " || +element.querySelector('.tokens').textContent"
 )
 
 
@@ -51,7 +52,7 @@ def same(found: Any, wanted: Any) -> None:
 
 
 def has(visit: Visit, selector: str, text: str) -> None:
-    if not any(text in own for own in visit.tab.each(selector)):
+    if not any(text in shown for shown in visit.tab.each(selector)):
         raise Failure(f"no {selector} has {text!r}: {visit.tab.each(selector)}")
 
 
@@ -93,7 +94,7 @@ def lasso(visit: Visit) -> None:
     visit.tab.click(LAST)
     visit.tab.click(NEXT)
     has(visit, ".caption", f"Step {found['cycle'] + 1} of")
-    flying = visit.tab.each(".flights circle", "own.getAnimations().length")
+    flying = visit.tab.each(".flights circle", "element.getAnimations().length")
     same(bool(flying) and all(flying), True)
     visit.tab.press("Home")
     for _ in range([step["kind"] for step in found["trace"]].index("rule") + 1):
@@ -160,7 +161,7 @@ def pipeline(visit: Visit, length: int) -> None:
     visit.open("search", model, "--arrow", "!", "--trace")
     visit.tab.click(LAST)
     same([visit.marking(), visit.transitions(".fired")], [{f"p{length}": 1}, [f"t{length - 1}"]])
-    box = "own.getBoundingClientRect().toJSON()"
+    box = "element.getBoundingClientRect().toJSON()"
     window, fired = visit.tab.each("#traces :is(.canvas, .transition.fired)", box)
     same(window["top"] < fired["top"] < fired["bottom"] < window["bottom"], True)
     same(fired["height"] > 15, True)
@@ -201,7 +202,8 @@ def refused(visit: Visit) -> None:
 def sweep(visit: Visit) -> None:
     visit.open("sweep", FMS, "-p", "M=1..24", "--max-states", "100000", code=LIMITED)
     # The closed form passes 100,000 after M = 21.
-    same([len(visit.tab.each(own)) for own in (".mark", ".mark.incomplete")], [3 * 24, 3 * 3])
+    marks = [len(visit.tab.each(selector)) for selector in (".mark", ".mark.incomplete")]
+    same(marks, [3 * 24, 3 * 3])
     has(visit, "#runs td", "84,007")
 
 

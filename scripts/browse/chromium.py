@@ -89,16 +89,16 @@ class Tab:
         features = [{"name": "prefers-color-scheme", "value": scheme}]
         self.call("Emulation.setEmulatedMedia", features=features)
 
-    def each(self, selector: str, expression: str = "own.textContent") -> list[Any]:
-        """The expression for each element, which it knows as `own`."""
+    def each(self, selector: str, expression: str = "element.textContent") -> list[Any]:
+        """The expression for each element, which it knows as `element`."""
         elements = f"document.querySelectorAll({json.dumps(selector)})"
-        return list(self.evaluate(f"[...{elements}].map(own => {expression})"))
+        return list(self.evaluate(f"[...{elements}].map(element => {expression})"))
 
     def click(self, selector: str, index: int = 0) -> None:
         """With the mouse, so an element that is hidden or covered gets no click."""
-        own = f"document.querySelectorAll({json.dumps(selector)})[{index}]"
-        self.evaluate(f"{own}.scrollIntoView({{block: 'nearest'}})")
-        box = self.evaluate(f"{own}.getBoundingClientRect().toJSON()")
+        element = f"document.querySelectorAll({json.dumps(selector)})[{index}]"
+        self.evaluate(f"{element}.scrollIntoView({{block: 'nearest'}})")
+        box = self.evaluate(f"{element}.getBoundingClientRect().toJSON()")
         if not box["width"]:
             raise RuntimeError(f"{selector} is hidden")
         at = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}

@@ -61,9 +61,9 @@ function configurationSection() {
   /** @param {number} index */
   function choose(index) {
     const { gone, come, removed, added, isFirst } = nets[index];
-    const [scene, move] = [new Scene(), { counts: [], gone, come }];
-    scene.apply({ ...move, counts: isFirst ? counts : [] });
-    view.show(pictures.partTable.layouts[configurations.layout], scene, isCompared ? move : { counts: [] }, false);
+    const [scene, effect] = [new Scene(), { counts: [], gone, come }];
+    scene.apply({ ...effect, counts: isFirst ? counts : [] });
+    view.show(pictures.partTable.layouts[configurations.layout], scene, isCompared ? effect : { counts: [] }, false);
     list.select.selectedIndex = chosen = index;
     picture?.select(index);
     const marks = legend([["come", "not in the first net"], ["gone", "only in the first net"], ["changed", "differs"]]);

@@ -64,7 +64,7 @@
  * @typedef {Geometry & {places: number[], transitions: number[], arcs: [ArcKind, number, number][]}} Layout
  *   Its nodes are the places and then the transitions, and its edges are the arcs.
  *
- * @typedef {object} Move What a step changes.
+ * @typedef {object} Effect What a step changes.
  * @property {[number, number][]} counts Places, each with what is added to its count.
  * @property {number} [transition]
  * @property {string} [rule]
@@ -78,9 +78,9 @@
  *
  * @typedef {object} Trace
  * @property {["ill-defined" | "verdict" | "solution", number]} shows
- * @property {Move} start From the first net with no tokens to the trace's first state.
- * @property {Move[]} moves
- * @property {string} steps The index of each step's move, with spaces between.
+ * @property {Effect} start From the first net with no tokens to the trace's first state.
+ * @property {Effect[]} effects
+ * @property {string} steps The index of each step's effect, with spaces between.
  * @property {number} length The steps of the whole trace, which may be more.
  * @property {?number} cycle
  * @property {number} layout

@@ -6,12 +6,12 @@ const NEAR_PLACES = 6;
 const NEAR_LETTERS = 16;
 const NEAR_COLUMN = 170;
 
-/** @type {(scene: Scene, move: Move) => number[]} With none of the move's, those that have a marked input. */
-function nearTransitions(scene, move) {
-  const own = transitionsOf(move);
-  if (own.length) return own;
+/** @type {(scene: Scene, effect: Effect) => number[]} Those of the effect, or else those with a marked input. */
+function nearTransitions(scene, effect) {
+  const involved = transitionsOf(effect);
+  if (involved.length) return involved;
   const [fed, all] = [new Set(), new Set()];
-  scene.forEachPart(move, ([kind, transition, place]) => {
+  scene.forEachPart(effect, ([kind, transition, place]) => {
     if (kind === "input" && scene.tokens[place] > 0) fed.add(transition);
     if (kind === "transition") all.add(transition);
   });
@@ -20,14 +20,14 @@ function nearTransitions(scene, move) {
 
 /**
  * Three rows: the places that the transitions need, the transitions, and the places that they fill.
- * @type {(scene: Scene, move: Move) => Layout}
+ * @type {(scene: Scene, effect: Effect) => Layout}
  */
-function neighbourhood(scene, move) {
+function neighbourhood(scene, effect) {
   const { partTable } = pictures;
-  const transitions = nearTransitions(scene, move).slice(0, NEAR_TRANSITIONS);
+  const transitions = nearTransitions(scene, effect).slice(0, NEAR_TRANSITIONS);
   /** @type {Map<string, [ArcKind, number, number]>} */
   const found = new Map();
-  scene.forEachPart(move, ([kind, transition, place]) => {
+  scene.forEachPart(effect, ([kind, transition, place]) => {
     if (kind === "transition" || kind === "capacity" || !transitions.includes(transition)) return;
     found.set(partKey(kind, transition, place), [kind, transition, place]);
   });
@@ -38,15 +38,15 @@ function neighbourhood(scene, move) {
     if (row.length < NEAR_PLACES && !upper.includes(place) && !lower.includes(place)) row.push(place);
   };
   for (const [kind, , place] of found.values()) seat(kind === "output" ? lower : upper, place);
-  for (const [place, change] of move.counts) seat(change > 0 ? lower : upper, place);
+  for (const [place, change] of effect.counts) seat(change > 0 ? lower : upper, place);
 
   const width = NEAR_COLUMN * Math.max(upper.length, lower.length, transitions.length) + 140;
-  /** @type {(row: number[], y: number, names: string[], half: (own: number) => Point) => PlacedNode[]} */
+  /** @type {(row: number[], y: number, names: string[], half: (node: number) => Point) => PlacedNode[]} */
   const placed = (row, y, names, half) =>
-    row.map((own, at) => ({
+    row.map((node, at) => ({
       centre: [width / 2 - 30 + (at - (row.length - 1) / 2) * NEAR_COLUMN, y],
-      half: half(own),
-      lines: [shortened(names[own], NEAR_LETTERS)],
+      half: half(node),
+      lines: [shortened(names[node], NEAR_LETTERS)],
     }));
   /** @type {(place: number) => Point} */
   const round = (place) => {

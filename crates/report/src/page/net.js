@@ -55,18 +55,18 @@ class NetView {
   /**
    * @param {?Layout} whole
    * @param {Scene} scene
-   * @param {Move} move What led to the scene.
+   * @param {Effect} effect What led to the scene.
    * @param {boolean} isAnimated
    */
-  show(whole, scene, move, isAnimated) {
-    const layout = whole ?? neighbourhood(scene, move);
+  show(whole, scene, effect, isAnimated) {
+    const layout = whole ?? neighbourhood(scene, effect);
     if (layout !== this.layout) this.adopt(layout);
     this.remark.hidden = Boolean(whole);
     this.remark.textContent = `Too large to draw whole. Shown are up to ${NEAR_TRANSITIONS} transitions that fire, change or have a marked input, with up to ${2 * NEAR_PLACES} of their places.`;
     /** @type {Map<string, Values>} */
     const values = new Map();
     const [ownPlaces, ownTransitions] = [new Set(layout.places), new Set(layout.transitions)];
-    scene.forEachPart(move, ([kind, transition, place, number], was, is) => {
+    scene.forEachPart(effect, ([kind, transition, place, number], was, is) => {
       /** @type {(key: string, value: number) => void} */
       const note = (key, value) => {
         const [before, after] = values.get(key) ?? [null, null];
@@ -77,7 +77,7 @@ class NetView {
     });
     /** @type {(kind: string, transition: number, place: number) => Values} */
     const valuesOf = (kind, transition, place) => values.get(partKey(kind, transition, place)) ?? [null, null];
-    const changes = new Map(move.counts);
+    const changes = new Map(effect.counts);
     const { partTable } = pictures;
 
     layout.places.forEach((place, at) => {
@@ -96,9 +96,9 @@ class NetView {
     });
     layout.transitions.forEach((transition, index) => {
       const at = layout.places.length + index;
-      const [node, own] = [layout.nodes[at], valuesOf("transition", transition, -1)];
-      const text = [node.lines[0], ...valueLines(own, "priority ", 0)];
-      const classes = ["transition", changeOf(own), transition === move.transition ? "fired" : ""];
+      const [node, priorities] = [layout.nodes[at], valuesOf("transition", transition, -1)];
+      const text = [node.lines[0], ...valueLines(priorities, "priority ", 0)];
+      const classes = ["transition", changeOf(priorities), transition === effect.transition ? "fired" : ""];
       this.paint(this.nodes[at], classes, text, () => [
         svg("title", {}, partTable.transitions[transition]),
         box(node, 2),
@@ -106,25 +106,25 @@ class NetView {
       ]);
     });
     layout.arcs.forEach(([kind, transition, place], at) => {
-      const [edge, own] = [layout.edges[at], valuesOf(kind, transition, place)];
-      const text = valueLines(own, "", 1);
-      const classes = ["arc", kind, changeOf(own), transition === move.transition ? "fired" : ""];
+      const [edge, weights] = [layout.edges[at], valuesOf(kind, transition, place)];
+      const text = valueLines(weights, "", 1);
+      const classes = ["arc", kind, changeOf(weights), transition === effect.transition ? "fired" : ""];
       this.paint(this.edges[at], classes, text, () => [
         ...arcShapes(kind, edge.points),
         ...textLines(text, edge.label, "start"),
       ]);
     });
 
-    const focus = transitionsOf(move).map((own) => layout.transitions.indexOf(own)).find((at) => at >= 0);
+    const focus = transitionsOf(effect).map((transition) => layout.transitions.indexOf(transition)).find((at) => at >= 0);
     const marked = layout.places.findIndex((place) => changes.has(place) || (!changes.size && scene.tokens[place] > 0));
     const node = layout.nodes[focus === undefined ? marked : layout.places.length + focus];
     if (node) this.viewport.reveal(node.centre);
     this.flights.replaceChildren();
-    if (isAnimated && !stillness.matches) this.animate(layout, move);
+    if (isAnimated && !stillness.matches) this.animate(layout, effect);
   }
 
-  /** @type {(layout: Layout, move: Move) => void} Tokens go along the arcs, or for a rule straight. */
-  animate(layout, move) {
+  /** @type {(layout: Layout, effect: Effect) => void} Tokens go along the arcs, or for a rule straight. */
+  animate(layout, effect) {
     /** @type {(points: Point[], start: number, end: number) => void} The times are shares of the whole. */
     const fly = (points, start, end) => {
       if (this.flights.childElementCount >= MOST_FLIGHTS) return;
@@ -138,18 +138,18 @@ class NetView {
     /** @param {number} place */
     const centreOf = (place) => layout.nodes[layout.places.indexOf(place)].centre;
     layout.arcs.forEach(([kind, transition, place], at) => {
-      if (transition !== move.transition || !this.edges[at].hasChildNodes()) return;
+      if (transition !== effect.transition || !this.edges[at].hasChildNodes()) return;
       const { points } = layout.edges[at];
       if (kind === "input") fly([centreOf(place), ...points], 0, 0.5);
       if (kind === "output") fly([...points, centreOf(place)], 0.5, 1);
     });
-    const drawn = move.counts.filter(([place]) => layout.places.includes(place));
-    const [losers, gainers] = [-1, 1].map((sign) => drawn.filter((own) => Math.sign(own[1]) === sign));
-    if (move.rule !== undefined && losers.length && gainers.length) {
+    const drawn = effect.counts.filter(([place]) => layout.places.includes(place));
+    const [losers, gainers] = [-1, 1].map((sign) => drawn.filter(([, change]) => Math.sign(change) === sign));
+    if (effect.rule !== undefined && losers.length && gainers.length) {
       // A rule does not say which token goes where, so places that lose and gain alike are paired.
-      const bySize = [losers, gainers].map((own) => [...own].sort((a, b) => Math.abs(a[1]) - Math.abs(b[1])));
+      const bySize = [losers, gainers].map((side) => [...side].sort(([, a], [, b]) => Math.abs(a) - Math.abs(b)));
       for (const at of range(0, Math.max(losers.length, gainers.length))) {
-        fly(bySize.map((own) => centreOf(own[Math.min(at, own.length - 1)][0])), 0, 1);
+        fly(bySize.map((side) => centreOf(side[Math.min(at, side.length - 1)][0])), 0, 1);
       }
     }
     for (const [place] of gainers) {

@@ -27,7 +27,7 @@ class Player {
   constructor(traces) {
     this.traces = traces;
     this.trace = traces[0];
-    /** The index of each step's move. @type {number[]} */
+    /** The index of each step's effect. @type {number[]} */
     this.steps = [];
     this.scene = new Scene();
     this.position = 0;
@@ -94,9 +94,9 @@ class Player {
     this.element.focus({ preventScroll: true });
   }
 
-  /** @type {(position: number) => Move} The move that leads there. */
-  moveTo(position) {
-    return position === 0 ? { counts: [] } : this.trace.moves[this.steps[position - 1]];
+  /** @type {(position: number) => Effect} The effect that leads there. */
+  effectBefore(position) {
+    return position === 0 ? { counts: [] } : this.trace.effects[this.steps[position - 1]];
   }
 
   /** After the last step of a lasso comes the first of its cycle. */
@@ -114,15 +114,15 @@ class Player {
   go(wanted) {
     const position = clamp(wanted, 0, this.steps.length);
     const isNext = position === this.following();
-    while (this.position < position) this.scene.apply(this.moveTo(++this.position));
-    while (this.position > position) this.scene.undo(this.moveTo(this.position--));
-    const move = this.moveTo(position);
-    this.view.show(pictures.partTable.layouts[this.trace.layout], this.scene, move, isNext && (!this.timer || this.speed === 1));
+    while (this.position < position) this.scene.apply(this.effectBefore(++this.position));
+    while (this.position > position) this.scene.undo(this.effectBefore(this.position--));
+    const effect = this.effectBefore(position);
+    this.view.show(pictures.partTable.layouts[this.trace.layout], this.scene, effect, isNext && (!this.timer || this.speed === 1));
     this.slider.value = String(position);
     this.list.select(position);
     this.drawCaption();
-    this.drawDetail(move);
-    this.drawMarking(move);
+    this.drawDetail(effect);
+    this.drawMarking(effect);
   }
 
   play() {
@@ -165,7 +165,7 @@ class Player {
 
   /** @type {(position: number) => Child[]} */
   describe(position) {
-    const { transition, rule, illDefined } = this.moveTo(position);
+    const { transition, rule, illDefined } = this.effectBefore(position);
     const name = rule ?? pictures.partTable.transitions[transition ?? -1] ?? "start";
     return [
       rule !== undefined && badge("rule", "rule"),
@@ -178,8 +178,8 @@ class Player {
   drawCaption() {
     const { position, steps: { length }, cycle } = this;
     let since = position;
-    while (since > 0 && this.moveTo(since).rule === undefined) since--;
-    const net = netTitle(since ? this.moveTo(since).net : this.trace.start.net);
+    while (since > 0 && this.effectBefore(since).rule === undefined) since--;
+    const net = netTitle(since ? this.effectBefore(since).net : this.trace.start.net);
     const isBack = position === length && cycle !== null && cycle < length;
     const count = `Step ${grouped(position)} of ${grouped(length)}`;
     setChildren(
@@ -192,7 +192,7 @@ class Player {
     this.slider.setAttribute("aria-valuetext", count);
   }
 
-  /** @param {Move} move */
+  /** @param {Effect} effect */
   drawDetail({ bindings = [], removed = [], added = [], illDefined }) {
     /** @type {(lines: string[]) => Excerpt} */
     const excerpt = (lines) => ({ lines: lines.slice(0, MOST_STEP_LINES), count: lines.length });
@@ -205,9 +205,9 @@ class Player {
     );
   }
 
-  /** @param {Move} move */
-  drawMarking(move) {
-    const [{ tokens }, changes] = [this.scene, new Map(move.counts)];
+  /** @param {Effect} effect */
+  drawMarking(effect) {
+    const [{ tokens }, changes] = [this.scene, new Map(effect.counts)];
     const held = range(0, tokens.length).filter((place) => tokens[place] > 0 || changes.has(place));
     const isCut = held.length > MOST_MARKING_ROWS;
     if (isCut) held.sort((a, b) => Number(changes.has(b)) - Number(changes.has(a)));

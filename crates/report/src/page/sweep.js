@@ -69,7 +69,7 @@ function curveSection(sweep) {
   ];
   const charts = measures.map(() => new Chart());
   const [controls, key] = [html("div", { class: "controls" }), html("div")];
-  const varying = dimensions.filter((own) => own.values.length > 1);
+  const varying = dimensions.filter((dimension) => dimension.values.length > 1);
   // The parameter with the most values is the likeliest to be wanted along the axis.
   const candidates = [...varying].sort((a, b) => Number(a.isModel) - Number(b.isModel) || b.values.length - a.values.length);
   let [along, isLogarithmic] = [candidates[0] ?? dimensions[0], false];
@@ -78,10 +78,10 @@ function curveSection(sweep) {
 
   function draw() {
     const { axis, position } = sweepAxis(along);
-    const others = varying.filter((own) => own !== along);
+    const others = varying.filter((dimension) => dimension !== along);
     /** @type {Map<string, Run[]>} */
     const all = new Map();
-    const passes = (/** @type {Run} */ run) => others.every((own) => !filters.has(own) || own.of(run) === filters.get(own));
+    const passes = (/** @type {Run} */ run) => others.every((dimension) => !filters.has(dimension) || dimension.of(run) === filters.get(dimension));
     const passing = sweep.runs.filter(passes);
     const placed = passing.filter((run) => along.of(run) !== null);
     for (const run of placed) {
@@ -117,7 +117,7 @@ function curveSection(sweep) {
     );
   }
 
-  const axisChooser = chooser("Along", candidates.map((own) => own.name), (index) => {
+  const axisChooser = chooser("Along", candidates.map((dimension) => dimension.name), (index) => {
     along = candidates[index];
     drawFilters();
   });
@@ -128,14 +128,14 @@ function curveSection(sweep) {
   const filterBar = html("div", { class: "controls" });
   function drawFilters() {
     filters.clear();
-    /** @param {Dimension} own */
-    const filter = (own) =>
-      chooser(own.name, ["all", ...own.values], (index) => {
-        if (index) filters.set(own, own.values[index - 1]);
-        else filters.delete(own);
+    /** @param {Dimension} dimension */
+    const filter = (dimension) =>
+      chooser(dimension.name, ["all", ...dimension.values], (index) => {
+        if (index) filters.set(dimension, dimension.values[index - 1]);
+        else filters.delete(dimension);
         draw();
       }).element;
-    setChildren(filterBar, varying.filter((own) => own !== along).map(filter));
+    setChildren(filterBar, varying.filter((dimension) => dimension !== along).map(filter));
     draw();
   }
   drawFilters();

@@ -75,7 +75,7 @@ class Viewport {
   /** @param {Point} point Comes to the middle, unless it is well in view. */
   reveal(point) {
     const { window, scale } = this.measure();
-    const isFar = point.some((own, axis) => !(Math.abs(own - this.centre[axis]) * scale < 0.36 * window[axis]));
+    const isFar = point.some((coordinate, axis) => !(Math.abs(coordinate - this.centre[axis]) * scale < 0.36 * window[axis]));
     if (isFar) this.centre = [point[0], point[1]];
     this.update();
   }

@@ -9,15 +9,15 @@ use serde_json::{Value, json};
 use super::parts::{NetUnion, PartChange, PartTable};
 use super::{Run, Shows, Trace};
 
-/// The room for all the traces of a report. A step takes one unit if its change is stored already.
-/// A new change takes one for each number and for each two letters in it.
+/// The room for all the traces of a report. A step takes one unit if its effect is stored already.
+/// A new effect takes one for each number and for each two letters in it.
 const ROOM: usize = 2_000_000;
-/// The room that a change takes besides its numbers and letters.
-const CHANGE_OVERHEAD: usize = 32;
+/// The room that an effect takes besides its numbers and letters.
+const EFFECT_OVERHEAD: usize = 32;
 
 /// What a step changes.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-struct Change {
+struct Effect {
     /// `None` for a rule.
     transition: Option<usize>,
     rule: String,
@@ -32,12 +32,12 @@ struct Change {
     is_ill_defined: bool,
 }
 
-impl Change {
+impl Effect {
     fn room(&self) -> usize {
         let values = self.bindings.iter().map(|(_, value)| value);
         let texts = self.removed_lines.iter().chain(&self.added_lines).chain(values);
         let numbers = 2 * self.counts.len() + self.parts.gone.len() + self.parts.come.len();
-        CHANGE_OVERHEAD + numbers + texts.map(|text| text.len() / 2).sum::<usize>()
+        EFFECT_OVERHEAD + numbers + texts.map(|text| text.len() / 2).sum::<usize>()
     }
 
     fn to_json(&self) -> Value {
@@ -71,8 +71,8 @@ impl<'a, 'run> TraceWriter<'a, 'run> {
         let PartChange { gone, come } =
             self.parts.net_change(&self.run.first.net, &trace.first.net, &mut union);
         let counts = self.parts.count_changes(&Bag::default(), &trace.first.marking, &mut union);
-        let mut changes = IndexSet::new();
-        // The index of each step's change. A list of `Value`s would take thirty times the memory.
+        let mut effects = IndexSet::new();
+        // The index of each step's effect. A list of `Value`s would take thirty times the memory.
         let mut steps = String::new();
         let mut before = trace.first;
         for step in trace.steps {
@@ -80,9 +80,9 @@ impl<'a, 'run> TraceWriter<'a, 'run> {
                 break;
             }
             let after = step.result.as_ref().unwrap_or(before);
-            let change = self.change(before, step, after, &mut union);
-            let room = change.room();
-            let (index, is_new) = changes.insert_full(change);
+            let effect = self.effect(before, step, after, &mut union);
+            let room = effect.room();
+            let (index, is_new) = effects.insert_full(effect);
             self.room_left = self.room_left.saturating_sub(if is_new { room } else { 1 });
             _ = write!(steps, "{}{index}", if steps.is_empty() { "" } else { " " });
             before = after;
@@ -94,7 +94,7 @@ impl<'a, 'run> TraceWriter<'a, 'run> {
             "length": trace.steps.len(),
             "cycle": trace.cycle,
         });
-        object["moves"] = changes.iter().map(Change::to_json).collect();
+        object["effects"] = effects.iter().map(Effect::to_json).collect();
         object["steps"] = steps.into();
         object["shows"] = match trace.shows {
             Shows::IllDefined => json!(["ill-defined", 0]),
@@ -104,21 +104,21 @@ impl<'a, 'run> TraceWriter<'a, 'run> {
         object
     }
 
-    fn change(
+    fn effect(
         &mut self,
         before: &State,
         step: &Step,
         after: &State,
         union: &mut NetUnion,
-    ) -> Change {
+    ) -> Effect {
         let Run { model, notation, configurations, .. } = self.run;
         let counts = self.parts.count_changes(&before.marking, &after.marking, union);
         match step.label {
             Label::Fire(transition) => {
                 let transition = Some(self.parts.transition_index(transition));
-                Change { transition, counts, ..Change::default() }
+                Effect { transition, counts, ..Effect::default() }
             }
-            Label::Rule(rule) => Change {
+            Label::Rule(rule) => Effect {
                 transition: None,
                 rule: model.rules[rule].name.clone(),
                 bindings: notation.bindings(before, step),

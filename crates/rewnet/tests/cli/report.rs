@@ -98,17 +98,21 @@ fn traces_end_at_their_solutions_even_if_none_were_asked_for() {
     let page = Page::of(FMS, "search m.rwn -p M=3 --where dead --json");
     let (found, traces) = (page.run.json(), list(&page.pictures["traces"]));
     assert_eq!(traces.len(), 6);
-    for (film, solution) in traces.iter().zip(list(&found["solutions"])) {
-        let steps = film["steps"].as_str().unwrap().split(' ');
-        let moves = steps.map(|step| &film["moves"][step.parse::<usize>().unwrap()]);
+    for (played, solution) in traces.iter().zip(list(&found["solutions"])) {
+        let steps = played["steps"].as_str().unwrap().split(' ');
+        let effects = steps.map(|step| &played["effects"][step.parse::<usize>().unwrap()]);
         let mut marking = BTreeMap::new();
-        for change in [&film["start"]].into_iter().chain(moves).flat_map(|own| list(&own["counts"]))
+        for change in
+            [&played["start"]].into_iter().chain(effects).flat_map(|effect| list(&effect["counts"]))
         {
             let place = &page.pictures["partTable"]["places"][change[0].as_u64().unwrap() as usize];
             *marking.entry(place.as_str().unwrap()).or_insert(0) += change[1].as_i64().unwrap();
         }
         marking.retain(|_, count| *count != 0);
-        assert_eq!((&json!(marking), &film["length"]), (&solution["marking"], &solution["depth"]));
+        assert_eq!(
+            (&json!(marking), &played["length"]),
+            (&solution["marking"], &solution["depth"])
+        );
     }
 }
 

@@ -11,6 +11,10 @@ pub const LOOP_REACH: f64 = 28.0;
 pub const PORT_GAP: f64 = 12.0;
 const RADIUS: f64 = 16.0;
 
+/// The two sides of a cell, as indices.
+pub const ABOVE: usize = 0;
+pub const BELOW: usize = 1;
+
 #[derive(Clone, Default)]
 pub struct Cell {
     pub row: usize,
@@ -42,8 +46,9 @@ impl Cell {
 
     /// Makes room for the vertex's outline and text, and for loops of this total size.
     fn fit(&mut self, vertex: &Vertex, loops: Point) {
-        let (width, height) = (text::width(&vertex.lines), text::height(&vertex.lines));
-        let ports = self.links[0].len().max(self.links[1].len()) as f64 * PORT_GAP / 2.0;
+        let width = text::width(&vertex.lines);
+        let height = text::height(&vertex.lines);
+        let ports = self.links[ABOVE].len().max(self.links[BELOW].len()) as f64 * PORT_GAP / 2.0;
         let (x, y, aside) = match vertex.shape {
             Shape::Place { tokens } => {
                 let radius = RADIUS.max(text::width(&[tokens.to_string()]) / 2.0 + 4.0);
@@ -58,7 +63,9 @@ impl Cell {
                 (x, (height / 2.0 + 8.0).max(loops.y / 2.0 + 4.0), loops.x)
             }
         };
-        (self.half, self.right, self.height) = (Point { x, y }, x + aside, 2.0 * y);
+        self.half = Point { x, y };
+        self.right = x + aside;
+        self.height = 2.0 * y;
     }
 }
 
@@ -80,7 +87,8 @@ impl Grid {
         let mut loops = vec![Point::default(); cells.len()];
         let mut chains = Vec::new();
         for edge in &picture.edges {
-            let (right, height) = (LABEL_GAP + text::width(&edge.lines), text::height(&edge.lines));
+            let right = LABEL_GAP + text::width(&edge.lines);
+            let height = text::height(&edge.lines);
             if edge.from == edge.to {
                 let size = &mut loops[edge.from];
                 *size = Point { x: size.x.max(LOOP_REACH + right), y: size.y + height + LABEL_GAP };
@@ -94,14 +102,15 @@ impl Grid {
             let chain: Vec<_> =
                 [ends[0]].into_iter().chain(first..cells.len()).chain([ends[1]]).collect();
             for pair in chain.windows(2) {
-                cells[pair[0]].links[1].push(pair[1]);
-                cells[pair[1]].links[0].push(pair[0]);
+                cells[pair[0]].links[BELOW].push(pair[1]);
+                cells[pair[1]].links[ABOVE].push(pair[0]);
             }
             if !edge.lines.is_empty() {
                 let label = &mut cells[chain[chain.len() / 2]];
                 // A short edge may slant, with its label above or below the middle.
                 let room = if chain.len() == 3 { 2.0 * height } else { height };
-                (label.right, label.height) = (right, room);
+                label.right = right;
+                label.height = room;
             }
             chains.push(chain);
         }
@@ -109,7 +118,8 @@ impl Grid {
             cell.fit(vertex, loops);
         }
         let count = vertex_rows.iter().max().map_or(0, |last| last + 1);
-        let (mut rows, mut heights) = (vec![Vec::new(); count], vec![0.0; count]);
+        let mut rows = vec![Vec::new(); count];
+        let mut heights = vec![0.0; count];
         for (at, cell) in cells.iter().enumerate() {
             rows[cell.row].push(at);
             heights[cell.row] = cell.height.max(heights[cell.row]);

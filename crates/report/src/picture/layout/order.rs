@@ -1,6 +1,6 @@
 //! The order of the cells in each row, chosen so that few edges cross.
 
-use super::grid::{Cell, Grid};
+use super::grid::{ABOVE, BELOW, Cell, Grid};
 
 /// Cells times sweeps: small graphs get many tries, and large ones still end quickly.
 const EFFORT: usize = 600_000;
@@ -22,7 +22,7 @@ pub fn untangle(grid: &mut Grid) {
             if fewest == 0 {
                 return;
             }
-            order.sweep(sweep % 2);
+            order.sweep(if sweep % 2 == 0 { ABOVE } else { BELOW });
             order.transpose(sweep % 4 >= 2);
         }
     }
@@ -66,11 +66,11 @@ impl<'a> Order<'a> {
         order
     }
 
-    /// Sorts each row by the mean column of its links on one side: 0 is above, and 1 below.
+    /// Sorts each row by the mean column of its links on one side (the barycentre heuristic).
     fn sweep(&mut self, side: usize) {
         let count = self.rows.len();
         for step in 0..count {
-            let row = &mut self.rows[if side == 0 { step } else { count - 1 - step }];
+            let row = &mut self.rows[if side == ABOVE { step } else { count - 1 - step }];
             let links = |cell: usize| &self.cells[cell].links[side];
             let mean = |cell| {
                 let sum: usize = links(cell).iter().map(|&other| self.column[other]).sum();
@@ -80,10 +80,11 @@ impl<'a> Order<'a> {
             let is_linked = |cell: usize| !links(cell).is_empty();
             let mut sorted: Vec<_> =
                 row.iter().copied().filter(|&cell| is_linked(cell)).map(mean).collect();
-            sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let slots = row.iter_mut().enumerate().filter(|slot| is_linked(*slot.1));
+            sorted.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+            let slots = row.iter_mut().enumerate().filter(|(_, cell)| is_linked(**cell));
             for ((column, slot), (_, cell)) in slots.zip(sorted) {
-                (*slot, self.column[cell]) = (cell, column);
+                *slot = cell;
+                self.column[cell] = column;
             }
         }
     }
@@ -93,7 +94,8 @@ impl<'a> Order<'a> {
         for row in 0..self.rows.len() {
             for at in 1..self.rows[row].len() {
                 let (left, right) = (self.rows[row][at - 1], self.rows[row][at]);
-                let (now, swapped) = (self.tangle(left, right), self.tangle(right, left));
+                let now = self.crossings_between(left, right);
+                let swapped = self.crossings_between(right, left);
                 if swapped < now || on_ties && now > 0 && swapped == now {
                     self.rows[row].swap(at - 1, at);
                     self.column.swap(left, right);
@@ -103,17 +105,20 @@ impl<'a> Order<'a> {
     }
 
     /// The crossings between the links of two cells, if they stand in this order.
-    fn tangle(&self, left: usize, right: usize) -> usize {
+    fn crossings_between(&self, left: usize, right: usize) -> usize {
         let mut count = 0;
-        for (own, others) in self.cells[left].links.iter().zip(&self.cells[right].links) {
-            for &end in own {
-                count += others.iter().filter(|&&e| self.column[e] < self.column[end]).count();
+        for (left_ends, right_ends) in self.cells[left].links.iter().zip(&self.cells[right].links) {
+            for &end in left_ends {
+                count += right_ends
+                    .iter()
+                    .filter(|&&other| self.column[other] < self.column[end])
+                    .count();
             }
         }
         count
     }
 
-    /// The cost of all crossings. One beside a label costs more, as either line could own the text.
+    /// The cost of all crossings. One beside a label costs more, as the text could belong to either line.
     fn crossings(&self) -> usize {
         let is_label = |cell: usize| self.cells[cell].row % 2 == 1 && self.cells[cell].is_solid();
         let mut count = 0;
@@ -126,7 +131,7 @@ impl<'a> Order<'a> {
                     let weight = if is_label(cell) || is_label(end) { 3 } else { 2 };
                     (width - self.column[end], weight)
                 };
-                let ends = self.cells[cell].links[1].iter().map(weighed);
+                let ends = self.cells[cell].links[BELOW].iter().map(weighed);
                 for (end, weight) in ends.clone() {
                     let mut at = end - 1;
                     while at > 0 {

@@ -13,13 +13,14 @@ const PASSES: usize = 8;
 pub fn rows(picture: &Picture) -> Vec<usize> {
     let order = flow_order(picture);
     let count = order.len();
-    let mut turn = vec![0; count];
+    let mut position_in_order = vec![0; count];
     for (at, &vertex) in order.iter().enumerate() {
-        turn[vertex] = at;
+        position_in_order[vertex] = at;
     }
-    let (mut above, mut below) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+    let mut above = vec![Vec::new(); count];
+    let mut below = vec![Vec::new(); count];
     for edge in picture.edges.iter().filter(|edge| edge.from != edge.to) {
-        let is_down = turn[edge.from] < turn[edge.to];
+        let is_down = position_in_order[edge.from] < position_in_order[edge.to];
         let (upper, lower) = if is_down { (edge.from, edge.to) } else { (edge.to, edge.from) };
         above[lower].push(upper);
         below[upper].push(lower);
@@ -42,36 +43,38 @@ pub fn rows(picture: &Picture) -> Vec<usize> {
 fn flow_order(picture: &Picture) -> Vec<usize> {
     let vertices = &picture.vertices;
     let mut next = vec![Vec::new(); vertices.len()];
-    let mut awaited = vec![0_usize; vertices.len()];
+    let mut sources_left = vec![0_usize; vertices.len()];
     for edge in &picture.edges {
         if edge.from != edge.to && matches!(edge.kind, ArcKind::Input | ArcKind::Output) {
             next[edge.from].push(edge.to);
-            awaited[edge.to] += 1;
+            sources_left[edge.to] += 1;
         }
     }
     let all = 0..vertices.len();
-    let mut ready: VecDeque<_> = all.clone().filter(|&vertex| awaited[vertex] == 0).collect();
+    let mut ready: VecDeque<_> = all.clone().filter(|&vertex| sources_left[vertex] == 0).collect();
     // Starts come in one at a time, so that tokens in the middle of a flow do not cut it.
     let mut starts = all.clone().filter(|&vertex| vertices[vertex].is_start);
-    // A place needs only one of its sources and a transition needs all, so places give way first.
-    let (mut fed, mut half_fed) = (VecDeque::new(), VecDeque::new());
+    // A place needs only one of its sources and a transition needs all, so a cycle is
+    // broken at a place if it can be.
+    let mut reached_places = VecDeque::new();
+    let mut reached_transitions = VecDeque::new();
     let mut rest = all;
     let mut is_listed = vec![false; vertices.len()];
     let mut order = Vec::new();
     while let Some(vertex) =
-        (ready.pop_front().or_else(|| starts.next()).or_else(|| fed.pop_front()))
-            .or_else(|| half_fed.pop_front().or_else(|| rest.next()))
+        (ready.pop_front().or_else(|| starts.next()).or_else(|| reached_places.pop_front()))
+            .or_else(|| reached_transitions.pop_front().or_else(|| rest.next()))
     {
         if std::mem::replace(&mut is_listed[vertex], true) {
             continue;
         }
         order.push(vertex);
         for &target in &next[vertex] {
-            awaited[target] -= 1;
+            sources_left[target] -= 1;
             match vertices[target].shape {
-                _ if awaited[target] == 0 => ready.push_back(target),
-                Shape::Transition => half_fed.push_back(target),
-                _ => fed.push_back(target),
+                _ if sources_left[target] == 0 => ready.push_back(target),
+                Shape::Transition => reached_transitions.push_back(target),
+                _ => reached_places.push_back(target),
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The line of each edge, from border to border.
 
-use super::grid::{Cell, Grid, LABEL_GAP, LOOP_REACH, PORT_GAP};
-use super::spread::apart;
+use super::grid::{ABOVE, BELOW, Cell, Grid, LABEL_GAP, LOOP_REACH, PORT_GAP};
+use super::spread::{Wish, keep_apart};
 use super::{Point, Route};
 use crate::picture::{Picture, Shape, text};
 
@@ -19,14 +19,14 @@ pub fn routes(picture: &Picture, grid: &Grid) -> Vec<Route> {
     for ((edge, chain), mut points) in picture.edges.iter().zip(&grid.chains).zip(lines) {
         let middle = &grid.cells[chain[chain.len() / 2]];
         if edge.from == edge.to {
-            routes.push(ear(middle, &mut loop_heights[edge.from], text::height(&edge.lines)));
+            routes.push(self_loop(middle, &mut loop_heights[edge.from], text::height(&edge.lines)));
             continue;
         }
         let mut label = middle.centre + Point { x: LABEL_GAP, y: 0.0 };
         if chain.len() == 3 && middle.is_solid() {
             label.y += router.slant(chain[1], &mut points);
         }
-        router.skirt(chain, &mut points);
+        router.avoid_neighbours(chain, &mut points);
         if chain[0] != edge.from {
             points.reverse();
         }
@@ -83,7 +83,7 @@ impl Router<'_> {
     }
 
     /// Makes a line leave the rows of its ends upright, where it would graze a neighbour.
-    fn skirt(&self, chain: &[usize], points: &mut Vec<Point>) {
+    fn avoid_neighbours(&self, chain: &[usize], points: &mut Vec<Point>) {
         for (vertex, sign) in [(chain[0], 1.0), (chain[chain.len() - 1], -1.0)] {
             let cell = &self.grid.cells[vertex];
             if !self.is_clear(cell.row, points[0], points[1], Some(vertex)) {
@@ -94,13 +94,13 @@ impl Router<'_> {
         }
     }
 
-    /// Whether a segment misses every vertex and label of a row, other than `own`.
-    fn is_clear(&self, row: usize, from: Point, to: Point, own: Option<usize>) -> bool {
+    /// Whether a segment misses every vertex and label of a row, other than `ignored`.
+    fn is_clear(&self, row: usize, from: Point, to: Point, ignored: Option<usize>) -> bool {
         let cells = &self.grid.cells;
         let (left, right) = (from.x.min(to.x) - CLEARANCE, from.x.max(to.x) + CLEARANCE);
         let solids = &self.solids[row];
         let first = solids.partition_point(|&at| cells[at].centre.x + cells[at].right < left);
-        let near = solids[first..].iter().filter(|&&at| Some(at) != own).map(|&at| &cells[at]);
+        let near = solids[first..].iter().filter(|&&at| Some(at) != ignored).map(|&at| &cells[at]);
         near.take_while(|cell| cell.centre.x - cell.half.x <= right).all(|cell| {
             let reach = cell.height / 2.0 + 2.0;
             let [a, b] = [-reach, reach].map(|dy| {
@@ -112,34 +112,56 @@ impl Router<'_> {
     }
 }
 
+/// The end of an edge on the top or the bottom of a vertex.
+#[derive(Clone)]
+struct EdgeEnd {
+    edge: usize,
+    /// The next point of its line.
+    toward: Point,
+    /// The `x` of its next cell, which orders the ends on one side.
+    next_x: f64,
+}
+
 /// Moves the ends of the lines from the centres to the borders, each to a point of its own.
 fn attach(picture: &Picture, grid: &Grid, lines: &mut [Vec<Point>]) {
-    // For the top and the bottom of each vertex: the edge, where it heads, and its next cell's `x`.
     let mut sides = vec![[Vec::new(), Vec::new()]; picture.vertices.len()];
     for (edge, (chain, line)) in grid.chains.iter().zip(&*lines).enumerate() {
         if let ([upper, second, ..], [.., second_last, lower]) = (&chain[..], &chain[..]) {
-            sides[*upper][1].push((edge, line[1], grid.cells[*second].centre.x));
-            sides[*lower][0].push((edge, line[line.len() - 2], grid.cells[*second_last].centre.x));
+            sides[*upper][BELOW].push(EdgeEnd {
+                edge,
+                toward: line[1],
+                next_x: grid.cells[*second].centre.x,
+            });
+            sides[*lower][ABOVE].push(EdgeEnd {
+                edge,
+                toward: line[line.len() - 2],
+                next_x: grid.cells[*second_last].centre.x,
+            });
         }
     }
     for ((vertex, cell), sides) in picture.vertices.iter().zip(&grid.cells).zip(sides) {
         let is_round = matches!(vertex.shape, Shape::Place { .. });
-        let Point { x: wide, y: tall } = cell.half;
-        let limit = if is_round { wide * 0.76 } else { wide - PORT_GAP / 2.0 };
+        let Point { x: half_width, y: half_height } = cell.half;
+        let limit = if is_round { half_width * 0.76 } else { half_width - PORT_GAP / 2.0 };
         for (mut ends, sign) in sides.into_iter().zip([-1.0, 1.0]) {
-            ends.sort_by(|a, b| a.2.total_cmp(&b.2));
+            ends.sort_by(|a, b| a.next_x.total_cmp(&b.next_x));
             let wish = |toward: Point| {
                 let way = toward - cell.centre;
-                let x = if is_round { way.unit().x * wide } else { way.x * tall / way.y.abs() };
-                (x.clamp(-limit, limit), 1.0)
+                let x = if is_round {
+                    way.unit().x * half_width
+                } else {
+                    way.x * half_height / way.y.abs()
+                };
+                Wish { position: x.clamp(-limit, limit), weight: 1.0 }
             };
-            let wishes: Vec<_> = ends.iter().map(|end| wish(end.1)).collect();
+            let wishes: Vec<_> = ends.iter().map(|end| wish(end.toward)).collect();
             let gap = PORT_GAP.min(2.0 * limit / (ends.len().max(2) - 1) as f64);
-            for (at, (end, x)) in ends.iter().zip(apart(&wishes, |_| gap)).enumerate() {
+            for (at, (end, x)) in ends.iter().zip(keep_apart(&wishes, |_| gap)).enumerate() {
                 let (before, after) = (at as f64 * gap, (ends.len() - 1 - at) as f64 * gap);
                 let x = x.max(before - limit).min(limit - after);
-                let y = if is_round { (wide * wide - x * x).sqrt() } else { tall };
-                let line = &mut lines[end.0];
+                let y =
+                    if is_round { (half_width * half_width - x * x).sqrt() } else { half_height };
+                let line = &mut lines[end.edge];
                 let index = if sign > 0.0 { 0 } else { line.len() - 1 };
                 line[index] = cell.centre + Point { x, y: sign * y };
             }
@@ -148,7 +170,7 @@ fn attach(picture: &Picture, grid: &Grid, lines: &mut [Vec<Point>]) {
 }
 
 /// A loop on the right side of a vertex, below those that have `used` some of its height.
-fn ear(cell: &Cell, used: &mut f64, height: f64) -> Route {
+fn self_loop(cell: &Cell, used: &mut f64, height: f64) -> Route {
     let y = *used + height / 2.0 + LABEL_GAP + 2.0 - cell.half.y;
     *used += height + LABEL_GAP;
     let at = |x, dy| cell.centre + Point { x: cell.half.x + x, y: y + dy };

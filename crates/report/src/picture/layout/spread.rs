@@ -1,6 +1,6 @@
 //! The coordinates of the cells, chosen so that edges are short and straight.
 
-use super::grid::{Cell, Grid};
+use super::grid::{ABOVE, Cell, Grid};
 use super::{MARGIN, Point};
 
 /// Cells times passes.
@@ -29,7 +29,7 @@ pub fn position(grid: &mut Grid) -> Point {
             // Lines that run far sideways need height, or they merge.
             let run = |&cell: &usize| {
                 let Cell { links, centre, .. } = &cells[cell];
-                links[0].iter().map(|&upper| (cells[upper].centre.x - centre.x).abs())
+                links[ABOVE].iter().map(|&upper| (cells[upper].centre.x - centre.x).abs())
             };
             size.y +=
                 (row.iter().flat_map(run).fold(0.0, f64::max) / 3.0).clamp(ROW_GAP, MAX_ROW_GAP);
@@ -45,52 +45,69 @@ pub fn position(grid: &mut Grid) -> Point {
 
 /// Moves the cells of a row toward those that they are linked to.
 fn settle(cells: &mut [Cell], row: &[usize], straighten: bool) {
-    let wish = |&cell: &usize| {
-        let own = &cells[cell];
+    let wish = |&index: &usize| {
+        let cell = &cells[index];
         // A slight wish to stay, for a cell with no links.
-        let (mut sum, mut total) = (own.centre.x * 1e-6, 1e-6);
-        for other in own.links.iter().flatten().map(|&other| &cells[other]) {
-            let mut weight = if own.half.x + other.half.x == 0.0 { 6.0 } else { 1.0 };
+        let mut total = 1e-6;
+        let mut sum = cell.centre.x * total;
+        for other in cell.links.iter().flatten().map(|&other| &cells[other]) {
+            let mut weight = if cell.half.x + other.half.x == 0.0 { 6.0 } else { 1.0 };
             if straighten {
                 // A link that is nearly upright pulls hardest, and so becomes upright.
-                weight /= (other.centre.x - own.centre.x).abs() + 1.5;
+                weight /= (other.centre.x - cell.centre.x).abs() + 1.5;
             }
             sum += weight * other.centre.x;
             total += weight;
         }
-        (sum / total, total)
+        Wish { position: sum / total, weight: total }
     };
     let wishes: Vec<_> = row.iter().map(wish).collect();
     let gap = |at: usize| {
         let (left, right) = (&cells[row[at - 1]], &cells[row[at]]);
-        let air = if left.is_solid() || right.is_solid() { 22.0 } else { 12.0 };
-        left.right + air + right.half.x
+        let space = if left.is_solid() || right.is_solid() { 22.0 } else { 12.0 };
+        left.right + space + right.half.x
     };
-    for (&cell, x) in row.iter().zip(apart(&wishes, gap)) {
+    for (&cell, x) in row.iter().zip(keep_apart(&wishes, gap)) {
         cells[cell].centre.x = x;
     }
 }
 
-/// The values nearest to these weighted wishes, by least squares, such that each is at least
-/// `gap(its index)` above the one before. Neighbours that collide move as one block.
-pub fn apart(wishes: &[(f64, f64)], gap: impl Fn(usize) -> f64) -> Vec<f64> {
-    let mut values = Vec::with_capacity(wishes.len());
-    let mut blocks: Vec<(usize, f64, f64)> = Vec::new();
+/// Where something would best be, and how strongly it is pulled there.
+pub struct Wish {
+    pub position: f64,
+    pub weight: f64,
+}
+
+/// Neighbours that have collided, and so move as one.
+struct Block {
+    first: usize,
+    shift: f64,
+    weight: f64,
+}
+
+/// The positions nearest to these wishes, by weighted least squares, such that each is at least
+/// `gap(its index)` beyond the one before. This is the algorithm that pools adjacent violators.
+pub fn keep_apart(wishes: &[Wish], gap: impl Fn(usize) -> f64) -> Vec<f64> {
+    let mut positions = Vec::with_capacity(wishes.len());
+    let mut blocks: Vec<Block> = Vec::new();
     let mut offset = 0.0;
-    for (at, &(wish, mut weight)) in wishes.iter().enumerate() {
+    for (at, wish) in wishes.iter().enumerate() {
         offset += if at == 0 { 0.0 } else { gap(at) };
-        values.push(offset);
-        let (mut first, mut mean) = (at, wish - offset);
-        while let Some((start, other, mass)) = blocks.pop_if(|block| block.1 > mean) {
-            mean = (mean * weight + other * mass) / (weight + mass);
-            (first, weight) = (start, weight + mass);
+        positions.push(offset);
+        let mut block = Block { first: at, shift: wish.position - offset, weight: wish.weight };
+        while let Some(before) = blocks.pop_if(|before| before.shift > block.shift) {
+            let weight = block.weight + before.weight;
+            let shift = (block.shift * block.weight + before.shift * before.weight) / weight;
+            block = Block { first: before.first, shift, weight };
         }
-        blocks.push((first, mean, weight));
+        blocks.push(block);
     }
-    let mut end = values.len();
-    for &(first, mean, _) in blocks.iter().rev() {
-        values[first..end].iter_mut().for_each(|value| *value += mean);
-        end = first;
+    let mut end = positions.len();
+    for block in blocks.iter().rev() {
+        for position in &mut positions[block.first..end] {
+            *position += block.shift;
+        }
+        end = block.first;
     }
-    values
+    positions
 }
