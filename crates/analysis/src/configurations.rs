@@ -4,22 +4,28 @@ use std::collections::BTreeMap;
 
 use rewnet_encode::{NetSpace, RankedFault, Scratch};
 use rewnet_engine::{Batch, RegionId};
+use rewnet_limits::caught;
 use rewnet_model::{Label, Net, State};
 use rustc_hash::FxHashMap;
 
-use crate::settings::guarded;
-use crate::walk::{End, Walk};
-use crate::{Ending, Job};
+use crate::walk::Walk;
+use crate::{Ending, InputError, Job, Limit};
 
 /// The configuration graph, over the whole levels of a run.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Configurations {
     /// Each net with the count of its states: the nearest first, and then the least.
     pub nets: Vec<(Net, u64)>,
     /// The count of steps, by the net that they leave, the net that they enter, and their rule.
     pub rules: BTreeMap<(usize, usize, usize), u64>,
-    /// What cut the run short.
-    pub ending: Ending,
+    /// What cut the run short. The graph holds even if that was an error.
+    pub ending: Result<Ending, InputError>,
+}
+
+impl Configurations {
+    fn empty(ending: Result<Ending, InputError>) -> Self {
+        Self { nets: Vec::new(), rules: BTreeMap::new(), ending }
+    }
 }
 
 /// The regions so far, with their nets, in the order of [`Configurations::nets`].
@@ -40,7 +46,7 @@ pub(crate) struct RuleEdge {
 
 /// One thread's count of states, and of the steps that rules take from them.
 #[derive(Default)]
-pub(crate) struct Counter {
+pub(crate) struct RuleCounter {
     scratch: Scratch,
     states: FxHashMap<RegionId, u64>,
     pub steps: FxHashMap<RuleEdge, u64>,
@@ -48,7 +54,7 @@ pub(crate) struct Counter {
     pub fault: Option<RankedFault>,
 }
 
-impl Counter {
+impl RuleCounter {
     pub fn add(&mut self, space: &NetSpace, batch: &Batch) {
         *self.states.entry(batch.region).or_default() += batch.states();
         let listed = space.steps(batch, &mut self.scratch, |steps| {
@@ -65,25 +71,24 @@ impl Counter {
 pub fn configurations(job: Job) -> Configurations {
     let mut walk = match Walk::new(job, true) {
         Ok(walk) => walk,
-        Err(limit) => return Configurations { ending: limit.into(), ..Configurations::default() },
+        Err(limit) => return Configurations::empty(Ok(limit.into())),
     };
-    let (end, search) = (walk.finish(), &walk.search);
-    let count = |counter: &mut Counter, batch: &Batch| counter.add(search.space(), batch);
-    let counters = match guarded(|| Ok(search.fold_levels(0..search.kept_levels(), count))) {
+    let end = walk.finish();
+    let search = &walk.search;
+    let count = |counter: &mut RuleCounter, batch: &Batch| counter.add(search.space(), batch);
+    let counters = match caught(|| search.fold_levels(0..search.kept_levels(), count)) {
         Ok(counters) => counters,
-        Err(limit) => {
-            return Configurations {
-                ending: Ending::of(walk, End::Limit(limit)),
-                ..Configurations::default()
-            };
-        }
+        Err(cause) => return Configurations::empty(Ending::of_plain(walk, cause.into())),
     };
     let regions = ordered_regions(&walk);
-    let numbers: FxHashMap<_, _> = regions.iter().map(|region| region.0).zip(0..).collect();
+    let numbers: FxHashMap<_, _> = regions.iter().map(|&(region, _)| region).zip(0..).collect();
     let mut nets: Vec<_> = regions.into_iter().map(|(_, net)| (net, 0)).collect();
     let mut rules = BTreeMap::new();
     for counter in counters {
-        counter.states.into_iter().for_each(|(region, states)| nets[numbers[&region]].1 += states);
+        for (region, states) in counter.states {
+            let (_, total) = &mut nets[numbers[&region]];
+            *total += states;
+        }
         for (RuleEdge { source, target, rule }, steps) in counter.steps {
             // A net that lies past the limit is no part of the graph.
             if let Some(&target) = numbers.get(&target) {
@@ -91,24 +96,48 @@ pub fn configurations(job: Job) -> Configurations {
             }
         }
     }
-    Configurations { nets, rules, ending: Ending::of(walk, end) }
+    Configurations { nets, rules, ending: Ending::of_plain(walk, end) }
 }
 
-/// The least of the nearest states of the net with this number in [`Configurations::nets`].
-/// If there is none, how many nets there are, and what ended the run.
-pub fn reachable_net(job: Job, number: usize) -> Result<State, (usize, Box<Ending>)> {
-    let mut walk = Walk::new(job, false).map_err(|limit| (0, Box::new(limit.into())))?;
+/// What the search for a net with some number found.
+pub enum ReachableNet {
+    /// The least of the net's nearest states.
+    Found(State),
+    /// Every state was visited, and there are only so many nets.
+    OnlyNets(usize),
+    /// The run was cut short before it came to that net.
+    CutShort(Ending),
+}
+
+/// Searches for the net with this number in [`Configurations::nets`].
+pub fn reachable_net(job: Job, number: usize) -> Result<ReachableNet, InputError> {
+    let mut walk = match Walk::new(job, false) {
+        Ok(walk) => walk,
+        Err(limit) => return Ok(ReachableNet::CutShort(limit.into())),
+    };
     while walk.search.regions().nth(number).is_none() {
-        if let Err(end) = walk.advance() {
-            return Err((walk.search.regions().count(), Ending::of(walk, end).into()));
+        if let Err(end) = walk.advance(&mut []) {
+            let nets = walk.search.regions().count();
+            let ending = Ending::of_plain(walk, end)?;
+            return Ok(if ending.is_complete() {
+                ReachableNet::OnlyNets(nets)
+            } else {
+                ReachableNet::CutShort(ending)
+            });
         }
     }
-    let (region, space) = (ordered_regions(&walk)[number].0, walk.search.space());
-    let least = |own: &mut Vec<State>, batch: &Batch| {
-        let states = batch.positions().take_while(|_| batch.region == region);
-        own.extend(states.map(|position| space.state_at(batch, position)).min());
+    let (region, _) = ordered_regions(&walk)[number];
+    let add_least = |least: &mut Vec<State>, batch: &Batch| {
+        if batch.region == region {
+            let state_at = |position| walk.search.space().state_at(batch, position);
+            least.extend(batch.positions().map(state_at).min());
+        }
     };
-    let found = guarded(|| Ok(walk.search.fold_newest(least)))
-        .map_err(|limit| (number, Box::new(limit.into())))?;
-    Ok(found.into_iter().flatten().min().expect("the net is new in this level"))
+    Ok(match caught(|| walk.search.fold_newest(add_least)) {
+        Ok(by_thread) => {
+            let least = by_thread.into_iter().flatten().min();
+            ReachableNet::Found(least.expect("the net is new in this level"))
+        }
+        Err(cause) => ReachableNet::CutShort(Limit::from(cause).into()),
+    })
 }

@@ -1,38 +1,40 @@
 //! The whole state space, counted.
 
-use rewnet_encode::Packing;
-use rewnet_engine::{Cause, StoreKind, Times};
-use rewnet_model::{Interpreter, State};
+use rewnet_engine::{StoreKind, Times};
+use serde::Serialize;
 
 use crate::growth::{Growth, growth};
-use crate::settings::{guarded, with_last_effort};
-use crate::symmetry::reduced;
+use crate::limit::Abort;
+use crate::observers::{self, Start};
+use crate::symmetry::{Attempt, up_to_symmetry};
 use crate::walk::{End, Walk};
-use crate::{Job, Limit, Natural, Reduction, Totals, Trace};
+use crate::{Ending, InputError, Job, Limit, Reduction, Totals};
 
-/// About what a step of a trace takes, once its names are spelt out.
-const SPELT_STEP_BYTES: u64 = 512;
-
-/// The nets whose states are kept in one way.
-#[derive(Clone, Copy, Debug)]
+/// The nets whose states were kept in one way. This is for tuning: it may differ from run to run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub struct Storage {
-    /// The kind of visited set.
-    pub store: StoreKind,
-    /// How many nets have one.
+    /// The kind of visited set, such as `bitmap`.
+    pub set: &'static str,
+    /// How many nets had one.
     pub nets: u64,
     /// The states in those sets.
     pub states: u64,
-    /// The memory that those sets take.
+    /// The memory that those sets took.
     pub bytes: u64,
-    /// The packing of the net with the most states.
-    pub packing: Packing,
+    /// In the net with the most states, the places that could hold tokens.
+    pub places: usize,
+    /// How many of those places its invariants determine, so that they are not stored.
+    pub determined: usize,
+    /// The bits in one of its packed markings.
+    pub bits: u32,
 }
 
 /// What an exploration found.
 #[derive(Clone, Debug, Default)]
-pub struct Exploration {
+pub struct Exploration<Count = u64> {
     /// The counts.
-    pub totals: Totals,
+    pub totals: Totals<Count>,
     /// The distinct nets among the states.
     pub nets: u64,
     /// How the states were kept.
@@ -40,7 +42,7 @@ pub struct Exploration {
     /// Where the time went.
     pub times: Times,
     /// The bytes that processes sent each other.
-    pub sent: u64,
+    pub sent_bytes: u64,
     /// What cut the run short.
     pub ending: Ending,
     /// If a limit did: the places that are unbounded, or may be.
@@ -49,113 +51,86 @@ pub struct Exploration {
     pub reduction: Option<Reduction>,
 }
 
-/// What cut a run short, if anything did.
-#[derive(Clone, Debug, Default)]
-pub struct Ending {
-    /// A limit.
-    pub limit: Option<Limit>,
-    /// A shortest run that ends in an ill-defined step; with a limit too, just that step.
-    pub ill_defined: Option<Trace>,
-}
-
-impl From<Limit> for Ending {
-    fn from(limit: Limit) -> Self {
-        Self { limit: Some(limit), ill_defined: None }
-    }
-}
-
-impl Ending {
-    pub(crate) fn of(walk: Walk, end: End) -> Self {
-        let (job, depth) = (walk.job, walk.totals.depth);
-        walk.close();
-        match end {
-            End::Complete => Self::default(),
-            End::Limit(limit) => limit.into(),
-            End::IllDefined(state) => {
-                with_last_effort(|| Self::ill_defined(job, state, depth)).unwrap_or_else(Self::from)
-            }
-        }
-    }
-
-    /// The end at the first ill-defined step of a state at this distance. If a limit leaves no room
-    /// for the way there, the trace is that step alone.
-    fn ill_defined(job: Job, state: State, depth: u64) -> Result<Self, Limit> {
-        let steps = Interpreter::new(job.model).steps(&state).map_err(Limit::Fault)?;
-        let last_step = (steps.into_iter().find(|step| step.result.is_err()))
-            .expect("the interpreter agrees that a step is ill-defined");
-        let way_there = guarded(|| {
-            let trace = Walk::again(job, depth)?.trace_to(state.clone(), depth)?;
-            let has_room = depth.saturating_mul(SPELT_STEP_BYTES) <= rewnet_limits::room().resident;
-            if has_room || depth < 1024 { Ok(trace) } else { Err(Cause::Memory.into()) }
-        });
-        let limit = way_there.as_ref().err().cloned();
-        let mut trace = way_there.unwrap_or(Trace { first: state, steps: Vec::new(), cycle: None });
-        trace.steps.push(last_step);
-        Ok(Self { limit, ill_defined: Some(trace) })
-    }
-}
-
-/// Visits every reachable state, within the job's limits.
-pub fn explore(job: Job) -> Exploration {
-    reduced(job, &[], count)
-        .map_or_else(Exploration::from, |(found, reduction)| Exploration { reduction, ..found })
-}
-
 impl From<Limit> for Exploration {
     fn from(limit: Limit) -> Self {
         Self { ending: limit.into(), ..Self::default() }
     }
 }
 
-fn count(job: Job) -> (Exploration, Natural) {
-    let mut walk = match Walk::journalled(job, &[], false) {
-        Ok((walk, _)) => walk,
-        Err(limit) => return (limit.into(), Natural::ZERO),
-    };
-    let end = walk.finish();
-    let (totals, storage, times) = (walk.totals, storage(&walk), walk.search.times());
-    let (represented, regions) = (walk.represented(), walk.search.regions());
-    let (nets, sent) = match &walk.peers {
-        None => (regions.count() as u64, 0),
-        Some(peers) => {
-            let (own, ranks) = peers.place();
-            let at_home = regions.filter(|region| walk.search.space().home(region.0, ranks) == own);
-            (peers.sum(at_home.count() as u64), peers.sum(peers.sent))
-        }
-    };
-    let (ending, growth) = match end {
-        End::Limit(Limit::Objection | Limit::Stopped(Cause::Interrupt)) => {
-            (Ending::of(walk, end), Growth::default())
-        }
-        End::Limit(limit) if walk.peers.is_none() => {
-            let growth = growth(walk, &limit);
-            (limit.into(), growth)
-        }
-        _ => (Ending::of(walk, end), Growth::default()),
-    };
-    (
-        Exploration { totals, nets, storage, times, sent, ending, growth, reduction: None },
-        represented,
-    )
+pub fn explore(job: Job) -> Result<Exploration, InputError> {
+    let (found, reduction) = up_to_symmetry(job, &[], count)?;
+    Ok(Exploration { reduction, ..found })
 }
 
-fn storage(walk: &Walk) -> Vec<Storage> {
-    let mut kinds: Vec<(Storage, u64)> = Vec::new();
-    for (region, _) in walk.search.regions() {
-        let (census, packing) =
-            (walk.search.region_states(region), walk.search.space().packing(region));
-        let (store, states) = (census.form().store, census.states());
-        let at = kinds.iter().position(|kind| kind.0.store == store).unwrap_or_else(|| {
-            kinds.push((Storage { store, nets: 0, states: 0, bytes: 0, packing }, 0));
-            kinds.len() - 1
-        });
-        let (kind, largest) = &mut kinds[at];
-        (kind.nets, kind.states, kind.bytes) =
-            (kind.nets + 1, kind.states + states, kind.bytes + census.bytes() as u64);
-        if states > *largest {
-            (kind.packing, *largest) = (packing, states);
+fn count(job: Job) -> Result<Attempt<Exploration>, Abort> {
+    let Start { mut walk, mut observers, .. } = observers::start(job, &[], false)?;
+    let end = loop {
+        if let Err(end) = observers.advance(&mut walk, &()) {
+            break end;
         }
+    };
+    let mut found = Exploration {
+        totals: walk.totals,
+        nets: walk.peers.count_nets(&walk.search),
+        storage: storage(&walk),
+        times: walk.search.times(),
+        sent_bytes: walk.peers.sent_bytes(),
+        ..Exploration::default()
+    };
+    let represented = walk.represented();
+    observers.finish(&walk);
+    match end {
+        End::Limit(limit) if limit != Limit::Interrupt && job.settings.cluster.is_none() => {
+            found.growth = growth(walk, &limit);
+            found.ending = limit.into();
+        }
+        _ => found.ending = Ending::of(walk, end)?,
     }
-    kinds.sort_by_key(|kind| std::cmp::Reverse(kind.0.states));
-    kinds.into_iter().map(|kind| kind.0).collect()
+    Ok(Attempt { found, represented })
+}
+
+/// The nets with one kind of visited set.
+struct StorageGroup {
+    store: StoreKind,
+    storage: Storage,
+    /// The states of the largest net.
+    most_states: u64,
+}
+
+/// One entry for each kind of visited set, the fullest first.
+fn storage(walk: &Walk) -> Vec<Storage> {
+    let mut groups: Vec<StorageGroup> = Vec::new();
+    for (region, _) in walk.search.regions() {
+        let visited = walk.search.region_states(region);
+        let packing = walk.search.space().packing(region);
+        let store = visited.form().store;
+        let net = Storage {
+            set: match store {
+                StoreKind::List { .. } => "list",
+                StoreKind::Table => "table",
+                StoreKind::Bitmap => "bitmap",
+                StoreKind::Lanes => "lanes",
+            },
+            nets: 1,
+            states: visited.states(),
+            bytes: visited.bytes() as u64,
+            places: packing.places,
+            determined: packing.determined,
+            bits: packing.bits,
+        };
+        let Some(group) = groups.iter_mut().find(|group| group.store == store) else {
+            groups.push(StorageGroup { store, most_states: net.states, storage: net });
+            continue;
+        };
+        let largest = if net.states > group.most_states { &net } else { &group.storage };
+        group.most_states = group.most_states.max(net.states);
+        group.storage = Storage {
+            nets: group.storage.nets + 1,
+            states: group.storage.states + net.states,
+            bytes: group.storage.bytes + net.bytes,
+            ..*largest
+        };
+    }
+    groups.sort_by_key(|group| std::cmp::Reverse(group.storage.states));
+    groups.into_iter().map(|group| group.storage).collect()
 }

@@ -1,41 +1,53 @@
-//! Questions about a model's states, answered by the engine.
+//! Questions about a model's states. [`Engine`] has those that any engine answers; the functions
+//! beside it always visit each state.
 //!
 //! Every answer is the same for any number of threads. One that a limit cut short says so.
 //!
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
+mod backtrack;
 mod check;
 mod checkpoint;
 mod cluster;
 mod configurations;
+mod ending;
+mod engine;
 mod explore;
 mod growth;
+mod limit;
+mod numbered;
+mod observers;
+mod progress;
 mod reachability;
 mod search;
 mod settings;
 mod simulate;
-mod steps;
 mod structure;
 mod survey;
+mod survey_log;
 mod symmetry;
 mod tokens;
+mod totals;
 mod trace;
 mod walk;
 
-pub use check::{Checked, Decision, Verdict, check};
-pub use checkpoint::Journal;
+pub use check::{Checked, Verdict};
 pub use cluster::Cluster;
-pub use configurations::{Configurations, configurations, reachable_net};
-pub use explore::{Ending, Exploration, Storage, explore};
+pub use configurations::{Configurations, ReachableNet, configurations, reachable_net};
+pub use ending::Ending;
+pub use engine::{Engine, Explicit};
+pub use explore::{Exploration, Storage};
 pub use growth::{Growth, Pump};
+pub use limit::{InputError, Limit, limit_of_fault, with_last_effort};
+pub use progress::{Decision, Phase, Progress};
 pub use reachability::{Listener, reachability};
 pub use rewnet_encode::{Natural, Restriction, Subject};
-pub use search::{Query, Receiver, Searched, Solution, search};
-pub use settings::{Job, Limit, Phase, Progress, Settings, with_last_effort};
+pub use search::{Query, Receiver, Searched, Solution};
+pub use settings::{Checkpoints, Job, Setting, Settings};
 pub use simulate::{Simulated, Simulation, simulate};
 pub use structure::{NetStructure, Structure, first_structure, structure};
 pub use survey::{Levels, NearestNets, Survey};
 pub use symmetry::Reduction;
-pub use tokens::{Tokens, tokens};
+pub use tokens::Tokens;
+pub use totals::Totals;
 pub use trace::Trace;
-pub use walk::Totals;

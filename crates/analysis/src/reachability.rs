@@ -1,14 +1,15 @@
-//! The reachability graph, told level by level. Its edges are never all in memory.
+//! The reachability graph, listed level by level. Its edges are never all in memory.
 
 use rayon::prelude::*;
-use rewnet_engine::{Batch, UNNUMBERED};
+use rewnet_engine::{Batch, RegionId, UNNUMBERED};
 use rewnet_model::{Bag, Label};
+use rustc_hash::FxHashMap;
 
 use crate::configurations::ordered_regions;
-use crate::settings::guarded;
-use crate::steps::{Buffers, Numbered};
+use crate::limit::stoppable;
+use crate::numbered::{Buffers, Numbered};
 use crate::walk::{End, Walk};
-use crate::{Ending, Job, Phase};
+use crate::{Ending, InputError, Job, Phase};
 
 /// Takes a graph. States are numbered from zero, by distance and then by content, so the graph is
 /// the same in every run.
@@ -24,102 +25,118 @@ pub trait Listener {
     fn edge(&mut self, source: u32, label: Label, target: u32) -> Result<(), Self::Error>;
 }
 
-/// Tells the graph of the whole levels within the job's limits; nothing, if a step is ill-defined.
-pub fn reachability<L: Listener>(job: Job, listener: &mut L) -> Result<Ending, L::Error> {
+/// Lists the graph of the whole levels within the job's limits; nothing, if a step is ill-defined.
+/// The outer error is the listener's.
+pub fn reachability<L: Listener>(
+    job: Job,
+    listener: &mut L,
+) -> Result<Result<Ending, InputError>, L::Error> {
     let mut walk = match Walk::new(job, true) {
         Ok(walk) => walk,
-        Err(limit) => return Ok(limit.into()),
+        Err(limit) => return Ok(Ok(limit.into())),
     };
-    let end = walk.finish();
+    let mut end = walk.finish();
     if !matches!(end, End::IllDefined(_)) {
         walk.report(Phase::Graph);
-        let tell = || {
-            Ok(Teller::new(&walk, Numbered::new(&walk)?)
-                .tell(matches!(end, End::Complete), listener))
-        };
-        match guarded(tell) {
-            Ok(told) => told?,
-            Err(limit) => return Ok(Ending::of(walk, End::Limit(limit))),
+        match stoppable(|| Ok(GraphLister::new(&walk, Numbered::new(&walk)?).list(listener))) {
+            Ok(listed) => listed?,
+            Err(abort) => end = abort.into(),
         }
     }
-    Ok(Ending::of(walk, end))
+    Ok(Ending::of_plain(walk, end))
 }
 
-struct Teller<'a, 'm> {
+/// The order of the fields is the order in which the states of a level are listed.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct ListedState {
+    net: usize,
+    marking: Bag,
+    /// Its number in the visited sets, which differs from run to run.
+    stored_number: u32,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct ListedEdge {
+    source: u32,
+    label: Label,
+    target: u32,
+}
+
+struct GraphLister<'a, 'm> {
     walk: &'a Walk<'m>,
     graph: Numbered<'a>,
     /// By region, the number of its net.
-    nets: rustc_hash::FxHashMap<u32, usize>,
-    /// By the engine's number, the one that is told.
+    nets: FxHashMap<RegionId, usize>,
+    /// By a state's number in the visited sets, the number that the listener gets.
     numbers: Vec<u32>,
 }
 
-impl<'a, 'm> Teller<'a, 'm> {
+impl<'a, 'm> GraphLister<'a, 'm> {
     fn new(walk: &'a Walk<'m>, graph: Numbered<'a>) -> Self {
-        let nets = ordered_regions(walk).into_iter().map(|region| region.0).zip(0..).collect();
+        let nets = ordered_regions(walk).into_iter().map(|(region, _)| region).zip(0..).collect();
         Self { walk, numbers: vec![UNNUMBERED; graph.states()], graph, nets }
     }
 
-    /// The states of a level in order, each as its net, its marking and the engine's number.
-    fn states(&self, level: usize) -> Vec<(usize, Bag, u32)> {
+    /// The states of a level, in order.
+    fn states(&self, level: usize) -> Vec<ListedState> {
         let list = |(buffers, states): &mut (Buffers, Vec<_>), batch: &Batch| {
             self.graph.number_batch(batch, buffers);
             let net = self.nets[&batch.region];
-            states.extend(
-                batch
-                    .positions()
-                    .map(|at| (net, self.graph.space.marking_at(batch, at), buffers.own[at])),
-            );
+            states.extend(batch.positions().map(|position| ListedState {
+                net,
+                marking: self.graph.space.marking_at(batch, position),
+                stored_number: buffers.numbers[position],
+            }));
         };
-        let found = self.walk.search.fold_levels(level..level + 1, list);
-        let mut states: Vec<_> = found.into_iter().flat_map(|own| own.1).collect();
+        let by_thread = self.walk.search.fold_levels(level..level + 1, list);
+        let mut states: Vec<_> = by_thread.into_iter().flat_map(|(_, states)| states).collect();
         states.par_sort_unstable();
         states
     }
 
-    fn edges(&self, level: usize) -> Vec<(u32, Label, u32)> {
+    /// The edges from a level to listed states, in no order.
+    fn edges(&self, level: usize) -> Vec<ListedEdge> {
         let list = |(buffers, edges): &mut (Buffers, Vec<_>), batch: &Batch| {
-            let number = |state: u32| self.numbers[state as usize];
-            let links = self
-                .graph
-                .links(batch, buffers)
-                .iter()
-                .filter(|link| number(link.target) != UNNUMBERED);
-            edges.extend(links.map(|link| {
-                (number(link.source), self.graph.space.label(link.label), number(link.target))
-            }));
+            for link in self.graph.links(batch, buffers) {
+                let target = self.numbers[link.target as usize];
+                if target != UNNUMBERED {
+                    let source = self.numbers[link.source as usize];
+                    edges.push(ListedEdge {
+                        source,
+                        label: self.graph.space.label(link.label),
+                        target,
+                    });
+                }
+            }
         };
-        self.walk
-            .search
-            .fold_levels(level..level + 1, list)
-            .into_iter()
-            .flat_map(|own| own.1)
-            .collect()
+        let by_thread = self.walk.search.fold_levels(level..level + 1, list);
+        by_thread.into_iter().flat_map(|(_, edges)| edges).collect()
     }
 
-    fn tell<L: Listener>(mut self, is_complete: bool, listener: &mut L) -> Result<(), L::Error> {
-        let (levels, mut states) = (0..self.walk.search.kept_levels(), 0);
+    fn list<L: Listener>(mut self, listener: &mut L) -> Result<(), L::Error> {
+        let levels = 0..self.walk.search.kept_levels();
+        let mut states = 0;
         for level in levels.clone() {
-            for (_, _, own) in self.states(level) {
-                self.numbers[own as usize] = states;
+            for state in self.states(level) {
+                self.numbers[state.stored_number as usize] = states;
                 states += 1;
             }
         }
-        let counted = || levels.clone().map(|level| self.edges(level).len() as u64).sum();
-        listener.size(
-            states.into(),
-            if is_complete { self.walk.totals.edges } else { counted() },
-            self.nets.len(),
-        )?;
+        let edges = if self.walk.is_complete {
+            self.walk.totals.edges
+        } else {
+            levels.clone().map(|level| self.edges(level).len() as u64).sum()
+        };
+        listener.size(states.into(), edges, self.nets.len())?;
         for level in levels {
-            for (net, marking, own) in self.states(level) {
-                listener.state(self.numbers[own as usize], net, &marking)?;
+            for ListedState { net, marking, stored_number } in self.states(level) {
+                listener.state(self.numbers[stored_number as usize], net, &marking)?;
             }
             let mut edges = self.edges(level);
             edges.par_sort_unstable();
-            edges
-                .into_iter()
-                .try_for_each(|(source, label, target)| listener.edge(source, label, target))?;
+            for ListedEdge { source, label, target } in edges {
+                listener.edge(source, label, target)?;
+            }
         }
         Ok(())
     }

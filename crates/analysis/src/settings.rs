@@ -1,40 +1,39 @@
-//! What a run is given, and what may end it early.
+//! What a run is given.
 
+use std::io;
+use std::path::Path;
+use std::sync::Mutex;
 use std::time::Duration;
 
 use rewnet_encode::{Symmetry, Tuning};
-use rewnet_limits::Cause;
-use rewnet_model::{Fault, Model, State};
+use rewnet_model::{Model, State};
 
-use crate::{Cluster, Decision, Journal};
+use crate::{Cluster, Decision, Phase, Progress, Survey};
 
-/// See [`with_last_effort`].
-const LAST_EFFORT: Duration = Duration::from_millis(400);
-
-/// What a run is doing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Phase {
-    /// Reading a checkpoint.
-    Resume,
-    /// Visiting states.
-    Search,
-    /// Writing a checkpoint.
-    Checkpoint,
-    /// Working on the graph of the states.
-    Graph,
-    /// Searching again, for a trace.
-    Trace,
+/// Something that the answer of a run depends on, as a message would put it.
+#[derive(Clone, Debug)]
+pub struct Setting {
+    /// Such as "the command".
+    pub name: String,
+    /// Such as "`explore`".
+    pub value: String,
 }
 
-/// How far a run has come.
-#[derive(Clone, Copy, Debug)]
-pub struct Progress {
-    /// What it is doing.
-    pub phase: Phase,
-    /// The states so far.
-    pub states: u64,
-    /// The distance of the newest ones.
-    pub depth: u64,
+/// Where a run keeps its checkpoints, and which one it starts from.
+#[derive(Clone, Copy)]
+pub struct Checkpoints<'a> {
+    /// What makes this the same run as the one that wrote a checkpoint.
+    pub identity: &'a [Setting],
+    /// The file to start from.
+    pub resume: Option<&'a Path>,
+    /// The file to write, when the search ends or stops.
+    pub target: Option<&'a Path>,
+    /// How long after one checkpoint the next is due.
+    pub every: Option<Duration>,
+    /// The group of the run, as bytes. An analysis that was asked for symmetry sets it.
+    pub symmetry: &'a [u8],
+    /// Is told how each attempt to write went. A failure does not end the run.
+    pub report: &'a (dyn Fn(io::Result<()>) + Sync),
 }
 
 /// How to run.
@@ -51,13 +50,13 @@ pub struct Settings<'a> {
     /// Choices of speed.
     pub tuning: Tuning,
     /// The checkpoints of `explore`, `search` and `check`.
-    pub journal: Option<Journal<'a>>,
+    pub checkpoints: Option<Checkpoints<'a>>,
     /// The processes that share `explore`, `search` or `check`.
     pub cluster: Option<&'a dyn Cluster>,
     /// Whether the process ends once it has reported a deadline or an interruption.
     pub exits_after_stop: bool,
     /// Where `explore`, `search` and `check` leave what they saw on the side.
-    pub survey: Option<&'a std::sync::Mutex<crate::Survey>>,
+    pub survey: Option<&'a Mutex<Survey>>,
     /// Called after each level, and when the phase changes.
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
     /// Called by `check` once for each claim, as soon as it is decided.
@@ -89,44 +88,15 @@ impl<'a> Job<'a> {
         self
     }
 
-    /// Whether it starts from a checkpoint.
-    pub(crate) fn is_resumed(&self) -> bool {
-        self.settings.journal.is_some_and(|journal| journal.resume.is_some())
+    /// The checkpoint that it starts from.
+    pub(crate) fn resumed_from(&self) -> Option<&'a Path> {
+        self.settings.checkpoints?.resume
     }
-}
 
-/// Why a run ended before it had seen every state.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Limit {
-    /// See [`Settings::max_states`].
-    States,
-    /// See [`Settings::max_depth`].
-    Depth,
-    /// The guard of the run's threads stopped it, or a visited set could not grow.
-    Stopped(Cause),
-    /// The run cannot be made as it was asked for. The text says why.
-    Refused(String),
-    /// The states are too many to number with 32 bits, as a graph needs.
-    Numbers,
-    /// The symmetry met an objection. The analysis starts again, so no result has this.
-    Objection,
-    /// A step passed one of the limits of evaluation.
-    Fault(Fault),
-}
-
-impl From<Cause> for Limit {
-    fn from(cause: Cause) -> Self {
-        Self::Stopped(cause)
+    /// Calls [`Settings::progress`].
+    pub(crate) fn report(&self, phase: Phase, states: u64, depth: u64) {
+        if let Some(report) = self.settings.progress {
+            report(Progress { phase, states, depth });
+        }
     }
-}
-
-/// Does some work that the run's guard may stop.
-pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T, Limit>) -> Result<T, Limit> {
-    rewnet_limits::caught(work)?
-}
-
-/// Does work that turns what a run has found into an answer. It gets a moment even if the run has
-/// met its deadline or its limit on memory.
-pub fn with_last_effort<T>(work: impl FnOnce() -> Result<T, Limit>) -> Result<T, Limit> {
-    rewnet_limits::last_effort(LAST_EFFORT, work)?
 }

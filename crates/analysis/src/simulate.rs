@@ -4,11 +4,11 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use rewnet_model::{Fault, Formula, Interpreter, State, Step};
 
-use crate::settings::guarded;
-use crate::{Ending, Job, Limit, Phase, Progress, Trace};
+use crate::limit::stoppable;
+use crate::{Ending, InputError, Job, Limit, Phase, Trace};
 
 /// The steps that are held at once. Each has a whole marking, so a long run is handed on in parts.
-const PART: usize = 1024;
+const PART_STEPS: usize = 1024;
 
 /// Which run to make.
 #[derive(Clone, Debug)]
@@ -43,7 +43,8 @@ impl Simulated {
         job: &Job,
         simulation: &Simulation,
     ) -> Result<ControlFlow<(), Vec<Step>>, Fault> {
-        let (interpreter, settings) = (Interpreter::new(job.model), &job.settings);
+        let interpreter = Interpreter::new(job.model);
+        let settings = &job.settings;
         self.violated =
             !interpreter.satisfies(&self.last, &simulation.invariant, settings.skip_ill_defined)?;
         if self.violated || self.steps == simulation.steps {
@@ -75,38 +76,41 @@ pub fn simulate(
     job: Job,
     simulation: &Simulation,
     mut record: impl FnMut(&Trace) -> ControlFlow<()>,
-) -> Simulated {
+) -> Result<Simulated, InputError> {
     let mut random = fastrand::Rng::with_seed(simulation.seed);
-    let part_from = |first: &State| Trace { first: first.clone(), steps: Vec::new(), cycle: None };
-    let (last, mut part) = (job.first.clone(), part_from(job.first));
-    let mut run =
-        Simulated { steps: 0, last, is_final: false, violated: false, ending: Ending::default() };
-    loop {
-        let mut steps = match guarded(|| {
+    let mut part = Trace::at(job.first.clone());
+    let mut run = Simulated {
+        steps: 0,
+        last: job.first.clone(),
+        is_final: false,
+        violated: false,
+        ending: Ending::default(),
+    };
+    let abort = loop {
+        let choices = stoppable(|| {
             rewnet_limits::poll();
-            run.choices(&job, simulation).map_err(Limit::Fault)
-        }) {
+            Ok(run.choices(&job, simulation)?)
+        });
+        let mut steps = match choices {
             Ok(Continue(steps)) => steps,
-            Ok(Break(())) => break,
-            Err(limit) => {
-                run.ending = limit.into();
-                break;
-            }
+            Ok(Break(())) => break None,
+            Err(abort) => break Some(abort),
         };
         // A `usize` would be drawn in another way on a machine of 32 bits.
         let step = steps.swap_remove(random.u64(..steps.len() as u64) as usize);
         run.last = step.result.clone().expect("the choices are well-defined");
         run.steps += 1;
         part.steps.push(step);
-        if part.steps.len() == PART {
-            if record(&std::mem::replace(&mut part, part_from(&run.last))).is_break() {
-                return run;
+        if part.steps.len() == PART_STEPS {
+            if record(&std::mem::replace(&mut part, Trace::at(run.last.clone()))).is_break() {
+                return Ok(run);
             }
-            if let Some(report) = job.settings.progress {
-                report(Progress { phase: Phase::Search, states: run.steps + 1, depth: run.steps });
-            }
+            job.report(Phase::Search, run.steps + 1, run.steps);
         }
-    }
+    };
     _ = record(&part);
-    run
+    if let Some(abort) = abort {
+        run.ending = abort.settle()?.into();
+    }
+    Ok(run)
 }

@@ -12,7 +12,7 @@ use rewnet_model::{Bag, Net, Place, Tran};
 
 use crate::configurations::ordered_regions;
 use crate::walk::{End, Walk};
-use crate::{Ending, Job, Limit};
+use crate::{Ending, InputError, Job, Limit};
 
 /// A few seconds, for one kind of semiflow of one net.
 const BUDGET: Budget = Budget { candidates: 100_000, work: 1_000_000_000 };
@@ -83,14 +83,14 @@ pub fn first_structure(job: Job) -> Structure {
 }
 
 /// Each reachable net, with the greatest totals among its states.
-pub fn structure(job: Job) -> Structure {
+pub fn structure(job: Job) -> Result<Structure, InputError> {
     // Only a rule can change the net, or a total.
     if job.model.rules.is_empty() {
-        return first_structure(job);
+        return Ok(first_structure(job));
     }
     let mut walk = match Walk::new(job, false) {
         Ok(walk) => walk,
-        Err(limit) => return Structure { nets: Vec::new(), ending: limit.into() },
+        Err(limit) => return Ok(Structure { nets: Vec::new(), ending: limit.into() }),
     };
     let end = walk.finish();
     let first_failure = AtomicUsize::new(usize::MAX);
@@ -115,25 +115,23 @@ pub fn structure(job: Job) -> Structure {
         ordered_regions(&walk).into_par_iter().enumerate().map(analyse).collect();
     // Which later nets were done in the meantime depends on the threads.
     nets.truncate(first_failure.into_inner().saturating_add(1));
-    let end = nets
-        .iter()
-        .flatten()
-        .find_map(|net| net.as_ref().err())
-        .map_or(end, |&cause| End::Limit(cause.into()));
-    Structure {
+    let stop = nets.iter().flatten().find_map(|net| net.as_ref().err());
+    let end = stop.map_or(end, |&cause| cause.into());
+    Ok(Structure {
         nets: nets.into_iter().flatten().flatten().collect(),
-        ending: Ending::of(walk, end),
-    }
+        ending: Ending::of_plain(walk, end)?,
+    })
 }
 
 fn greatest_totals(walk: &Walk, region: RegionId, flows: &[Flow]) -> Vec<u128> {
-    let (space, census) = (walk.search.space(), walk.search.region_states(region));
-    let is_light = flows.iter().flatten().all(|entry| entry.1 <= MOST_GAUGED_WEIGHT);
-    if is_light && census.states() >= FEWEST_GAUGED {
+    let space = walk.search.space();
+    let visited = walk.search.region_states(region);
+    let is_light = flows.iter().flatten().all(|&(_, weight)| weight <= MOST_GAUGED_WEIGHT);
+    if is_light && visited.states() >= FEWEST_GAUGED {
         let repeat = |&(place, weight): &(Place, i64)| std::iter::repeat_n(place, weight as usize);
         let sums: Vec<Vec<_>> =
             flows.iter().map(|flow| flow.iter().flat_map(repeat).collect()).collect();
-        let gauges = census.fold(|gauge: &mut Gauge, batch| space.measure(gauge, &sums, batch));
+        let gauges = visited.fold(|gauge: &mut Gauge, batch| space.measure(gauge, &sums, batch));
         return Extremes::of(gauges).sums.into_iter().map(u128::from).collect();
     }
     let decode = |most: &mut Vec<u128>, batch: &Batch| {
@@ -144,7 +142,7 @@ fn greatest_totals(walk: &Walk, region: RegionId, flows: &[Flow]) -> Vec<u128> {
             }
         }
     };
-    let parts = census.fold(decode);
+    let parts = visited.fold(decode);
     let greatest = |at| parts.iter().filter_map(|part| part.get(at).copied()).max().unwrap_or(0);
     (0..flows.len()).map(greatest).collect()
 }

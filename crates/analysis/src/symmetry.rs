@@ -1,10 +1,11 @@
 //! Runs up to symmetry, and the real runs that their traces stand for.
 
 use rewnet_encode::{Finder, Group, Natural, Reader, Restriction, Symmetry, Writer};
-use rewnet_model::{Formula, Interpreter, State};
+use rewnet_model::{Fault, Formula, Interpreter, State};
 
-use crate::settings::guarded;
-use crate::{Job, Journal, Limit, Settings};
+use crate::checkpoint::stored_symmetry;
+use crate::limit::{Abort, stoppable};
+use crate::{Checkpoints, InputError, Job, Limit, Settings};
 
 /// What a run made of symmetry.
 #[derive(Clone, Debug)]
@@ -17,74 +18,93 @@ pub struct Reduction {
     pub restrictions: Vec<Restriction>,
 }
 
-/// Makes a run that asks for these predicates, and that also returns the states it stands for. If
-/// the job asks for symmetry, it is made until its group has met no objection.
-pub(crate) fn reduced<T>(
+/// What one run under one group found.
+pub struct Attempt<T> {
+    pub found: T,
+    /// The states that the visited ones stand for.
+    pub represented: Natural,
+}
+
+/// Makes a run that tests these predicates. If the job asks for symmetry, the run is made again
+/// with ever smaller groups, until one holds in every net that it meets.
+pub fn up_to_symmetry<T: From<Limit>>(
     job: Job,
     predicates: &[Formula],
-    mut run: impl FnMut(Job) -> (T, Natural),
-) -> Result<(T, Option<Reduction>), Limit> {
-    let Job { model, first, settings, .. } = job;
-    if settings.cluster.is_some() {
-        if settings.symmetry {
-            return Err(Limit::Refused("symmetry does not work on several processes".into()));
-        }
+    mut run: impl FnMut(Job) -> Result<Attempt<T>, Abort>,
+) -> Result<(T, Option<Reduction>), InputError> {
+    let mut run = |job: Job| {
+        run(job).or_else(|abort| {
+            Ok(Attempt { found: abort.into_limit()?.into(), represented: Natural::ZERO })
+        })
+    };
+    let unreduced = |attempt: Attempt<T>| (attempt.found, None);
+    let outcome = match (job.settings.symmetry, job.settings.cluster) {
+        (false, None) => run(job).map(unreduced),
         // Processes stop together, at an exchange.
-        return Ok((rewnet_limits::with_polls(false, || run(job).0), None));
-    }
-    if !settings.symmetry {
-        return Ok((run(job).0, None));
-    }
-    let mut attempt = |symmetry: Option<&Symmetry>, restrictions: &[Restriction], resume| {
+        (false, Some(_)) => rewnet_limits::with_polls(false, || run(job)).map(unreduced),
+        (true, None) => stoppable(|| try_groups(job, predicates, run))
+            .map(|(found, reduction)| (found, Some(reduction))),
+        (true, Some(_)) => {
+            return Err(InputError::Refused("symmetry does not work on several processes".into()));
+        }
+    };
+    outcome.or_else(|abort| Ok((abort.settle()?.into(), None)))
+}
+
+/// Tries the group of the checkpoint to start from, and then those that the finder proposes.
+fn try_groups<T>(
+    job: Job,
+    predicates: &[Formula],
+    mut run: impl FnMut(Job) -> Result<Attempt<T>, Abort>,
+) -> Result<(T, Reduction), Abort> {
+    let Job { model, first, settings, .. } = job;
+    // It gives `None` if the group has failed, whatever else ended the run.
+    let mut attempt = |symmetry: Option<&Symmetry>, restrictions: &[Restriction], may_resume| {
         let mut group = Writer::default();
         group.list(restrictions, Restriction::write);
         group.list(symmetry, Symmetry::write);
-        let journal = settings.journal.map(|journal| Journal {
+        let checkpoints = settings.checkpoints.map(|checkpoints| Checkpoints {
             symmetry: &group.0,
-            resume: journal.resume.filter(|_| resume),
-            ..journal
+            resume: checkpoints.resume.filter(|_| may_resume),
+            ..checkpoints
         });
-        let (found, represented) =
-            run(Job { symmetry, settings: Settings { journal, ..settings }, ..job });
+        let outcome = run(Job { symmetry, settings: Settings { checkpoints, ..settings }, ..job });
+        if symmetry.is_some_and(Symmetry::has_objection) {
+            return None;
+        }
         let order = symmetry.map_or(Natural::ONE, |symmetry| symmetry.group.order());
-        let reduction = Reduction { order, represented, restrictions: restrictions.into() };
-        (!symmetry.is_some_and(Symmetry::has_objection)).then_some((found, Some(reduction)))
+        Some(outcome.map(|Attempt { found, represented }| {
+            (found, Reduction { order, represented, restrictions: restrictions.into() })
+        }))
     };
-    guarded(|| {
-        let read = |input: &mut Reader| {
-            let restrictions = input.list(|own| Restriction::read(own, model, predicates))?;
-            Some((
-                restrictions,
-                input.optional(|own| Symmetry::read(own, model, first, predicates))?,
-            ))
-        };
-        let stored = settings
-            .journal
-            .map(|journal| journal.stored_symmetry(model, read))
-            .transpose()?
-            .flatten();
-        if let Some(done) = stored
-            .and_then(|(restrictions, symmetry)| attempt(symmetry.as_ref(), &restrictions, true))
-        {
-            return Ok(done);
+    let read = |input: &mut Reader| {
+        let restrictions = input.list(|input| Restriction::read(input, model, predicates))?;
+        let symmetry = input.optional(|input| Symmetry::read(input, model, first, predicates))?;
+        Some((restrictions, symmetry))
+    };
+    if let Some((restrictions, symmetry)) = stored_symmetry(&job, read)?
+        && let Some(outcome) = attempt(symmetry.as_ref(), &restrictions, true)
+    {
+        return outcome;
+    }
+    let mut finder = Finder::new(model, first, predicates);
+    loop {
+        let symmetry = finder.propose();
+        if let Some(outcome) = attempt(symmetry.as_ref(), &finder.restrictions, false) {
+            return outcome;
         }
-        let mut finder = Finder::new(model, first, predicates);
-        loop {
-            let symmetry = finder.propose();
-            if let Some(done) = attempt(symmetry.as_ref(), &finder.restrictions, false) {
-                return Ok(done);
-            }
-            symmetry.into_iter().for_each(|symmetry| finder.heed(symmetry));
+        if let Some(failed) = symmetry {
+            finder.heed(failed);
         }
-    })
+    }
 }
 
 /// A run through the orbits of these states, from the first of them to the last.
-pub(crate) fn lift(job: &Job, group: &Group, states: &[State]) -> Result<Vec<State>, Limit> {
+pub(crate) fn lift(job: &Job, group: &Group, states: &[State]) -> Result<Vec<State>, Fault> {
     let (interpreter, mut run) = (Interpreter::new(job.model), vec![states[0].clone()]);
     for next in &states[1..] {
         rewnet_limits::poll();
-        let steps = interpreter.steps(&run[run.len() - 1]).map_err(Limit::Fault)?;
+        let steps = interpreter.steps(&run[run.len() - 1])?;
         let mut successors = steps.into_iter().flat_map(|step| step.result);
         let alike = successors.find(|own| group.renaming(own, next).is_some());
         run.push(alike.expect("the states of an orbit have their steps in common"));

@@ -3,33 +3,35 @@
 use rewnet_encode::Extremes;
 use rewnet_model::Place;
 
-use crate::settings::guarded;
 use crate::walk::{End, Walk};
-use crate::{Ending, Job, Totals};
+use crate::{Ending, InputError, Job, Totals};
 
 /// The counts of a run, with the most tokens in its states.
 #[derive(Clone, Debug, Default)]
-pub struct Tokens {
+pub struct Tokens<Count = u64> {
     /// The counts.
-    pub totals: Totals,
+    pub totals: Totals<Count>,
     /// Present if the run is complete.
     pub extremes: Option<Extremes>,
     /// What cut the run short.
     pub ending: Ending,
 }
 
-/// Explores, and finds the bound of each place and of each of `sums`.
-pub fn tokens(job: Job, sums: &[Vec<Place>]) -> Tokens {
+pub fn tokens(job: Job, sums: &[Vec<Place>]) -> Result<Tokens, InputError> {
     let mut walk = match Walk::new(job, false) {
         Ok(walk) => walk,
-        Err(limit) => return Tokens { ending: limit.into(), ..Tokens::default() },
+        Err(limit) => return Ok(Tokens { ending: limit.into(), ..Tokens::default() }),
     };
-    let (end, search) = (walk.finish(), &walk.search);
-    let measure =
-        || Ok(search.fold_visited(|gauge, batch| search.space().measure(gauge, sums, batch)));
-    let (extremes, end) = match matches!(end, End::Complete).then(|| guarded(measure)).transpose() {
-        Ok(gauges) => (gauges.map(Extremes::of), end),
-        Err(limit) => (None, End::Limit(limit)),
-    };
-    Tokens { totals: walk.totals, extremes, ending: Ending::of(walk, end) }
+    let mut end = walk.finish();
+    let mut extremes = None;
+    if matches!(end, End::Complete) {
+        let search = &walk.search;
+        let measure =
+            || search.fold_visited(|gauge, batch| search.space().measure(gauge, sums, batch));
+        match rewnet_limits::caught(measure) {
+            Ok(gauges) => extremes = Some(Extremes::of(gauges)),
+            Err(cause) => end = cause.into(),
+        }
+    }
+    Ok(Tokens { totals: walk.totals, extremes, ending: Ending::of_plain(walk, end)? })
 }

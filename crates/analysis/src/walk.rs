@@ -1,44 +1,29 @@
-//! A search from level to level, within a run's limits. Every analysis is built on it.
+//! A breadth-first search as a loop over levels, within a run's limits.
+//!
+//! Checkpoints and the report's log are not here: they watch a walk as its [`Observer`]s.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
-use rewnet_encode::{Counts, Hits, Natural, NetSpace, Parcel, Scratch, StateList, Writer};
-use rewnet_engine::{Batch, Cause, Expansion, Role, Search, Tally, Transport};
-use rewnet_model::{Formula, State};
+use rewnet_encode::{Counts, Natural, NetSpace, Parcel, Scratch, StateList};
+use rewnet_engine::{Batch, Cause, Expansion, Role, Search};
+use rewnet_limits::caught;
+use rewnet_model::{Fault, Formula, State};
 
-use crate::checkpoint::{Answers, Standing, Stored};
-use crate::cluster::Peers;
-use crate::settings::guarded;
-use crate::survey::Log;
-use crate::{Job, Journal, Limit, Phase, Progress};
-
-/// The counts of a run. If a limit ended it, `edges`, `finals` and `dead` cover its whole levels.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Totals {
-    /// The states.
-    pub states: u64,
-    /// The well-defined steps.
-    pub edges: u64,
-    /// The edges that the interpreter found, not compiled code.
-    pub interpreted: u64,
-    /// The greatest distance of a state.
-    pub depth: u64,
-    /// The states with no successor.
-    pub finals: u64,
-    /// The states where no transition is enabled.
-    pub dead: u64,
-    /// The pairs of a state and a rule that gives an ill-defined result there.
-    pub skipped: u64,
-}
+use crate::cluster::peers::Peers;
+use crate::limit::{Abort, Restart};
+use crate::totals::Snapshot;
+use crate::{InputError, Job, Limit, Phase, Settings, Totals};
 
 /// Why a walk cannot go on.
 #[derive(Clone, Debug)]
 pub enum End {
+    /// No state is left, or the question needs no more.
     Complete,
     Limit(Limit),
     /// The least state of the last level that has an ill-defined step.
     IllDefined(State),
+    Input(InputError),
+    Restart(Restart),
 }
 
 impl End {
@@ -49,12 +34,44 @@ impl End {
             Self::Complete | Self::IllDefined(_) | Self::Limit(Limit::States | Limit::Depth)
         )
     }
+
+    /// Whether a step could not be evaluated. Trying it again would take as long again.
+    pub fn is_fault(&self) -> bool {
+        matches!(self, Self::Limit(Limit::Evaluation(_)) | Self::Input(InputError::Endless(_)))
+    }
 }
 
+impl From<Abort> for End {
+    fn from(abort: Abort) -> Self {
+        match abort {
+            Abort::Limit(limit) => Self::Limit(limit),
+            Abort::Input(error) => Self::Input(error),
+            Abort::Restart(restart) => Self::Restart(restart),
+        }
+    }
+}
+
+impl From<Cause> for End {
+    fn from(cause: Cause) -> Self {
+        Self::Limit(cause.into())
+    }
+}
+
+/// Watches a walk, and cannot change it.
+pub trait Observer {
+    /// Comes before the newest level is expanded.
+    fn before_level(&mut self, _walk: &Walk) {}
+
+    /// Comes after it, with the end of the walk if it cannot go on.
+    fn after_level(&mut self, walk: &Walk, end: Option<&End>);
+}
+
+/// The states that a search has visited, and its counts.
 pub struct Walk<'a> {
     pub job: Job<'a>,
     pub search: Search<NetSpace<'a>>,
-    pub peers: Option<Peers<'a>>,
+    pub peers: Peers<'a>,
+    /// What it calls itself when it reports progress.
     pub phase: Phase,
     pub totals: Totals,
     /// By watched predicate, the least states of the level that was last expanded which satisfy it.
@@ -63,44 +80,56 @@ pub struct Walk<'a> {
     pub is_last_level_whole: bool,
     /// Whether it has visited every state.
     pub is_complete: bool,
-    /// Where the walk stood before that level.
-    before_last_level: Standing,
-    /// Under a symmetry: the states that have been expanded, and those that they stand for.
-    pub represented: (u64, Natural),
-    /// Present if this is the walk that checkpoints are of.
-    pub journal: Option<Journal<'a>>,
-    pub saved_at: Instant,
-    /// Present if this is the walk that a survey is of.
-    pub(crate) log: Option<Log>,
-    /// Whether a checkpoint is to be written before the next level. All processes agree on it.
-    is_due: bool,
+    /// The states that have been expanded.
+    expanded: u64,
+    /// Under a symmetry, the states that the expanded ones stand for.
+    represented_by_expanded: Natural,
 }
 
 impl<'a> Walk<'a> {
-    fn empty(job: Job<'a>, predicates: &'a [Formula], keep_levels: bool) -> Result<Self, Limit> {
+    /// A walk with no state yet, which can tell the states that satisfy these predicates. With
+    /// `keep_levels`, it can give traces.
+    pub fn empty(
+        job: Job<'a>,
+        predicates: &'a [Formula],
+        keep_levels: bool,
+    ) -> Result<Self, Limit> {
         let Job { model, settings, symmetry, .. } = job;
         let space =
             NetSpace::new(model, predicates, settings.skip_ill_defined, settings.tuning, symmetry);
-        let (totals, hits, represented, journal, is_due) = Default::default();
         Ok(Self {
+            job,
             search: Search::new(space, keep_levels)?,
-            peers: settings.cluster.map(|cluster| Peers::new(cluster, model)),
+            peers: Peers::new(settings.cluster, model),
             phase: Phase::Search,
-            saved_at: Instant::now(),
-            log: None,
+            totals: Totals::default(),
+            hits: BTreeMap::new(),
             is_last_level_whole: false,
             is_complete: false,
-            before_last_level: Standing::default(),
-            job,
-            totals,
-            hits,
-            represented,
-            journal,
-            is_due,
+            expanded: 0,
+            represented_by_expanded: Natural::ZERO,
         })
     }
 
-    fn seed(&mut self) -> Result<(), Limit> {
+    /// A walk that has the job's first state.
+    pub fn new(job: Job<'a>, keep_levels: bool) -> Result<Self, Limit> {
+        let mut walk = Self::empty(job, &[], keep_levels)?;
+        walk.add_first_state()?;
+        Ok(walk)
+    }
+
+    /// A walk that keeps its levels, up to states at this distance. A run is made again for its
+    /// traces, so that one which needs none pays nothing for them.
+    pub fn for_traces(job: Job<'a>, depth: u64) -> Result<Self, Abort> {
+        let settings = Settings { max_states: None, max_depth: None, ..job.settings };
+        let mut walk = Self::empty(Job { settings, ..job }, &[], true)?;
+        walk.phase = Phase::Trace;
+        walk.add_first_state()?;
+        walk.extend_to(depth)?;
+        Ok(walk)
+    }
+
+    pub fn add_first_state(&mut self) -> Result<(), Limit> {
         let first = self.search.space().first_parcel(self.job.first);
         // Every process offers it, and its owner takes it once.
         self.totals.states = self.import(vec![first], Role::Frontier)?;
@@ -108,218 +137,154 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    /// With `keep_levels`, the walk can give traces.
-    pub fn new(job: Job<'a>, keep_levels: bool) -> Result<Self, Limit> {
-        Self::in_phase(job, keep_levels, Phase::Search)
-    }
-
-    pub fn in_phase(job: Job<'a>, keep_levels: bool, phase: Phase) -> Result<Self, Limit> {
-        let mut walk = Self { phase, ..Self::empty(job, &[], keep_levels)? };
-        walk.seed().map(|()| walk)
-    }
-
-    /// The walk of a question, whose space can tell which states satisfy these predicates. It keeps
-    /// the job's checkpoints, and may start from one.
-    pub fn journalled(
-        job: Job<'a>,
-        predicates: &'a [Formula],
-        keep_levels: bool,
-    ) -> Result<(Self, Option<Stored<'a>>), Limit> {
-        let mut walk =
-            Self { journal: job.settings.journal, ..Self::empty(job, predicates, keep_levels)? };
-        let stored = walk.journal.map(|journal| walk.restore(journal)).transpose()?.flatten();
-        if stored.is_none() {
-            walk.seed()?;
-        }
-        walk.log = job.settings.survey.map(|_| Log::new(&walk, stored.is_some()));
-        Ok((walk, stored))
-    }
-
-    /// See [`Search::import`].
+    /// Adds states, and tells how many were new. See [`Search::import`].
     pub fn import(&mut self, parcels: Vec<Parcel>, role: Role) -> Result<u64, Cause> {
-        let found = self.search.import(
-            parcels,
-            role,
-            self.peers.as_mut().map(|peers| peers as &mut dyn Transport<_>),
-        )?;
-        self.spread().map(|()| found)
+        let found = self.peers.import(&mut self.search, parcels, role)?;
+        self.spread_large_nets()?;
+        Ok(found)
     }
 
-    fn spread(&mut self) -> Result<(), Cause> {
-        let least = self.job.settings.tuning.shared_region;
-        self.peers.iter_mut().try_for_each(|peers| peers.spread(&mut self.search, least))
+    fn spread_large_nets(&mut self) -> Result<(), Cause> {
+        self.peers.spread(&mut self.search, self.job.settings.tuning.shared_region)
     }
 
+    /// The counts from which it could go on.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { totals: self.totals, represented: self.represented_by_expanded.clone() }
+    }
+
+    /// Takes the counts of an earlier walk, whose states it has imported.
+    pub fn restore(&mut self, snapshot: Snapshot, expanded: u64) {
+        self.totals = snapshot.totals;
+        self.represented_by_expanded = snapshot.represented;
+        self.expanded = expanded;
+    }
+
+    /// Tells whoever follows the job's progress how far the walk has come.
     pub fn report(&self, phase: Phase) {
-        let Totals { states, depth, .. } = self.totals;
-        self.job
-            .settings
-            .progress
-            .iter()
-            .for_each(|report| report(Progress { phase, states, depth }));
+        self.job.report(phase, self.totals.states, self.totals.depth);
     }
 
-    /// Expands the newest level, and adds up what all processes have seen of it.
-    fn expand(&mut self, room: Option<u64>) -> Expansion<Counts> {
-        let mut level = match &mut self.peers {
-            Some(peers) => self.search.step_in_cluster(room, peers),
-            None => self.search.step(room),
-        };
-        self.is_due = self.is_checkpoint_due();
-        if let (Some(peers), Ok(counts)) = (&self.peers, &mut level.tally) {
-            // Hits are gathered once they are sorted.
-            let hits = std::mem::take(&mut counts.hits);
-            let write = |out: &mut Writer| {
-                out.number(self.is_due);
-                std::mem::take(counts).write(out);
-            };
-            for (is_due, own) in
-                peers.gather(write, |input| Some((input.flag()?, Counts::read(input)?)))
-            {
-                self.is_due |= is_due;
-                counts.merge(own);
+    /// Expands level after level.
+    pub fn finish(&mut self) -> End {
+        loop {
+            if let Err(end) = self.advance(&mut []) {
+                return end;
             }
-            counts.hits = hits;
         }
-        level
     }
 
-    /// Expands the newest level.
-    pub fn advance(&mut self) -> Result<(), End> {
-        self.advance_with(&())
+    /// Takes a walk from [`Self::for_traces`] further, past any ill-defined step.
+    pub fn extend_to(&mut self, depth: u64) -> Result<(), Abort> {
+        while self.search.kept_levels() < depth as usize {
+            match self.advance(&mut []) {
+                Ok(()) | Err(End::IllDefined(_)) => {}
+                Err(End::Complete) => break,
+                Err(End::Limit(limit)) => return Err(Abort::Limit(limit)),
+                Err(End::Input(error)) => return Err(Abort::Input(error)),
+                Err(End::Restart(restart)) => return Err(Abort::Restart(restart)),
+            }
+        }
+        Ok(())
     }
 
-    /// As [`Self::advance`], for a question. `answers` are what that has found before this level.
-    pub fn advance_with(&mut self, answers: &dyn Answers) -> Result<(), End> {
-        let before = Standing { totals: self.totals, represented: self.represented.1.clone() };
-        let is_saved = self.is_due;
-        if is_saved {
-            self.save(before.clone(), false, answers);
+    /// Expands the newest level, whose new successors become the next.
+    pub fn advance(&mut self, observers: &mut [&mut dyn Observer]) -> Result<(), End> {
+        for observer in observers.iter_mut() {
+            observer.before_level(self);
         }
-        let outcome = self.count_level();
+        let outcome = self.expand_level();
         self.is_complete = matches!(outcome, Err(End::Complete));
-        self.log.iter_mut().for_each(|log| log.note(&outcome, self.totals.states));
-        // A stop that came during a checkpoint needs no second one.
-        let has_news = !is_saved || self.totals != before.totals;
-        self.before_last_level = before;
-        if has_news
-            && outcome.as_ref().is_err_and(|end| !matches!(end, End::Limit(Limit::Objection)))
-        {
-            self.save_before_last_level(answers);
+        for observer in observers {
+            observer.after_level(self, outcome.as_ref().err());
         }
         outcome
     }
 
-    /// Writes a checkpoint of a walk that could go on.
-    pub fn save_between_levels(&mut self, answers: &dyn Answers) {
-        let standing = Standing { totals: self.totals, represented: self.represented.1.clone() };
-        self.save(standing, false, answers);
-    }
-
-    /// Writes a checkpoint from which the level that was last expanded is expanded again.
-    pub fn save_before_last_level(&mut self, answers: &dyn Answers) {
-        self.save(self.before_last_level.clone(), true, answers);
-    }
-
-    /// The least states that all processes have seen of each watched predicate.
-    fn sort_hits(&self, hits: &BTreeMap<usize, Hits>) -> BTreeMap<usize, StateList> {
-        let least = hits.iter().map(|(&predicate, hits)| (predicate, hits.least())).collect();
-        match &self.peers {
-            Some(peers) => peers.merge_hits(least, self.search.space().watched()),
-            None => least,
-        }
-    }
-
-    fn count_level(&mut self) -> Result<(), End> {
-        let (settings, depth) = (self.job.settings, self.totals.depth);
-        let is_last = settings.max_depth == Some(depth);
-        let room = if is_last {
+    fn expand_level(&mut self) -> Result<(), End> {
+        let Settings { max_states, max_depth, .. } = self.job.settings;
+        let is_at_max_depth = max_depth == Some(self.totals.depth);
+        let room = if is_at_max_depth {
             Some(0)
         } else {
-            settings.max_states.map(|most| most.saturating_sub(self.totals.states))
+            max_states.map(|most| most.saturating_sub(self.totals.states))
         };
         self.hits.clear();
         self.is_last_level_whole = false;
-        let Expansion { tally, found } = self.expand(room);
+        let Expansion { tally, found } = self.peers.expand(&mut self.search, room);
         let stored = room.map_or(found, |room| room.min(found));
-        let proved = tally.and_then(|counts| {
-            let is_proved = rewnet_limits::caught(|| self.search.space_mut().prove())?;
-            if is_proved {
-                self.hits = rewnet_limits::caught(|| self.sort_hits(&counts.hits))?;
-            }
-            Ok((counts, is_proved))
-        });
-        let totals = &mut self.totals;
-        let counts = match proved {
-            Ok((counts, true)) => counts,
-            Ok(_) => return Err(End::Limit(Limit::Objection)),
-            Err(cause) => {
-                // The successors of nets where a symmetry is not proved may not be reachable.
-                let stored = if self.job.symmetry.is_some() { 0 } else { stored };
-                (totals.states, totals.depth) =
-                    (totals.states + stored, depth + u64::from(stored > 0));
-                return Err(End::Limit(cause.into()));
+        let counts = match tally.map_err(End::from).and_then(|counts| self.accept(counts)) {
+            Ok(counts) => counts,
+            Err(end) => {
+                // Under a symmetry that is not yet proved, the successors may not be reachable.
+                if self.job.symmetry.is_none() {
+                    self.count_new_level(stored);
+                }
+                return Err(end);
             }
         };
-        self.represented = (totals.states, counts.represented + &self.represented.1);
+        self.expanded = self.totals.states;
+        self.represented_by_expanded += counts.represented;
         if let Some(fault) = counts.fault {
-            return Err(End::Limit(Limit::Fault(fault.into())));
+            return Err(Abort::from(Fault::from(fault)).into());
         }
         self.is_last_level_whole = counts.ill_defined.is_none();
-        totals.edges += counts.edges;
-        totals.interpreted += counts.interpreted;
-        totals.finals += counts.finals;
-        totals.dead += counts.dead;
-        totals.skipped += counts.skipped;
+        self.totals.edges += counts.edges;
+        self.totals.interpreted += counts.interpreted;
+        self.totals.finals += counts.finals;
+        self.totals.dead += counts.dead;
+        self.totals.skipped += counts.skipped;
         // An ill-defined result is one step further on, and so outside the bound.
-        if is_last && (found > 0 || counts.ill_defined.is_some()) {
+        if is_at_max_depth && (found > 0 || counts.ill_defined.is_some()) {
             return Err(End::Limit(Limit::Depth));
         }
         if let Some(state) = counts.ill_defined {
             return Err(End::IllDefined(state));
         }
-        (totals.states, totals.depth) = (totals.states + stored, depth + u64::from(stored > 0));
-        match found {
-            0 => Err(End::Complete),
-            _ if found > stored => Err(End::Limit(Limit::States)),
-            _ => {
-                self.report(self.phase);
-                self.spread().map_err(|cause| End::Limit(cause.into()))
-            }
+        self.count_new_level(stored);
+        if found == 0 {
+            return Err(End::Complete);
         }
+        if found > stored {
+            return Err(End::Limit(Limit::States));
+        }
+        self.report(self.phase);
+        Ok(self.spread_large_nets()?)
+    }
+
+    /// Proves any symmetry in the nets that the level has met, and then takes the level's hits.
+    fn accept(&mut self, counts: Counts) -> Result<Counts, End> {
+        if !caught(|| self.search.space_mut().prove())? {
+            return Err(End::Restart(Restart));
+        }
+        self.hits = caught(|| {
+            let sorted = counts.hits.iter().map(|(&predicate, hits)| (predicate, hits.least()));
+            self.peers.merge_hits(self.search.space(), sorted.collect())
+        })?;
+        Ok(counts)
+    }
+
+    fn count_new_level(&mut self, states: u64) {
+        self.totals.states += states;
+        self.totals.depth += u64::from(states > 0);
     }
 
     /// The states that the visited ones stand for. Those of a level that is not whole count once.
     pub fn represented(&self) -> Natural {
-        let (expanded, represented) = &self.represented;
         if self.job.symmetry.is_none() {
             return self.totals.states.into();
         }
         let weigh = |(scratch, sum): &mut (Scratch, Natural), batch: &Batch| {
             *sum += self.search.space().represented(batch, scratch).unwrap_or_default();
         };
-        let newest = guarded(|| Ok(self.search.fold_newest(weigh))).unwrap_or_default();
-        represented
-            + newest
-                .into_iter()
-                .map(|own| own.1)
-                .sum::<Natural>()
-                .max((self.totals.states - expanded).into())
+        let sums = caught(|| self.search.fold_newest(weigh)).unwrap_or_default();
+        let newest: Natural = sums.into_iter().map(|(_, sum)| sum).sum();
+        &self.represented_by_expanded + newest.max((self.totals.states - self.expanded).into())
     }
 
-    /// Expands level after level.
-    pub fn finish(&mut self) -> End {
-        loop {
-            if let Err(end) = self.advance() {
-                return end;
-            }
-        }
-    }
-
-    /// Fills in its survey, and frees its memory. That can take seconds, so it is not done if the
-    /// process is about to end for a stop.
+    /// Frees its memory. That can take seconds, so it is not done if the process is about to end
+    /// for a deadline or an interruption.
     pub fn close(self) {
-        self.survey();
         if self.job.settings.exits_after_stop && rewnet_limits::cause() > Some(Cause::Memory) {
             return std::mem::forget(self);
         }

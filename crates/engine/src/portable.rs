@@ -27,7 +27,7 @@ pub trait PortableSpace: Space {
 }
 
 /// How a process is doing, or all of them together.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Status {
     /// Whether it has work left, or has sent some.
     pub is_busy: bool,

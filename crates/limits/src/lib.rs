@@ -27,7 +27,9 @@ const BYTES_PER_NANO: u64 = 20;
 const MARGIN: u64 = 25;
 
 /// Why a run must stop. Of several, the greatest is reported.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 #[allow(missing_docs)]
 pub enum Cause {
     Memory,

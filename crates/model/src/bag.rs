@@ -5,7 +5,18 @@ use std::sync::Arc;
 use crate::{Count, Fault, Place};
 
 /// A map from places to counts: sorted, with no zero count, and cheap to clone.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Bag(Option<Arc<[(Place, Count)]>>);
 
 impl Bag {

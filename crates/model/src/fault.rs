@@ -14,7 +14,17 @@ pub(crate) const MAX_READ_ENTRIES: usize = 5_000_000;
 pub const MAX_SPLIT_ENTRIES: usize = 20;
 
 /// Evaluation passed one of rewnet's limits, so the result is unknown.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
+#[derive(
+    Clone,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    thiserror::Error,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub enum Fault {
     /// A count does not fit a [`Count`].
     #[error("a count exceeds the limit of {}", Count::MAX)]

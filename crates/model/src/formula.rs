@@ -99,17 +99,31 @@ impl Formula {
     }
 }
 
-/// How many steps lead to a solution of a search.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How many steps lead to a solution: the arrows of Maude's `search`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Arrow {
-    /// Exactly one.
+    /// `=>1`: exactly one.
     One,
-    /// One or more: the first state is a solution only if it is reached again.
+    /// `=>+`: one or more. The first state is a solution only if it is reached again.
     Plus,
-    /// Any number.
+    /// `=>*`: any number.
+    #[default]
     Star,
-    /// Any number, and the solution is final.
+    /// `=>!`: any number, and the solution has no successor.
     Final,
+}
+
+impl std::fmt::Display for Arrow {
+    /// What follows the `=>`.
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(match self {
+            Self::One => "1",
+            Self::Plus => "+",
+            Self::Star => "*",
+            Self::Final => "!",
+        })
+    }
 }
 
 /// What is said of a model's first state.

@@ -6,7 +6,9 @@ use rustc_hash::FxHashMap;
 pub const MAX_INDICES: usize = 3;
 
 /// The text of a name without its indices: `worker` in `worker[3]`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Stem(u32);
 
 impl Stem {
@@ -20,7 +22,9 @@ impl Stem {
 ///
 /// Rules compute names while threads race, so a name is plain data and is not interned: its order
 /// is then the same in every run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Name {
     stem: Stem,
     /// Each index plus one; zero where there is none.
@@ -54,11 +58,15 @@ impl Name {
 }
 
 /// The name of a place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Place(pub Name);
 
 /// The name of a transition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Tran(pub Name);
 
 /// A place or a transition.

@@ -29,7 +29,18 @@ impl ArcKind {
 /// The arcs of one transition, a bag for each [`ArcKind`], and its priority.
 ///
 /// The priority belongs to the transition: arcs that are a [`Value`](crate::Value) have none.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Arcs {
     bags: [Bag; 5],
     priority: Priority,
@@ -162,7 +173,9 @@ pub type Entry = (Tran, Arc<Arcs>);
 /// Transitions in ascending order, and the capacities of places.
 ///
 /// A net that a rule is still building may be empty or name a transition twice. A state's never is.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Net {
     entries: Arc<[Entry]>,
     capacities: Bag,
@@ -230,7 +243,9 @@ impl Net {
 }
 
 /// A net and a marking.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct State {
     /// The net.
     pub net: Net,

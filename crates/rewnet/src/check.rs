@@ -1,12 +1,13 @@
 //! Checking properties.
 
-use rewnet_analysis::{Checked, Decision};
+use rewnet_analysis::{Checked, Decision, Engine};
 use rewnet_lang::Logic;
 use rewnet_model::Claim;
+use serde::{Serialize, Serializer};
 
 use crate::identity::Question;
 use crate::recording::Shows;
-use crate::{Error, IllDefined, Limit, Model, Options, Symmetry, Trace};
+use crate::{Error, IllDefined, Limit, Model, Options, State, Symmetry, Trace};
 
 #[derive(Clone, Debug)]
 enum Kind {
@@ -15,7 +16,8 @@ enum Kind {
     Invariant(String),
     Ctl(String),
     Ltl(String),
-    Own(Claim),
+    /// One that the model's file states.
+    Named(Claim),
 }
 
 /// Something that may hold of a model. Its text is read when it is checked.
@@ -58,7 +60,7 @@ impl Property {
             Kind::Invariant(_) => "invariant ",
             Kind::Ctl(_) => "ctl ",
             Kind::Ltl(_) => "ltl ",
-            Kind::Own(_) => "property ",
+            Kind::Named(_) => "property ",
         };
         format!("{kind}{}", self.name)
     }
@@ -70,7 +72,7 @@ impl Property {
 }
 
 /// The answer for one property.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Verdict {
     /// See [`Property::name`].
@@ -78,33 +80,53 @@ pub struct Verdict {
     /// `None` if the run ended before that was known.
     pub holds: Option<bool>,
     /// A counterexample or a witness, where one run can be either.
+    #[serde(flatten, serialize_with = "evidence")]
     pub trace: Option<Trace>,
 }
 
+/// The keys of a verdict's trace, which are all `null` if there is none.
+fn evidence<S: Serializer>(trace: &Option<Trace>, serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Keys<'a> {
+        trace: Option<&'a Trace>,
+        cycle: Option<usize>,
+        state: Option<&'a State>,
+    }
+    let trace = trace.as_ref();
+    let cycle = trace.and_then(|trace| trace.cycle);
+    Keys { trace, cycle, state: trace.map(|trace| &trace.last) }.serialize(serializer)
+}
+
 /// The answers for some properties.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Verdicts {
     /// One for each property, in order.
+    #[serde(rename = "properties")]
     pub verdicts: Vec<Verdict>,
     /// The states that were visited. The run stops once it has every verdict.
     pub states: u64,
+    /// Whether nothing cut the run short.
+    pub complete: bool,
     /// What left a verdict or a trace open, if a limit did.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
     /// The nearest ill-defined step, if one ended the run.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub ill_defined: Option<IllDefined>,
     /// Present under [`Options::symmetry`].
+    #[serde(flatten)]
     pub symmetry: Option<Symmetry>,
 }
 
 impl Model {
     /// The properties that the model's own file states.
     pub fn properties(&self) -> Vec<Property> {
-        let own = |own: &rewnet_model::Property| Property {
-            name: own.name.clone(),
-            kind: Kind::Own(own.claim.clone()),
+        let named = |stated: &rewnet_model::Property| Property {
+            name: stated.name.clone(),
+            kind: Kind::Named(stated.claim.clone()),
         };
-        self.0.properties.iter().map(own).collect()
+        self.0.properties.iter().map(named).collect()
     }
 
     /// Decides properties, in one exploration. Those from [`Model::properties`] must be this model's.
@@ -141,7 +163,7 @@ impl Model {
                 }
                 Kind::Ctl(text) => Claim::Ctl(self.formula("the formula", text, Logic::Ctl)?),
                 Kind::Ltl(text) => Claim::Ltl(self.formula("the formula", text, Logic::Ltl)?),
-                Kind::Own(claim) => claim.clone(),
+                Kind::Named(claim) => claim.clone(),
             })
         };
         let claims: Vec<_> = properties.iter().map(claim).collect::<Result<_, Error>>()?;
@@ -151,24 +173,24 @@ impl Model {
             Some(Vec::from_iter(properties.iter().map(Property::spelling)).join("; ")),
         );
         let (checked, verdicts) = options.ask(self, question, |job| {
-            let tell = |decision: Decision| on_verdict(decision.claim, decision.holds);
-            let job = job.with_listener(&tell);
-            let mut checked = rewnet_analysis::check(job, &claims, true);
+            let on_decision = |decision: Decision| on_verdict(decision.claim, decision.holds);
+            let job = job.with_listener(&on_decision);
+            let mut checked = options.engine().check(job, &claims, true)?;
             let verdicts = self.spell_verdicts(properties, &mut checked, options);
-            (checked, verdicts)
+            Ok((checked, verdicts))
         })?;
         if let Some(recording) = &options.recording {
             recording.keep_trace(Shows::IllDefined, checked.ending.ill_defined.clone());
         }
-        let (limit, ill_defined) = self.ending(checked.ending)?;
         Ok(Verdicts {
             verdicts,
             states: checked.states,
             symmetry: self.symmetry(checked.reduction, |index| {
-                format!("property `{}`", properties[checked.owners[index]].name)
+                format!("property `{}`", properties[checked.claim_of_predicate[index]].name)
             }),
-            limit,
-            ill_defined,
+            complete: checked.ending.is_complete(),
+            ill_defined: IllDefined::of(self, &checked.ending),
+            limit: checked.ending.limit,
         })
     }
 

@@ -13,26 +13,33 @@ use crate::{Error, ErrorKind};
 struct World {
     /// The lock keeps calls from several threads in turn, as MPI was promised.
     universe: Mutex<Universe>,
-    place: (usize, usize),
+    rank: usize,
+    rank_count: usize,
 }
 
 impl Link for World {
-    fn place(&self) -> (usize, usize) {
-        self.place
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn rank_count(&self) -> usize {
+        self.rank_count
     }
 
     fn exchange(&self, mut messages: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
         let universe = self.universe.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        let (world, (own, ranks)) = (universe.world(), self.place);
-        let mut received = vec![Vec::new(); ranks];
-        received[own] = std::mem::take(&mut messages[own]);
+        let world = universe.world();
+        let Self { rank, rank_count, .. } = *self;
+        let mut received = vec![Vec::new(); rank_count];
+        received[rank] = std::mem::take(&mut messages[rank]);
         // Messages between two processes keep their order, so exchanges need no tags.
         mpi::request::scope(|scope| {
             let send = |to: usize| {
                 world.process_at_rank(to as i32).immediate_send(scope, &messages[to][..])
             };
-            let sends: Vec<_> = (1..ranks).map(|step| send((own + step) % ranks)).collect();
-            for from in (1..ranks).map(|step| (own + ranks - step) % ranks) {
+            let sends: Vec<_> =
+                (1..rank_count).map(|step| send((rank + step) % rank_count)).collect();
+            for from in (1..rank_count).map(|step| (rank + rank_count - step) % rank_count) {
                 received[from] = world.process_at_rank(from as i32).receive_vec().0;
             }
             sends.into_iter().for_each(|send| send.wait_without_status());
@@ -54,18 +61,19 @@ impl Cluster {
         if threading < Threading::Serialized {
             return Err(failure("this build of it does not allow calls from other threads"));
         }
-        let place = (universe.world().rank() as usize, universe.world().size() as usize);
-        Ok(Self(Arc::new(World { universe: Mutex::new(universe), place })))
+        let rank = universe.world().rank() as usize;
+        let rank_count = universe.world().size() as usize;
+        Ok(Self(Arc::new(World { universe: Mutex::new(universe), rank, rank_count })))
     }
 
     /// The number of this process, from zero.
     pub fn rank(&self) -> usize {
-        self.0.place.0
+        self.0.rank
     }
 
     /// The text of every process, by rank. All must call this together.
-    pub fn gather(&self, own: &str) -> Vec<String> {
-        let all = self.0.exchange(vec![own.into(); self.0.place.1]);
+    pub fn gather(&self, text: &str) -> Vec<String> {
+        let all = self.0.exchange(vec![text.into(); self.0.rank_count]);
         all.iter().map(|bytes| String::from_utf8_lossy(bytes).into_owned()).collect()
     }
 

@@ -5,10 +5,10 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use rewnet_analysis::{Decision, Ending};
+use rewnet_analysis::{Decision, Ending, Engine};
 use rewnet_lang::contest::{self, Questions, count, enabled};
 use rewnet_lang::{Loaded, Logic};
-use rewnet_model::{Claim, Expr, Formula, Op, Place};
+use rewnet_model::{Claim, Expr, Formula, Op, Place, State};
 
 use crate::{Error, ErrorKind, Limit, Model, Options};
 
@@ -123,17 +123,17 @@ fn answer(
         );
         return Err(Error::new(ErrorKind::Input, message));
     }
-    let tell = listener.unwrap_or(&|_| {});
+    let notify = listener.unwrap_or(&|_| {});
     let load = rewnet_lang::LoadOptions { by_id: true, ..Default::default() };
     let model = Model(rewnet_lang::load(&folder.join("model.pnml"), &load).map_err(|error| {
         if error.is_other_kind_of_net() {
-            tell(Event::OtherKindOfNet);
+            notify(Event::OtherKindOfNet);
         }
         Error::in_text(error)
     })?);
-    model.notes().iter().for_each(|note| tell(Event::Note(note)));
+    model.notes().iter().for_each(|note| notify(Event::Note(note)));
 
-    let examiner = Examiner { model: &model, options, tell, sheet: Mutex::default() };
+    let examiner = Examiner { model: &model, options, notify, decided: Mutex::default() };
     let file = folder.join(format!("{examination}.xml"));
     let ending = match (examination, global_property(&model.0, examination)) {
         ("StateSpace", _) => examiner.state_space()?,
@@ -155,12 +155,11 @@ fn answer(
             examiner.decide(readable(claims, listener)?)?
         }
     };
-    let Sheet { answers, techniques } =
-        examiner.sheet.into_inner().unwrap_or_else(PoisonError::into_inner);
-    let limit = model.ending(ending)?.0;
+    let Decided { answers, techniques } =
+        examiner.decided.into_inner().unwrap_or_else(PoisonError::into_inner);
     Ok(Answers {
         answers: answers.into_values().collect(),
-        limit,
+        limit: ending.limit,
         notes: model.0.notes,
         techniques,
     })
@@ -172,12 +171,13 @@ fn readable<T>(
     questions: Questions<T>,
     listener: Option<Listener>,
 ) -> Result<Vec<(String, T)>, Error> {
-    let (count, mut kept) = (questions.len(), Vec::new());
+    let count = questions.len();
+    let mut kept = Vec::new();
     for (at, question) in questions.into_iter().enumerate() {
         match (question.map_err(Error::in_text), listener) {
             (Ok(question), _) => kept.push(question),
-            (Err(error), Some(tell)) if !kept.is_empty() || at + 1 < count => {
-                tell(Event::Unreadable(error));
+            (Err(error), Some(notify)) if !kept.is_empty() || at + 1 < count => {
+                notify(Event::Unreadable(error));
             }
             (Err(error), _) => return Err(error),
         }
@@ -187,14 +187,14 @@ fn readable<T>(
 
 /// The formula of CTL for an examination that asks one thing of the whole net.
 fn global_property(loaded: &Loaded, examination: &str) -> Option<Formula> {
-    let (net, marking) = (&loaded.first.net, &loaded.first.marking);
+    let State { net, marking } = &loaded.first;
     let mut places: Vec<Place> = net.places().into_iter().chain(marking.places()).collect();
     places.sort_unstable();
     places.dedup();
     let compare = |test, place, tokens: u32| {
         Formula::Holds(Expr::Op(test, vec![count(place), Expr::int(tokens.into())]))
     };
-    let can_fire = net.entries().iter().map(|entry| enabled(entry.0).possibly());
+    let can_fire = net.entries().iter().map(|&(tran, _)| enabled(tran).possibly());
     Some(match examination {
         "ReachabilityDeadlock" => Formula::Final.possibly(),
         "OneSafe" => {
@@ -213,7 +213,7 @@ fn global_property(loaded: &Loaded, examination: &str) -> Option<Formula> {
 
 /// The answers so far.
 #[derive(Default)]
-struct Sheet {
+struct Decided {
     /// By the index of the question.
     answers: BTreeMap<usize, (String, String)>,
     techniques: Techniques,
@@ -223,21 +223,21 @@ struct Sheet {
 struct Examiner<'a> {
     model: &'a Model,
     options: &'a Options,
-    tell: Listener<'a>,
-    sheet: Mutex<Sheet>,
+    notify: Listener<'a>,
+    decided: Mutex<Decided>,
 }
 
 impl Examiner<'_> {
     fn give(&self, index: usize, question: &str, answer: &str, used: Techniques) {
-        (self.tell)(Event::Answer(&used.line(question, answer)));
-        let mut sheet = self.sheet.lock().unwrap_or_else(PoisonError::into_inner);
-        sheet.answers.insert(index, (question.to_owned(), answer.to_owned()));
-        sheet.techniques.has_search |= used.has_search;
-        sheet.techniques.has_threads |= used.has_threads;
-        sheet.techniques.has_symmetry |= used.has_symmetry;
+        (self.notify)(Event::Answer(&used.line(question, answer)));
+        let mut decided = self.decided.lock().unwrap_or_else(PoisonError::into_inner);
+        decided.answers.insert(index, (question.to_owned(), answer.to_owned()));
+        decided.techniques.has_search |= used.has_search;
+        decided.techniques.has_threads |= used.has_threads;
+        decided.techniques.has_symmetry |= used.has_symmetry;
     }
 
-    fn search(&self, has_symmetry: bool) -> Techniques {
+    fn techniques_of_search(&self, has_symmetry: bool) -> Techniques {
         Techniques { has_search: true, has_threads: self.options.thread_count() > 1, has_symmetry }
     }
 
@@ -249,11 +249,11 @@ impl Examiner<'_> {
                 claim,
                 &format!("FORMULA {}", ids[claim]),
                 answer,
-                self.search(used_symmetry),
+                self.techniques_of_search(used_symmetry),
             );
         };
         self.options.run(self.model, |job| {
-            rewnet_analysis::check(job.with_listener(&give), &claims, false).ending
+            Ok(self.options.engine().check(job.with_listener(&give), &claims, false)?.ending)
         })
     }
 
@@ -268,15 +268,17 @@ impl Examiner<'_> {
         if others.is_empty() {
             return Ok(Ending::default());
         }
-        let found = self.options.run(self.model, |job| rewnet_analysis::tokens(job, &sums))?;
+        let found = self.options.run(self.model, |job| self.options.engine().tokens(job, &sums))?;
         if let Some(most) = found.extremes {
-            others.into_iter().for_each(|index| give(index, most.sums[index], self.search(false)));
+            others
+                .into_iter()
+                .for_each(|index| give(index, most.sums[index], self.techniques_of_search(false)));
         }
         Ok(found.ending)
     }
 
     fn state_space(&self) -> Result<Ending, Error> {
-        let found = self.options.run(self.model, |job| rewnet_analysis::tokens(job, &[]))?;
+        let found = self.options.run(self.model, |job| self.options.engine().tokens(job, &[]))?;
         if let Some(most) = found.extremes {
             let in_place = most.counts.iter().map(|(_, count)| u64::from(count)).max().unwrap_or(0);
             let figures = [
@@ -287,7 +289,7 @@ impl Examiner<'_> {
             ];
             for (index, (key, figure)) in figures.into_iter().enumerate() {
                 let question = format!("STATE_SPACE {key}");
-                self.give(index, &question, &figure.to_string(), self.search(false));
+                self.give(index, &question, &figure.to_string(), self.techniques_of_search(false));
             }
         }
         Ok(found.ending)

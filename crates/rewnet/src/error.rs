@@ -31,6 +31,10 @@ impl Error {
         Self(Box::new(Cause::Plain(kind, message.to_string())))
     }
 
+    pub(crate) fn in_run(model: &rewnet_model::Model, error: &rewnet_analysis::InputError) -> Self {
+        Self::new(ErrorKind::Input, error.message(model))
+    }
+
     pub(crate) fn in_text(error: rewnet_lang::Error) -> Self {
         Self(Box::new(Cause::Text(error)))
     }

@@ -3,58 +3,19 @@
 use std::fmt;
 use std::time::Duration;
 
-use rewnet_engine::StoreKind;
+use rewnet_analysis::{Engine, Totals};
+use serde::Serialize;
 
 use crate::identity::Question;
 use crate::recording::Shows;
-use crate::{Error, IllDefined, Limit, Model, Options, Symmetry, Trace};
-
-/// The nets whose states were kept in one way. This is for tuning: it may differ from run to run.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Storage {
-    /// The kind of visited set, such as `bitmap`.
-    pub set: &'static str,
-    /// How many nets had one.
-    pub nets: u64,
-    /// The states in those sets.
-    pub states: u64,
-    /// The memory that those sets took.
-    pub bytes: u64,
-    /// In the net with the most states, the places that could hold tokens.
-    pub places: usize,
-    /// How many of those places its invariants determine, so that they are not stored.
-    pub determined: usize,
-    /// The bits in one of its packed markings.
-    pub bits: u32,
-}
-
-impl Storage {
-    fn new(storage: &rewnet_analysis::Storage) -> Self {
-        let &rewnet_analysis::Storage { store, nets, states, bytes, packing } = storage;
-        let set = match store {
-            StoreKind::List { .. } => "list",
-            StoreKind::Table => "table",
-            StoreKind::Bitmap => "bitmap",
-            StoreKind::Lanes => "lanes",
-        };
-        Self {
-            set,
-            nets,
-            states,
-            bytes,
-            places: packing.places,
-            determined: packing.determined,
-            bits: packing.bits,
-        }
-    }
-}
+use crate::{Error, IllDefined, Limit, Model, Options, Storage, Symmetry, Trace, json};
 
 /// A proof that some places are unbounded: a run whose last steps can be repeated for ever.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Unbounded {
     /// The places, each with the tokens that one repetition adds. No place loses any.
+    #[serde(serialize_with = "json::object")]
     pub places: Vec<(String, u64)>,
     /// The run, with the steps that repeat taken once.
     pub trace: Trace,
@@ -92,7 +53,9 @@ impl fmt::Display for Unbounded {
 }
 
 /// The size of a state space. Unless it is `complete`, each count is a lower bound.
-#[derive(Clone, Debug)]
+///
+/// Its JSON leaves out what the program prints only after a limit, or for a flag.
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Exploration {
     /// The reachable states.
@@ -105,66 +68,79 @@ pub struct Exploration {
     /// The distinct nets among the states.
     pub nets: u64,
     /// The states with no successor at all.
+    #[serde(rename = "final")]
     pub finals: u64,
     /// The states where no transition is enabled; a rule may still apply.
     pub dead: u64,
     /// Whether every reachable state was visited.
     pub complete: bool,
     /// What cut the run short, if a limit did.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
     /// If a limit did, a guess at the cause: each place with more tokens in the last level than in
     /// any state of the first half of the run, and that count. It may well be bounded, though not by
     /// an invariant.
+    #[serde(skip)]
     pub growing: Vec<(String, u64)>,
     /// The proofs that a short search found for places of `growing`.
+    #[serde(skip)]
     pub unbounded: Vec<Unbounded>,
     /// The nearest ill-defined step, if one ended the run.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub ill_defined: Option<IllDefined>,
     /// The pairs of a state and a rule that gives an ill-defined result there.
+    #[serde(skip)]
     pub skipped: u64,
     /// The edges that were left to the interpreter, which is slow.
+    #[serde(skip)]
     pub interpreted: u64,
     /// How the states were kept.
+    #[serde(skip)]
     pub storage: Vec<Storage>,
     /// The time in which several threads expanded states.
+    #[serde(skip)]
     pub shared_time: Duration,
     /// The time for growing and recoding visited sets, which threads share if there is much to do.
+    #[serde(skip)]
     pub upkeep_time: Duration,
     /// The bytes that the processes of a cluster sent each other.
+    #[serde(skip)]
     pub sent_bytes: u64,
     /// Present under [`Options::symmetry`].
+    #[serde(flatten)]
     pub symmetry: Option<Symmetry>,
 }
 
 impl Model {
     /// Visits every reachable state, and counts.
     pub fn explore(&self, options: &Options) -> Result<Exploration, Error> {
-        let found = options.ask(self, Question::new("explore"), rewnet_analysis::explore)?;
+        let found =
+            options.ask(self, Question::new("explore"), |job| options.engine().explore(job))?;
         if let Some(recording) = &options.recording {
             recording.keep_trace(Shows::IllDefined, found.ending.ill_defined.clone());
         }
-        let (totals, (limit, ill_defined)) = (found.totals, self.ending(found.ending)?);
+        let Totals { states, edges, interpreted, depth, finals, dead, skipped } = found.totals;
         Ok(Exploration {
-            states: totals.states,
-            edges: totals.edges,
-            depth: totals.depth,
+            states,
+            edges,
+            depth,
             nets: found.nets,
-            finals: totals.finals,
-            dead: totals.dead,
-            complete: limit.is_none() && ill_defined.is_none(),
-            limit,
-            ill_defined,
+            finals,
+            dead,
+            complete: found.ending.is_complete(),
+            ill_defined: IllDefined::of(self, &found.ending),
+            limit: found.ending.limit,
             growing: crate::trace::counts(&self.0.model, &found.growth.growing),
             unbounded: (found.growth.pumps.iter())
                 .map(|pump| Unbounded::new(&self.0.model, pump))
                 .collect(),
-            skipped: totals.skipped,
+            skipped,
             shared_time: found.times.shared,
             upkeep_time: found.times.upkeep,
-            sent_bytes: found.sent,
-            interpreted: totals.interpreted,
+            sent_bytes: found.sent_bytes,
+            interpreted,
             symmetry: self.symmetry(found.reduction, |_| String::new()),
-            storage: found.storage.iter().map(Storage::new).collect(),
+            storage: found.storage,
         })
     }
 }

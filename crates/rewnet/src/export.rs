@@ -2,9 +2,9 @@
 
 use std::io::{self, BufWriter, Write};
 
-use rewnet_analysis::{Configurations, Ending};
+use rewnet_analysis::{Configurations, Ending, ReachableNet};
 use rewnet_lang::export;
-use rewnet_model::{Net, State};
+use rewnet_model::Net;
 use rewnet_report::{NetCard, Picture, RuleArrow};
 
 use crate::graph::{Aut, Dot};
@@ -80,50 +80,59 @@ impl Model {
         options: &Options,
         out: impl Write + Send,
     ) -> Result<Export, Error> {
-        let (model, mut out, mut notes) = (&self.0.model, BufWriter::new(out), Vec::new());
+        let model = &self.0.model;
+        let mut out = BufWriter::new(out);
+        let mut notes = Vec::new();
         if subject == Subject::Model && !self.0.properties.is_empty() {
             notes.push("the model's named properties are not written".to_owned());
         }
         if format == Format::Maude && !model.labels.is_empty() {
             notes.push("labels are written only as the tests that rules make of them".to_owned());
         }
-        let (text, ending) = match (subject, format) {
-            (Subject::Model, Format::Rwn) => (export::rwn(model), Ending::default()),
-            (Subject::Model, Format::Maude) => {
-                (export::maude(model).map_err(refusal)?, Ending::default())
-            }
-            (Subject::Net(number), Format::Pnml | Format::Dot | Format::Svg) => match self
-                .reachable_net(number, options)?
-            {
-                Ok(state) if format == Format::Pnml => {
-                    notes = export::pnml_notes(model, &state);
-                    (export::pnml(model, &state), Ending::default())
+        let mut write = |text: &str| out.write_all(text.as_bytes()).map_err(unwritten);
+        let mut ending = Ok(Ending::default());
+        match (subject, format) {
+            (Subject::Model, Format::Rwn) => write(&export::rwn(model))?,
+            (Subject::Model, Format::Maude) => write(&export::maude(model).map_err(refusal)?)?,
+            (Subject::Net(number), Format::Pnml | Format::Dot | Format::Svg) => {
+                match options.run(self, |job| rewnet_analysis::reachable_net(job, number))? {
+                    ReachableNet::Found(state) if format == Format::Pnml => {
+                        notes = export::pnml_notes(model, &state);
+                        write(&export::pnml(model, &state))?;
+                    }
+                    ReachableNet::Found(state) => {
+                        write(&draw(&Picture::of_net(model, &state), format)?)?
+                    }
+                    ReachableNet::OnlyNets(nets) => {
+                        let last = nets - 1;
+                        return Err(refusal(format!(
+                            "there is no net {number}: the reachable nets are 0 to {last}"
+                        )));
+                    }
+                    ReachableNet::CutShort(cut) => ending = Ok(cut),
                 }
-                Ok(state) => (draw(&Picture::of_net(model, &state), format)?, Ending::default()),
-                Err(ending) => (String::new(), ending),
-            },
+            }
             (Subject::Configurations, Format::Dot | Format::Svg) => {
-                let graph = options.run(self, rewnet_analysis::configurations)?;
-                let is_drawn = graph.ending.ill_defined.is_none();
-                (
-                    if is_drawn { draw(&self.picture(&graph), format)? } else { String::new() },
-                    graph.ending,
-                )
+                let graph = options.run(self, |job| Ok(rewnet_analysis::configurations(job)))?;
+                if !matches!(graph.ending, Ok(Ending { ill_defined: Some(_), .. })) {
+                    write(&draw(&self.picture(&graph), format)?)?;
+                }
+                ending = graph.ending;
             }
             (Subject::States, Format::Dot) => {
                 let mut dot = Dot { model, out: &mut out, nets: None };
-                let ending =
-                    options.run(self, |job| rewnet_analysis::reachability(job, &mut dot))?;
-                (dot.nets.map_or("", |_| "}\n").to_owned(), ending.map_err(unwritten)?)
+                let listed =
+                    options.run(self, |job| Ok(rewnet_analysis::reachability(job, &mut dot)))?;
+                ending = listed.map_err(unwritten)?;
+                if dot.nets.is_some() {
+                    writeln!(out, "}}").map_err(unwritten)?;
+                }
             }
             (Subject::States, Format::Aut) => {
                 let mut aut = Aut { model, out: &mut out };
-                (
-                    String::new(),
-                    options
-                        .run(self, |job| rewnet_analysis::reachability(job, &mut aut))?
-                        .map_err(unwritten)?,
-                )
+                let listed =
+                    options.run(self, |job| Ok(rewnet_analysis::reachability(job, &mut aut)))?;
+                ending = listed.map_err(unwritten)?;
             }
             (Subject::Model, _) => return Err(refusal("a whole model is written as rwn or maude")),
             (Subject::Net(_), _) => return Err(refusal("a net is written as pnml, dot or svg")),
@@ -133,27 +142,10 @@ impl Model {
             (Subject::States, _) => {
                 return Err(refusal("the reachability graph is written as dot or aut"));
             }
-        };
-        out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(unwritten)?;
-        let (limit, ill_defined) = self.ending(ending)?;
-        Ok(Export { notes, limit, ill_defined })
-    }
-
-    /// A state of the net with this number, or what ended the run before it was found.
-    fn reachable_net(
-        &self,
-        number: usize,
-        options: &Options,
-    ) -> Result<Result<State, Ending>, Error> {
-        match options.run(self, |job| rewnet_analysis::reachable_net(job, number))? {
-            Err((nets, ending)) if ending.limit.is_none() && ending.ill_defined.is_none() => {
-                Err(refusal(format!(
-                    "there is no net {number}: the reachable nets are 0 to {}",
-                    nets - 1
-                )))
-            }
-            found => Ok(found.map_err(|cut| *cut.1)),
         }
+        out.flush().map_err(unwritten)?;
+        let ending = ending.map_err(|error| Error::in_run(model, &error))?;
+        Ok(Export { notes, ill_defined: IllDefined::of(self, &ending), limit: ending.limit })
     }
 
     /// For each net of a configuration graph: its number, and the model's name for it if there is one.
@@ -166,10 +158,11 @@ impl Model {
     }
 
     fn picture(&self, graph: &Configurations) -> Picture {
-        let (model, first) = (&self.0.model, &self.0.first.net);
+        let model = &self.0.model;
+        let first = &self.0.first.net;
         let node = |((net, states), title): (&(Net, u64), String)| {
-            let gone = first.entries().iter().filter(|entry| net.get(entry.0).is_none());
-            let gone = gone.map(|entry| format!("- {}", model.symbols.show(entry.0.0)));
+            let gone = first.entries().iter().filter(|(tran, _)| net.get(*tran).is_none());
+            let gone = gone.map(|(tran, _)| format!("- {}", model.symbols.show(tran.0)));
             let mut lines: Vec<_> = gone.chain(lines_only_in(model, net, first)).collect();
             if lines.len() > MOST_DIFFERENCES {
                 let hidden = lines.split_off(MOST_DIFFERENCES - 1).len();

@@ -1,38 +1,46 @@
 //! What makes two runs the same run. Checkpoints hold these names and values, so none may change.
 
+use std::fmt::Display;
+
+use rewnet_analysis::Setting;
+
 use crate::Model;
 
 /// A command and the options that its answer depends on, each with its value.
-pub(crate) struct Question(Vec<(String, String)>);
+pub(crate) struct Question(Vec<Setting>);
 
 impl Question {
     pub fn new(command: &str) -> Self {
-        Self(vec![("the command".into(), format!("`{command}`"))])
+        let mut question = Self(Vec::new());
+        question.option("the command", Some(command));
+        question
     }
 
-    pub fn option(&mut self, name: &str, value: Option<impl std::fmt::Display>) -> &mut Self {
-        self.0.push((name.into(), value.map_or("none".into(), |value| format!("`{value}`"))));
+    fn set(&mut self, name: &str, value: impl Display) -> &mut Self {
+        self.0.push(Setting { name: name.into(), value: value.to_string() });
         self
+    }
+
+    pub fn option(&mut self, name: &str, value: Option<impl Display>) -> &mut Self {
+        self.set(name, value.map_or("none".into(), |value| format!("`{value}`")))
     }
 
     pub fn switch(&mut self, name: &str, is_on: bool) -> &mut Self {
-        self.0.push((name.into(), if is_on { "it on" } else { "it off" }.into()));
-        self
+        self.set(name, if is_on { "it on" } else { "it off" })
     }
 }
 
-pub(crate) fn identity(model: &Model, question: Question) -> Vec<(String, String)> {
-    let (loaded, options) = (&model.0, &model.0.source.options);
-    let mut all = Question(vec![(
-        "the text of the model".into(),
-        format!("digest {:032x}", loaded.source.digest),
-    )]);
-    all.option("--module", options.module.as_ref())
-        .option("--net", options.net.as_ref())
-        .switch("--priorities", options.priorities);
+/// The model and how it was read, and then the question.
+pub(crate) fn identity(model: &Model, question: Question) -> Vec<Setting> {
+    let source = &model.0.source;
+    let mut all = Question(Vec::new());
+    all.set("the text of the model", format_args!("digest {:032x}", source.digest))
+        .option("--module", source.options.module.as_ref())
+        .option("--net", source.options.net.as_ref())
+        .switch("--priorities", source.options.priorities);
     // Values rather than flags, so that a default and the same value from `-p` agree.
     for (name, value) in model.parameters() {
-        all.0.push((format!("the parameter `{name}`"), value.to_string()));
+        all.set(&format!("the parameter `{name}`"), value);
     }
     all.0.into_iter().chain(question.0).collect()
 }

@@ -17,6 +17,8 @@
 //! assert_eq!((found.states, found.edges, found.depth), (11, 20, 10));
 //! # Ok::<(), rewnet::Error>(())
 //! ```
+//!
+//! Results implement [`serde::Serialize`], with the keys that the program prints under `--json`.
 
 mod check;
 #[cfg(feature = "mpi")]
@@ -28,9 +30,9 @@ mod explore;
 mod export;
 mod graph;
 mod identity;
+mod json;
 mod model;
 mod options;
-mod progress;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod recording;
 pub mod script;
@@ -43,17 +45,18 @@ mod trace;
 pub use check::{Property, Verdict, Verdicts};
 #[cfg(feature = "mpi")]
 pub use cluster::Cluster;
-pub use ending::{IllDefined, Limit};
+pub use ending::IllDefined;
 pub use error::{Error, ErrorKind};
-pub use explore::{Exploration, Storage, Unbounded};
+pub use explore::{Exploration, Unbounded};
 pub use export::{Export, Format, Subject};
 pub use model::{LoadOptions, Model};
 pub use options::{Options, available_memory};
-pub use progress::{Phase, Progress};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use recording::Recording;
-pub use search::{Arrow, Query, Solution, Solutions};
+pub use rewnet_analysis::{Limit, Phase, Progress, Storage};
+pub use rewnet_model::Arrow;
+pub use search::{Query, Solution, Solutions};
 pub use simulate::{Simulated, Simulation};
 pub use structure::{NetStructure, Semiflow, Semiflows, Structure};
 pub use symmetry::{Natural, Symmetry};

@@ -71,9 +71,12 @@ impl Model {
     /// The definitions of a sort that have no arguments, with their values.
     fn constants(&self, sort: Sort) -> impl Iterator<Item = (&str, Value)> {
         let interpreter = Interpreter::new(&self.0.model);
-        let constants = (self.0.model.functions.iter().enumerate())
-            .filter(move |(_, own)| own.arguments.is_empty() && own.result.widest() == sort);
-        constants.filter_map(move |(id, own)| Some((&*own.name, interpreter.call(id, &[]).ok()?)))
+        let constants = (self.0.model.functions.iter().enumerate()).filter(move |(_, function)| {
+            function.arguments.is_empty() && function.result.widest() == sort
+        });
+        constants.filter_map(move |(id, function)| {
+            Some((&*function.name, interpreter.call(id, &[]).ok()?))
+        })
     }
 
     pub(crate) fn parameters(&self) -> impl Iterator<Item = (&str, i64)> {
@@ -87,8 +90,9 @@ impl Model {
     pub(crate) fn net_names<'a>(&'a self) -> impl Fn(&Net) -> Option<&'a str> {
         let named = Vec::from_iter(self.constants(Sort::Net));
         move |net| {
-            let found = named.iter().find(|own| matches!(&own.1, Value::Net(own) if own == net));
-            found.map(|own| own.0)
+            let found =
+                named.iter().find(|(_, value)| matches!(value, Value::Net(named) if named == net));
+            found.map(|&(name, _)| name)
         }
     }
 }

@@ -3,33 +3,19 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use rewnet_analysis::{Receiver, Searched};
+use rewnet_analysis::{Engine, Job, Receiver, Searched};
 use rewnet_lang::Logic;
 use rewnet_limits::Cause;
 use rewnet_model::Formula;
+use serde::Serialize;
 
 use crate::identity::Question;
 use crate::recording::Shows;
 use crate::trace::counts;
-use crate::{Error, IllDefined, Limit, Model, Options, State, Symmetry, Trace};
+use crate::{Arrow, Error, IllDefined, Limit, Model, Options, State, Symmetry, Trace};
 
 /// The solutions that [`Model::search`] still keeps once memory has run out.
 const MOST_LATE_SOLUTIONS: usize = 256;
-
-/// How many steps lead to a solution: the arrows of Maude's `search`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Arrow {
-    /// `=>1`: exactly one.
-    One,
-    /// `=>+`: one or more. The first state is a solution only if it is reached again.
-    Plus,
-    /// `=>*`: any number.
-    #[default]
-    Star,
-    /// `=>!`: any number, and the solution has no successor.
-    Final,
-}
 
 /// What to search for.
 #[derive(Clone, Debug, Default)]
@@ -79,33 +65,39 @@ impl Query {
 }
 
 /// A state that a search found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Solution {
     /// The state.
+    #[serde(flatten)]
     pub state: State,
     /// The fewest steps that lead to it, of those that the arrow allows.
     pub depth: u64,
     /// A run of so many steps, if one was asked for and the limits allowed it.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
 }
 
 /// What a search found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Solutions {
     /// The nearest first, in an order that is the same in every run. It is empty after
-    /// [`Model::search_each`].
+    /// [`Model::search_each`], and an empty list is left out of JSON.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub solutions: Vec<Solution>,
     /// The states that it visited.
     pub states: u64,
     /// Whether these are all solutions, or as many as were asked for.
     pub complete: bool,
     /// What cut the search short, if a limit did.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
     /// The nearest ill-defined step, if one ended the search.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub ill_defined: Option<IllDefined>,
     /// Present under [`Options::symmetry`].
+    #[serde(flatten)]
     pub symmetry: Option<Symmetry>,
 }
 
@@ -124,7 +116,8 @@ impl Model {
     /// # Ok::<(), rewnet::Error>(())
     /// ```
     pub fn search(&self, query: &Query, options: &Options) -> Result<Solutions, Error> {
-        let (mut solutions, mut late) = (Vec::new(), 0);
+        let mut solutions = Vec::new();
+        let mut late = 0;
         let found = self.search_each(query, options, |solution| {
             late += usize::from(rewnet_limits::cause() == Some(Cause::Memory));
             if late > MOST_LATE_SOLUTIONS {
@@ -167,8 +160,10 @@ impl Model {
         options: &Options,
         mut on_solution: impl FnMut(&Solution) -> ControlFlow<()> + Send,
     ) -> Result<Solutions, Error> {
-        let (start, model) = (Instant::now(), &self.0.model);
-        let (mut count, mut lost_trace) = (0, None);
+        let start = Instant::now();
+        let model = &self.0.model;
+        let mut count = 0;
+        let mut lost_trace = None;
         // Solutions come net by net, and a net takes far longer to spell than a marking.
         let mut last: Option<(rewnet_model::Net, Solution)> = None;
         let (mut found, from) = self.solve(query, options, &mut |found| {
@@ -200,14 +195,13 @@ impl Model {
                 recording.put_off_traces(query, options, start.elapsed());
             }
         }
-        let (limit, ill_defined) = self.ending(found.ending)?;
         Ok(Solutions {
             solutions: Vec::new(),
             states: found.states,
             symmetry: self.symmetry(found.reduction, |_| "the predicate".into()),
-            complete: limit.is_none() && ill_defined.is_none(),
-            limit,
-            ill_defined,
+            complete: found.ending.is_complete(),
+            ill_defined: IllDefined::of(self, &found.ending),
+            limit: found.ending.limit,
         })
     }
 
@@ -218,32 +212,27 @@ impl Model {
         options: &Options,
         receiver: &mut Receiver,
     ) -> Result<(Searched, Option<rewnet_model::State>), Error> {
-        use rewnet_model::Arrow as Inner;
         let predicate = query
             .predicate
             .as_ref()
             .map(|text| self.formula("the predicate", text, Logic::Predicate));
         let from = query.from.as_ref().map(|text| rewnet_lang::state(&self.0, "the state", text));
         let from = from.transpose().map_err(Error::in_text)?;
-        let (inner_arrow, arrow) = match query.arrow {
-            Arrow::One => (Inner::One, "1"),
-            Arrow::Plus => (Inner::Plus, "+"),
-            Arrow::Star => (Inner::Star, "*"),
-            Arrow::Final => (Inner::Final, "!"),
-        };
-        let inner = rewnet_analysis::Query {
+        let resolved = rewnet_analysis::Query {
             predicate: predicate.transpose()?.unwrap_or(Formula::TRUE),
-            arrow: inner_arrow,
+            arrow: query.arrow,
             max_solutions: query.max_solutions,
             traces: query.traces,
         };
         let mut question = Question::new("search");
         question.option("--where", query.predicate.as_ref()).option("--from", query.from.as_ref());
-        question.option("--arrow", Some(arrow)).option("--max-solutions", query.max_solutions);
+        question
+            .option("--arrow", Some(query.arrow))
+            .option("--max-solutions", query.max_solutions);
         let found = options.ask(self, question, |job| {
-            rewnet_analysis::search(
-                rewnet_analysis::Job { first: from.as_ref().unwrap_or(job.first), ..job },
-                &inner,
+            options.engine().search(
+                Job { first: from.as_ref().unwrap_or(job.first), ..job },
+                &resolved,
                 receiver,
             )
         })?;

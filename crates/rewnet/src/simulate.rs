@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use rewnet_lang::Logic;
 use rewnet_model::Formula;
+use serde::Serialize;
 
 use crate::{Error, IllDefined, Limit, Model, Options, State, Trace};
 
@@ -75,22 +76,29 @@ impl Simulation {
 }
 
 /// A random run. It says nothing about the states that it did not visit.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Simulated {
     /// The steps taken.
     pub steps: u64,
     /// The state that they led to.
+    #[serde(rename = "state")]
     pub last: State,
     /// The run, if it was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
     /// Whether the run ended early because the last state has no successor.
+    #[serde(rename = "final")]
     pub is_final: bool,
     /// Whether the last state violates the invariant.
     pub violated: bool,
+    /// Whether neither a limit nor an ill-defined step ended the run.
+    pub complete: bool,
     /// What cut the run short, if a limit did.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
     /// An ill-defined step of the last state, if that ended the run. Its trace is that step alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub ill_defined: Option<IllDefined>,
 }
 
@@ -108,7 +116,8 @@ impl Model {
     /// # Ok::<(), rewnet::Error>(())
     /// ```
     pub fn simulate(&self, simulation: &Simulation, options: &Options) -> Result<Simulated, Error> {
-        let (model, mut steps) = (&self.0.model, Vec::new());
+        let model = &self.0.model;
+        let mut steps = Vec::new();
         let mut run = self.run_at_random(simulation, options, |part| {
             if simulation.trace {
                 steps.extend(Trace::new(model, part).steps);
@@ -116,7 +125,8 @@ impl Model {
             ControlFlow::Continue(())
         })?;
         if simulation.trace {
-            let (first, last) = (State::new(model, &self.0.first), run.last.clone());
+            let first = State::new(model, &self.0.first);
+            let last = run.last.clone();
             run.trace = Some(Trace { first, steps, last, cycle: None });
         }
         Ok(run)
@@ -143,12 +153,18 @@ impl Model {
             Some(text) => self.formula("the invariant", text, Logic::Predicate)?,
             None => Formula::TRUE,
         };
-        let (seed, steps, model) = (simulation.seed, simulation.steps, &self.0.model);
-        let inner = rewnet_analysis::Simulation { seed, steps, invariant };
-        let run = options.run(self, |job| rewnet_analysis::simulate(job, &inner, record))?;
-        let (limit, ill_defined) = self.ending(run.ending)?;
-        let last = State::new(model, &run.last);
-        let (steps, is_final, violated) = (run.steps, run.is_final, run.violated);
-        Ok(Simulated { steps, last, trace: None, is_final, violated, limit, ill_defined })
+        let Simulation { seed, steps, .. } = *simulation;
+        let resolved = rewnet_analysis::Simulation { seed, steps, invariant };
+        let run = options.run(self, |job| rewnet_analysis::simulate(job, &resolved, record))?;
+        Ok(Simulated {
+            steps: run.steps,
+            last: State::new(&self.0.model, &run.last),
+            trace: None,
+            is_final: run.is_final,
+            violated: run.violated,
+            complete: run.ending.is_complete(),
+            ill_defined: IllDefined::of(self, &run.ending),
+            limit: run.ending.limit,
+        })
     }
 }

@@ -4,18 +4,23 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use rewnet_model::{Name, Net, semiflow};
+use serde::{Serialize, Serializer};
 
 use crate::trace::lines_only_in;
-use crate::{Error, IllDefined, Limit, Model, Options};
+use crate::{Error, IllDefined, Limit, Model, Options, json};
 
 /// Weights of places whose total no firing changes, or of transitions whose firings cancel out.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Its JSON is the weights alone.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(transparent)]
 #[non_exhaustive]
 pub struct Semiflow {
     /// The positive weights, in lowest terms.
+    #[serde(serialize_with = "json::object")]
     pub weights: Vec<(String, u64)>,
     /// For places: the greatest total in a state of the net. `None` if the states are not all
     /// known, or it exceeds 64 bits.
+    #[serde(skip)]
     pub total: Option<u64>,
 }
 
@@ -44,18 +49,19 @@ pub struct Semiflows {
 }
 
 impl Semiflows {
-    fn new<Node: Copy + Ord>(
-        found: &semiflow::Semiflows<Node>,
+    fn new<Item: Copy + Ord>(
+        found: &semiflow::Semiflows<Item>,
         totals: &[u128],
-        nodes: impl IntoIterator<Item = Node>,
-        show: impl Fn(Node) -> String,
+        nodes: impl IntoIterator<Item = Item>,
+        show: impl Fn(Item) -> String,
     ) -> Option<Self> {
-        let flow = |(at, flow): (usize, &Vec<(Node, i64)>)| Semiflow {
+        let flow = |(at, flow): (usize, &Vec<(Item, i64)>)| Semiflow {
             weights: flow.iter().map(|&(node, weight)| (show(node), weight as u64)).collect(),
             total: totals.get(at).and_then(|&total| total.try_into().ok()),
         };
         found.complete.then(|| {
-            let covered: BTreeSet<_> = found.flows.iter().flatten().map(|entry| entry.0).collect();
+            let covered: BTreeSet<_> =
+                found.flows.iter().flatten().map(|&(node, _)| node).collect();
             let uncovered = nodes.into_iter().filter(|node| !covered.contains(node));
             Self {
                 minimal: found.flows.iter().enumerate().map(flow).collect(),
@@ -66,7 +72,7 @@ impl Semiflows {
 }
 
 /// The structure of one net. Its places are those that some arc joins.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct NetStructure {
     /// The model's name for the net, if it has one.
@@ -74,11 +80,64 @@ pub struct NetStructure {
     /// The net, as in [`State::net`](crate::State::net).
     pub net: Vec<String>,
     /// The P-semiflows; `None` if they were too many, or their weights too large.
+    #[serde(flatten, serialize_with = "place_keys")]
     pub p_semiflows: Option<Semiflows>,
     /// The T-semiflows, likewise.
+    #[serde(flatten, serialize_with = "transition_keys")]
     pub t_semiflows: Option<Semiflows>,
     /// The most tokens that each place can have in this net, where the totals tell.
+    #[serde(serialize_with = "json::object")]
     pub bounds: Vec<(String, u64)>,
+}
+
+/// The keys of the P-semiflows, which are all `null` if those are unknown.
+fn place_keys<S: Serializer>(flows: &Option<Semiflows>, serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Keys<'a> {
+        p_semiflows: Option<&'a [Semiflow]>,
+        covers_places: Option<bool>,
+        uncovered_places: Option<&'a [String]>,
+        totals: Option<Vec<Option<u64>>>,
+    }
+    let flows = flows.as_ref();
+    let keys = Keys {
+        p_semiflows: flows.map(|flows| &flows.minimal[..]),
+        covers_places: flows.map(|flows| flows.uncovered.is_empty()),
+        uncovered_places: flows.map(|flows| &flows.uncovered[..]),
+        totals: flows.map(|flows| flows.minimal.iter().map(|flow| flow.total).collect()),
+    };
+    keys.serialize(serializer)
+}
+
+/// The keys of the T-semiflows, likewise.
+fn transition_keys<S: Serializer>(
+    flows: &Option<Semiflows>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Keys<'a> {
+        t_semiflows: Option<&'a [Semiflow]>,
+        covers_transitions: Option<bool>,
+        uncovered_transitions: Option<&'a [String]>,
+    }
+    let flows = flows.as_ref();
+    let keys = Keys {
+        t_semiflows: flows.map(|flows| &flows.minimal[..]),
+        covers_transitions: flows.map(|flows| flows.uncovered.is_empty()),
+        uncovered_transitions: flows.map(|flows| &flows.uncovered[..]),
+    };
+    keys.serialize(serializer)
+}
+
+/// The nets, each with its `number`.
+fn numbered<S: Serializer>(nets: &[NetStructure], serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Numbered<'a> {
+        number: usize,
+        #[serde(flatten)]
+        net: &'a NetStructure,
+    }
+    serializer.collect_seq(nets.iter().enumerate().map(|(number, net)| Numbered { number, net }))
 }
 
 impl NetStructure {
@@ -87,8 +146,9 @@ impl NetStructure {
         name: Option<&str>,
         found: &rewnet_analysis::NetStructure,
     ) -> Self {
-        let (net, show) = (&found.net, |name: Name| model.symbols.show(name));
-        let transitions = net.entries().iter().map(|entry| entry.0);
+        let net = &found.net;
+        let show = |name: Name| model.symbols.show(name);
+        let transitions = net.entries().iter().map(|&(tran, _)| tran);
         let bounds = found.bounds().into_iter();
         Self {
             name: name.map(str::to_owned),
@@ -103,20 +163,23 @@ impl NetStructure {
 }
 
 /// The structure of a model's nets.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Structure {
     /// By their numbers in the configuration graph. The list ends at a net that lacks semiflows.
+    #[serde(serialize_with = "numbered")]
     pub nets: Vec<NetStructure>,
     /// Whether these are all the nets that were asked for, each with all its semiflows.
     pub complete: bool,
     /// What cut the exploration short, or else the search for semiflows.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
     /// The nearest ill-defined step, if one ended the exploration.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub ill_defined: Option<IllDefined>,
 }
 
-fn shortfall<Node>(found: &semiflow::Semiflows<Node>, kind: char, net: usize) -> Option<Limit> {
+fn shortfall<Item>(found: &semiflow::Semiflows<Item>, kind: char, net: usize) -> Option<Limit> {
     let cause = if found.overflowed {
         "need numbers of more than 64 bits"
     } else {
@@ -130,7 +193,7 @@ impl Model {
     /// The minimal semiflows of each reachable net. A model with rules is explored for this.
     ///
     /// ```
-    /// use rewnet::{LoadOptions, Model, Options};
+    /// use rewnet::{LoadOptions, Model, Options, json};
     ///
     /// let text = "start { pack: 2 part -> box; unpack: box -> 2 part } with 7 part";
     /// let model = Model::from_text("boxes.rwn", text, &LoadOptions::new())?;
@@ -141,14 +204,14 @@ impl Model {
     /// # Ok::<(), rewnet::Error>(())
     /// ```
     pub fn structure(&self, options: &Options) -> Result<Structure, Error> {
-        self.spell_structure(options.run(self, rewnet_analysis::structure)?)
+        Ok(self.spell_structure(options.run(self, rewnet_analysis::structure)?))
     }
 
     /// As [`Model::structure`], for the first net alone and with no exploration. Totals and bounds
     /// come from the first marking, so they hold only until a rule applies.
     ///
     /// ```
-    /// use rewnet::{LoadOptions, Model, Options};
+    /// use rewnet::{LoadOptions, Model, Options, json};
     ///
     /// let text = "start { make: idle -> idle + part } with idle";
     /// let model = Model::from_text("endless.rwn", text, &LoadOptions::new())?;
@@ -157,12 +220,13 @@ impl Model {
     /// # Ok::<(), rewnet::Error>(())
     /// ```
     pub fn first_structure(&self, options: &Options) -> Result<Structure, Error> {
-        self.spell_structure(options.run(self, rewnet_analysis::first_structure)?)
+        Ok(self
+            .spell_structure(options.run(self, |job| Ok(rewnet_analysis::first_structure(job)))?))
     }
 
-    fn spell_structure(&self, found: rewnet_analysis::Structure) -> Result<Structure, Error> {
-        let (limit, ill_defined) = self.ending(found.ending)?;
-        let limit = limit.or_else(|| {
+    fn spell_structure(&self, found: rewnet_analysis::Structure) -> Structure {
+        let ill_defined = IllDefined::of(self, &found.ending);
+        let limit = found.ending.limit.or_else(|| {
             let (number, last) = found.nets.iter().enumerate().next_back()?;
             shortfall(&last.places, 'P', number).or(shortfall(&last.transitions, 'T', number))
         });
@@ -171,11 +235,6 @@ impl Model {
             NetStructure::new(&self.0.model, name_of(&found.net), &found)
         };
         let complete = limit.is_none() && ill_defined.is_none();
-        Ok(Structure {
-            nets: found.nets.into_iter().map(net).collect(),
-            complete,
-            limit,
-            ill_defined,
-        })
+        Structure { nets: found.nets.into_iter().map(net).collect(), complete, limit, ill_defined }
     }
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use rewnet_analysis::{Restriction, Subject};
+use serde::{Serialize, Serializer};
+use serde_json::value::RawValue;
 
 use crate::Model;
 
@@ -23,6 +25,18 @@ impl fmt::Display for Natural {
     }
 }
 
+impl Serialize for Natural {
+    /// In JSON it is a number, with all its digits.
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match u64::try_from(&self.0) {
+            Ok(small) => serializer.serialize_u64(small),
+            Err(_) => RawValue::from_string(self.to_string())
+                .map_err(serde::ser::Error::custom)?
+                .serialize(serializer),
+        }
+    }
+}
+
 /// The result of [`Options::symmetry`](crate::Options::symmetry).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -33,6 +47,24 @@ pub struct Symmetry {
     pub represented: Natural,
     /// Why fewer renamings were used than the first state has, as sentences.
     pub restrictions: Vec<String>,
+}
+
+impl Serialize for Symmetry {
+    /// The keys that it adds to a result: `represented`, and `symmetry` with the rest.
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Keys<'a> {
+            represented: &'a Natural,
+            symmetry: Group<'a>,
+        }
+        #[derive(Serialize)]
+        struct Group<'a> {
+            order: &'a Natural,
+            restrictions: &'a [String],
+        }
+        let Self { order, represented, restrictions } = self;
+        Keys { represented, symmetry: Group { order, restrictions } }.serialize(serializer)
+    }
 }
 
 impl Model {

@@ -5,14 +5,18 @@ use std::fmt;
 
 use rewnet_lang::show;
 use rewnet_model::{Bag, Label, Model, Net, Value};
+use serde::{Serialize, Serializer};
+
+use crate::{Limit, json};
 
 /// A net and its marking.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct State {
     /// Each transition with its arcs, then each capacity, in the native language.
     pub net: Vec<String>,
     /// The places that hold tokens, with their counts.
+    #[serde(serialize_with = "json::object")]
     pub marking: Vec<(String, u64)>,
 }
 
@@ -31,7 +35,7 @@ pub(crate) fn lines_only_in(model: &Model, a: &Net, b: &Net) -> Vec<String> {
     if a == b {
         return Vec::new();
     }
-    let entries = a.entries().iter().filter(|entry| b.get(entry.0) != Some(&entry.1)).cloned();
+    let entries = a.entries().iter().filter(|(tran, arcs)| b.get(*tran) != Some(arcs)).cloned();
     let differs = |place| a.capacities().get(place) != b.capacities().get(place);
     net_lines(model, &Net::new(entries, a.capacities().retain(differs)))
 }
@@ -47,7 +51,8 @@ impl State {
 }
 
 /// What takes a step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum StepKind {
     /// A transition fires.
@@ -57,7 +62,7 @@ pub enum StepKind {
 }
 
 /// One step of a run, and what it changes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Step {
     /// What takes it.
@@ -65,13 +70,22 @@ pub struct Step {
     /// The name of the transition or rule.
     pub name: String,
     /// A rule's variables, with their values.
+    #[serde(serialize_with = "json::object")]
     pub bindings: Vec<(String, String)>,
     /// Each place whose count changes, with the count before and after.
+    #[serde(serialize_with = "counts_after")]
     pub counts: Vec<(String, u64, u64)>,
     /// The lines of [`State::net`] that go.
     pub removed: Vec<String>,
     /// The lines of [`State::net`] that come.
     pub added: Vec<String>,
+}
+
+fn counts_after<S: Serializer>(
+    counts: &[(String, u64, u64)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(counts.iter().map(|(place, _, after)| (place, after)))
 }
 
 impl Step {
@@ -109,18 +123,23 @@ impl Step {
     }
 }
 
-/// A run of a model. Each step has been taken by the reference interpreter.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A run of a model. Each step has been taken by the reference interpreter. Its JSON is the list
+/// of its steps.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(transparent)]
 #[non_exhaustive]
 pub struct Trace {
     /// Where it starts.
+    #[serde(skip)]
     pub first: State,
     /// The steps.
     pub steps: Vec<Step>,
     /// The last well-defined state.
+    #[serde(skip)]
     pub last: State,
     /// For a run without end, the index of the first of the steps that repeat for ever. If that is the
     /// number of steps, the last state has no successor, and it repeats.
+    #[serde(skip)]
     pub cycle: Option<usize>,
 }
 
@@ -129,8 +148,8 @@ impl Trace {
     pub(crate) fn within_limits(
         model: &Model,
         trace: &rewnet_analysis::Trace,
-    ) -> Result<Self, rewnet_analysis::Limit> {
-        rewnet_analysis::with_last_effort(|| Ok(Self::spell(model, trace, rewnet_limits::poll)))
+    ) -> Result<Self, Limit> {
+        rewnet_analysis::with_last_effort(|| Self::spell(model, trace, rewnet_limits::poll))
     }
 
     pub(crate) fn new(model: &Model, trace: &rewnet_analysis::Trace) -> Self {
@@ -138,7 +157,8 @@ impl Trace {
     }
 
     fn spell(model: &Model, trace: &rewnet_analysis::Trace, poll: impl Fn()) -> Self {
-        let (mut state, mut steps) = (&trace.first, Vec::with_capacity(trace.steps.len()));
+        let mut state = &trace.first;
+        let mut steps = Vec::with_capacity(trace.steps.len());
         for (number, step) in (1..).zip(&trace.steps) {
             // A short trace is given even after an interruption.
             if number % 1024 == 0 {

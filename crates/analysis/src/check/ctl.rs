@@ -11,7 +11,8 @@ use super::Predicates;
 use super::bits::Bits;
 use super::graph::Graph;
 use super::verdicts::Entry;
-use crate::{Limit, Trace};
+use crate::Trace;
+use crate::limit::Abort;
 
 /// The operators that all others come down to. Operands are indices of earlier nodes.
 enum Node {
@@ -98,7 +99,7 @@ impl Ctl {
         self.nodes.iter().filter_map(atom).chain([self.is_final]).collect()
     }
 
-    pub fn decide(&self, graph: &Graph, mut verdict: Entry) -> Result<(), Limit> {
+    pub fn decide(&self, graph: &Graph, mut verdict: Entry) -> Result<(), Abort> {
         let sets = vec![Default::default(); self.nodes.len()];
         let labelling = Labelling { ctl: self, graph, sets };
         let whole = self.nodes.len() - 1;
@@ -232,7 +233,7 @@ impl Labelling<'_> {
     }
 
     /// Extends the run to show why the node holds at its end, or fails, as far as one run can.
-    fn explain(&self, node: usize, run: &mut Run) -> Result<(), Limit> {
+    fn explain(&self, node: usize, run: &mut Run) -> Result<(), Abort> {
         let holds = self.holds(node, Surely, run.at);
         match self.ctl.nodes[node] {
             Node::Not(inner) => self.explain(inner, run)?,
@@ -263,7 +264,7 @@ impl Labelling<'_> {
     }
 
     /// Takes the interpreter's first step to a state that is `wanted`.
-    fn step(&self, run: &mut Run, wanted: impl Fn(u32) -> bool) -> Result<(), Limit> {
+    fn step(&self, run: &mut Run, wanted: impl Fn(u32) -> bool) -> Result<(), Abort> {
         let successors = self.graph.successors(&run.states[run.states.len() - 1])?;
         let (state, number) = successors
             .into_iter()
@@ -281,7 +282,7 @@ impl Labelling<'_> {
         within: &Bits,
         goal: &Bits,
         least: usize,
-    ) -> Result<(), Limit> {
+    ) -> Result<(), Abort> {
         if least == 0 && goal.has(run.at) {
             return Ok(());
         }
@@ -301,7 +302,7 @@ impl Labelling<'_> {
     }
 
     /// Stays in a set where each state is final or has a successor.
-    fn stay(&self, run: &mut Run, within: &Bits) -> Result<(), Limit> {
+    fn stay(&self, run: &mut Run, within: &Bits) -> Result<(), Abort> {
         let (is_final, mut seen) =
             (self.graph.atom(self.ctl.is_final), Bits::none(self.graph.states()));
         let mut scout = run.clone();

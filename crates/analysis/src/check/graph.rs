@@ -7,12 +7,13 @@ use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, Ordering::Re
 
 use rewnet_encode::RankedFault;
 use rewnet_engine::{Batch, Cause, positions};
-use rewnet_model::{Interpreter, State};
+use rewnet_model::{Fault, Interpreter, State};
 use rustc_hash::FxHashMap;
 
 use super::bits::Bits;
 use super::horizon::Horizon;
-use crate::steps::{Buffers, Link, Numbered};
+use crate::limit::Abort;
+use crate::numbered::{Buffers, Link, Numbered};
 use crate::walk::Walk;
 use crate::{Job, Limit};
 
@@ -57,19 +58,27 @@ const LENGTHS: [u32; 4] = [1, 2, 3, 5];
 /// An entry is read as a whole word, so the last one needs bytes after it.
 const PADDING: usize = 8;
 
-/// The list that has an edge, its entry there, and the length of that.
+/// An edge as it is stored.
+struct Entry {
+    /// The index of the list that has it.
+    list: usize,
+    code: u64,
+    /// The bytes of `code` that are stored.
+    len: u32,
+}
+
 #[inline]
-fn entry(link: &Link, direction: Direction) -> (usize, u64, u32) {
-    let (own, other) = if direction == Direction::Forward {
+fn entry(link: &Link, direction: Direction) -> Entry {
+    let (state, neighbour) = if direction == Direction::Forward {
         (link.source, link.target)
     } else {
         (link.target, link.source)
     };
-    let difference = other.wrapping_sub(own) as i32;
+    let difference = neighbour.wrapping_sub(state) as i32;
     let (zigzag, pairing) = ((difference << 1 ^ difference >> 31) as u32, direction.pairing());
-    let code = (u64::from(zigzag) << pairing | u64::from(own & pairing)) << 2;
+    let code = (u64::from(zigzag) << pairing | u64::from(state & pairing)) << 2;
     let size = [8, 16, 24].into_iter().filter(|bits| code >> bits != 0).count();
-    ((own >> pairing) as usize, code | size as u64, LENGTHS[size])
+    Entry { list: (state >> pairing) as usize, code: code | size as u64, len: LENGTHS[size] }
 }
 
 type BatchVisitor<'a> = dyn Fn(&mut Buffers, &Batch) -> Result<(), RankedFault> + Sync + 'a;
@@ -92,7 +101,7 @@ impl<'a> Graph<'a> {
         walk: &'a Walk,
         direction: Direction,
         atoms: &[usize],
-    ) -> Result<Option<Self>, Limit> {
+    ) -> Result<Option<Self>, Abort> {
         let numbered = Numbered::new(walk)?;
         let states = numbered.states();
         let first = numbered.number(walk.job.first).expect("the first state was visited");
@@ -103,38 +112,42 @@ impl<'a> Graph<'a> {
         // Each batch comes with its links in the buffers.
         let each_batch = |visit: &BatchVisitor| {
             let add = |(buffers, faults): &mut (Buffers, Vec<RankedFault>), batch: &Batch| {
-                let keys = horizon.as_ref().map(|end| end.keys_within(&numbered, batch, buffers));
+                let keys =
+                    horizon.as_ref().map(|horizon| horizon.keys_within(&numbered, batch, buffers));
                 let within =
                     keys.as_ref().map(|keys| Batch::of_keys(batch.region, batch.width(), keys));
                 let batch = within.as_ref().unwrap_or(batch);
                 if batch.states() > 0 {
                     numbered.links(batch, buffers);
-                    horizon.iter().for_each(|horizon| horizon.cut(buffers));
+                    if let Some(horizon) = &horizon {
+                        horizon.cut(buffers);
+                    }
                     faults.extend(visit(buffers, batch).err());
                 }
             };
             let faults = walk.search.fold_visited(add).into_iter().flat_map(|(_, faults)| faults);
-            faults.min().map_or(Ok(()), |fault| Err(Limit::Fault(fault.into())))
+            faults.min().map_or(Ok(()), |fault| Err(Abort::from(Fault::from(fault))))
         };
 
         let sets = atoms.iter().map(|&atom| Ok((atom, zeros::<AtomicU64>(states.div_ceil(64))?)));
         let sets: FxHashMap<_, _> = sets.collect::<Result<_, Limit>>()?;
-        let (mut cursors, overflowed) =
-            (zeros::<AtomicU32>((states >> direction.pairing()) + 1)?, AtomicBool::new(false));
+        let mut cursors = zeros::<AtomicU32>((states >> direction.pairing()) + 1)?;
+        let overflowed = AtomicBool::new(false);
         each_batch(&|buffers, batch| {
-            for (own, _, len) in buffers.links.iter().map(|link| entry(link, direction)) {
-                if cursors[own].fetch_add(len, Relaxed) > u32::MAX - len {
+            for Entry { list, len, .. } in buffers.links.iter().map(|link| entry(link, direction)) {
+                if cursors[list].fetch_add(len, Relaxed) > u32::MAX - len {
                     overflowed.store(true, Relaxed);
                 }
             }
             numbered.space.probe(batch, atoms, &mut buffers.scratch, |atom, selected| {
                 let (set, states) =
-                    (&sets[&atom], positions(selected).map(|at| buffers.own[at] as usize));
+                    (&sets[&atom], positions(selected).map(|at| buffers.numbers[at] as usize));
                 states.for_each(|state| _ = set[state / 64].fetch_or(1 << (state % 64), Relaxed));
             })
         })?;
 
-        let (mut blocks, mut total) = (Vec::new(), 0);
+        let mut blocks = Vec::new();
+        let mut total = 0;
         for block in cursors.chunks_mut(BLOCK) {
             let mut start = 0u32;
             for cursor in block {
@@ -142,15 +155,16 @@ impl<'a> Graph<'a> {
                 start = start
                     .checked_add(len)
                     .filter(|_| !overflowed.load(Relaxed))
-                    .ok_or(Limit::Numbers)?;
+                    .ok_or_else(Limit::graph_too_large)?;
             }
             blocks.push(total);
             total += start as usize;
         }
         let bytes = zeros::<AtomicU8>(total + PADDING)?;
         each_batch(&|buffers, _| {
-            for (own, code, len) in buffers.links.iter().map(|link| entry(link, direction)) {
-                let start = blocks[own / BLOCK] + cursors[own].fetch_add(len, Relaxed) as usize;
+            for Entry { list, code, len } in buffers.links.iter().map(|link| entry(link, direction))
+            {
+                let start = blocks[list / BLOCK] + cursors[list].fetch_add(len, Relaxed) as usize;
                 for (byte, value) in bytes[start..][..len as usize].iter().zip(code.to_le_bytes()) {
                     byte.store(value, Relaxed);
                 }
@@ -198,15 +212,15 @@ impl<'a> Graph<'a> {
         let block = self.blocks[at / BLOCK];
         let start = if at.is_multiple_of(BLOCK) { 0 } else { self.ends[at - 1] };
         Neighbours {
-            own: state,
+            state,
             pairing,
             bytes: &self.bytes[block + start as usize..block + self.ends[at] as usize + PADDING],
         }
     }
 
     /// The visited successors of a state, with their numbers, in the interpreter's order.
-    pub fn successors(&self, state: &State) -> Result<Vec<(State, u32)>, Limit> {
-        let steps = Interpreter::new(self.job.model).steps(state).map_err(Limit::Fault)?;
+    pub fn successors(&self, state: &State) -> Result<Vec<(State, u32)>, Fault> {
+        let steps = Interpreter::new(self.job.model).steps(state)?;
         let numbered = |next: State| self.numbered.number(&next).map(|number| (next, number));
         Ok(steps.into_iter().flat_map(|step| step.result).filter_map(numbered).collect())
     }
@@ -214,7 +228,7 @@ impl<'a> Graph<'a> {
 
 #[derive(Clone)]
 pub struct Neighbours<'a> {
-    own: u32,
+    state: u32,
     pairing: u32,
     /// The entries that are left, and [`PADDING`].
     bytes: &'a [u8],
@@ -223,7 +237,7 @@ pub struct Neighbours<'a> {
 impl Neighbours<'_> {
     /// Just the state itself.
     pub fn only(state: u32) -> Self {
-        Self { own: state, pairing: 0, bytes: &[0; 1 + PADDING] }
+        Self { state, pairing: 0, bytes: &[0; 1 + PADDING] }
     }
 }
 
@@ -239,9 +253,9 @@ impl Iterator for Neighbours<'_> {
             let len = LENGTHS[word as usize % 4];
             self.bytes = &self.bytes[len as usize..];
             let code = (word & ((1 << (8 * len)) - 1)) >> 2;
-            if (code as u32 ^ self.own) & self.pairing == 0 {
+            if (code as u32 ^ self.state) & self.pairing == 0 {
                 let zigzag = (code >> self.pairing) as u32;
-                return Some(self.own.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg()));
+                return Some(self.state.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg()));
             }
         }
     }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rewnet_engine::Batch;
 
 use super::bits::Bits;
-use crate::steps::{Buffers, Link, Numbered};
+use crate::numbered::{Buffers, Link, Numbered};
 use crate::walk::Walk;
 
 pub struct Horizon {
@@ -22,11 +22,13 @@ impl Horizon {
     pub fn new(walk: &Walk, numbered: &Numbered) -> Self {
         let list = |(buffers, states): &mut (Buffers, Vec<u32>), batch: &Batch| {
             numbered.number_batch(batch, buffers);
-            states.extend(batch.positions().map(|position| buffers.own[position]));
+            states.extend(batch.positions().map(|position| buffers.numbers[position]));
         };
         let mut beyond = Bits::none(numbered.states());
         for (_, states) in walk.search.fold_unexpanded(!walk.is_last_level_whole, list) {
-            states.into_iter().for_each(|state| _ = beyond.insert(state));
+            for state in states {
+                beyond.insert(state);
+            }
         }
         let open = (0..numbered.states().div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
         Self { beyond, open }
@@ -45,7 +47,9 @@ impl Horizon {
     ) -> Vec<u64> {
         numbered.number_batch(batch, buffers);
         let mut keys = Vec::new();
-        for position in batch.positions().filter(|&at| !self.is_beyond(buffers.own[at])) {
+        for position in
+            batch.positions().filter(|&position| !self.is_beyond(buffers.numbers[position]))
+        {
             batch.push_key(position, &mut keys);
         }
         keys
@@ -54,7 +58,9 @@ impl Horizon {
     /// Drops the links that leave the graph, and notes their sources as open.
     pub fn cut(&self, buffers: &mut Buffers) {
         let open = |state: u32| self.open[state as usize / 64].fetch_or(1 << (state % 64), Relaxed);
-        buffers.leaving.iter().for_each(|&source| _ = open(source));
+        for &source in &buffers.leaving {
+            open(source);
+        }
         buffers.links.retain(|&Link { source, target, .. }| {
             if self.is_beyond(target) {
                 open(source);

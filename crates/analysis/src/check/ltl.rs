@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::automaton::{Automaton, Move};
 use super::graph::{Graph, Neighbours};
 use super::verdicts::Entry;
+use crate::limit::Abort;
 use crate::{Limit, Trace};
 
 /// A state of the graph, and one of the automaton.
@@ -43,7 +44,7 @@ struct Product<'a> {
     doomed: FxHashSet<Pair>,
 }
 
-pub fn decide(automaton: &mut Automaton, graph: &Graph, mut verdict: Entry) -> Result<(), Limit> {
+pub fn decide(automaton: &mut Automaton, graph: &Graph, mut verdict: Entry) -> Result<(), Abort> {
     let mut product = Product {
         graph,
         valuations: valuations(graph, &automaton.atoms()),
@@ -136,7 +137,7 @@ impl<'a> Product<'a> {
 
     /// The strongly connected components with a cycle that puts nothing off for ever: all of
     /// them if a trace is wanted, or at most one. This is Gabow's path-based search, on stacks of its own.
-    fn accepting_components(&mut self, verdict: &mut Entry) -> Result<FxHashSet<u32>, Limit> {
+    fn accepting_components(&mut self, verdict: &mut Entry) -> Result<FxHashSet<u32>, Abort> {
         let (mut accepting, mut component) = (FxHashSet::default(), u32::MAX);
         let (mut live, mut path) = (Vec::<Pair>::new(), Vec::<(u32, Edges)>::new());
         // For each open component: its first mark, what the edge into it puts off, and what all
@@ -150,7 +151,7 @@ impl<'a> Product<'a> {
                     let mark = u32::try_from(live.len())
                         .ok()
                         .filter(|&mark| mark < component)
-                        .ok_or(Limit::Numbers)?;
+                        .ok_or_else(Limit::graph_too_large)?;
                     *self.mark(target) = mark;
                     roots.push((mark, put_off, None));
                     path.push((mark, self.enter(target)));
@@ -184,7 +185,7 @@ impl<'a> Product<'a> {
     }
 
     /// The shortest run that violates the formula however it goes on.
-    fn way_to_doom(&mut self) -> Result<Trace, Limit> {
+    fn way_to_doom(&mut self) -> Result<Trace, Abort> {
         let (mut states, first) = (vec![self.graph.job.first.clone()], (self.graph.first, 0));
         let doomed = std::mem::take(&mut self.doomed);
         if !doomed.contains(&first) {
@@ -194,7 +195,7 @@ impl<'a> Product<'a> {
     }
 
     /// The shortest way into an accepting component, and a cycle there that meets every obligation.
-    fn lasso(&mut self, accepting: &FxHashSet<u32>) -> Result<Trace, Limit> {
+    fn lasso(&mut self, accepting: &FxHashSet<u32>) -> Result<Trace, Abort> {
         let (mut states, mut at) = (vec![self.graph.job.first.clone()], (self.graph.first, 0));
         if !accepting.contains(self.mark(at)) {
             (at, _) = self.approach(&mut states, at, None, &|_, _, component| {
@@ -236,7 +237,7 @@ impl<'a> Product<'a> {
         from: Pair,
         within: Option<u32>,
         goal: &dyn Fn(Pair, u64, u32) -> bool,
-    ) -> Result<(Pair, u64), Limit> {
+    ) -> Result<(Pair, u64), Abort> {
         let is_goal =
             |&(target, put_off, component): &(Pair, u64, u32)| goal(target, put_off, component);
         let (mut levels, mut level, mut seen) =

@@ -16,37 +16,39 @@ mod verdicts;
 use indexmap::IndexSet;
 use rewnet_model::{Claim, Formula};
 
-use crate::settings::{guarded, with_last_effort};
-use crate::symmetry::reduced;
+use crate::backtrack::trace_to;
+use crate::limit::{Abort, stoppable, try_with_last_effort};
+use crate::observers::{self, Observers, Start};
+use crate::symmetry::{Attempt, up_to_symmetry};
 use crate::walk::{End, Walk};
-use crate::{Ending, Job, Limit, Natural, Phase, Reduction};
+use crate::{Ending, InputError, Job, Limit, Natural, Phase, Reduction};
 use automaton::Automaton;
 use ctl::Ctl;
 use graph::{Direction, Graph};
 use reach::{Reach, Sightings};
+pub use verdicts::Verdict;
 use verdicts::Verdicts;
-pub use verdicts::{Decision, Verdict};
 
-/// The graph is first looked at when the states pass this count, and again each time that they
-/// have grown by the factor. A look costs more than the search up to there, so they are far apart.
-const FIRST_LOOK: u64 = 1 << 10;
-const LOOK_FACTOR: u64 = 16;
+/// The graph is first built when the states pass this count, and again each time that they
+/// have grown by the factor. Building it costs more than the search up to there, so that is done seldom.
+const FIRST_GRAPH_STATES: u64 = 1 << 10;
+const GRAPH_GROWTH: u64 = 16;
 /// After a deadline, or once memory has run out, a larger graph is not even begun.
 const MOST_LATE_STATES: u64 = 1 << 21;
 
 /// The answers to some claims.
 #[derive(Clone, Debug, Default)]
-pub struct Checked {
+pub struct Checked<Count = u64> {
     /// One for each claim.
     pub verdicts: Vec<Verdict>,
     /// The states that were visited.
-    pub states: u64,
+    pub states: Count,
     /// What cut the run short before it had every verdict, and its trace.
     pub ending: Ending,
     /// Present if symmetry was asked for.
     pub reduction: Option<Reduction>,
     /// For each predicate that a reduction may name, the first claim that has it.
-    pub owners: Vec<usize>,
+    pub claim_of_predicate: Vec<usize>,
 }
 
 /// The predicates of all claims, each once.
@@ -99,17 +101,24 @@ impl Method {
     }
 }
 
-/// Decides the claims, within the job's limits, and with `traces` shows why.
-pub fn check(job: Job, claims: &[Claim], traces: bool) -> Checked {
-    let (mut predicates, mut methods, mut owners) = (Predicates::default(), Vec::new(), Vec::new());
-    for (at, claim) in claims.iter().enumerate() {
+impl From<Limit> for Checked {
+    fn from(limit: Limit) -> Self {
+        Self { ending: limit.into(), ..Self::default() }
+    }
+}
+
+pub fn check(job: Job, claims: &[Claim], traces: bool) -> Result<Checked, InputError> {
+    let mut predicates = Predicates::default();
+    let mut methods = Vec::new();
+    let mut claim_of_predicate = Vec::new();
+    for (index, claim) in claims.iter().enumerate() {
         methods.push(Method::new(claim, &mut predicates));
-        owners.resize(predicates.0.len(), at);
+        claim_of_predicate.resize(predicates.0.len(), index);
     }
     let predicates = Vec::from_iter(predicates.0);
     // A verdict stands if a symmetry fails later on, since it came from levels where that held.
     let mut verdicts = Verdicts::new(claims.len(), traces);
-    let outcome = reduced(job, &predicates, |job| {
+    let (checked, reduction) = up_to_symmetry(job, &predicates, |job| {
         let mut checker = Checker {
             job,
             methods: &mut methods,
@@ -117,11 +126,11 @@ pub fn check(job: Job, claims: &[Claim], traces: bool) -> Checked {
             states: 0,
             represented: Natural::ZERO,
         };
-        let ending = guarded(|| checker.run(&predicates)).unwrap_or_else(Ending::from);
-        ((checker.states, ending), checker.represented)
-    });
-    let ((states, ending), reduction) = outcome.unwrap_or_else(|limit| ((0, limit.into()), None));
-    Checked { verdicts: verdicts.into_list(), states, ending, reduction, owners }
+        let ending = stoppable(|| checker.run(&predicates)).or_else(Ending::after)?;
+        let found = Checked { states: checker.states, ending, ..Checked::default() };
+        Ok(Attempt { found, represented: checker.represented })
+    })?;
+    Ok(Checked { verdicts: verdicts.into_list(), reduction, claim_of_predicate, ..checked })
 }
 
 /// One attempt at the claims.
@@ -134,31 +143,32 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn run(&mut self, predicates: &[Formula]) -> Result<Ending, Limit> {
+    fn run(&mut self, predicates: &[Formula]) -> Result<Ending, Abort> {
         if self.job.settings.cluster.is_some() && self.needs_graph() {
             let cause = "several processes decide only what is reachable, such as deadlocks and invariants; other properties need one process";
-            return Err(Limit::Refused(cause.into()));
+            return Err(InputError::Refused(cause.into()).into());
         }
-        let (mut walk, stored) = Walk::journalled(self.job, predicates, false)?;
+        let Start { mut walk, mut observers, stored } =
+            observers::start(self.job, predicates, false)?;
         let mut sightings = match stored {
             Some(stored) => stored.answers(|input| Sightings::read(input, predicates.len()))?,
             None => Sightings::new(predicates.len()),
         };
-        let mut end = self.search(&mut walk, &mut sightings);
+        let mut end = self.search(&mut walk, &mut observers, &mut sightings);
         walk.search.space_mut().watch(Vec::new());
-        (self.states, self.represented) = (walk.totals.states, walk.represented());
-        if let Err(limit) = self.look_last(&mut walk, &end) {
-            end = End::Limit(limit);
+        self.states = walk.totals.states;
+        self.represented = walk.represented();
+        if let Err(abort) = self.decide_on_last_graph(&mut walk, &end) {
+            end = abort.into();
         }
-        let is_moot = |limit: &Limit| *limit != Limit::Objection && self.verdicts.are_shown();
-        if matches!(&end, End::Limit(limit) if is_moot(limit)) {
+        // What ended the walk does not matter if every claim has its answer.
+        if matches!(end, End::Limit(_) | End::Input(_)) && self.verdicts.are_shown() {
             end = End::Complete;
         }
-        let mut ending = Ending::of(walk, end);
-        if ending.limit != Some(Limit::Objection)
-            && let Err(limit) = with_last_effort(|| self.trace_witnesses(&sightings))
-        {
-            ending.limit = Some(limit);
+        observers.finish(&walk);
+        let mut ending = Ending::of(walk, end)?;
+        if let Err(abort) = try_with_last_effort(|| self.trace_witnesses(&sightings)) {
+            ending.limit = Some(abort.into_limit()?);
         }
         Ok(ending)
     }
@@ -183,45 +193,54 @@ impl Checker<'_> {
     }
 
     /// Walks on until it cannot, or has no more need to. The latter is given as complete.
-    fn search(&mut self, walk: &mut Walk, sightings: &mut Sightings) -> End {
-        let (mut has_news, mut is_watching) = (true, true);
+    fn search(
+        &mut self,
+        walk: &mut Walk,
+        observers: &mut Observers,
+        sightings: &mut Sightings,
+    ) -> End {
+        let mut has_news = true;
+        let mut is_watching = true;
         loop {
             if has_news {
-                let awaited = self.take_stock(sightings);
+                let awaited = self.decide_on_sightings(sightings);
                 is_watching = !awaited.is_empty();
                 let wanted = usize::from(self.verdicts.wants_traces());
                 let watched = awaited.into_iter().map(|predicate| (predicate, wanted));
                 walk.search.space_mut().watch(watched.collect());
             }
             if !is_watching && !self.needs_graph() {
-                walk.save_between_levels(sightings);
+                if let Some(checkpointer) = &mut observers.checkpointer {
+                    checkpointer.save_between_levels(walk, sightings);
+                }
                 return End::Complete;
             }
             let before = walk.totals;
-            let outcome = walk.advance_with(sightings);
+            let outcome = observers.advance(walk, sightings);
             has_news = sightings.note(std::mem::take(&mut walk.hits), before.depth, &outcome);
             if let Err(end) = outcome {
-                self.take_stock(sightings);
+                self.decide_on_sightings(sightings);
                 return end;
             }
-            if is_look_due(before.states, walk) && self.needs_graph() {
+            if is_graph_due(before.states, walk) && self.needs_graph() {
                 if has_news {
-                    self.take_stock(sightings);
+                    self.decide_on_sightings(sightings);
                 }
-                // If a stop ends the look, the next level meets it too, and is saved. Whatever else
-                // does is met again by the last look.
-                _ = guarded(|| self.look(walk));
+                // A failure can be ignored: the next level meets a stop too, and is saved, and the
+                // last graph meets anything else again.
+                _ = stoppable(|| self.decide_on_graph(walk));
                 walk.report(Phase::Search);
             }
         }
     }
 
     /// Notes the verdicts that the sightings give. Returns the predicates that could give more.
-    fn take_stock(&mut self, sightings: &Sightings) -> Vec<usize> {
-        let (mut awaited, mut decided) = (Vec::new(), Vec::new());
+    fn decide_on_sightings(&mut self, sightings: &Sightings) -> Vec<usize> {
+        let mut awaited = Vec::new();
+        let mut decided = Vec::new();
         for (claim, reach) in self.reachability_claims() {
             reach.awaited(sightings, &mut awaited);
-            decided.extend(reach.decide(sightings).map(|(holds, _)| (claim, holds)));
+            decided.extend(reach.decide(sightings).map(|answer| (claim, answer.holds)));
         }
         for (claim, holds) in decided {
             self.verdicts.decide(&self.job, claim, holds);
@@ -233,24 +252,26 @@ impl Checker<'_> {
     }
 
     /// Decides what the graph of a walk that has ended allows.
-    fn look_last(&mut self, walk: &mut Walk, end: &End) -> Result<(), Limit> {
+    fn decide_on_last_graph(&mut self, walk: &mut Walk, end: &End) -> Result<(), Abort> {
         walk.search.free_buffers();
         match end {
             _ if !self.needs_graph() => Ok(()),
-            End::Complete | End::Limit(Limit::States | Limit::Depth) => guarded(|| self.look(walk)),
-            End::Limit(Limit::Stopped(_) | Limit::Fault(_)) => {
+            End::Complete | End::Limit(Limit::States | Limit::Depth) => {
+                stoppable(|| self.decide_on_graph(walk))
+            }
+            End::Limit(_) | End::Input(_) => {
                 // The end of the walk is the better reason for whatever stays open.
                 if walk.totals.states <= MOST_LATE_STATES {
-                    _ = with_last_effort(|| self.look(walk));
+                    _ = try_with_last_effort(|| self.decide_on_graph(walk));
                 }
                 Ok(())
             }
-            _ => Ok(()),
+            End::IllDefined(_) | End::Restart(_) => Ok(()),
         }
     }
 
     /// Decides what the expanded states allow. Only one graph is in memory at a time.
-    fn look(&mut self, walk: &Walk) -> Result<(), Limit> {
+    fn decide_on_graph(&mut self, walk: &Walk) -> Result<(), Abort> {
         walk.report(Phase::Graph);
         for direction in Direction::ALL {
             let claims = self.open_claims(direction);
@@ -275,29 +296,31 @@ impl Checker<'_> {
     }
 
     /// Searches again, for the runs to the states that decided claims of reachability.
-    fn trace_witnesses(&mut self, sightings: &Sightings) -> Result<(), Limit> {
-        let witness = |(claim, reach): (usize, &Reach)| Some((claim, reach.decide(sightings)?.1?));
+    fn trace_witnesses(&mut self, sightings: &Sightings) -> Result<(), Abort> {
+        let witness =
+            |(claim, reach): (usize, &Reach)| Some((claim, reach.decide(sightings)?.witness?));
         let mut witnesses: Vec<_> = self.reachability_claims().filter_map(witness).collect();
         // The nearest come first, in case a limit ends this.
         witnesses.sort_by_key(|(_, witness)| witness.depth);
         if witnesses.is_empty() {
             return Ok(());
         }
-        let mut walk = Walk::again(self.job, 0)?;
+        let mut walk = Walk::for_traces(self.job, 0)?;
         for (claim, witness) in witnesses {
             walk.extend_to(witness.depth)?;
-            self.verdicts.settle(claim, Some(walk.trace_to(witness.state.clone(), witness.depth)?));
+            self.verdicts
+                .settle(claim, Some(trace_to(&walk, witness.state.clone(), witness.depth)?));
         }
         Ok(())
     }
 }
 
-/// Whether the last level took the states past one of the counts for a look. That depends on the
-/// counts alone, so a resumed run looks when one that was never cut does.
-fn is_look_due(states_before: u64, walk: &Walk) -> bool {
+/// Whether the last level took the states past one of the counts for a graph. That depends on the
+/// counts alone, so a resumed run builds one when one that was never cut does.
+fn is_graph_due(states_before: u64, walk: &Walk) -> bool {
     let (states, depth) = (walk.totals.states, walk.totals.depth);
-    let looks_up_to = |states: u64| (states / FIRST_LOOK).checked_ilog(LOOK_FACTOR);
+    let graphs_up_to = |states: u64| (states / FIRST_GRAPH_STATES).checked_ilog(GRAPH_GROWTH);
     // Levels that have become far smaller than the average are likely the last.
     let is_dwindling = 4 * (states - states_before) < states / (depth + 1);
-    looks_up_to(states) > looks_up_to(states_before) && !is_dwindling
+    graphs_up_to(states) > graphs_up_to(states_before) && !is_dwindling
 }

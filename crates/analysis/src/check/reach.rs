@@ -26,6 +26,13 @@ pub struct Witness {
     pub depth: u64,
 }
 
+/// Whether a formula holds, and a state that shows it if one can.
+#[derive(Clone, Copy)]
+pub struct Answer<'s> {
+    pub holds: bool,
+    pub witness: Option<&'s Witness>,
+}
+
 /// The nearest level where a predicate holds.
 #[derive(Clone)]
 struct Sighting {
@@ -75,7 +82,7 @@ impl Sightings {
             Some(Sighting::new(input.number()?, input.optional(Reader::state)?))
         };
         let seen =
-            input.list(|own| own.optional(sighting)).filter(|seen| seen.len() == predicates)?;
+            input.list(|input| input.optional(sighting)).filter(|seen| seen.len() == predicates)?;
         Some(Self { seen, has_seen_first: input.flag()?, has_seen_all: false })
     }
 }
@@ -122,30 +129,33 @@ impl Reach {
         }
     }
 
-    /// Whether it holds, if that is known yet, and a state that shows it.
-    pub fn decide<'s>(&self, sightings: &'s Sightings) -> Option<(bool, Option<&'s Witness>)> {
+    /// Its answer, if that is known yet.
+    pub fn decide<'s>(&self, sightings: &'s Sightings) -> Option<Answer<'s>> {
         match *self {
             Self::First(index) => {
                 let holds = sightings.seen[index].as_ref().is_some_and(|seen| seen.depth == 0);
-                (holds || sightings.has_seen_first).then_some((holds, None))
+                (holds || sightings.has_seen_first).then_some(Answer { holds, witness: None })
             }
             Self::Somewhere(index) => match &sightings.seen[index] {
-                Some(sighting) => Some((true, sighting.witness.as_ref())),
-                None => sightings.has_seen_all.then_some((false, None)),
+                Some(sighting) => Some(Answer { holds: true, witness: sighting.witness.as_ref() }),
+                None => sightings.has_seen_all.then_some(Answer { holds: false, witness: None }),
             },
             Self::Not(ref inner) => {
-                inner.decide(sightings).map(|(holds, witness)| (!holds, witness))
+                inner.decide(sightings).map(|answer| Answer { holds: !answer.holds, ..answer })
             }
             Self::All(ref parts) => {
-                let verdicts: Vec<_> = parts.iter().map(|part| part.decide(sightings)).collect();
-                let failures = verdicts.iter().flatten().filter(|verdict| !verdict.0);
+                let answers: Vec<_> = parts.iter().map(|part| part.decide(sightings)).collect();
+                let failures = answers.iter().flatten().filter(|answer| !answer.holds);
                 let nearest = failures
-                    .min_by_key(|verdict| verdict.1.map_or(u64::MAX, |witness| witness.depth));
-                let mut witnesses = verdicts.iter().flatten().filter_map(|verdict| verdict.1);
+                    .min_by_key(|answer| answer.witness.map_or(u64::MAX, |witness| witness.depth));
+                let mut witnesses = answers.iter().flatten().filter_map(|answer| answer.witness);
                 let only = witnesses.next().filter(|_| witnesses.next().is_none());
-                nearest
-                    .copied()
-                    .or_else(|| verdicts.iter().all(Option::is_some).then_some((true, only)))
+                nearest.copied().or_else(|| {
+                    answers
+                        .iter()
+                        .all(Option::is_some)
+                        .then_some(Answer { holds: true, witness: only })
+                })
             }
         }
     }

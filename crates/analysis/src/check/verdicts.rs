@@ -1,6 +1,6 @@
 //! The verdicts of a run, as they become known. A verdict comes before its trace, and outlasts it.
 
-use crate::{Job, Trace};
+use crate::{Decision, Job, Trace};
 
 /// The answer to one claim.
 #[derive(Clone, Debug, Default)]
@@ -9,17 +9,6 @@ pub struct Verdict {
     pub holds: Option<bool>,
     /// A run that shows it, where one run can and the limits allowed it.
     pub trace: Option<Trace>,
-}
-
-/// A claim has just been decided.
-#[derive(Clone, Copy, Debug)]
-pub struct Decision {
-    /// Its index.
-    pub claim: usize,
-    /// Whether it holds.
-    pub holds: bool,
-    /// Whether a symmetry had a part in that.
-    pub used_symmetry: bool,
 }
 
 pub struct Verdicts {
@@ -50,8 +39,8 @@ impl Verdicts {
 
     pub fn decide(&mut self, job: &Job, claim: usize, holds: bool) {
         let is_news = self.list[claim].holds.replace(holds).is_none();
-        if let Some(tell) = job.settings.on_decision.filter(|_| is_news) {
-            tell(Decision { claim, holds, used_symmetry: job.symmetry.is_some() });
+        if let Some(on_decision) = job.settings.on_decision.filter(|_| is_news) {
+            on_decision(Decision { claim, holds, used_symmetry: job.symmetry.is_some() });
         }
     }
 

@@ -6,10 +6,14 @@ use std::path::Path;
 use rayon::prelude::*;
 use rewnet_encode::{Decoder, NetSpace, Parcel, Reader};
 use rewnet_engine::Role;
+use serde::{Deserialize, Serialize};
 
-use super::{FileReader, Header, Journal, NONSENSE, refusal};
+use super::file::FileReader;
+use super::header::Header;
+use super::{NONSENSE, refusal};
+use crate::limit::Abort;
 use crate::walk::Walk;
-use crate::{Limit, Phase};
+use crate::{InputError, Job, Phase, Settings};
 
 /// The bytes that are read before their states are inserted.
 const CHUNK_BYTES: usize = 4 << 20;
@@ -32,7 +36,7 @@ impl Stored<'_> {
         std::mem::take(&mut self.blocks)
     }
 
-    pub fn answers<T>(&self, read: impl FnOnce(&mut Reader) -> Option<T>) -> Result<T, Limit> {
+    pub fn answers<T>(&self, read: impl FnOnce(&mut Reader) -> Option<T>) -> Result<T, InputError> {
         let mut input = Reader { bytes: &self.header.answers, stems: &self.header.stems };
         let answers = read(&mut input).filter(|_| input.bytes.is_empty());
         answers.ok_or_else(|| refusal(self.path, NONSENSE))
@@ -49,6 +53,12 @@ struct Body {
     role: Role,
 }
 
+/// Some states of a checkpoint, which have one role.
+struct Chunk {
+    role: Role,
+    parcels: Vec<Parcel>,
+}
+
 impl Body {
     /// The next frame, which must be there.
     fn block(&mut self) -> Result<Vec<u8>, String> {
@@ -57,13 +67,10 @@ impl Body {
         Ok(block)
     }
 
-    /// The next states, which have one role; `None` at the end.
-    fn chunk(
-        &mut self,
-        space: &mut NetSpace,
-        header: &Header,
-    ) -> Result<Option<(Role, Vec<Parcel>)>, String> {
-        let (mut parcels, mut size) = (Vec::new(), 0);
+    /// The next states; `None` at the end.
+    fn chunk(&mut self, space: &mut NetSpace, header: &Header) -> Result<Option<Chunk>, String> {
+        let mut parcels = Vec::new();
+        let mut size = 0;
         while let Some(bytes) = self.next.as_ref().filter(|_| size < CHUNK_BYTES) {
             let mut input = Reader { bytes, stems: &header.stems };
             let role = input.number::<usize>().and_then(|role| Role::ALL.get(role).copied());
@@ -76,90 +83,104 @@ impl Body {
                 .read(space, &mut input, &mut parcels)
                 .filter(|()| input.bytes.is_empty())
                 .ok_or(NONSENSE)?;
-            (self.role, size) = (role, size + bytes.len());
+            self.role = role;
+            size += bytes.len();
             self.next = self.file.frame()?;
         }
         if !parcels.par_iter().all(Parcel::is_valid) {
             return Err(NONSENSE.into());
         }
-        Ok((size > 0).then_some((self.role, parcels)))
+        Ok((size > 0).then_some(Chunk { role: self.role, parcels }))
     }
 }
 
-impl<'a> Walk<'a> {
-    /// The first process's bytes or refusal, in every process.
-    fn broadcast(&self, own: impl FnOnce() -> Result<Vec<u8>, Limit>) -> Result<Vec<u8>, Limit> {
-        let Some(peers) = &self.peers else { return own() };
-        let write = |out: &mut rewnet_encode::Writer| {
-            let own = if peers.is_first() { own() } else { Ok(Vec::new()) };
-            out.number(own.is_ok());
-            match own {
-                Ok(bytes) => out.bytes(bytes),
-                Err(Limit::Refused(message)) => out.bytes(message),
-                Err(other) => unreachable!("{other:?} is no refusal"),
-            }
-        };
-        let read = |input: &mut Reader| {
-            Some(if input.flag()? {
-                Ok(input.bytes()?.into())
-            } else {
-                Err(Limit::Refused(input.text()?.into()))
-            })
-        };
-        peers.gather(write, read).swap_remove(0)
-    }
+/// The header as the first process passes it on to the others.
+#[derive(Serialize, Deserialize)]
+struct HeaderFrame {
+    version: u8,
+    bytes: Vec<u8>,
+}
 
-    /// Gives an empty walk the states of the journal's checkpoint, if it has one to start from.
-    pub fn restore(&mut self, journal: Journal<'a>) -> Result<Option<Stored<'a>>, Limit> {
-        self.broadcast(|| journal.try_target().map(|()| Vec::new()))?;
-        let (Some(path), model) = (journal.resume, self.job.model) else { return Ok(None) };
-        self.report(Phase::Resume);
-        let mut body = None;
-        let frame = self.broadcast(|| {
-            let (mut file, frame) = journal.open(path, model)?;
-            let next = file.frame().map_err(|cause| refusal(path, cause))?;
-            body = Some(Body { file, decoders: HashMap::new(), next, role: Role::Frontier });
-            Ok(frame)
-        })?;
-        let header = Header::read(&frame, model).ok_or_else(|| refusal(path, NONSENSE))?;
-        let (totals, settings) = (header.standing.totals, &self.job.settings);
-        for (most, own, what) in [
-            (settings.max_states, totals.states, "states"),
-            (settings.max_depth, totals.depth, "depth"),
-        ] {
-            if most.is_some_and(|most| own > most) {
-                return Err(refusal(
-                    path,
-                    format_args!("it is past the limit on {what}, with {own}"),
-                ));
-            }
-        }
-        let mut blocks = Vec::new();
-        for _ in 0..header.blocks {
-            // A long list of answers may be more than this run has room for.
-            rewnet_limits::poll();
-            let block = body.as_mut().map_or(Ok(Vec::new()), Body::block);
-            blocks.push(self.broadcast(|| block.map_err(|cause| refusal(path, cause)))?);
-        }
-        let mut found = [0; Role::ALL.len()];
-        loop {
-            let chunk =
-                body.as_mut().map_or(Ok(None), |body| body.chunk(self.search.space_mut(), &header));
-            let role = chunk
-                .as_ref()
-                .map(|chunk| Vec::from_iter(chunk.as_ref().map(|chunk| chunk.0 as u8)));
-            let [role] = self.broadcast(|| role.map_err(|cause| refusal(path, cause)))?[..] else {
-                break;
-            };
-            let parcels = chunk.ok().flatten().map_or(Vec::new(), |chunk| chunk.1);
-            found[usize::from(role)] += self.import(parcels, Role::ALL[usize::from(role)])?;
-        }
-        let [frontier, _, earlier] = found;
-        if frontier == 0 || frontier + earlier != totals.states {
-            return Err(refusal(path, "it is damaged: it does not hold the states that it counts"));
-        }
-        (self.totals, self.represented) = (totals, (earlier, header.standing.represented.clone()));
-        self.report(self.phase);
-        Ok(Some(Stored { header, blocks, path }))
+impl HeaderFrame {
+    fn read(&self, job: &Job) -> Result<Header, &'static str> {
+        Header::read(self.version, &self.bytes, job.model).ok_or(NONSENSE)
     }
+}
+
+/// Opens a checkpoint, and checks that it is of this job. The error is the cause of a refusal.
+fn open(path: &Path, job: &Job) -> Result<(FileReader, HeaderFrame), String> {
+    let mut file = FileReader::open(path)?;
+    let frame = HeaderFrame { version: file.version, bytes: file.frame()?.ok_or(NONSENSE)? };
+    let identity = job.settings.checkpoints.map_or(&[][..], |checkpoints| checkpoints.identity);
+    match frame.read(job)?.mismatch(identity) {
+        Some(mismatch) => Err(mismatch),
+        None => Ok((file, frame)),
+    }
+}
+
+/// Reads the symmetry of the checkpoint that a job starts from, if there is one.
+pub fn stored_symmetry<T>(
+    job: &Job,
+    read: impl FnOnce(&mut Reader) -> Option<T>,
+) -> Result<Option<T>, InputError> {
+    let Some(path) = job.resumed_from() else { return Ok(None) };
+    let (_, frame) = open(path, job).map_err(|cause| refusal(path, cause))?;
+    let header = frame.read(job).map_err(|cause| refusal(path, cause))?;
+    let symmetry = read(&mut Reader { bytes: &header.symmetry, stems: &header.stems });
+    symmetry.map(Some).ok_or_else(|| refusal(path, NONSENSE))
+}
+
+/// Gives an empty walk the states of the checkpoint that its job starts from, if there is one.
+pub fn restore<'a>(walk: &mut Walk<'a>) -> Result<Option<Stored<'a>>, Abort> {
+    let job = walk.job;
+    let Some(path) = job.resumed_from() else { return Ok(None) };
+    let refused = |cause: String| refusal(path, cause);
+    walk.report(Phase::Resume);
+    // Only the first process has it.
+    let mut body = None;
+    let frame = walk.peers.broadcast(|| {
+        let (mut file, frame) = open(path, &job)?;
+        let next = file.frame()?;
+        body = Some(Body { file, decoders: HashMap::new(), next, role: Role::Frontier });
+        Ok(frame)
+    });
+    let header = frame.map_err(refused)?.read(&job).map_err(|cause| refusal(path, cause))?;
+    let totals = header.snapshot.totals;
+    let Settings { max_states, max_depth, .. } = job.settings;
+    for (limit, count, what) in
+        [(max_states, totals.states, "states"), (max_depth, totals.depth, "depth")]
+    {
+        if limit.is_some_and(|limit| count > limit) {
+            return Err(refused(format!("it is past the limit on {what}, with {count}")).into());
+        }
+    }
+    let mut blocks = Vec::new();
+    for _ in 0..header.blocks {
+        // A long list of answers may be more than this run has room for.
+        rewnet_limits::poll();
+        let block = body.as_mut().map_or(Ok(Vec::new()), Body::block);
+        blocks.push(walk.peers.broadcast(|| block).map_err(refused)?);
+    }
+    let mut states_by_role = [0; Role::ALL.len()];
+    loop {
+        let mut parcels = Vec::new();
+        let role = walk.peers.broadcast(|| {
+            let body = body.as_mut().expect("the first process has opened the file");
+            let Some(chunk) = body.chunk(walk.search.space_mut(), &header)? else {
+                return Ok(None);
+            };
+            parcels = chunk.parcels;
+            Ok(Some(chunk.role as usize))
+        });
+        let Some(role) = role.map_err(refused)? else { break };
+        states_by_role[role] += walk.import(parcels, Role::ALL[role])?;
+    }
+    let [frontier, _, expanded] = states_by_role;
+    if frontier == 0 || frontier + expanded != totals.states {
+        let cause = "it is damaged: it does not hold the states that it counts";
+        return Err(refusal(path, cause).into());
+    }
+    walk.restore(header.snapshot.clone(), expanded);
+    walk.report(walk.phase);
+    Ok(Some(Stored { header, blocks, path }))
 }

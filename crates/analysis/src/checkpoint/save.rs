@@ -1,23 +1,28 @@
-//! Writing a checkpoint.
+//! The observer that writes checkpoints.
 
 use std::io;
+use std::path::Path;
 use std::time::Instant;
 
 use rewnet_encode::{Encoder, Writer};
 use rewnet_engine::Role;
 
-use super::file::VERSION;
-use super::{Answers, FileWriter, Header, Standing};
-use crate::Phase;
-use crate::cluster::Peers;
-use crate::walk::Walk;
+use super::Answers;
+use super::file::{FileWriter, VERSION};
+use super::header::Header;
+use crate::cluster::peers::Peers;
+use crate::totals::Snapshot;
+use crate::walk::{End, Observer, Walk};
+use crate::{Checkpoints, InputError, Phase};
 
 /// A frame is closed once it has so many bytes.
 const FRAME_BYTES: usize = 1 << 20;
+/// A run of lanes can be as long as a level, so it is written in pieces of so many rows.
+const PIECE_ROWS: usize = 1 << 15;
 
 /// Takes the records of this process, and in the first process those of all.
 struct Frames<'a> {
-    peers: Option<&'a Peers<'a>>,
+    peers: &'a Peers<'a>,
     /// `None` in the other processes. After an error the states still pass, so that all keep step.
     file: Option<io::Result<FileWriter>>,
 }
@@ -32,76 +37,145 @@ impl Frames<'_> {
     }
 
     /// Writes the records so far, and tells whether any process has more.
-    fn pass(&mut self, role: Role, encoder: &mut Encoder, has_more: bool) -> bool {
-        let (records, peers) = (std::mem::take(&mut encoder.out.0), self.peers);
-        let streams = match peers {
-            Some(peers) => peers.collect(records),
-            None => vec![records],
-        };
-        for (stream, records) in streams.iter().enumerate().filter(|stream| !stream.1.is_empty()) {
-            let mut frame = Writer::default();
-            frame.number(role as u8);
-            frame.number(stream);
-            frame.0.extend_from_slice(records);
-            self.write(&frame.0);
+    fn flush(&mut self, role: Role, encoder: &mut Encoder, has_more: bool) -> bool {
+        let streams = self.peers.send_to_first(std::mem::take(&mut encoder.out.0));
+        for (stream, records) in streams.iter().enumerate() {
+            if !records.is_empty() {
+                let mut frame = Writer::default();
+                frame.number(role as u8);
+                frame.number(stream);
+                frame.0.extend_from_slice(records);
+                self.write(&frame.0);
+            }
         }
-        peers.map_or(has_more, |peers| peers.sum(has_more.into()) > 0)
+        self.peers.any(has_more)
     }
 }
 
-impl Walk<'_> {
-    /// Whether it is time for a checkpoint, by this process's clock.
-    pub fn is_checkpoint_due(&self) -> bool {
-        let every = self.journal.and_then(|journal| journal.target.and(journal.every));
-        every.is_some_and(|every| self.saved_at.elapsed() >= every)
+/// Writes a checkpoint whenever one is due, and when the walk ends.
+pub struct Checkpointer<'a> {
+    settings: Checkpoints<'a>,
+    path: &'a Path,
+    saved_at: Instant,
+    /// Whether one is written before the next level. All processes agree on it.
+    is_due: bool,
+    before_last_level: Snapshot,
+}
+
+impl<'a> Checkpointer<'a> {
+    /// `None` if the walk's job names no file. A file that cannot be written is refused at once,
+    /// rather than when work is at stake.
+    pub fn new(walk: &Walk<'a>) -> Result<Option<Self>, InputError> {
+        let Some(settings) = walk.job.settings.checkpoints else { return Ok(None) };
+        let Some(path) = settings.target else { return Ok(None) };
+        let try_to_create = || {
+            FileWriter::create(path).map(drop).map_err(|cause| {
+                format!(
+                    "cannot write the checkpoint {}: {cause}; name another file",
+                    path.display()
+                )
+            })
+        };
+        walk.peers.broadcast(try_to_create).map_err(InputError::Refused)?;
+        Ok(Some(Self {
+            settings,
+            path,
+            saved_at: Instant::now(),
+            is_due: false,
+            before_last_level: Snapshot::default(),
+        }))
     }
 
-    /// Writes a checkpoint, if the walk keeps them. With `is_undone`, it is from before the last step.
-    pub fn save(&mut self, standing: Standing, is_undone: bool, answers: &dyn Answers) {
-        let Some((journal, path)) =
-            self.journal.and_then(|journal| Some((journal, journal.target?)))
-        else {
-            return;
-        };
-        self.report(Phase::Checkpoint);
+    /// The observer of one level, before which the question has found `answers`.
+    pub fn with<'s>(&'s mut self, answers: &'s dyn Answers) -> LevelSaver<'s, 'a> {
+        LevelSaver { checkpointer: self, answers }
+    }
+
+    /// Writes a checkpoint of a walk that could go on.
+    pub fn save_between_levels(&mut self, walk: &Walk, answers: &dyn Answers) {
+        self.save(walk, walk.snapshot(), false, answers);
+    }
+
+    /// Writes a checkpoint from which the level that was last expanded is expanded again.
+    pub fn save_before_last_level(&mut self, walk: &Walk, answers: &dyn Answers) {
+        self.save(walk, self.before_last_level.clone(), true, answers);
+    }
+
+    fn save(
+        &mut self,
+        walk: &Walk,
+        snapshot: Snapshot,
+        undo_last_level: bool,
+        answers: &dyn Answers,
+    ) {
+        walk.report(Phase::Checkpoint);
         let mut found = Writer::default();
         answers.write(&mut found);
         let header = Header {
             version: VERSION,
-            identity: journal.identity.into(),
+            identity: self.settings.identity.into(),
             stems: Vec::new(),
-            standing,
-            symmetry: journal.symmetry.into(),
+            snapshot,
+            symmetry: self.settings.symmetry.into(),
             answers: found.0,
             blocks: answers.blocks().len(),
         };
-        let is_writer = self.peers.as_ref().is_none_or(|peers| peers.is_first());
-        let mut frames = Frames {
-            peers: self.peers.as_ref(),
-            file: is_writer.then(|| FileWriter::create(path)),
-        };
-        frames.write(&header.write(self.job.model));
-        answers.blocks().iter().for_each(|block| frames.write(block));
-        let (search, mut encoder) = (&self.search, Encoder::default());
+        let file = walk.peers.is_first().then(|| FileWriter::create(self.path));
+        let mut frames = Frames { peers: &walk.peers, file };
+        frames.write(&header.write(walk.job.model));
+        for block in answers.blocks() {
+            frames.write(block);
+        }
+        let search = &walk.search;
+        let mut encoder = Encoder::default();
         for role in Role::ALL {
-            search.export(role, is_undone, |region, rows| {
-                // A run of lanes can be as long as a level.
-                for piece in rows.chunks(1 << 15) {
+            search.export(role, undo_last_level, |region, rows| {
+                for piece in rows.chunks(PIECE_ROWS) {
                     encoder.rows(search.space(), region, piece, || {
                         search.region_states(region).states()
                     });
                     if encoder.out.0.len() >= FRAME_BYTES {
-                        frames.pass(role, &mut encoder, true);
+                        frames.flush(role, &mut encoder, true);
                     }
                 }
             });
-            while frames.pass(role, &mut encoder, false) {}
+            while frames.flush(role, &mut encoder, false) {}
         }
-        frames
-            .file
-            .into_iter()
-            .for_each(|file| (journal.report)(file.and_then(FileWriter::finish)));
+        if let Some(file) = frames.file {
+            (self.settings.report)(file.and_then(FileWriter::finish));
+        }
         self.saved_at = Instant::now();
-        self.report(self.phase);
+        walk.report(walk.phase);
+    }
+}
+
+/// See [`Checkpointer::with`].
+pub struct LevelSaver<'s, 'a> {
+    checkpointer: &'s mut Checkpointer<'a>,
+    answers: &'s dyn Answers,
+}
+
+impl Observer for LevelSaver<'_, '_> {
+    fn before_level(&mut self, walk: &Walk) {
+        self.checkpointer.before_last_level = walk.snapshot();
+        if self.checkpointer.is_due {
+            self.checkpointer.save_between_levels(walk, self.answers);
+        }
+    }
+
+    fn after_level(&mut self, walk: &Walk, end: Option<&End>) {
+        let checkpointer = &mut *self.checkpointer;
+        match end {
+            None => {
+                let age = checkpointer.saved_at.elapsed();
+                let is_old = checkpointer.settings.every.is_some_and(|every| age >= every);
+                checkpointer.is_due = walk.peers.any(is_old);
+            }
+            Some(End::Restart(_)) => {}
+            // A stop that came during a checkpoint needs no second one.
+            Some(_)
+                if checkpointer.is_due && walk.totals == checkpointer.before_last_level.totals => {}
+            Some(_) => checkpointer.save_before_last_level(walk, self.answers),
+        }
     }
 }

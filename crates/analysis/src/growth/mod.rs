@@ -19,7 +19,7 @@ use pumps::PumpSearch;
 /// The most states that are visited again, to see what has grown since.
 const MOST_REVISITED: u64 = 1 << 20;
 /// How long each part of the work may take, once the run has been stopped.
-const REPRIEVE: Duration = Duration::from_millis(150);
+const TIME_AFTER_STOP: Duration = Duration::from_millis(150);
 /// How long a part may take otherwise. Only a huge net or a slow rule comes near it.
 const MOST_TIME: Duration = Duration::from_secs(1);
 /// A last level of up to so many counts is unpacked, and so many of its states are sampled.
@@ -38,10 +38,10 @@ pub struct Growth {
 
 /// Closes a walk that this limit has ended, and finds what was growing.
 pub(crate) fn growth(walk: Walk, limit: &Limit) -> Growth {
-    let (job, totals) = (walk.job, walk.totals);
-    let last = reprieve(REPRIEVE, || {
+    let Walk { job, totals, .. } = walk;
+    let last = reprieve(TIME_AFTER_STOP, || {
         // A step that passed a limit of evaluation would take as long again.
-        let is_sampled = !job.model.rules.is_empty() && !matches!(limit, Limit::Fault(_));
+        let is_sampled = !job.model.rules.is_empty() && !matches!(limit, Limit::Evaluation(_));
         (greatest_counts(&walk), if is_sampled { last_states(&walk) } else { Vec::new() })
     });
     walk.close();
@@ -60,7 +60,7 @@ pub(crate) fn growth(walk: Walk, limit: &Limit) -> Growth {
         return Growth::default();
     }
     let mut search = PumpSearch::new(job, &suspects, &mut changes, totals);
-    reprieve(REPRIEVE, || search.run(&samples));
+    reprieve(TIME_AFTER_STOP, || search.run(&samples));
     let pumps = search.into_pumps();
     let is_proved = |place| pumps.iter().any(|pump| pump.gain.get(place) > 0);
     let mut guessed = suspects.retain(|place| !is_proved(place));
@@ -72,7 +72,7 @@ pub(crate) fn growth(walk: Walk, limit: &Limit) -> Growth {
 
 /// The solver for invariants cannot poll, so it is given its time beforehand.
 fn time_to_solve() -> Duration {
-    if rewnet_limits::cause().is_some() { REPRIEVE } else { MOST_TIME }
+    if rewnet_limits::cause().is_some() { TIME_AFTER_STOP } else { MOST_TIME }
 }
 
 /// The greatest count of each place in a walk's kept levels.
@@ -83,21 +83,23 @@ fn greatest_counts(walk: &Walk) -> Bag {
 
 /// The greatest count of each place up to a distance; `None` if there is no time to find them.
 fn early_counts(job: Job, depth: u64, states: u64) -> Option<Bag> {
-    let (max_depth, max_states) = (Some(depth), Some(MOST_REVISITED.min(states)));
+    let max_depth = Some(depth);
+    let max_states = Some(MOST_REVISITED.min(states));
     let settings = Settings { max_depth, max_states, progress: None, ..job.settings };
     let walk_again = || {
         let mut early = Walk::new(Job { settings, ..job }, true).ok()?;
         early.finish();
         Some(early)
     };
-    let early = reprieve(REPRIEVE, walk_again)??;
-    reprieve(REPRIEVE, || greatest_counts(&early))
+    let early = reprieve(TIME_AFTER_STOP, walk_again)??;
+    reprieve(TIME_AFTER_STOP, || greatest_counts(&early))
 }
 
 /// Some states of the last level, the same in every run, to show the rules that apply only late.
 /// None if that level is large.
 fn last_states(walk: &Walk) -> Vec<State> {
-    let (search, space) = (&walk.search, walk.search.space());
+    let search = &walk.search;
+    let space = search.space();
     let last = search.kept_levels().saturating_sub(1)..search.kept_levels();
     let count = |states: &mut u64, batch: &Batch| *states += batch.states();
     let size: u64 = search.fold_levels(last.clone(), count).iter().sum();

@@ -73,7 +73,9 @@ impl<'a> PumpSearch<'a> {
 
     /// Searches, after a look at the steps from `samples`. What it has found outlasts a stop.
     pub fn run(&mut self, samples: &[State]) {
-        samples.iter().for_each(|state| _ = self.steps(state));
+        for state in samples {
+            self.steps(state);
+        }
         self.budget = BUDGET;
         self.visit_nearest();
         self.budget = BUDGET;

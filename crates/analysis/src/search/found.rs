@@ -3,7 +3,7 @@
 use rewnet_encode::{Reader, StateList, Writer};
 use rewnet_model::State;
 
-use crate::Limit;
+use crate::InputError;
 use crate::checkpoint::{Answers, Stored};
 
 /// Where a solution needs a step, the first state is one only if a run comes back to it.
@@ -17,7 +17,7 @@ pub enum Return {
 }
 
 /// The solutions at one distance.
-struct Stretch {
+struct Level {
     depth: u64,
     solutions: usize,
 }
@@ -26,7 +26,7 @@ struct Stretch {
 #[derive(Default)]
 pub struct Found {
     states: StateList,
-    stretches: Vec<Stretch>,
+    levels: Vec<Level>,
     pub first_state: Return,
 }
 
@@ -37,26 +37,27 @@ impl Found {
 
     pub fn push(&mut self, state: State, depth: u64) {
         self.states.push(state);
-        match self.stretches.last_mut() {
+        match self.levels.last_mut() {
             Some(last) if last.depth == depth => last.solutions += 1,
-            _ => self.stretches.push(Stretch { depth, solutions: 1 }),
+            _ => self.levels.push(Level { depth, solutions: 1 }),
         }
     }
 
     /// Each solution, with its distance.
     pub fn iter(&self) -> impl Iterator<Item = (State, u64)> {
-        let depths = |stretch: &Stretch| std::iter::repeat_n(stretch.depth, stretch.solutions);
-        self.states.iter().zip(self.stretches.iter().flat_map(depths))
+        let depths = |level: &Level| std::iter::repeat_n(level.depth, level.solutions);
+        self.states.iter().zip(self.levels.iter().flat_map(depths))
     }
 
     /// The distance of the last solution.
     pub fn farthest(&self) -> Option<u64> {
-        self.stretches.last().map(|stretch| stretch.depth)
+        self.levels.last().map(|level| level.depth)
     }
 
     /// What a checkpoint holds of a search that would have ended with `enough` solutions.
-    pub fn read(mut stored: Stored, enough: usize) -> Result<Self, Limit> {
-        let (version, blocks) = (stored.version(), stored.take_blocks());
+    pub fn read(mut stored: Stored, enough: usize) -> Result<Self, InputError> {
+        let version = stored.version();
+        let blocks = stored.take_blocks();
         stored.answers(|input| {
             let mut found = match version {
                 1 => Self::read_whole_states(input)?,
@@ -83,20 +84,20 @@ impl Found {
 
     fn read_list(input: &mut Reader, blocks: Vec<Vec<u8>>) -> Option<Self> {
         let states = StateList::read(input, blocks)?;
-        let stretches = input
-            .list(|input| Some(Stretch { depth: input.number()?, solutions: input.number()? }))?;
-        let total = (stretches.iter())
-            .try_fold(0usize, |total, stretch| total.checked_add(stretch.solutions))?;
-        (total == states.len()).then_some(Self { states, stretches, ..Self::default() })
+        let levels = input
+            .list(|input| Some(Level { depth: input.number()?, solutions: input.number()? }))?;
+        let total =
+            (levels.iter()).try_fold(0usize, |total, level| total.checked_add(level.solutions))?;
+        (total == states.len()).then_some(Self { states, levels, ..Self::default() })
     }
 }
 
 impl Answers for Found {
     fn write(&self, out: &mut Writer) {
         self.states.write_names(out);
-        out.list(&self.stretches, |out, stretch| {
-            out.number(stretch.depth);
-            out.number(stretch.solutions);
+        out.list(&self.levels, |out, level| {
+            out.number(level.depth);
+            out.number(level.solutions);
         });
         out.number(self.first_state == Return::Awaited);
         out.number(self.first_state == Return::JustFound);

@@ -1,18 +1,20 @@
 //! The reachable states that satisfy a predicate, nearest first.
 
+mod delivery;
 mod found;
-mod outlet;
 
 use std::ops::ControlFlow;
 
 use rewnet_model::{Arrow, Formula, Interpreter, State};
 
-use crate::settings::guarded;
-use crate::symmetry::reduced;
+use crate::backtrack::least_predecessor;
+use crate::limit::{Abort, stoppable};
+use crate::observers::{self, Observers, Start};
+use crate::symmetry::{Attempt, up_to_symmetry};
 use crate::walk::{End, Walk};
-use crate::{Ending, Job, Limit, Natural, Reduction, Settings, Trace};
+use crate::{Ending, InputError, Job, Limit, Natural, Reduction, Settings, Trace};
+use delivery::Delivery;
 use found::{Found, Return};
-use outlet::Outlet;
 
 /// A search for solutions with traces keeps its levels up to so many states, and so gives each
 /// trace at once. A larger one frees its memory first, and searches again for the traces.
@@ -47,40 +49,46 @@ pub type Receiver<'a> = dyn FnMut(Solution) -> ControlFlow<()> + Send + 'a;
 
 /// How a search went.
 #[derive(Clone, Debug, Default)]
-pub struct Searched {
+pub struct Searched<Count = u64> {
     /// The states that it visited.
-    pub states: u64,
+    pub states: Count,
     /// What cut the search short before it had all solutions, or enough.
     pub ending: Ending,
     /// Present if symmetry was asked for.
     pub reduction: Option<Reduction>,
 }
 
-/// Searches level by level until it has enough, and hands on each solution as soon as it is sure.
-pub fn search(job: Job, query: &Query, receiver: &mut Receiver) -> Searched {
+impl From<Limit> for Searched {
+    fn from(limit: Limit) -> Self {
+        Self { ending: limit.into(), ..Self::default() }
+    }
+}
+
+pub fn search(job: Job, query: &Query, receiver: &mut Receiver) -> Result<Searched, InputError> {
     let is_final = (query.arrow == Arrow::Final).then_some(Formula::Final);
     let predicates =
         [Formula::And(is_final.into_iter().chain([query.predicate.clone()]).collect())];
-    let outcome = reduced(job, &predicates, |job| {
+    let (searched, reduction) = up_to_symmetry(job, &predicates, |job| {
         let mut search = Search {
             job,
             query,
             found: Found::default(),
-            outlet: Outlet::new(&job, query.traces, receiver),
+            delivery: Delivery::new(&job, query.traces, receiver),
             states: 0,
             represented: Natural::ZERO,
         };
-        let mut ending = guarded(|| search.run(&predicates)).unwrap_or_else(Ending::from);
-        if !matches!(ending.limit, Some(Limit::Objection | Limit::Refused(_))) {
-            search.outlet.finish(job, &search.found);
-            ending.limit = ending.limit.or(search.outlet.limit);
+        let outcome = stoppable(|| search.run(&predicates)).or_else(Ending::after);
+        if !matches!(outcome, Err(Abort::Restart(_) | Abort::Input(InputError::Refused(_)))) {
+            search.delivery.finish(job, &search.found);
         }
-        (Searched { states: search.states, ending, reduction: None }, search.represented)
-    });
-    match outcome {
-        Ok((searched, reduction)) => Searched { reduction, ..searched },
-        Err(limit) => Searched { ending: limit.into(), ..Searched::default() },
-    }
+        let mut ending = outcome?;
+        if ending.limit.is_none() {
+            ending.limit = search.delivery.loss.map(Abort::into_limit).transpose()?;
+        }
+        let found = Searched { states: search.states, ending, reduction: None };
+        Ok(Attempt { found, represented: search.represented })
+    })?;
+    Ok(Searched { reduction, ..searched })
 }
 
 /// One attempt at a query.
@@ -88,37 +96,38 @@ struct Search<'a, 'r> {
     job: Job<'a>,
     query: &'a Query,
     found: Found,
-    outlet: Outlet<'a, 'r>,
+    delivery: Delivery<'a, 'r>,
     states: u64,
     represented: Natural,
 }
 
 impl Search<'_, '_> {
-    fn run(&mut self, predicates: &[Formula; 1]) -> Result<Ending, Limit> {
+    fn run(&mut self, predicates: &[Formula; 1]) -> Result<Ending, Abort> {
         let mut job = self.job;
         if self.query.arrow == Arrow::One {
             job.settings.max_depth = Some(job.settings.max_depth.map_or(1, |most| most.min(1)));
         }
-        let keeps_levels = self.query.traces && !job.is_resumed();
-        let (mut walk, stored) = Walk::journalled(job, predicates, keeps_levels)?;
+        let keeps_levels = self.query.traces && job.resumed_from().is_none();
+        let Start { mut walk, mut observers, stored } =
+            observers::start(job, predicates, keeps_levels)?;
         if let Some(stored) = stored {
             self.found = Found::read(stored, self.enough())?;
-            self.outlet.resume(&walk, &self.found);
+            self.delivery.resume(&walk, &self.found);
         } else if self.needs_step() {
             let Settings { skip_ill_defined, .. } = job.settings;
             let interpreter = Interpreter::new(job.model);
-            let is_solution = interpreter.satisfies(job.first, &predicates[0], skip_ill_defined);
-            if is_solution.map_err(Limit::Fault)? {
+            if interpreter.satisfies(job.first, &predicates[0], skip_ill_defined)? {
                 self.found.first_state = Return::Awaited;
             }
         }
         let end = loop {
-            if let Err(end) = self.search_level(&mut walk) {
+            if let Err(end) = self.search_level(&mut walk, &mut observers) {
                 break end;
             }
         };
         self.represented = walk.represented();
-        Ok(Ending::of(walk, end))
+        observers.finish(&walk);
+        Ending::of(walk, end)
     }
 
     fn enough(&self) -> usize {
@@ -130,15 +139,16 @@ impl Search<'_, '_> {
     }
 
     /// Expands the newest level, and hands on the solutions in it.
-    fn search_level(&mut self, walk: &mut Walk) -> Result<(), End> {
-        let (depth, first) = (walk.totals.depth, self.job.first);
-        let wanted = self.enough() - self.outlet.offered();
+    fn search_level(&mut self, walk: &mut Walk, observers: &mut Observers) -> Result<(), End> {
+        let depth = walk.totals.depth;
+        let first = self.job.first;
+        let wanted = self.enough() - self.delivery.offered();
         if walk.totals.states > MOST_TRACED_STATES {
             walk.search.forget_levels();
         }
         let is_watched = depth > 0 || !self.needs_step();
         walk.search.space_mut().watch(Vec::from_iter(is_watched.then_some((0, wanted))));
-        let mut outcome = walk.advance_with(&self.found);
+        let mut outcome = observers.advance(walk, &self.found);
         walk.search.space_mut().watch(Vec::new());
         self.states = walk.totals.states;
 
@@ -152,19 +162,21 @@ impl Search<'_, '_> {
                 level = lesser.chain([first.clone()]).chain(greater).take(wanted).collect();
             }
             Return::Awaited if is_whole && level.len() < wanted => {
-                match walk.least_predecessor(first, walk.search.kept_levels() - 1) {
+                match least_predecessor(walk, first, walk.search.kept_levels() - 1) {
                     Ok(None) => {}
                     Ok(Some(_)) => self.found.first_state = Return::JustFound,
                     Err(limit) => {
-                        walk.save_before_last_level(&self.found);
+                        if let Some(checkpointer) = &mut observers.checkpointer {
+                            checkpointer.save_before_last_level(walk, &self.found);
+                        }
                         outcome = Err(End::Limit(limit));
                     }
                 }
             }
             _ => {}
         }
-        self.outlet.offer(walk, &level, depth, &mut self.found);
-        if self.outlet.has_enough || is_whole && self.outlet.offered() == self.enough() {
+        self.delivery.offer(walk, &level, depth, &mut self.found);
+        if self.delivery.has_enough || is_whole && self.delivery.offered() == self.enough() {
             return Err(End::Complete);
         }
 
@@ -181,7 +193,7 @@ impl Search<'_, '_> {
             }
             Err(End::Complete) if has_returned => {
                 let level = [first.clone()].into_iter().collect();
-                self.outlet.offer(walk, &level, depth + 1, &mut self.found);
+                self.delivery.offer(walk, &level, depth + 1, &mut self.found);
                 Err(End::Complete)
             }
             outcome => outcome,

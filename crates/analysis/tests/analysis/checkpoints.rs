@@ -4,17 +4,20 @@ use std::path::Path;
 
 use crate::search;
 use fastrand::Rng;
-use rewnet_analysis::{Exploration, Journal, Limit, Query, Settings, check, explore};
+use rewnet_analysis::{Checkpoints, Exploration, Limit, Query, Settings};
 use rewnet_encode::Tuning;
 use rewnet_model::reference::Reference;
 use rewnet_model::{Arrow, Claim};
 
 use crate::generate::Generator;
 use crate::questions::{for_models, formula, predicate, states};
-use crate::{load, rounds, run, tunings};
+use crate::{check, explore, load, rounds, run, tunings};
 
-pub fn journal<'a>(resume: Option<&'a Path>, target: Option<&'a Path>) -> Option<Journal<'a>> {
-    Some(Journal {
+pub fn checkpoints<'a>(
+    resume: Option<&'a Path>,
+    target: Option<&'a Path>,
+) -> Option<Checkpoints<'a>> {
+    Some(Checkpoints {
         identity: &[],
         resume,
         target,
@@ -70,18 +73,26 @@ fn counts_survive_two_cuts() {
         let (uncut, mut most) = (run(&loaded, whole, 1, explore), 1);
         for resume in [None, Some(&*file)] {
             most = rng.u64(most..=uncut.totals.states);
-            let journal = journal(resume, Some(&file));
+            let checkpoints = checkpoints(resume, Some(&file));
             let cut = run(
                 &loaded,
-                Settings { max_states: Some(most), tuning: any_tuning(&mut rng), journal, ..whole },
+                Settings {
+                    max_states: Some(most),
+                    tuning: any_tuning(&mut rng),
+                    checkpoints,
+                    ..whole
+                },
                 rng.usize(1..4),
                 explore,
             );
             // A later objection can leave a checkpoint of a larger group, which has fewer states.
             assert!(cut.totals.states == most || symmetry, "{:?}\n{text}", cut.ending);
         }
-        let settings =
-            Settings { tuning: any_tuning(&mut rng), journal: journal(Some(&file), None), ..whole };
+        let settings = Settings {
+            tuning: any_tuning(&mut rng),
+            checkpoints: checkpoints(Some(&file), None),
+            ..whole
+        };
         assert_eq!(gist(&run(&loaded, settings, rng.usize(1..4), explore)), gist(&uncut), "{text}");
     }
 }
@@ -98,10 +109,10 @@ fn solutions_and_verdicts_survive_a_cut() {
         let cut = Settings {
             max_states,
             tuning: any_tuning(rng),
-            journal: journal(None, Some(&file)),
+            checkpoints: checkpoints(None, Some(&file)),
             ..whole
         };
-        let rest = Settings { journal: journal(Some(&file), None), ..whole };
+        let rest = Settings { checkpoints: checkpoints(Some(&file), None), ..whole };
 
         let arrow = rng.choice([Arrow::Plus, Arrow::Star, Arrow::Final]).unwrap();
         let query =

@@ -5,14 +5,14 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use crate::search;
 use fastrand::Rng;
-use rewnet_analysis::{Cluster, Job, Query, Settings, check, explore};
+use rewnet_analysis::{Cluster, Job, Query, Settings};
 use rewnet_lang::Loaded;
 use rewnet_model::reference::Reference;
 use rewnet_model::{Arrow, Claim};
 
-use crate::checkpoints::{any_tuning, gist, journal, random_model};
+use crate::checkpoints::{any_tuning, checkpoints, gist, random_model};
 use crate::questions::{for_models, predicate, states};
-use crate::{load, rounds, run};
+use crate::{check, explore, load, rounds, run};
 
 struct Member {
     rank: usize,
@@ -21,8 +21,12 @@ struct Member {
 }
 
 impl Cluster for Member {
-    fn place(&self) -> (usize, usize) {
-        (self.rank, self.to.len())
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn rank_count(&self) -> usize {
+        self.to.len()
     }
 
     fn exchange(&self, messages: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
@@ -85,7 +89,7 @@ fn counts_agree_also_through_a_checkpoint_of_another_cluster() {
         };
         let cut = Settings {
             max_states: Some(rng.u64(1..=expected.states.len() as u64)),
-            journal: journal(None, Some(&file)),
+            checkpoints: checkpoints(None, Some(&file)),
             ..whole
         };
         let counts = |job: Job| gist(&explore(job));
@@ -96,7 +100,7 @@ fn counts_agree_also_through_a_checkpoint_of_another_cluster() {
                 "{text}"
             );
         }
-        let rest = Settings { journal: journal(Some(&file), None), ..whole };
+        let rest = Settings { checkpoints: checkpoints(Some(&file), None), ..whole };
         assert_eq!(
             shared(&loaded, rest, rng.usize(1..4), counts),
             run(&loaded, whole, 1, counts),

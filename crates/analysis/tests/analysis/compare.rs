@@ -1,10 +1,10 @@
 //! Compares an exploration with the reference interpreter's.
 
-use rewnet_analysis::{Exploration, Limit, Settings, Totals, explore};
+use rewnet_analysis::{Exploration, Limit, Settings, Totals};
 use rewnet_model::Fault;
 use rewnet_model::reference::Reference;
 
-use crate::{load, run, tunings};
+use crate::{explore, load, run, tunings};
 
 /// Checks the first levels of a model, up to about `enough` states, with every tuning. Returns
 /// what each gave, or the limit that the interpreter passed.

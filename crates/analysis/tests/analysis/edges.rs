@@ -7,14 +7,14 @@ use std::sync::Mutex;
 
 use fastrand::Rng;
 use rewnet_analysis::{
-    Limit, Listener, Settings, Survey, check, configurations, explore, reachability,
+    Engine, Explicit, InputError, Limit, Listener, Settings, Survey, configurations, reachability,
 };
 use rewnet_lang::Loaded;
 use rewnet_model::reference::Reference;
 use rewnet_model::{Bag, Claim, Fault, Formula, Interpreter, Label, Net, State};
 
 use crate::generate::Generator;
-use crate::{load, rounds, run, tunings};
+use crate::{check, explore, load, rounds, run, tunings};
 
 /// The whole levels within a limit, by the interpreter.
 struct Expected {
@@ -184,7 +184,7 @@ impl Listener for Told {
 fn the_reachability_graph_has_every_step_between_its_states() {
     for_limited_runs(|loaded, expected, settings, threads, case| {
         let mut told = Told::default();
-        run(loaded, settings, threads, |job| reachability(job, &mut told)).unwrap();
+        run(loaded, settings, threads, |job| reachability(job, &mut told)).unwrap().unwrap();
         let state = |number: u32| {
             let (net, marking) = told.states[number as usize].clone();
             State { net: expected.nets[net].0.clone(), marking }
@@ -261,18 +261,15 @@ fn each_state_of_a_wide_last_level_keeps_its_step() {
 }
 
 /// The fault that ends a run, which must be the same for every tuning and number of threads.
-fn fault(text: &str, max_depth: Option<u64>) -> Fault {
+fn fault(text: &str, max_depth: Option<u64>) -> Result<Limit, InputError> {
     let loaded = load(text);
     let limit = |(tuning, threads)| {
         let settings = Settings { tuning, max_depth, ..Settings::default() };
-        run(&loaded, settings, threads, explore).ending.limit
+        run(&loaded, settings, threads, |job| Explicit.explore(job)).map(|found| found.ending.limit)
     };
     let limits: Vec<_> = tunings().into_iter().zip(1..).map(limit).collect();
     assert!(limits.windows(2).all(|pair| pair[0] == pair[1]), "{limits:?}\n{text}");
-    match &limits[0] {
-        Some(Limit::Fault(fault)) => fault.clone(),
-        other => panic!("{other:?}\n{text}"),
-    }
+    limits[0].clone().map(|limit| limit.expect(text))
 }
 
 /// Its level at distance 12 has a state for each way to share 12 tokens among `a`, `b` and `c`.
@@ -287,7 +284,7 @@ fn the_least_limit_of_evaluation_is_reported() {
              rule index {{ when s == 0; put q[4294967295 + count(a)] }}
              rule count {{ when s == 0 and {lone}; put 4294967295 big; put big }}"
         );
-        assert_eq!(fault(&text, None), Fault::CountOverflow);
+        assert_eq!(fault(&text, None), Ok(Limit::Evaluation(Fault::CountOverflow.to_string())));
     }
 }
 
@@ -298,7 +295,7 @@ fn an_overflow_is_not_hidden_by_misfits_at_the_limit() {
           ta: s -> a + done; tb: s -> b + done + big; tc: s -> c + done
           spill: 12 done -> 100000 a + 4294967284 big
         } with 12 s";
-    assert_eq!(fault(text, Some(12)), Fault::CountOverflow);
+    assert_eq!(fault(text, Some(12)), Ok(Limit::Evaluation(Fault::CountOverflow.to_string())));
 }
 
 #[test]
@@ -310,5 +307,5 @@ fn an_endless_definition_is_reported_for_the_least_state() {
          rule early {{ when s == 0 and c == 0 and a > 9 and f(count(a)) > 0; put big }}
          rule late {{ when s == 0 and a == 1 and b == 1 and g(count(a)) > 0; put big }}"
     );
-    assert_eq!(fault(&text, None), Fault::TooDeep("g".into()));
+    assert_eq!(fault(&text, None), Err(InputError::Endless(Fault::TooDeep("g".into()))));
 }

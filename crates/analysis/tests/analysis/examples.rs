@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use rewnet_analysis::{Exploration, Settings, check, explore};
+use rewnet_analysis::{Exploration, Settings};
 use rewnet_lang::{LoadOptions, Loaded};
 
-use crate::{run, tunings};
+use crate::{check, explore, run, tunings};
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")

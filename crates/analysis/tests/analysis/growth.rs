@@ -1,11 +1,11 @@
 //! What a run that met a limit says of unbounded places.
 
-use rewnet_analysis::{Growth, Pump, Settings, explore};
+use rewnet_analysis::{Growth, Pump, Settings};
 use rewnet_lang::Loaded;
 use rewnet_model::{Bag, Interpreter, State};
 
 use crate::generate::Generator;
-use crate::{load, rounds, run};
+use crate::{explore, load, rounds, run};
 
 fn growth(loaded: &Loaded, max_states: u64) -> Growth {
     let settings =

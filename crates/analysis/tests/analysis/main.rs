@@ -16,10 +16,13 @@ mod symmetry;
 
 use std::ops::ControlFlow;
 
-use rewnet_analysis::{Ending, Job, Query, Settings, Solution};
+use rewnet_analysis::{
+    Checked, Ending, Engine, Explicit, Exploration, Job, Query, Settings, Solution,
+};
 use rewnet_encode::{Tuning, Vectors};
 use rewnet_engine::{StoreKind, with_threads};
 use rewnet_lang::{LoadOptions, Loaded};
+use rewnet_model::Claim;
 
 /// `REWNET_ROUNDS=100` makes each random test a hundred times as long.
 fn rounds() -> u64 {
@@ -63,6 +66,14 @@ fn run<T: Send>(
     with_threads(threads, Default::default(), || analysis(job)).unwrap()
 }
 
+fn explore(job: Job) -> Exploration {
+    Explicit.explore(job).unwrap()
+}
+
+fn check(job: Job, claims: &[Claim], traces: bool) -> Checked {
+    Explicit.check(job, claims, traces).unwrap()
+}
+
 /// A search, with all that it found.
 struct Solutions {
     solutions: Vec<Solution>,
@@ -71,9 +82,9 @@ struct Solutions {
 
 fn search(job: Job, query: &Query) -> Solutions {
     let mut solutions = Vec::new();
-    let found = rewnet_analysis::search(job, query, &mut |solution| {
+    let found = Explicit.search(job, query, &mut |solution| {
         solutions.push(solution);
         ControlFlow::Continue(())
     });
-    Solutions { solutions, ending: found.ending }
+    Solutions { solutions, ending: found.unwrap().ending }
 }

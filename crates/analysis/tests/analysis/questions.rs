@@ -2,13 +2,13 @@
 
 use crate::search;
 use fastrand::Rng;
-use rewnet_analysis::{Query, Settings, Trace, Verdict, check};
+use rewnet_analysis::{Query, Settings, Trace, Verdict};
 use rewnet_lang::Loaded;
 use rewnet_model::{Arrow, Claim, Expr, Formula, MARKING, Op, State, Value};
 
 use crate::generate::Generator;
 use crate::naive::Naive;
-use crate::{load, rounds, run, tunings};
+use crate::{check, load, rounds, run, tunings};
 
 /// Calls `visit` with small finite models that have some choice in them.
 pub fn for_models(count: u64, mut visit: impl FnMut(&Loaded, &Naive, &mut Rng, &str)) {

@@ -1,19 +1,16 @@
 //! Seeded random models, against the reference interpreter.
 
-use rewnet_engine::StoreKind;
-
 use crate::compare::agrees_with_interpreter;
 use crate::generate::Generator;
 
-fn check(models: u64, most_places: usize, most_tokens: u32, rules: usize) -> Vec<StoreKind> {
+fn check(models: u64, most_places: usize, most_tokens: u32, rules: usize) -> Vec<&'static str> {
     let rounds = crate::rounds();
     let (mut compared, mut stores) = (0, Vec::new());
     for seed in 0..models * rounds {
         let text = Generator::new(seed, most_places).model(most_tokens, rules);
         if let Ok(found) = agrees_with_interpreter(&text, 200) {
             compared += 1;
-            stores
-                .extend(found.iter().flat_map(|found| &found.storage).map(|storage| storage.store));
+            stores.extend(found.iter().flat_map(|found| &found.storage).map(|storage| storage.set));
         }
     }
     assert!(compared * 10 >= models * rounds * 9, "the interpreter passed a limit in too many");
@@ -23,11 +20,7 @@ fn check(models: u64, most_places: usize, most_tokens: u32, rules: usize) -> Vec
 #[test]
 fn nets_without_rules() {
     let stores = check(150, 6, 9, 0);
-    assert!(
-        [StoreKind::Table, StoreKind::Bitmap, StoreKind::Lanes]
-            .iter()
-            .all(|kind| stores.contains(kind))
-    );
+    assert!(["table", "bitmap", "lanes"].iter().all(|kind| stores.contains(kind)));
 }
 
 #[test]

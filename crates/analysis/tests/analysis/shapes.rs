@@ -1,10 +1,10 @@
 //! Models that are shaped to strain one mechanism each.
 
-use rewnet_analysis::{Limit, Settings, explore};
+use rewnet_analysis::{Limit, Settings};
 use rewnet_model::Fault;
 
 use crate::compare::agrees_with_interpreter;
-use crate::{load, run, tunings};
+use crate::{explore, load, run, tunings};
 
 #[test]
 fn fields_widen_as_counts_cross_each_power_of_two() {
@@ -33,7 +33,11 @@ fn a_count_never_wraps() {
     ] {
         for tuning in tunings() {
             let found = run(&load(text), Settings { tuning, ..Settings::default() }, 1, explore);
-            assert_eq!(found.ending.limit, Some(Limit::Fault(Fault::CountOverflow)), "{text}");
+            assert_eq!(
+                found.ending.limit,
+                Some(Limit::Evaluation(Fault::CountOverflow.to_string())),
+                "{text}"
+            );
         }
     }
 }

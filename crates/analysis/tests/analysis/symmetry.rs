@@ -3,16 +3,14 @@
 
 use crate::search;
 use fastrand::Rng;
-use rewnet_analysis::{
-    Exploration, Natural, Query, Restriction, Settings, Subject, check, explore,
-};
+use rewnet_analysis::{Exploration, Natural, Query, Restriction, Settings, Subject};
 use rewnet_lang::{Loaded, Logic};
 use rewnet_model::reference::Reference;
 use rewnet_model::{Arrow, Claim, Formula};
 
 use crate::naive::Naive;
 use crate::questions::{formula_over, states, violates};
-use crate::{load, rounds, run, tunings};
+use crate::{check, explore, load, rounds, run, tunings};
 
 /// In templates, `#` is a component's number, `>>` the next one's in a ring, and `&` any other's.
 const TRANSITIONS: &[&str] = &[

@@ -11,7 +11,7 @@ const BLOCK_BYTES: usize = 1 << 20;
 
 /// States in the order that they were added. Each is stored as the number of its net, and the
 /// counts in which it differs from the state before.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct StateList {
     nets: IndexSet<Net, FxBuildHasher>,
     places: IndexSet<Place, FxBuildHasher>,

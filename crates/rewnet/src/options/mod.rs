@@ -166,8 +166,13 @@ impl Options {
     /// For asking again from the start, in silence. A run that several processes shared may not fit
     /// in one.
     pub(crate) fn for_second_run(&self) -> Option<Self> {
-        let (checkpoint, resume, progress, recording) = Default::default();
-        let options = Self { checkpoint, resume, progress, recording, ..self.clone() };
+        let options = Self {
+            checkpoint: None,
+            resume: None,
+            progress: None,
+            recording: None,
+            ..self.clone()
+        };
         self.cluster.is_none().then_some(options)
     }
 }

@@ -2,14 +2,19 @@
 
 use std::time::Instant;
 
-use rewnet_analysis::{Job, Journal, Settings};
+use rewnet_analysis::{Checkpoints, Engine, Explicit, InputError, Job, Settings};
 use rewnet_limits::Limits;
 
 use super::Options;
 use crate::identity::{Question, identity};
-use crate::{Error, ErrorKind, Model, Progress};
+use crate::{Error, ErrorKind, Model};
 
 impl Options {
+    /// The engine that answers the questions.
+    pub(crate) fn engine(&self) -> impl Engine<Count = u64> {
+        Explicit
+    }
+
     pub(crate) fn thread_count(&self) -> usize {
         if self.threads == 0 { rewnet_engine::available_threads() } else { self.threads }
     }
@@ -18,7 +23,7 @@ impl Options {
     pub(crate) fn run<T: Send>(
         &self,
         model: &Model,
-        analysis: impl FnOnce(Job) -> T + Send,
+        analysis: impl FnOnce(Job) -> Result<T, InputError> + Send,
     ) -> Result<T, Error> {
         let refusal = |what| {
             Err(Error::new(ErrorKind::Input, format!("only explore, search and check {what}")))
@@ -35,7 +40,7 @@ impl Options {
         &self,
         model: &Model,
         mut question: Question,
-        analysis: impl FnOnce(Job) -> T + Send,
+        analysis: impl FnOnce(Job) -> Result<T, InputError> + Send,
     ) -> Result<T, Error> {
         let has_files = self.checkpoint.is_some() || self.resume.is_some();
         if !has_files && self.cluster.is_none() {
@@ -47,12 +52,13 @@ impl Options {
         let identity = identity(model, question);
         if let Some(cluster) = &self.cluster {
             let files = (self.checkpoint.is_some(), self.resume.is_some());
-            let own = format!("{identity:?} {:?} {:?} {files:?}", self.max_states, self.max_depth)
-                .into_bytes();
+            let description =
+                format!("{identity:?} {:?} {:?} {files:?}", self.max_states, self.max_depth)
+                    .into_bytes();
             if cluster
-                .exchange(vec![own.clone(); cluster.place().1])
+                .exchange(vec![description.clone(); cluster.rank_count()])
                 .iter()
-                .any(|other| *other != own)
+                .any(|other| *other != description)
             {
                 return Err(Error::new(
                     ErrorKind::Input,
@@ -61,48 +67,50 @@ impl Options {
             }
         }
         let report = |outcome| {
-            self.saved.iter().zip([outcome]).for_each(|(report, outcome)| report(outcome))
+            if let Some(report) = &self.saved {
+                report(outcome);
+            }
         };
-        let (resume, target) = (self.resume.as_deref(), self.checkpoint.as_deref());
-        let journal = Journal {
+
+        let checkpoints = Checkpoints {
             identity: &identity,
-            resume,
-            target,
+            resume: self.resume.as_deref(),
+            target: self.checkpoint.as_deref(),
             every: self.checkpoint_every,
             symmetry: &[],
             report: &report,
         };
-        self.run_job(model, has_files.then_some(journal), analysis)
+        self.run_job(model, has_files.then_some(checkpoints), analysis)
     }
 
     /// Runs an analysis in a pool of its own.
     fn run_job<T: Send>(
         &self,
         model: &Model,
-        journal: Option<Journal>,
-        analysis: impl FnOnce(Job) -> T + Send,
+        checkpoints: Option<Checkpoints>,
+        analysis: impl FnOnce(Job) -> Result<T, InputError> + Send,
     ) -> Result<T, Error> {
-        let report =
-            |progress| self.progress.iter().for_each(|report| report(Progress::new(progress)));
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let settings = Settings {
             max_states: self.max_states,
             max_depth: self.max_depth,
             skip_ill_defined: self.skip_ill_defined,
             symmetry: self.symmetry,
-            journal,
+            checkpoints,
             cluster: self.cluster.as_deref().map(|cluster| cluster as _),
             exits_after_stop: self.exits_after_stop,
             survey: self.recording.as_ref().map(|recording| recording.begin(deadline)),
-            progress: Some(&report),
+            progress: self.progress.as_deref().map(|report| report as _),
             ..Settings::default()
         };
         let job = Job::new(&model.0.model, &model.0.first, settings);
         let threads = self.thread_count();
         let limits =
             Limits { deadline, memory: self.max_memory, interrupt: self.interrupt.clone() };
-        rewnet_engine::with_threads(threads, limits, || analysis(job)).map_err(|cause| {
-            Error::new(ErrorKind::System, format!("cannot start {threads} threads: {cause}"))
-        })
+        let answer =
+            rewnet_engine::with_threads(threads, limits, || analysis(job)).map_err(|cause| {
+                Error::new(ErrorKind::System, format!("cannot start {threads} threads: {cause}"))
+            })?;
+        answer.map_err(|error| Error::in_run(&model.0.model, &error))
     }
 }

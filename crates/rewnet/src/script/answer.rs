@@ -2,24 +2,33 @@
 
 use std::fmt;
 
-use crate::{IllDefined, Limit};
+use serde::{Serialize, Serializer};
+
+use crate::{IllDefined, Limit, json};
 
 /// What one command gave. It displays in the shape of Maude's output.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Answer {
     /// The answer, as far as it is known.
+    #[serde(flatten)]
     pub outcome: Outcome,
     /// The states that were visited, if the command explores.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub states: Option<u64>,
+    /// Whether neither a limit nor an ill-defined step ended the run.
+    pub complete: bool,
     /// What cut the run short, if a limit did. The command's own bounds are no limit.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
     /// The nearest ill-defined step, if one ended the run.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub ill_defined: Option<IllDefined>,
 }
 
 /// The answer to each kind of command. Terms are in Maude's syntax.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
 #[non_exhaustive]
 pub enum Outcome {
     /// Of a `search`.
@@ -27,8 +36,10 @@ pub enum Outcome {
     Solutions {
         /// Each substitution, nearest first, as variables with their terms.
         /// It is empty after [`Command::run_each`](super::Command::run_each).
+        #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "json::objects")]
         solutions: Vec<Vec<(String, String)>>,
         /// How many substitutions were found.
+        #[serde(skip)]
         count: usize,
         /// Whether there is no other, within the command's own depth.
         exhausted: bool,
@@ -45,6 +56,7 @@ pub enum Outcome {
     #[non_exhaustive]
     Undefined {
         /// Where evaluation stuck.
+        #[serde(rename = "undefined")]
         cause: String,
     },
     /// Of a `modelCheck`.
@@ -53,17 +65,21 @@ pub enum Outcome {
         /// `None` if the run ended before that was known.
         holds: Option<bool>,
         /// A path that violates the formula.
+        #[serde(skip_serializing_if = "Option::is_none")]
         counterexample: Option<Lasso>,
     },
 }
 
 /// One solution of a `search`. It displays as Maude prints it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(transparent)]
 #[non_exhaustive]
 pub struct Substitution<'a> {
     /// Its number, from one.
+    #[serde(skip)]
     pub number: usize,
     /// Each variable with its term.
+    #[serde(serialize_with = "json::object")]
     pub bindings: &'a [(String, String)],
 }
 
@@ -79,13 +95,27 @@ impl fmt::Display for Substitution<'_> {
 
 /// A path without end. Each state comes with the label of the step that leaves it, such as
 /// `'firing`, `unlabeled` or `deadlock`. It displays as Maude's `counterexample`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Lasso {
     /// What comes once.
+    #[serde(serialize_with = "labelled_states")]
     pub prefix: Vec<(String, String)>,
     /// What then repeats for ever.
+    #[serde(serialize_with = "labelled_states")]
     pub cycle: Vec<(String, String)>,
+}
+
+fn labelled_states<S: Serializer>(
+    steps: &[(String, String)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Step<'a> {
+        state: &'a str,
+        label: &'a str,
+    }
+    serializer.collect_seq(steps.iter().map(|(state, label)| Step { state, label }))
 }
 
 impl fmt::Display for Lasso {

@@ -24,11 +24,13 @@ mod answer;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use rewnet_analysis::{Job, Limit, Query, Searched, with_last_effort};
+use rewnet_analysis::{
+    Ending, Engine, InputError, Job, Limit, Query, Searched, limit_of_fault, with_last_effort,
+};
 use rewnet_lang::script::{self as inner, Printer, Search, Task};
 use rewnet_model::{Claim, Formula};
 
-use crate::{Error, LoadOptions, Model, Options};
+use crate::{Error, IllDefined, LoadOptions, Model, Options};
 pub use answer::{Answer, Lasso, Outcome, Substitution};
 
 /// The commands of a Maude file, or some that stand in for them.
@@ -82,22 +84,42 @@ pub struct Command {
     work: Work,
 }
 
+/// The module that a command runs in.
+struct Module {
+    model: Model,
+    printer: Printer,
+}
+
+impl Module {
+    fn answer(&self, outcome: Outcome, states: u64, ending: Ending) -> Answer {
+        Answer {
+            outcome,
+            states: Some(states),
+            complete: ending.is_complete(),
+            ill_defined: IllDefined::of(&self.model, &ending),
+            limit: ending.limit,
+        }
+    }
+}
+
 enum Work {
     Refused(rewnet_lang::Error),
     Done(Outcome),
-    Search(Box<(Model, Printer)>, Box<Search>),
-    Check(Box<(Model, Printer)>, Formula),
+    Search(Box<Module>, Box<Search>),
+    Check(Box<Module>, Formula),
 }
 
 impl Command {
     fn new(command: inner::Command) -> Self {
-        let own = |subject: inner::Subject| Box::new((Model(subject.loaded), subject.printer));
+        let module = |subject: inner::Subject| {
+            Box::new(Module { model: Model(subject.loaded), printer: subject.printer })
+        };
         let work = match command.task {
             Err(error) => Work::Refused(error),
             Ok(Task::Value { sort, term }) => Work::Done(Outcome::Value { sort, term }),
             Ok(Task::Undefined(cause)) => Work::Done(Outcome::Undefined { cause }),
-            Ok(Task::Search(subject, search)) => Work::Search(own(*subject), search),
-            Ok(Task::Check(subject, formula)) => Work::Check(own(*subject), formula),
+            Ok(Task::Search(subject, search)) => Work::Search(module(*subject), search),
+            Ok(Task::Check(subject, formula)) => Work::Check(module(*subject), formula),
         };
         Self { text: command.text, work }
     }
@@ -132,13 +154,12 @@ impl Command {
             Work::Done(outcome) => Ok(Answer {
                 outcome: outcome.clone(),
                 states: None,
+                complete: true,
                 limit: None,
                 ill_defined: None,
             }),
-            Work::Search(subject, asked) => {
-                search(&subject.0, &subject.1, asked, options, &mut on_solution)
-            }
-            Work::Check(subject, formula) => check(&subject.0, &subject.1, formula, options),
+            Work::Search(module, asked) => search(module, asked, options, &mut on_solution),
+            Work::Check(module, formula) => check(module, formula, options),
         }
     }
 }
@@ -146,39 +167,34 @@ impl Command {
 type OnSolution<'a> = &'a mut (dyn FnMut(Substitution) -> ControlFlow<()> + Send);
 
 fn search(
-    model: &Model,
-    printer: &Printer,
+    module: &Module,
     asked: &Search,
     options: &Options,
     on_solution: OnSolution,
 ) -> Result<Answer, Error> {
-    let (mut count, mut has_enough) = (0, false);
-    let found = options.run(model, |job| {
-        solve(job, printer, asked, |bindings| {
+    let mut count = 0;
+    let mut has_enough = false;
+    let found = options.run(&module.model, |job| {
+        solve(&options.engine(), job, &module.printer, asked, |bindings| {
             count += 1;
             let flow = on_solution(Substitution { number: count, bindings });
             has_enough = flow.is_break() || asked.max_solutions == Some(count);
             if has_enough { ControlFlow::Break(()) } else { flow }
         })
     })?;
-    let (limit, ill_defined) = model.ending(found.ending)?;
-    let exhausted =
-        limit.is_none() && ill_defined.is_none() && !has_enough && asked.max_solutions != Some(0);
-    Ok(Answer {
-        outcome: Outcome::Solutions { solutions: Vec::new(), count, exhausted },
-        states: Some(found.states),
-        limit,
-        ill_defined,
-    })
+    let exhausted = found.ending.is_complete() && !has_enough && asked.max_solutions != Some(0);
+    let outcome = Outcome::Solutions { solutions: Vec::new(), count, exhausted };
+    Ok(module.answer(outcome, found.states, found.ending))
 }
 
 /// Passes each substitution of each state that matches the goal to `take`.
 fn solve(
+    engine: &impl Engine<Count = u64>,
     mut job: Job,
     printer: &Printer,
     asked: &Search,
     mut take: impl FnMut(&[(String, String)]) -> ControlFlow<()> + Send,
-) -> Searched {
+) -> Result<Searched, InputError> {
     let max_depth = asked.max_depth.into_iter().chain(job.settings.max_depth).min();
     job.settings.max_depth = max_depth;
     let query = Query {
@@ -188,41 +204,40 @@ fn solve(
         traces: false,
     };
     let mut failure = None;
-    let mut found = rewnet_analysis::search(job, &query, &mut |solution| {
+    let found = engine.search(job, &query, &mut |solution| {
         // Matching polls the limits too, and one may have ended the search already.
         let list = || asked.goal.substitutions(job.model, printer, &solution.state);
-        match with_last_effort(|| list().map_err(Limit::Fault)) {
-            Ok(substitutions) => substitutions.iter().try_for_each(|bindings| take(bindings)),
-            Err(limit) => {
-                failure = Some(limit);
-                ControlFlow::Break(())
+        failure = Some(match with_last_effort(list) {
+            Ok(Ok(substitutions)) => {
+                return substitutions.iter().try_for_each(|bindings| take(bindings));
             }
-        }
+            Ok(Err(fault)) => limit_of_fault(fault),
+            Err(limit) => Ok(limit),
+        });
+        ControlFlow::Break(())
     });
+    let failure = failure.transpose()?;
+    let mut found = found?;
     // The command's own bound is part of the question.
     found.ending.limit.take_if(|limit| *limit == Limit::Depth && max_depth == asked.max_depth);
     found.ending.limit = failure.or(found.ending.limit);
-    found
+    Ok(found)
 }
 
-fn check(
-    model: &Model,
-    printer: &Printer,
-    formula: &Formula,
-    options: &Options,
-) -> Result<Answer, Error> {
+fn check(module: &Module, formula: &Formula, options: &Options) -> Result<Answer, Error> {
     // A bare invariant would get a finite trace, and Maude's counterexample is always a lasso.
     let claims = [Claim::Ltl(Formula::And(vec![formula.clone()]))];
-    let mut checked = options.run(model, |job| rewnet_analysis::check(job, &claims, true))?;
+    let mut checked =
+        options.run(&module.model, |job| options.engine().check(job, &claims, true))?;
     let verdict = checked.verdicts.remove(0);
-    let counterexample = verdict.trace.and_then(|trace| lasso(printer, &trace));
-    let (limit, ill_defined) = model.ending(checked.ending)?;
+    let counterexample = verdict.trace.and_then(|trace| lasso(&module.printer, &trace));
     let outcome = Outcome::Verdict { holds: verdict.holds, counterexample };
-    Ok(Answer { outcome, states: Some(checked.states), limit, ill_defined })
+    Ok(module.answer(outcome, checked.states, checked.ending))
 }
 
 fn lasso(printer: &Printer, trace: &rewnet_analysis::Trace) -> Option<Lasso> {
-    let (mut state, mut prefix) = (&trace.first, Vec::new());
+    let mut state = &trace.first;
+    let mut prefix = Vec::new();
     for step in &trace.steps {
         prefix.push((printer.state(state), printer.label(step.label)));
         state = step.result.as_ref().ok()?;

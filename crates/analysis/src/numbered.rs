@@ -22,7 +22,7 @@ pub struct Buffers {
     pub scratch: Scratch,
     lookup: Lookup,
     /// By position in the batch, the number of its state.
-    pub own: Vec<u32>,
+    pub numbers: Vec<u32>,
     /// See [`Numbered::links`].
     pub links: Vec<Link>,
     /// The source of each of the other steps, whose successor has not been visited.
@@ -46,7 +46,7 @@ impl<'a> Numbered<'a> {
     pub fn new(walk: &'a Walk) -> Result<Self, Limit> {
         Ok(Self {
             space: walk.search.space(),
-            numbering: walk.search.numbering().ok_or(Limit::Numbers)?,
+            numbering: walk.search.numbering().ok_or_else(Limit::graph_too_large)?,
         })
     }
 
@@ -58,7 +58,8 @@ impl<'a> Numbered<'a> {
     /// The number of a state, if it was visited.
     pub fn number(&self, state: &State) -> Option<u32> {
         let (region, keys) = self.space.locate(state)?;
-        let (words, mut lookup) = (keys.len(), Lookup { keys, ..Lookup::default() });
+        let words = keys.len();
+        let mut lookup = Lookup { keys, ..Lookup::default() };
         self.look_up(region, words, &mut lookup)
             .first()
             .copied()
@@ -77,23 +78,23 @@ impl<'a> Numbered<'a> {
         &lookup.numbers
     }
 
-    /// Sets [`Buffers::own`] for a batch.
+    /// Sets [`Buffers::numbers`] for a batch.
     pub fn number_batch(&self, batch: &Batch, buffers: &mut Buffers) {
-        let Buffers { lookup, own, .. } = buffers;
+        let Buffers { lookup, numbers, .. } = buffers;
         lookup.keys.clear();
         batch.push_keys(&mut lookup.keys);
-        own.resize(own.len().max(batch.position_limit()), 0);
-        let numbers = self.look_up(batch.region, batch.width(), lookup);
-        batch.positions().zip(numbers).for_each(|(position, &number)| own[position] = number);
+        numbers.resize(numbers.len().max(batch.position_limit()), 0);
+        let found = self.look_up(batch.region, batch.width(), lookup);
+        batch.positions().zip(found).for_each(|(position, &number)| numbers[position] = number);
     }
 
     /// The steps from a batch to visited states, in no order. It also numbers the batch.
     pub fn links<'b>(&self, batch: &Batch, buffers: &'b mut Buffers) -> &'b mut [Link] {
         self.number_batch(batch, buffers);
-        let Buffers { scratch, lookup, own, links, leaving } = buffers;
+        let Buffers { scratch, lookup, numbers, links, leaving } = buffers;
         links.clear();
         leaving.clear();
-        let mut collector = Collector { graph: self, lookup, own, links, leaving };
+        let mut collector = Collector { graph: self, lookup, numbers, links, leaving };
         // A step with a fault leads to no state, and has ended the walk that met it.
         _ = self.space.steps(batch, scratch, |steps| collector.take(batch, steps));
         links
@@ -103,7 +104,7 @@ impl<'a> Numbered<'a> {
 struct Collector<'a> {
     graph: &'a Numbered<'a>,
     lookup: &'a mut Lookup,
-    own: &'a [u32],
+    numbers: &'a [u32],
     links: &'a mut Vec<Link>,
     leaving: &'a mut Vec<u32>,
 }
@@ -113,7 +114,7 @@ impl Collector<'_> {
     fn add(&mut self, edge: Edge, words: usize, sources: impl Iterator<Item = usize>) {
         let mut targets = self.graph.look_up(edge.target, words, self.lookup).iter();
         sources.for_each(|position| {
-            let source = self.own[position];
+            let source = self.numbers[position];
             match targets.next() {
                 Some(&target) if target != UNNUMBERED => {
                     self.links.push(Link { source, target, label: edge.label });
@@ -136,7 +137,7 @@ impl Collector<'_> {
             }
             // Each visited state has a key, so these steps leave the graph.
             Successors::Misfits { sources } => {
-                self.leaving.extend(sources.iter().map(|&position| self.own[position]));
+                self.leaving.extend(sources.iter().map(|&position| self.numbers[position]));
             }
         }
     }

@@ -8,16 +8,17 @@ use rewnet_model::State;
 
 use super::found::Found;
 use super::{Receiver, Solution};
-use crate::settings::{guarded, with_last_effort};
+use crate::Job;
+use crate::backtrack::trace_to;
+use crate::limit::{Abort, stoppable, try_with_last_effort};
 use crate::walk::Walk;
-use crate::{Job, Limit};
 
 /// How long the rest of a level is still handed on, after a deadline or an interruption.
 const TIME_AFTER_STOP: Duration = Duration::from_millis(750);
 /// The time that is set aside before a deadline, for each solution that waits.
 const TIME_FOR_SOLUTION: Duration = Duration::from_micros(2);
 
-pub struct Outlet<'a, 'r> {
+pub struct Delivery<'a, 'r> {
     receiver: &'a mut Receiver<'r>,
     wants_traces: bool,
     /// A checkpoint holds every solution, since the resumed run lists them all.
@@ -35,15 +36,15 @@ pub struct Outlet<'a, 'r> {
     /// Whether the receiver has ended the search.
     pub has_enough: bool,
     /// What cost some solution its trace, or its turn.
-    pub limit: Option<Limit>,
+    pub loss: Option<Abort>,
 }
 
-impl<'a, 'r> Outlet<'a, 'r> {
+impl<'a, 'r> Delivery<'a, 'r> {
     pub fn new(job: &Job, wants_traces: bool, receiver: &'a mut Receiver<'r>) -> Self {
         Self {
             receiver,
             wants_traces,
-            has_checkpoint: job.settings.journal.is_some_and(|journal| journal.target.is_some()),
+            has_checkpoint: job.settings.checkpoints.is_some_and(|files| files.target.is_some()),
             may_start_again: job.symmetry.is_some_and(|symmetry| symmetry.needs_proofs()),
             is_shared: job.settings.cluster.is_some(),
             offered: 0,
@@ -51,7 +52,7 @@ impl<'a, 'r> Outlet<'a, 'r> {
             is_closed: false,
             stopped_at: None,
             has_enough: false,
-            limit: None,
+            loss: None,
         }
     }
 
@@ -68,7 +69,7 @@ impl<'a, 'r> Outlet<'a, 'r> {
     pub fn resume(&mut self, walk: &Walk, found: &Found) {
         self.offered = found.len();
         if self.must_wait(walk) {
-            self.put_off(found.len());
+            self.defer(found.len());
         } else {
             self.hand_on_in_time(walk, found.iter());
         }
@@ -85,13 +86,13 @@ impl<'a, 'r> Outlet<'a, 'r> {
             level.iter().for_each(|state| found.push(state, depth));
         }
         if must_wait {
-            self.put_off(level.len());
+            self.defer(level.len());
         } else {
             self.hand_on_in_time(walk, level.iter().map(|state| (state, depth)));
         }
     }
 
-    fn put_off(&mut self, solutions: usize) {
+    fn defer(&mut self, solutions: usize) {
         self.waiting += solutions;
         rewnet_limits::reserve(TIME_FOR_SOLUTION.mul_f64(self.waiting as f64));
     }
@@ -99,7 +100,7 @@ impl<'a, 'r> Outlet<'a, 'r> {
     fn hand_on_in_time(&mut self, walk: &Walk, solutions: impl Iterator<Item = (State, u64)>) {
         for (state, depth) in solutions {
             if let Some(cause) = self.overdue() {
-                self.limit = Some(cause.into());
+                self.loss = Some(cause.into());
                 self.is_closed = true;
             }
             if self.is_closed && !self.is_shared {
@@ -121,10 +122,10 @@ impl<'a, 'r> Outlet<'a, 'r> {
     /// `levels` is a walk that has kept the levels before the solution.
     fn hand_on(&mut self, levels: Option<&Walk>, state: State, depth: u64) {
         let mut trace = None;
-        if let Some(walk) = levels.filter(|_| self.wants_traces && self.limit.is_none()) {
-            match guarded(|| walk.trace_to(state.clone(), depth)) {
+        if let Some(walk) = levels.filter(|_| self.wants_traces && self.loss.is_none()) {
+            match stoppable(|| trace_to(walk, state.clone(), depth)) {
                 Ok(found) => trace = Some(found),
-                Err(limit) => self.limit = Some(limit),
+                Err(abort) => self.loss = Some(abort),
             }
         }
         if !self.is_closed && (self.receiver)(Solution { state, depth, trace }).is_break() {
@@ -139,9 +140,9 @@ impl<'a, 'r> Outlet<'a, 'r> {
         let Some(farthest) = found.farthest().filter(|_| self.waiting > 0) else { return };
         let mut solutions = found.iter().skip(found.len() - self.waiting);
         if self.wants_traces {
-            let with_traces = with_last_effort(|| {
-                let walk = Walk::again(job, farthest)?;
-                while self.limit.is_none()
+            let with_traces = try_with_last_effort(|| {
+                let walk = Walk::for_traces(job, farthest)?;
+                while self.loss.is_none()
                     && !self.has_enough
                     && let Some((state, depth)) = solutions.next()
                 {
@@ -149,7 +150,7 @@ impl<'a, 'r> Outlet<'a, 'r> {
                 }
                 Ok(())
             });
-            self.limit = self.limit.take().or(with_traces.err());
+            self.loss = self.loss.take().or(with_traces.err());
         }
         while !self.is_closed
             && let Some((state, depth)) = solutions.next()

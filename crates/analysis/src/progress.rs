@@ -28,18 +28,13 @@ pub struct Progress {
     pub depth: u64,
 }
 
-impl Progress {
-    pub(crate) fn new(
-        rewnet_analysis::Progress { phase, states, depth }: rewnet_analysis::Progress,
-    ) -> Self {
-        use rewnet_analysis::Phase as Inner;
-        let phase = match phase {
-            Inner::Resume => Phase::Resume,
-            Inner::Search => Phase::Search,
-            Inner::Checkpoint => Phase::Checkpoint,
-            Inner::Graph => Phase::Graph,
-            Inner::Trace => Phase::Trace,
-        };
-        Self { phase, states, depth }
-    }
+/// A claim has just been decided.
+#[derive(Clone, Copy, Debug)]
+pub struct Decision {
+    /// Its index.
+    pub claim: usize,
+    /// Whether it holds.
+    pub holds: bool,
+    /// Whether a symmetry had a part in that.
+    pub used_symmetry: bool,
 }

@@ -1,0 +1,70 @@
+//! The questions that any engine answers, and the engine that answers them state by state.
+
+use rewnet_encode::Natural;
+use rewnet_model::{Claim, Place};
+
+use crate::check::{self, Checked};
+use crate::explore::{self, Exploration};
+use crate::search::{self, Query, Receiver, Searched};
+use crate::tokens::{self, Tokens};
+use crate::{InputError, Job};
+
+/// A way to answer questions about the reachable states.
+///
+/// An answer that a limit cuts short is still an answer, and its `ending` says so. An engine that
+/// cannot do what a job asks for gives [`InputError::Refused`].
+pub trait Engine: Sync {
+    /// What it counts states and edges with. One that does not list them can pass 64 bits.
+    type Count: Into<Natural> + Send;
+
+    /// Counts the reachable states.
+    fn explore(&self, job: Job) -> Result<Exploration<Self::Count>, InputError>;
+
+    /// Hands each solution of a query to `receiver` as soon as it is sure, until there are enough.
+    fn search(
+        &self,
+        job: Job,
+        query: &Query,
+        receiver: &mut Receiver,
+    ) -> Result<Searched<Self::Count>, InputError>;
+
+    /// Decides claims, and with `traces` shows why.
+    fn check(
+        &self,
+        job: Job,
+        claims: &[Claim],
+        traces: bool,
+    ) -> Result<Checked<Self::Count>, InputError>;
+
+    /// Counts the reachable states, and finds the bound of each place and of each of `sums`.
+    fn tokens(&self, job: Job, sums: &[Vec<Place>]) -> Result<Tokens<Self::Count>, InputError>;
+}
+
+/// The engine that visits each state, breadth first.
+#[derive(Clone, Copy, Debug)]
+pub struct Explicit;
+
+impl Engine for Explicit {
+    type Count = u64;
+
+    fn explore(&self, job: Job) -> Result<Exploration, InputError> {
+        explore::explore(job)
+    }
+
+    fn search(
+        &self,
+        job: Job,
+        query: &Query,
+        receiver: &mut Receiver,
+    ) -> Result<Searched, InputError> {
+        search::search(job, query, receiver)
+    }
+
+    fn check(&self, job: Job, claims: &[Claim], traces: bool) -> Result<Checked, InputError> {
+        check::check(job, claims, traces)
+    }
+
+    fn tokens(&self, job: Job, sums: &[Vec<Place>]) -> Result<Tokens, InputError> {
+        tokens::tokens(job, sums)
+    }
+}
