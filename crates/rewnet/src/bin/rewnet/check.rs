@@ -41,21 +41,21 @@ pub struct Check {
 
 impl Check {
     fn properties(&self, model: &Model) -> Result<Vec<Property>, Failure> {
-        let (own, mut given) =
-            (model.properties(), Vec::from_iter(self.deadlock_free.then(Property::deadlock_free)));
+        let stated = model.properties();
+        let mut given = Vec::from_iter(self.deadlock_free.then(Property::deadlock_free));
         given.extend(self.invariant.iter().map(|text| Property::invariant(text)));
         given.extend(self.home.then(Property::home));
         given.extend(self.ctl.iter().map(|text| Property::ctl(text)));
         given.extend(self.ltl.iter().map(|text| Property::ltl(text)));
         for name in &self.property {
-            let known = || own.iter().map(Property::name).collect::<Vec<_>>().join(", ");
-            let found = own.iter().find(|property| property.name() == name).cloned();
+            let known = || stated.iter().map(Property::name).collect::<Vec<_>>().join(", ");
+            let found = stated.iter().find(|property| property.name() == name).cloned();
             given.push(found.ok_or_else(|| {
                 Failure::Usage(format!("the model has no property `{name}`; it has: {}", known()))
             })?);
         }
         let nothing = "the model states no property: give --deadlock-free, --invariant, --home, --ctl or --ltl";
-        [given, own]
+        [given, stated]
             .into_iter()
             .find(|properties| !properties.is_empty())
             .ok_or_else(|| Failure::Usage(nothing.into()))
@@ -75,19 +75,6 @@ fn bare_verdicts(properties: &[Property], known: &[Option<bool>], is_json: bool)
     }
     let object = |(name, holds)| json!({ "name": name, "holds": holds, "trace": null, "cycle": null, "state": null });
     LastWords::Json(format!(r#"{{"properties":{},"#, Value::from_iter(verdicts.map(object))).into())
-}
-
-fn write_verdict(out: &mut dyn Write, verdict: &Verdict) -> io::Result<()> {
-    let mut object = json::Object::open(out)?;
-    object.extend(json!({ "name": verdict.name, "holds": verdict.holds }))?;
-    match &verdict.trace {
-        Some(trace) => {
-            object.trace(trace)?;
-            object.extend(json!({ "cycle": trace.cycle, "state": json::state(&trace.last) }))?;
-        }
-        None => object.extend(json!({ "trace": null, "cycle": null, "state": null }))?,
-    }
-    object.close()
 }
 
 impl Question for Check {
@@ -122,29 +109,23 @@ impl Question for Check {
         found.verdicts.iter().any(|verdict| verdict.holds == Some(false))
     }
 
-    fn write_json<'a>(
-        &self,
-        found: &Verdicts,
-        _: Cost,
-        out: &'a mut dyn Write,
-    ) -> io::Result<json::Object<'a>> {
-        let mut object = json::Object::open(out)?;
-        object.list("properties", &found.verdicts, write_verdict)?;
-        object.extend(json!({ "states": found.states }))?;
-        object.ending(&found.limit, &found.ill_defined)?;
-        Ok(object)
+    fn write_json(&self, found: &Verdicts, _: Cost, out: &mut dyn Write) -> io::Result<()> {
+        json::write(out, found)
     }
 
     fn write_text(&self, found: &Verdicts, _: Cost, out: &mut dyn Write) -> io::Result<()> {
         for Verdict { name, holds, trace, .. } in &found.verdicts {
             write!(out, "{}", verdict_line(name, *holds))?;
-            trace.iter().try_for_each(|trace| writeln!(out, "{trace}"))?;
+            if let Some(trace) = trace {
+                writeln!(out, "{trace}")?;
+            }
         }
         Self::ending(found).write(out, "", found.states)
     }
 
     fn findings(&self, found: &Verdicts) -> Findings {
-        let verdict = |own: &Verdict| json!({ "name": own.name, "holds": own.holds });
+        let verdict =
+            |Verdict { name, holds, .. }: &Verdict| json!({ "name": name, "holds": holds });
         let keys = json!({ "verdicts": Value::from_iter(found.verdicts.iter().map(verdict)) });
         Findings { counts: vec![("states visited", found.states)], keys }
     }

@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use clap::Args;
 use indicatif::HumanCount;
 use rewnet::{Exploration, Model, Options, Storage, Unbounded};
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 use crate::output::{Failure, megabytes, rate};
 use crate::question::{Question, QuestionArgs};
@@ -26,6 +27,43 @@ pub struct Explore {
     /// Also show how states were packed and kept, and the share of steps that were not compiled
     #[arg(long)]
     stats: bool,
+}
+
+/// An exploration, with the keys that depend on how it was run.
+#[derive(Serialize)]
+struct Printed<'a> {
+    #[serde(flatten)]
+    found: &'a Exploration,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    skipped: Option<u64>,
+    #[serde(flatten)]
+    growth: Option<Growth<'a>>,
+    seconds: f64,
+    memory_bytes: Option<u64>,
+    #[serde(flatten)]
+    cluster: Option<Traffic>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stats: Option<Stats<'a>>,
+}
+
+#[derive(Serialize)]
+struct Growth<'a> {
+    growing: json::Counts<'a>,
+    unbounded: &'a [Unbounded],
+}
+
+#[derive(Serialize)]
+struct Traffic {
+    ranks: usize,
+    sent_bytes: u64,
+}
+
+#[derive(Serialize)]
+struct Stats<'a> {
+    interpreted: u64,
+    storage: &'a [Storage],
+    shared_seconds: f64,
+    upkeep_seconds: f64,
 }
 
 impl Explore {
@@ -70,40 +108,25 @@ impl Question for Explore {
         Findings { counts: self.counts(found), keys: json!({ "growing": growing }) }
     }
 
-    fn write_json<'a>(
-        &self,
-        found: &Exploration,
-        Cost { time, memory, ranks }: Cost,
-        out: &'a mut dyn Write,
-    ) -> io::Result<json::Object<'a>> {
-        let mut whole = json::Object::open(out)?;
-        whole.extend(self.counts(found).into_iter().collect())?;
-        whole.ending(&found.limit, &found.ill_defined)?;
-        let mut object = json!({});
-        if found.limit.is_some() {
-            object["growing"] = found.growing.iter().cloned().collect();
-            object["unbounded"] = found.unbounded.iter().map(unbounded_json).collect();
-        }
-        object["seconds"] = time.as_secs_f64().into();
-        object["memory_bytes"] = memory.into();
-        if let Some(ranks) = ranks {
-            (object["ranks"], object["sent_bytes"]) = (ranks.into(), found.sent_bytes.into());
-        }
-        if self.stats {
-            let storage =
-                |&Storage { set, nets, states, bytes, places, determined, bits, .. }: &Storage| {
-                    json!({ "set": set, "nets": nets, "states": states, "bytes": bytes,
-                        "places": places, "determined": determined, "bits": bits })
-                };
-            let storage: Value = found.storage.iter().map(storage).collect();
-            object["stats"] = json!({
-                "interpreted": found.interpreted,
-                "storage": storage,
-                "shared_seconds": found.shared_time.as_secs_f64(),
-                "upkeep_seconds": found.upkeep_time.as_secs_f64(),
-            });
-        }
-        whole.extend(object).map(|()| whole)
+    fn write_json(&self, found: &Exploration, cost: Cost, out: &mut dyn Write) -> io::Result<()> {
+        let printed = Printed {
+            found,
+            skipped: self.shared.space.run.skip_ill_defined.then_some(found.skipped),
+            growth: found.limit.is_some().then(|| Growth {
+                growing: json::Counts(&found.growing),
+                unbounded: &found.unbounded,
+            }),
+            seconds: cost.time.as_secs_f64(),
+            memory_bytes: cost.memory,
+            cluster: cost.ranks.map(|ranks| Traffic { ranks, sent_bytes: found.sent_bytes }),
+            stats: self.stats.then(|| Stats {
+                interpreted: found.interpreted,
+                storage: &found.storage,
+                shared_seconds: found.shared_time.as_secs_f64(),
+                upkeep_seconds: found.upkeep_time.as_secs_f64(),
+            }),
+        };
+        json::write(out, &printed)
     }
 
     fn write_text(
@@ -114,8 +137,10 @@ impl Question for Explore {
     ) -> io::Result<()> {
         if let Some(ill_defined) = &found.ill_defined {
             write!(out, "{ill_defined}")?;
-            let lost = |limit| write!(out, "\nThe way to that state is left out: {limit}");
-            return found.limit.iter().try_for_each(lost);
+            if let Some(limit) = &found.limit {
+                write!(out, "\nThe way to that state is left out: {limit}")?;
+            }
+            return Ok(());
         }
         let width = HumanCount(found.edges.max(found.states)).to_string().len();
         let line = |(key, count)| format!("{key:<8}{:>width$}", HumanCount(count).to_string());
@@ -164,11 +189,6 @@ fn storage_line(storage: &Storage) -> String {
         if nets == 1 { "" } else { "s" },
         megabytes(bytes),
     )
-}
-
-fn unbounded_json(proof: &Unbounded) -> Value {
-    let places: Value = proof.places.iter().cloned().collect();
-    json!({ "places": places, "trace": Value::from_iter(proof.trace.steps.iter().map(json::step)), "repeats_from": proof.repeats_from })
 }
 
 /// The growing places that have no proof, the fullest first.

@@ -70,8 +70,12 @@ impl Export {
         let done =
             self.model.load()?.export(subject, format, &self.run.options(), std::io::stdout())?;
         done.notes.iter().for_each(note);
-        done.limit.iter().for_each(|limit| note(format_args!("INCOMPLETE: {limit}")));
-        done.ill_defined.iter().for_each(to_stderr);
+        if let Some(limit) = &done.limit {
+            note(format_args!("INCOMPLETE: {limit}"));
+        }
+        if let Some(ill_defined) = &done.ill_defined {
+            to_stderr(ill_defined);
+        }
         Ok(Exit::after(&done.limit, &done.ill_defined))
     }
 }

@@ -64,7 +64,9 @@ impl Mcc {
             }
             _ => {}
         })?;
-        found.limit.iter().for_each(note);
+        if let Some(limit) = &found.limit {
+            note(limit);
+        }
         stdout::close(if found.answers.is_empty() { "CANNOT_COMPUTE\n" } else { "" })?;
         Ok(if has_bad_formula.into_inner() {
             Exit::BadInput

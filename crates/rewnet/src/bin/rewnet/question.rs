@@ -12,7 +12,7 @@ use crate::ranks::Ranks;
 use crate::report::{Findings, Report, ReportArgs};
 use crate::stdout::{self, LastWords};
 use crate::summary::{Cost, Ending};
-use crate::{json, symmetry};
+use crate::symmetry;
 
 #[derive(Args)]
 pub struct QuestionArgs {
@@ -36,13 +36,8 @@ pub trait Question {
     fn args(&self) -> &QuestionArgs;
     fn ask(&self, model: &Model, options: &Options) -> Result<Self::Answer, Failure>;
     fn ending(found: &Self::Answer) -> Ending<'_>;
-    /// Writes what [`Self::ask`] has left of the JSON object, but for the keys of a symmetry.
-    fn write_json<'a>(
-        &self,
-        found: &Self::Answer,
-        cost: Cost,
-        out: &'a mut dyn Write,
-    ) -> io::Result<json::Object<'a>>;
+    /// Writes what [`Self::ask`] has left of the JSON object.
+    fn write_json(&self, found: &Self::Answer, cost: Cost, out: &mut dyn Write) -> io::Result<()>;
     /// Writes what [`Self::ask`] has left of the text.
     fn write_text(&self, found: &Self::Answer, cost: Cost, out: &mut dyn Write) -> io::Result<()>;
     fn findings(&self, found: &Self::Answer) -> Findings;
@@ -60,7 +55,8 @@ pub fn run<Q: Question>(question: &Q, ranks: &Ranks) -> Result<Exit, Failure> {
 }
 
 fn answer<Q: Question>(question: &Q, ranks: &Ranks, report: &Report) -> Result<Exit, Failure> {
-    let (start, args) = (Instant::now(), question.args());
+    let start = Instant::now();
+    let args = question.args();
     let last_words = LastWords::blank(args.json, Q::BLANK);
     let (model, options) = args.space.start(&args.model, ranks, last_words)?;
     let found = question.ask(&model, &report.record(options))?;
@@ -70,12 +66,11 @@ fn answer<Q: Question>(question: &Q, ranks: &Ranks, report: &Report) -> Result<E
     symmetry::note_restrictions(ending.symmetry);
     args.space.note_checkpoint(ending.limit);
     let printed = stdout::finish(|out| {
-        if !args.json {
-            return question.write_text(&found, cost, out);
+        if args.json {
+            question.write_json(&found, cost, out)
+        } else {
+            question.write_text(&found, cost, out)
         }
-        let mut object = question.write_json(&found, cost, out)?;
-        object.symmetry(ending.symmetry)?;
-        object.close()
     });
     report.finish(&model, question.findings(&found), &ending, cost);
     printed?;

@@ -1,17 +1,17 @@
 //! `rewnet run`
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
 use rewnet::LoadOptions;
 use rewnet::script::{Answer, Command, Outcome, Script};
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 use crate::args::{RunArgs, parse_param};
 use crate::json;
 use crate::output::{Exit, Failure, note};
-use crate::stdout::{self, LastWords, List};
+use crate::stdout::{self, Brackets, LastWords, List};
 
 const SEPARATOR: &str = "==========================================";
 
@@ -34,6 +34,14 @@ pub struct Run {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+}
+
+/// The keys of a command that follow its text and its solutions.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Printed<'a> {
+    Answer(&'a Answer),
+    Error { complete: bool, error: String },
 }
 
 impl Run {
@@ -80,31 +88,26 @@ impl Run {
     fn answer_in_json(&self, command: &Command, is_first: bool) -> Result<Answer, rewnet::Error> {
         let before = if is_first { r#"{"commands":["# } else { "," };
         let opening = format!(r#"{before}{{"command":{}"#, json!(command.text()));
-        let brackets = (format!(r#"{opening},"solutions":["#), r#"],"complete":false}],"#);
-        let mut solutions = List::between(Some(brackets));
+        let mut solutions = List::between(Some(Brackets {
+            opening: format!(r#"{opening},"solutions":["#),
+            closing: r#"],"complete":false}],"#,
+        }));
         let answer = command.run_each(&self.run.options(), |solution| {
-            let bindings =
-                solution.bindings.iter().map(|(name, term)| (name.as_str(), term.as_str()));
-            solutions.push(|out| write!(out, "{}", Value::from_iter(bindings)))
+            solutions.push(|out| json::write(out, &solution))
         });
-        let is_search = matches!(&answer, Ok(Answer { outcome: Outcome::Solutions { .. }, .. }));
-        let write_rest = |rest: &mut Vec<u8>| {
-            let mut object = if is_search || solutions.count() > 0 {
-                solutions.close(rest)?
-            } else {
-                rest.extend(opening.as_bytes());
-                json::Object::resume(rest)
-            };
-            match &answer {
-                Ok(answer) => write_json(&mut object, answer)?,
-                Err(error) => {
-                    object.extend(json!({ "complete": false, "error": error.to_string() }))?
-                }
-            }
-            object.close()
+        let printed = match &answer {
+            Ok(answer) => Printed::Answer(answer),
+            Err(error) => Printed::Error { complete: false, error: error.to_string() },
         };
+        let is_search = matches!(&answer, Ok(Answer { outcome: Outcome::Solutions { .. }, .. }));
         let mut rest = Vec::new();
-        write_rest(&mut rest).expect("a vector takes any bytes");
+        let written = if is_search || solutions.count() > 0 {
+            solutions.close(&mut rest, &printed)
+        } else {
+            rest.extend(opening.as_bytes());
+            json::write_rest(&mut rest, &printed)
+        };
+        written.expect("a vector takes any bytes");
         _ = stdout::write_part(&rest, LastWords::Json("],".into()));
         answer
     }
@@ -115,35 +118,4 @@ fn exit(answer: &Answer) -> Exit {
         Outcome::Undefined { .. } | Outcome::Verdict { holds: Some(false), .. } => Exit::Violated,
         _ => Exit::after(&answer.limit, &answer.ill_defined),
     }
-}
-
-/// Adds the keys of an answer, but for its solutions.
-fn write_json(out: &mut json::Object, answer: &Answer) -> io::Result<()> {
-    let mut object = json!({});
-    match &answer.outcome {
-        Outcome::Solutions { exhausted, .. } => object["exhausted"] = json!(exhausted),
-        Outcome::Value { sort, term, .. } => {
-            (object["sort"], object["term"]) = (json!(sort), json!(term))
-        }
-        Outcome::Undefined { cause, .. } => object["undefined"] = json!(cause),
-        Outcome::Verdict { holds, counterexample, .. } => {
-            let steps = |steps: &[(String, String)]| -> Value {
-                steps
-                    .iter()
-                    .map(|(state, label)| json!({ "state": state, "label": label }))
-                    .collect()
-            };
-            object["holds"] = json!(holds);
-            if let Some(lasso) = counterexample {
-                object["counterexample"] =
-                    json!({ "prefix": steps(&lasso.prefix), "cycle": steps(&lasso.cycle) });
-            }
-        }
-        _ => {}
-    }
-    if let Some(states) = answer.states {
-        object["states"] = states.into();
-    }
-    out.extend(object)?;
-    out.ending(&answer.limit, &answer.ill_defined)
 }

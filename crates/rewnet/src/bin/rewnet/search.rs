@@ -2,11 +2,14 @@
 
 use std::io::{self, Write};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use indexmap::IndexSet;
 use indicatif::HumanCount;
-use rewnet::{Model, Options, Query, Solution, Solutions};
+use rewnet::{Arrow, Model, Options, Query, Solution, Solutions, Trace};
+use serde::Serialize;
 use serde_json::json;
+use serde_json::value::{RawValue, to_raw_value};
 
 use crate::json;
 use crate::output::Failure;
@@ -16,20 +19,22 @@ use crate::stdout::List;
 use crate::summary::{Cost, Ending};
 use crate::units::parse_positive;
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Arrow {
-    /// Exactly one step
-    #[value(name = "1", alias = "=>1")]
-    One,
-    /// One or more
-    #[value(name = "+", alias = "=>+")]
-    Plus,
-    /// Any number
-    #[value(name = "*", alias = "=>*")]
-    Star,
-    /// Any number, to a state with no successor
-    #[value(name = "!", alias = "=>!")]
-    Final,
+/// Each arrow with its name on the command line, its spelling in Maude, and its help.
+const ARROWS: [(Arrow, &str, &str, &str); 4] = [
+    (Arrow::One, "1", "=>1", "Exactly one step"),
+    (Arrow::Plus, "+", "=>+", "One or more"),
+    (Arrow::Star, "*", "=>*", "Any number"),
+    (Arrow::Final, "!", "=>!", "Any number, to a state with no successor"),
+];
+
+fn arrow_parser() -> impl TypedValueParser<Value = Arrow> {
+    let values =
+        ARROWS.map(|(_, name, alias, help)| PossibleValue::new(name).alias(alias).help(help));
+    PossibleValuesParser::new(values).map(|text| {
+        let row = ARROWS.into_iter().find(|&(_, name, alias, _)| text == name || text == alias);
+        let (arrow, ..) = row.expect("the parser takes only these");
+        arrow
+    })
 }
 
 /// List the reachable states that satisfy a predicate, nearest first
@@ -39,7 +44,7 @@ pub struct Search {
     #[arg(long = "where", value_name = "PRED", allow_hyphen_values = true)]
     predicate: Option<String>,
     /// How many steps lead to a solution
-    #[arg(long, default_value = "*")]
+    #[arg(long, default_value = "*", value_parser = arrow_parser())]
     arrow: Arrow,
     /// Start from this marking of the first net, or from `NET with MARKING`
     #[arg(long, value_name = "STATE")]
@@ -66,7 +71,17 @@ struct Nets {
     known: IndexSet<Vec<String>>,
     last: usize,
     /// The last net's lines, as JSON.
-    json: Vec<u8>,
+    json: Option<Box<RawValue>>,
+}
+
+/// A [`Solution`] whose net is JSON already. A net is most of a solution, and seldom changes.
+#[derive(Serialize)]
+struct PrintedSolution<'a> {
+    net: &'a RawValue,
+    marking: json::Counts<'a>,
+    depth: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trace: Option<&'a Trace>,
 }
 
 impl Nets {
@@ -88,28 +103,23 @@ impl Nets {
         if is_new {
             state.net.iter().try_for_each(|line| writeln!(out, "    | {line}"))?;
         }
-        trace.iter().try_for_each(|trace| writeln!(out, "{trace}"))
+        if let Some(trace) = trace {
+            writeln!(out, "{trace}")?;
+        }
+        Ok(())
     }
 
     fn write_json(&mut self, out: &mut Vec<u8>, found: &Solution) -> io::Result<()> {
         let Solution { state, depth, trace, .. } = found;
-        if self.known.first() != Some(&state.net) {
-            self.known = IndexSet::from([state.net.clone()]);
-            self.json = serde_json::to_vec(&state.net)?;
-        }
-        out.extend(br#"{"net":"#);
-        out.extend(&self.json);
-        out.extend(br#","marking":{"#);
-        for (at, (place, count)) in state.marking.iter().enumerate() {
-            out.extend((at > 0).then_some(b','));
-            serde_json::to_writer(&mut *out, place)?;
-            out.push(b':');
-            serde_json::to_writer(&mut *out, count)?;
-        }
-        write!(out, r#"}},"depth":{depth}"#)?;
-        let mut object = json::Object::resume(out);
-        trace.iter().try_for_each(|trace| object.trace(trace))?;
-        object.close()
+        let net = match &mut self.json {
+            Some(net) if self.known.first() == Some(&state.net) => net,
+            outdated => {
+                self.known = IndexSet::from([state.net.clone()]);
+                outdated.insert(to_raw_value(&state.net)?)
+            }
+        };
+        let marking = json::Counts(&state.marking);
+        json::write(out, &PrintedSolution { net, marking, depth: *depth, trace: trace.as_ref() })
     }
 }
 
@@ -128,17 +138,13 @@ impl Question for Search {
     }
 
     fn ask(&self, model: &Model, options: &Options) -> Result<Listed, Failure> {
-        let query = Query::new().traces(self.trace).arrow(match self.arrow {
-            Arrow::One => rewnet::Arrow::One,
-            Arrow::Plus => rewnet::Arrow::Plus,
-            Arrow::Star => rewnet::Arrow::Star,
-            Arrow::Final => rewnet::Arrow::Final,
-        });
+        let query = Query::new().traces(self.trace).arrow(self.arrow);
         let query = self.predicate.iter().fold(query, Query::such_that);
         let query = self.from.iter().fold(query, Query::from);
         let most = self.max_solutions.map(|most| most.try_into().unwrap_or(usize::MAX));
         let query = most.into_iter().fold(query, Query::max_solutions);
-        let (mut list, mut nets) = (List::new(self.shared.json, "solutions"), Nets::default());
+        let mut list = List::new(self.shared.json, "solutions");
+        let mut nets = Nets::default();
         let rest = model.search_each(&query, options, |solution| {
             let number = list.count() + 1;
             match list.is_json() {
@@ -149,16 +155,8 @@ impl Question for Search {
         Ok(Listed { list, rest })
     }
 
-    fn write_json<'a>(
-        &self,
-        Listed { list, rest }: &Listed,
-        _: Cost,
-        out: &'a mut dyn Write,
-    ) -> io::Result<json::Object<'a>> {
-        let mut object = list.close(out)?;
-        object.extend(json!({ "states": rest.states }))?;
-        object.ending(&rest.limit, &rest.ill_defined)?;
-        Ok(object)
+    fn write_json(&self, found: &Listed, _: Cost, out: &mut dyn Write) -> io::Result<()> {
+        found.list.close(out, &found.rest)
     }
 
     fn write_text(&self, found: &Listed, _: Cost, out: &mut dyn Write) -> io::Result<()> {
@@ -175,5 +173,35 @@ impl Question for Search {
             "hasEnough": self.max_solutions == Some(count),
         } });
         Findings { counts: vec![("solutions", count), ("states visited", found.rest.states)], keys }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rewnet::LoadOptions;
+
+    use super::*;
+
+    #[test]
+    fn a_solution_is_printed_as_the_library_serializes_it() {
+        let text = "net work { go: a -> b }  net rest { back: b -> a }
+            start work with 2 a
+            rule turn { match go: a -> b; when dead; become rest }";
+        let model = Model::from_text("turn.rwn", text, &LoadOptions::new()).unwrap();
+        for traces in [false, true] {
+            let found = model.search(&Query::new().traces(traces), &Options::new()).unwrap();
+            let mut nets = Nets::default();
+            assert!(
+                found.solutions.iter().any(|other| other.state.net != found.solutions[0].state.net)
+            );
+            for solution in &found.solutions {
+                let mut printed = Vec::new();
+                nets.write_json(&mut printed, solution).unwrap();
+                assert_eq!(
+                    String::from_utf8(printed).unwrap(),
+                    serde_json::to_string(solution).unwrap()
+                );
+            }
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use clap::Args;
 use indicatif::HumanCount;
 use rewnet::{Simulated, Simulation, Trace};
-use serde_json::json;
+use serde::Serialize;
 
 use crate::args::{ModelArgs, RunArgs};
 use crate::json;
@@ -40,10 +40,11 @@ pub struct Simulate {
 /// Writes the next steps of a run.
 fn write_part(steps: &mut List, part: &Trace) -> ControlFlow<()> {
     for step in &part.steps {
-        let (number, is_json) = (steps.count() + 1, steps.is_json());
+        let number = steps.count() + 1;
+        let is_json = steps.is_json();
         steps.push(|out| {
             if is_json {
-                return Ok(serde_json::to_writer(out, &json::step(step))?);
+                return json::write(out, step);
             }
             if number == 1 {
                 writeln!(out, "     start with {}", part.first)?;
@@ -59,7 +60,8 @@ impl Simulate {
         self.run.start(LastWords::blank(self.json, "{"))?;
         let simulation = Simulation::new(self.steps).seed(self.seed);
         let simulation = self.invariant.iter().fold(simulation, Simulation::invariant);
-        let (model, mut steps) = (self.model.load()?, List::new(self.json, "trace"));
+        let model = self.model.load()?;
+        let mut steps = List::new(self.json, "trace");
         let options = self.run.options();
         let run = match self.quiet {
             true => model.simulate(&simulation, &options)?,
@@ -78,16 +80,14 @@ impl Simulate {
     }
 
     fn write_json(&self, run: &Simulated, steps: &List, out: &mut dyn Write) -> io::Result<()> {
-        let mut object = if self.quiet { json::Object::open(out)? } else { steps.close(out)? };
-        object.extend(json!({
-            "seed": self.seed,
-            "steps": run.steps,
-            "state": json::state(&run.last),
-            "final": run.is_final,
-            "violated": run.violated,
-        }))?;
-        object.ending(&run.limit, &run.ill_defined)?;
-        object.close()
+        #[derive(Serialize)]
+        struct Printed<'a> {
+            seed: u64,
+            #[serde(flatten)]
+            run: &'a Simulated,
+        }
+        let printed = Printed { seed: self.seed, run };
+        if self.quiet { json::write(out, &printed) } else { steps.close(out, &printed) }
     }
 
     fn summary(&self, run: &Simulated) -> String {

@@ -10,6 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use rewnet::Limit;
+use serde::Serialize;
 
 use crate::output::Failure;
 use crate::{json, stderr};
@@ -196,7 +197,8 @@ pub fn say_last_words(limit: &Limit, states: u64, depth: u64) {
     };
     let Some(mut output) = (0..PATIENCE).find_map(try_lock) else { return };
     output.flush(&[]);
-    let (mut out, kind) = (io::stdout(), json::limit_kind(limit));
+    let mut out = io::stdout();
+    let kind = limit.kind();
     let _ = match &output.last_words {
         LastWords::Json(text) => writeln!(
             out,
@@ -212,11 +214,18 @@ pub fn say_last_words(limit: &Limit, states: u64, depth: u64) {
     std::mem::forget(output);
 }
 
+/// The JSON around the items of a list.
+pub struct Brackets {
+    /// What precedes the first item.
+    pub opening: String,
+    /// What must follow the last item if the run is cut off, before the keys of an ending.
+    pub closing: &'static str,
+}
+
 /// The items of a long list, which are written while the run goes on.
 pub struct List {
-    /// What precedes the first item in JSON, and what must follow the last before the keys of an
-    /// ending. `None` for text.
-    brackets: Option<(String, &'static str)>,
+    /// `None` for text.
+    brackets: Option<Brackets>,
     count: u64,
     item: Vec<u8>,
 }
@@ -224,11 +233,13 @@ pub struct List {
 impl List {
     /// A list that is the first key of the result, or else some lines of text.
     pub fn new(is_json: bool, key: &str) -> Self {
-        Self::between(is_json.then(|| (format!("{{\"{key}\":["), "],")))
+        Self::between(
+            is_json.then(|| Brackets { opening: format!("{{\"{key}\":["), closing: "]," }),
+        )
     }
 
-    /// A list that lies deeper in the result: see [`Self::brackets`].
-    pub fn between(brackets: Option<(String, &'static str)>) -> Self {
+    /// A list that lies deeper in the result.
+    pub fn between(brackets: Option<Brackets>) -> Self {
         Self { brackets, count: 0, item: Vec::new() }
     }
 
@@ -244,7 +255,7 @@ impl List {
     pub fn push(&mut self, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> ControlFlow<()> {
         self.item.clear();
         let last_words = match &self.brackets {
-            Some((opening, closing)) => {
+            Some(Brackets { opening, closing }) => {
                 self.item.extend(if self.count == 0 { opening } else { "," }.as_bytes());
                 LastWords::Json((*closing).into())
             }
@@ -255,10 +266,12 @@ impl List {
         write_part(&self.item, last_words)
     }
 
-    /// Ends a list of JSON, and gives the object that it is in.
-    pub fn close<'a>(&self, out: &'a mut dyn Write) -> io::Result<json::Object<'a>> {
-        let opening = self.brackets.as_ref().filter(|_| self.count == 0);
-        write!(out, "{}]", opening.map_or("", |(opening, _)| opening))?;
-        Ok(json::Object::resume(out))
+    /// Ends a list of JSON, and then the object that it is in with the keys of `rest`.
+    pub fn close(&self, out: &mut dyn Write, rest: &impl Serialize) -> io::Result<()> {
+        if let Some(brackets) = self.brackets.as_ref().filter(|_| self.count == 0) {
+            out.write_all(brackets.opening.as_bytes())?;
+        }
+        out.write_all(b"]")?;
+        json::write_rest(out, rest)
     }
 }

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use clap::Args;
-use rewnet::{NetStructure, Semiflow, Semiflows};
-use serde_json::{Value, json};
+use rewnet::{NetStructure, Semiflows};
+use serde::Serialize;
 
 use crate::args::{ModelArgs, RunArgs};
 use crate::json;
@@ -39,12 +39,13 @@ impl Structure {
     }
 
     fn write_json(&self, found: &rewnet::Structure, out: &mut dyn Write) -> io::Result<()> {
-        let mut object = json::Object::open(out)?;
-        object.extend(json!({ "first": self.first }))?;
-        object.ending(&found.limit, &found.ill_defined)?;
-        let nets = found.nets.iter().enumerate();
-        object.list("nets", nets, |out, net| write!(out, "{}", net_json(net)))?;
-        object.close()
+        #[derive(Serialize)]
+        struct Printed<'a> {
+            first: bool,
+            #[serde(flatten)]
+            found: &'a rewnet::Structure,
+        }
+        json::write(out, &Printed { first: self.first, found })
     }
 
     fn write_text(&self, found: &rewnet::Structure, out: &mut dyn Write) -> io::Result<()> {
@@ -59,24 +60,6 @@ impl Structure {
         }
         Ok(())
     }
-}
-
-fn net_json((number, net): (usize, &NetStructure)) -> Value {
-    let map = |entries: &[(String, u64)]| entries.iter().cloned().collect::<Value>();
-    let each = |flows: Option<&Semiflows>, item: &dyn Fn(&Semiflow) -> Value| {
-        flows.map(|flows| flows.minimal.iter().map(item).collect::<Value>())
-    };
-    let (places, transitions) = (net.p_semiflows.as_ref(), net.t_semiflows.as_ref());
-    let mut object = json!({ "number": number, "name": net.name, "net": net.net });
-    object["p_semiflows"] = each(places, &|flow| map(&flow.weights)).into();
-    object["t_semiflows"] = each(transitions, &|flow| map(&flow.weights)).into();
-    for (nodes, flows) in [("places", places), ("transitions", transitions)] {
-        object[format!("covers_{nodes}")] = flows.map(|flows| flows.uncovered.is_empty()).into();
-        object[format!("uncovered_{nodes}")] = flows.map(|flows| flows.uncovered.clone()).into();
-    }
-    object["totals"] = each(places, &|flow| flow.total.into()).into();
-    object["bounds"] = map(&net.bounds);
-    object
 }
 
 fn net_summary((number, net): (usize, &NetStructure)) -> String {
