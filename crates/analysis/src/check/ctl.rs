@@ -14,8 +14,8 @@ use super::verdicts::Entry;
 use crate::Trace;
 use crate::limit::Abort;
 
-/// The operators that all others come down to. Operands are indices of earlier nodes.
-enum Node {
+/// The operators that all others come down to. Operands are indices of earlier subformulas.
+enum Subformula {
     Atom(usize),
     Not(usize),
     All(Vec<usize>),
@@ -27,40 +27,41 @@ enum Node {
     Globally(usize),
 }
 
-/// A formula. Its last node is the whole.
+/// A formula. Its last subformula is the whole.
 pub struct Ctl {
-    nodes: Vec<Node>,
+    subformulas: Vec<Subformula>,
     is_final: usize,
 }
 
 impl Ctl {
     pub(super) fn new(formula: &Formula, predicates: &mut Predicates) -> Self {
-        let mut ctl = Self { nodes: Vec::new(), is_final: predicates.index(&Formula::Final) };
+        let mut ctl = Self { subformulas: Vec::new(), is_final: predicates.index(&Formula::Final) };
         ctl.lower(formula, predicates);
         ctl
     }
 
-    fn add(&mut self, node: Node) -> usize {
-        self.nodes.push(node);
-        self.nodes.len() - 1
+    fn add(&mut self, subformula: Subformula) -> usize {
+        self.subformulas.push(subformula);
+        self.subformulas.len() - 1
     }
 
-    fn not(&mut self, node: usize) -> usize {
-        self.add(Node::Not(node))
+    fn not(&mut self, subformula: usize) -> usize {
+        self.add(Subformula::Not(subformula))
     }
 
     /// `A[a U b]`: no path leaves `a` before `b`, and none avoids `b` to its end or for ever.
     fn always_until(&mut self, a: usize, b: usize) -> usize {
         let (not_a, not_b) = (self.not(a), self.not(b));
-        let neither = self.add(Node::All(vec![not_a, not_b]));
-        let escapes = [self.add(Node::Until(not_b, neither)), self.add(Node::Globally(not_b))];
+        let neither = self.add(Subformula::All(vec![not_a, not_b]));
+        let escapes =
+            [self.add(Subformula::Until(not_b, neither)), self.add(Subformula::Globally(not_b))];
         let none = escapes.map(|escape| self.not(escape));
-        self.add(Node::All(none.into()))
+        self.add(Subformula::All(none.into()))
     }
 
     fn lower(&mut self, formula: &Formula, predicates: &mut Predicates) -> usize {
         if formula.is_predicate() {
-            return self.add(Node::Atom(predicates.index(formula)));
+            return self.add(Subformula::Atom(predicates.index(formula)));
         }
         let operator = match formula {
             Formula::Exists(path) | Formula::ForAll(path) => path,
@@ -75,46 +76,50 @@ impl Ctl {
         let mut parts: Vec<_> =
             operator.parts().iter().map(|part| self.lower(part, predicates)).collect();
         parts.iter_mut().filter(|_| is_dual).for_each(|part| *part = self.not(*part));
-        let node = match (operator, is_all) {
+        let subformula = match (operator, is_all) {
             (Formula::Not(_), _) => self.not(parts[0]),
-            (Formula::And(_) | Formula::Or(_), _) => self.add(Node::All(parts)),
-            (Formula::Next(_), _) => self.add(Node::Next(parts[0])),
+            (Formula::And(_) | Formula::Or(_), _) => self.add(Subformula::All(parts)),
+            (Formula::Next(_), _) => self.add(Subformula::Next(parts[0])),
             (Formula::Finally(_), false) | (Formula::Globally(_), true) => {
-                let anywhere = self.add(Node::All(Vec::new()));
-                self.add(Node::Until(anywhere, parts[0]))
+                let anywhere = self.add(Subformula::All(Vec::new()));
+                self.add(Subformula::Until(anywhere, parts[0]))
             }
-            (Formula::Finally(_) | Formula::Globally(_), _) => self.add(Node::Globally(parts[0])),
+            (Formula::Finally(_) | Formula::Globally(_), _) => {
+                self.add(Subformula::Globally(parts[0]))
+            }
             (Formula::Until(_), false) | (Formula::Release(_), true) => {
-                self.add(Node::Until(parts[0], parts[1]))
+                self.add(Subformula::Until(parts[0], parts[1]))
             }
             (Formula::Until(_) | Formula::Release(_), _) => self.always_until(parts[0], parts[1]),
             _ => panic!("{formula:?} was given for a formula of CTL"),
         };
-        if is_dual { self.not(node) } else { node }
+        if is_dual { self.not(subformula) } else { subformula }
     }
 
     /// The indices of the predicates that it needs.
     pub fn atoms(&self) -> Vec<usize> {
-        let atom = |node: &Node| if let Node::Atom(index) = *node { Some(index) } else { None };
-        self.nodes.iter().filter_map(atom).chain([self.is_final]).collect()
+        let atom = |subformula: &Subformula| {
+            if let Subformula::Atom(index) = *subformula { Some(index) } else { None }
+        };
+        self.subformulas.iter().filter_map(atom).chain([self.is_final]).collect()
     }
 
     pub fn decide(&self, graph: &Graph, mut verdict: Entry) -> Result<(), Abort> {
-        let sets = vec![Default::default(); self.nodes.len()];
+        let sets = vec![Default::default(); self.subformulas.len()];
         let labelling = Labelling { ctl: self, graph, sets };
-        let whole = self.nodes.len() - 1;
+        let whole = self.subformulas.len() - 1;
         let Some(holds) = labelling.value(whole, graph.first) else { return Ok(()) };
         verdict.decide(holds);
         let mut run = Run {
             states: vec![graph.job.first.clone()],
-            at: graph.first,
+            last: graph.first,
             cycle: None,
-            is_telling: false,
+            is_evidence: false,
         };
         if verdict.wants_trace() {
             labelling.explain(whole, &mut run)?;
         }
-        let trace = run.is_telling.then(|| match run.cycle {
+        let trace = run.is_evidence.then(|| match run.cycle {
             Some(cycle) => Trace::lasso(&graph.job, run.states, cycle),
             None => Trace::replay(&graph.job, &run.states),
         });
@@ -144,49 +149,49 @@ impl Certainty {
 struct Run {
     states: Vec<State>,
     /// The number of its last state.
-    at: u32,
+    last: u32,
     cycle: Option<usize>,
     /// Whether it shows anything.
-    is_telling: bool,
+    is_evidence: bool,
 }
 
 struct Labelling<'a> {
     ctl: &'a Ctl,
     graph: &'a Graph<'a>,
-    /// By node and [`Certainty`], the states where it holds.
+    /// By subformula and [`Certainty`], the states where it holds.
     sets: Vec<[OnceCell<Bits>; 2]>,
 }
 
 impl Labelling<'_> {
-    /// Whether a node holds in a state, if the graph tells.
-    fn value(&self, node: usize, state: u32) -> Option<bool> {
-        let holds = self.holds(node, Surely, state);
-        (holds || !self.holds(node, Possibly, state)).then_some(holds)
+    /// Whether a subformula holds in a state, if the graph tells.
+    fn value(&self, subformula: usize, state: u32) -> Option<bool> {
+        let holds = self.holds(subformula, Surely, state);
+        (holds || !self.holds(subformula, Possibly, state)).then_some(holds)
     }
 
-    /// It labels no more nodes than it must.
-    fn holds(&self, node: usize, certainty: Certainty, state: u32) -> bool {
-        match &self.ctl.nodes[node] {
-            Node::Not(inner) => !self.holds(*inner, certainty.of_negated(), state),
-            Node::All(parts) => parts.iter().all(|&part| self.holds(part, certainty, state)),
-            _ => self.set(node, certainty).has(state),
+    /// It labels no more subformulas than it must.
+    fn holds(&self, subformula: usize, certainty: Certainty, state: u32) -> bool {
+        match &self.ctl.subformulas[subformula] {
+            Subformula::Not(inner) => !self.holds(*inner, certainty.of_negated(), state),
+            Subformula::All(parts) => parts.iter().all(|&part| self.holds(part, certainty, state)),
+            _ => self.set(subformula, certainty).has(state),
         }
     }
 
-    fn set(&self, node: usize, certainty: Certainty) -> &Bits {
+    fn set(&self, subformula: usize, certainty: Certainty) -> &Bits {
         let graph = self.graph;
         // The states whose unknown successors may be just what the formula asks for.
         let open = graph.open().filter(|_| certainty == Possibly);
-        let slot = &self.sets[node][usize::from(open.is_some())];
-        slot.get_or_init(|| match self.ctl.nodes[node] {
-            Node::Atom(index) => graph.atom(index).clone(),
-            Node::Not(inner) => self.set(inner, certainty.of_negated()).complement(),
-            Node::All(ref parts) => {
+        let slot = &self.sets[subformula][usize::from(open.is_some())];
+        slot.get_or_init(|| match self.ctl.subformulas[subformula] {
+            Subformula::Atom(index) => graph.atom(index).clone(),
+            Subformula::Not(inner) => self.set(inner, certainty.of_negated()).complement(),
+            Subformula::All(ref parts) => {
                 let mut all = Bits::none(graph.states()).complement();
                 parts.iter().for_each(|&part| all.intersect(self.set(part, certainty)));
                 all
             }
-            Node::Next(inner) => {
+            Subformula::Next(inner) => {
                 let mut before = open.cloned().unwrap_or_else(|| Bits::none(graph.states()));
                 self.set(inner, certainty)
                     .iter()
@@ -194,7 +199,7 @@ impl Labelling<'_> {
                     .for_each(|state| _ = before.insert(state));
                 before
             }
-            Node::Until(within, goal) => {
+            Subformula::Until(within, goal) => {
                 let (within, goal) = (self.set(within, certainty), self.set(goal, certainty));
                 let wider_goal = open.cloned().map(|mut ends| {
                     ends.intersect(within);
@@ -203,7 +208,7 @@ impl Labelling<'_> {
                 });
                 wider_goal.as_ref().unwrap_or(goal).closure(within, |state| graph.neighbours(state))
             }
-            Node::Globally(inner) => {
+            Subformula::Globally(inner) => {
                 let mut ends = graph.atom(self.ctl.is_final).clone();
                 open.into_iter().for_each(|open| ends.unite(open));
                 self.staying(self.set(inner, certainty), &ends)
@@ -232,32 +237,33 @@ impl Labelling<'_> {
         staying
     }
 
-    /// Extends the run to show why the node holds at its end, or fails, as far as one run can.
-    fn explain(&self, node: usize, run: &mut Run) -> Result<(), Abort> {
-        let holds = self.holds(node, Surely, run.at);
-        match self.ctl.nodes[node] {
-            Node::Not(inner) => self.explain(inner, run)?,
-            Node::All(ref parts) => {
-                let (at, told) = (run.at, std::mem::take(&mut run.is_telling));
-                for &part in parts.iter().filter(|&&part| self.value(part, at) == Some(holds)) {
-                    if run.is_telling {
+    /// Extends the run to show why the subformula holds at its end, or fails, as far as one run can.
+    fn explain(&self, subformula: usize, run: &mut Run) -> Result<(), Abort> {
+        let holds = self.holds(subformula, Surely, run.last);
+        match self.ctl.subformulas[subformula] {
+            Subformula::Not(inner) => self.explain(inner, run)?,
+            Subformula::All(ref parts) => {
+                let state = run.last;
+                let was_evidence = std::mem::take(&mut run.is_evidence);
+                for &part in parts.iter().filter(|&&part| self.value(part, state) == Some(holds)) {
+                    if run.is_evidence {
                         break;
                     }
                     self.explain(part, run)?;
                 }
-                run.is_telling |= told;
+                run.is_evidence |= was_evidence;
             }
-            Node::Next(inner) if holds => {
+            Subformula::Next(inner) if holds => {
                 self.step(run, |state| self.holds(inner, Surely, state))?;
                 self.explain(inner, run)?;
-                run.is_telling = true;
+                run.is_evidence = true;
             }
-            Node::Until(within, goal) if holds => {
+            Subformula::Until(within, goal) if holds => {
                 self.approach(run, self.set(within, Surely), self.set(goal, Surely), 0)?;
                 self.explain(goal, run)?;
-                run.is_telling = true;
+                run.is_evidence = true;
             }
-            Node::Globally(_) if holds => self.stay(run, self.set(node, Surely))?,
+            Subformula::Globally(_) if holds => self.stay(run, self.set(subformula, Surely))?,
             _ => {}
         }
         Ok(())
@@ -268,10 +274,10 @@ impl Labelling<'_> {
         let successors = self.graph.successors(&run.states[run.states.len() - 1])?;
         let (state, number) = successors
             .into_iter()
-            .find(|next| wanted(next.1))
+            .find(|&(_, number)| wanted(number))
             .expect("the interpreter has each edge of the graph");
         run.states.push(state);
-        run.at = number;
+        run.last = number;
         Ok(())
     }
 
@@ -283,14 +289,15 @@ impl Labelling<'_> {
         goal: &Bits,
         least: usize,
     ) -> Result<(), Abort> {
-        if least == 0 && goal.has(run.at) {
+        if least == 0 && goal.has(run.last) {
             return Ok(());
         }
-        let (mut reached, mut levels) = (goal.clone(), vec![Vec::from_iter(goal.iter())]);
+        let mut reached = goal.clone();
+        let mut levels = vec![Vec::from_iter(goal.iter())];
         loop {
             let before =
                 || levels[levels.len() - 1].iter().flat_map(|&state| self.graph.neighbours(state));
-            if before().any(|state| state == run.at) {
+            if before().any(|state| state == run.last) {
                 break;
             }
             let level: Vec<_> =
@@ -303,17 +310,18 @@ impl Labelling<'_> {
 
     /// Stays in a set where each state is final or has a successor.
     fn stay(&self, run: &mut Run, within: &Bits) -> Result<(), Abort> {
-        let (is_final, mut seen) =
-            (self.graph.atom(self.ctl.is_final), Bits::none(self.graph.states()));
-        let mut scout = run.clone();
-        while seen.insert(scout.at) && !is_final.has(scout.at) {
-            self.step(&mut scout, |state| within.has(state))?;
-            scout.states.drain(..scout.states.len() - 1);
+        let is_final = self.graph.atom(self.ctl.is_final);
+        let mut seen = Bits::none(self.graph.states());
+        let mut probe = run.clone();
+        while seen.insert(probe.last) && !is_final.has(probe.last) {
+            self.step(&mut probe, |state| within.has(state))?;
+            probe.states.drain(..probe.states.len() - 1);
         }
         let mut goal = Bits::none(self.graph.states());
-        goal.insert(scout.at);
+        goal.insert(probe.last);
         self.approach(run, within, &goal, 0)?;
-        (run.cycle, run.is_telling) = (Some(run.states.len() - 1), true);
-        if is_final.has(run.at) { Ok(()) } else { self.approach(run, within, &goal, 1) }
+        run.cycle = Some(run.states.len() - 1);
+        run.is_evidence = true;
+        if is_final.has(run.last) { Ok(()) } else { self.approach(run, within, &goal, 1) }
     }
 }

@@ -8,23 +8,54 @@ use std::ops::Range;
 use rewnet_model::State;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::automaton::{Automaton, Move};
+use super::automaton::{Automaton, Branch};
 use super::graph::{Graph, Neighbours};
 use super::verdicts::Entry;
 use crate::limit::Abort;
 use crate::{Limit, Trace};
 
-/// A state of the graph, and one of the automaton.
-type Pair = (u32, u32);
+/// A state of the product.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Pair {
+    /// A state of the graph.
+    state: u32,
+    /// A state of the automaton.
+    obligations: u32,
+}
+
+/// An edge of the product.
+#[derive(Clone, Copy)]
+struct Edge {
+    target: Pair,
+    /// A bit for each `U` that it puts off.
+    put_off: u64,
+}
+
+/// An edge, once the search has given its target a component.
+struct ClassifiedEdge {
+    target: Pair,
+    put_off: u64,
+    component: u32,
+}
+
+/// A strongly connected component that the search has not yet finished.
+struct OpenComponent {
+    /// The mark of its first pair.
+    root: u32,
+    /// What the edge into it puts off.
+    put_off_on_entry: u64,
+    /// What all the edges within it put off, if it has any.
+    put_off_within: Option<u64>,
+}
 
 /// The edges of a pair that are still to be followed.
 #[derive(Clone)]
 struct Edges<'a> {
     successors: Neighbours<'a>,
-    /// The present successor, and its moves that are left of `moves`.
+    /// The present successor, and its branches that are left of `branches`.
     successor: u32,
-    next_move: u32,
-    moves: Range<u32>,
+    next_branch: u32,
+    branches: Range<u32>,
 }
 
 struct Product<'a> {
@@ -32,9 +63,9 @@ struct Product<'a> {
     automaton: &'a mut Automaton,
     /// By state of the graph, a number for which predicates hold there.
     valuations: Vec<u32>,
-    /// By state of the automaton and valuation, a range of `moves`.
+    /// By state of the automaton and valuation, a range of `branches`.
     ranges: FxHashMap<(u32, u32), Range<u32>>,
-    moves: Vec<Move>,
+    branches: Vec<Branch>,
     /// By state of the automaton and then of the graph: zero if the pair is unseen, its place on the
     /// search's stack from one, or the number of its component. Those count down from the top.
     marks: Vec<Vec<u32>>,
@@ -50,7 +81,7 @@ pub fn decide(automaton: &mut Automaton, graph: &Graph, mut verdict: Entry) -> R
         valuations: valuations(graph, &automaton.atoms()),
         automaton,
         ranges: FxHashMap::default(),
-        moves: Vec::new(),
+        branches: Vec::new(),
         marks: Vec::new(),
         leaves_graph: false,
         doomed: FxHashSet::default(),
@@ -64,7 +95,7 @@ pub fn decide(automaton: &mut Automaton, graph: &Graph, mut verdict: Entry) -> R
     if !is_violated || !verdict.wants_trace() {
         verdict.settle(None);
     } else if accepting.is_empty() {
-        verdict.show_for_now(product.way_to_doom()?);
+        verdict.show_for_now(product.bad_prefix()?);
     } else {
         verdict.settle(Some(product.lasso(&accepting)?));
     }
@@ -72,14 +103,16 @@ pub fn decide(automaton: &mut Automaton, graph: &Graph, mut verdict: Entry) -> R
 }
 
 fn valuations(graph: &Graph, atoms: &[usize]) -> Vec<u32> {
-    let (mut valuations, mut count) = (vec![0; graph.states()], 1);
+    let mut valuations = vec![0; graph.states()];
+    let mut count = 1;
     for &atom in atoms {
         // The states where it holds leave their class for a new one.
         let mut split = vec![0; count as usize];
         for state in graph.atom(atom).iter() {
             let new = &mut split[valuations[state as usize] as usize];
             if *new == 0 {
-                (*new, count) = (count, count + 1);
+                *new = count;
+                count += 1;
             }
             valuations[state as usize] = *new;
         }
@@ -88,80 +121,105 @@ fn valuations(graph: &Graph, atoms: &[usize]) -> Vec<u32> {
 }
 
 impl<'a> Product<'a> {
-    fn edges(&mut self, (state, own): Pair) -> Edges<'a> {
+    fn edges(&mut self, Pair { state, obligations }: Pair) -> Edges<'a> {
         let graph = self.graph;
-        let moves =
-            self.ranges.entry((own, self.valuations[state as usize])).or_insert_with(|| {
-                let start = self.moves.len() as u32;
-                self.moves.extend(self.automaton.moves(own, &|atom| graph.atom(atom).has(state)));
-                start..self.moves.len() as u32
+        let branches = self
+            .ranges
+            .entry((obligations, self.valuations[state as usize]))
+            .or_insert_with(|| {
+                let start = self.branches.len() as u32;
+                self.branches.extend(
+                    self.automaton.branches(obligations, &|atom| graph.atom(atom).has(state)),
+                );
+                start..self.branches.len() as u32
             });
         let is_final = graph.atom(self.automaton.is_final).has(state);
         let successors = if is_final { Neighbours::only(state) } else { graph.neighbours(state) };
-        Edges { successors, successor: state, next_move: moves.end, moves: moves.clone() }
+        Edges {
+            successors,
+            successor: state,
+            next_branch: branches.end,
+            branches: branches.clone(),
+        }
     }
 
     /// The edges of a pair that the search has just come to. Notes what the pair tells about paths
     /// that a partial graph does not have.
     fn enter(&mut self, pair: Pair) -> Edges<'a> {
-        let (edges, (state, _)) = (self.edges(pair), pair);
+        let edges = self.edges(pair);
         if let Some(open) = self.graph.open() {
-            let moves = &self.moves[edges.moves.start as usize..edges.moves.end as usize];
-            self.leaves_graph |= open.has(state) && !moves.is_empty();
-            if moves.iter().any(|&(next, _)| self.automaton.is_discharged(next)) {
+            let branches =
+                &self.branches[edges.branches.start as usize..edges.branches.end as usize];
+            self.leaves_graph |= open.has(pair.state) && !branches.is_empty();
+            if branches.iter().any(|branch| self.automaton.is_discharged(branch.target)) {
                 self.doomed.insert(pair);
             }
         }
         edges
     }
 
-    /// The next edge: its target, and what it puts off.
+    fn first(&self) -> Pair {
+        Pair { state: self.graph.first, obligations: 0 }
+    }
+
+    /// The next edge.
     #[inline]
-    fn follow(&self, edges: &mut Edges) -> Option<(Pair, u64)> {
-        if edges.next_move == edges.moves.end {
-            edges.successor = edges.successors.next().filter(|_| !edges.moves.is_empty())?;
-            edges.next_move = edges.moves.start;
+    fn follow(&self, edges: &mut Edges) -> Option<Edge> {
+        if edges.next_branch == edges.branches.end {
+            edges.successor = edges.successors.next().filter(|_| !edges.branches.is_empty())?;
+            edges.next_branch = edges.branches.start;
         }
-        let (own, put_off) = self.moves[edges.next_move as usize];
-        edges.next_move += 1;
-        Some(((edges.successor, own), put_off))
+        let Branch { target, put_off } = self.branches[edges.next_branch as usize];
+        edges.next_branch += 1;
+        Some(Edge { target: Pair { state: edges.successor, obligations: target }, put_off })
     }
 
     #[inline]
-    fn mark(&mut self, (state, own): Pair) -> &mut u32 {
-        while self.marks.len() <= own as usize {
+    fn mark(&mut self, Pair { state, obligations }: Pair) -> &mut u32 {
+        while self.marks.len() <= obligations as usize {
             self.marks.push(vec![0; self.graph.states()]);
         }
-        &mut self.marks[own as usize][state as usize]
+        &mut self.marks[obligations as usize][state as usize]
     }
 
-    /// The strongly connected components with a cycle that puts nothing off for ever: all of
-    /// them if a trace is wanted, or at most one. This is Gabow's path-based search, on stacks of its own.
+    /// The strongly connected components with a cycle that puts nothing off for ever: all of them
+    /// if a trace is wanted, or at most one. This is Gabow's path-based search, without recursion.
     fn accepting_components(&mut self, verdict: &mut Entry) -> Result<FxHashSet<u32>, Abort> {
-        let (mut accepting, mut component) = (FxHashSet::default(), u32::MAX);
-        let (mut live, mut path) = (Vec::<Pair>::new(), Vec::<(u32, Edges)>::new());
-        // For each open component: its first mark, what the edge into it puts off, and what all
-        // its own edges do, if it has any.
-        let mut roots: Vec<(u32, u64, Option<u64>)> = Vec::new();
-        let mut edge = Some(((self.graph.first, 0), 0));
+        let mut accepting = FxHashSet::default();
+        // The number that the next finished component gets.
+        let mut component = u32::MAX;
+        // The pairs that have been seen, and are in no finished component.
+        let mut live: Vec<Pair> = Vec::new();
+        // The mark of each pair on the search's path, with its edges that are left.
+        let mut path: Vec<(u32, Edges)> = Vec::new();
+        let mut open: Vec<OpenComponent> = Vec::new();
+        let mut edge = Some(Edge { target: self.first(), put_off: 0 });
         loop {
-            match edge.map(|(target, put_off)| (target, put_off, *self.mark(target))) {
-                Some((target, put_off, 0)) => {
+            match edge.map(|edge| (edge, *self.mark(edge.target))) {
+                Some((Edge { target, put_off }, 0)) => {
                     live.push(target);
                     let mark = u32::try_from(live.len())
                         .ok()
                         .filter(|&mark| mark < component)
                         .ok_or_else(Limit::graph_too_large)?;
                     *self.mark(target) = mark;
-                    roots.push((mark, put_off, None));
+                    open.push(OpenComponent {
+                        root: mark,
+                        put_off_on_entry: put_off,
+                        put_off_within: None,
+                    });
                     path.push((mark, self.enter(target)));
                 }
-                Some((_, mut put_off, mark)) if mark <= component => {
-                    while let Some((_, entry, own)) = roots.pop_if(|root| root.0 > mark) {
-                        put_off &= entry & own.unwrap_or(u64::MAX);
+                // An edge back to a live pair joins all the components since that one.
+                Some((Edge { mut put_off, .. }, mark)) if mark <= component => {
+                    while let Some(later) = open.pop_if(|later| later.root > mark) {
+                        put_off &=
+                            later.put_off_on_entry & later.put_off_within.unwrap_or(u64::MAX);
                     }
-                    let own = &mut roots.last_mut().expect("a live pair is in a component").2;
-                    if *own.insert(put_off & own.unwrap_or(u64::MAX)) == 0 {
+                    let joined = open.last_mut().expect("a live pair is in a component");
+                    put_off &= joined.put_off_within.unwrap_or(u64::MAX);
+                    joined.put_off_within = Some(put_off);
+                    if put_off == 0 {
                         verdict.decide(false);
                         if !verdict.wants_trace() {
                             return Ok([component].into_iter().collect());
@@ -171,10 +229,13 @@ impl<'a> Product<'a> {
                 Some(_) => {}
                 None => {
                     let (mark, _) = path.pop().expect("the path had a last pair");
-                    if let Some((_, _, own)) = roots.pop_if(|root| root.0 == mark) {
-                        live.drain(mark as usize - 1..)
-                            .for_each(|pair| *self.mark(pair) = component);
-                        accepting.extend((own == Some(0)).then_some(component));
+                    if let Some(finished) = open.pop_if(|last| last.root == mark) {
+                        for pair in live.drain(mark as usize - 1..) {
+                            *self.mark(pair) = component;
+                        }
+                        if finished.put_off_within == Some(0) {
+                            accepting.insert(component);
+                        }
                         component -= 1;
                     }
                 }
@@ -185,63 +246,65 @@ impl<'a> Product<'a> {
     }
 
     /// The shortest run that violates the formula however it goes on.
-    fn way_to_doom(&mut self) -> Result<Trace, Abort> {
-        let (mut states, first) = (vec![self.graph.job.first.clone()], (self.graph.first, 0));
+    fn bad_prefix(&mut self) -> Result<Trace, Abort> {
+        let mut states = vec![self.graph.job.first.clone()];
         let doomed = std::mem::take(&mut self.doomed);
-        if !doomed.contains(&first) {
-            self.approach(&mut states, first, None, &|target, _, _| doomed.contains(&target))?;
+        if !doomed.contains(&self.first()) {
+            self.approach(&mut states, self.first(), None, &|edge| doomed.contains(&edge.target))?;
         }
         Trace::replay(&self.graph.job, &states)
     }
 
     /// The shortest way into an accepting component, and a cycle there that meets every obligation.
     fn lasso(&mut self, accepting: &FxHashSet<u32>) -> Result<Trace, Abort> {
-        let (mut states, mut at) = (vec![self.graph.job.first.clone()], (self.graph.first, 0));
-        if !accepting.contains(self.mark(at)) {
-            (at, _) = self.approach(&mut states, at, None, &|_, _, component| {
-                accepting.contains(&component)
-            })?;
+        let mut states = vec![self.graph.job.first.clone()];
+        let mut start = self.first();
+        if !accepting.contains(self.mark(start)) {
+            let is_accepting = |edge: &ClassifiedEdge| accepting.contains(&edge.component);
+            start = self.approach(&mut states, start, None, &is_accepting)?.target;
         }
-        let (start, cycle, within) = (at, states.len() - 1, Some(*self.mark(at)));
+        let cycle = states.len() - 1;
+        let within = Some(*self.mark(start));
+        let mut last = start;
         let mut put_off = u64::MAX;
         while put_off != 0 {
-            let (end, still) =
-                self.approach(&mut states, at, within, &|_, own, _| put_off & !own != 0)?;
-            (at, put_off) = (end, put_off & still);
+            let way =
+                self.approach(&mut states, last, within, &|edge| put_off & !edge.put_off != 0)?;
+            last = way.target;
+            put_off &= way.put_off;
         }
-        if at != start {
-            self.approach(&mut states, at, within, &|target, _, _| target == start)?;
+        if last != start {
+            self.approach(&mut states, last, within, &|edge| edge.target == start)?;
         }
         Trace::lasso(&self.graph.job, states, cycle)
     }
 
-    /// The edges of a pair, within one component if it is given: target, what it puts off, component.
-    fn edges_within(&mut self, pair: Pair, within: Option<u32>) -> Vec<(Pair, u64, u32)> {
-        let (mut edges, mut found) = (self.edges(pair), Vec::new());
-        while let Some((target, put_off)) = self.follow(&mut edges) {
+    /// The edges of a pair, within one component if it is given.
+    fn edges_within(&mut self, pair: Pair, within: Option<u32>) -> Vec<ClassifiedEdge> {
+        let mut edges = self.edges(pair);
+        let mut found = Vec::new();
+        while let Some(Edge { target, put_off }) = self.follow(&mut edges) {
             let component = *self.mark(target);
-            found.extend(
-                within
-                    .is_none_or(|within| within == component)
-                    .then_some((target, put_off, component)),
-            );
+            if within.is_none_or(|within| within == component) {
+                found.push(ClassifiedEdge { target, put_off, component });
+            }
         }
         found
     }
 
-    /// Extends `states` by a shortest way that ends in a `goal` edge. Of several, it takes the
-    /// interpreter's first step each time. Returns its end, and what all its edges put off.
+    /// Extends `states` by a shortest way that ends in a goal edge. Of several, it takes the
+    /// interpreter's first step each time. Returns the way as one edge: its end, and what all its
+    /// edges put off.
     fn approach(
         &mut self,
         states: &mut Vec<State>,
         from: Pair,
         within: Option<u32>,
-        goal: &dyn Fn(Pair, u64, u32) -> bool,
-    ) -> Result<(Pair, u64), Abort> {
-        let is_goal =
-            |&(target, put_off, component): &(Pair, u64, u32)| goal(target, put_off, component);
-        let (mut levels, mut level, mut seen) =
-            (Vec::new(), vec![from], FxHashSet::from_iter([from]));
+        is_goal: &dyn Fn(&ClassifiedEdge) -> bool,
+    ) -> Result<Edge, Abort> {
+        let mut levels = Vec::new();
+        let mut level = vec![from];
+        let mut seen = FxHashSet::from_iter([from]);
         loop {
             let edges: Vec<_> =
                 level.iter().flat_map(|&pair| self.edges_within(pair, within)).collect();
@@ -250,13 +313,16 @@ impl<'a> Product<'a> {
             if edges.iter().any(is_goal) {
                 break;
             }
-            level =
-                edges.into_iter().map(|edge| edge.0).filter(|&pair| seen.insert(pair)).collect();
+            level = edges
+                .into_iter()
+                .map(|edge| edge.target)
+                .filter(|&pair| seen.insert(pair))
+                .collect();
         }
         // Backwards, each level keeps the pairs from which the goal is just that far.
         let mut useful: Vec<FxHashSet<Pair>> = Vec::new();
-        let is_useful = |edge: &(Pair, u64, u32), next: Option<&FxHashSet<Pair>>| {
-            next.map_or_else(|| is_goal(edge), |next| next.contains(&edge.0))
+        let is_useful = |edge: &ClassifiedEdge, next: Option<&FxHashSet<Pair>>| {
+            next.map_or_else(|| is_goal(edge), |next| next.contains(&edge.target))
         };
         for level in levels.into_iter().rev() {
             let leads_on = |&pair: &Pair| {
@@ -264,11 +330,14 @@ impl<'a> Product<'a> {
             };
             useful.push(level.into_iter().filter(leads_on).collect());
         }
-        let (mut at, mut put_off) = (from, u64::MAX);
+        let mut way = Edge { target: from, put_off: u64::MAX };
         while useful.pop().is_some() {
-            let edges = self.edges_within(at, within);
+            let last = way.target;
+            let edges = self.edges_within(last, within);
             let edge_to = |number| {
-                edges.iter().find(|edge| edge.0.0 == number && is_useful(edge, useful.last()))
+                edges
+                    .iter()
+                    .find(|edge| edge.target.state == number && is_useful(edge, useful.last()))
             };
             let mut successors = self.graph.successors(&states[states.len() - 1])?.into_iter();
             let edge = match successors.find_map(|(state, number)| Some((state, edge_to(number)?)))
@@ -277,12 +346,12 @@ impl<'a> Product<'a> {
                     states.push(state);
                     edge
                 }
-                None => edge_to(at.0)
-                    .filter(|_| self.graph.atom(self.automaton.is_final).has(at.0))
+                None => edge_to(last.state)
+                    .filter(|_| self.graph.atom(self.automaton.is_final).has(last.state))
                     .expect("only a final state repeats without a step"),
             };
-            (at, put_off) = (edge.0, put_off & edge.1);
+            way = Edge { target: edge.target, put_off: way.put_off & edge.put_off };
         }
-        Ok((at, put_off))
+        Ok(way)
     }
 }
