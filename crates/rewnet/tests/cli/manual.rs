@@ -120,8 +120,9 @@ fn only_the_dots_match_any_text() {
 #[test]
 fn the_manual_is_true() {
     let docs = fs::read_dir(checkout().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages =
-        docs.filter(|path| path.extension().unwrap() == "md").chain([checkout().join("README.md")]);
+    let pages = docs
+        .filter(|path| path.extension() == Some("md".as_ref()))
+        .chain([checkout().join("README.md")]);
     let counts: Vec<_> =
         pages.map(|page| Home::new().follow(&fs::read_to_string(page).unwrap())).collect();
     let [ran, compared] = [0, 1].map(|at| counts.iter().map(|own| own[at]).sum::<usize>());
