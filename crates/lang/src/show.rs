@@ -2,7 +2,7 @@
 
 use rewnet_model::{ArcKind, Arcs, Bag, Entry, Head, IllDefined, Model, Net, Op, Undefined, Value};
 
-use crate::native::words;
+use crate::syntax::words;
 
 /// `2 store + ok`, or `0` for the empty bag.
 pub fn bag(model: &Model, bag: &Bag) -> String {

@@ -3,20 +3,19 @@
 
 use rewnet_model::Sort;
 
-use super::{Reader, Subject};
+use super::context::{FinishedModel, Subject};
 use crate::error::Error;
-use crate::native::spelling::hash_for_count;
 use crate::source::Span;
-
-/// The most names that a message lists.
-const MAX_LISTED: usize = 12;
+use crate::syntax::dialect::Vocabulary;
+use crate::syntax::spelling::hash_for_count;
 
 const FORMULA: &str = "conditions such as `a + b >= 2`, `enabled(t)` and `dead` are joined by `and`, `or`, `not` and `->`";
 const STATE: &str = "a state is written as in `2 store + ok`, or `NET with 2 store + ok`";
+const BRACES: &str = "write the formula alone, and group with `( )`";
 const LEADS_TO: &str = "`p` leads to `q` is `[](p -> <> q)` in LTL, and `AG(p -> AF q)` in CTL";
 
 /// Words of other tools, in lower case, with what to write here.
-const WORDS: [(&[&str], &str); 17] = [
+const WORDS: [(&[&str], &str); 16] = [
     (&["and", "or", "not"], "`and`, `or` and `not` are in lower case, and join whole conditions"),
     (
         &["deadlock", "deadlocked"],
@@ -39,7 +38,6 @@ const WORDS: [(&[&str], &str); 17] = [
     (&["implies"], "write `->`"),
     (&["iff", "xor"], "write `p <-> q` for equivalence, and `not (p <-> q)` for `xor`"),
     (&["mod", "rem", "div", "quo"], "`/` divides whole numbers, and `%` gives the remainder"),
-    (&["is"], "`==` compares"),
     (&["in"], "compare with each value: `a == 0 or a == 1`"),
     (
         &["forall", "exists", "for", "all", "any"],
@@ -63,7 +61,7 @@ fn foreign_symbol(before: &str, rest: &str) -> Option<&'static str> {
         _ if pair("-", "->") || pair("|", "->") || rest.starts_with("~>") => LEADS_TO,
         _ if pair("=", "<") => "write `<=`",
         _ if pair("==", "=") || pair("!=", "=") => "write `==` or `!=`",
-        _ if pair("*", "*") || rest.starts_with('^') => "there are no powers here: write `a * a`",
+        _ if pair("*", "*") => "a power is written `a ^ 2`",
         _ if rest.starts_with("<>") => "`<>` is eventually; to compare, write `!=`",
         _ if rest.starts_with("[ ]") => "write `[]` with no space",
         _ if pair("(", ")") => "leave out empty parentheses; next is written `X`",
@@ -73,21 +71,29 @@ fn foreign_symbol(before: &str, rest: &str) -> Option<&'static str> {
         }
         '.' | ';' => "leave it out; `and` joins conditions",
         ',' => "`and` joins conditions",
-        '{' | '}' => "write the formula alone, and group with `( )`",
+        '{' | '}' => BRACES,
         '?' => "only rules have `?` variables; here write `any(i in 1..N: raw[i] > 0)`",
         _ => return None,
     })
 }
 
-impl Reader<'_> {
+impl FinishedModel<'_> {
     /// The error with the best advice for it. It stands within the span `whole` of `text`.
     pub fn advise(&self, error: Error, text: &str, whole: Span) -> Error {
         let Some(span) = error.span() else { return error };
         let (before, rest) = (&text[whole.start..span.start], &text[span.start..whole.end]);
         let after = text[span.end..whole.end].trim_start();
+        // Braces hold a net, which has arcs or takes in another net.
+        let whole_text = &text[whole.start..whole.end];
+        let has_net =
+            whole_text.contains("...") || whole_text.contains(':') && whole_text.contains("->");
+        let has_foreign_braces = whole_text.contains('{') && !has_net;
         if self.subject == Subject::State {
-            let is_foreign = rest.starts_with(['{', '=', ':', ',']);
+            let is_foreign = rest.starts_with(['{', '=', ':', ',']) || has_foreign_braces;
             return if is_foreign { error.help_instead(STATE) } else { error.or_help(STATE) };
+        }
+        if has_foreign_braces {
+            return error.help_instead(BRACES);
         }
         if let Some(help) = hash_for_count(rest).or_else(|| self.habit(before, rest, after)) {
             return error.help_instead(help);
@@ -122,21 +128,12 @@ impl Reader<'_> {
 
     fn foreign_word(&self, word: &str) -> Option<&'static str> {
         let lower = word.to_lowercase();
-        let is_own = self.names.knows(word)
+        let is_in_model = self.names.knows(word)
             || self.names.is_rule(word)
             || word.chars().all(|c| "AEXFG".contains(c));
-        WORDS.iter().find(|row| !is_own && row.0.contains(&&*lower)).map(|row| row.1)
-    }
-}
-
-/// Advice that lists some names, in order.
-pub fn listing(what: &str, mut names: Vec<&str>) -> String {
-    names.sort_unstable();
-    names.dedup();
-    let more = if names.len() > MAX_LISTED { ", ..." } else { "" };
-    names.truncate(MAX_LISTED);
-    match names.join(", ") {
-        none if none.is_empty() => format!("the model names no {what}"),
-        list => format!("the model's {what}s are: {list}{more}"),
+        WORDS
+            .iter()
+            .find(|(words, _)| !is_in_model && words.contains(&&*lower))
+            .map(|&(_, help)| help)
     }
 }

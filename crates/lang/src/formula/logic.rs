@@ -1,13 +1,25 @@
 //! Connectives and temporal operators, held to the rules of one logic.
 
-use rewnet_model::{Formula, MAX_LTL_OPERATORS, Sort, with_stack};
+use rewnet_model::{Formula, MAX_LTL_OPERATORS, Op, Sort, with_stack};
 
-use super::parse::{Form, Node, Parser};
-use super::resolve::Meaning;
-use super::{Logic, Reader, Subject};
+use super::context::{Reader, Subject};
 use crate::error::{Error, Result};
-use crate::native::loops::Join;
 use crate::source::Span;
+use crate::syntax::loops::Member;
+use crate::syntax::parse::{Mode, Parser};
+use crate::syntax::resolve::Referent;
+use crate::syntax::tree::{Form, Join, Term};
+
+/// Which temporal operators a formula may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Logic {
+    /// None.
+    Predicate,
+    /// Each stands right under `A` or `E`.
+    Ctl,
+    /// Any but `A` and `E`.
+    Ltl,
+}
 
 /// The operator that one of `AEXFGUR` stands for, on as many operands as it takes.
 pub fn temporal(letter: char, mut parts: Vec<Formula>) -> Formula {
@@ -38,47 +50,55 @@ pub fn within_limit(formula: Formula, logic: Logic, span: Span) -> Result<Formul
 
 impl Reader<'_> {
     /// The rest of the parser's text.
-    pub fn whole(&self, parser: Parser, logic: Logic) -> Result<Formula> {
-        let tree = parser.formula()?;
+    pub fn whole(&mut self, mut parser: Parser, logic: Logic) -> Result<Formula> {
+        let tree = parser.enclosed(Mode::Temporal, Parser::term)?;
+        parser.expect_end()?;
         within_limit(self.formula(&tree, logic)?, logic, tree.span)
     }
 
-    fn operands(&self, node: &Node, logic: Logic) -> Result<Vec<Formula>> {
-        with_stack(|| node.args.iter().map(|arg| self.formula(arg, logic)).collect())
+    fn operands(&mut self, term: &Term, logic: Logic) -> Result<Vec<Formula>> {
+        with_stack(|| term.args.iter().map(|arg| self.formula(arg, logic)).collect())
     }
 
-    fn formula(&self, node: &Node, logic: Logic) -> Result<Formula> {
-        self.count_unrolled(node)?;
-        let operands = || self.operands(node, logic);
-        let implies = |parts: &[Formula], from: usize| {
-            Formula::Or(vec![!parts[from].clone(), parts[1 - from].clone()])
+    fn formula(&mut self, term: &Term, logic: Logic) -> Result<Formula> {
+        self.count_unrolled(term)?;
+        let implies = |premise: &Formula, conclusion: &Formula| {
+            Formula::Or(vec![!premise.clone(), conclusion.clone()])
         };
-        Ok(match node.form {
-            Form::Not => !operands()?.remove(0),
-            Form::And => Formula::And(operands()?),
-            Form::Or => Formula::Or(operands()?),
-            Form::Implies => implies(&operands()?, 0),
+        Ok(match term.form {
+            Form::Op(Op::Not) => !self.operands(term, logic)?.remove(0),
+            Form::Op(Op::AndThen) => Formula::And(self.operands(term, logic)?),
+            Form::Op(Op::OrElse) => Formula::Or(self.operands(term, logic)?),
+            Form::Arrow | Form::Implies if term.args.len() == 2 => {
+                let sides = self.operands(term, logic)?;
+                implies(&sides[0], &sides[1])
+            }
             Form::Iff => {
                 // Each side is spelled out twice.
-                let parts = self.budget.twice(node.span, operands)?;
-                Formula::And(vec![implies(&parts, 0), implies(&parts, 1)])
+                let budget = self.context.budget;
+                let sides = budget.twice(term.span, || self.operands(term, logic))?;
+                Formula::And(vec![implies(&sides[0], &sides[1]), implies(&sides[1], &sides[0])])
             }
             Form::Join(join @ (Join::All | Join::Any), ref binder) => {
-                let members = self.unroll(binder, || Ok(operands()?.remove(0)))?;
-                let parts = members.into_iter().map(|(filter, part)| match (filter, join) {
-                    (None, _) => part,
-                    (Some(test), Join::All) => Formula::Or(vec![!Formula::Holds(test), part]),
-                    (Some(test), _) => Formula::And(vec![Formula::Holds(test), part]),
-                });
+                let members =
+                    self.members(binder, |reader| reader.formula(&term.args[0], logic))?;
+                let parts =
+                    members.into_iter().map(|Member { filter, body }| match (filter, join) {
+                        (None, _) => body,
+                        (Some(test), Join::All) => Formula::Or(vec![!Formula::Holds(test), body]),
+                        (Some(test), _) => Formula::And(vec![Formula::Holds(test), body]),
+                    });
                 if join == Join::All {
                     Formula::And(parts.collect())
                 } else {
                     Formula::Or(parts.collect())
                 }
             }
-            Form::Temporal(letter, span) => match (logic, letter, &node.args[0]) {
-                (Logic::Ltl, 'X' | 'F' | 'G' | 'U' | 'R', _) => temporal(letter, operands()?),
-                (Logic::Ctl, 'A' | 'E', path @ Node { form: Form::Temporal(inner, _), .. })
+            Form::Temporal(letter, span) => match (logic, letter, &term.args[0]) {
+                (Logic::Ltl, 'X' | 'F' | 'G' | 'U' | 'R', _) => {
+                    temporal(letter, self.operands(term, logic)?)
+                }
+                (Logic::Ctl, 'A' | 'E', path @ Term { form: Form::Temporal(inner, _), .. })
                     if !matches!(inner, 'A' | 'E') =>
                 {
                     temporal(letter, vec![temporal(*inner, self.operands(path, logic)?)])
@@ -86,17 +106,16 @@ impl Reader<'_> {
                 _ => return Err(self.misplaced(letter, span, logic)),
             },
             Form::Name(ref word)
-                if self.meaning(word, node.args.len(), Sort::Bool)?.0
-                    == Meaning::Builtin("final", &[]) =>
+                if self.meaning(word, term, Sort::Bool)?.referent == Referent::Final =>
             {
                 Formula::Final
             }
-            _ => Formula::Holds(self.term(node, Sort::Bool)?),
+            _ => Formula::Holds(self.term(term, Sort::Bool)?),
         })
     }
 
     fn misplaced(&self, letter: char, span: Span, logic: Logic) -> Error {
-        let dashes = if self.subject == Subject::Property { "" } else { "--" };
+        let dashes = if self.context.subject == Subject::Property { "" } else { "--" };
         let is_quantifier = matches!(letter, 'A' | 'E');
         let other = if is_quantifier { "ctl" } else { "ltl" };
         let elsewhere =

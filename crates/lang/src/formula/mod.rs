@@ -2,61 +2,31 @@
 
 mod advice;
 pub mod contest;
-mod label;
-mod lex;
+mod context;
 mod logic;
 mod names;
-mod parse;
-mod resolve;
-mod salvage;
-mod term;
-mod unroll;
-
-use std::cell::RefCell;
 
 use rewnet_model::{Claim, Expr, Formula, Op, Sort, State, Value};
 
 use crate::error::{Error, Result, nearest};
-use crate::native::budget::Budget;
-use crate::native::terms::{past_limit, remedy};
 use crate::source::{Sources, Span};
+use crate::syntax::budget::Budget;
+use crate::syntax::dialect::Dialect;
+use crate::syntax::errors::remedy;
+use crate::syntax::parse::{Mode, Parser};
 use crate::{Loaded, show};
+use context::{FinishedModel, Reader, Subject};
+pub use logic::Logic;
 use names::Names;
-use parse::Parser;
-
-/// Which temporal operators a formula may have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Logic {
-    /// None.
-    Predicate,
-    /// Each stands right under `A` or `E`.
-    Ctl,
-    /// Any but `A` and `E`.
-    Ltl,
-}
 
 /// Reads a formula on a model. Messages call the text `name`.
 pub fn formula(loaded: &Loaded, name: &str, text: &str, logic: Logic) -> Result<Formula, Error> {
-    read(loaded, name, text, Subject::Argument, |reader, parser| reader.whole(parser, logic))
+    read_text(loaded, name, text, Subject::Argument, |reader, parser| reader.whole(parser, logic))
 }
 
 /// Reads `MARKING`, which is in the first net, or `NET with MARKING`. Messages call the text `name`.
 pub fn state(loaded: &Loaded, name: &str, text: &str) -> Result<State, Error> {
-    read(loaded, name, text, Subject::State, |reader, parser| reader.state(parser))
-}
-
-fn read<T>(
-    loaded: &Loaded,
-    name: &str,
-    text: &str,
-    subject: Subject,
-    work: impl FnOnce(&Reader, Parser) -> Result<T>,
-) -> Result<T> {
-    let mut sources = Sources::default();
-    let file = sources.add(name, text);
-    let span = Span { file, start: 0, end: sources.text(file).len() };
-    let reader = Reader::new(loaded, subject);
-    reader.read(&sources, span, work).map_err(|error| error.quote(&sources))
+    read_text(loaded, name, text, Subject::State, read_state)
 }
 
 /// Reads what follows the `:` of each `property` in a file.
@@ -64,88 +34,81 @@ pub(crate) fn claims(loaded: &Loaded, sources: &Sources, spans: &[Span]) -> Resu
     if spans.is_empty() {
         return Ok(Vec::new());
     }
-    let reader = Reader::new(loaded, Subject::Property);
-    spans.iter().map(|&span| reader.read(sources, span, Reader::claim)).collect()
+    let (names, budget) = (&Names::of(loaded), &Budget::default());
+    let mut reader =
+        Reader::with(FinishedModel { loaded, names, subject: Subject::Property, budget });
+    spans.iter().map(|&span| read_span(&mut reader, sources, span, read_claim)).collect()
 }
 
-/// What a text is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Subject {
-    /// A formula that is given by itself.
-    Argument,
-    /// A formula in a model's file.
-    Property,
-    /// A state, whose terms have no state to look at.
-    State,
-}
-
-/// Turns trees into formulas and terms.
-struct Reader<'a> {
-    loaded: &'a Loaded,
-    names: Names<'a>,
+/// What `read` makes of a text that stands by itself.
+fn read_text<T>(
+    loaded: &Loaded,
+    name: &str,
+    text: &str,
     subject: Subject,
-    /// The values of the variables of the loops being unrolled, from the outermost.
-    counters: RefCell<Vec<i64>>,
-    budget: Budget,
+    read: impl FnOnce(&mut Reader, Parser) -> Result<T>,
+) -> Result<T> {
+    let mut sources = Sources::default();
+    let file = sources.add(name, text);
+    let (names, budget) = (&Names::of(loaded), &Budget::default());
+    let mut reader = Reader::with(FinishedModel { loaded, names, subject, budget });
+    read_span(&mut reader, &sources, sources.whole(file), read)
+        .map_err(|error| error.quote(&sources))
 }
 
-impl<'a> Reader<'a> {
-    fn new(loaded: &'a Loaded, subject: Subject) -> Self {
-        let (counters, budget) = Default::default();
-        Self { loaded, names: Names::of(loaded), subject, counters, budget }
-    }
+/// What `read` makes of the text in a span.
+fn read_span<T>(
+    reader: &mut Reader,
+    sources: &Sources,
+    span: Span,
+    read: impl FnOnce(&mut Reader, Parser) -> Result<T>,
+) -> Result<T> {
+    let parser = Parser::new(sources, span, Dialect::Formula(reader.context.names));
+    let result = parser.and_then(|parser| read(reader, parser));
+    result.map_err(|error| reader.context.advise(error, sources.text(span.file), span))
+}
 
-    /// What `work` makes of the text in a span.
-    fn read<T>(
-        &self,
-        sources: &Sources,
-        span: Span,
-        work: impl FnOnce(&Self, Parser) -> Result<T>,
-    ) -> Result<T> {
-        let found = Parser::new(sources, span, &self.names).and_then(|parser| work(self, parser));
-        found.map_err(|error| self.advise(error, sources.text(span.file), span))
-    }
+fn read_claim(reader: &mut Reader, mut parser: Parser) -> Result<Claim> {
+    const KINDS: [&str; 5] = ["deadlock_free", "home", "invariant", "ctl", "ltl"];
+    let alone = |error: Error| error.help("this kind of property takes no formula");
+    Ok(match KINDS.into_iter().find(|kind| parser.eat(kind)) {
+        Some("deadlock_free") => {
+            parser.expect_end().map_err(alone).map(|()| Claim::deadlock_free())?
+        }
+        Some("home") => parser
+            .expect_end()
+            .map_err(alone)
+            .map(|()| Claim::home(&reader.context.loaded.first))?,
+        Some("invariant") => Claim::Ctl(reader.whole(parser, Logic::Predicate)?.always()),
+        Some("ctl") => Claim::Ctl(reader.whole(parser, Logic::Ctl)?),
+        Some(_) => Claim::Ltl(reader.whole(parser, Logic::Ltl)?),
+        None => {
+            return Err((parser.expected("a kind of property"))
+                .suggest(nearest(parser.peek().text, KINDS))
+                .help(format!("write one of: {}", KINDS.join(", ")))
+                .help("the kind comes before a formula, as in `ctl AG a <= 1`"));
+        }
+    })
+}
 
-    fn claim(&self, mut parser: Parser) -> Result<Claim> {
-        const KINDS: [&str; 5] = ["deadlock_free", "home", "invariant", "ctl", "ltl"];
-        let alone = |error: Error| error.help("this kind of property takes no formula");
-        Ok(match KINDS.into_iter().find(|kind| parser.eat(kind)) {
-            Some("deadlock_free") => {
-                parser.end().map_err(alone).map(|()| Claim::deadlock_free())?
-            }
-            Some("home") => {
-                parser.end().map_err(alone).map(|()| Claim::home(&self.loaded.first))?
-            }
-            Some("invariant") => Claim::Ctl(self.whole(parser, Logic::Predicate)?.always()),
-            Some("ctl") => Claim::Ctl(self.whole(parser, Logic::Ctl)?),
-            Some(_) => Claim::Ltl(self.whole(parser, Logic::Ltl)?),
-            None => {
-                return Err((parser.expected("a kind of property"))
-                    .suggest(nearest(parser.peek().text, KINDS))
-                    .help(format!("write one of: {}", KINDS.join(", ")))
-                    .help("the kind comes before a formula, as in `ctl AG a <= 1`"));
-            }
-        })
-    }
-
-    fn state(&self, parser: Parser) -> Result<State> {
-        let (net, marking) = parser.state()?;
-        let parts = [
-            match &net {
-                Some(net) => self.term(net, Sort::Net)?,
-                None => Expr::Value(Value::Net(self.loaded.first.net.clone())),
-            },
-            self.term(&marking, Sort::Bag)?,
-        ];
-        let span = net.map_or(marking.span, |net| net.span.to(marking.span));
-        self.eval(&Expr::Op(Op::State, parts.into()), span)?.into_state().map_err(|cause| {
-            let why = show::ill_defined(&self.loaded.model, &cause);
-            Error::at(span, format!("this is no state: {why}")).help(remedy(&cause))
-        })
-    }
-
-    /// The value of a term without variables.
-    fn eval(&self, term: &Expr, span: Span) -> Result<Value> {
-        self.budget.eval(&self.loaded.model, term).map_err(|fault| past_limit(&fault, span))
-    }
+fn read_state(reader: &mut Reader, mut parser: Parser) -> Result<State> {
+    let FinishedModel { loaded, names, .. } = reader.context;
+    let has_net =
+        parser.has_ahead("with") || names.is_net(parser.peek().text) && parser.starts_term(1);
+    let net = has_net.then(|| parser.enclosed(Mode::Bag, Parser::primary)).transpose()?;
+    parser.eat("with");
+    let marking = parser.enclosed(Mode::Bag, Parser::quantity)?;
+    parser.expect_end()?;
+    let parts = vec![
+        match &net {
+            Some(net) => reader.term(net, Sort::Net)?,
+            None => Expr::Value(Value::Net(loaded.first.net.clone())),
+        },
+        reader.term(&marking, Sort::Bag)?,
+    ];
+    let span = net.map_or(marking.span, |net| net.span.to(marking.span));
+    reader.context.eval(&Expr::Op(Op::State, parts), span)?.into_state().map_err(|cause| {
+        let why = show::ill_defined(&loaded.model, &cause);
+        Error::at(span, format!("this is no state: {why}")).help(remedy(&cause))
+    })
 }

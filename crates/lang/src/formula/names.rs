@@ -6,11 +6,15 @@ use rewnet_model::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::export::usage::Clause;
-use crate::native::budget::Budget;
-use crate::native::rebuild;
-use crate::native::terms::is_closed;
+use crate::clause::{Clause, rebuild};
+use crate::syntax::budget::Budget;
+use crate::syntax::build::is_closed;
+use crate::syntax::dialect::Vocabulary;
+use crate::syntax::spelling::split_index;
 use crate::{Declared, Loaded};
+
+/// The most names that a message lists.
+const MAX_LISTED: usize = 12;
 
 /// A stem, as a place or a transition, with a number of indices.
 type Family = (Sort, Stem, usize);
@@ -101,10 +105,6 @@ impl<'a> Names<'a> {
                 self.open.insert(family);
             }
         }
-    }
-
-    pub fn is_rule(&self, text: &str) -> bool {
-        self.rules.contains(text)
     }
 
     fn add(&mut self, sort: Sort, name: Name) {
@@ -199,8 +199,8 @@ impl<'a> Names<'a> {
     pub fn node(&self, text: &str, sort: Sort) -> Option<Name> {
         let by_id = || self.aliases.get(text)?.iter().copied().find(|&name| self.has(sort, name));
         let numbered = || {
-            let stem = text.trim_end_matches(|c: char| c.is_ascii_digit());
-            Name::indexed(self.stem(stem, sort, 1)?, &[text[stem.len()..].parse().ok()?])
+            let (stem, index) = split_index(text)?;
+            Name::indexed(self.stem(stem, sort, 1)?, &[index.into()])
         };
         self.stem(text, sort, 0).map(Name::plain).or_else(by_id).or_else(numbered)
     }
@@ -235,18 +235,6 @@ impl<'a> Names<'a> {
         (0..=MAX_INDICES).filter(is_node).chain(own)
     }
 
-    pub fn knows(&self, text: &str) -> bool {
-        self.aliases.contains_key(text) || self.arities(text).next().is_some()
-    }
-
-    pub fn takes_arguments(&self, text: &str) -> bool {
-        self.arities(text).any(|arity| arity > 0)
-    }
-
-    pub fn is_number(&self, text: &str) -> bool {
-        self.node(text, Sort::Place).is_some() || self.gives(text, Sort::Int)
-    }
-
     /// Whether a word is a whole net.
     pub fn is_net(&self, text: &str) -> bool {
         text == "net" || self.gives(text, Sort::Net)
@@ -259,5 +247,44 @@ impl<'a> Names<'a> {
         let own = model.functions.iter().map(|own| (own.name.as_str(), own.result.widest()));
         let ids = self.aliases.keys().flat_map(|&id| [(id, Sort::Place), (id, Sort::Tran)]);
         nodes.chain(own).chain(ids.filter(|id| self.node(id.0, id.1).is_some())).collect()
+    }
+}
+
+impl Vocabulary for Names<'_> {
+    fn is_rule(&self, text: &str) -> bool {
+        self.rules.contains(text)
+    }
+
+    fn knows(&self, text: &str) -> bool {
+        self.aliases.contains_key(text) || self.arities(text).next().is_some()
+    }
+
+    fn takes_arguments(&self, text: &str) -> bool {
+        self.arities(text).any(|arity| arity > 0)
+    }
+
+    fn is_number(&self, text: &str) -> bool {
+        self.node(text, Sort::Place).is_some() || self.gives(text, Sort::Int)
+    }
+
+    fn is_function(&self, text: &str) -> bool {
+        self.functions.contains_key(text)
+    }
+
+    fn is_place(&self, text: &str) -> bool {
+        self.node(text, Sort::Place).is_some()
+            || (1..=MAX_INDICES).any(|indices| self.stem(text, Sort::Place, indices).is_some())
+    }
+}
+
+/// Advice that lists some names, in order.
+pub fn listing(what: &str, mut names: Vec<&str>) -> String {
+    names.sort_unstable();
+    names.dedup();
+    let more = if names.len() > MAX_LISTED { ", ..." } else { "" };
+    names.truncate(MAX_LISTED);
+    match names.join(", ") {
+        none if none.is_empty() => format!("the model names no {what}"),
+        list => format!("the model's {what}s are: {list}{more}"),
     }
 }

@@ -1,27 +1,6 @@
 //! The signature of Maude's model checker.
 
-use super::signature::{Meaning, Operator, Signature};
-
-/// An operator of LTL.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Connective {
-    True,
-    False,
-    Not,
-    And,
-    Or,
-    Next,
-    Until,
-    Release,
-    Implies,
-    Iff,
-    Finally,
-    Globally,
-    Unless,
-    LeadsTo,
-    AlwaysImplies,
-    AlwaysIff,
-}
+use super::signature::{Connective, Meaning, Operator, Signature};
 
 /// Name, precedence, gathering and meaning.
 const CONNECTIVES: [(&str, u32, &str, Connective); 16] = [

@@ -4,7 +4,6 @@
 //! whose signature gives the grammar of terms. Only what the first state and the rules use is
 //! lowered, so a construct that is not supported is refused where it would matter.
 
-mod advice;
 mod checker;
 mod choose;
 mod declare;
@@ -23,8 +22,10 @@ mod shapes;
 mod signature;
 mod slips;
 mod standard;
+mod task;
 mod term;
 mod theory;
+pub mod write;
 
 use crate::error::Result;
 use crate::source::{FileId, Sources};

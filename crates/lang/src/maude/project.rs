@@ -7,7 +7,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lex::{self, Lexer, Token};
 use super::signature::pieces;
-use super::slips::{self, COMMENTS, is_comment};
 use super::standard;
 use crate::error::{Error, Result, nearest};
 use crate::source::{FileId, Sources};
@@ -421,7 +420,7 @@ fn unit(
             return Ok(Unit { keyword, name, header, statements, missed });
         }
         if !starts_statement(&word.text) {
-            return Err(slips::no_keyword(&word));
+            return Err(no_keyword(&word));
         }
         let (mut tokens, mut parentheses) = (Vec::new(), 0);
         loop {
@@ -443,10 +442,43 @@ fn unit(
                 }
             }
             if is_among(CLOSERS, &token.text) {
-                return Err(slips::no_dot(&word, tokens.last().unwrap_or(&word)));
+                return Err(no_dot(&word, tokens.last().unwrap_or(&word)));
             }
             tokens.push(token);
         }
         statements.push(Statement { keyword: word, tokens });
     }
+}
+
+/// The statement that starts with `keyword` should end after `last`.
+pub fn no_dot(keyword: &Token, last: &Token) -> Error {
+    let help = match last.text.ends_with(';') {
+        true => "write a blank and a dot in place of the `;`".to_owned(),
+        false => format!("add a blank and a dot after `{}`", last.text),
+    };
+    Error::at(last.span, format!("this `{}` has no final ` .`", keyword.text)).help(help)
+}
+
+/// `word` stands where a statement should start.
+pub fn no_keyword(word: &Token) -> Error {
+    let what = format!("expected a declaration or a statement, but found `{}`", word.text);
+    let near = match &*word.text {
+        "rule" => Some("rl"),
+        "end" => Some("endm"),
+        text => nearest_keyword(text),
+    };
+    let help = match near {
+        _ if is_comment(word) => COMMENTS.to_owned(),
+        _ if is_command(&word.text) => "a command goes after the module's `endm`".to_owned(),
+        Some(near) => format!("did you mean `{near}`?"),
+        None => "start it with a word such as `op`, `var`, `eq` or `rl`".to_owned(),
+    };
+    Error::at(word.span, what).help(help)
+}
+
+pub const COMMENTS: &str = "a comment starts with `***` or `---`";
+
+/// Whether a word starts a comment in some other language.
+pub fn is_comment(word: &Token) -> bool {
+    ["//", "/*", "#", "%", "--", "**"].iter().any(|start| word.text.starts_with(start))
 }

@@ -5,7 +5,6 @@ use std::cell::OnceCell;
 use rewnet_model::{Op, Sort, Value};
 use rustc_hash::FxHashMap;
 
-use super::checker::Connective;
 use super::foreign::Foreign;
 use super::lex::is_special;
 use crate::error::{Error, nearest};
@@ -63,6 +62,27 @@ pub enum Meaning {
     Unsupported,
     /// The user declared it.
     Own,
+}
+
+/// An operator of LTL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Connective {
+    True,
+    False,
+    Not,
+    And,
+    Or,
+    Next,
+    Until,
+    Release,
+    Implies,
+    Iff,
+    Finally,
+    Globally,
+    Unless,
+    LeadsTo,
+    AlwaysImplies,
+    AlwaysIff,
 }
 
 #[derive(Clone, Debug)]

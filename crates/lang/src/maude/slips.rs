@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::flatten::is_library;
 use super::lex::{self, Token};
-use super::project::{self, Project, SENTENCES, Statement};
+use super::project::{self, Project, SENTENCES, Statement, is_comment, no_dot, no_keyword};
 use super::signature::pieces;
 use super::standard;
 use crate::error::Error;
@@ -59,34 +59,6 @@ fn run_on(statement: &Statement, names: &FxHashSet<String>, sources: &Sources) -
     })
 }
 
-/// The statement that starts with `keyword` should end after `last`.
-pub fn no_dot(keyword: &Token, last: &Token) -> Error {
-    let help = match last.text.ends_with(';') {
-        true => "write a blank and a dot in place of the `;`".to_owned(),
-        false => format!("add a blank and a dot after `{}`", last.text),
-    };
-    Error::at(last.span, format!("this `{}` has no final ` .`", keyword.text)).help(help)
-}
-
-/// `word` stands where a statement should start.
-pub fn no_keyword(word: &Token) -> Error {
-    let what = format!("expected a declaration or a statement, but found `{}`", word.text);
-    let near = match &*word.text {
-        "rule" => Some("rl"),
-        "end" => Some("endm"),
-        text => project::nearest_keyword(text),
-    };
-    let help = match near {
-        _ if is_comment(word) => COMMENTS.to_owned(),
-        _ if project::is_command(&word.text) => {
-            "a command goes after the module's `endm`".to_owned()
-        }
-        Some(near) => format!("did you mean `{near}`?"),
-        None => "start it with a word such as `op`, `var`, `eq` or `rl`".to_owned(),
-    };
-    Error::at(word.span, what).help(help)
-}
-
 /// A bracket that has no partner.
 pub fn in_brackets(tokens: &[Token]) -> Option<Error> {
     let partner = |open: &Token| match &*open.text {
@@ -117,11 +89,4 @@ pub fn in_brackets(tokens: &[Token]) -> Option<Error> {
 /// For a model that can be read all the same.
 pub fn note(slip: &Error, sources: &Sources) -> String {
     slip.as_note(sources, "a statement may be lost")
-}
-
-pub const COMMENTS: &str = "a comment starts with `***` or `---`";
-
-/// Whether a word starts a comment in some other language.
-pub fn is_comment(word: &Token) -> bool {
-    ["//", "/*", "#", "%", "--", "**"].iter().any(|start| word.text.starts_with(start))
 }

@@ -1,10 +1,11 @@
 //! Which `<net>` elements of a file make the model.
 
+use super::foreign;
 use super::labels::name;
-use super::xml::{Element, excerpt};
-use super::{Choice, foreign};
+use crate::drawing::Choice;
 use crate::error::{Error, Result};
 use crate::words::is_among;
+use crate::xml::{Element, excerpt};
 
 /// The most nets that a message lists.
 const MAX_LISTED: usize = 10;

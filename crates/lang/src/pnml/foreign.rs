@@ -1,8 +1,8 @@
 //! Files that are taken for PNML, and are something else.
 
-use super::xml::{Element, excerpt};
 use crate::error::Error;
 use crate::source::{FileId, Sources, Span};
+use crate::xml::{Element, excerpt};
 
 const EXPORT: &str = "export the net from its editor as PNML";
 const WEB_PAGE: &str = "this is a web page; download the raw file that it shows";

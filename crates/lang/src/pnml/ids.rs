@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::kind::Kind;
 use super::labels::name;
-use super::xml::{Element, excerpt};
 use crate::error::{Error, Result, nearest};
 use crate::source::Sources;
+use crate::xml::{Element, excerpt};
 
 /// What an id stands for.
 #[derive(Clone, Copy)]

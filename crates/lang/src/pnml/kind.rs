@@ -3,9 +3,9 @@
 use rewnet_model::ArcKind;
 
 use super::labels::{value, values};
-use super::xml::{Element, excerpt};
 use crate::error::Result;
 use crate::words::is_among;
+use crate::xml::{Element, excerpt};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {

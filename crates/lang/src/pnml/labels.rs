@@ -1,7 +1,7 @@
 //! The values of labels.
 
-use super::xml::{Element, excerpt};
 use crate::error::{Error, Result, nearest};
+use crate::xml::{Element, excerpt};
 
 /// What may stand in a label that holds one plain value.
 const PLAIN: [&str; 4] = ["text", "value", "token", "toolspecific"];

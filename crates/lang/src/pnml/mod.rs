@@ -2,7 +2,6 @@
 
 mod audit;
 mod choose;
-mod drawing;
 mod foreign;
 mod ids;
 mod kind;
@@ -12,31 +11,16 @@ mod numbers;
 mod priority;
 mod tapaal;
 mod walk;
-pub(crate) mod xml;
+pub mod write;
 
 use rewnet_model::{Model, NormalForm, State, Symbols};
 
-pub(crate) use drawing::{Built, Drawing};
 pub(crate) use foreign::{is_named_as_xml, or_not_xml};
 
+use crate::drawing::{Built, Choice, Drawing};
 use crate::error::Result;
 use crate::source::{FileId, Sources};
-use crate::{LoadOptions, Loaded};
-
-/// Neither of the other languages can start with a tag.
-pub(crate) fn is_xml(text: &str) -> bool {
-    text.trim_start().starts_with('<')
-}
-
-/// Which net of a file is wanted.
-#[derive(Clone, Copy)]
-pub(crate) struct Choice<'a> {
-    /// An id, a name or a number.
-    pub net: Option<&'a str>,
-    /// How the user would ask for another.
-    pub syntax: &'a str,
-    pub options: &'a LoadOptions,
-}
+use crate::{LoadOptions, Loaded, xml};
 
 pub(crate) fn drawing(sources: &Sources, file: FileId, choice: Choice) -> Result<Drawing> {
     let root = xml::parse(file, sources.text(file))

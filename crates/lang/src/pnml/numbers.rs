@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::labels::{high_level, timed, values};
 use super::tapaal::Features;
-use super::xml::{Element, excerpt};
 use crate::error::Result;
+use crate::xml::{Element, excerpt};
 
 /// The attributes and labels that hold a marking.
 pub const MARKINGS: &str = "initialMarking marking tokens";

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use rewnet_model::Priority;
 
-use super::drawing::Node;
 use super::labels::{value, values};
 use super::numbers::Numbers;
-use super::xml::{Element, excerpt};
+use crate::drawing::DrawnNode;
 use crate::error::{Error, Result};
 use crate::source::{Sources, Span};
+use crate::xml::{Element, excerpt};
 
 /// The attributes and labels that [`Ranking`] reads.
 pub const LABELS: &str = "priority timed immediate";
@@ -95,7 +95,7 @@ impl Ranking {
     }
 
     /// The priority of each transition.
-    pub fn levels(&self, transitions: &[Node]) -> Result<Vec<Priority>> {
+    pub fn levels(&self, transitions: &[DrawnNode]) -> Result<Vec<Priority>> {
         let levels = self.numbered()?;
         let Some(arc) = self.arcs.iter().find(|arc| levels[arc.0] <= levels[arc.1]) else {
             return Ok(levels);
@@ -123,9 +123,9 @@ impl Ranking {
     }
 
     /// The levels that say just what the arcs do, if there are any such.
-    fn ordered(&self, transitions: &[Node]) -> Result<Vec<Priority>> {
+    fn ordered(&self, transitions: &[DrawnNode]) -> Result<Vec<Priority>> {
         let name = |at: usize| {
-            let Node { id, name, .. } = &transitions[at];
+            let DrawnNode { id, name, .. } = &transitions[at];
             excerpt(if name.is_empty() { id } else { name })
         };
         let pairs: BTreeSet<_> = self.arcs.iter().map(|arc| (arc.1, arc.0)).collect();

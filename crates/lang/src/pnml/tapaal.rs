@@ -1,6 +1,6 @@
 //! TAPAAL saves colours and distributions in every net. Its `<feature>` says whether they count.
 
-use super::xml::Element;
+use crate::xml::Element;
 
 /// What it writes on a transition for simulation, beside `distribution`.
 pub const SIMULATION: &str = "weight firingMode value a b mean stddev shape scale c p logMean \

@@ -6,15 +6,15 @@ use rewnet_model::{ArcKind, Count};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::audit::{Audit, Owner};
-use super::drawing::{Drawing, Node};
 use super::ids::{Ids, Target, required};
 use super::kind::{self, Kind};
 use super::labels::{name, value};
 use super::numbers::Numbers;
 use super::priority::Ranking;
-use super::xml::{Element, excerpt};
+use crate::drawing::{Drawing, DrawnNode};
 use crate::error::Result;
 use crate::source::Sources;
+use crate::xml::{Element, excerpt};
 
 /// The most bytes that the names of components may add to those of their nodes.
 const MAX_PREFIXES: usize = 1 << 27;
@@ -169,7 +169,7 @@ impl<'a> Walk<'a> {
                 .help("shorten the `id` of its `<net>`"));
         }
         let name = name(labelled).map_or(String::new(), |name| format!("{prefix}{name}"));
-        let node = Node { id: format!("{prefix}{id}"), name, has_alias: false };
+        let node = DrawnNode { id: format!("{prefix}{id}"), name, has_alias: false };
         let target = if element.name == "place" {
             self.audit.place(labelled)?;
             self.drawing.tokens.push(self.numbers.tokens(labelled)?);

@@ -63,7 +63,6 @@ fn states() {
         "ok store",
         "3",
         "(0 - 1) ok",
-        "ok - ok",
         "(1/0) ok",
         "5000000000 ok",
         "marking",

@@ -5,6 +5,7 @@ mod families;
 mod meaning;
 mod names;
 mod newcomer;
+mod shared;
 
 use rewnet_lang::{LoadOptions, Loaded, load_text};
 

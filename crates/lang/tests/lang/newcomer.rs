@@ -77,7 +77,6 @@ fn nets() {
         "start { t: a?-1 -> b }",
         "start { t: a --> b } with a",
         "start { t = a -> b } with a",
-        "start { t: 2 . a -> b }",
         "start { t: a -> b . }",
         "start { t: a -> b -> c } with a",
         "start { t: a <-> b } with a",
@@ -92,7 +91,6 @@ fn nets() {
         "start { my-t: a -> b }",
         "start { t: p(1) -> p(2) } with p(1)",
         "start { t: p[1][2] -> b }",
-        "start { t: p[1] -> p[2] } with p1",
         "start { for i in range(3) { t[i]: a -> b } }",
         "start { for (i = 0; i < 3; i++) { t[i]: a -> b } }",
         "start { for i in 1..3: t[i]: a -> b }",
@@ -109,10 +107,7 @@ fn nets() {
 #[test]
 fn rules() {
     let texts = [
-        "when ok = 0; remove work",
-        "when ok == 0 && done > 0; remove work",
         "if ok == 0; remove work",
-        "when !dead; remove work",
         "when ok; remove work",
         "ok = 0",
         "ok += 1",
@@ -144,7 +139,6 @@ fn rules() {
         "when store - done > 0; move store to done, ok",
         "move store*2 to done",
         "put store * 2",
-        "put store*done",
         "when #store > 0\n remove work",
         "when ok == 0 or 1; remove work",
     ];

@@ -1,50 +1,24 @@
-//! Terms that give a value, and conditions.
+//! Terms that give a value.
 
-use rewnet_model::{Bag, Condition, Expr, Function, Op, Pattern, Slot, Sort, Value, with_stack};
-use rustc_hash::FxHashMap;
+use rewnet_model::{Bag, Expr, Function, FunctionId, Op, Sort, Value, with_stack};
 
-use super::pattern::matched_priority;
+use super::scope::{Scope, matched_priority};
 use super::{Lowering, Role};
 use crate::error::{Error, Result};
 use crate::maude::signature::{Extent, Meaning, OperatorId, Type};
-use crate::maude::term::{Fragment, Head, Term};
-use crate::native::terms::{balanced, op};
+use crate::maude::term::{Head, Term};
 use crate::source::Span;
-
-/// The most operators in the term that a variable of a kind stands for.
-const MAX_ALIAS_SIZE: usize = 10_000;
+use crate::syntax::build::{balanced, op};
 
 /// The most operators in all copies of terms. Copies of copies would otherwise grow exponentially.
 const MAX_COPIED: usize = 10_000_000;
 
-/// The variables of one rule or equation that are bound so far.
-#[derive(Default)]
-pub struct Scope {
-    pub names: Vec<String>,
-    pub slots: FxHashMap<Head, Slot>,
-    /// A variable of a kind can take an ill-formed term, which no slot can: it stands for the term.
-    pub aliases: FxHashMap<Head, Expr>,
-    /// The variables that stand for any priority in a pattern. They take no value.
-    pub priorities: Vec<Head>,
-    /// Whether the pattern at hand is matched only with terms that have a sort.
-    pub is_well_formed: bool,
-    /// In the pattern of a `search`, the operators that were evaluated, which Maude would not do.
-    pub evaluated: Option<Vec<String>>,
-}
-
-impl Scope {
-    /// For a left side, which meets only terms that have a sort.
-    pub fn of_left_side() -> Self {
-        Self { is_well_formed: true, ..Self::default() }
-    }
-}
-
 /// Whether a term is sure to have a sort, so that a variable of a kind takes nothing more.
-fn is_sorted(expr: &Expr) -> bool {
+pub fn is_sorted(expr: &Expr) -> bool {
     matches!(expr, Expr::Var(_) | Expr::Value(Value::Int(_) | Value::Bag(_) | Value::Net(_)))
 }
 
-fn size(expr: &Expr) -> usize {
+pub fn size(expr: &Expr) -> usize {
     match expr {
         Expr::Op(_, parts) | Expr::Call(_, parts) => {
             with_stack(|| 1 + parts.iter().map(size).sum::<usize>())
@@ -77,7 +51,7 @@ impl Lowering<'_> {
         self.application(id, arguments, term.span)
     }
 
-    fn copy(&mut self, expr: &Expr, span: Span) -> Result<Expr> {
+    pub fn copy(&mut self, expr: &Expr, span: Span) -> Result<Expr> {
         self.copied += size(expr);
         if self.copied > MAX_COPIED {
             return Err(Error::at(
@@ -164,7 +138,7 @@ impl Lowering<'_> {
 
     /// The library's membership gives the sort `Net` even to a net that is stuck on an undefined
     /// term. A variable then binds it, and the rule's result is ill-defined rather than absent.
-    fn sorted_net(&mut self, net: Expr, span: Span) -> Result<Expr> {
+    pub fn sorted_net(&mut self, net: Expr, span: Span) -> Result<Expr> {
         if is_sorted(&net) {
             return Ok(net);
         }
@@ -177,7 +151,7 @@ impl Lowering<'_> {
         Ok(op(Op::If, [self.is_defined(copy), net, Expr::Call(stuck, Vec::new())]))
     }
 
-    fn has_sort(&mut self, term: Expr, sort: Sort, span: Span) -> Result<Expr> {
+    pub fn has_sort(&mut self, term: Expr, sort: Sort, span: Span) -> Result<Expr> {
         Ok(match (sort, &term) {
             (Sort::Net, _) => op(Op::HasSort(sort), [self.sorted_net(term, span)?]),
             (Sort::State, Expr::Op(Op::State, parts)) if !is_sorted(&parts[0]) => {
@@ -202,46 +176,37 @@ impl Lowering<'_> {
         rivals.count() == 1 && self.equations(id).is_empty()
     }
 
-    pub fn conditions(
-        &mut self,
-        fragments: &[Fragment],
-        scope: &mut Scope,
-    ) -> Result<Vec<Condition>> {
-        let mut conditions = Vec::new();
-        for fragment in fragments {
-            conditions.push(match fragment {
-                Fragment::True(term) => Condition::Test(self.expr(term, scope)?),
-                Fragment::Equal(a, b) => match (self.expr(a, scope)?, self.expr(b, scope)?) {
-                    (test, Expr::Value(Value::Bool(true))) => Condition::Test(test),
-                    (a, b) => Condition::Test(op(Op::Equal, [a, b])),
-                },
-                Fragment::HasType(term, sort) => {
-                    let (subject, sort) = (self.expr(term, scope)?, self.sort(*sort, term.span)?);
-                    Condition::Test(self.has_sort(subject, sort, term.span)?)
-                }
-                Fragment::Match(pattern, term) => {
-                    let subject = self.expr(term, scope)?;
-                    if pattern.is_kind_variable() && self.expr(pattern, scope).is_err() {
-                        if size(&subject) > MAX_ALIAS_SIZE {
-                            let message = "this term is too large for a variable of a kind";
-                            return Err(
-                                Error::at(term.span, message).help("give the variable a sort")
-                            );
-                        }
-                        scope.aliases.insert(pattern.head.clone(), subject);
-                        continue;
-                    }
-                    scope.is_well_formed = is_sorted(&subject);
-                    match self.pattern(pattern, scope)? {
-                        whole @ Pattern::Var(_, Sort::Net) => {
-                            Condition::Match(whole, self.sorted_net(subject, term.span)?)
-                        }
-                        pattern => Condition::Match(pattern, subject),
-                    }
-                }
-            });
+    /// `state |= proposition`, within a term.
+    fn satisfies(&mut self, state: &Term, proposition: &Term, scope: &Scope) -> Result<Expr> {
+        let id = match proposition.head {
+            Head::Operator(id)
+                if self.operator(id).meaning == Meaning::Own && self.equations(id).is_empty() =>
+            {
+                id
+            }
+            _ => {
+                return Err(Error::at(proposition.span, "this is not supported after `|=`")
+                    .help("name a proposition that only equations on `|=` define"));
+            }
+        };
+        let parts = [state].into_iter().chain(&proposition.arguments);
+        let arguments =
+            parts.map(|part| with_stack(|| self.expr(part, scope))).collect::<Result<_>>()?;
+        Ok(Expr::Call(self.proposition(id, proposition.span)?, arguments))
+    }
+
+    /// The function that takes a state, and then the arguments of a proposition.
+    pub fn proposition(&mut self, id: OperatorId, span: Span) -> Result<FunctionId> {
+        if !self.propositions.insert(id) {
+            return Ok(self.ids[&id]);
         }
-        Ok(conditions)
+        let operator = self.operator(id);
+        let own = operator.arguments.iter().map(|&argument| self.sort(argument, span));
+        let arguments = [Ok(Sort::State)].into_iter().chain(own).collect::<Result<_>>()?;
+        self.functions.push(Function::new(format!("_|= {}", operator.name), arguments, Sort::Bool));
+        self.origins.push((id, span));
+        self.ids.insert(id, self.functions.len() - 1);
+        Ok(self.functions.len() - 1)
     }
 }
 

@@ -3,18 +3,16 @@
 use std::ops::ControlFlow::Break;
 
 use rewnet_model::{
-    Env, Equation, Expr, Formula, Function, FunctionId, MAX_LTL_OPERATORS, Op, Pattern, Sort,
-    Value, with_stack,
+    Env, Equation, Expr, Formula, MAX_LTL_OPERATORS, Op, Pattern, Value, with_stack,
 };
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use super::expr::Scope;
+use super::scope::Scope;
 use crate::error::{Error, Result};
 use crate::maude::MAX_NESTING;
-use crate::maude::checker::Connective;
 use crate::maude::sentence::Outline;
-use crate::maude::signature::{Extent, Meaning, OperatorId, Type};
+use crate::maude::signature::{Connective, Extent, Meaning, OperatorId, Type};
 use crate::maude::term::{Head, Term};
 use crate::source::Span;
 
@@ -167,39 +165,6 @@ impl Lowering<'_> {
             interpreter.match_all(&patterns, values, &mut frame.values, &mut solve)
         })?;
         Ok(flow.is_break().then_some((sentence.right, frame)))
-    }
-
-    /// `state |= proposition`, within a term.
-    pub fn satisfies(&mut self, state: &Term, proposition: &Term, scope: &Scope) -> Result<Expr> {
-        let id = match proposition.head {
-            Head::Operator(id)
-                if self.operator(id).meaning == Meaning::Own && self.equations(id).is_empty() =>
-            {
-                id
-            }
-            _ => {
-                return Err(Error::at(proposition.span, "this is not supported after `|=`")
-                    .help("name a proposition that only equations on `|=` define"));
-            }
-        };
-        let parts = [state].into_iter().chain(&proposition.arguments);
-        let arguments =
-            parts.map(|part| with_stack(|| self.expr(part, scope))).collect::<Result<_>>()?;
-        Ok(Expr::Call(self.proposition(id, proposition.span)?, arguments))
-    }
-
-    /// The function that takes a state, and then the arguments of a proposition.
-    fn proposition(&mut self, id: OperatorId, span: Span) -> Result<FunctionId> {
-        if !self.propositions.insert(id) {
-            return Ok(self.ids[&id]);
-        }
-        let operator = self.operator(id);
-        let own = operator.arguments.iter().map(|&argument| self.sort(argument, span));
-        let arguments = [Ok(Sort::State)].into_iter().chain(own).collect::<Result<_>>()?;
-        self.functions.push(Function::new(format!("_|= {}", operator.name), arguments, Sort::Bool));
-        self.origins.push((id, span));
-        self.ids.insert(id, self.functions.len() - 1);
-        Ok(self.functions.len() - 1)
     }
 
     /// The equations on `|=` for one proposition, and those for every proposition.

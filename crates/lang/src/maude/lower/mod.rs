@@ -1,11 +1,14 @@
 //! From parsed terms to the model. An operator becomes a function when it is first used.
 
 mod command;
+mod conditions;
+mod evaluate;
 mod expr;
 mod first;
 mod formula;
 mod names;
 mod pattern;
+mod scope;
 
 use rewnet_model::{
     Equation, Expr, Function, FunctionId, MAX_INDICES, Model, Notation, Op, Pattern, Rule,
@@ -21,7 +24,7 @@ use super::theory::Theory;
 use crate::error::{Error, Result};
 use crate::source::{Sources, Span};
 use crate::{LoadOptions, Loaded};
-use expr::Scope;
+use scope::Scope;
 
 /// What one of the user's operators is in the model.
 #[derive(Clone, Copy)]

@@ -7,8 +7,8 @@ use super::Lowering;
 use crate::Declared;
 use crate::maude::signature::Meaning;
 use crate::maude::theory::Theory;
-use crate::native::rule_names::shared_with_transition;
 use crate::source::Sources;
+use crate::syntax::rule_names::shared_with_transition;
 
 /// The user's own constructors of places and transitions.
 pub fn declared(lowering: &Lowering) -> Vec<Declared> {

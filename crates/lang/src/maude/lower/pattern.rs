@@ -2,7 +2,7 @@
 
 use rewnet_model::{Bag, Net, Op, Pattern, Sort, Value, with_stack};
 
-use super::expr::Scope;
+use super::scope::{Scope, matched_priority};
 use super::{Lowering, Role};
 use crate::error::{Error, Result};
 use crate::maude::signature::{Extent, Meaning, Type};
@@ -12,12 +12,6 @@ use crate::source::Span;
 pub fn kind_variable(span: Span) -> Error {
     Error::at(span, "a variable of a kind is not supported where its term may be ill-formed")
         .help("give it a sort")
-}
-
-pub fn matched_priority(span: Span) -> Error {
-    Error::at(span, "a pattern cannot match or bind a priority").help(
-        "give `ranked` a variable of sort `Nat` that has no other use, and read `priority(N, T)`",
-    )
 }
 
 impl Lowering<'_> {

@@ -4,19 +4,18 @@ mod search;
 
 use std::path::Path;
 
-use rewnet_model::Formula;
 use rustc_hash::FxHashSet;
 
 use super::flatten::{Flat, is_built_in, is_library};
 use super::lower::{self, Lowering};
 pub use super::print::Printer;
 use super::project::{self, Project, Unit};
+pub use super::task::{Goal, Search, Subject, Task};
 use super::theory::Theory;
 use super::{later_library, lex, library_note, slips, standard};
 use crate::error::{Error, Result, nearest};
 use crate::source::{FileId, Sources};
-use crate::{Format, LoadOptions, Loaded};
-pub use search::{Goal, Search};
+use crate::{Format, LoadOptions};
 
 /// The commands to run, in order.
 pub struct Script {
@@ -32,31 +31,6 @@ pub struct Command {
     pub text: String,
     /// As in Maude, a command that cannot be read does not stop the others.
     pub task: Result<Task>,
-}
-
-/// What a command asks for.
-pub enum Task {
-    /// A `reduce`, which is done already.
-    Value {
-        /// The least sort of the result.
-        sort: String,
-        /// The result.
-        term: String,
-    },
-    /// A `reduce` of a term that has no value, and why.
-    Undefined(String),
-    /// A `search`.
-    Search(Box<Subject>, Box<Search>),
-    /// A `modelCheck`, with its formula of LTL.
-    Check(Box<Subject>, Formula),
-}
-
-/// The system that a command explores.
-pub struct Subject {
-    /// The module's rules, and the command's first state.
-    pub loaded: Loaded,
-    /// Writes its states.
-    pub printer: Printer,
 }
 
 /// Reads a file's commands or, if there are any, the `pasted` ones.

@@ -1,68 +1,14 @@
 //! The command `search`.
 
-use std::ops::ControlFlow::Continue;
+use rewnet_model::{Arrow, Sort};
 
-use rewnet_model::{Arrow, Equation, Fault, Formula, Interpreter, Model, Sort, State, Value};
-use rustc_hash::FxHashSet;
-
-use super::Task;
 use crate::error::{Error, Result};
 use crate::maude::lex::{self, Token};
 use crate::maude::lower::Lowering;
 use crate::maude::parse::Grammar;
-use crate::maude::print::{Members, Printer};
 use crate::maude::project::Command;
+use crate::maude::task::{Search, Task};
 use crate::source::Sources;
-
-/// What a `search` asks.
-pub struct Search {
-    /// How many steps lead to a solution.
-    pub arrow: Arrow,
-    /// How many solutions are enough.
-    pub max_solutions: Option<usize>,
-    /// The most steps to a solution.
-    pub max_depth: Option<u64>,
-    /// The pattern and the condition.
-    pub goal: Goal,
-}
-
-/// A pattern with a condition.
-pub struct Goal {
-    /// Holds of the states that match.
-    pub predicate: Formula,
-    /// Whether one state may match in several ways.
-    pub has_choices: bool,
-    pub(in crate::maude) case: Equation,
-    /// The name of each variable, by slot.
-    pub(in crate::maude) variables: Vec<(String, Members)>,
-}
-
-impl Goal {
-    /// Each way in which a state matches: the variables, with their terms.
-    pub fn substitutions(
-        &self,
-        model: &Model,
-        printer: &Printer,
-        state: &State,
-    ) -> Result<Vec<Vec<(String, String)>>, Fault> {
-        let (interpreter, subject) = (Interpreter::new(model), Value::State(state.clone()));
-        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-        let binding = |((name, members), value): (&(String, Members), &Option<Value>)| {
-            Some((name.clone(), printer.value(model, value.as_ref()?, members)))
-        };
-        let mut env = vec![None; self.variables.len()];
-        let flow =
-            interpreter.match_value(&self.case.patterns[0], &subject, &mut env, &mut |env| {
-                interpreter.solve(&self.case.conditions, env, &mut |env| {
-                    if seen.insert(env.to_vec()) {
-                        found.push(self.variables.iter().zip(&*env).filter_map(binding).collect());
-                    }
-                    Ok(Continue(()))
-                })
-            });
-        flow.map(|_| found)
-    }
-}
 
 pub(super) fn read(
     sources: &Sources,

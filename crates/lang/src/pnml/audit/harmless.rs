@@ -1,8 +1,8 @@
 //! What editors save that cannot change which markings are reached. All else is read, noted or refused.
 
 use super::Owner;
-use crate::pnml::xml::Element;
 use crate::words::is_among;
+use crate::xml::Element;
 
 /// Labels and attributes that name or describe their owner.
 const DESCRIPTIONS: &str = "id name label labels description documentation comment note notes \

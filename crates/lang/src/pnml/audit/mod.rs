@@ -7,11 +7,11 @@ mod toolspecific;
 use super::labels::{high_level, timed, value, values};
 use super::numbers::{MARKINGS, WEIGHTS};
 use super::tapaal::{self, Features};
-use super::xml::{Element, excerpt};
 use super::{kind, priority};
 use crate::error::{Result, nearest};
 use crate::source::{Sources, Span};
 use crate::words::is_among;
+use crate::xml::{Element, excerpt};
 use ignored::Ignored;
 
 /// Labels of stochastic and time nets.

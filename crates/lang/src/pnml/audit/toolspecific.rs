@@ -2,9 +2,9 @@
 
 use super::{Audit, Owner, TIMING, harmless, refuse_guard};
 use crate::error::Result;
-use crate::pnml::xml::{Element, excerpt};
 use crate::pnml::{kind, priority};
 use crate::words::is_among;
+use crate::xml::{Element, excerpt};
 
 impl Audit {
     pub(super) fn toolspecific(&mut self, owner: Owner, block: &Element) -> Result<()> {

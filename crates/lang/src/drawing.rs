@@ -1,0 +1,136 @@
+//! A net as its file draws it, free of any dialect.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rewnet_model::{ArcKind, Arcs, Bag, Count, Name, Net, Place, Priority, Sort, Symbols, Tran};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::LoadOptions;
+use crate::error::Result;
+use crate::source::{FileId, Sources};
+
+/// Reads a drawing from a file.
+pub type ReadDrawing = fn(&Sources, FileId, Choice) -> Result<Drawing>;
+
+/// Which net of a file is wanted.
+#[derive(Clone, Copy)]
+pub struct Choice<'a> {
+    /// An id, a name or a number.
+    pub net: Option<&'a str>,
+    /// How the user would ask for another.
+    pub syntax: &'a str,
+    pub options: &'a LoadOptions,
+}
+
+/// A place or a transition.
+#[derive(Debug)]
+pub struct DrawnNode {
+    pub id: String,
+    /// Empty if it has none. Once names are settled, no two nodes of a kind share one.
+    pub name: String,
+    /// Whether the id is a second name of this node, and the name of no other.
+    pub has_alias: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Drawing {
+    pub places: Vec<DrawnNode>,
+    pub transitions: Vec<DrawnNode>,
+    /// By place.
+    pub tokens: Vec<Count>,
+    /// By place; zero for none.
+    pub capacities: Vec<Count>,
+    /// By transition; empty unless priorities are read.
+    pub priorities: Vec<Priority>,
+    /// The weight, by transition, kind and place.
+    pub arcs: BTreeMap<(usize, ArcKind, usize), Count>,
+    /// Where the net starts, as `file:line`.
+    pub position: String,
+    pub notes: Vec<String>,
+}
+
+/// A drawing in the terms of a model.
+pub struct Built {
+    pub net: Net,
+    pub marking: Bag,
+    pub aliases: Vec<(String, Name)>,
+    pub idle_places: Vec<Place>,
+}
+
+impl Drawing {
+    /// Merges an arc with those parallel to it. `None` if their weight overflows.
+    pub fn join(&mut self, arc: (usize, ArcKind, usize), weight: Count) -> Option<()> {
+        let merged = match (self.arcs.get(&arc), arc.1) {
+            (None, _) => weight,
+            (Some(old), ArcKind::Input | ArcKind::Output) => old.checked_add(weight)?,
+            (Some(&old), ArcKind::Inhibitor) => old.min(weight),
+            (Some(&old), ArcKind::Read | ArcKind::Reset) => old.max(weight),
+        };
+        self.arcs.insert(arc, merged);
+        Some(())
+    }
+
+    pub fn has_arc(&self, transition: usize, kind: ArcKind) -> bool {
+        self.arcs.range((transition, kind, 0)..=(transition, kind, usize::MAX)).next().is_some()
+    }
+
+    pub fn settle_names(&mut self, by_id: bool) {
+        settle(&mut self.places, by_id);
+        settle(&mut self.transitions, by_id);
+    }
+
+    /// The places and then the transitions.
+    pub fn nodes(&self) -> impl Iterator<Item = (Sort, &DrawnNode)> {
+        let places = self.places.iter().map(|node| (Sort::Place, node));
+        places.chain(self.transitions.iter().map(|node| (Sort::Tran, node)))
+    }
+
+    pub fn build(&self, symbols: &mut Symbols) -> Built {
+        let mut intern = |nodes: &[DrawnNode]| -> Vec<Name> {
+            nodes.iter().map(|node| Name::plain(symbols.intern(&node.name))).collect()
+        };
+        let (places, transitions) = (intern(&self.places), intern(&self.transitions));
+        let bag = |entries: &mut dyn Iterator<Item = (usize, Count)>| {
+            Bag::sum(entries.map(|(place, count)| (Place(places[place]), count)))
+                .expect("no place comes twice, so nothing is added up")
+        };
+        let entries = transitions.iter().enumerate().map(|(at, &name)| {
+            let bags = ArcKind::ALL.map(|kind| {
+                let arcs = self.arcs.range((at, kind, 0)..=(at, kind, usize::MAX));
+                bag(&mut arcs.map(|(arc, &weight)| (arc.2, weight)))
+            });
+            let priority = self.priorities.get(at).copied().unwrap_or(0);
+            (Tran(name), Arc::new(Arcs::new(bags)).with_priority(priority))
+        });
+        let net = Net::new(entries, bag(&mut self.capacities.iter().copied().enumerate()));
+        let marking = bag(&mut self.tokens.iter().copied().enumerate());
+
+        let nodes =
+            self.places.iter().zip(&places).chain(self.transitions.iter().zip(&transitions));
+        let aliases = nodes.filter(|(node, _)| node.has_alias);
+        let aliases = aliases.map(|(node, &name)| (node.id.clone(), name)).collect();
+        let joined: FxHashSet<_> = self.arcs.keys().map(|arc| arc.2).collect();
+        let idle = (0..places.len()).filter(|at| self.tokens[*at] == 0 && !joined.contains(at));
+        Built { net, marking, aliases, idle_places: idle.map(|at| Place(places[at])).collect() }
+    }
+}
+
+/// A name that is unique wins over an equal id, as it is what the author sees in the editor.
+fn settle(nodes: &mut [DrawnNode], by_id: bool) {
+    let mut uses = FxHashMap::<String, usize>::default();
+    for node in nodes.iter().filter(|node| !by_id && !node.name.is_empty()) {
+        *uses.entry(node.name.clone()).or_default() += 1;
+    }
+    let unique: FxHashSet<_> = uses.into_iter().filter(|e| e.1 == 1).map(|e| e.0).collect();
+    let mut taken = unique.clone();
+    for node in nodes.iter_mut().filter(|node| !unique.contains(&node.name)) {
+        node.name.clone_from(&node.id);
+        while !taken.insert(node.name.clone()) {
+            node.name.push('\'');
+        }
+    }
+    for node in nodes {
+        node.has_alias = !taken.contains(&node.id);
+    }
+}

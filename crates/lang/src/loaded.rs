@@ -1,0 +1,46 @@
+//! What a reader gives.
+
+use rewnet_model::{Model, Name, Place, Property, Sort, State, Stem};
+
+use crate::options::LoadOptions;
+
+/// A model that is ready to explore.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    /// The model.
+    pub model: Model,
+    /// Its first state, which is well defined.
+    pub first: State,
+    /// What is allowed but may surprise the model's author, one sentence each.
+    pub notes: Vec<String>,
+    /// The id of each PNML node that is shown by its name.
+    pub aliases: Vec<(String, Name)>,
+    /// Places of a PNML net that have neither an arc nor a token.
+    pub idle_places: Vec<Place>,
+    /// Places and transitions that formulas may name, even if no net or rule has them.
+    pub declared: Vec<Declared>,
+    /// The properties that the file states.
+    pub properties: Vec<Property>,
+    /// What it was read from.
+    pub source: Source,
+}
+
+/// A place or a transition that a file declares, or a family of them.
+#[derive(Clone, Copy, Debug)]
+pub struct Declared {
+    /// Place or transition.
+    pub sort: Sort,
+    /// Its name, without indices.
+    pub stem: Stem,
+    /// How many indices it takes.
+    pub indices: usize,
+}
+
+/// What a model was read from.
+#[derive(Clone, Debug, Default)]
+pub struct Source {
+    /// A hash of the text of each of its files.
+    pub digest: u128,
+    /// How they were read.
+    pub options: LoadOptions,
+}

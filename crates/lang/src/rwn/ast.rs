@@ -1,0 +1,133 @@
+//! The tree of a file.
+
+use rewnet_model::{Op, RuleSort, Sort};
+
+use crate::drawing::Drawing;
+use crate::source::Span;
+use crate::syntax::parse::Sightings;
+use crate::syntax::tree::{Binder, Bounds, Term, Word};
+
+/// A whole file.
+#[derive(Debug)]
+pub struct Module {
+    pub items: Vec<Item>,
+    pub end: Span,
+    /// Whether the text may give a transition a priority.
+    pub has_priorities: bool,
+    pub sightings: Sightings,
+}
+
+impl Module {
+    /// Whether some rule has a [`Premise::For`].
+    pub fn has_choices(&self) -> bool {
+        let is_choice = |(_, statement): &(Span, Statement)| {
+            matches!(statement, Statement::Premise(Premise::For(..)))
+        };
+        let has_choice =
+            |item: &Item| matches!(item, Item::Rule(rule) if rule.statements.iter().any(is_choice));
+        self.items.iter().any(has_choice)
+    }
+}
+
+#[derive(Debug)]
+pub enum Item {
+    Param(Word, Term),
+    Net(Word, Term),
+    Import(Box<Import>),
+    /// Names of places or of transitions, each with its number of indices.
+    Declare(Sort, Vec<(Word, usize)>),
+    /// A label and some of its members: `Name` nodes, perhaps within `As` or `For`.
+    Label(Word, Vec<Term>),
+    Option(Word),
+    Start(Start),
+    Def(Def),
+    Rule(Rule),
+    /// A name, and the text after its `:`.
+    Property(Word, Span),
+}
+
+#[derive(Debug)]
+pub struct Start {
+    pub span: Span,
+    pub net: Term,
+    pub marking: Term,
+    /// Whether there is a `with`.
+    pub has_marking: bool,
+}
+
+#[derive(Debug)]
+pub struct Import {
+    pub name: Word,
+    /// The name that the drawn marking gets.
+    pub marking: Word,
+    pub path: Word,
+    /// Which net of the file.
+    pub choice: Option<Word>,
+    /// Whether it says `with priorities`.
+    pub priorities: bool,
+    /// Empty until the file is read.
+    pub drawing: Drawing,
+}
+
+#[derive(Debug)]
+pub struct Def {
+    pub name: Word,
+    pub partial: bool,
+    pub arguments: Vec<Sort>,
+    pub result: Sort,
+    pub cases: Vec<Case>,
+}
+
+#[derive(Debug)]
+pub struct Case {
+    pub patterns: Vec<Term>,
+    pub premises: Vec<Premise>,
+    pub result: Term,
+}
+
+#[derive(Debug)]
+pub struct Rule {
+    pub name: Word,
+    /// The sort after `on`.
+    pub sort: Option<RuleSort>,
+    /// Each with the span of its first word.
+    pub statements: Vec<(Span, Statement)>,
+}
+
+#[derive(Debug)]
+pub enum Statement {
+    Match(Term),
+    MatchMarking(Term),
+    Premise(Premise),
+    Edit(Edit),
+}
+
+/// A condition that may stand in any rule, or in a case of a definition.
+#[derive(Debug)]
+pub enum Premise {
+    When(Term),
+    Let(Term, Term),
+    /// A net, and a pattern for one of its entries.
+    MatchIn(Term, Term),
+    /// Variables with their bounds, and a filter.
+    For(Vec<(Term, Bounds)>, Option<Term>),
+}
+
+#[derive(Debug)]
+pub enum Edit {
+    Become(Term),
+    Remove(Vec<Term>),
+    Add(Term),
+    /// A net operator, and its arguments after the net.
+    Net(Op, Vec<Term>),
+    SetMarking(Term),
+    SetCount(Term, Term),
+    Put(Term),
+    Take(Term),
+    TakeUpTo(Term),
+    Clear(Vec<Term>),
+    Move(Term, Term),
+    MoveAll(Vec<Term>, Term),
+    Ensure(Term),
+    For(Box<Binder>, Vec<Edit>),
+}

@@ -1,0 +1,201 @@
+//! The functions of a model. Each is lowered when it is first needed, as the bounds of a loop may
+//! call any of them.
+
+use std::cell::{Cell, Ref, RefCell};
+
+use rewnet_model::{
+    Condition, Equation, Expr, FunctionId, Model, NodeLabel, NormalForm, Sort, Value, with_stack,
+};
+use rustc_hash::FxHashSet;
+
+use super::choice;
+use super::names::{Body, Names};
+use super::scope::{Bindings, Definitions, Scope};
+use crate::LoadOptions;
+use crate::error::{Error, Result};
+use crate::source::Span;
+use crate::syntax::budget::Budget;
+use crate::syntax::build::{empty_bag, empty_net};
+use crate::syntax::errors::{past_limit, undefined};
+use crate::syntax::labels::Query;
+use crate::syntax::resolve::Check;
+use crate::syntax::tree::{Term, Word};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Waiting,
+    Busy,
+    Lowered,
+    /// So is all that it calls.
+    Ready,
+}
+
+pub struct Functions<'a> {
+    names: &'a Names<'a>,
+    options: &'a LoadOptions,
+    budget: Budget,
+    /// It has no rules and no first state yet.
+    model: RefCell<Model>,
+    stages: Vec<Cell<Stage>>,
+    checks: RefCell<Vec<Check>>,
+}
+
+fn calls(expr: &Expr, found: &mut Vec<FunctionId>) {
+    if let Expr::Call(id, _) = expr {
+        found.push(*id);
+    }
+    if let Expr::Op(_, args) | Expr::Call(_, args) = expr {
+        with_stack(|| args.iter().for_each(|arg| calls(arg, found)));
+    }
+}
+
+impl<'a> Functions<'a> {
+    pub fn new(names: &'a Names<'a>, options: &'a LoadOptions, normal_form: NormalForm) -> Self {
+        let label = |name: &str| NodeLabel { name: name.to_owned(), members: Vec::new() };
+        let model = RefCell::new(Model {
+            symbols: names.symbols.clone(),
+            functions: names.functions.clone(),
+            rules: Vec::new(),
+            first_net: empty_net(),
+            first_marking: empty_bag(),
+            normal_form,
+            labels: names.labels.iter().map(|declared| label(declared.name)).collect(),
+        });
+        let stages = vec![Cell::new(Stage::Waiting); names.functions.len()];
+        Self {
+            names,
+            options,
+            budget: Budget::default(),
+            model,
+            stages,
+            checks: RefCell::default(),
+        }
+    }
+
+    /// The model with all its functions, what is left to check in it, and what it has cost so far.
+    pub fn finish(self) -> Result<(Model, Vec<Check>, Budget)> {
+        (0..self.stages.len()).try_for_each(|id| self.lower(id))?;
+        Ok((self.model.into_inner(), self.checks.into_inner(), self.budget))
+    }
+
+    /// A scope in which nothing is bound yet.
+    pub fn scope(&self) -> Scope<'_> {
+        Scope::with(Bindings::new(self.names, self))
+    }
+
+    /// A term that is sure to be evaluated.
+    pub fn constant(&self, node: &Term, sort: Sort) -> Result<Expr> {
+        let mut scope = Scope { checks: Some(Vec::new()), ..self.scope() };
+        let term = scope.term(node, sort)?;
+        self.checks.borrow_mut().extend(scope.checks.into_iter().flatten());
+        Ok(term)
+    }
+
+    pub fn lower(&self, id: FunctionId) -> Result<()> {
+        if self.stages[id].get() == Stage::Waiting {
+            self.stages[id].set(Stage::Busy);
+            let equations = with_stack(|| self.equations(id))?;
+            self.model.borrow_mut().functions[id].equations = equations;
+            self.stages[id].set(Stage::Lowered);
+        }
+        Ok(())
+    }
+
+    fn equations(&self, id: FunctionId) -> Result<Vec<Equation>> {
+        let term = match self.names.origins[id].body {
+            Body::Param(node) => {
+                let mut scope = self.scope();
+                scope.context.param = Some(id);
+                let default = scope.term(node, Sort::Int)?;
+                self.options.param(&self.names.functions[id].name).map_or(default, Expr::int)
+            }
+            Body::Net(node) => self.constant(node, Sort::Net)?,
+            Body::DrawnNet(at) => Expr::Value(Value::Net(self.names.imports[at].net.clone())),
+            Body::DrawnMarking(at) => {
+                Expr::Value(Value::Bag(self.names.imports[at].marking.clone()))
+            }
+            Body::Def(def) => {
+                return def.cases.iter().map(|case| self.scope().case(def, case)).collect();
+            }
+            Body::Choices(stem) => return Ok(choice::equations(id, stem)),
+            Body::Label(at, Query::Place) => {
+                let (mut scope, mut sets) = (self.scope(), Vec::new());
+                let members = &self.names.labels[at].members;
+                members.iter().try_for_each(|member| scope.label_members(member, &mut sets))?;
+                sets.sort();
+                sets.dedup();
+                let label = &mut self.model.borrow_mut().labels[at];
+                label.members = sets;
+                return Ok(Query::Place.equations(label, id));
+            }
+            Body::Label(at, query) => {
+                let label = self.label(at, self.names.origins[id].span)?;
+                return Ok(query.equations(&label, self.names.labels[at].first));
+            }
+        };
+        Ok(vec![Equation::constant(term)])
+    }
+
+    /// A label with its members, which its first function finds.
+    fn label(&self, at: usize, span: Span) -> Result<Ref<'_, NodeLabel>> {
+        self.prepare(&Expr::Call(self.names.labels[at].first, Vec::new()), span)?;
+        Ok(Ref::map(self.model.borrow(), |model| &model.labels[at]))
+    }
+
+    /// Lowers all that a term calls, however indirectly.
+    fn prepare(&self, term: &Expr, span: Span) -> Result<()> {
+        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        calls(term, &mut pending);
+        while let Some(id) = pending.pop() {
+            if self.stages[id].get() == Stage::Busy {
+                let name = match self.names.origins[id].body {
+                    Body::Label(at, _) => self.names.labels[at].name,
+                    _ => &self.names.functions[id].name,
+                };
+                let message = format!("this needs `{name}`, which cannot be read without it");
+                return Err(Error::at(span, message).help("break the circle with a `param`"));
+            }
+            if self.stages[id].get() == Stage::Ready || !seen.insert(id) {
+                continue;
+            }
+            self.lower(id)?;
+            for equation in &self.model.borrow().functions[id].equations {
+                calls(&equation.result, &mut pending);
+                for Condition::Test(term) | Condition::Match(_, term) in &equation.conditions {
+                    calls(term, &mut pending);
+                }
+            }
+        }
+        seen.into_iter().for_each(|id| self.stages[id].set(Stage::Ready));
+        Ok(())
+    }
+}
+
+impl Definitions for Functions<'_> {
+    fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    fn options(&self) -> &LoadOptions {
+        self.options
+    }
+
+    fn check_query(&self, number: usize, label: &Word, query: Query) -> Result<()> {
+        query.check(&*self.label(number, label.span)?, label)
+    }
+
+    fn value(&self, term: &Expr, span: Span) -> Result<Value> {
+        self.prepare(term, span)?;
+        let value = self.budget.eval(&self.model.borrow(), term);
+        value.map_err(|fault| self.options.recall(past_limit(&fault, span)))
+    }
+
+    fn defined(&self, term: &Expr, span: Span) -> Result<Value> {
+        match self.value(term, span)? {
+            stuck @ Value::Undefined(_) => {
+                Err(self.options.recall(undefined(&self.model.borrow(), &stuck, span)))
+            }
+            value => Ok(value),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! A tree to a model: names are resolved and kinds are checked on the way.
+
+mod choice;
+mod edit;
+mod edited;
+mod first;
+mod functions;
+mod import;
+mod label;
+mod names;
+mod notes;
+mod pattern;
+mod premise;
+mod property;
+mod rule;
+mod scope;
+mod unknown;
+
+pub use import::read_imports;
+pub use property::{ReadClaims, properties};
+
+use rewnet_model::{Expr, Model, NormalForm, Sort};
+
+use super::ast::{Def, Item, Module, Start};
+use crate::error::{Error, Result, nearest};
+use crate::source::Sources;
+use crate::syntax::tree::Word;
+use crate::{LoadOptions, Loaded};
+use first::Evaluator;
+use functions::Functions;
+use names::Names;
+
+pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Result<Loaded> {
+    let names = Names::gather(sources, module)?;
+    let params = names.functions.iter().zip(&names.origins).filter(|(_, origin)| origin.is_param());
+    let params: Vec<_> = params.map(|(function, _)| function.name.as_str()).collect();
+    options.check_params(sources.name(module.end.file), &params)?;
+
+    let functions = Functions::new(&names, options, normal_form(&module.items)?);
+    let (mut rules, mut notes) = (Vec::new(), Vec::new());
+    let mut first: Option<(&Start, Expr, Expr)> = None;
+    for item in &module.items {
+        match item {
+            Item::Param(name, _) | Item::Net(name, _) | Item::Def(Def { name, .. }) => {
+                functions.lower(names.function(&name.text).expect("each name is gathered"))?;
+            }
+            Item::Import(import) => notes.extend_from_slice(&import.drawing.notes),
+            Item::Rule(rule) => rules.push(functions.scope().rule(rule)?),
+            Item::Start(start) => {
+                if let Some((earlier, ..)) = first {
+                    let line = sources.line(earlier.span);
+                    let error = Error::at(start.span, "a model has only one `start`");
+                    return Err(error.help(format!("the first is on line {line}")));
+                }
+                let net = functions.constant(&start.net, Sort::Net)?;
+                first = Some((start, net, functions.constant(&start.marking, Sort::Bag)?));
+            }
+            Item::Declare(..) | Item::Label(..) | Item::Option(_) | Item::Property(..) => {}
+        }
+    }
+    let (start, first_net, first_marking) = first.ok_or_else(|| {
+        let net = names.all().find(|&(_, kind)| kind == Sort::Net).map_or("NET", |(name, _)| name);
+        Error::at(module.end, "the model has no `start`")
+            .help(format!("add a line `start {net} with TOKENS`"))
+    })?;
+
+    let (model, checks, budget) = functions.finish()?;
+    let model = Model { rules, first_net, first_marking, ..model };
+    let evaluator = Evaluator { sources, names: &names, model: &model, options, budget: &budget };
+    let (first, first_notes) = evaluator.first_state(&checks, start)?;
+    notes.extend(first_notes);
+    notes.extend(notes::likely_slips(sources, module, &model, &first, start));
+    notes.extend(notes::rules_named_like_transitions(sources, module, &names));
+    let aliases = names.imports.iter().flat_map(|built| built.aliases.clone()).collect();
+    let idle_places = names.imports.iter().flat_map(|built| built.idle_places.clone()).collect();
+    Ok(Loaded {
+        model,
+        first,
+        notes,
+        aliases,
+        idle_places,
+        declared: names.declared(&module.items),
+        properties: Vec::new(),
+        source: Default::default(),
+    })
+}
+
+fn normal_form(items: &[Item]) -> Result<NormalForm> {
+    let mut form = NormalForm::PAPER;
+    for item in items {
+        match item {
+            // A drawn net keeps all its transitions, and a model has only one normal form.
+            Item::Import(_) => (form.drop_null, form.drop_dead) = (false, false),
+            Item::Option(word) => set_option(&mut form, word)?,
+            _ => {}
+        }
+    }
+    Ok(form)
+}
+
+fn set_option(form: &mut NormalForm, word: &Word) -> Result<()> {
+    match word.text.as_str() {
+        "keep_null" => form.drop_null = false,
+        "keep_dead" => form.drop_dead = false,
+        "drop_isolated" => form.drop_isolated = true,
+        other => {
+            let known = ["keep_null", "keep_dead", "drop_isolated"];
+            return Err(Error::at(word.span, format!("unknown option `{other}`"))
+                .suggest(nearest(other, known))
+                .help(format!("the options are: {}", known.join(", "))));
+        }
+    }
+    Ok(())
+}

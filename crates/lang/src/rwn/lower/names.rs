@@ -1,0 +1,278 @@
+//! What the names of a file stand for, gathered before any term is lowered.
+
+use rewnet_model::{Function, FunctionId, Op, Sort, Stem, Symbols};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Declared;
+use crate::drawing::{Built, Drawing};
+use crate::error::{Error, Result};
+use crate::rwn::ast::{Def, Item, Module};
+use crate::source::{Sources, Span};
+use crate::syntax::labels::Query;
+use crate::syntax::tree::{Form, Join, Term, Word};
+
+/// Where a function of the model comes from.
+#[derive(Clone, Copy)]
+pub struct Origin<'a> {
+    pub span: Span,
+    pub body: Body<'a>,
+}
+
+/// What gives a function its equations.
+#[derive(Clone, Copy)]
+pub enum Body<'a> {
+    Param(&'a Term),
+    Net(&'a Term),
+    Def(&'a Def),
+    /// Of the import with this number.
+    DrawnNet(usize),
+    DrawnMarking(usize),
+    /// What `for ?i` picks from, as places of this stem.
+    Choices(Stem),
+    /// Of the label with this number.
+    Label(usize, Query),
+}
+
+/// All the declarations of one label.
+pub struct Label<'a> {
+    pub name: &'a str,
+    pub members: Vec<&'a Term>,
+    /// The first of its functions.
+    pub first: FunctionId,
+}
+
+impl Origin<'_> {
+    pub fn is_param(&self) -> bool {
+        matches!(self.body, Body::Param(_))
+    }
+}
+
+#[derive(Default)]
+pub struct Names<'a> {
+    pub symbols: Symbols,
+    /// Signatures only: the equations are added once all are lowered.
+    pub functions: Vec<Function>,
+    pub origins: Vec<Origin<'a>>,
+    ids: FxHashMap<&'a str, FunctionId>,
+    /// Each stem, as a place or a transition, with a number of indices.
+    nodes: FxHashSet<(&'a str, Sort, usize)>,
+    /// The stems that a `place` line declares.
+    pub declared_places: FxHashSet<&'a str>,
+    /// The names of the rules.
+    pub rules: FxHashSet<&'a str>,
+    /// The stem that the id of an imported node stands for.
+    aliases: FxHashMap<(&'a str, Sort), Stem>,
+    /// The imported nets, in the order of the file.
+    pub imports: Vec<Built>,
+    pub labels: Vec<Label<'a>>,
+    label_numbers: FxHashMap<&'a str, usize>,
+    /// The function and the stem of [`Body::Choices`], if the model needs them.
+    pub choices: Option<(FunctionId, Stem)>,
+    /// Whether some transition may have a priority.
+    pub has_priorities: bool,
+}
+
+impl<'a> Names<'a> {
+    pub fn gather(sources: &Sources, module: &'a Module) -> Result<Self> {
+        let (mut names, items, mut imports) = (Self::default(), &module.items, 0);
+        for item in items {
+            let mut define = |word: &'a Word, arguments, result, body| {
+                let partial = matches!(body, Body::Def(Def { partial: true, .. }));
+                let mut function = Function::new(&word.text, arguments, result);
+                (function.partial, function.origin) = (partial, sources.position(word.span));
+                names.define(sources, word, function, body)
+            };
+            match item {
+                Item::Param(word, node) => define(word, Vec::new(), Sort::Int, Body::Param(node))?,
+                Item::Net(word, node) => define(word, Vec::new(), Sort::Net, Body::Net(node))?,
+                Item::Def(def) => {
+                    define(&def.name, def.arguments.clone(), def.result, Body::Def(def))?
+                }
+                Item::Import(import) => {
+                    define(&import.name, Vec::new(), Sort::Net, Body::DrawnNet(imports))?;
+                    define(&import.marking, Vec::new(), Sort::Bag, Body::DrawnMarking(imports))?;
+                    imports += 1;
+                }
+                _ => {}
+            }
+        }
+        let drawings = items.iter().filter_map(|item| match item {
+            Item::Import(import) => Some(&import.drawing),
+            _ => None,
+        });
+        // A name in one import wins over an id in another.
+        drawings.clone().for_each(|drawing| names.import(drawing));
+        drawings.for_each(|drawing| names.import_ids(drawing));
+        for item in items {
+            match item {
+                Item::Net(_, net) => names.visit(net, None),
+                Item::Start(start) => names.visit(&start.net, None),
+                Item::Def(def) => def.cases.iter().for_each(|case| names.visit(&case.result, None)),
+                Item::Rule(rule) => {
+                    names.rules.insert(&rule.name.text);
+                }
+                Item::Label(word, members) => names.add_label(sources, word, members),
+                Item::Declare(sort, words) => {
+                    words.iter().try_for_each(|(word, n)| names.declare(word, *sort, *n))?;
+                }
+                _ => {}
+            }
+        }
+        let mut drawn = names.imports.iter().flat_map(|built| built.net.entries());
+        names.has_priorities = module.has_priorities || drawn.any(|entry| entry.1.priority() > 0);
+        if module.has_choices() {
+            names.add_choices(module.end);
+        }
+        Ok(names)
+    }
+
+    fn add_label(&mut self, sources: &Sources, word: &'a Word, members: &'a [Term]) {
+        let at = *self.label_numbers.entry(&word.text).or_insert(self.labels.len());
+        if let Some(label) = self.labels.get_mut(at) {
+            return label.members.extend(members);
+        }
+        let (first, origin) = (self.functions.len(), sources.position(word.span));
+        self.labels.push(Label { name: &word.text, members: members.iter().collect(), first });
+        for query in Query::ALL {
+            let mut function = query.function(&word.text);
+            function.origin = origin.clone();
+            function.total_of = (query == Query::Count).then_some(at);
+            self.functions.push(function);
+            self.origins.push(Origin { span: word.span, body: Body::Label(at, query) });
+        }
+    }
+
+    fn add_choices(&mut self, span: Span) {
+        let mut text = "for value".to_owned();
+        while self.symbols.find(&text).is_some() {
+            text.push('_');
+        }
+        let stem = self.symbols.intern(&text);
+        self.choices = Some((self.functions.len(), stem));
+        self.functions.push(Function::new("for range", vec![Sort::Place], Sort::Bag));
+        self.origins.push(Origin { span, body: Body::Choices(stem) });
+    }
+
+    fn define(
+        &mut self,
+        sources: &Sources,
+        word: &'a Word,
+        function: Function,
+        body: Body<'a>,
+    ) -> Result<()> {
+        if let Some(first) = self.ids.insert(&word.text, self.functions.len()) {
+            let line = sources.line(self.origins[first].span);
+            let error = Error::at(word.span, format!("`{}` is defined twice", word.text));
+            return Err(error.help(format!("it is first defined on line {line}")));
+        }
+        self.functions.push(function);
+        self.origins.push(Origin { span: word.span, body });
+        Ok(())
+    }
+
+    fn import(&mut self, drawing: &'a Drawing) {
+        self.imports.push(drawing.build(&mut self.symbols));
+        for (sort, node) in drawing.nodes() {
+            self.add(&node.name, sort, 0);
+        }
+        self.declared_places.extend(drawing.places.iter().map(|place| place.name.as_str()));
+    }
+
+    fn import_ids(&mut self, drawing: &'a Drawing) {
+        for (sort, node) in drawing.nodes().filter(|(_, node)| node.has_alias) {
+            if !self.clashes(&node.id, sort) && self.nodes.insert((&node.id, sort, 0)) {
+                self.aliases.insert((&node.id, sort), self.symbols.intern(&node.name));
+            }
+        }
+    }
+
+    /// The stem of a place or a transition that is known.
+    pub fn stem(&self, name: &str, sort: Sort, indices: usize) -> Stem {
+        let alias = self.aliases.get(&(name, sort)).copied().filter(|_| indices == 0);
+        alias.or_else(|| self.symbols.find(name)).expect("a node's stem is interned")
+    }
+
+    fn declare(&mut self, word: &'a Word, sort: Sort, indices: usize) -> Result<()> {
+        if !self.add(&word.text, sort, indices) {
+            let message = format!("`{}` is already a parameter or a definition", word.text);
+            return Err(Error::at(word.span, message).help("rename one of the two"));
+        }
+        if sort == Sort::Place {
+            self.declared_places.insert(&word.text);
+        }
+        Ok(())
+    }
+
+    /// Whether a constant could stand wherever a node of this name does.
+    fn clashes(&self, name: &str, sort: Sort) -> bool {
+        self.constant(name).is_some_and(|id| match self.functions[id].result.widest() {
+            Sort::Int | Sort::Bag => sort == Sort::Place,
+            result => result == sort,
+        })
+    }
+
+    /// Adds a place or a transition, unless it clashes with a constant.
+    fn add(&mut self, name: &'a str, sort: Sort, indices: usize) -> bool {
+        let clashes = indices == 0 && self.clashes(name, sort);
+        if !clashes {
+            self.symbols.intern(name);
+            self.nodes.insert((name, sort, indices));
+        }
+        !clashes
+    }
+
+    /// Adds the names in every net within `node`, which stands where `sort` is expected.
+    fn visit(&mut self, node: &'a Term, sort: Option<Sort>) {
+        if let (Form::Name(word), Some(sort @ (Sort::Place | Sort::Tran))) = (&node.form, sort) {
+            self.add(&word.text, sort, node.args.len());
+        }
+        for (at, arg) in node.args.iter().enumerate() {
+            let inner = match (&node.form, at) {
+                (Form::Entry, 0) => Some(Sort::Tran),
+                (Form::Entry, 1) => Some(Sort::Arcs),
+                (Form::Arrow, _) if sort == Some(Sort::Arcs) => Some(Sort::Place),
+                (Form::Sum | Form::Join(Join::Sum, _), _)
+                | (Form::Tokens | Form::Op(Op::Mul), 1) => sort,
+                (Form::Op(Op::If), 1..) => sort,
+                _ => None,
+            };
+            self.visit(arg, inner);
+        }
+    }
+
+    pub fn function(&self, name: &str) -> Option<FunctionId> {
+        self.ids.get(name).copied()
+    }
+
+    /// A function without arguments.
+    pub fn constant(&self, name: &str) -> Option<FunctionId> {
+        self.function(name).filter(|&id| self.functions[id].arguments.is_empty())
+    }
+
+    pub fn has_node(&self, name: &str, sort: Sort, indices: usize) -> bool {
+        self.nodes.contains(&(name, sort, indices))
+    }
+
+    /// The places and transitions that a formula may name, whether or not anything uses them.
+    pub fn declared(&self, items: &[Item]) -> Vec<Declared> {
+        let mut nodes: Vec<_> = self.nodes.iter().copied().filter(|&(.., n)| n == 0).collect();
+        for item in items {
+            if let Item::Declare(sort, words) = item {
+                nodes.extend(words.iter().map(|(word, n)| (word.text.as_str(), *sort, *n)));
+            }
+        }
+        let declared = |(name, sort, indices)| Declared {
+            sort,
+            stem: self.stem(name, sort, indices),
+            indices,
+        };
+        nodes.into_iter().map(declared).collect()
+    }
+
+    /// Every name that stands without arguments, with its kind.
+    pub fn all(&self) -> impl Iterator<Item = (&str, Sort)> {
+        let constants = self.functions.iter().filter(|function| function.arguments.is_empty());
+        (constants.map(|function| (function.name.as_str(), function.result.widest())))
+            .chain(self.nodes.iter().map(|&(name, sort, _)| (name, sort)))
+    }
+}

@@ -1,0 +1,162 @@
+//! Rules and the cases of definitions.
+
+use rewnet_model::{Condition, Equation, Expr, Pattern, Rule, RuleSort, Sort};
+
+use super::edited::Current;
+use super::pattern::Parts;
+use super::scope::Scope;
+use crate::clause::rebuild;
+use crate::error::{Error, Result};
+use crate::rwn::ast::{self, Case, Def, Edit, Premise, Statement};
+use crate::syntax::tree::Form;
+
+/// Replaces the first variables by the terms given for them.
+fn substitute(expr: &mut Expr, terms: &[Expr]) {
+    match expr {
+        Expr::Var(slot) if *slot < terms.len() => *expr = terms[*slot].clone(),
+        Expr::Op(_, args) | Expr::Call(_, args) => {
+            args.iter_mut().for_each(|arg| substitute(arg, terms));
+        }
+        Expr::Var(_) | Expr::Value(_) => {}
+    }
+}
+
+impl Scope<'_> {
+    pub fn case(mut self, def: &Def, case: &Case) -> Result<Equation> {
+        let patterns = case.patterns.iter().zip(&def.arguments);
+        let patterns =
+            patterns.map(|(node, &sort)| self.pattern(node, sort)).collect::<Result<_>>()?;
+        case.premises.iter().try_for_each(|premise| self.premise(premise))?;
+        let result = self.term(&case.result, def.result)?;
+        Ok(Equation {
+            variables: self.context.slots,
+            patterns,
+            conditions: self.context.conditions,
+            result,
+        })
+    }
+
+    pub fn rule(mut self, rule: &ast::Rule) -> Result<Rule> {
+        let (pattern, result) = match rule.sort {
+            None => self.editing_rule(rule)?,
+            Some(sort) => self.replacing_rule(rule, sort)?,
+        };
+        Ok(Rule {
+            name: rule.name.text.clone(),
+            sort: rule.sort.unwrap_or(RuleSort::State),
+            variables: self.context.slots,
+            pattern,
+            conditions: self.context.conditions,
+            result,
+        })
+    }
+
+    fn head<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.context.in_head = true;
+        let lowered = lower(self);
+        self.context.in_head = false;
+        lowered
+    }
+
+    /// A rule without `on`. Its first two variables stand for the whole net and marking until the
+    /// end, when all that it matches in them is known.
+    fn editing_rule(&mut self, rule: &ast::Rule) -> Result<(Pattern, Expr)> {
+        let (net, marking) = (self.context.fresh(), self.context.fresh());
+        self.context.current = Some(Current::new(net, marking));
+        let (mut entries, mut tokens, mut has_edited) = (Parts::of(Expr::Var(net)), None, false);
+        for (span, statement) in &rule.statements {
+            match statement {
+                Statement::Edit(edit) => {
+                    has_edited = true;
+                    self.edit(edit)?;
+                }
+                Statement::Premise(Premise::For(..)) if has_edited => {
+                    return Err(Error::at(*span, "the condition `for ?i` comes before every edit")
+                        .help("to repeat edits, write `for i in 1..N { ... }`"));
+                }
+                _ if has_edited => {
+                    return Err(Error::at(
+                        *span,
+                        "`match`, `let` and `when` come before every edit",
+                    )
+                    .help("move this line up, or test the edited state with `ensure`"));
+                }
+                Statement::Premise(premise) => self.premise(premise)?,
+                Statement::Match(entry) if matches!(entry.form, Form::Entry) => {
+                    self.head(|scope| scope.net_part(entry, &mut entries))?;
+                }
+                Statement::Match(other) => {
+                    return Err(Error::at(other.span, "expected a transition, `:` and its arcs")
+                        .help("write `match ?t: IN -> OUT`, or `match marking BAG` for tokens"));
+                }
+                Statement::MatchMarking(_) if tokens.is_some() => {
+                    let error = Error::at(*span, "a rule has only one `match marking`");
+                    return Err(error.help("join the patterns with `+`"));
+                }
+                Statement::MatchMarking(bag) => {
+                    tokens = Some(self.head(|scope| scope.bag_pattern(bag))?);
+                }
+            }
+        }
+        if !has_edited {
+            return Err(Error::at(rule.name.span, "this rule changes nothing")
+                .help("add an edit, such as `set`, `remove`, `move` or `become`"));
+        }
+        // A net that is put together again from its matched parts would lack their priorities.
+        if self.context.names.has_priorities && !entries.entries.is_empty() {
+            entries.rests.push(Pattern::Var(self.context.fresh(), Sort::Net));
+            let pattern = std::mem::take(&mut entries).finish(Sort::Net);
+            self.context.conditions.insert(0, Condition::Match(pattern, Expr::Var(net)));
+        }
+        entries.rests.push(Pattern::Var(net, Sort::Net));
+        let mut tokens = tokens.unwrap_or_default();
+        if tokens.rests.is_empty() {
+            tokens.rests.push(Pattern::Var(marking, Sort::Bag));
+        }
+        let parts = [entries.finish(Sort::Net), tokens.finish(Sort::Bag)];
+        let wholes = parts.each_ref().map(rebuild);
+        let mut result = self.context.current.take().expect("it was set above").result();
+        substitute(&mut result, &wholes);
+        for Condition::Test(term) | Condition::Match(_, term) in &mut self.context.conditions {
+            substitute(term, &wholes);
+        }
+        Ok((Pattern::State(Box::new(parts)), result))
+    }
+
+    /// A rule with `on`: what it matches, conditions, and what that becomes.
+    fn replacing_rule(&mut self, rule: &ast::Rule, sort: RuleSort) -> Result<(Pattern, Expr)> {
+        let kind = match sort {
+            RuleSort::State => Sort::State,
+            RuleSort::Net => Sort::Net,
+            RuleSort::Arcs => Sort::Arcs,
+            RuleSort::Bag => Sort::Bag,
+            RuleSort::Place => Sort::Place,
+            RuleSort::Tran => Sort::Tran,
+        };
+        let shape = "a rule with `on` has a `match`, any `let` and `when`, and last a `become`";
+        let (mut entries, mut pattern, mut result) = (None, None, None);
+        for (span, statement) in &rule.statements {
+            match statement {
+                _ if result.is_some() => {
+                    return Err(Error::at(*span, "nothing may follow `become` here").help(shape));
+                }
+                Statement::Match(node) if kind == Sort::Net => {
+                    self.head(|scope| scope.net_part(node, entries.get_or_insert_default()))?;
+                }
+                Statement::Match(node) if pattern.is_none() => {
+                    pattern = Some(self.head(|scope| match kind {
+                        Sort::Bag => Ok(scope.bag_pattern(node)?.finish(kind)),
+                        _ => scope.pattern(node, kind),
+                    })?);
+                }
+                Statement::Premise(premise) => self.premise(premise)?,
+                Statement::Edit(Edit::Become(node)) => result = Some(self.term(node, kind)?),
+                _ => return Err(Error::at(*span, "this statement cannot stand here").help(shape)),
+            }
+        }
+        let lacks =
+            |word| Error::at(rule.name.span, format!("this rule has no `{word}`")).help(shape);
+        let pattern = pattern.or(entries.map(|entries| entries.finish(kind)));
+        Ok((pattern.ok_or_else(|| lacks("match"))?, result.ok_or_else(|| lacks("become"))?))
+    }
+}

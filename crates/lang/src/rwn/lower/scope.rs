@@ -1,0 +1,253 @@
+//! What is known while one rule, case or constant is lowered.
+
+use rewnet_model::{Condition, Expr, FunctionId, Name, Op, Slot, Sort, Value, with_stack};
+use rustc_hash::FxHashMap;
+
+use super::edited::Current;
+use super::names::Names;
+use super::unknown::Unknown;
+use crate::LoadOptions;
+use crate::error::{Error, Result, nearest};
+use crate::source::Span;
+use crate::syntax::budget::Budget;
+use crate::syntax::build::{fold, node, node_constructor};
+use crate::syntax::labels::{self, Query};
+use crate::syntax::resolve::{Context, Meaning, Referent, Resolver};
+use crate::syntax::spelling::split_index;
+use crate::syntax::tree::{Term, Word};
+use crate::syntax::{builtins, errors};
+
+#[derive(Clone, Copy)]
+pub struct Variable {
+    pub slot: Slot,
+    pub sort: Sort,
+    /// Whether the rule's own pattern binds it, ahead of every condition.
+    pub in_head: bool,
+}
+
+/// The functions of the model so far. To evaluate a term, those that it calls are lowered first.
+pub trait Definitions {
+    fn budget(&self) -> &Budget;
+    fn options(&self) -> &LoadOptions;
+    /// The value of an expression without variables.
+    fn value(&self, expr: &Expr, span: Span) -> Result<Value>;
+    /// The same, for one that must be defined.
+    fn defined(&self, expr: &Expr, span: Span) -> Result<Value>;
+    /// Refuses a query that the members of the label with this number cannot answer.
+    fn check_query(&self, number: usize, label: &Word, query: Query) -> Result<()>;
+}
+
+/// Lowers the terms, patterns and edits of a model.
+pub type Scope<'a> = Resolver<Bindings<'a>>;
+
+pub struct Bindings<'a> {
+    pub names: &'a Names<'a>,
+    pub functions: &'a dyn Definitions,
+    /// The name of each variable, by slot.
+    pub slots: Vec<String>,
+    pub bound: FxHashMap<String, Variable>,
+    pub conditions: Vec<Condition>,
+    /// The state that a rule is editing. Only a rule without `on` has one.
+    pub current: Option<Current>,
+    /// Whether the pattern being lowered is part of the rule's own.
+    pub in_head: bool,
+    /// The parameter being defined, which may read only earlier ones.
+    pub param: Option<FunctionId>,
+}
+
+impl<'a> Bindings<'a> {
+    pub fn new(names: &'a Names<'a>, functions: &'a dyn Definitions) -> Self {
+        Self {
+            names,
+            functions,
+            slots: Vec::new(),
+            bound: FxHashMap::default(),
+            conditions: Vec::new(),
+            current: None,
+            in_head: false,
+            param: None,
+        }
+    }
+
+    /// A variable that the text does not name.
+    pub fn fresh(&mut self) -> Slot {
+        self.slots.push(String::new());
+        self.slots.len() - 1
+    }
+
+    /// Adds a condition; one for each part of a conjunction, so that they can be decided apart.
+    pub fn require(&mut self, test: Expr) {
+        match test {
+            Expr::Op(Op::AndThen, parts) => parts.into_iter().for_each(|part| self.require(part)),
+            test => self.conditions.push(Condition::Test(test)),
+        }
+    }
+
+    /// Whether a term is arithmetic on numbers and parameters.
+    fn is_arithmetic(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Value(_) => true,
+            Expr::Var(_) => false,
+            Expr::Call(id, _) => self.names.origins[*id].is_param(),
+            Expr::Op(_, args) => with_stack(|| args.iter().all(|arg| self.is_arithmetic(arg))),
+        }
+    }
+
+    /// The places and transitions of this name. `p2` is `p[2]`, unless it is a name itself.
+    fn nodes(&self, name: &str, indices: usize) -> Vec<Meaning> {
+        let families = |name, indices| {
+            let kinds = [Sort::Place, Sort::Tran].into_iter();
+            let kinds = kinds.filter(move |&kind| self.names.has_node(name, kind, indices));
+            kinds.map(move |kind| (self.names.stem(name, kind, indices), kind))
+        };
+        let mut nodes: Vec<_> = families(name, indices)
+            .map(|(stem, kind)| Meaning { referent: Referent::Family(stem), kind })
+            .collect();
+        if nodes.is_empty()
+            && indices == 0
+            && self.names.function(name).is_none()
+            && let Some((stem, index)) = split_index(name)
+        {
+            nodes.extend(families(stem, 1).filter_map(|(stem, kind)| {
+                Some(Meaning {
+                    referent: Referent::Node(Name::indexed(stem, &[index.into()])?),
+                    kind,
+                })
+            }));
+        }
+        nodes
+    }
+}
+
+impl Context for Bindings<'_> {
+    const IS_FORMULA: bool = false;
+
+    fn budget(&self) -> &Budget {
+        self.functions.budget()
+    }
+
+    /// Brackets suggest indices and parentheses a call, but either does if only one can be meant.
+    fn meanings(&self, word: &Word, term: &Term) -> Vec<Meaning> {
+        let (name, arity) = (word.text.as_str(), term.args.len());
+        let function = self.names.function(name).map(|id| (id, &self.names.functions[id]));
+        let is_function = function.is_some() || !word.quoted && builtins::is_function(name);
+        let function = function.filter(|(_, function)| function.arguments.len() == arity);
+        let function = function.map(|(id, function)| Meaning {
+            referent: Referent::Function(id),
+            kind: function.result.widest(),
+        });
+        let mut meanings = match term.is_call() && (is_function || arity == 0) {
+            true => Vec::new(),
+            false => self.nodes(name, arity),
+        };
+        if let Some(function) = function
+            && (arity == 0 || meanings.is_empty())
+        {
+            meanings.insert(0, function);
+        }
+        meanings
+    }
+
+    fn unknown(&self, word: &Word, term: &Term, want: Option<Sort>) -> Error {
+        let is_variable = self.bound.contains_key(&word.text);
+        let unknown = Unknown { names: self.names, word, term, is_variable };
+        if term.is_call() { unknown.function() } else { unknown.name(want) }
+    }
+
+    fn is_rule(&self, name: &str) -> bool {
+        self.names.rules.contains(name)
+    }
+
+    fn argument_sorts(&self, function: FunctionId) -> &[Sort] {
+        &self.names.functions[function].arguments
+    }
+
+    fn apply(&self, meaning: Meaning, term: &Term, args: Vec<Expr>) -> Result<Expr> {
+        match meaning.referent {
+            Referent::Function(id) => {
+                if self.names.origins[id].is_param() && self.param.is_some_and(|param| param <= id)
+                {
+                    let name = &self.names.functions[id].name;
+                    let message = format!("the parameter `{name}` has no value yet");
+                    return Err(Error::at(term.span, message)
+                        .help("a parameter may use only those above it"));
+                }
+                Ok(Expr::Call(id, args))
+            }
+            Referent::Family(stem) => fold(node_constructor(meaning.kind, stem), args, term.span),
+            Referent::Node(name) => Ok(node(meaning.kind, name)),
+            _ => unreachable!("a model's names have no other meanings"),
+        }
+    }
+
+    fn variable(&self, name: &str, span: Span) -> Result<(Slot, Sort)> {
+        if let Some(variable) = self.bound.get(name) {
+            return Ok((variable.slot, variable.sort));
+        }
+        let error = Error::at(span, format!("the variable `?{name}` is not bound"));
+        Err(match nearest(name, self.bound.keys().map(String::as_str)) {
+            Some(near) => error.suggest(Some(&format!("?{near}"))),
+            None => error.help("a `match`, `let` or `case` must bind it first"),
+        })
+    }
+
+    fn variable_sort(&self, name: &str) -> Option<Sort> {
+        self.bound.get(name).map(|variable| variable.sort)
+    }
+
+    fn label_function(&self, label: &Word, query: Query) -> Result<FunctionId> {
+        let number = labels::find(label, self.names.labels.iter().map(|label| label.name))?;
+        self.functions.check_query(number, label, query)?;
+        Ok(self.names.labels[number].first + query as usize)
+    }
+
+    fn has_state(&self) -> bool {
+        self.current.is_some()
+    }
+
+    fn state_part(&self, sort: Sort, word: &Word) -> Result<Expr> {
+        let current = self.current.as_ref().ok_or_else(|| {
+            Error::at(word.span, format!("`{}` has no state to look at here", word.text))
+                .help("only a rule without `on` has one; elsewhere, pass it as an argument")
+        })?;
+        Ok(current.part(sort))
+    }
+
+    fn defined_value(&self, expr: &Expr, span: Span) -> Result<Value> {
+        self.functions.defined(expr, span)
+    }
+
+    fn simplify_index(&self, expr: Expr, span: Span) -> Result<Expr> {
+        if self.is_arithmetic(&expr)
+            && let number @ Value::Int(_) = self.functions.value(&expr, span)?
+        {
+            return Ok(Expr::Value(number));
+        }
+        Ok(expr)
+    }
+
+    fn mismatch(&self, span: Span, want: Sort, found: Sort) -> Error {
+        let error = errors::mismatch(span, want, found);
+        match (want.widest(), found.widest()) {
+            (Sort::Int, Sort::Place) => {
+                error.help_instead("a place stands for its count only in a rule without `on`")
+            }
+            (Sort::Int, Sort::Net) => {
+                error.help_instead("`with` comes between a net and its tokens")
+            }
+            (Sort::Net, Sort::Bag | Sort::Place) => {
+                error.help("`add` takes transitions; to add tokens, write `put`")
+            }
+            _ => error,
+        }
+    }
+
+    fn not_fixed(&self, span: Span, what: &str) -> Error {
+        errors::must_be_known(span, what)
+            .help("a filter may look at variables and tokens: `i in 1..N if i <= ?k`")
+    }
+
+    fn recall(&self, error: Error) -> Error {
+        self.functions.options().recall(error)
+    }
+}

@@ -1,0 +1,46 @@
+//! The native language, `.rwn`: text to a tree to a model, and a model to text.
+
+mod ast;
+mod comments;
+mod lower;
+mod parse;
+pub mod write;
+
+use crate::drawing::ReadDrawing;
+use crate::error::Result;
+use crate::source::{FileId, Sources};
+use crate::{LoadOptions, Loaded};
+
+/// The readers of the other formats that a `.rwn` file may hold or name.
+#[derive(Clone, Copy)]
+pub struct Embedded {
+    /// For the file of an `import`.
+    pub drawing: ReadDrawing,
+    /// For the formula of a `property`.
+    pub claims: lower::ReadClaims,
+}
+
+pub fn read(
+    sources: &mut Sources,
+    file: FileId,
+    options: &LoadOptions,
+    embedded: Embedded,
+) -> Result<Loaded> {
+    model(sources, file, options, embedded).map_err(|error| comments::explain(error, sources, file))
+}
+
+fn model(
+    sources: &mut Sources,
+    file: FileId,
+    options: &LoadOptions,
+    embedded: Embedded,
+) -> Result<Loaded> {
+    let mut module = parse::module(sources, file)?;
+    lower::read_imports(sources, &mut module, options, embedded.drawing)?;
+    if !module.items.iter().any(|item| matches!(item, ast::Item::Import(_))) {
+        options.check_no_priorities(sources.name(file))?;
+    }
+    let loaded = lower::module(sources, &module, options)?;
+    let properties = lower::properties(sources, &module.items, &loaded, embedded.claims)?;
+    Ok(Loaded { properties, ..loaded })
+}

@@ -1,0 +1,34 @@
+//! What to tell a person whose line starts with the wrong word.
+
+use crate::error::{Error, nearest};
+use crate::syntax::lex::Kind;
+use crate::syntax::parse::Parser;
+use crate::syntax::parse::lines::{CONDITION, PARAM, PROPERTY, RULE, START, TOKENS, Within, usage};
+
+impl Parser<'_> {
+    /// The error for a line that starts with none of `words`.
+    pub fn bad_start(&self, within: Within, what: &str, words: &[&str]) -> Error {
+        let follows_claim = self.behind(2).kind == Kind::Claim;
+        let help = match (within, self.peek().text, self.ahead(1).text) {
+            (Within::File, "const" | "int" | "byte" | "var" | "let", _)
+            | (Within::File, _, "=") => PARAM,
+            (Within::File, "invariant" | "assert" | "ltl" | "ctl", _) => PROPERTY,
+            (Within::File, "init" | "initial" | "marking" | "m0", _) => START,
+            (Within::File, "rl" | "crl", _) => RULE,
+            (Within::File, "mod" | "fmod" | "op" | "eq", _) => "a file of Maude ends in `.maude`",
+            (Within::File, "tr" | "pl", _) => "save a net of Tina as PNML, which rewnet reads",
+            (Within::File, "}", _) => "no `{` is open here: remove this `}`",
+            (Within::File, _, ":") => "transitions stand inside `net NAME { ... }`",
+            (Within::File, word, _) if follows_claim && nearest(word, words.to_vec()).is_none() => {
+                "if the property above goes on here, indent this line"
+            }
+            (Within::Rule, "if" | "unless" | "while" | "guard" | "require", _) => CONDITION,
+            (Within::Rule, "else", _) => "write a second rule, with the opposite `when`",
+            (Within::Rule, "delete" | "del" | "drop", _) => usage(within, "remove"),
+            (Within::Rule, _, "=" | "+" | "-") => TOKENS,
+            (Within::Rule, _, ":") => "write `set` before a transition to replace it, or `add`",
+            _ => return self.expected_one_of(what, words),
+        };
+        self.expected(what).help(help)
+    }
+}

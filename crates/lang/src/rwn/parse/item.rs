@@ -1,0 +1,176 @@
+//! The lines at the top level of a file.
+
+use rewnet_model::Sort;
+
+use crate::error::{Error, Result};
+use crate::rwn::ast::{Case, Def, Import, Item, Premise, Start};
+use crate::syntax::lex::Kind;
+use crate::syntax::parse::Parser;
+use crate::syntax::parse::lines::Within;
+use crate::syntax::tree::{Form, Term, Word};
+use crate::syntax::words::DECLARATIONS;
+
+impl Parser<'_> {
+    pub fn item(&mut self) -> Result<Item> {
+        let first = self.peek();
+        if !DECLARATIONS.contains(&first.text) {
+            return Err(self.bad_start(Within::File, "a declaration", &DECLARATIONS));
+        }
+        Ok(match self.next().text {
+            "param" => {
+                let name = self.name()?;
+                self.expect("=")?;
+                Item::Param(name, self.term()?)
+            }
+            "net" => Item::Net(self.name()?, self.net()?),
+            "start" => {
+                let net = self.term()?;
+                let has_marking = self.eat("with");
+                let marking = match has_marking {
+                    // `with a = 2` is a slip for `2 a`, and no comparison.
+                    true => self.before("=", Self::term)?,
+                    false => Term::leaf(Form::Int(0), first.span),
+                };
+                Item::Start(Start { span: self.since(first.span), net, marking, has_marking })
+            }
+            "import" => Item::Import(Box::new(self.import()?)),
+            "property" => self.property()?,
+            "label" => self.label()?,
+            "rule" => Item::Rule(self.rule()?),
+            "def" => Item::Def(self.def(false)?),
+            "partial" => {
+                self.expect("def")?;
+                Item::Def(self.def(true)?)
+            }
+            "place" => Item::Declare(Sort::Place, self.list(Self::declared)?),
+            "transition" => Item::Declare(Sort::Tran, self.list(Self::declared)?),
+            _ => Item::Option(self.name()?),
+        })
+    }
+
+    /// `NAME: CLAIM`
+    fn property(&mut self) -> Result<Item> {
+        let name = self.name()?;
+        self.expect(":")?;
+        if self.peek().kind != Kind::Claim {
+            return Err(self.expected("a kind of property"));
+        }
+        Ok(Item::Property(name, self.next().span))
+    }
+
+    /// `NAME: MEMBERS`
+    fn label(&mut self) -> Result<Item> {
+        let name = self.name()?;
+        self.expect(":")?;
+        let is_empty = matches!(self.peek().kind, Kind::Break | Kind::End);
+        Ok(Item::Label(name, if is_empty { Vec::new() } else { self.list(Self::member)? }))
+    }
+
+    fn member(&mut self) -> Result<Term> {
+        let start = self.peek().span;
+        if self.eat_for() {
+            let line = |parser: &mut Self| parser.list(Self::member);
+            let (binder, lines) = self.looped(|parser| parser.block(Within::Label, line))?;
+            return self.compound(Form::For(binder), start, lines.into_iter().flatten().collect());
+        }
+        let sort = self.node_sort();
+        let name = self.primary()?;
+        match sort {
+            Some(sort) => self.compound(Form::As(sort), start, vec![name]),
+            None => Ok(name),
+        }
+    }
+
+    /// `NAME from "FILE"`, and perhaps `net CHOICE` and `with priorities`.
+    fn import(&mut self) -> Result<Import> {
+        let name = self.name()?;
+        self.expect("from")?;
+        if self.peek().kind != Kind::Quoted {
+            return Err(self.expected("a file name in quotes"));
+        }
+        let path = self.name()?;
+        let choice = match self.eat("net") {
+            true if self.peek().kind == Kind::Number => {
+                let number = self.next();
+                Some(Word { text: number.text.to_owned(), quoted: false, span: number.span })
+            }
+            true => Some(self.name()?),
+            false => None,
+        };
+        let priorities = self.eat("with");
+        if priorities {
+            self.expect("priorities")?;
+        }
+        let marking = Word { text: format!("{}_marking", name.text), ..name.clone() };
+        Ok(Import { name, marking, path, choice, priorities, drawing: Default::default() })
+    }
+
+    fn declared(&mut self) -> Result<(Word, usize)> {
+        let (name, indices) = (self.name()?, self.indices()?);
+        match indices.iter().find(|index| !matches!(index.form, Form::Any | Form::Int(0..))) {
+            Some(index) => Err(Error::at(index.span, "expected `_`, which stands for any index")),
+            None => Ok((name, indices.len())),
+        }
+    }
+
+    /// `f(?n as nat): net = TERM`, or `f(nat): net { case ... }`.
+    fn def(&mut self, partial: bool) -> Result<Def> {
+        let name = self.name()?;
+        let (mut patterns, mut arguments) = (Vec::new(), Vec::new());
+        if self.sees("(") {
+            arguments = self.arguments(|parser| {
+                if !parser.peek().text.starts_with('?') {
+                    let named = "to name an argument, write it as in `?n as int`";
+                    return parser.sort().map_err(|error| error.help(named));
+                }
+                patterns.push(parser.primary()?);
+                parser.expect("as")?;
+                parser.sort()
+            })?;
+        }
+        self.expect(":")
+            .map_err(|error| error.help("the sort of the result follows, as in `: int`"))?;
+        let result = self.sort()?;
+        let cases = if self.eat("=") {
+            if patterns.len() != arguments.len() {
+                let error = Error::at(name.span, "a definition with `=` must name its arguments");
+                return Err(error.help("write each as in `?n as int`"));
+            }
+            vec![Case { patterns, premises: Vec::new(), result: self.term()? }]
+        } else if let Some(named) = patterns.first() {
+            let error = Error::at(named.span, "a definition by cases gives only the sorts here");
+            return Err(error.help("each `case` names its own variables"));
+        } else {
+            self.block(Within::Def, |parser| parser.case(arguments.len()))?
+        };
+        Ok(Def { name, partial, arguments, result, cases })
+    }
+
+    fn case(&mut self, arity: usize) -> Result<Case> {
+        let start = self.peek().span;
+        self.expect("case")?;
+        let patterns = if arity == 0 {
+            Vec::new()
+        } else {
+            self.before("=>", |parser| parser.list(Self::term))?
+        };
+        if patterns.len() != arity {
+            let message = format!("expected one pattern for each argument, {arity} in all");
+            return Err(Error::at(self.since(start), message));
+        }
+        let mut premises = Vec::new();
+        loop {
+            if self.sees("\n") && ["when", "let"].contains(&self.ahead(1).text) {
+                self.next();
+            }
+            if self.eat("when") {
+                premises.push(Premise::When(self.before("=>", Self::term)?));
+            } else if self.eat("let") {
+                premises.push(self.before("=>", Self::binding)?);
+            } else {
+                self.expect("=>")?;
+                return Ok(Case { patterns, premises, result: self.term()? });
+            }
+        }
+    }
+}

@@ -1,0 +1,461 @@
+//! A model in the native language.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use rewnet_model::{
+    Condition, Expr, FunctionId, Model, NodeSet, Op, Pattern, Rule, RuleSort, Sort, Stem, Value,
+    with_stack,
+};
+
+use crate::clause::Clause;
+use crate::syntax::words::{
+    self, ARC_BAGS, CLAUSES, FUNCTIONS, KINDS, RESERVED, RULE_SORTS, SORTS,
+};
+use crate::writing::namer::Namer;
+use crate::writing::usage::{
+    Family, Usage, definition, is_empty_bag, kind, parameter, ranked_entry, spell_out,
+};
+
+/// How tightly a term binds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Arrow,
+    Or,
+    And,
+    Not,
+    Comparison,
+    Sum,
+    Tokens,
+    Product,
+    Atom,
+}
+
+/// A name, in quotes if it needs them.
+fn quoted(name: &str) -> String {
+    let is_word = name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    // Quotes also keep a name from being taken for the keyword that starts a line.
+    if is_word
+        && !RESERVED.contains(&name)
+        && !["capacity", "in", "marking", "case", "for", "priority", "place", "transition"]
+            .contains(&name)
+    {
+        return name.to_owned();
+    }
+    let escaped =
+        name.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\r', "\\r");
+    format!("\"{escaped}\"")
+}
+
+fn sort_name(sort: Sort) -> &'static str {
+    SORTS.iter().find(|row| row.1 == sort).expect("each sort has a name").0
+}
+
+fn at_least(least: Level, (level, text): (Level, String)) -> String {
+    if level < least { format!("({text})") } else { text }
+}
+
+fn arrow(sides: impl Iterator<Item = String>) -> String {
+    let sides: Vec<_> = sides.collect();
+    let clauses = CLAUSES.iter().map(|&(word, kind)| (word, &sides[kind as usize]));
+    let clauses =
+        clauses.filter(|clause| clause.1 != "0").map(|(word, bag)| format!(" {word} {bag}"));
+    format!("{} -> {}{}", sides[0], sides[1], clauses.collect::<String>())
+}
+
+/// Short nets stand on one line.
+fn braces(parts: &[String]) -> String {
+    match parts {
+        [] => "{}".to_owned(),
+        [only] => format!("{{ {only} }}"),
+        _ => format!("{{ {} }}", parts.join("; ")),
+    }
+}
+
+struct Printer<'a> {
+    model: &'a Model,
+    functions: BTreeMap<FunctionId, String>,
+    /// For the clause being printed, by slot: a variable's name, its sort, and whether it is bound yet.
+    variables: Vec<String>,
+    sorts: Vec<Option<Sort>>,
+    is_bound: Vec<bool>,
+}
+
+/// The model as a `.rwn` file. Its rules come out in the form with `on`.
+pub fn rwn(model: &Model) -> String {
+    let mut usage = Usage::of(model);
+    let family = |set: &NodeSet| Family {
+        is_place: set.is_place,
+        stem: set.stem,
+        indices: set.indices.len(),
+    };
+    usage.families.extend(model.labels.iter().flat_map(|label| &label.members).map(family));
+    let nodes = usage.families.iter().map(|family| model.symbols.text(family.stem));
+    let builtins = FUNCTIONS.iter().map(|row| row.name).chain(ARC_BAGS.map(|row| row.0));
+    let others = [
+        "has", "true", "false", "net", "marking", "missing", "case", "for", "sum", "all", "any",
+        "labelled",
+    ];
+    let nodes = nodes.chain(model.labels.iter().map(|label| label.name.as_str()));
+    let mut namer =
+        Namer::new('_', nodes.chain(builtins).chain(RESERVED).chain(KINDS).chain(others));
+    let functions =
+        usage.functions.iter().map(|&id| (id, namer.fresh(&model.functions[id].name))).collect();
+    let mut printer = Printer {
+        model,
+        functions,
+        variables: Vec::new(),
+        sorts: Vec::new(),
+        is_bound: Vec::new(),
+    };
+
+    let labels = printer.labels(&usage);
+    if let Expr::Value(Value::Net(net)) = &model.first_net {
+        let mut in_net = Usage::default();
+        in_net.net(&net.with_capacities(Default::default()));
+        usage.families.retain(|family| !in_net.families.contains(family));
+    }
+    let mut head = String::new();
+    let form = model.normal_form;
+    for (is_on, option) in [
+        (!form.drop_null, "keep_null"),
+        (!form.drop_dead, "keep_dead"),
+        (form.drop_isolated, "drop_isolated"),
+    ] {
+        head.extend(is_on.then(|| format!("option {option}\n")));
+    }
+    for family in &usage.families {
+        let name = printer.name(family.stem, vec!["_".to_owned(); family.indices]);
+        let _ = writeln!(head, "{} {name}", if family.is_place { "place" } else { "transition" });
+    }
+    let mut parts = vec![head.trim_end().to_owned(), labels];
+    parts.extend(usage.functions.iter().map(|&id| printer.function(id)));
+    let marking = printer.term(&model.first_marking, Level::Sum);
+    parts.push(format!("start {} with {marking}", printer.block(&model.first_net)));
+    parts.extend(model.rules.iter().map(|rule| printer.rule(rule)));
+    parts.retain(|part| !part.is_empty());
+    parts.join("\n\n") + "\n"
+}
+
+impl Printer<'_> {
+    fn enter(&mut self, clause: &Clause) {
+        let mut namer = Namer::new('_', []);
+        self.sorts = clause.sorts();
+        let name = |(name, sort): (&String, &Option<Sort>)| {
+            let wish = if name.is_empty() { sort.map_or("", sort_name) } else { name };
+            format!("?{}", namer.fresh(wish))
+        };
+        self.variables = clause.variables.iter().zip(&self.sorts).map(name).collect();
+        self.is_bound = vec![false; clause.variables.len()];
+    }
+
+    fn labels(&self, usage: &Usage) -> String {
+        let member = |set: &NodeSet| {
+            let index = |index: &Option<u32>| index.map_or("_".to_owned(), |own| own.to_string());
+            let name = self.name(set.stem, set.indices.iter().map(index).collect());
+            let is_twin = |other: &Family| other.stem == set.stem && other.is_place != set.is_place;
+            match (usage.families.iter().any(is_twin), set.is_place) {
+                (false, _) => name,
+                (true, true) => format!("place {name}"),
+                (true, false) => format!("transition {name}"),
+            }
+        };
+        let lines = self.model.labels.iter().map(|label| {
+            let members: Vec<_> = label.members.iter().map(member).collect();
+            format!("label {}: {}", quoted(&label.name), members.join(", "))
+        });
+        lines.collect::<Vec<_>>().join("\n")
+    }
+
+    fn function(&mut self, id: FunctionId) -> String {
+        let (model, name) = (self.model, self.functions[&id].clone());
+        let function = &model.functions[id];
+        if let Some(value) = parameter(model, id) {
+            return format!("param {name} = {value}");
+        }
+        let sorts: Vec<_> = function.arguments.iter().map(|&sort| sort_name(sort)).collect();
+        let arguments =
+            if sorts.is_empty() { String::new() } else { format!("({})", sorts.join(", ")) };
+        let partial = if function.partial { "partial " } else { "" };
+        let mut text = format!("{partial}def {name}{arguments}: {}", sort_name(function.result));
+        if let Some(term) = definition(model, id) {
+            return format!("{text} = {}", self.block(term));
+        }
+        text += " {";
+        for equation in &function.equations {
+            self.enter(&Clause::of_equation(equation));
+            let patterns = equation.patterns.iter().zip(&function.arguments);
+            let patterns: Vec<_> = patterns
+                .map(|(pattern, &sort)| at_least(Level::Sum, self.pattern(pattern, Some(sort))))
+                .collect();
+            let conditions: String = equation
+                .conditions
+                .iter()
+                .map(|part| format!(" {}", self.condition(part)))
+                .collect();
+            let _ = write!(
+                text,
+                "\n  case {}{conditions} => {}",
+                patterns.join(", "),
+                self.term(&equation.result, Level::Or)
+            );
+        }
+        text + "\n}"
+    }
+
+    fn rule(&mut self, rule: &Rule) -> String {
+        self.enter(&Clause::of_rule(rule));
+        let sort =
+            RULE_SORTS.iter().find(|row| row.1 == rule.sort).expect("each sort has a name").0;
+        let pattern = match rule.sort {
+            RuleSort::Bag => self.bag_pattern(&rule.pattern),
+            RuleSort::Net => braces(&self.net_pattern(&rule.pattern)),
+            _ => self.pattern(&rule.pattern, None).1,
+        };
+        let conditions: String =
+            rule.conditions.iter().map(|part| format!("  {}\n", self.condition(part))).collect();
+        let result = self.term(&rule.result, Level::Arrow);
+        format!(
+            "rule {} on {sort} {{\n  match {pattern}\n{conditions}  become {result}\n}}",
+            quoted(&rule.name)
+        )
+    }
+
+    fn condition(&mut self, condition: &Condition) -> String {
+        match condition {
+            Condition::Test(test) => format!("when {}", self.term(test, Level::Or)),
+            Condition::Match(pattern, term) => {
+                let term = self.typed(term);
+                format!("let {} = {term}", at_least(Level::Sum, self.pattern(pattern, None)))
+            }
+        }
+    }
+
+    fn name(&self, stem: Stem, indices: Vec<String>) -> String {
+        let stem = quoted(self.model.symbols.text(stem));
+        if indices.is_empty() { stem } else { format!("{stem}[{}]", indices.join(", ")) }
+    }
+
+    /// A pattern where a lone variable has the `usual` sort, if it has any.
+    fn pattern(&mut self, pattern: &Pattern, usual: Option<Sort>) -> (Level, String) {
+        let text = match pattern {
+            &Pattern::Var(slot, sort) => {
+                let is_plain =
+                    std::mem::replace(&mut self.is_bound[slot], true) || usual == Some(sort);
+                let name = &self.variables[slot];
+                if is_plain { name.clone() } else { format!("({name} as {})", sort_name(sort)) }
+            }
+            Pattern::Value(value) => return self.leveled(&Expr::Value(value.clone())),
+            Pattern::Succ(inner) => {
+                format!("succ({})", with_stack(|| self.pattern(inner, Some(Sort::Nat)).1))
+            }
+            Pattern::Place(stem, indices) | Pattern::Tran(stem, indices) => {
+                let indices =
+                    indices.iter().map(|index| self.pattern(index, Some(Sort::Nat)).1).collect();
+                self.name(*stem, indices)
+            }
+            Pattern::Bag { .. } => return (Level::Sum, self.bag_pattern(pattern)),
+            Pattern::Arcs(bags) => {
+                return (Level::Arrow, arrow(bags.iter().map(|bag| self.bag_pattern(bag))));
+            }
+            Pattern::Net { .. } => braces(&self.net_pattern(pattern)),
+            Pattern::State(parts) => {
+                let net = self.pattern(&parts[0], Some(Sort::Net)).1;
+                format!("state({net}, {})", self.pattern(&parts[1], Some(Sort::Bag)).1)
+            }
+        };
+        (Level::Atom, text)
+    }
+
+    fn atom(&mut self, pattern: &Pattern, usual: Sort) -> String {
+        at_least(Level::Atom, self.pattern(pattern, Some(usual)))
+    }
+
+    fn bag_pattern(&mut self, pattern: &Pattern) -> String {
+        let (entries, rests) = match pattern {
+            Pattern::Bag { entries, rests } => (&entries[..], &rests[..]),
+            Pattern::Value(value) => return self.term(&Expr::Value(value.clone()), Level::Sum),
+            whole => (&[][..], std::slice::from_ref(whole)),
+        };
+        // The place comes first, as it does in matching.
+        let mut entry = |(place, count): &(Pattern, Pattern)| {
+            let place = self.atom(place, Sort::Place);
+            format!("{} {place}", self.atom(count, Sort::Positive))
+        };
+        let mut parts: Vec<_> = entries.iter().map(&mut entry).collect();
+        parts.extend(rests.iter().map(|rest| format!("...{}", self.atom(rest, Sort::Bag))));
+        if parts.is_empty() { "0".to_owned() } else { parts.join(" + ") }
+    }
+
+    fn net_pattern(&mut self, pattern: &Pattern) -> Vec<String> {
+        let (entries, rests) = match pattern {
+            Pattern::Net { entries, rests } => (&entries[..], &rests[..]),
+            Pattern::Value(value) => return self.net_parts(&Expr::Value(value.clone())),
+            whole => (&[][..], std::slice::from_ref(whole)),
+        };
+        let mut entry = |(tran, arcs): &(Pattern, Pattern)| {
+            format!("{}: {}", self.atom(tran, Sort::Tran), self.pattern(arcs, Some(Sort::Arcs)).1)
+        };
+        let mut parts: Vec<_> = entries.iter().map(&mut entry).collect();
+        parts.extend(rests.iter().map(|rest| format!("...{}", self.atom(rest, Sort::Net))));
+        parts
+    }
+
+    /// A term; if it is a net that is written out, with a line for each part.
+    fn block(&self, expr: &Expr) -> String {
+        match expr {
+            Expr::Value(Value::Net(_)) | Expr::Op(Op::Union | Op::Entry, _) => {
+                format!(
+                    "{{\n{}}}",
+                    self.net_parts(expr)
+                        .iter()
+                        .map(|part| format!("  {part}\n"))
+                        .collect::<String>()
+                )
+            }
+            _ => self.term(expr, Level::Or),
+        }
+    }
+
+    fn net_parts(&self, expr: &Expr) -> Vec<String> {
+        if let Some([tran, arcs, priority]) = ranked_entry(expr) {
+            let (tran, arcs) = (self.term(tran, Level::Atom), self.term(arcs, Level::Arrow));
+            return vec![format!("{tran}: {arcs} priority {}", self.term(priority, Level::Atom))];
+        }
+        match expr {
+            Expr::Value(value) => self.net_parts(&spell_out(value).expect("a net has parts")),
+            Expr::Op(Op::Union, nets) => {
+                with_stack(|| nets.iter().flat_map(|net| self.net_parts(net)).collect())
+            }
+            Expr::Op(Op::Entry, args) => {
+                vec![format!(
+                    "{}: {}",
+                    self.term(&args[0], Level::Atom),
+                    self.term(&args[1], Level::Arrow)
+                )]
+            }
+            Expr::Op(Op::SetCapacity, args)
+                if matches!(
+                    &args[..],
+                    [Expr::Value(_), Expr::Value(_), Expr::Value(Value::Int(1..))]
+                ) =>
+            {
+                let own = format!(
+                    "capacity {} = {}",
+                    self.term(&args[1], Level::Atom),
+                    self.term(&args[2], Level::Sum)
+                );
+                let is_alone = args[0] == Expr::Value(Value::Net(rewnet_model::Net::empty()));
+                vec![if is_alone { own } else { format!("...{}", self.term(expr, Level::Atom)) }]
+            }
+            _ => vec![format!("...{}", self.term(expr, Level::Atom))],
+        }
+    }
+
+    fn term(&self, expr: &Expr, least: Level) -> String {
+        at_least(least, with_stack(|| self.leveled(expr)))
+    }
+
+    /// A term whose kind is plain to see, though nothing around it expects one.
+    fn typed(&self, expr: &Expr) -> String {
+        match (kind(self.model, &self.sorts, expr), expr) {
+            (
+                Sort::Bag,
+                Expr::Value(_) | Expr::Op(Op::Tokens | Op::BagSum | Op::BagDiff | Op::If, _),
+            ) => {
+                format!("({} as bag)", self.term(expr, Level::Atom))
+            }
+            _ => self.term(expr, Level::Sum),
+        }
+    }
+
+    fn list(&self, args: &[Expr]) -> Vec<String> {
+        args.iter().map(|arg| self.term(arg, Level::Or)).collect()
+    }
+
+    fn leveled(&self, expr: &Expr) -> (Level, String) {
+        let text = match expr {
+            Expr::Value(value) => match (value, spell_out(value)) {
+                (_, Some(parts)) => return self.leveled(&parts),
+                (Value::Int(number @ ..0), _) => format!("({number})"),
+                _ => crate::show::value(self.model, value),
+            },
+            Expr::Var(slot) => self.variables[*slot].clone(),
+            Expr::Call(id, args) if args.is_empty() => self.functions[id].clone(),
+            Expr::Call(id, args) => {
+                format!("{}({})", self.functions[id], self.list(args).join(", "))
+            }
+            Expr::Op(Op::Entry | Op::Union, _) => braces(&self.net_parts(expr)),
+            _ if ranked_entry(expr).is_some() => braces(&self.net_parts(expr)),
+            Expr::Op(op, args) => return self.operation(*op, args),
+        };
+        (Level::Atom, text)
+    }
+
+    fn operation(&self, op: Op, args: &[Expr]) -> (Level, String) {
+        let infix = |level, left, right| {
+            let symbol = words::operator_symbol(op).expect("it is an operator");
+            (
+                level,
+                format!("{} {symbol} {}", self.term(&args[0], left), self.term(&args[1], right)),
+            )
+        };
+        match (op, args) {
+            (Op::Add | Op::Sub, _) => infix(Level::Sum, Level::Sum, Level::Product),
+            (Op::Mul | Op::Quo | Op::Rem, _) => infix(Level::Product, Level::Product, Level::Atom),
+            (Op::Pow, _) => infix(Level::Product, Level::Atom, Level::Atom),
+            (Op::Less | Op::LessEq | Op::Greater | Op::GreaterEq, _) => {
+                infix(Level::Comparison, Level::Sum, Level::Sum)
+            }
+            (Op::AndThen, _) => infix(Level::And, Level::And, Level::Not),
+            (Op::OrElse, _) => infix(Level::Or, Level::Or, Level::And),
+            (Op::BagDiff, _) => infix(Level::Sum, Level::Sum, Level::Tokens),
+            (Op::Equal | Op::NotEqual, [a, b]) => {
+                let symbol = if op == Op::Equal { "==" } else { "!=" };
+                (Level::Comparison, format!("{} {symbol} {}", self.typed(a), self.typed(b)))
+            }
+            (Op::HasSort(sort), [term]) => (
+                Level::Comparison,
+                format!("{} is {}", self.term(term, Level::Sum), sort_name(sort)),
+            ),
+            (Op::Not, [test]) => {
+                (Level::Not, format!("not {}", self.term(test, Level::Comparison)))
+            }
+            (Op::Neg, [term]) => (Level::Atom, format!("(-{})", self.term(term, Level::Atom))),
+            (Op::If, _) => {
+                let parts = self.list(args);
+                (Level::Atom, format!("(if {} then {} else {})", parts[0], parts[1], parts[2]))
+            }
+            (Op::Place(stem) | Op::Tran(stem), _) => {
+                (Level::Atom, self.name(stem, self.list(args)))
+            }
+            (Op::Tokens, [Expr::Value(Value::Int(1)), place]) => {
+                (Level::Tokens, self.term(place, Level::Atom))
+            }
+            (Op::Tokens, [count, place]) => (
+                Level::Tokens,
+                format!("{} {}", self.term(count, Level::Atom), self.term(place, Level::Atom)),
+            ),
+            (Op::BagSum, _) => {
+                let parts: Vec<_> = args.iter().filter(|bag| !is_empty_bag(bag)).collect();
+                let part = |bag: &&Expr| {
+                    let is_sum = matches!(bag, Expr::Value(_) | Expr::Op(Op::BagSum, _));
+                    self.term(bag, if is_sum { Level::Sum } else { Level::Tokens })
+                };
+                match parts[..] {
+                    [] => (Level::Atom, "0".to_owned()),
+                    [only @ Expr::Op(Op::Tokens, _)] => self.leveled(only),
+                    _ => (Level::Sum, parts.iter().map(part).collect::<Vec<_>>().join(" + ")),
+                }
+            }
+            (Op::Arcs, _) => {
+                (Level::Arrow, arrow(args.iter().map(|bag| self.term(bag, Level::Sum))))
+            }
+            _ => {
+                let name = words::function_name(op).expect("each other operator is a function");
+                (Level::Atom, format!("{name}({})", self.list(args).join(", ")))
+            }
+        }
+    }
+}
