@@ -33,6 +33,14 @@ pub struct DrawnNode {
     pub has_alias: bool,
 }
 
+/// Which arc is meant. The order keeps the arcs of one transition and kind together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ArcKey {
+    pub transition: usize,
+    pub kind: ArcKind,
+    pub place: usize,
+}
+
 #[derive(Debug, Default)]
 pub struct Drawing {
     pub places: Vec<DrawnNode>,
@@ -43,8 +51,8 @@ pub struct Drawing {
     pub capacities: Vec<Count>,
     /// By transition; empty unless priorities are read.
     pub priorities: Vec<Priority>,
-    /// The weight, by transition, kind and place.
-    pub arcs: BTreeMap<(usize, ArcKind, usize), Count>,
+    /// The weight of each arc.
+    pub arcs: BTreeMap<ArcKey, Count>,
     /// Where the net starts, as `file:line`.
     pub position: String,
     pub notes: Vec<String>,
@@ -60,8 +68,8 @@ pub struct Built {
 
 impl Drawing {
     /// Merges an arc with those parallel to it. `None` if their weight overflows.
-    pub fn join(&mut self, arc: (usize, ArcKind, usize), weight: Count) -> Option<()> {
-        let merged = match (self.arcs.get(&arc), arc.1) {
+    pub fn join(&mut self, arc: ArcKey, weight: Count) -> Option<()> {
+        let merged = match (self.arcs.get(&arc), arc.kind) {
             (None, _) => weight,
             (Some(old), ArcKind::Input | ArcKind::Output) => old.checked_add(weight)?,
             (Some(&old), ArcKind::Inhibitor) => old.min(weight),
@@ -72,7 +80,13 @@ impl Drawing {
     }
 
     pub fn has_arc(&self, transition: usize, kind: ArcKind) -> bool {
-        self.arcs.range((transition, kind, 0)..=(transition, kind, usize::MAX)).next().is_some()
+        self.arcs_of(transition, kind).next().is_some()
+    }
+
+    /// The place and the weight of each arc of one kind at a transition.
+    fn arcs_of(&self, transition: usize, kind: ArcKind) -> impl Iterator<Item = (usize, Count)> {
+        let key = |place| ArcKey { transition, kind, place };
+        self.arcs.range(key(0)..=key(usize::MAX)).map(|(arc, &weight)| (arc.place, weight))
     }
 
     pub fn settle_names(&mut self, by_id: bool) {
@@ -96,10 +110,7 @@ impl Drawing {
                 .expect("no place comes twice, so nothing is added up")
         };
         let entries = transitions.iter().enumerate().map(|(at, &name)| {
-            let bags = ArcKind::ALL.map(|kind| {
-                let arcs = self.arcs.range((at, kind, 0)..=(at, kind, usize::MAX));
-                bag(&mut arcs.map(|(arc, &weight)| (arc.2, weight)))
-            });
+            let bags = ArcKind::ALL.map(|kind| bag(&mut self.arcs_of(at, kind)));
             let priority = self.priorities.get(at).copied().unwrap_or(0);
             (Tran(name), Arc::new(Arcs::new(bags)).with_priority(priority))
         });
@@ -110,7 +121,7 @@ impl Drawing {
             self.places.iter().zip(&places).chain(self.transitions.iter().zip(&transitions));
         let aliases = nodes.filter(|(node, _)| node.has_alias);
         let aliases = aliases.map(|(node, &name)| (node.id.clone(), name)).collect();
-        let joined: FxHashSet<_> = self.arcs.keys().map(|arc| arc.2).collect();
+        let joined: FxHashSet<_> = self.arcs.keys().map(|arc| arc.place).collect();
         let idle = (0..places.len()).filter(|at| self.tokens[*at] == 0 && !joined.contains(at));
         Built { net, marking, aliases, idle_places: idle.map(|at| Place(places[at])).collect() }
     }
@@ -122,7 +133,8 @@ fn settle(nodes: &mut [DrawnNode], by_id: bool) {
     for node in nodes.iter().filter(|node| !by_id && !node.name.is_empty()) {
         *uses.entry(node.name.clone()).or_default() += 1;
     }
-    let unique: FxHashSet<_> = uses.into_iter().filter(|e| e.1 == 1).map(|e| e.0).collect();
+    let unique: FxHashSet<_> =
+        uses.into_iter().filter(|&(_, count)| count == 1).map(|(name, _)| name).collect();
     let mut taken = unique.clone();
     for node in nodes.iter_mut().filter(|node| !unique.contains(&node.name)) {
         node.name.clone_from(&node.id);

@@ -14,7 +14,10 @@ const MAX_UNDERLINE: usize = 80;
 
 /// Why a model cannot be read.
 #[derive(Clone, Debug)]
-pub struct Error(Box<Details>);
+pub struct Error {
+    /// Boxed, so that a `Result` stays small.
+    details: Box<Details>,
+}
 
 #[derive(Clone, Debug, Default)]
 struct Details {
@@ -37,43 +40,43 @@ struct Quote {
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: message.into(), ..Details::default() }))
+        Self { details: Box::new(Details { message: message.into(), ..Details::default() }) }
     }
 
     pub(crate) fn at(span: Span, message: impl Into<String>) -> Self {
         let mut error = Self::new(message);
-        error.0.span = Some(span);
+        error.details.span = Some(span);
         error
     }
 
     /// Blames `span`, unless the error has a position already.
     pub(crate) fn or_at(mut self, span: Span) -> Self {
-        if self.0.quote.is_none() {
-            self.0.span.get_or_insert(span);
+        if self.details.quote.is_none() {
+            self.details.span.get_or_insert(span);
         }
         self
     }
 
     /// Adds a line of advice.
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
-        self.0.help.push(help.into());
+        self.details.help.push(help.into());
         self
     }
 
     /// Adds a line of advice, unless there is a more particular one already.
     pub(crate) fn or_help(self, help: impl Into<String>) -> Self {
-        if self.0.help.is_empty() { self.help(help) } else { self }
+        if self.details.help.is_empty() { self.help(help) } else { self }
     }
 
     /// Replaces all advice, now that the cause is known better.
     pub(crate) fn help_instead(mut self, help: impl Into<String>) -> Self {
-        self.0.help = vec![help.into()];
+        self.details.help = vec![help.into()];
         self
     }
 
     /// What is to blame, until the error is quoted.
     pub(crate) fn span(&self) -> Option<Span> {
-        self.0.span
+        self.details.span
     }
 
     /// Offers a name, if there is one.
@@ -86,30 +89,30 @@ impl Error {
 
     /// Marks the cause as no fault of the file, but a kind of net that is not read.
     pub(crate) fn other_kind_of_net(mut self) -> Self {
-        self.0.other_kind_of_net = true;
+        self.details.other_kind_of_net = true;
         self
     }
 
     /// Whether the file holds a kind of net that is not read, such as a coloured one.
     pub fn is_other_kind_of_net(&self) -> bool {
-        self.0.other_kind_of_net
+        self.details.other_kind_of_net
     }
 
     /// Marks the model's first state as the cause.
     pub(crate) fn ill_defined(mut self) -> Self {
-        self.0.ill_defined = true;
+        self.details.ill_defined = true;
         self
     }
 
     /// Copies in the line that is to blame, so that the error can outlive the sources.
     pub(crate) fn quote(mut self, sources: &Sources) -> Self {
-        let Some(span) = self.0.span.take() else { return self };
+        let Some(span) = self.details.span.take() else { return self };
         let text = sources.text(span.file);
         let from = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
         let line = text[from..].split('\n').next().unwrap_or_default();
         let blamed = &text[span.start..span.end.min(from + line.len())];
         let length: usize = blamed.chars().take(MAX_UNDERLINE).map(char::len_utf8).sum();
-        self.0.quote = Some(Quote {
+        self.details.quote = Some(Quote {
             file: sources.name(span.file).to_owned(),
             number: sources.line(span),
             line: line.to_owned(),
@@ -120,25 +123,26 @@ impl Error {
 
     /// One line, for a fault that a model can be read in spite of.
     pub(crate) fn as_note(&self, sources: &Sources, effect: &str) -> String {
-        let position = self.0.span.map(|span| sources.position(span) + ": ").unwrap_or_default();
-        let help: String = self.0.help.iter().map(|help| format!("; {help}")).collect();
-        format!("{position}{}, so {effect}{help}", self.0.message)
+        let position =
+            self.details.span.map(|span| sources.position(span) + ": ").unwrap_or_default();
+        let help: String = self.details.help.iter().map(|help| format!("; {help}")).collect();
+        format!("{position}{}, so {effect}{help}", self.details.message)
     }
 
     /// Whether the text is a model, but its first state is ill-defined.
     pub fn is_ill_defined(&self) -> bool {
-        self.0.ill_defined
+        self.details.ill_defined
     }
 
     /// The whole message, which starts with `error: ` and has no final newline.
     pub fn render(&self, colour: bool) -> String {
-        let mut group = Group::with_title(Level::ERROR.primary_title(&self.0.message));
-        if let Some(quote) = &self.0.quote {
+        let mut group = Group::with_title(Level::ERROR.primary_title(&self.details.message));
+        if let Some(quote) = &self.details.quote {
             let snippet = Snippet::source(&quote.line).path(&quote.file).line_start(quote.number);
             let blame = AnnotationKind::Primary.span(quote.range.clone());
             group = group.element(snippet.annotation(blame));
         }
-        let group = group.elements(self.0.help.iter().map(|help| Level::HELP.message(help)));
+        let group = group.elements(self.details.help.iter().map(|help| Level::HELP.message(help)));
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
 }

@@ -25,6 +25,22 @@ pub struct Loaded {
     pub source: Source,
 }
 
+impl Loaded {
+    /// A model of which nothing more is known yet.
+    pub(crate) fn new(model: Model, first: State) -> Self {
+        Self {
+            model,
+            first,
+            notes: Vec::new(),
+            aliases: Vec::new(),
+            idle_places: Vec::new(),
+            declared: Vec::new(),
+            properties: Vec::new(),
+            source: Source::default(),
+        }
+    }
+}
+
 /// A place or a transition that a file declares, or a family of them.
 #[derive(Clone, Copy, Debug)]
 pub struct Declared {

@@ -20,7 +20,7 @@ pub struct LoadOptions {
 impl LoadOptions {
     /// The value given for a parameter.
     pub(crate) fn param(&self, name: &str) -> Option<i64> {
-        self.params.iter().rev().find(|param| param.0 == name).map(|param| param.1)
+        self.params.iter().rev().find(|(given, _)| given == name).map(|&(_, value)| value)
     }
 
     /// Recalls the values from the command line, as the line that an error quotes hides them.
@@ -43,7 +43,8 @@ impl LoadOptions {
 
     /// Refuses a value for a parameter that the model in `file` does not have.
     pub(crate) fn check_params(&self, file: &str, known: &[&str]) -> Result<()> {
-        let Some((name, _)) = self.params.iter().find(|param| !known.contains(&&*param.0)) else {
+        let Some((name, _)) = self.params.iter().find(|(name, _)| !known.contains(&name.as_str()))
+        else {
             return Ok(());
         };
         let list = match known {

@@ -14,8 +14,8 @@ pub fn bag(model: &Model, bag: &Bag) -> String {
 }
 
 /// `work1: raw1 -> done1 unless broken1 priority 2`
-pub fn entry(model: &Model, entry: &Entry) -> String {
-    format!("{}: {}", model.symbols.show(entry.0.0), arcs(model, &entry.1))
+pub fn entry(model: &Model, (tran, its_arcs): &Entry) -> String {
+    format!("{}: {}", model.symbols.show(tran.0), arcs(model, its_arcs))
 }
 
 /// Any value; an undefined one as the application at which it stuck.
@@ -43,7 +43,7 @@ pub fn ill_defined(model: &Model, cause: &IllDefined) -> String {
         IllDefined::Duplicate(tran) => {
             format!("the net names {} twice", model.symbols.show(tran.0))
         }
-        IllDefined::Undefined(term) if term.origin().0 == Head::Missing => {
+        IllDefined::Undefined(term) if matches!(term.origin(), (Head::Missing, _)) => {
             "the arcs of a transition that is not in the net are undefined".to_owned()
         }
         IllDefined::Undefined(term) => format!("`{}` is undefined", stuck(model, term)),
@@ -92,7 +92,7 @@ fn stuck(model: &Model, term: &Undefined) -> String {
         Head::Op(op) => op,
     };
     if let (Op::ArcBag, [net, tran, _], Some(Value::Kind(kind))) = (op, &args[..], values.last())
-        && let Some((name, _)) = words::ARC_BAGS.iter().find(|known| known.1 == *kind)
+        && let Some((name, _)) = words::ARC_BAGS.iter().find(|(_, known)| known == kind)
     {
         return format!("{name}({net}, {tran})");
     }

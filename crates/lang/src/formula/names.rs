@@ -63,18 +63,28 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn of(loaded: &'a Loaded) -> Self {
-        let (model, (aliases, functions, families, members, open, budget)) =
-            (&loaded.model, Default::default());
+        let model = &loaded.model;
         let rules = model.rules.iter().map(|rule| rule.name.as_str()).collect();
-        let mut names = Self { model, aliases, functions, rules, families, members, open, budget };
+        let mut names = Self {
+            model,
+            aliases: FxHashMap::default(),
+            functions: FxHashMap::default(),
+            rules,
+            families: FxHashSet::default(),
+            members: FxHashSet::default(),
+            open: FxHashSet::default(),
+            budget: Budget::default(),
+        };
         for (id, name) in &loaded.aliases {
             names.aliases.entry(id).or_default().push(*name);
         }
-        names.net(&loaded.first.net);
-        names.bag(&loaded.first.marking);
-        loaded.idle_places.iter().for_each(|place| names.add(Sort::Place, place.0));
-        names.written(&model.first_net);
-        names.written(&model.first_marking);
+        names.add_net(&loaded.first.net);
+        names.add_bag(&loaded.first.marking);
+        for place in &loaded.idle_places {
+            names.add(Sort::Place, place.0);
+        }
+        names.add_written(&model.first_net);
+        names.add_written(&model.first_marking);
         for (id, function) in model.functions.iter().enumerate() {
             names.functions.entry(&function.name).or_default().push(id);
             if function.arguments.is_empty() {
@@ -84,8 +94,12 @@ impl<'a> Names<'a> {
         let equations = model.functions.iter().flat_map(|function| &function.equations);
         let rules = model.rules.iter().map(Clause::of_rule);
         for clause in equations.map(Clause::of_equation).chain(rules) {
-            clause.all_patterns().for_each(|pattern| names.written(&rebuild(pattern)));
-            terms(&clause).for_each(|term| names.written(term));
+            for pattern in clause.all_patterns() {
+                names.add_written(&rebuild(pattern));
+            }
+            for term in terms(&clause) {
+                names.add_written(term);
+            }
         }
         names.follow_rules();
         names.add_unused(&loaded.declared);
@@ -112,28 +126,32 @@ impl<'a> Names<'a> {
         self.members.insert((sort, name));
     }
 
-    fn bag(&mut self, bag: &Bag) {
-        bag.places().for_each(|place| self.add(Sort::Place, place.0));
+    fn add_bag(&mut self, bag: &Bag) {
+        for place in bag.places() {
+            self.add(Sort::Place, place.0);
+        }
     }
 
-    fn net(&mut self, net: &Net) {
+    fn add_net(&mut self, net: &Net) {
         for (tran, arcs) in net.entries() {
             self.add(Sort::Tran, tran.0);
-            arcs.bags().iter().for_each(|bag| self.bag(bag));
+            for bag in arcs.bags() {
+                self.add_bag(bag);
+            }
         }
-        self.bag(net.capacities());
+        self.add_bag(net.capacities());
     }
 
-    fn value(&mut self, value: &Value) {
+    fn add_value(&mut self, value: &Value) {
         match value {
             Value::Place(place) => self.add(Sort::Place, place.0),
             Value::Tran(tran) => self.add(Sort::Tran, tran.0),
-            Value::Bag(bag) => self.bag(bag),
-            Value::Arcs(arcs) => arcs.bags().iter().for_each(|bag| self.bag(bag)),
-            Value::Net(net) => self.net(net),
+            Value::Bag(bag) => self.add_bag(bag),
+            Value::Arcs(arcs) => arcs.bags().iter().for_each(|bag| self.add_bag(bag)),
+            Value::Net(net) => self.add_net(net),
             Value::State(state) => {
-                self.net(&state.net);
-                self.bag(&state.marking);
+                self.add_net(&state.net);
+                self.add_bag(&state.marking);
             }
             Value::Bool(_) | Value::Int(_) | Value::Kind(_) | Value::Undefined(_) => {}
         }
@@ -142,13 +160,13 @@ impl<'a> Names<'a> {
     /// Adds the names in a term's value, and tells whether it has one that is fixed.
     fn evaluate(&mut self, expr: &Expr) -> bool {
         is_closed(expr)
-            && self.budget.eval(self.model, expr).map(|value| self.value(&value)).is_ok()
+            && self.budget.eval(self.model, expr).map(|value| self.add_value(&value)).is_ok()
     }
 
-    fn written(&mut self, expr: &Expr) {
+    fn add_written(&mut self, expr: &Expr) {
         walk(expr, &mut |part| {
             if let Expr::Value(value) = part {
-                self.value(value);
+                self.add_value(value);
             } else if let Some(family) = built_family(part) {
                 self.families.insert(family);
                 self.evaluate(part);
@@ -212,8 +230,11 @@ impl<'a> Names<'a> {
 
     /// The known members of a name's family, in order.
     pub fn siblings(&self, sort: Sort, name: Name) -> Vec<Name> {
-        let members = self.members.iter().filter(|own| family(own.0, own.1) == family(sort, name));
-        let mut siblings: Vec<_> = members.map(|own| own.1).collect();
+        let members = self
+            .members
+            .iter()
+            .filter(|&&(kind, member)| family(kind, member) == family(sort, name));
+        let mut siblings: Vec<_> = members.map(|&(_, member)| member).collect();
         siblings.sort_unstable();
         siblings
     }
@@ -231,8 +252,9 @@ impl<'a> Names<'a> {
         let is_node = move |&n: &usize| {
             [Sort::Place, Sort::Tran].into_iter().any(|sort| self.stem(text, sort, n).is_some())
         };
-        let own = self.functions(text).map(move |id| self.model.functions[id].arguments.len());
-        (0..=MAX_INDICES).filter(is_node).chain(own)
+        let of_functions =
+            self.functions(text).map(move |id| self.model.functions[id].arguments.len());
+        (0..=MAX_INDICES).filter(is_node).chain(of_functions)
     }
 
     /// Whether a word is a whole net.
@@ -244,9 +266,15 @@ impl<'a> Names<'a> {
     pub fn all(&self) -> Vec<(&'a str, Sort)> {
         let model = self.model;
         let nodes = self.families.iter().map(|&(sort, stem, _)| (model.symbols.text(stem), sort));
-        let own = model.functions.iter().map(|own| (own.name.as_str(), own.result.widest()));
+        let functions = model
+            .functions
+            .iter()
+            .map(|function| (function.name.as_str(), function.result.widest()));
         let ids = self.aliases.keys().flat_map(|&id| [(id, Sort::Place), (id, Sort::Tran)]);
-        nodes.chain(own).chain(ids.filter(|id| self.node(id.0, id.1).is_some())).collect()
+        nodes
+            .chain(functions)
+            .chain(ids.filter(|&(id, kind)| self.node(id, kind).is_some()))
+            .collect()
     }
 }
 

@@ -19,8 +19,9 @@ pub fn model<'p>(
     wanted: Option<&str>,
     notes: &mut Vec<String>,
 ) -> Result<(&'p Unit, Flat<'p>)> {
-    let own = || project.modules().filter(|unit| !is_library(unit) && unit.header.is_empty());
-    let mut models: Vec<_> = own().map(|unit| (unit, Flat::of(project, unit))).collect();
+    let user_modules =
+        || project.modules().filter(|unit| !is_library(unit) && unit.header.is_empty());
+    let mut models: Vec<_> = user_modules().map(|unit| (unit, Flat::of(project, unit))).collect();
     let broken = models.iter().find_map(|(_, flat)| flat.error.clone());
     // The last module is the one that a file leads up to.
     let last = models.last().and_then(|(unit, flat)| Some((*unit, flat.error.clone()?)));
@@ -36,14 +37,16 @@ pub fn model<'p>(
     };
     // A file that is loaded again defines its module after those that build on it.
     for _ in 0..if wanted.is_none() { models.len() } else { 0 } {
-        let name = &models[chosen].0.name.text;
+        let (unit, _) = &models[chosen];
+        let name = &unit.name.text;
         let builds = |(unit, flat): &(&Unit, Flat)| unit.name.text != *name && flat.imports(name);
         let Some(later) = models.iter().rposition(builds) else { break };
         chosen = later;
     }
     // Predicates for Maude's model checker change nothing, and need not be understood.
     while wanted.is_none()
-        && let Some(core) = models.iter().rposition(|core| models[chosen].1.only_observes(&core.1))
+        && let (_, observer) = &models[chosen]
+        && let Some(core) = models.iter().rposition(|(_, core)| observer.only_observes(core))
     {
         chosen = core;
     }
@@ -149,7 +152,9 @@ impl Flat<'_> {
                     let is_call = words.len() == 1 || words.len() == 3 && words[1].is("(");
                     is_call && is_new(words[0]) || words.iter().any(|word| word.is("|="))
                 }),
-                "mb" | "cmb" => before(":").and_then(|parts| parts.1.get(1)).is_some_and(is_new),
+                "mb" | "cmb" => {
+                    before(":").and_then(|(_, from_colon)| from_colon.get(1)).is_some_and(is_new)
+                }
                 _ => !statement.is("rl crl"),
             }
         })

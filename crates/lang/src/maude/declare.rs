@@ -9,7 +9,9 @@ use super::flatten::{Flat, is_library};
 use super::lex::{self, Token};
 use super::library::{Parts, instance_names};
 use super::project::{Statement, Unit};
-use super::signature::{ANY, Extent, Meaning, Operator, OwnSort, Signature, Type, canonical};
+use super::signature::{
+    ANY, Extent, KindInfo, Meaning, Operator, Signature, Type, UserSort, canonical,
+};
 use crate::error::{Error, Result};
 use crate::words::is_among;
 
@@ -32,7 +34,9 @@ pub fn declare(flat: &Flat) -> Result<(Signature, Vec<Variables>)> {
     let edits = priorities || flat.imports("PT-RWLIB") || in_library("setw");
     let parts = Parts { edits, extras: flat.imports("PT-EXTRAS"), priorities };
     for (unit, statement) in statements("sort sorts") {
-        sort_names(unit, &statement.tokens).iter().for_each(|name| signature.add_sort(&name.0));
+        for (name, _) in sort_names(unit, &statement.tokens) {
+            signature.add_sort(&name);
+        }
     }
     // Maude's own modules bring sorts of which we know only the names.
     for name in ["State", "Prop", "Formula", "Qid", "String", "Float", "Rat"] {
@@ -44,7 +48,9 @@ pub fn declare(flat: &Flat) -> Result<(Signature, Vec<Variables>)> {
     {
         foreign.add_universal();
     }
-    foreign.plain_sorts().into_iter().for_each(|name| signature.add_sort(name));
+    for name in foreign.plain_sorts() {
+        signature.add_sort(name);
+    }
     signature.foreign = foreign;
     if !signature.types.contains_key("Zero") {
         signature.add_sort("Zero");
@@ -92,7 +98,8 @@ fn sort_names<'t>(unit: &Unit, tokens: &'t [Token]) -> Vec<(String, &'t Token)> 
         }
         let name = lex::joined(&tokens[at..=end]).replace('`', "");
         let inner = name.trim_matches(['[', ']']);
-        let renamed = instance_names(&unit.name.text).iter().find(|pair| pair.0 == inner);
+        let renamed =
+            instance_names(&unit.name.text).iter().find(|(old_name, _)| *old_name == inner);
         names
             .push((renamed.map_or(name.clone(), |(old, new)| name.replace(old, new)), &tokens[at]));
         at = end + 1;
@@ -110,9 +117,14 @@ fn malformed(statement: &Statement, expected: &str) -> Error {
 impl Signature {
     fn add_sort(&mut self, name: &str) {
         if !self.types.contains_key(name) {
-            let found = Type { kind: self.kinds.len(), extent: Extent::Own(self.own_sorts.len()) };
-            self.kinds.push((name.to_owned(), None));
-            self.own_sorts.push(OwnSort { name: name.to_owned(), is_related: false, within: None });
+            let found =
+                Type { kind: self.kinds.len(), extent: Extent::UserSort(self.user_sorts.len()) };
+            self.kinds.push(KindInfo { name: name.to_owned(), widest: None });
+            self.user_sorts.push(UserSort {
+                name: name.to_owned(),
+                is_related: false,
+                within: None,
+            });
             self.types.insert(name.to_owned(), found);
         }
     }
@@ -151,12 +163,14 @@ impl Signature {
     fn link(&mut self, lower: Type, upper: Type) -> bool {
         match (lower.extent, upper.extent) {
             (Extent::Library(lower), Extent::Library(upper)) => return upper.includes(lower),
-            (Extent::Own(own), Extent::Library(sort)) => self.own_sorts[own].within = Some(sort),
+            (Extent::UserSort(number), Extent::Library(sort)) => {
+                self.user_sorts[number].within = Some(sort)
+            }
             _ => {}
         }
         for extent in [lower.extent, upper.extent] {
-            if let Extent::Own(own) = extent {
-                self.own_sorts[own].is_related = true;
+            if let Extent::UserSort(number) = extent {
+                self.user_sorts[number].is_related = true;
             }
         }
         // The library's kinds come first, so they are the ones that stay.
@@ -164,8 +178,10 @@ impl Signature {
         if kept == gone {
             return true;
         }
-        self.types.values_mut().filter(|t| t.kind == gone).for_each(|t| t.kind = kept);
-        self.kinds[gone].1.is_none()
+        for sort in self.types.values_mut().filter(|sort| sort.kind == gone) {
+            sort.kind = kept;
+        }
+        self.kinds[gone].widest.is_none()
     }
 
     fn add_variables(
@@ -212,9 +228,10 @@ impl Signature {
         for name in operator_names(&tokens[..colon], statement.keyword.is("ops")) {
             let words: Vec<_> = name.iter().map(|token| &*token.text).collect();
             let text = canonical(&words.join(" "));
-            let renamed = instance_names(&unit.name.text).iter().find(|pair| pair.0 == text);
-            let text = renamed.map_or(&*text, |pair| pair.1);
-            let mut operator = Operator::new(text, arguments.clone(), result, Meaning::Own);
+            let renamed =
+                instance_names(&unit.name.text).iter().find(|(old_name, _)| *old_name == text);
+            let text = renamed.map_or(&*text, |(_, new_name)| new_name);
+            let mut operator = Operator::new(text, arguments.clone(), result, Meaning::UserDefined);
             (operator.span, operator.unit) = (Some(lex::span_of(name)), position);
             let Some(id) = self.overloaded(&operator) else {
                 set_attributes(&mut operator, attributes);
@@ -223,7 +240,7 @@ impl Signature {
             };
             let known = &mut self.operators[id];
             set_attributes(known, attributes);
-            if known.meaning == Meaning::Own {
+            if known.meaning == Meaning::UserDefined {
                 widen(known, &operator);
             } else if let Some(frozen) = attributes.iter().find(|token| token.is("frozen")) {
                 let message = "`frozen` on an operator of the library is not supported";
@@ -255,17 +272,17 @@ fn operator_names(tokens: &[Token], is_list: bool) -> Vec<&[Token]> {
 /// Gives an operator the widest sorts among its declarations.
 fn widen(known: &mut Operator, other: &Operator) {
     let others = other.arguments.iter().chain([&other.result]);
-    for (own, other) in known.arguments.iter_mut().chain([&mut known.result]).zip(others) {
-        match (own.extent, other.extent) {
+    for (declared, other) in known.arguments.iter_mut().chain([&mut known.result]).zip(others) {
+        match (declared.extent, other.extent) {
             (Extent::Library(a), Extent::Library(b)) if !Sort::includes(b, a) => {}
-            (_, Extent::Library(_)) => *own = *other,
+            (_, Extent::Library(_)) => *declared = *other,
             _ => {}
         }
     }
 }
 
 fn set_attributes(operator: &mut Operator, tokens: &[Token]) {
-    let is_own = operator.meaning == Meaning::Own;
+    let is_user_defined = operator.meaning == Meaning::UserDefined;
     let inside = tokens.get(1..tokens.len().saturating_sub(1)).unwrap_or_default();
     for at in lex::outermost(inside) {
         let (word, rest) = (&inside[at], &inside[at + 1..]);
@@ -280,7 +297,7 @@ fn set_attributes(operator: &mut Operator, tokens: &[Token]) {
                 let letters = rest.iter().skip(1).take_while(|token| !token.is(")"));
                 operator.gather = letters.flat_map(|token| token.text.chars()).collect();
             }
-            text if is_own && is_among(THEORIES, text) => {
+            text if is_user_defined && is_among(THEORIES, text) => {
                 operator.is_associative |= text.starts_with("assoc");
                 let message =
                     format!("the attribute `{text}` of `{}` is not supported", operator.name);
@@ -292,7 +309,7 @@ fn set_attributes(operator: &mut Operator, tokens: &[Token]) {
             _ => {}
         }
     }
-    if is_own && operator.is_associative && operator.gather == ['E', 'E'] {
+    if is_user_defined && operator.is_associative && operator.gather == ['E', 'E'] {
         operator.gather[0] = 'e';
     }
 }

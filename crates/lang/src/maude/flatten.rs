@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::checker::Checker;
 use super::foreign::Foreign;
 use super::lex::{self, Token};
-use super::project::{IMPORTS, Project, Unit};
+use super::project::{IMPORTS, MissingFile, Project, Unit};
 use super::standard;
 use crate::error::{Error, Result, nearest};
 use crate::words::is_among;
@@ -70,7 +70,7 @@ impl<'p> Flat<'p> {
     /// Adds the parts of the library that every module has.
     pub fn complete(&mut self, project: &'p Project) -> Result<()> {
         if let Some(error) = self.error.take() {
-            return Err(project.missing.iter().fold(error, |error, (name, _)| {
+            return Err(project.missing.iter().fold(error, |error, MissingFile { name, .. }| {
                 error.help(format!("the file `{name}` is not there"))
             }));
         }
@@ -192,7 +192,8 @@ impl<'p> Flat<'p> {
         match rest {
             [] if header.is_empty() && !is_emulator => Ok(()),
             [open, view, _] if open.is("{") && is_emulator => {
-                let is_parameter = from.header.get(1).is_some_and(|own| own.text == view.text);
+                let is_parameter =
+                    from.header.get(1).is_some_and(|parameter| parameter.text == view.text);
                 if is_parameter { Ok(()) } else { self.instantiate(project, view) }
             }
             [] => refuse(
@@ -260,7 +261,7 @@ fn is_library_file(name: &str) -> bool {
 impl Project {
     /// The error for the first missing file that may matter, after the first `skipped` ones.
     pub fn missing_after(&self, skipped: usize) -> Option<Error> {
-        let file = self.missing.iter().skip(skipped).find(|file| !is_library_file(&file.0));
-        file.map(|file| file.1.clone())
+        let file = self.missing.iter().skip(skipped).find(|file| !is_library_file(&file.name));
+        file.map(|file| file.error.clone())
     }
 }

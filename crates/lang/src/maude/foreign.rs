@@ -27,10 +27,14 @@ impl Foreign {
         };
         let origin = format!("Maude's `{name}`");
         for module in imported.with_imports() {
-            module.sorts.split_whitespace().for_each(|sort| add(&mut self.sorts, sort, &origin));
+            for sort in module.sorts.split_whitespace() {
+                add(&mut self.sorts, sort, &origin);
+            }
             match module.words {
                 Some(words) => {
-                    words.split_whitespace().for_each(|word| add(&mut self.words, word, &origin));
+                    for word in words.split_whitespace() {
+                        add(&mut self.words, word, &origin);
+                    }
                 }
                 None => self.unlisted = Some(origin.clone()),
             }
@@ -43,7 +47,9 @@ impl Foreign {
                 "to" if is_sort => add(&mut self.sorts, &pair[1].text, &renaming),
                 "to" => {
                     let words = pair[1].text.split('_').filter(|word| !word.is_empty());
-                    words.for_each(|word| add(&mut self.words, word, &renaming));
+                    for word in words {
+                        add(&mut self.words, word, &renaming);
+                    }
                 }
                 _ => {}
             }

@@ -157,7 +157,7 @@ impl<'a> Lexer<'a> {
         let mut chars = self.rest().char_indices().peekable();
         while let Some((at, c)) = chars.next() {
             match c {
-                '`' => drop(chars.next_if(|next| is_special(next.1))),
+                '`' => drop(chars.next_if(|&(_, next)| is_special(next))),
                 '"' => loop {
                     match chars.next() {
                         Some((_, '"')) => break,

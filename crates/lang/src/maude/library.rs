@@ -2,7 +2,7 @@
 
 use rewnet_model::{ArcKind, Bag, Net, Op, Sort, Value};
 
-use super::signature::{Extent, Meaning, Operator, Signature, Type};
+use super::signature::{Extent, KindInfo, Meaning, Operator, Signature, Type};
 
 const SORTS: [(&str, Sort); 14] = [
     ("Bool", Sort::Bool),
@@ -74,7 +74,7 @@ impl Signature {
         let mut signature = Self::default();
         for (name, sort) in SORTS {
             if sort == sort.widest() {
-                signature.kinds.push((name.to_owned(), Some(sort)));
+                signature.kinds.push(KindInfo { name: name.to_owned(), widest: Some(sort) });
             }
             let found = Type { kind: signature.kind(sort), extent: Extent::Library(sort) };
             signature.types.insert(name.to_owned(), found);

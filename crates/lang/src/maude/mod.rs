@@ -68,7 +68,7 @@ fn model(
 
 fn library_note(project: &Project) -> String {
     let mut note = "the built-in library stands in for PT-SYS and its fellow modules".to_owned();
-    let mut missing: Vec<_> = project.missing.iter().map(|file| &*file.0).collect();
+    let mut missing: Vec<_> = project.missing.iter().map(|file| &*file.name).collect();
     missing.sort_unstable();
     missing.dedup();
     if !missing.is_empty() {

@@ -68,27 +68,44 @@ pub struct Command {
     pub statement: Statement,
     /// The module that was current.
     pub module: Option<Rc<str>>,
-    /// How many definitions had been read, and how many files missed.
-    moment: (usize, usize),
+    /// How many modules and views had been defined.
+    definitions_before: usize,
+    /// How many files had not been found.
+    missing_before: usize,
+}
+
+/// `[BOUNDS] in MODULE : ARGUMENTS`
+pub struct CommandParts<'a> {
+    /// With their brackets; empty if there are none.
+    pub bounds: &'a [Token],
+    pub module: Option<&'a Token>,
+    pub arguments: &'a [Token],
+}
+
+/// A file that is named by a `load`, and is not there.
+#[derive(Clone)]
+pub struct MissingFile {
+    pub name: String,
+    /// The error to give if it turns out to matter.
+    pub error: Error,
 }
 
 impl Command {
-    /// Its bounds with their brackets, the module that it names, and the rest.
-    pub fn parts(&self) -> (&[Token], Option<&Token>, &[Token]) {
+    pub fn parts(&self) -> CommandParts<'_> {
         let tokens = &self.statement.tokens[..];
         let has_bounds = self.statement.is("search") && tokens.first().is_some_and(|t| t.is("["));
         let close = lex::closing(tokens, 0).filter(|_| has_bounds);
         match tokens.split_at(close.map_or(0, |close| close + 1)) {
             (bounds, [word, name, colon, rest @ ..]) if word.is("in") && colon.is(":") => {
-                (bounds, Some(name), rest)
+                CommandParts { bounds, module: Some(name), arguments: rest }
             }
-            (bounds, rest) => (bounds, None, rest),
+            (bounds, arguments) => CommandParts { bounds, module: None, arguments },
         }
     }
 
     /// The module that it runs in.
     pub fn runs_in(&self) -> Option<&str> {
-        self.parts().1.map(|name| &*name.text).or(self.module.as_deref())
+        self.parts().module.map(|name| &*name.text).or(self.module.as_deref())
     }
 }
 
@@ -97,8 +114,7 @@ pub struct Project {
     /// In the order of their last definitions.
     pub units: Vec<Rc<Unit>>,
     pub commands: Vec<Command>,
-    /// Each file that is not there, with the error to give if it turns out to matter.
-    pub missing: Vec<(String, Error)>,
+    pub missing: Vec<MissingFile>,
     /// The position of each module among the units.
     by_name: FxHashMap<Rc<str>, usize>,
     /// Every definition, even one that a later one replaces.
@@ -145,7 +161,7 @@ impl Project {
 
     /// The modules and views as they were when a command was read.
     pub fn before(&self, command: &Command) -> Self {
-        let (units, missed) = command.moment;
+        let (units, missed) = (command.definitions_before, command.missing_before);
         Self { missing: self.missing[..missed].to_vec(), ..Self::default() }
             .with_units(latest(self.history[..units].to_vec()))
     }
@@ -224,8 +240,13 @@ impl Project {
             self.current = Some(name.text.clone());
         }
         let statement = Statement { keyword, tokens };
-        let moment = (self.history.len(), self.missing.len());
-        self.commands.push(Command { statement, module: self.current.clone(), moment });
+
+        self.commands.push(Command {
+            statement,
+            module: self.current.clone(),
+            definitions_before: self.history.len(),
+            missing_before: self.missing.len(),
+        });
         Ok(())
     }
 
@@ -253,7 +274,7 @@ impl Project {
             if is_among(standard::FILES, names[0].trim_end_matches(".maude")) {
                 error = error.help("Maude's own file of this name is not supported");
             }
-            self.missing.push((names[0].to_owned(), error));
+            self.missing.push(MissingFile { name: names[0].to_owned(), error });
             return Ok(Vec::new());
         };
         let key = path.canonicalize().unwrap_or_else(|_| path.clone());

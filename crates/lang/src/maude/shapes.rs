@@ -65,15 +65,17 @@ pub fn is_one_of(shapes: &[&str], sentence: &Sentence, signature: &Signature) ->
             return false;
         };
         let wanted = terms(&shape, signature);
-        let roles = |terms: &[(char, &Term)]| terms.iter().map(|term| term.0).collect::<String>();
-        let pairs = wanted.iter().zip(&given).map(|(a, b)| (a.1, b.1)).collect();
+        let roles =
+            |terms: &[(char, &Term)]| terms.iter().map(|&(role, _)| role).collect::<String>();
+        let pairs =
+            wanted.iter().zip(&given).map(|(&(_, wanted), &(_, given))| (wanted, given)).collect();
         roles(&wanted) == roles(&given) && alike(pairs, Vec::new(), signature)
     })
 }
 
 /// Whether a rule looks like a firing: it takes the inputs of any transition from the marking.
 pub fn takes_inputs(rule: &Sentence, signature: &Signature) -> bool {
-    let all = || terms(rule, signature).into_iter().flat_map(|term| term.1.subterms());
+    let all = || terms(rule, signature).into_iter().flat_map(|(_, term)| term.subterms());
     let inputs: Vec<_> = (all().filter(|term| term.is(Op::Arcs, signature)))
         .map(|arcs| &arcs.arguments[0].head)
         .filter(|head| matches!(head, Head::Variable(..)))

@@ -33,7 +33,7 @@ pub enum Extent {
     /// All, even the ill-formed ones.
     Whole,
     /// Those of the user's sort with this number.
-    Own(usize),
+    UserSort(usize),
 }
 
 /// What an operator does.
@@ -61,7 +61,7 @@ pub enum Meaning {
     /// Maude has it, and rewnet does not.
     Unsupported,
     /// The user declared it.
-    Own,
+    UserDefined,
 }
 
 /// An operator of LTL.
@@ -167,7 +167,7 @@ pub fn pieces(name: &str) -> Vec<String> {
         match c {
             '`' | ' ' => pieces.push(String::new()),
             _ if c == '_' || is_special(c) => pieces.extend([c.to_string(), String::new()]),
-            _ => pieces.last_mut().into_iter().for_each(|piece| piece.push(c)),
+            _ => pieces.last_mut().expect("there is a piece from the start").push(c),
         }
     }
     pieces.retain(|piece| !piece.is_empty());
@@ -189,7 +189,7 @@ pub fn canonical(name: &str) -> String {
 
 /// A sort that the user declared.
 #[derive(Clone, Debug)]
-pub struct OwnSort {
+pub struct UserSort {
     pub name: String,
     /// Whether it is a subsort or a supersort of another.
     pub is_related: bool,
@@ -197,12 +197,19 @@ pub struct OwnSort {
     pub within: Option<Sort>,
 }
 
+/// What is known of a kind.
+pub struct KindInfo {
+    pub name: String,
+    /// Its widest library sort, if it has one.
+    pub widest: Option<Sort>,
+}
+
 #[derive(Default)]
 pub struct Signature {
     pub types: FxHashMap<String, Type>,
-    /// The name of each kind, and its widest library sort if it has one.
-    pub kinds: Vec<(String, Option<Sort>)>,
-    pub own_sorts: Vec<OwnSort>,
+    /// By [`Kind`].
+    pub kinds: Vec<KindInfo>,
+    pub user_sorts: Vec<UserSort>,
     pub operators: Vec<Operator>,
     /// The imported sorts and operators that we know only by name.
     pub foreign: Foreign,
@@ -219,7 +226,7 @@ pub struct Signature {
 impl Signature {
     /// The library's kind for a sort.
     pub fn kind(&self, sort: Sort) -> Kind {
-        let kind = self.kinds.iter().position(|kind| kind.1 == Some(sort.widest()));
+        let kind = self.kinds.iter().position(|kind| kind.widest == Some(sort.widest()));
         kind.expect("the library has every kind")
     }
 
@@ -243,8 +250,9 @@ impl Signature {
 
     /// The name of a sort, or of a kind.
     pub fn name_of(&self, sort: Type) -> String {
-        let named = self.types.iter().filter(|known| *known.1 == sort).map(|known| known.0).min();
-        named.cloned().unwrap_or_else(|| format!("[{}]", self.kinds[sort.kind].0))
+        let named =
+            self.types.iter().filter(|&(_, &known)| known == sort).map(|(name, _)| name).min();
+        named.cloned().unwrap_or_else(|| format!("[{}]", self.kinds[sort.kind].name))
     }
 
     /// The operator that `operator` is another declaration of.

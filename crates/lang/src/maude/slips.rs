@@ -14,19 +14,19 @@ use crate::source::Sources;
 
 /// The first one in any of the user's modules and views.
 pub fn find(project: &Project, sources: &Sources) -> Option<Error> {
-    let own = || project.units.iter().filter(|unit| !is_library(unit));
-    let names = (own().filter(|unit| !unit.is_view()).flat_map(|unit| &unit.statements))
+    let user_units = || project.units.iter().filter(|unit| !is_library(unit));
+    let names = (user_units().filter(|unit| !unit.is_view()).flat_map(|unit| &unit.statements))
         .filter(|statement| statement.is("op ops var vars"))
         .flat_map(|statement| statement.tokens.iter().take_while(|t| !t.text.contains(':')))
         .flat_map(|name| pieces(&name.text).into_iter().chain([name.text.to_string()]));
     // A keyword in the middle of a list of sorts is more likely to start the next statement.
-    let sorts = (own().flat_map(|unit| &unit.statements))
+    let sorts = (user_units().flat_map(|unit| &unit.statements))
         .filter(|statement| statement.is("sort sorts"))
         .flat_map(|statement| {
             [statement.tokens.first(), statement.tokens.last()].into_iter().flatten()
         });
     let names = names.chain(sorts.map(|sort| sort.text.to_string())).collect();
-    own().flat_map(|unit| &unit.statements).find_map(|statement| {
+    user_units().flat_map(|unit| &unit.statements).find_map(|statement| {
         let brackets = || in_brackets(&statement.tokens).filter(|_| statement.is(SENTENCES));
         run_on(statement, &names, sources).or_else(brackets)
     })
@@ -34,7 +34,7 @@ pub fn find(project: &Project, sources: &Sources) -> Option<Error> {
 
 fn run_on(statement: &Statement, names: &FxHashSet<String>, sources: &Sources) -> Option<Error> {
     let tokens = &statement.tokens;
-    let is_own = |token: &Token| names.contains(&*token.text);
+    let is_declared = |token: &Token| names.contains(&*token.text);
     let has_terms = statement.is(SENTENCES)
         || statement.is("mb cmb sd csd")
         || lex::find(tokens, "term").is_some();
@@ -45,17 +45,17 @@ fn run_on(statement: &Statement, names: &FxHashSet<String>, sources: &Sources) -
             || next.is("sort") && tokens.get(at + 1).is_some_and(|after| after.is("("))
             || next.is("using") && statement.is("sd csd")
             || last.is("to") && at + 1 == tokens.len();
-        if project::starts_statement(&next.text) && !is_term && !is_own(next) {
+        if project::starts_statement(&next.text) && !is_term && !is_declared(next) {
             return Some(no_dot(&statement.keyword, last));
         }
-        let may_be_place = is_own(next)
+        let may_be_place = is_declared(next)
             || next.text.contains(':')
             || standard::has_word(&next.text)
             || ["p", "(", "if", "if_then_else_fi"].contains(&&*next.text);
         let is_final = !has_terms
             || is_comment(next)
             || !may_be_place && sources.line(last.span) < sources.line(next.span);
-        (last.is(".") && !is_own(last) && is_final).then(|| no_keyword(next))
+        (last.is(".") && !is_declared(last) && is_final).then(|| no_keyword(next))
     })
 }
 

@@ -29,7 +29,7 @@ pub struct Theory<'p> {
     pub firing_label: Option<String>,
     /// Whether the text of the library has the firing rule, and whether the user repeats it.
     has_firing_rule: bool,
-    has_own_firing_rule: bool,
+    has_user_firing_rule: bool,
 }
 
 impl<'p> Theory<'p> {
@@ -47,17 +47,17 @@ impl<'p> Theory<'p> {
         let has_text = |name| flat.units.iter().copied().find(|unit| unit.name.is(name));
         let normal_form = has_text("PT-SYS").map_or(NormalForm::PAPER, |_| NormalForm::NONE);
         let (emulator, units) = (has_text("PT-EMU"), flat.units.clone());
-        let (equations, rules) = Default::default();
+
         let mut theory = Self {
             flat,
             signature,
             variables,
-            equations,
-            rules,
+            equations: Default::default(),
+            rules: Vec::new(),
             normal_form,
             firing_label: Some("firing".to_owned()),
             has_firing_rule: false,
-            has_own_firing_rule: false,
+            has_user_firing_rule: false,
         };
         for (at, unit) in units.iter().enumerate() {
             for statement in &unit.statements {
@@ -79,10 +79,10 @@ impl<'p> Theory<'p> {
 
     /// Without `PT-EMU`, a rule that fires transitions in another way must not get ours beside it.
     fn check_own_firing(&self, top: &Unit) -> Result<()> {
-        if self.has_own_firing_rule {
+        if self.has_user_firing_rule {
             return Ok(());
         }
-        match self.rules.iter().find(|rule| takes_inputs(&rule.1, &self.signature)) {
+        match self.rules.iter().find(|(_, rule)| takes_inputs(rule, &self.signature)) {
             Some((outline, _)) => Err(changed_firing(outline.span)),
             None if self.flat.view.is_some() => Err(changed_firing(top.name.span)),
             None => Ok(()),
@@ -91,7 +91,7 @@ impl<'p> Theory<'p> {
 
     /// Whether Maude, too, fires transitions in this module.
     pub fn states_firing(&self) -> bool {
-        self.flat.runs_emulator || self.has_own_firing_rule
+        self.flat.runs_emulator || self.has_user_firing_rule
     }
 
     /// The grammar of one of the modules.
@@ -125,11 +125,12 @@ impl<'p> Theory<'p> {
     fn instantiated(&self, unit: &Unit, statement: &Statement) -> Statement {
         let mut tokens = Vec::with_capacity(statement.tokens.len());
         for token in &statement.tokens {
-            let renamed = instance_names(&unit.name.text).iter().find(|pair| token.is(pair.0));
+            let renamed =
+                instance_names(&unit.name.text).iter().find(|(old_name, _)| token.is(old_name));
             let is_parameter = !unit.header.is_empty() && (token.is("net") || token.is("m0"));
             let word = |text: &str| Token { text: text.into(), span: token.span };
             match (renamed, is_parameter.then(|| self.flat.mapped(&token.text)).flatten()) {
-                (Some(pair), _) => tokens.push(word(pair.1)),
+                (Some((_, new_name)), _) => tokens.push(word(new_name)),
                 (_, Some(term)) => tokens.extend([&[word("(")], term, &[word(")")]].concat()),
                 _ => tokens.push(token.clone()),
             }
@@ -143,7 +144,7 @@ impl<'p> Theory<'p> {
         let is = |shapes| is_one_of(shapes, &sentence, &self.signature);
         if is(FIRING) || is_library(unit) && is(EXPORTED_FIRING) {
             self.has_firing_rule |= is_library(unit);
-            self.has_own_firing_rule |= !is_library(unit);
+            self.has_user_firing_rule |= !is_library(unit);
             self.firing_label = outline.label;
         } else if outline.label.as_deref() == Some("firing") {
             return Err(changed_firing(outline.span));
@@ -158,8 +159,10 @@ impl<'p> Theory<'p> {
         let grammar = self.grammar(outline.unit);
         let left = grammar.readings(&outline.left, outline.span).and_then(|mut readings| {
             match readings.len() {
-                1 => readings.remove(0).1,
-                _ => grammar.pair(&outline.left, &outline.sign, &outline.right).map(|pair| pair.0),
+                1 => readings.remove(0).term,
+                _ => {
+                    grammar.pair(&outline.left, &outline.sign, &outline.right).map(|(left, _)| left)
+                }
             }
         });
         let left = match left {
@@ -174,7 +177,7 @@ impl<'p> Theory<'p> {
         };
         let operator = &self.signature.operators[id];
         match operator.meaning {
-            Meaning::Own | Meaning::Satisfies => {}
+            Meaning::UserDefined | Meaning::Satisfies => {}
             Meaning::Op(Op::Subscript) if !self.is_library_name(&left.arguments[0]) => {}
             Meaning::Op(Op::Entry | Op::State) | Meaning::Ranked => {
                 return self.structural(&outline);
@@ -207,14 +210,15 @@ impl<'p> Theory<'p> {
     fn unreadable(&mut self, outline: &Outline, error: Error) -> Result<()> {
         let words: Vec<_> =
             lex::outermost(&outline.left).map(|at| &*outline.left[at].text).collect();
-        let is_marked = STRUCTURAL.iter().any(|shape| outline.metadata.as_deref() == Some(shape.0));
+        let is_marked =
+            STRUCTURAL.iter().any(|&(mark, _)| outline.metadata.as_deref() == Some(mark));
         if is_marked || words.contains(&"|->") && !words.contains(&"|=") {
             return self.structural(outline);
         }
         // Nothing but Maude's model checker uses `|=`.
         let mut is_placed = is_library(self.flat.units[outline.unit]) || words.contains(&"|=");
         let is_definable =
-            |op: &&mut Operator| matches!(op.meaning, Meaning::Own | Meaning::Satisfies);
+            |op: &&mut Operator| matches!(op.meaning, Meaning::UserDefined | Meaning::Satisfies);
         for operator in self.signature.operators.iter_mut().filter(is_definable) {
             let is_prefix = matches!(words[..], [name, "(", ")"] if name == operator.name);
             let mut tokens = operator.syntax.iter().filter(|piece| *piece != "_").peekable();
@@ -232,10 +236,10 @@ impl<'p> Theory<'p> {
     fn structural(&mut self, outline: &Outline) -> Result<()> {
         let is_ours = is_library(self.flat.units[outline.unit]) && self.is_exported();
         let found = if is_ours {
-            STRUCTURAL.iter().position(|shape| outline.metadata.as_deref() == Some(shape.0))
+            STRUCTURAL.iter().position(|&(mark, _)| outline.metadata.as_deref() == Some(mark))
         } else {
             let sentence = outline.parse(self.grammar(outline.unit))?;
-            STRUCTURAL.iter().position(|shape| is_one_of(shape.1, &sentence, &self.signature))
+            STRUCTURAL.iter().position(|(_, shapes)| is_one_of(shapes, &sentence, &self.signature))
         };
         let form = &mut self.normal_form;
         match found {
@@ -261,7 +265,7 @@ impl<'p> Theory<'p> {
             Grammar { signature: &self.signature, variables: &Variables::default(), horizon: 0 };
         let (tokens, kind) = (self.flat.mapped(name).unwrap_or(&plain), self.signature.kind(sort));
         grammar.term(tokens, kind, top.name.span).map_err(|error| {
-            let sort = &self.signature.kinds[kind].0;
+            let sort = &self.signature.kinds[kind].name;
             let help = format!("declare it as `op {name} : -> {sort} .`");
             match declared {
                 _ if lex::joined(tokens) != name => error,

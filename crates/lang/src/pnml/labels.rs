@@ -53,7 +53,7 @@ pub fn values<'a>(owner: &'a Element, name: &str) -> Result<Vec<(&'a str, &'a El
     for label in owner.all(name) {
         all.push((value(label)?, label));
     }
-    all.retain(|found| !found.0.is_empty());
+    all.retain(|(text, _)| !text.is_empty());
     Ok(all)
 }
 

@@ -42,14 +42,5 @@ pub(crate) fn read(sources: &Sources, file: FileId, options: &LoadOptions) -> Re
     let first = State::new(net.clone(), marking.clone(), NormalForm::NONE);
     drawing.notes.extend(notes::first_state(&drawing.position, &symbols, &first));
     let model = Model::of_net(symbols, net, marking, NormalForm::NONE);
-    Ok(Loaded {
-        model,
-        first,
-        notes: drawing.notes,
-        aliases,
-        idle_places,
-        declared: Vec::new(),
-        properties: Vec::new(),
-        source: Default::default(),
-    })
+    Ok(Loaded { notes: drawing.notes, aliases, idle_places, ..Loaded::new(model, first) })
 }

@@ -27,8 +27,14 @@ struct Rank {
 pub struct Ranking {
     /// By transition.
     ranks: Vec<Rank>,
-    /// The higher transition, the lower one, and the arc that says so.
-    arcs: Vec<(usize, usize, Span)>,
+    arcs: Vec<PriorityArc>,
+}
+
+/// An arc that ranks one transition above another.
+struct PriorityArc {
+    higher: usize,
+    lower: usize,
+    span: Span,
 }
 
 /// Each value of this name on the transition, or in its `<toolspecific>`.
@@ -71,11 +77,12 @@ fn is_immediate(transition: &Element) -> Result<Option<bool>> {
             _ => claims.push((false, at)),
         }
     }
-    match claims.iter().find(|claim| claim.0 != claims[0].0) {
+    let first = claims.first().map(|&(is_immediate, _)| is_immediate);
+    match claims.iter().find(|&&(is_immediate, _)| Some(is_immediate) != first) {
         Some((_, at)) => {
             Err(at.error("the transition is both immediate and timed").help("keep one"))
         }
-        None => Ok(claims.first().map(|claim| claim.0)),
+        None => Ok(first),
     }
 }
 
@@ -91,18 +98,18 @@ impl Ranking {
     }
 
     pub fn arc(&mut self, higher: usize, lower: usize, arc: &Element) {
-        self.arcs.push((higher, lower, arc.span));
+        self.arcs.push(PriorityArc { higher, lower, span: arc.span });
     }
 
     /// The priority of each transition.
     pub fn levels(&self, transitions: &[DrawnNode]) -> Result<Vec<Priority>> {
         let levels = self.numbered()?;
-        let Some(arc) = self.arcs.iter().find(|arc| levels[arc.0] <= levels[arc.1]) else {
+        let Some(arc) = self.arcs.iter().find(|arc| levels[arc.higher] <= levels[arc.lower]) else {
             return Ok(levels);
         };
         if levels.iter().any(|&level| level != levels[0]) {
             let message = "this priority arc disagrees with the priorities of its transitions";
-            return Err(Error::at(arc.2, message).help("give priorities by arcs or by numbers"));
+            return Err(Error::at(arc.span, message).help("give priorities by arcs or by numbers"));
         }
         self.ordered(transitions)
     }
@@ -128,9 +135,11 @@ impl Ranking {
             let DrawnNode { id, name, .. } = &transitions[at];
             excerpt(if name.is_empty() { id } else { name })
         };
-        let pairs: BTreeSet<_> = self.arcs.iter().map(|arc| (arc.1, arc.0)).collect();
+        let pairs: BTreeSet<_> = self.arcs.iter().map(|arc| (arc.lower, arc.higher)).collect();
         let mut below = vec![0usize; transitions.len()];
-        pairs.iter().for_each(|pair| below[pair.1] += 1);
+        for &(_, higher) in &pairs {
+            below[higher] += 1;
+        }
         let mut layers = vec![Vec::from_iter((0..below.len()).filter(|&at| below[at] == 0))];
         while let Some(layer) = layers.last().filter(|layer| !layer.is_empty()) {
             let above = layer.iter().flat_map(|&at| pairs.range((at, 0)..=(at, usize::MAX)));
@@ -141,9 +150,10 @@ impl Ranking {
             let next = freed.collect();
             layers.push(next);
         }
-        if let Some(arc) = self.arcs.iter().find(|arc| below[arc.1] > 0) {
-            let message = format!("the priority arcs from `{}` lead into a cycle", name(arc.0));
-            return Err(Error::at(arc.2, message).help("remove an arc of the cycle"));
+        if let Some(arc) = self.arcs.iter().find(|arc| below[arc.lower] > 0) {
+            let message =
+                format!("the priority arcs from `{}` lead into a cycle", name(arc.higher));
+            return Err(Error::at(arc.span, message).help("remove an arc of the cycle"));
         }
         // No path of two arcs joins neighbouring levels, so each such pair needs its own arc.
         let mut levels = vec![0; transitions.len()];

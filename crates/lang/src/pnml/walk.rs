@@ -11,7 +11,7 @@ use super::kind::{self, Kind};
 use super::labels::{name, value};
 use super::numbers::Numbers;
 use super::priority::Ranking;
-use crate::drawing::{Drawing, DrawnNode};
+use crate::drawing::{ArcKey, Drawing, DrawnNode};
 use crate::error::Result;
 use crate::source::Sources;
 use crate::xml::{Element, excerpt};
@@ -149,9 +149,11 @@ impl<'a> Walk<'a> {
     }
 
     fn is_outer_place(&self, id: &str, page: &Element) -> bool {
-        let is_own = |at: &Element| page.children.as_ptr_range().contains(&std::ptr::from_ref(at));
-        (self.ids.get(id).place)
-            .is_some_and(|place| matches!(place.target, Target::Place(_)) && !is_own(place.element))
+        let is_on_page =
+            |at: &Element| page.children.as_ptr_range().contains(&std::ptr::from_ref(at));
+        (self.ids.get(id).place).is_some_and(|place| {
+            matches!(place.target, Target::Place(_)) && !is_on_page(place.element)
+        })
     }
 
     fn node(&mut self, element: &'a Element) -> Result<Target<'a>> {
@@ -184,7 +186,7 @@ impl<'a> Walk<'a> {
             self.drawing.transitions.push(node);
             Target::Transition(self.drawing.transitions.len() - 1)
         };
-        self.shared.entry(key).and_modify(|shared| shared.1 = Some(target));
+        self.shared.entry(key).and_modify(|(_, second)| *second = Some(target));
         Ok(target)
     }
 
@@ -312,7 +314,7 @@ impl<'a> Walk<'a> {
                 arc.error("parallel arcs add up to a weight above the limit")
                     .help(format!("keep their sum within {}", Count::MAX))
             };
-            self.drawing.join((transition, kind, place), weight).ok_or_else(overflow)?;
+            self.drawing.join(ArcKey { transition, kind, place }, weight).ok_or_else(overflow)?;
         }
         Ok(())
     }

@@ -12,7 +12,10 @@ const EXTENSIONS: [(ArcKind, &str); 3] =
 pub fn pnml(model: &Model, state: &State) -> String {
     let places = places(state);
     let entries = state.net.entries();
-    let names = places.iter().map(|place| place.0).chain(entries.iter().map(|entry| entry.0.0));
+    let names = places
+        .iter()
+        .map(|place| place.0)
+        .chain(entries.iter().map(|(transition, _)| transition.0));
     let names: Vec<_> = names.map(|name| model.symbols.show(name)).collect();
     let (place_names, transition_names) = names.split_at(places.len());
 
@@ -23,8 +26,8 @@ pub fn pnml(model: &Model, state: &State) -> String {
         let name = label("name", name);
         body += &format!("      <place id=\"place-{at}\">{name}{tokens}{capacity}</place>\n");
     }
-    for (at, (name, entry)) in transition_names.iter().zip(entries).enumerate() {
-        let labels = label("name", name) + &number("priority", entry.1.priority(), 0);
+    for (at, (name, (_, arcs))) in transition_names.iter().zip(entries).enumerate() {
+        let labels = label("name", name) + &number("priority", arcs.priority(), 0);
         body += &format!("      <transition id=\"transition-{at}\">{labels}</transition>\n");
     }
     let arcs = entries.iter().enumerate().flat_map(|(at, (_, arcs))| {
@@ -55,7 +58,7 @@ pub fn pnml_notes(model: &Model, state: &State) -> Vec<String> {
         notes.push("PNML cannot hold rules: the file has one net and its marking".to_owned());
     }
     for (kind, name) in EXTENSIONS {
-        if state.net.entries().iter().any(|entry| !entry.1[kind].is_empty()) {
+        if state.net.entries().iter().any(|(_, arcs)| !arcs[kind].is_empty()) {
             notes.push(format!(
                 "{name} arcs are outside ISO PNML: a tool that does not know them may take them \
                  for input arcs"
@@ -66,14 +69,14 @@ pub fn pnml_notes(model: &Model, state: &State) -> Vec<String> {
     if !state.net.capacities().is_empty() {
         notes.push("capacities are outside ISO PNML: other tools may ignore them".to_owned());
     }
-    if state.net.entries().iter().any(|entry| entry.1.priority() > 0) {
+    if state.net.entries().iter().any(|(_, arcs)| arcs.priority() > 0) {
         notes.push(
             "priorities are outside ISO PNML: other tools may ignore them, and rewnet reads them \
              with `--priorities`"
                 .to_owned(),
         );
     }
-    let transitions = state.net.entries().iter().map(|entry| entry.0.0);
+    let transitions = state.net.entries().iter().map(|(transition, _)| transition.0);
     let mut names = places(state).into_iter().map(|place| place.0).chain(transitions);
     if names.any(|name| !model.symbols.text(name.stem()).chars().all(is_xml)) {
         notes.push("XML cannot hold some characters of the names: each is now U+FFFD".to_owned());
@@ -103,7 +106,9 @@ fn places(state: &State) -> Vec<Place> {
 
 /// Editors read `<type>`, and process miners `<arctype>`, so an arc has both.
 fn kind_labels(kind: ArcKind) -> String {
-    let Some((_, name)) = EXTENSIONS.iter().find(|row| row.0 == kind) else { return String::new() };
+    let Some((_, name)) = EXTENSIONS.iter().find(|&&(extension, _)| extension == kind) else {
+        return String::new();
+    };
     let value = if kind == ArcKind::Read { "test" } else { name };
     format!("<type value=\"{value}\"/>{}", label("arctype", name))
 }

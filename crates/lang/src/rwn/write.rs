@@ -49,7 +49,7 @@ fn quoted(name: &str) -> String {
 }
 
 fn sort_name(sort: Sort) -> &'static str {
-    SORTS.iter().find(|row| row.1 == sort).expect("each sort has a name").0
+    words::word_for(&SORTS, sort).expect("each sort has a name")
 }
 
 fn at_least(least: Level, (level, text): (Level, String)) -> String {
@@ -60,7 +60,7 @@ fn arrow(sides: impl Iterator<Item = String>) -> String {
     let sides: Vec<_> = sides.collect();
     let clauses = CLAUSES.iter().map(|&(word, kind)| (word, &sides[kind as usize]));
     let clauses =
-        clauses.filter(|clause| clause.1 != "0").map(|(word, bag)| format!(" {word} {bag}"));
+        clauses.filter(|&(_, bag)| bag != "0").map(|(word, bag)| format!(" {word} {bag}"));
     format!("{} -> {}{}", sides[0], sides[1], clauses.collect::<String>())
 }
 
@@ -92,7 +92,7 @@ pub fn rwn(model: &Model) -> String {
     };
     usage.families.extend(model.labels.iter().flat_map(|label| &label.members).map(family));
     let nodes = usage.families.iter().map(|family| model.symbols.text(family.stem));
-    let builtins = FUNCTIONS.iter().map(|row| row.name).chain(ARC_BAGS.map(|row| row.0));
+    let builtins = FUNCTIONS.iter().map(|row| row.name).chain(ARC_BAGS.map(|(name, _)| name));
     let others = [
         "has", "true", "false", "net", "marking", "missing", "case", "for", "sum", "all", "any",
         "labelled",
@@ -152,7 +152,8 @@ impl Printer<'_> {
 
     fn labels(&self, usage: &Usage) -> String {
         let member = |set: &NodeSet| {
-            let index = |index: &Option<u32>| index.map_or("_".to_owned(), |own| own.to_string());
+            let index =
+                |index: &Option<u32>| index.map_or("_".to_owned(), |number| number.to_string());
             let name = self.name(set.stem, set.indices.iter().map(index).collect());
             let is_twin = |other: &Family| other.stem == set.stem && other.is_place != set.is_place;
             match (usage.families.iter().any(is_twin), set.is_place) {
@@ -206,12 +207,11 @@ impl Printer<'_> {
 
     fn rule(&mut self, rule: &Rule) -> String {
         self.enter(&Clause::of_rule(rule));
-        let sort =
-            RULE_SORTS.iter().find(|row| row.1 == rule.sort).expect("each sort has a name").0;
+        let sort = words::word_for(&RULE_SORTS, rule.sort).expect("each sort has a name");
         let pattern = match rule.sort {
             RuleSort::Bag => self.bag_pattern(&rule.pattern),
             RuleSort::Net => braces(&self.net_pattern(&rule.pattern)),
-            _ => self.pattern(&rule.pattern, None).1,
+            _ => self.bare_pattern(&rule.pattern, None),
         };
         let conditions: String =
             rule.conditions.iter().map(|part| format!("  {}\n", self.condition(part))).collect();
@@ -237,6 +237,12 @@ impl Printer<'_> {
         if indices.is_empty() { stem } else { format!("{stem}[{}]", indices.join(", ")) }
     }
 
+    /// The text of a pattern that needs no parentheses where it stands.
+    fn bare_pattern(&mut self, pattern: &Pattern, usual: Option<Sort>) -> String {
+        let (_, text) = self.pattern(pattern, usual);
+        text
+    }
+
     /// A pattern where a lone variable has the `usual` sort, if it has any.
     fn pattern(&mut self, pattern: &Pattern, usual: Option<Sort>) -> (Level, String) {
         let text = match pattern {
@@ -248,11 +254,11 @@ impl Printer<'_> {
             }
             Pattern::Value(value) => return self.leveled(&Expr::Value(value.clone())),
             Pattern::Succ(inner) => {
-                format!("succ({})", with_stack(|| self.pattern(inner, Some(Sort::Nat)).1))
+                format!("succ({})", with_stack(|| self.bare_pattern(inner, Some(Sort::Nat))))
             }
             Pattern::Place(stem, indices) | Pattern::Tran(stem, indices) => {
                 let indices =
-                    indices.iter().map(|index| self.pattern(index, Some(Sort::Nat)).1).collect();
+                    indices.iter().map(|index| self.bare_pattern(index, Some(Sort::Nat))).collect();
                 self.name(*stem, indices)
             }
             Pattern::Bag { .. } => return (Level::Sum, self.bag_pattern(pattern)),
@@ -261,8 +267,8 @@ impl Printer<'_> {
             }
             Pattern::Net { .. } => braces(&self.net_pattern(pattern)),
             Pattern::State(parts) => {
-                let net = self.pattern(&parts[0], Some(Sort::Net)).1;
-                format!("state({net}, {})", self.pattern(&parts[1], Some(Sort::Bag)).1)
+                let net = self.bare_pattern(&parts[0], Some(Sort::Net));
+                format!("state({net}, {})", self.bare_pattern(&parts[1], Some(Sort::Bag)))
             }
         };
         (Level::Atom, text)
@@ -295,7 +301,11 @@ impl Printer<'_> {
             whole => (&[][..], std::slice::from_ref(whole)),
         };
         let mut entry = |(tran, arcs): &(Pattern, Pattern)| {
-            format!("{}: {}", self.atom(tran, Sort::Tran), self.pattern(arcs, Some(Sort::Arcs)).1)
+            format!(
+                "{}: {}",
+                self.atom(tran, Sort::Tran),
+                self.bare_pattern(arcs, Some(Sort::Arcs))
+            )
         };
         let mut parts: Vec<_> = entries.iter().map(&mut entry).collect();
         parts.extend(rests.iter().map(|rest| format!("...{}", self.atom(rest, Sort::Net))));
@@ -341,13 +351,13 @@ impl Printer<'_> {
                     [Expr::Value(_), Expr::Value(_), Expr::Value(Value::Int(1..))]
                 ) =>
             {
-                let own = format!(
+                let entry = format!(
                     "capacity {} = {}",
                     self.term(&args[1], Level::Atom),
                     self.term(&args[2], Level::Sum)
                 );
                 let is_alone = args[0] == Expr::Value(Value::Net(rewnet_model::Net::empty()));
-                vec![if is_alone { own } else { format!("...{}", self.term(expr, Level::Atom)) }]
+                vec![if is_alone { entry } else { format!("...{}", self.term(expr, Level::Atom)) }]
             }
             _ => vec![format!("...{}", self.term(expr, Level::Atom))],
         }

@@ -68,13 +68,14 @@ impl Query {
         match self {
             Self::Place | Self::Tran => {
                 let sort = if self == Self::Place { Sort::Place } else { Sort::Tran };
-                let own = label.members.iter().filter(|set| set.is_place == (self == Self::Place));
-                own.map(member).chain([case(1, var(0, sort), no)]).collect()
+                let sets = label.members.iter().filter(|set| set.is_place == (self == Self::Place));
+                sets.map(member).chain([case(1, var(0, sort), no)]).collect()
             }
             Self::Count => {
                 let entries = vec![(var(0, Sort::Place), var(1, Sort::Positive))];
-                let own = Expr::Op(Op::If, vec![call(Self::Place, 0), Expr::Var(1), Expr::int(0)]);
-                let sum = Expr::Op(Op::Add, vec![own, call(self, 2)]);
+                let tokens =
+                    Expr::Op(Op::If, vec![call(Self::Place, 0), Expr::Var(1), Expr::int(0)]);
+                let sum = Expr::Op(Op::Add, vec![tokens, call(self, 2)]);
                 vec![
                     case(0, Pattern::Value(Value::Bag(Default::default())), Expr::int(0)),
                     case(3, Pattern::Bag { entries, rests: vec![var(2, Sort::Bag)] }, sum),
@@ -85,10 +86,10 @@ impl Query {
                 vec![case(3, entry(), found), case(1, var(0, Sort::Net), no)]
             }
             Self::Part => {
-                let own = Expr::Op(Op::Entry, vec![Expr::Var(0), Expr::Var(1)]);
+                let first = Expr::Op(Op::Entry, vec![Expr::Var(0), Expr::Var(1)]);
                 let none = Expr::Value(Value::Net(Net::empty()));
-                let own = Expr::Op(Op::If, vec![call(Self::Tran, 0), own, none]);
-                let part = Expr::Op(Op::Union, vec![own, call(self, 2)]);
+                let kept = Expr::Op(Op::If, vec![call(Self::Tran, 0), first, none]);
+                let part = Expr::Op(Op::Union, vec![kept, call(self, 2)]);
                 // What is left in the end has the capacities.
                 vec![case(3, entry(), part), case(1, var(0, Sort::Net), Expr::Var(0))]
             }

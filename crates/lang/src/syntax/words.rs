@@ -147,6 +147,11 @@ pub fn find<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
     table.iter().find(|(key, _)| *key == word).map(|&(_, value)| value)
 }
 
+/// The first word that a table has for a value.
+pub fn word_for<T: PartialEq>(table: &[(&'static str, T)], value: T) -> Option<&'static str> {
+    table.iter().find(|(_, known)| *known == value).map(|&(word, _)| word)
+}
+
 pub fn kind_name(kind: ArcKind) -> &'static str {
     KINDS[kind as usize]
 }
@@ -156,7 +161,7 @@ pub fn function_name(op: Op) -> Option<&'static str> {
 }
 
 pub fn operator_symbol(op: Op) -> Option<&'static str> {
-    OPERATORS.iter().find(|(_, operator)| *operator == op).map(|&(symbol, _)| symbol)
+    word_for(&OPERATORS, op)
 }
 
 /// What messages call a value of the sort's kind.

@@ -141,7 +141,9 @@ impl Usage {
         [&model.first_net, &model.first_marking]
             .into_iter()
             .for_each(|expr| usage.expr(model, expr));
-        model.rules.iter().for_each(|rule| usage.clause(model, &Clause::of_rule(rule)));
+        for rule in &model.rules {
+            usage.clause(model, &Clause::of_rule(rule));
+        }
         usage
     }
 
@@ -202,7 +204,9 @@ impl Usage {
     }
 
     fn arcs(&mut self, arcs: &Arcs) {
-        arcs.bags().iter().for_each(|bag| self.bag(bag));
+        for bag in arcs.bags() {
+            self.bag(bag);
+        }
         self.more_arcs |= !arcs[ArcKind::Read].is_empty() || !arcs[ArcKind::Reset].is_empty();
     }
 

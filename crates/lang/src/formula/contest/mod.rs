@@ -12,6 +12,7 @@ use crate::Loaded;
 use crate::error::{Error, Result, nearest};
 use crate::source::Sources;
 use crate::syntax::build::{balanced, op};
+use crate::syntax::words;
 use crate::xml::{self, Element, excerpt};
 use salvage::salvage;
 
@@ -67,7 +68,7 @@ fn read<T>(
     let mut sources = Sources::default();
     let file = sources.read(path)?;
     let text = sources.text(file);
-    let reader = Reader(Names::of(loaded));
+    let reader = Reader { names: Names::of(loaded) };
     let question = |property: &Element| {
         let id = part(property, "id")?;
         if id.text().is_empty() || id.text().contains(char::is_whitespace) {
@@ -113,14 +114,16 @@ fn sum(terms: Vec<Expr>) -> Expr {
     if terms.is_empty() { Expr::int(0) } else { balanced(Op::Add, terms) }
 }
 
-struct Reader<'a>(Names<'a>);
+struct Reader<'a> {
+    names: Names<'a>,
+}
 
 impl Reader<'_> {
     fn formula(&self, element: &Element, logic: Logic) -> Result<Formula> {
         let inner = |child: &Element| with_stack(|| self.formula(child, logic));
         let all = || element.children.iter().map(inner).collect::<Result<Vec<_>>>();
         let name = element.name.as_str();
-        if let Some(&(_, test)) = COMPARISONS.iter().find(|row| row.0 == name) {
+        if let Some(test) = words::find(&COMPARISONS, name) {
             let [left, right] = exactly::<2>(element)?;
             return Ok(Formula::Holds(op(test, [self.integer(left)?, self.integer(right)?])));
         }
@@ -145,7 +148,7 @@ impl Reader<'_> {
     }
 
     fn path(&self, element: &Element, logic: Logic) -> Result<Formula> {
-        let Some(&(_, letter)) = PATH_OPERATORS.iter().find(|row| row.0 == element.name) else {
+        let Some(letter) = words::find(&PATH_OPERATORS, &element.name) else {
             return Err(unexpected(element, "a formula on a path"));
         };
         let holders = match letter {
@@ -182,10 +185,11 @@ impl Reader<'_> {
             if child.name != what {
                 return Err(unexpected(child, &format!("`<{what}>`")));
             }
-            let found = self.0.node(child.text(), sort).filter(|&name| self.0.has(sort, name));
+            let found =
+                self.names.node(child.text(), sort).filter(|&name| self.names.has(sort, name));
             found.ok_or_else(|| {
-                let known = self.0.all().into_iter().filter(|own| own.1 == sort);
-                let known: Vec<_> = known.map(|own| own.0).collect();
+                let known = self.names.all().into_iter().filter(|&(_, kind)| kind == sort);
+                let known: Vec<_> = known.map(|(name, _)| name).collect();
                 let error = child.error(format!("unknown {what} `{}`", excerpt(child.text())));
                 error.suggest(nearest(child.text(), known.clone())).or_help(listing(what, known))
             })

@@ -3,11 +3,12 @@
 use rewnet_model::{Equation, Expr, Formula, Function, Op, Pattern, Sort, State, Value};
 
 use super::scope::Scope;
-use super::{Lowering, first, loaded};
+use super::{Lowering, first};
+use crate::Loaded;
 use crate::error::{Error, Result};
 use crate::maude::declare::Variables;
 use crate::maude::print::{Members, Printer, Spelling};
-use crate::maude::signature::{Meaning, Type};
+use crate::maude::signature::{KindInfo, Meaning, Type};
 use crate::maude::task::{Goal, Subject, Task};
 use crate::maude::term::{Fragment, Head, Term};
 use crate::show;
@@ -23,7 +24,7 @@ impl Lowering<'_> {
             return Ok(Task::Check(Box::new(self.subject(sources, first)?), formula));
         }
         let value = self.value(&term, &Scope::default(), &[])?;
-        let (kind, widest) = &signature.kinds[term.kind];
+        let KindInfo { name: kind, widest } = &signature.kinds[term.kind];
         let sort = match &value {
             Value::Undefined(_) if value != Value::missing() => {
                 return Ok(Task::Undefined(self.why_undefined(&value, term.span)?));
@@ -40,7 +41,9 @@ impl Lowering<'_> {
             }
         };
         let (printer, members) = (self.printer(), self.member_names(signature.types[kind]));
-        let term = self.interpret(term.span, |it| Ok(printer.value(it.model, &value, &members)))?;
+        let term = self.interpret(term.span, |interpreter| {
+            Ok(printer.value(interpreter.model, &value, &members))
+        })?;
         Ok(Task::Value { sort, term })
     }
 
@@ -66,9 +69,9 @@ impl Lowering<'_> {
         }
         let cause = match self.value(term, &Scope::default(), &[])?.into_state() {
             Ok(state) => return Ok(state),
-            Err(cause) => {
-                self.interpret(term.span, |it| Ok(show::ill_defined(it.model, &cause)))?
-            }
+            Err(cause) => self.interpret(term.span, |interpreter| {
+                Ok(show::ill_defined(interpreter.model, &cause))
+            })?,
         };
         Err(first::ill_defined(&cause, term.span, self.options))
     }
@@ -132,7 +135,7 @@ impl Lowering<'_> {
         let (rules, printer) = (self.rules(sources)?, self.printer());
         let parts = [Value::Net(first.net.clone()), Value::Bag(first.marking.clone())];
         let (model, _) = self.finish(sources, rules, parts.map(Expr::Value))?;
-        Ok(Subject { loaded: loaded(model, first), printer })
+        Ok(Subject { loaded: Loaded::new(model, first), printer })
     }
 
     fn member_names(&self, sort: Type) -> Members {
@@ -143,7 +146,7 @@ impl Lowering<'_> {
     fn printer(&self) -> Printer {
         let spelling = |(&id, &stem): (&usize, &_)| {
             let operator = self.operator(id);
-            let sort = self.theory.signature.kinds[operator.result.kind].1?;
+            let sort = self.theory.signature.kinds[operator.result.kind].widest?;
             let indices = operator.arguments.iter().map(|&sort| self.member_names(sort)).collect();
             let spelling =
                 Spelling { name: operator.name.clone(), syntax: operator.syntax.clone(), indices };
@@ -152,7 +155,12 @@ impl Lowering<'_> {
         Printer {
             names: self.stems.iter().filter_map(spelling).collect(),
             firing_label: self.theory.firing_label.clone(),
-            rule_labels: self.theory.rules.iter().map(|rule| rule.0.label.clone()).collect(),
+            rule_labels: self
+                .theory
+                .rules
+                .iter()
+                .map(|(outline, _)| outline.label.clone())
+                .collect(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use rewnet_model::{Bag, Expr, Function, FunctionId, Op, Sort, Value, with_stack};
 
 use super::scope::{Scope, matched_priority};
-use super::{Lowering, Role};
+use super::{Argument, Lowering, Role};
 use crate::error::{Error, Result};
 use crate::maude::signature::{Extent, Meaning, OperatorId, Type};
 use crate::maude::term::{Head, Term};
@@ -116,14 +116,15 @@ impl Lowering<'_> {
                 return Err(Error::at(span, format!("`{}` is not supported here", operator.name))
                     .help("write `red modelCheck(STATE, FORMULA) .`"));
             }
-            Meaning::Name | Meaning::Own => match self.role(id, span)? {
+            Meaning::Name | Meaning::UserDefined => match self.role(id, span)? {
                 Role::Name(name) => {
                     Expr::Op(name, parts.into_iter().zip(&operator.arguments).map(index).collect())
                 }
                 Role::Member(number) => Expr::int(number),
                 Role::Function => {
-                    let computed = parts.iter().enumerate().filter(|part| !is_sorted(part.1));
-                    self.computed.extend(computed.map(|(at, _)| (id, at)));
+                    let computed = parts.iter().enumerate().filter(|(_, part)| !is_sorted(part));
+                    self.computed
+                        .extend(computed.map(|(position, _)| Argument { operator: id, position }));
                     Expr::Call(self.function(id, span)?, parts)
                 }
             },
@@ -180,7 +181,8 @@ impl Lowering<'_> {
     fn satisfies(&mut self, state: &Term, proposition: &Term, scope: &Scope) -> Result<Expr> {
         let id = match proposition.head {
             Head::Operator(id)
-                if self.operator(id).meaning == Meaning::Own && self.equations(id).is_empty() =>
+                if self.operator(id).meaning == Meaning::UserDefined
+                    && self.equations(id).is_empty() =>
             {
                 id
             }
@@ -201,8 +203,8 @@ impl Lowering<'_> {
             return Ok(self.ids[&id]);
         }
         let operator = self.operator(id);
-        let own = operator.arguments.iter().map(|&argument| self.sort(argument, span));
-        let arguments = [Ok(Sort::State)].into_iter().chain(own).collect::<Result<_>>()?;
+        let declared = operator.arguments.iter().map(|&argument| self.sort(argument, span));
+        let arguments = [Ok(Sort::State)].into_iter().chain(declared).collect::<Result<_>>()?;
         self.functions.push(Function::new(format!("_|= {}", operator.name), arguments, Sort::Bool));
         self.origins.push((id, span));
         self.ids.insert(id, self.functions.len() - 1);

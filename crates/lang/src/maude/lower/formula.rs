@@ -84,13 +84,13 @@ impl Lowering<'_> {
                     room,
                 )
             }
-            Meaning::Own => self.own_formula(id, term, frame, room),
+            Meaning::UserDefined => self.defined_formula(id, term, frame, room),
             _ => Err(Error::at(term.span, "expected a formula")
                 .help("declare a proposition of sort `Prop`, and define it with `|=`")),
         }
     }
 
-    fn own_formula(
+    fn defined_formula(
         &mut self,
         id: OperatorId,
         term: &Term,
@@ -201,11 +201,12 @@ impl Lowering<'_> {
 
     /// Whether a variable of this sort stands for a proposition. No order of own sorts is kept.
     fn covers(&self, sort: Type, id: OperatorId, span: Span) -> Result<bool> {
-        let (types, own) = (&self.theory.signature.types, self.operator(id).result);
-        if [types["Prop"], types["Formula"], own].contains(&sort) || sort.extent == Extent::Whole {
+        let (types, result) = (&self.theory.signature.types, self.operator(id).result);
+        if [types["Prop"], types["Formula"], result].contains(&sort) || sort.extent == Extent::Whole
+        {
             return Ok(true);
         }
-        match own == types["Prop"] {
+        match result == types["Prop"] {
             true => Ok(false),
             false => Err(Error::at(
                 span,

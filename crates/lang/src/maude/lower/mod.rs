@@ -12,13 +12,13 @@ mod scope;
 
 use rewnet_model::{
     Equation, Expr, Function, FunctionId, MAX_INDICES, Model, Notation, Op, Pattern, Rule,
-    RuleSort, Sort, State, Stem, Symbols,
+    RuleSort, Sort, Stem, Symbols,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::project::Unit;
 use super::sentence::Outline;
-use super::signature::{Extent, Meaning, Operator, OperatorId, Type};
+use super::signature::{Extent, KindInfo, Meaning, Operator, OperatorId, Type};
 use super::term::Sentence;
 use super::theory::Theory;
 use crate::error::{Error, Result};
@@ -36,6 +36,13 @@ enum Role {
     Function,
 }
 
+/// One argument of an operator.
+#[derive(PartialEq, Eq, Hash)]
+struct Argument {
+    operator: OperatorId,
+    position: usize,
+}
+
 pub struct Lowering<'a> {
     theory: &'a Theory<'a>,
     options: &'a LoadOptions,
@@ -47,10 +54,10 @@ pub struct Lowering<'a> {
     ids: FxHashMap<OperatorId, FunctionId>,
     /// The propositions among them. The function of one says whether a state satisfies it.
     propositions: FxHashSet<OperatorId>,
-    /// The arguments, by operator and position, that some call computes: they may lack a sort.
-    computed: FxHashSet<(OperatorId, usize)>,
+    /// The arguments that some call computes: they may lack a sort.
+    computed: FxHashSet<Argument>,
     /// The arguments that an equation matches with a variable of a kind, and where.
-    loose: Vec<((OperatorId, usize), Span)>,
+    loose: Vec<(Argument, Span)>,
     /// How many functions have their equations.
     defined: usize,
     /// The function without equations that stands for a net with an undefined term in it.
@@ -79,21 +86,7 @@ pub fn model(
     let (model, origins) = lowering.finish(sources, rules, [first_net, first_marking])?;
     let first = first::state(&model, &origins, [net.span, marking.span], options)?;
     let notes = names::rules_named_like_transitions(theory, sources);
-    Ok(Loaded { notes, declared, ..loaded(model, first) })
-}
-
-fn loaded(model: Model, first: State) -> Loaded {
-    let (notes, aliases, idle_places, declared, properties) = Default::default();
-    Loaded {
-        model,
-        first,
-        notes,
-        aliases,
-        idle_places,
-        declared,
-        properties,
-        source: Default::default(),
-    }
+    Ok(Loaded { notes, declared, ..Loaded::new(model, first) })
 }
 
 /// The constants that `-p` can set.
@@ -114,18 +107,18 @@ impl<'a> Lowering<'a> {
                 stems.insert(id, symbols.intern(&(operator.name.clone() + &"'".repeat(*primes))));
             }
         }
-        let (functions, origins, ids, propositions, computed, loose) = Default::default();
+
         let lowering = Self {
             theory,
             options,
             symbols,
             stems,
-            functions,
-            origins,
-            ids,
-            propositions,
-            computed,
-            loose,
+            functions: Vec::new(),
+            origins: Vec::new(),
+            ids: FxHashMap::default(),
+            propositions: FxHashSet::default(),
+            computed: FxHashSet::default(),
+            loose: Vec::new(),
             defined: 0,
             stuck_net: None,
             copied: 0,
@@ -149,10 +142,9 @@ impl<'a> Lowering<'a> {
         self.define_all()?;
         let origins: Vec<_> = self.origins.iter().map(|origin| self.blame(*origin)).collect();
         let Self { symbols, mut functions, theory, .. } = self;
-        functions
-            .iter_mut()
-            .zip(&origins)
-            .for_each(|(own, &span)| own.origin = sources.position(span));
+        for (function, &span) in functions.iter_mut().zip(&origins) {
+            function.origin = sources.position(span);
+        }
         let ([first_net, first_marking], normal_form) = (first, theory.normal_form);
         Ok((
             Model {
@@ -205,23 +197,24 @@ impl<'a> Lowering<'a> {
     /// The constants of a sort that has no other terms, and no subsort or supersort.
     fn members(&self, sort: Type) -> Option<Vec<OperatorId>> {
         let signature = &self.theory.signature;
-        let Extent::Own(own) = sort.extent else { return None };
+        let Extent::UserSort(number) = sort.extent else { return None };
         let builds = |&id: &OperatorId| {
             let operator = self.operator(id);
-            operator.meaning == Meaning::Own
+            operator.meaning == Meaning::UserDefined
                 && operator.result.kind == sort.kind
                 && (operator.is_constructor && !operator.arguments.is_empty()
                     || self.equations(id).is_empty())
         };
         let members: Vec<_> = (0..signature.operators.len()).filter(builds).collect();
         let is_plain = members.iter().all(|&id| self.operator(id).arguments.is_empty());
-        (is_plain && !members.is_empty() && !signature.own_sorts[own].is_related).then_some(members)
+        (is_plain && !members.is_empty() && !signature.user_sorts[number].is_related)
+            .then_some(members)
     }
 
     /// The model's sort for the values of a type. An enumerated sort's are numbers.
     fn sort(&self, sort: Type, span: Span) -> Result<Sort> {
         let signature = &self.theory.signature;
-        let (kind, widest) = &signature.kinds[sort.kind];
+        let KindInfo { name: kind, widest } = &signature.kinds[sort.kind];
         let name = match sort.extent {
             Extent::Library(sort) => return Ok(sort),
             Extent::Whole => match (widest, signature.types.get(kind)) {
@@ -229,11 +222,13 @@ impl<'a> Lowering<'a> {
                 (None, Some(&only)) => return self.sort(only, span),
                 (None, None) => kind,
             },
-            Extent::Own(_) if sort == signature.types["State"] && *widest == Some(Sort::State) => {
+            Extent::UserSort(_)
+                if sort == signature.types["State"] && *widest == Some(Sort::State) =>
+            {
                 return Ok(Sort::State);
             }
-            Extent::Own(_) if self.members(sort).is_some() => return Ok(Sort::Nat),
-            Extent::Own(own) => &signature.own_sorts[own].name,
+            Extent::UserSort(_) if self.members(sort).is_some() => return Ok(Sort::Nat),
+            Extent::UserSort(number) => &signature.user_sorts[number].name,
         };
         Err(Error::at(span, format!("the sort `{name}` is not supported"))
             .help("a sort of your own must have only constants, and no subsort or supersort"))
@@ -305,7 +300,7 @@ impl<'a> Lowering<'a> {
         }
         let arguments = operator.arguments.iter().map(|&argument| self.sort(argument, span));
         let result = match operator.result.extent {
-            Extent::Own(own) => self.theory.signature.own_sorts[own].within,
+            Extent::UserSort(number) => self.theory.signature.user_sorts[number].within,
             _ => None,
         };
         let result = result.map_or_else(|| self.sort(operator.result, span), Ok)?;
@@ -324,7 +319,7 @@ impl<'a> Lowering<'a> {
             }
             self.defined += 1;
         }
-        match self.loose.iter().find(|loose| self.computed.contains(&loose.0)) {
+        match self.loose.iter().find(|(argument, _)| self.computed.contains(argument)) {
             Some(&(_, span)) => Err(pattern::kind_variable(span)),
             None => Ok(()),
         }
@@ -351,7 +346,10 @@ impl<'a> Lowering<'a> {
             let sentence = outline.parse(self.theory.grammar(outline.unit))?;
             for (at, argument) in sentence.left.arguments.iter().enumerate() {
                 let variable = argument.subterms().find(|term| term.is_kind_variable());
-                self.loose.extend(variable.map(|variable| ((id, at), variable.span)));
+                self.loose.extend(
+                    variable
+                        .map(|variable| (Argument { operator: id, position: at }, variable.span)),
+                );
             }
             let mut scope = Scope::of_left_side();
             let patterns =
@@ -388,7 +386,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn rule(&mut self, sources: &Sources, outline: &Outline, rule: &Sentence) -> Result<Rule> {
-        let (kind, widest) = &self.theory.signature.kinds[rule.left.kind];
+        let KindInfo { name: kind, widest } = &self.theory.signature.kinds[rule.left.kind];
         let sort = match widest {
             Some(Sort::State) => RuleSort::State,
             Some(Sort::Net) => RuleSort::Net,
@@ -423,11 +421,14 @@ fn may_be_name(theory: &Theory, id: OperatorId) -> bool {
     let stays = operator.is_constructor && !operator.arguments.is_empty()
         || !theory.equations.contains_key(&id) && operator.result.extent != Extent::Whole;
     let is_below = match operator.result.extent {
-        Extent::Own(own) => theory.signature.own_sorts[own].within.is_some(),
+        Extent::UserSort(number) => theory.signature.user_sorts[number].within.is_some(),
         _ => true,
     };
-    matches!(operator.meaning, Meaning::Own | Meaning::Name)
-        && matches!(theory.signature.kinds[operator.result.kind].1, Some(Sort::Place | Sort::Tran))
+    matches!(operator.meaning, Meaning::UserDefined | Meaning::Name)
+        && matches!(
+            theory.signature.kinds[operator.result.kind].widest,
+            Some(Sort::Place | Sort::Tran)
+        )
         && stays
         && is_below
 }
@@ -435,6 +436,6 @@ fn may_be_name(theory: &Theory, id: OperatorId) -> bool {
 /// The sort of a constant that `-p` can set.
 fn param_sort(operator: &Operator) -> Option<Sort> {
     let Extent::Library(sort) = operator.result.extent else { return None };
-    let is_constant = operator.meaning == Meaning::Own && operator.arguments.is_empty();
+    let is_constant = operator.meaning == Meaning::UserDefined && operator.arguments.is_empty();
     (is_constant && sort.widest() == Sort::Int).then_some(sort)
 }

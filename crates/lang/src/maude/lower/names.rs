@@ -15,9 +15,14 @@ pub fn declared(lowering: &Lowering) -> Vec<Declared> {
     let signature = &lowering.theory.signature;
     let nodes = lowering.stems.iter().filter_map(|(&id, &stem)| {
         let operator = &signature.operators[id];
-        let (sort, indices) = (signature.kinds[operator.result.kind].1?, operator.arguments.len());
+        let (sort, indices) =
+            (signature.kinds[operator.result.kind].widest?, operator.arguments.len());
         let is_usable = lowering.name(id, operator.span?).is_ok();
-        (operator.meaning == Meaning::Own && is_usable).then_some(Declared { sort, stem, indices })
+        (operator.meaning == Meaning::UserDefined && is_usable).then_some(Declared {
+            sort,
+            stem,
+            indices,
+        })
     });
     nodes.collect()
 }

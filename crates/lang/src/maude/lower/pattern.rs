@@ -45,7 +45,7 @@ impl Lowering<'_> {
                 let net = self.pattern(&term.arguments[0], scope)?;
                 Pattern::State(Box::new([net, self.pattern(&term.arguments[1], scope)?]))
             }
-            Meaning::Name | Meaning::Own => {
+            Meaning::Name | Meaning::UserDefined => {
                 let role = match self.role(id, term.span)? {
                     Role::Function if self.stems.contains_key(&id) => {
                         Role::Name(self.name(id, term.span)?)

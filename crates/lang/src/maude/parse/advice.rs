@@ -7,7 +7,7 @@ use crate::maude::lex::{self, Token};
 
 use crate::error::{Error, nearest};
 use crate::maude::project::{COMMENTS, is_comment};
-use crate::maude::signature::{Kind, Meaning, Operator};
+use crate::maude::signature::{Kind, KindInfo, Meaning, Operator};
 use crate::maude::slips;
 use crate::words::is_among;
 
@@ -75,8 +75,8 @@ impl Grammar<'_> {
                 .help("add the term, or remove the sign");
         }
         let signs_before = |sort| {
-            let starts = last.iter().filter(move |term| term.0 == self.signature.kind(sort));
-            starts.map(|term| tokens[..term.1].last().map_or("", |sign| &*sign.text))
+            let starts = last.iter().filter(move |&&(kind, _)| kind == self.signature.kind(sort));
+            starts.map(|&(_, start)| tokens[..start].last().map_or("", |sign| &*sign.text))
         };
         let after_place = signs_before(Sort::Place).any(|sign| sign != ".");
         let rest = &tokens[stuck.saturating_sub(1)..];
@@ -100,7 +100,8 @@ impl Grammar<'_> {
         if let Some(refusal) = self.foreign_term(tokens) {
             return refusal;
         }
-        let ((name, sort), found) = (&self.signature.kinds[wanted], &self.signature.kinds[found].0);
+        let KindInfo { name, widest: sort } = &self.signature.kinds[wanted];
+        let found = &self.signature.kinds[found].name;
         let error =
             Error::at(lex::span_of(tokens), format!("expected a term of sort {name}, not {found}"));
         error.help(match sort {
@@ -134,7 +135,7 @@ impl Grammar<'_> {
             return refusal;
         }
         let error = Error::at(token.span, format!("there is no operator or variable `{word}`"));
-        if let Some((_, help)) = UNKNOWN_WORDS.iter().find(|row| is_among(row.0, word)) {
+        if let Some((_, help)) = UNKNOWN_WORDS.iter().find(|(words, _)| is_among(words, word)) {
             return error.help(*help);
         }
         if let Some(meant) = self.respelt(word) {
@@ -182,7 +183,7 @@ impl Grammar<'_> {
 
     fn joined_constants(self, tokens: &[Token]) -> Option<String> {
         let is_joined = |op: &&Operator| {
-            op.meaning == Meaning::Own && op.arguments.is_empty() && op.syntax.len() > 1
+            op.meaning == Meaning::UserDefined && op.arguments.is_empty() && op.syntax.len() > 1
         };
         let mut joined = self.signature.operators.iter().filter(is_joined);
         let name = &joined.find(|op| tokens.iter().any(|token| op.syntax[0] == *token.text))?.name;

@@ -29,7 +29,9 @@ impl Grammar<'_> {
     pub fn foreign_term(self, tokens: &[Token]) -> Option<Error> {
         let signature = self.signature;
         let refuse_sort = |sort: Type, span| match sort.extent {
-            Extent::Own(own) => signature.foreign.sort(&signature.own_sorts[own].name, span),
+            Extent::UserSort(number) => {
+                signature.foreign.sort(&signature.user_sorts[number].name, span)
+            }
             _ => None,
         };
         tokens.iter().find_map(|token| {

@@ -7,6 +7,7 @@ mod foreign;
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::iter::repeat_n;
+use std::ops::Range;
 use std::rc::Rc;
 
 use rewnet_model::{Op, Sort, with_stack};
@@ -22,8 +23,16 @@ use crate::source::Span;
 
 /// The highest precedence of an argument in the prefix form: a net there needs parentheses.
 const PREFIX_BOUND: u32 = 95;
-/// How many partial readings a term may have for each token, and how many besides.
-const READINGS: (usize, usize) = (50, 500_000);
+/// A term may have this many partial readings for each token, and [`SPARE_READINGS`] besides.
+const READINGS_PER_TOKEN: usize = 50;
+const SPARE_READINGS: usize = 500_000;
+
+/// One way to read some tokens.
+pub struct Reading {
+    pub kind: Kind,
+    /// An error if the tokens have several readings of this kind.
+    pub term: Result<Term>,
+}
 
 /// The terms of one module.
 #[derive(Clone, Copy)]
@@ -37,33 +46,44 @@ pub struct Grammar<'a> {
 impl Grammar<'_> {
     /// The readings of the tokens, at most one of each kind and never none. A reading is an error
     /// if it is ambiguous. `before` is blamed if there are no tokens.
-    pub fn readings(self, tokens: &[Token], before: Span) -> Result<Vec<(Kind, Result<Term>)>> {
+    pub fn readings(self, tokens: &[Token], before: Span) -> Result<Vec<Reading>> {
         if tokens.is_empty() {
             return Err(Error::at(before, "a term is missing here")
                 .help("write one on each side of an arrow or `=`, and after `if` or `red`"));
         }
-        let (nodes, memo) = Default::default();
+
         let chains = self.signature.chains.get_or_init(|| chains(self.signature));
-        let mut parser =
-            Parser { grammar: self, tokens, chains, nodes, memo, depth: 0, furthest: 0 };
+        let mut parser = Parser {
+            grammar: self,
+            tokens,
+            chains,
+            subterms: Vec::new(),
+            memo: FxHashMap::default(),
+            depth: 0,
+            furthest: 0,
+        };
         let mut whole = Found::new();
         for &item in parser.terms(0, ANY)?.iter().filter(|item| item.end == tokens.len()) {
             parser.record(&mut whole, Item { precedence: 0, ..item });
         }
         if whole.is_empty() {
-            let last = parser.nodes.iter().filter(|node| node.tokens.1 == parser.furthest);
-            let last: Vec<_> = last.map(|node| (node.kind, node.tokens.0)).collect();
+            let last =
+                parser.subterms.iter().filter(|subterm| subterm.tokens.end == parser.furthest);
+            let last: Vec<_> = last.map(|subterm| (subterm.kind, subterm.tokens.start)).collect();
             return Err(self.no_parse(tokens, parser.furthest, &last));
         }
-        Ok(whole.values().map(|item| (item.kind, parser.tree(item.node, 0))).collect())
+        Ok(whole
+            .values()
+            .map(|item| Reading { kind: item.kind, term: parser.tree(item.subterm, 0) })
+            .collect())
     }
 
     /// The term of this kind.
     pub fn term(self, tokens: &[Token], kind: Kind, before: Span) -> Result<Term> {
         let readings = self.readings(tokens, before)?;
-        let other = readings[0].0;
-        let found = readings.into_iter().find(|reading| reading.0 == kind);
-        found.ok_or_else(|| self.wrong_kind(tokens, kind, other))?.1
+        let other = readings[0].kind;
+        let found = readings.into_iter().find(|reading| reading.kind == kind);
+        found.ok_or_else(|| self.wrong_kind(tokens, kind, other))?.term
     }
 
     /// Two terms of one kind.
@@ -71,9 +91,9 @@ impl Grammar<'_> {
         let mut lefts = self.readings(left, sign.span)?;
         if lefts.len() > 1 {
             let rights = self.readings(right, sign.span)?;
-            lefts.retain(|left| rights.iter().any(|right| right.0 == left.0));
+            lefts.retain(|left| rights.iter().any(|right| right.kind == left.kind));
         }
-        let Ok([(kind, left)]) = <[_; 1]>::try_from(lefts) else {
+        let Ok([Reading { kind, term: left }]) = <[_; 1]>::try_from(lefts) else {
             let message = format!("the two sides of `{}` have no one sort in common", sign.text);
             return Err(
                 Error::at(sign.span, message).help("say which sort is meant, as in `(TERM).Sort`")
@@ -83,11 +103,12 @@ impl Grammar<'_> {
     }
 }
 
-struct Node {
+/// A term that has been read, as a node of a forest that all readings share.
+struct Subterm {
     head: Head,
     arguments: Vec<usize>,
     kind: Kind,
-    tokens: (usize, usize),
+    tokens: Range<usize>,
     /// Equal for readings that differ only in how a sum or a product is grouped.
     digest: u64,
     is_ambiguous: bool,
@@ -99,20 +120,30 @@ struct Item {
     end: usize,
     kind: Kind,
     precedence: u32,
-    node: usize,
+    subterm: usize,
 }
 
 /// Items by end, so that all readings of a term are merged before any is extended.
 type Found = BTreeMap<(usize, Kind, u32), Item>;
 
-/// The arguments that have been read of an operator, and the position after them.
-type Partial = (Vec<usize>, usize);
+/// An operator whose syntax has been read in part.
+struct Partial {
+    arguments: Vec<usize>,
+    /// The position of the next token.
+    end: usize,
+}
+
+impl Partial {
+    fn starting_at(end: usize) -> Self {
+        Self { arguments: Vec::new(), end }
+    }
+}
 
 struct Parser<'a> {
     grammar: Grammar<'a>,
     tokens: &'a [Token],
     chains: &'a [OperatorId],
-    nodes: Vec<Node>,
+    subterms: Vec<Subterm>,
     memo: FxHashMap<(usize, u32), Rc<[Item]>>,
     depth: usize,
     /// The first token that no reading has taken.
@@ -151,7 +182,7 @@ impl Parser<'_> {
             let is_hidden = operator.unit >= self.grammar.horizon
                 && self.grammar.variables.contains_key(&*operator.name);
             if operator.precedence <= bound && !is_hidden {
-                self.mixfix(id, start, (Vec::new(), start), &mut open)?;
+                self.mixfix(id, start, Partial::starting_at(start), &mut open)?;
             }
         }
         while let Some((_, left)) = open.pop_first() {
@@ -162,7 +193,12 @@ impl Parser<'_> {
                 let sign = &operator.syntax[1];
                 let follows = sign == "_" || self.tokens.get(left.end).is_some_and(|t| t.is(sign));
                 if follows && operator.precedence <= bound && self.extends(id, left) {
-                    self.mixfix(id, start, (vec![left.node], left.end), &mut open)?;
+                    self.mixfix(
+                        id,
+                        start,
+                        Partial { arguments: vec![left.subterm], end: left.end },
+                        &mut open,
+                    )?;
                 }
             }
         }
@@ -173,7 +209,7 @@ impl Parser<'_> {
     fn extends(&self, id: OperatorId, left: Item) -> bool {
         let operator = &self.grammar.signature.operators[id];
         left.precedence <= operator.bound(0)
-            || self.nodes[left.node].head == Head::Operator(id) && self.chains.contains(&id)
+            || self.subterms[left.subterm].head == Head::Operator(id) && self.chains.contains(&id)
     }
 
     /// Reads the rest of an operator's syntax.
@@ -185,11 +221,13 @@ impl Parser<'_> {
         found: &mut Found,
     ) -> Result<()> {
         let operator = &self.grammar.signature.operators[id];
-        let skipped = from.0.len();
+        let skipped = from.arguments.len();
         let mut partials = vec![from];
         for piece in &operator.syntax[skipped..] {
             if piece == "_" {
-                let Some(argument) = partials.first().map(|partial| partial.0.len()) else { break };
+                let Some(argument) = partials.first().map(|partial| partial.arguments.len()) else {
+                    break;
+                };
                 let kind = operator.arguments[argument].kind;
                 let side = if self.chains.contains(&id) { 0 } else { argument };
                 partials = self.argument(partials, kind, operator.bound(side))?;
@@ -197,29 +235,31 @@ impl Parser<'_> {
                 partials = self.word(partials, piece);
             }
         }
-        for (arguments, end) in partials {
+        for Partial { arguments, end } in partials {
             let kind = operator.result.kind;
-            let item = self.node(Head::Operator(id), arguments, kind, (start, end))?;
+            let item = self.add_subterm(Head::Operator(id), arguments, kind, start..end)?;
             self.record(found, Item { precedence: operator.precedence, ..item });
         }
         Ok(())
     }
 
     fn word(&mut self, mut partials: Vec<Partial>, text: &str) -> Vec<Partial> {
-        partials.retain(|partial| self.takes(partial.1, text));
-        partials.iter_mut().for_each(|partial| partial.1 += 1);
+        partials.retain(|partial| self.takes(partial.end, text));
+        for partial in &mut partials {
+            partial.end += 1;
+        }
         partials
     }
 
     fn argument(&mut self, partials: Vec<Partial>, kind: Kind, bound: u32) -> Result<Vec<Partial>> {
         let mut longer = Vec::new();
-        for (arguments, at) in partials {
+        for Partial { arguments, end: at } in partials {
             let terms = self.terms(at, bound)?;
             let items = || terms.iter().filter(|item| item.kind == kind);
             // The last reading gets the list itself, so that a long one is not copied at each comma.
             for (mut arguments, item) in repeat_n(arguments, items().count()).zip(items()) {
-                arguments.push(item.node);
-                longer.push((arguments, item.end));
+                arguments.push(item.subterm);
+                longer.push(Partial { arguments, end: item.end });
             }
             self.afford(longer.len(), at)?;
         }
@@ -242,13 +282,13 @@ impl Parser<'_> {
         if let Some(&sort) = variables.get(&token.text) {
             leaves.push((Head::Variable(token.text.clone(), sort), sort.kind, start + 1));
         }
-        if let Some((name, sort)) = token.text.rsplit_once(':').filter(|parts| !parts.0.is_empty())
+        if let Some((name, sort)) = token.text.rsplit_once(':').filter(|(name, _)| !name.is_empty())
             && let Some((sort, end)) = self.sort(sort, start + 1)
         {
             leaves.push((Head::Variable(name.into(), sort), sort.kind, end));
         }
         for (head, kind, end) in leaves {
-            let item = self.node(head, Vec::new(), kind, (start, end))?;
+            let item = self.add_subterm(head, Vec::new(), kind, start..end)?;
             self.record(found, item);
         }
         if self.takes(start, "(") {
@@ -291,27 +331,33 @@ impl Parser<'_> {
                 continue;
             }
             self.takes(start + 1, "(");
-            for (arguments, close) in
-                self.argument(vec![(Vec::new(), start + 2)], kind, PREFIX_BOUND)?
+            for Partial { arguments, end: close } in
+                self.argument(vec![Partial::starting_at(start + 2)], kind, PREFIX_BOUND)?
             {
                 if !self.takes(close, ")") {
                     continue;
                 }
-                let extent = (start, close + 1);
-                let number = match (&operator.meaning, &self.nodes[arguments[0]].head) {
+                let extent = start..close + 1;
+                let number = match (&operator.meaning, &self.subterms[arguments[0]].head) {
                     (Meaning::Op(Op::Succ), &Head::Number(from @ 0..)) => {
                         times.and_then(|times| times.checked_add(from))
                     }
                     _ => None,
                 };
                 let item = if let Some(number) = number {
-                    self.node(Head::Number(number), Vec::new(), kind, extent)?
+                    self.add_subterm(Head::Number(number), Vec::new(), kind, extent.clone())?
                 } else {
                     let times = times.filter(|&times| times <= MAX_NESTING as i64);
                     let times = times.ok_or_else(|| too_deep(tokens[start].span))?;
-                    let mut item = self.node(Head::Operator(id), arguments, kind, extent)?;
+                    let mut item =
+                        self.add_subterm(Head::Operator(id), arguments, kind, extent.clone())?;
                     for _ in 1..times {
-                        item = self.node(Head::Operator(id), vec![item.node], kind, extent)?;
+                        item = self.add_subterm(
+                            Head::Operator(id),
+                            vec![item.subterm],
+                            kind,
+                            extent.clone(),
+                        )?;
                     }
                     item
                 };
@@ -334,17 +380,17 @@ impl Parser<'_> {
         let operator = &self.grammar.signature.operators[id];
         let Some(last) = operator.arguments.len().checked_sub(1) else { return Ok(()) };
         self.takes(start + 1, "(");
-        let (mut partials, mut count) = (vec![(Vec::new(), start + 2)], 0);
+        let (mut partials, mut count) = (vec![Partial::starting_at(start + 2)], 0);
         while !partials.is_empty() && (count <= last || operator.is_associative) {
             partials =
                 self.argument(partials, operator.arguments[count.min(last)].kind, PREFIX_BOUND)?;
             if count >= last {
                 let closed: Vec<_> =
-                    partials.extract_if(.., |partial| self.takes(partial.1, ")")).collect();
-                for (arguments, close) in closed {
+                    partials.extract_if(.., |partial| self.takes(partial.end, ")")).collect();
+                for Partial { arguments, end: close } in closed {
                     let kind = operator.result.kind;
                     let item =
-                        self.node(Head::Operator(id), arguments, kind, (start, close + 1))?;
+                        self.add_subterm(Head::Operator(id), arguments, kind, start..close + 1)?;
                     self.record(found, item);
                 }
             }
@@ -357,26 +403,28 @@ impl Parser<'_> {
     }
 
     fn afford(&self, more: usize, at: usize) -> Result<()> {
-        if self.nodes.len() + more <= READINGS.0 * self.tokens.len() + READINGS.1 {
+        if self.subterms.len() + more <= READINGS_PER_TOKEN * self.tokens.len() + SPARE_READINGS {
             return Ok(());
         }
         let span = self.tokens[at.min(self.tokens.len() - 1)].span;
         Err(Error::at(span, "this term can be read in too many ways").help("add parentheses"))
     }
 
-    fn node(
+    fn add_subterm(
         &mut self,
         head: Head,
         arguments: Vec<usize>,
         kind: Kind,
-        tokens: (usize, usize),
+        tokens: Range<usize>,
     ) -> Result<Item> {
-        self.afford(1, tokens.0)?;
-        let digests: Vec<_> = arguments.iter().map(|&node| self.nodes[node].digest).collect();
+        let end = tokens.end;
+        self.afford(1, tokens.start)?;
+        let digests: Vec<_> =
+            arguments.iter().map(|&subterm| self.subterms[subterm].digest).collect();
         let all = || digests.iter().copied();
         let meaning = match head {
             Head::Operator(id) => &self.grammar.signature.operators[id].meaning,
-            _ => &Meaning::Own,
+            _ => &Meaning::UserDefined,
         };
         let digest = match meaning {
             sum if is_sum(sum) => all().fold(0, u64::wrapping_add),
@@ -388,26 +436,32 @@ impl Parser<'_> {
                 hasher.finish() | 1
             }
         };
-        self.nodes.push(Node { head, arguments, kind, tokens, digest, is_ambiguous: false });
-        Ok(Item { end: tokens.1, kind, precedence: 0, node: self.nodes.len() - 1 })
+        self.subterms.push(Subterm { head, arguments, kind, tokens, digest, is_ambiguous: false });
+        Ok(Item { end, kind, precedence: 0, subterm: self.subterms.len() - 1 })
     }
 
     /// Keeps one reading of each term, and marks it if another means something else.
     fn record(&mut self, found: &mut Found, item: Item) {
         let kept = found.entry((item.end, item.kind, item.precedence)).or_insert(item);
-        let (old, new) = (&self.nodes[kept.node], &self.nodes[item.node]);
+        let (old, new) = (&self.subterms[kept.subterm], &self.subterms[item.subterm]);
         if old.digest != new.digest || new.is_ambiguous && !old.is_ambiguous {
-            // A copy, as the node itself may be part of a reading that has no rival.
+            // A copy, as the subterm itself may be part of a reading that has no rival.
             let (head, arguments) = (old.head.clone(), Vec::new());
-            self.nodes.push(Node { head, arguments, is_ambiguous: true, ..*old });
-            kept.node = self.nodes.len() - 1;
+            self.subterms.push(Subterm {
+                head,
+                arguments,
+                tokens: old.tokens.clone(),
+                is_ambiguous: true,
+                ..*old
+            });
+            kept.subterm = self.subterms.len() - 1;
         }
     }
 
     fn tree(&self, root: usize, depth: usize) -> Result<Term> {
-        let node = &self.nodes[root];
-        let span = lex::span_of(&self.tokens[node.tokens.0..node.tokens.1]);
-        if node.is_ambiguous {
+        let subterm = &self.subterms[root];
+        let span = lex::span_of(&self.tokens[subterm.tokens.clone()]);
+        if subterm.is_ambiguous {
             let message = "this term is ambiguous: Maude has two readings of it";
             return Err(Error::at(span, message).help("add parentheses"));
         }
@@ -415,13 +469,13 @@ impl Parser<'_> {
             return Err(too_deep(span));
         }
         let mut term =
-            Term { head: node.head.clone(), arguments: Vec::new(), kind: node.kind, span };
+            Term { head: subterm.head.clone(), arguments: Vec::new(), kind: subterm.kind, span };
         let signature = self.grammar.signature;
         let is_flat = term.meaning(signature).is_some_and(is_sum);
-        let mut pending: Vec<_> = node.arguments.iter().rev().copied().collect();
+        let mut pending: Vec<_> = subterm.arguments.iter().rev().copied().collect();
         while let Some(next) = pending.pop() {
-            let inner = &self.nodes[next];
-            if is_flat && inner.head == node.head && !inner.is_ambiguous {
+            let inner = &self.subterms[next];
+            if is_flat && inner.head == subterm.head && !inner.is_ambiguous {
                 pending.extend(inner.arguments.iter().rev());
             } else {
                 term.arguments.push(with_stack(|| self.tree(next, depth + 1))?);

@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 
 use super::flatten::{Flat, is_built_in, is_library};
 use super::lower::{self, Lowering};
+use super::parse::Reading;
 pub use super::print::Printer;
-use super::project::{self, Project, Unit};
+use super::project::{self, CommandParts, Project, Unit};
 pub use super::task::{Goal, Search, Subject, Task};
 use super::theory::Theory;
 use super::{later_library, lex, library_note, slips, standard};
@@ -115,7 +116,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn command(&mut self, project: &Project, command: &project::Command) -> Command {
-        let (bounds, named, rest) = command.parts();
+        let CommandParts { bounds, module: named, arguments: rest } = command.parts();
         let given = named.map(|name| &*name.text).or(self.options.module.as_deref());
         let name = given.or(command.module.as_deref());
         let verb = if command.statement.is("search") { "search" } else { "reduce" };
@@ -134,7 +135,7 @@ impl Reader<'_> {
         if let Some(refusal) = self.later_library.as_ref().filter(|_| !error.is_ill_defined()) {
             return refusal.clone();
         }
-        match (command.parts().2, &self.slip) {
+        match (command.parts().arguments, &self.slip) {
             _ if error.is_ill_defined() => error,
             ([word, name, ..], _) if word.is("in") && !name.is("(") => {
                 Error::at(name.span, "expected ` : ` after the name of the module")
@@ -156,14 +157,14 @@ impl Reader<'_> {
         }
         let theory = Theory::new(flat, unit)?;
         self.params.get_or_insert_default().extend(lower::params(&theory).map(str::to_owned));
-        let at = theory.flat.units.iter().position(|own| own.name.text == unit.name.text);
+        let at = theory.flat.units.iter().position(|other| other.name.text == unit.name.text);
         let grammar = theory.grammar(at.expect("a flattened module holds itself"));
         let lowering = Lowering::new(&theory, self.options)?;
         let task = if command.statement.is("search") {
             search::read(self.sources, command, grammar, lowering, &mut self.notes)?
         } else {
-            let tokens = command.parts().2;
-            let Ok([(_, term)]) =
+            let tokens = command.parts().arguments;
+            let Ok([Reading { term, .. }]) =
                 <[_; 1]>::try_from(grammar.readings(tokens, command.statement.keyword.span)?)
             else {
                 return Err(Error::at(lex::span_of(tokens), "this term has several sorts")
@@ -183,11 +184,11 @@ impl Reader<'_> {
 
 /// The module that a command runs in. Unless it `is_given`, a missing file may hold a later one.
 fn module_named<'p>(project: &'p Project, name: Option<&str>, is_given: bool) -> Result<&'p Unit> {
-    let own = || project.modules().filter(|unit| unit.header.is_empty());
+    let plain_modules = || project.modules().filter(|unit| unit.header.is_empty());
     let unit = name.and_then(|name| match project.module(name) {
         Some(unit) if !is_library(unit) || unit.header.is_empty() => Some(unit),
         // Every module has the built-in operators.
-        _ if is_built_in(name) => own().next_back(),
+        _ if is_built_in(name) => plain_modules().next_back(),
         _ => None,
     });
     if let (None, Some(error)) = (unit, project.missing_after(0)) {
@@ -210,7 +211,7 @@ fn module_named<'p>(project: &'p Project, name: Option<&str>, is_given: bool) ->
                 .help("`load` the model's file first"))
         }
         (None, Some(name)) => Err(Error::new(format!("there is no module `{name}`"))
-            .suggest(nearest(name, own().map(|unit| &*unit.name.text)))
+            .suggest(nearest(name, plain_modules().map(|unit| &*unit.name.text)))
             .or_help("define or `load` it before this command")),
         (None, None) => {
             Err(Error::new("no module comes before this command")

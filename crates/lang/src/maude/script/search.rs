@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::maude::lex::{self, Token};
 use crate::maude::lower::Lowering;
 use crate::maude::parse::Grammar;
-use crate::maude::project::Command;
+use crate::maude::project::{Command, CommandParts};
 use crate::maude::task::{Search, Task};
 use crate::source::Sources;
 
@@ -17,7 +17,8 @@ pub(super) fn read(
     mut lowering: Lowering,
     notes: &mut Vec<String>,
 ) -> Result<Task> {
-    let ((bounds, _, tokens), keyword) = (command.parts(), command.statement.keyword.span);
+    let CommandParts { bounds, arguments: tokens, .. } = command.parts();
+    let keyword = command.statement.keyword.span;
     let [max_solutions, max_depth] = read_bounds(bounds)?;
     let arrow_at = |at: usize| match &*tokens[at].text {
         "=>1" => Some((at, Arrow::One)),
@@ -50,7 +51,7 @@ pub(super) fn read(
         _ => None,
     });
     let pattern =
-        grammar.term(split.map_or(rest, |split| &rest[..split.0]), system, tokens[at].span)?;
+        grammar.term(split.map_or(rest, |(end, _)| &rest[..end]), system, tokens[at].span)?;
     let condition = split.map(|(end, tokens)| grammar.condition(tokens, rest[end].span));
     let condition = condition.transpose()?.unwrap_or_default();
     let first = lowering.first(&start)?;

@@ -147,8 +147,9 @@ pub fn maude(model: &Model) -> Result<String, Unsupported> {
     let firsts = [("net", "Net", &model.first_net), ("m0", "BagP", &model.first_marking)];
     for &id in &usage.functions {
         let wish = &model.functions[id].name;
-        let is_first =
-            firsts.iter().any(|first| first.0 == wish && *first.2 == Expr::Call(id, Vec::new()));
+        let is_first = firsts
+            .iter()
+            .any(|&(name, _, term)| name == wish && *term == Expr::Call(id, Vec::new()));
         printer
             .functions
             .insert(id, if is_first { wish.clone() } else { printer.namer.fresh(wish) });
@@ -215,7 +216,7 @@ impl Printer<'_> {
         lines.extend(
             ["Place", "Tran"].map(|sort| format!("op {} : {sort} ~> Nat .", self.subscript)),
         );
-        let indexed = self.families.iter().filter(|entry| entry.0.indices == 1);
+        let indexed = self.families.iter().filter(|(family, _)| family.indices == 1);
         indexed.map(|(_, name)| format!("eq {}({name}(X:Nat)) = X:Nat .", self.subscript)).collect()
     }
 
@@ -276,7 +277,7 @@ impl Printer<'_> {
             let declared = self
                 .declared
                 .entry((wish, sort, *turn))
-                .or_insert_with_key(|key| self.namer.fresh(&key.0));
+                .or_insert_with_key(|(wish, ..)| self.namer.fresh(wish));
             self.variables.push(declared.clone());
         }
         let condition = |(at, condition): (usize, &Condition)| {

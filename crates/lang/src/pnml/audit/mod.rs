@@ -112,7 +112,7 @@ impl Audit {
 
     /// A transition, or a reference to one.
     pub fn transition(&mut self, transition: &Element) -> Result<()> {
-        refuse_guard(transition)?;
+        refuse_condition(transition)?;
         let timings = "timed immediate exponential deterministic stochastic exp imm";
         let has_timed_type = node_type(transition, &format!("and transition normal {timings}"))?
             .is_some_and(|kind| is_among(timings, &kind) && !self.reads_priorities);
@@ -132,7 +132,7 @@ impl Audit {
     }
 
     pub fn arc(&mut self, arc: &Element) -> Result<()> {
-        refuse_guard(arc)?;
+        refuse_condition(arc)?;
         let read = format!("{WEIGHTS} {}", kind::LABELS);
         let middle = if arc.name == "transportArc" { "transition" } else { "" };
         self.attributes(Owner::Arc, arc, &format!("source target {read} {middle}"));
@@ -306,16 +306,16 @@ impl Audit {
     }
 }
 
-fn is_guard(name: &str) -> bool {
+fn is_condition(name: &str) -> bool {
     ["guard", "condition"].iter().any(|word| word.eq_ignore_ascii_case(name))
 }
 
 /// Refuses an element that is a guard or has one as an attribute, unless that guard always holds.
-fn refuse_guard(element: &Element) -> Result<()> {
+fn refuse_condition(element: &Element) -> Result<()> {
     let may_fail = |text: &str| !is_among(" true", &text.trim().to_lowercase());
-    let has_guard =
-        element.attributes.iter().any(|(name, value)| is_guard(name) && may_fail(value));
-    if has_guard || is_guard(element.key()) && value(element).map_or(true, may_fail) {
+    let has_condition =
+        element.attributes.iter().any(|(name, value)| is_condition(name) && may_fail(value));
+    if has_condition || is_condition(element.key()) && value(element).map_or(true, may_fail) {
         return Err(high_level(element, "a transition has a guard"));
     }
     Ok(())

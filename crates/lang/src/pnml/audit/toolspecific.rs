@@ -1,6 +1,6 @@
 //! The content of `<toolspecific>`, which may hold anything, up to a change of the firing rule.
 
-use super::{Audit, Owner, TIMING, harmless, refuse_guard};
+use super::{Audit, Owner, TIMING, harmless, refuse_condition};
 use crate::error::Result;
 use crate::pnml::{kind, priority};
 use crate::words::is_among;
@@ -9,7 +9,7 @@ use crate::xml::{Element, excerpt};
 impl Audit {
     pub(super) fn toolspecific(&mut self, owner: Owner, block: &Element) -> Result<()> {
         if matches!(owner, Owner::Transition | Owner::Arc) {
-            refuse_guards_within(block)?;
+            refuse_conditions_within(block)?;
         }
         if let Some(timing) = block.find(&|element| self.is_ignored_timing(owner, element)) {
             self.timing(timing);
@@ -60,8 +60,8 @@ fn is_accounted_for(owner: Owner, tool: &str, name: &str, value: &str) -> bool {
     };
     // A weight is a transition's chance to win a conflict, but an arc's number of tokens.
     let is_timing = is_among(TIMING, name) || owner == Owner::Transition && name == "weight";
-    let is_open_guard = super::is_guard(name) && value.eq_ignore_ascii_case("true");
-    is_read || is_timing || is_open_guard || harmless::is_of_tool(tool, name)
+    let always_holds = super::is_condition(name) && value.eq_ignore_ascii_case("true");
+    is_read || is_timing || always_holds || harmless::is_of_tool(tool, name)
 }
 
 /// An element's tag, with its key or the tags in it, as these often say more than a wrapper does.
@@ -84,7 +84,7 @@ fn describe(element: &Element) -> String {
     }
 }
 
-fn refuse_guards_within(element: &Element) -> Result<()> {
-    refuse_guard(element)?;
-    element.children.iter().try_for_each(refuse_guards_within)
+fn refuse_conditions_within(element: &Element) -> Result<()> {
+    refuse_condition(element)?;
+    element.children.iter().try_for_each(refuse_conditions_within)
 }

@@ -2,7 +2,7 @@
 
 use rewnet_model::{Condition, Expr, Op, Pattern, Sort, Value};
 
-use super::edited::{Current, Side};
+use super::edited::{EditedState, Side};
 use super::scope::Scope;
 use crate::error::{Error, Result};
 use crate::rwn::ast::Edit;
@@ -24,22 +24,22 @@ fn size(expr: &Expr) -> usize {
 }
 
 impl Scope<'_> {
-    fn now(&mut self) -> &mut Current {
+    fn edited(&mut self) -> &mut EditedState {
         self.context.current.as_mut().expect("only a rule with a state has edits")
     }
 
     fn marking(&mut self) -> &mut Side {
-        &mut self.now().marking
+        &mut self.edited().marking
     }
 
     /// Binds large terms to variables, so that a rule's terms grow only linearly with its text.
     fn settle(&mut self) {
         for sort in [Sort::Net, Sort::Bag] {
-            if size(&self.now().side(sort).term) <= MAX_COPIED {
+            if size(&self.edited().side(sort).term) <= MAX_COPIED {
                 continue;
             }
             let (slot, sound) = (self.context.fresh(), self.context.fresh());
-            let side = self.now().side(sort);
+            let side = self.edited().side(sort);
             let earlier =
                 side.sound.replace(sound).map_or(Expr::Value(Value::Bool(true)), Expr::Var);
             let term = std::mem::replace(&mut side.term, Expr::Var(slot));
@@ -60,12 +60,12 @@ impl Scope<'_> {
         match edit {
             Edit::Become(net) => {
                 let net = self.term(net, Sort::Net)?;
-                self.now().net.replace(net);
+                self.edited().net.replace(net);
             }
             Edit::Remove(names) => names.iter().try_for_each(|name| self.remove(name))?,
             Edit::Add(net) => {
                 let added = self.term(net, Sort::Net)?;
-                self.now().net.apply(Op::Union, [added]);
+                self.edited().net.apply(Op::Union, [added]);
             }
             Edit::Net(operator, args) => self.edit_net(*operator, args)?,
             Edit::SetMarking(bag) => {
@@ -106,7 +106,7 @@ impl Scope<'_> {
             }
             Edit::Ensure(test) => {
                 let test = self.term(test, Sort::Bool)?;
-                for sound in self.now().sound() {
+                for sound in self.edited().sound() {
                     self.context.require(Expr::Var(sound));
                 }
                 self.demand(test);
@@ -119,10 +119,11 @@ impl Scope<'_> {
     fn repeat(&mut self, binder: &Binder, edits: &[Edit]) -> Result<()> {
         let outer = self.marking().only_if;
         self.unroll(binder, |scope, filter| {
-            scope.now().repeated += edits.len();
-            if scope.now().repeated > MAX_REPEATED {
+            scope.edited().repeated += edits.len();
+            if scope.edited().repeated > MAX_REPEATED {
                 let message = format!("the loops of a rule make at most {MAX_REPEATED} edits");
-                let error = Error::at(binder.variables[0].0.span, message);
+                let (variable, _) = &binder.variables[0];
+                let error = Error::at(variable.span, message);
                 return Err(error.help("one edit can do for all: `put sum(i in 1..N: p[i])`"));
             }
             if let Some(filter) = filter {
@@ -132,10 +133,10 @@ impl Scope<'_> {
                     .context
                     .conditions
                     .push(Condition::Match(Pattern::Var(slot, Sort::Bool), test));
-                scope.now().edit_only_if(Some(slot));
+                scope.edited().edit_only_if(Some(slot));
             }
             edits.iter().try_for_each(|edit| scope.edit(edit))?;
-            scope.now().edit_only_if(outer);
+            scope.edited().edit_only_if(outer);
             Ok(())
         })
     }
@@ -151,7 +152,7 @@ impl Scope<'_> {
     }
 
     fn places(&mut self, nodes: &[Term]) -> Result<Vec<Expr>> {
-        nodes.iter().map(|node| self.term(node, Sort::Place)).collect()
+        nodes.iter().map(|tree| self.term(tree, Sort::Place)).collect()
     }
 
     fn remove(&mut self, name: &Term) -> Result<()> {
@@ -167,7 +168,7 @@ impl Scope<'_> {
             None => return Err(self.kindless(name)),
         };
         let name = self.term(name, sort)?;
-        self.now().net.apply(operator, [name]);
+        self.edited().net.apply(operator, [name]);
         Ok(())
     }
 
@@ -178,10 +179,10 @@ impl Scope<'_> {
             Op::SetPriority => &[Sort::Tran, Sort::Int],
             _ => &[Sort::Tran, Sort::Place, Sort::Kind, Sort::Int],
         };
-        let args = nodes.iter().zip(sorts).map(|(node, &sort)| match sort {
-            Sort::Int if operator == Op::SetPriority => self.number(node, Role::Priority),
-            Sort::Int => self.number(node, Role::Count),
-            _ => self.term(node, sort),
+        let args = nodes.iter().zip(sorts).map(|(tree, &sort)| match sort {
+            Sort::Int if operator == Op::SetPriority => self.number(tree, Role::Priority),
+            Sort::Int => self.number(tree, Role::Count),
+            _ => self.term(tree, sort),
         });
         let args = args.collect::<Result<Vec<_>>>()?;
         let priority = match (operator, nodes) {
@@ -190,8 +191,10 @@ impl Scope<'_> {
             }
             _ => None,
         };
-        self.now().net.apply(operator, args);
-        priority.into_iter().for_each(|args| self.now().net.apply(Op::SetPriority, args));
+        self.edited().net.apply(operator, args);
+        if let Some(args) = priority {
+            self.edited().net.apply(Op::SetPriority, args);
+        }
         Ok(())
     }
 
@@ -231,7 +234,7 @@ impl Scope<'_> {
             if !self.is_defined(&test) {
                 test = op(Op::NotEqual, [test, Expr::Value(Value::Bool(false))]);
             }
-            for sound in self.now().sound() {
+            for sound in self.edited().sound() {
                 test = op(Op::OrElse, [op(Op::Not, [Expr::Var(sound)]), test]);
             }
             self.demand(test);

@@ -54,14 +54,14 @@ impl Side {
 }
 
 /// The state of a rule, as edited so far.
-pub struct Current {
+pub struct EditedState {
     pub net: Side,
     pub marking: Side,
     /// How many edits loops have unrolled to.
     pub repeated: usize,
 }
 
-impl Current {
+impl EditedState {
     pub fn new(net: Slot, marking: Slot) -> Self {
         Self {
             net: Side::new(Sort::Net, Expr::Var(net)),

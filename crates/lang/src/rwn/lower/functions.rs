@@ -84,9 +84,9 @@ impl<'a> Functions<'a> {
     }
 
     /// A term that is sure to be evaluated.
-    pub fn constant(&self, node: &Term, sort: Sort) -> Result<Expr> {
+    pub fn constant(&self, tree: &Term, sort: Sort) -> Result<Expr> {
         let mut scope = Scope { checks: Some(Vec::new()), ..self.scope() };
-        let term = scope.term(node, sort)?;
+        let term = scope.term(tree, sort)?;
         self.checks.borrow_mut().extend(scope.checks.into_iter().flatten());
         Ok(term)
     }
@@ -103,13 +103,13 @@ impl<'a> Functions<'a> {
 
     fn equations(&self, id: FunctionId) -> Result<Vec<Equation>> {
         let term = match self.names.origins[id].body {
-            Body::Param(node) => {
+            Body::Param(tree) => {
                 let mut scope = self.scope();
                 scope.context.param = Some(id);
-                let default = scope.term(node, Sort::Int)?;
+                let default = scope.term(tree, Sort::Int)?;
                 self.options.param(&self.names.functions[id].name).map_or(default, Expr::int)
             }
-            Body::Net(node) => self.constant(node, Sort::Net)?,
+            Body::Net(tree) => self.constant(tree, Sort::Net)?,
             Body::DrawnNet(at) => Expr::Value(Value::Net(self.names.imports[at].net.clone())),
             Body::DrawnMarking(at) => {
                 Expr::Value(Value::Bag(self.names.imports[at].marking.clone()))
@@ -166,7 +166,9 @@ impl<'a> Functions<'a> {
                 }
             }
         }
-        seen.into_iter().for_each(|id| self.stages[id].set(Stage::Ready));
+        for id in seen {
+            self.stages[id].set(Stage::Ready);
+        }
         Ok(())
     }
 }

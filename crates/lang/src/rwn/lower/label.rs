@@ -8,15 +8,15 @@ use crate::syntax::resolve::{Context, Role};
 use crate::syntax::tree::{Form, Term};
 
 impl Scope<'_> {
-    pub fn label_members(&mut self, node: &Term, sets: &mut Vec<NodeSet>) -> Result<()> {
-        let (name, sort) = match &node.form {
+    pub fn label_members(&mut self, tree: &Term, sets: &mut Vec<NodeSet>) -> Result<()> {
+        let (name, sort) = match &tree.form {
             Form::For(binder) => {
                 return self.unroll_fixed(binder, |scope| {
-                    node.args.iter().try_for_each(|member| scope.label_members(member, sets))
+                    tree.args.iter().try_for_each(|member| scope.label_members(member, sets))
                 });
             }
-            Form::As(sort) => (&node.args[0], Some(*sort)),
-            _ => (node, None),
+            Form::As(sort) => (&tree.args[0], Some(*sort)),
+            _ => (tree, None),
         };
         let Form::Name(word) = &name.form else {
             return Err(Error::at(name.span, "expected the name of a place or a transition")

@@ -101,8 +101,12 @@ impl<'a> Names<'a> {
             _ => None,
         });
         // A name in one import wins over an id in another.
-        drawings.clone().for_each(|drawing| names.import(drawing));
-        drawings.for_each(|drawing| names.import_ids(drawing));
+        for drawing in drawings.clone() {
+            names.import(drawing);
+        }
+        for drawing in drawings {
+            names.import_ids(drawing);
+        }
         for item in items {
             match item {
                 Item::Net(_, net) => names.visit(net, None),
@@ -119,7 +123,7 @@ impl<'a> Names<'a> {
             }
         }
         let mut drawn = names.imports.iter().flat_map(|built| built.net.entries());
-        names.has_priorities = module.has_priorities || drawn.any(|entry| entry.1.priority() > 0);
+        names.has_priorities = module.has_priorities || drawn.any(|(_, arcs)| arcs.priority() > 0);
         if module.has_choices() {
             names.add_choices(module.end);
         }

@@ -72,11 +72,11 @@ fn misnamed(sources: &Sources, module: &Module, model: &Model, first: &State) ->
     let text = |place: &Place| model.symbols.text(place.0.stem());
     let is_declared = |name: &str| {
         module.items.iter().any(|item| {
-            matches!(item, Item::Declare(_, names) if names.iter().any(|own| own.0.text == name))
+            matches!(item, Item::Declare(_, names) if names.iter().any(|(word, _)| word.text == name))
         })
     };
     let is_one_sided = |place: Place| {
-        let has = |kind| first.net.entries().iter().any(|entry| entry.1[kind].get(place) > 0);
+        let has = |kind| first.net.entries().iter().any(|(_, arcs)| arcs[kind].get(place) > 0);
         first.marking.get(place) == 0 && !(has(ArcKind::Input) && has(ArcKind::Output))
     };
     let is_imported = module.items.iter().any(|item| matches!(item, Item::Import(_)));
@@ -99,14 +99,16 @@ fn misnamed(sources: &Sources, module: &Module, model: &Model, first: &State) ->
 
 /// Whether two names differ by case, or by one slip inside. `raw1` and `raw2` are a series instead.
 fn is_slip(name: &str, other: &str) -> bool {
-    let [own, others] = [name, other].map(|name| name.chars().take(41).collect::<Vec<_>>());
-    let shorter = own.len().min(others.len());
-    if name == other || shorter < 3 || own.len().max(others.len()) > 40 {
+    let [letters, other_letters] =
+        [name, other].map(|name| name.chars().take(41).collect::<Vec<_>>());
+    let shorter = letters.len().min(other_letters.len());
+    if name == other || shorter < 3 || letters.len().max(other_letters.len()) > 40 {
         return false;
     }
-    let at = own.iter().zip(&others).take_while(|pair| pair.0 == pair.1).count();
+    let at = letters.iter().zip(&other_letters).take_while(|(a, b)| a == b).count();
     let is_mark = |word: &[char]| word.get(at).is_some_and(|c| !c.is_lowercase());
-    let is_series = is_mark(&own) || is_mark(&others) || at > 0 && own[at - 1] == '_';
+    let is_series =
+        is_mark(&letters) || is_mark(&other_letters) || at > 0 && letters[at - 1] == '_';
     name.eq_ignore_ascii_case(other)
         || at > 0 && !is_series && strsim::osa_distance(name, other) == 1
 }

@@ -41,23 +41,23 @@ impl Parts {
         Self { net: Some(net), ..Self::default() }
     }
 
-    fn entry(&mut self, key: Pattern, value: Pattern, node: &Term) -> Result<()> {
+    fn entry(&mut self, key: Pattern, value: Pattern, tree: &Term) -> Result<()> {
         let is_new = match &key {
             Pattern::Value(name) => self.keys.insert(Key::Name(name.clone())),
             Pattern::Var(slot, _) => self.keys.insert(Key::Variable(*slot)),
             _ => true,
         };
         if !is_new {
-            let error = Error::at(node.span, "this is matched twice, so the pattern never matches");
+            let error = Error::at(tree.span, "this is matched twice, so the pattern never matches");
             return Err(error.help("each part of a pattern takes a different place or transition"));
         }
         self.entries.push((key, value));
         Ok(())
     }
 
-    fn rest(&mut self, rest: Pattern, node: &Term) -> Result<()> {
+    fn rest(&mut self, rest: Pattern, tree: &Term) -> Result<()> {
         if self.rests.len() == MAX_RESTS {
-            return Err(Error::at(node.span, format!("a pattern has at most {MAX_RESTS} rests"))
+            return Err(Error::at(tree.span, format!("a pattern has at most {MAX_RESTS} rests"))
                 .help("one rest can take all that is left"));
         }
         self.rests.push(rest);
@@ -78,34 +78,34 @@ impl Parts {
 
 impl Scope<'_> {
     /// Adds the condition that a term fits a pattern, even while the rule's own is being lowered.
-    pub fn match_term(&mut self, node: &Term, sort: Sort, term: Expr) -> Result<()> {
+    pub fn match_term(&mut self, tree: &Term, sort: Sort, term: Expr) -> Result<()> {
         let (at, in_head) =
             (self.context.conditions.len(), std::mem::take(&mut self.context.in_head));
-        let pattern = self.pattern(node, sort)?;
+        let pattern = self.pattern(tree, sort)?;
         self.context.in_head = in_head;
         self.context.conditions.insert(at, Condition::Match(pattern, term));
         Ok(())
     }
 
     /// A pattern for a value of the sort. A lone variable takes the whole value.
-    pub fn pattern(&mut self, node: &Term, sort: Sort) -> Result<Pattern> {
-        self.count_unrolled(node)?;
-        with_stack(|| self.pattern_here(node, sort)).map_err(|error| match &node.form {
-            Form::Name(word) if node.args.is_empty() && self.meanings(word, node).is_empty() => {
+    pub fn pattern(&mut self, tree: &Term, sort: Sort) -> Result<Pattern> {
+        self.count_unrolled(tree)?;
+        with_stack(|| self.pattern_here(tree, sort)).map_err(|error| match &tree.form {
+            Form::Name(word) if tree.args.is_empty() && self.meanings(word, tree).is_empty() => {
                 error.help(format!("a variable starts with `?`, as in `?{}`", word.text))
             }
             _ => error,
         })
     }
 
-    fn pattern_here(&mut self, node: &Term, sort: Sort) -> Result<Pattern> {
-        let (args, kind) = (&node.args[..], sort.widest());
-        Ok(match (&node.form, kind) {
+    fn pattern_here(&mut self, tree: &Term, sort: Sort) -> Result<Pattern> {
+        let (args, kind) = (&tree.args[..], sort.widest());
+        Ok(match (&tree.form, kind) {
             (Form::Any, _) => Pattern::Var(self.context.fresh(), sort),
             (Form::Variable(name), _)
-                if kind != Sort::Bag || self.kind(node) != Some(Sort::Place) =>
+                if kind != Sort::Bag || self.kind(tree) != Some(Sort::Place) =>
             {
-                self.bind(name, sort, node)?
+                self.bind(name, sort, tree)?
             }
             (&Form::As(narrow), _) if narrow.widest() == kind => {
                 let known = match &args[0].form {
@@ -116,7 +116,7 @@ impl Scope<'_> {
                 };
                 let inner = self.pattern(&args[0], narrow)?;
                 let is_checked = match inner {
-                    Pattern::Var(_, own) => narrow.includes(known.unwrap_or(own)),
+                    Pattern::Var(_, bound_as) => narrow.includes(known.unwrap_or(bound_as)),
                     _ => narrow == kind,
                 };
                 if !is_checked {
@@ -124,10 +124,10 @@ impl Scope<'_> {
                 }
                 inner
             }
-            (_, Sort::Bag) => self.bag_pattern(node)?.finish(kind),
+            (_, Sort::Bag) => self.bag_pattern(tree)?.finish(kind),
             (Form::Net | Form::Entry, Sort::Net) => {
                 let mut parts = Parts::default();
-                self.net_part(node, &mut parts)?;
+                self.net_part(tree, &mut parts)?;
                 parts.finish(kind)
             }
             (Form::Arrow, Sort::Arcs) => {
@@ -137,14 +137,14 @@ impl Scope<'_> {
                 }
                 Pattern::Arcs(bags)
             }
-            _ if !self.binds(node) => self.computed(node, kind)?,
+            _ if !self.binds(tree) => self.computed(tree, kind)?,
             (Form::Name(word) | Form::Call(word), Sort::Place | Sort::Tran) => {
-                let meaning = self.meaning(word, node, kind)?;
+                let meaning = self.meaning(word, tree, kind)?;
                 if meaning.kind != kind {
-                    return Err(self.context.mismatch(node.span, kind, meaning.kind));
+                    return Err(self.context.mismatch(tree.span, kind, meaning.kind));
                 }
                 let Referent::Family(stem) = meaning.referent else {
-                    return Err(self.no_pattern(node, kind));
+                    return Err(self.no_pattern(tree, kind));
                 };
                 let indices = args.iter().map(|index| self.ranged(index, Role::Index, Sort::Nat));
                 let indices = indices.collect::<Result<_>>()?;
@@ -165,33 +165,33 @@ impl Scope<'_> {
                 let swap = usize::from(!self.binds(&args[0]));
                 self.offset(&args[swap], &args[1 - swap])?
             }
-            _ => match self.kind(node) {
+            _ => match self.kind(tree) {
                 Some(found) if found != kind => {
-                    return Err(self.context.mismatch(node.span, kind, found));
+                    return Err(self.context.mismatch(tree.span, kind, found));
                 }
-                _ => return Err(self.no_pattern(node, kind)),
+                _ => return Err(self.no_pattern(tree, kind)),
             },
         })
     }
 
     /// The error for a term that has a new variable where no pattern can bind it.
-    fn no_pattern(&mut self, node: &Term, kind: Sort) -> Error {
-        let error = self.term(node, kind).err();
-        let error = error.unwrap_or_else(|| Error::at(node.span, "this is no pattern"));
+    fn no_pattern(&mut self, tree: &Term, kind: Sort) -> Error {
+        let error = self.term(tree, kind).err();
+        let error = error.unwrap_or_else(|| Error::at(tree.span, "this is no pattern"));
         error.help("a pattern cannot bind a variable inside this term")
     }
 
     /// Whether a pattern leaves anything open.
-    fn binds(&self, node: &Term) -> bool {
-        match &node.form {
+    fn binds(&self, tree: &Term) -> bool {
+        match &tree.form {
             Form::Variable(name) => !self.context.bound.contains_key(name),
             Form::Any => true,
-            Form::Rest if node.args.is_empty() => true,
-            _ => node.args.iter().any(|arg| self.binds(arg)),
+            Form::Rest if tree.args.is_empty() => true,
+            _ => tree.args.iter().any(|arg| self.binds(arg)),
         }
     }
 
-    fn bind(&mut self, name: &str, sort: Sort, node: &Term) -> Result<Pattern> {
+    fn bind(&mut self, name: &str, sort: Sort, tree: &Term) -> Result<Pattern> {
         let Some(&known) = self.context.bound.get(name) else {
             let variable =
                 Variable { slot: self.context.slots.len(), sort, in_head: self.context.in_head };
@@ -200,17 +200,17 @@ impl Scope<'_> {
             return Ok(Pattern::Var(variable.slot, sort));
         };
         if known.sort.widest() != sort.widest() {
-            return Err(self.context.mismatch(node.span, sort, known.sort));
+            return Err(self.context.mismatch(tree.span, sort, known.sort));
         }
         // The rule's own pattern is matched before the condition that binds this variable.
         if self.context.in_head && !known.in_head {
-            return self.computed(node, sort.widest());
+            return self.computed(tree, sort.widest());
         }
         Ok(Pattern::Var(known.slot, known.sort))
     }
 
-    fn computed(&mut self, node: &Term, kind: Sort) -> Result<Pattern> {
-        let term = self.term(node, kind)?;
+    fn computed(&mut self, tree: &Term, kind: Sort) -> Result<Pattern> {
+        let term = self.term(tree, kind)?;
         if let Expr::Value(value) = term {
             return Ok(Pattern::Value(value));
         }
@@ -219,11 +219,11 @@ impl Scope<'_> {
         Ok(Pattern::Var(slot, kind))
     }
 
-    fn ranged(&mut self, node: &Term, role: Role, sort: Sort) -> Result<Pattern> {
-        if let Form::Int(number) = node.form {
-            role.check(number, node.span)?;
+    fn ranged(&mut self, tree: &Term, role: Role, sort: Sort) -> Result<Pattern> {
+        if let Form::Int(number) = tree.form {
+            role.check(number, tree.span)?;
         }
-        self.pattern(node, sort)
+        self.pattern(tree, sort)
     }
 
     /// `base + step`, where `base` is zero or more.
@@ -239,103 +239,103 @@ impl Scope<'_> {
         Ok(Pattern::Var(slot, Sort::Int))
     }
 
-    fn rest(&mut self, node: &Term, sort: Sort) -> Result<Pattern> {
-        match node.args.first() {
+    fn rest(&mut self, tree: &Term, sort: Sort) -> Result<Pattern> {
+        match tree.args.first() {
             Some(inner) => self.pattern(inner, sort),
             None => Ok(Pattern::Var(self.context.fresh(), sort)),
         }
     }
 
     /// A bag, in which a lone new variable is a place with one token.
-    pub fn bag_pattern(&mut self, node: &Term) -> Result<Parts> {
+    pub fn bag_pattern(&mut self, tree: &Term) -> Result<Parts> {
         let mut parts = Parts::default();
-        self.bag_part(node, &mut parts)?;
+        self.bag_part(tree, &mut parts)?;
         Ok(parts)
     }
 
-    fn bag_part(&mut self, node: &Term, parts: &mut Parts) -> Result<()> {
-        self.count_unrolled(node)?;
-        match &node.form {
+    fn bag_part(&mut self, tree: &Term, parts: &mut Parts) -> Result<()> {
+        self.count_unrolled(tree)?;
+        match &tree.form {
             Form::Int(0) => Ok(()),
             Form::Sum => {
-                refuse_hyphen(node)?;
-                node.args.iter().try_for_each(|term| self.bag_part(term, parts))
+                refuse_hyphen(tree)?;
+                tree.args.iter().try_for_each(|term| self.bag_part(term, parts))
             }
             Form::Join(Join::Sum, binder) => {
-                self.unroll_fixed(binder, |scope| scope.bag_part(&node.args[0], parts))
+                self.unroll_fixed(binder, |scope| scope.bag_part(&tree.args[0], parts))
             }
-            Form::Minus => Err(Error::at(node.span, "a pattern cannot subtract")
+            Form::Minus => Err(Error::at(tree.span, "a pattern cannot subtract")
                 .help("match the whole, and subtract where you use it")),
-            Form::Rest => parts.rest(self.rest(node, Sort::Bag)?, node),
+            Form::Rest => parts.rest(self.rest(tree, Sort::Bag)?, tree),
             Form::Tokens | Form::Op(Op::Mul) => {
-                self.refuse_two_places(node)?;
-                let [count, place] = [&node.args[0], &node.args[1]];
+                self.refuse_two_places(tree)?;
+                let [count, place] = [&tree.args[0], &tree.args[1]];
                 if matches!(count.form, Form::LoopVariable(at) if self.loop_variables[at].value == 0)
                 {
                     return Ok(());
                 }
                 if matches!(count.form, Form::Int(0)) {
-                    let error = Error::at(node.span, "a pattern never matches an empty place");
+                    let error = Error::at(tree.span, "a pattern never matches an empty place");
                     return Err(error.help("test for it with `when`"));
                 }
                 let key = self.pattern(place, Sort::Place)?;
                 parts.entry(key, self.ranged(count, Role::Count, Sort::Positive)?, place)
             }
-            form => match (form, self.kind(node)) {
+            form => match (form, self.kind(tree)) {
                 (Form::Variable(_) | Form::As(_), Some(Sort::Bag)) => {
-                    parts.rest(self.pattern(node, Sort::Bag)?, node)
+                    parts.rest(self.pattern(tree, Sort::Bag)?, tree)
                 }
                 (Form::Int(_), _) | (_, Some(Sort::Bag)) => {
-                    parts.rest(self.computed(node, Sort::Bag)?, node)
+                    parts.rest(self.computed(tree, Sort::Bag)?, tree)
                 }
                 _ => parts.entry(
-                    self.pattern(node, Sort::Place)?,
+                    self.pattern(tree, Sort::Place)?,
                     Pattern::Value(Value::Int(1)),
-                    node,
+                    tree,
                 ),
             },
         }
     }
 
-    pub fn net_part(&mut self, node: &Term, parts: &mut Parts) -> Result<()> {
-        match &node.form {
+    pub fn net_part(&mut self, tree: &Term, parts: &mut Parts) -> Result<()> {
+        match &tree.form {
             Form::For(binder) => self.unroll_fixed(binder, |scope| {
-                node.args.iter().try_for_each(|line| scope.net_part(line, parts))
+                tree.args.iter().try_for_each(|line| scope.net_part(line, parts))
             }),
-            Form::Net => node.args.iter().try_for_each(|part| self.net_part(part, parts)),
-            Form::Entry if node.args.len() == 3 && parts.net.is_none() => {
-                self.entry_apart(node, parts)
+            Form::Net => tree.args.iter().try_for_each(|part| self.net_part(part, parts)),
+            Form::Entry if tree.args.len() == 3 && parts.net.is_none() => {
+                self.entry_apart(tree, parts)
             }
             Form::Entry => {
-                let tran = self.pattern(&node.args[0], Sort::Tran)?;
-                let arcs = self.pattern(&node.args[1], Sort::Arcs)?;
-                if let (Some(priority), Some(net)) = (node.args.get(2), &parts.net) {
-                    let own = op(Op::Priority, [net.clone(), rebuild(&tran)]);
-                    self.match_term(priority, Sort::Nat, own)?;
+                let tran = self.pattern(&tree.args[0], Sort::Tran)?;
+                let arcs = self.pattern(&tree.args[1], Sort::Arcs)?;
+                if let (Some(priority), Some(net)) = (tree.args.get(2), &parts.net) {
+                    let actual = op(Op::Priority, [net.clone(), rebuild(&tran)]);
+                    self.match_term(priority, Sort::Nat, actual)?;
                 }
-                parts.entry(tran, arcs, &node.args[0])
+                parts.entry(tran, arcs, &tree.args[0])
             }
-            Form::Capacity => Err(Error::at(node.span, "a pattern cannot match a capacity")
+            Form::Capacity => Err(Error::at(tree.span, "a pattern cannot match a capacity")
                 .help("test `capacity(p)` with `when`")),
-            Form::Rest => parts.rest(self.rest(node, Sort::Net)?, node),
-            _ => parts.rest(self.pattern(node, Sort::Net)?, node),
+            Form::Rest => parts.rest(self.rest(tree, Sort::Net)?, tree),
+            _ => parts.rest(self.pattern(tree, Sort::Net)?, tree),
         }
     }
 
     /// Only a rest keeps priorities, so a rest of one entry is taken first and then looked into.
-    fn entry_apart(&mut self, node: &Term, parts: &mut Parts) -> Result<()> {
+    fn entry_apart(&mut self, tree: &Term, parts: &mut Parts) -> Result<()> {
         let slot = self.context.fresh();
-        parts.rest(Pattern::Var(slot, Sort::Entry), node)?;
+        parts.rest(Pattern::Var(slot, Sort::Entry), tree)?;
         // The last rest takes the capacities.
         parts.rests.rotate_right(1);
         let (at, in_head) =
             (self.context.conditions.len(), std::mem::take(&mut self.context.in_head));
-        let mut own = Parts::of(Expr::Var(slot));
-        self.net_part(node, &mut own)?;
+        let mut entry = Parts::of(Expr::Var(slot));
+        self.net_part(tree, &mut entry)?;
         self.context.in_head = in_head;
         self.context
             .conditions
-            .insert(at, Condition::Match(own.finish(Sort::Net), Expr::Var(slot)));
+            .insert(at, Condition::Match(entry.finish(Sort::Net), Expr::Var(slot)));
         Ok(())
     }
 }

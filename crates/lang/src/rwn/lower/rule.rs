@@ -2,7 +2,7 @@
 
 use rewnet_model::{Condition, Equation, Expr, Pattern, Rule, RuleSort, Sort};
 
-use super::edited::Current;
+use super::edited::EditedState;
 use super::pattern::Parts;
 use super::scope::Scope;
 use crate::clause::rebuild;
@@ -15,7 +15,9 @@ fn substitute(expr: &mut Expr, terms: &[Expr]) {
     match expr {
         Expr::Var(slot) if *slot < terms.len() => *expr = terms[*slot].clone(),
         Expr::Op(_, args) | Expr::Call(_, args) => {
-            args.iter_mut().for_each(|arg| substitute(arg, terms));
+            for arg in args.iter_mut() {
+                substitute(arg, terms);
+            }
         }
         Expr::Var(_) | Expr::Value(_) => {}
     }
@@ -25,7 +27,7 @@ impl Scope<'_> {
     pub fn case(mut self, def: &Def, case: &Case) -> Result<Equation> {
         let patterns = case.patterns.iter().zip(&def.arguments);
         let patterns =
-            patterns.map(|(node, &sort)| self.pattern(node, sort)).collect::<Result<_>>()?;
+            patterns.map(|(tree, &sort)| self.pattern(tree, sort)).collect::<Result<_>>()?;
         case.premises.iter().try_for_each(|premise| self.premise(premise))?;
         let result = self.term(&case.result, def.result)?;
         Ok(Equation {
@@ -62,7 +64,7 @@ impl Scope<'_> {
     /// end, when all that it matches in them is known.
     fn editing_rule(&mut self, rule: &ast::Rule) -> Result<(Pattern, Expr)> {
         let (net, marking) = (self.context.fresh(), self.context.fresh());
-        self.context.current = Some(Current::new(net, marking));
+        self.context.current = Some(EditedState::new(net, marking));
         let (mut entries, mut tokens, mut has_edited) = (Parts::of(Expr::Var(net)), None, false);
         for (span, statement) in &rule.statements {
             match statement {
@@ -140,17 +142,17 @@ impl Scope<'_> {
                 _ if result.is_some() => {
                     return Err(Error::at(*span, "nothing may follow `become` here").help(shape));
                 }
-                Statement::Match(node) if kind == Sort::Net => {
-                    self.head(|scope| scope.net_part(node, entries.get_or_insert_default()))?;
+                Statement::Match(tree) if kind == Sort::Net => {
+                    self.head(|scope| scope.net_part(tree, entries.get_or_insert_default()))?;
                 }
-                Statement::Match(node) if pattern.is_none() => {
+                Statement::Match(tree) if pattern.is_none() => {
                     pattern = Some(self.head(|scope| match kind {
-                        Sort::Bag => Ok(scope.bag_pattern(node)?.finish(kind)),
-                        _ => scope.pattern(node, kind),
+                        Sort::Bag => Ok(scope.bag_pattern(tree)?.finish(kind)),
+                        _ => scope.pattern(tree, kind),
                     })?);
                 }
                 Statement::Premise(premise) => self.premise(premise)?,
-                Statement::Edit(Edit::Become(node)) => result = Some(self.term(node, kind)?),
+                Statement::Edit(Edit::Become(tree)) => result = Some(self.term(tree, kind)?),
                 _ => return Err(Error::at(*span, "this statement cannot stand here").help(shape)),
             }
         }

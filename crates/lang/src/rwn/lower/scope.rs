@@ -3,7 +3,7 @@
 use rewnet_model::{Condition, Expr, FunctionId, Name, Op, Slot, Sort, Value, with_stack};
 use rustc_hash::FxHashMap;
 
-use super::edited::Current;
+use super::edited::EditedState;
 use super::names::Names;
 use super::unknown::Unknown;
 use crate::LoadOptions;
@@ -48,7 +48,7 @@ pub struct Bindings<'a> {
     pub bound: FxHashMap<String, Variable>,
     pub conditions: Vec<Condition>,
     /// The state that a rule is editing. Only a rule without `on` has one.
-    pub current: Option<Current>,
+    pub current: Option<EditedState>,
     /// Whether the pattern being lowered is part of the rule's own.
     pub in_head: bool,
     /// The parameter being defined, which may read only earlier ones.

@@ -163,7 +163,8 @@ impl Parser<'_> {
             ("count", 1) => Ok(Edit::SetCount(args.remove(0), value()?)),
             ("weight", 3) | ("capacity" | "priority", 1) => {
                 args.push(value()?);
-                let operator = match target.0 {
+                let (name, _) = target;
+                let operator = match name {
                     "weight" => Op::SetWeight,
                     "capacity" => Op::SetCapacity,
                     _ => Op::SetPriority,
