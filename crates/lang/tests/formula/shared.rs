@@ -90,14 +90,22 @@ fn a_pattern_takes_indices_in_parentheses() {
 }
 
 #[test]
+fn a_label_takes_each_spelling_of_an_index() {
+    for member in ["p[1]", "p(1)", "p1", "p(_)"] {
+        let loaded = load("m.rwn", &format!("{PLANT}label first: {member}"));
+        assert!(holds_at_first(&loaded, "@first == 3"), "{member}");
+    }
+}
+
+#[test]
 fn a_formula_still_takes_the_keywords_of_models_as_names() {
     let text = r#"net valid { t: "to" + "is" -> "if" + input + "as" }
         net other { t: input -> "then" }
-        start other with 2 "to" + "is""#;
+        start other with 2 "to" + "is" + 3 "as""#;
     let loaded = load("m.rwn", text);
-    let predicate = "to == 2 and is == 1 and if == input and all(else in 1..2: else > as)";
+    let predicate = "to == 2 and is == 1 and if == input and all(else in 1..2: else < as)";
     assert!(holds_at_first(&loaded, predicate) && !holds_at_first(&loaded, "valid"));
-    assert_eq!(state(&loaded, "text", "2 to + 1 is").unwrap(), loaded.first);
+    assert_eq!(state(&loaded, "text", "2 to + 1 is + 3 as").unwrap(), loaded.first);
 }
 
 #[test]

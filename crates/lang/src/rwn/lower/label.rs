@@ -4,7 +4,7 @@ use rewnet_model::{NodeSet, Sort};
 
 use super::scope::Scope;
 use crate::error::{Error, Result};
-use crate::syntax::resolve::{Context, Role};
+use crate::syntax::resolve::{Context, Referent, Role};
 use crate::syntax::tree::{Form, Term};
 
 impl Scope<'_> {
@@ -18,11 +18,21 @@ impl Scope<'_> {
             Form::As(sort) => (&tree.args[0], Some(*sort)),
             _ => (tree, None),
         };
-        let Form::Name(word) = &name.form else {
+        let Some(word) = name.word() else {
             return Err(Error::at(name.span, "expected the name of a place or a transition")
                 .help("list the members as in `work[_], spare`"));
         };
-        let has = |sort| self.context.names.has_node(&word.text, sort, name.args.len());
+        let meanings = self.context.meanings(word, name);
+        let node = |sort| {
+            meanings.iter().filter(|meaning| meaning.kind == sort).find_map(|meaning| match meaning
+                .referent
+            {
+                Referent::Family(stem) => Some((stem, None)),
+                Referent::Node(name) => Some((name.stem(), name.indices().next())),
+                _ => None,
+            })
+        };
+        let has = |sort| node(sort).is_some();
         let sort = match (sort, has(Sort::Place), has(Sort::Tran)) {
             (Some(sort), ..) if has(sort) => sort,
             (None, true, false) => Sort::Place,
@@ -50,8 +60,10 @@ impl Scope<'_> {
             Role::Index.check(number, index.span).map_err(|error| self.recall(error))?;
             Ok(u32::try_from(number).ok())
         });
-        let indices = indices.collect::<Result<_>>()?;
-        let stem = self.context.names.stem(&word.text, sort, name.args.len());
+        // `p2` has its index in its name.
+        let (stem, index_in_name) = node(sort).expect("the sort is one that the name has");
+        let indices =
+            indices.chain(index_in_name.map(|index| Ok(Some(index)))).collect::<Result<_>>()?;
         sets.push(NodeSet { is_place: sort == Sort::Place, stem, indices });
         Ok(())
     }

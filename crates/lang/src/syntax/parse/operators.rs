@@ -262,7 +262,9 @@ impl Parser<'_> {
 
     fn ascribed(&mut self) -> Result<Term> {
         let (start, inner) = (self.peek().span, self.primary()?);
-        if !self.eat("as") {
+        // In a state, `2 as` may be tokens in a place of that name.
+        let is_place = self.is_known("as") && words::find(&SORTS, self.ahead(1).text).is_none();
+        if is_place || !self.eat("as") {
             return Ok(inner);
         }
         let sort = self.sort()?;
