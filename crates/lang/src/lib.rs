@@ -1,6 +1,6 @@
 //! Text to model and back.
 //!
-//! A reader checks names and kinds, so that the [`Model`] that it gives is safe to evaluate.
+//! A reader checks names and kinds, so that the model that it gives is safe to evaluate.
 //! Whatever it refuses comes back as an [`Error`] that quotes the line.
 //!
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
