@@ -6,7 +6,6 @@ use rewnet_model::{Interpreter, State};
 
 use crate::checkpoint::{NONSENSE, refusal};
 use crate::limit::Abort;
-use crate::symmetry::lift;
 use crate::walk::Walk;
 use crate::{Limit, Trace};
 
@@ -25,7 +24,7 @@ pub fn trace_to(walk: &Walk, state: State, depth: u64) -> Result<Trace, Abort> {
     }
     states.reverse();
     match job.symmetry {
-        Some(symmetry) => states = lift(job, &symmetry.group, &states)?,
+        Some(symmetry) => states = symmetry.group.lift(job.model, &states)?,
         None if states[0] != *job.first => return Err(unreachable().into()),
         None => {}
     }

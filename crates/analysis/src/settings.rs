@@ -5,8 +5,9 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use rewnet_encode::{Symmetry, Tuning};
+use rewnet_encode::Tuning;
 use rewnet_model::{Model, State};
+use rewnet_symmetry::Symmetry;
 
 use crate::{Cluster, Decision, Phase, Progress, Survey};
 

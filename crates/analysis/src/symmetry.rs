@@ -1,7 +1,7 @@
-//! Runs up to symmetry, and the real runs that their traces stand for.
+//! Runs up to symmetry.
 
-use rewnet_encode::{Finder, Group, Natural, Reader, Restriction, Symmetry, Writer};
-use rewnet_model::{Fault, Formula, Interpreter, State};
+use rewnet_model::{Formula, Natural, Reader, Writer};
+use rewnet_symmetry::{Finder, Restriction, Symmetry};
 
 use crate::checkpoint::stored_symmetry;
 use crate::limit::{Abort, stoppable};
@@ -94,34 +94,7 @@ fn try_groups<T>(
             return outcome;
         }
         if let Some(failed) = symmetry {
-            finder.heed(failed);
+            finder.learn_from(failed);
         }
-    }
-}
-
-/// A run through the orbits of these states, from the first of them to the last.
-pub(crate) fn lift(job: &Job, group: &Group, states: &[State]) -> Result<Vec<State>, Fault> {
-    let (interpreter, mut run) = (Interpreter::new(job.model), vec![states[0].clone()]);
-    for next in &states[1..] {
-        rewnet_limits::poll();
-        let steps = interpreter.steps(&run[run.len() - 1])?;
-        let mut successors = steps.into_iter().flat_map(|step| step.result);
-        let alike = successors.find(|own| group.renaming(own, next).is_some());
-        run.push(alike.expect("the states of an orbit have their steps in common"));
-    }
-    let rename = group.renaming(&run[run.len() - 1], &states[states.len() - 1]);
-    Ok(run.iter().map(rename.expect("the run ends in that orbit")).collect())
-}
-
-/// Repeats a run from one state to another of its orbit, renamed, until it is back at the very same.
-pub(crate) fn close_cycle(group: &Group, states: &mut Vec<State>, cycle: usize) {
-    let rename = group
-        .renaming(&states[cycle], &states[states.len() - 1])
-        .expect("the cycle closes up to symmetry");
-    let steps = states.len() - 1 - cycle;
-    while states[states.len() - 1] != states[cycle] {
-        rewnet_limits::poll();
-        let next: Vec<_> = states[states.len() - steps..].iter().map(&rename).collect();
-        states.extend(next);
     }
 }

@@ -1,6 +1,6 @@
 //! The counts of a run.
 
-use rewnet_encode::Natural;
+use rewnet_model::Natural;
 
 /// The counts of a run. If a limit ended it, `edges`, `finals` and `dead` cover its whole levels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

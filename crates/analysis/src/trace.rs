@@ -4,7 +4,6 @@ use rewnet_model::{Interpreter, State, Step};
 
 use crate::Job;
 use crate::limit::Abort;
-use crate::symmetry::close_cycle;
 
 /// A run of the model. Each step is one that the reference interpreter gave.
 #[derive(Clone, Debug)]
@@ -47,7 +46,7 @@ impl Trace {
         mut cycle: usize,
     ) -> Result<Self, Abort> {
         if let Some(symmetry) = job.symmetry {
-            close_cycle(&symmetry.group, &mut states, cycle);
+            symmetry.group.close_cycle(&mut states, cycle);
         }
         // The cycle starts as early as it can.
         while cycle > 0 && cycle + 1 < states.len() && states[cycle - 1] == states[states.len() - 2]

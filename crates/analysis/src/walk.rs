@@ -4,10 +4,10 @@
 
 use std::collections::BTreeMap;
 
-use rewnet_encode::{Counts, Natural, NetSpace, Parcel, Scratch, StateList};
+use rewnet_encode::{Counts, NetSpace, Parcel, Scratch, StateList};
 use rewnet_engine::{Batch, Cause, Expansion, Role, Search};
 use rewnet_limits::caught;
-use rewnet_model::{Fault, Formula, State};
+use rewnet_model::{Fault, Formula, Natural, State};
 
 use crate::cluster::peers::Peers;
 use crate::limit::{Abort, Restart};

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use rewnet_engine::Tally;
-use rewnet_model::State;
+use rewnet_model::{Natural, State};
 
-use crate::{Hits, Natural, RankedFault};
+use crate::faults::{RankedFault, keep_least};
+use crate::hits::Hits;
 
 /// What was seen of some states. The processes of a cluster send it to each other.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -31,10 +32,6 @@ pub struct Counts {
     /// once they are sorted.
     #[serde(skip)]
     pub hits: BTreeMap<usize, Hits>,
-}
-
-pub fn keep_least<T: Ord>(least: &mut Option<T>, other: Option<T>) {
-    *least = least.take().into_iter().chain(other).min();
 }
 
 impl Tally for Counts {

@@ -3,15 +3,16 @@
 use std::ops::Range;
 
 use rewnet_engine::{Batch, Edge, positions};
-use rewnet_model::{ArcKind, Bag, Count, Fault, Interpreter, Label, State};
+use rewnet_model::{ArcKind, Bag, Count, Fault, Interpreter, Label, Natural, State};
+use rewnet_moves::rule_label;
 
-use crate::code::{Code, Keys, Literal, Runner};
-use crate::counts::keep_least;
-use crate::moves::RULE_LABEL;
-use crate::program::{Action, Program};
-use crate::steps::Outlet;
-use crate::symmetry::SortingScratch;
-use crate::{Counts, NetSpace, RankedFault};
+use crate::code::{Code, Keys, Literal, Runner, Transfer};
+use crate::counts::Counts;
+use crate::faults::{RankedFault, keep_least};
+use crate::outlet::{Outlet, Steps, ToCaller};
+use crate::program::{Program, Way};
+use crate::sorting::{Sorting, SortingScratch, Source, Target};
+use crate::space::NetSpace;
 
 /// The most states whose successors' keys are built at once.
 const GATHERED_ROWS: usize = 512;
@@ -19,18 +20,18 @@ const GATHERED_ROWS: usize = 512;
 /// One thread's buffers.
 #[derive(Default)]
 pub struct Scratch {
-    pub(crate) runner: Runner,
+    runner: Runner,
     /// The bits that some key of the batch has.
     union: Vec<u64>,
-    pub(crate) selected: Vec<u64>,
+    selected: Vec<u64>,
     /// The states that have a successor so far.
-    pub(crate) moving: Vec<u64>,
+    moving: Vec<u64>,
     /// For the selected states alone: their positions and keys, and their successors' keys.
-    pub(crate) gathered: Runner,
-    pub(crate) sources: Vec<usize>,
-    pub(crate) keys: Vec<u64>,
-    pub(crate) successors: Vec<u64>,
-    pub(crate) sorting: SortingScratch,
+    gathered: Runner,
+    sources: Vec<usize>,
+    keys: Vec<u64>,
+    successors: Vec<u64>,
+    sorting: SortingScratch,
 }
 
 /// The expansion of one batch.
@@ -60,19 +61,12 @@ impl<O: Outlet> Expander<'_, O> {
                 .chunks(self.batch.width())
                 .for_each(|key| vectors.update(&mut scratch.union, key, |a, b| a | b));
         }
-        let sorted = self.space.group().zip(program.sorting.as_deref());
-        self.act_all(program, 0..program.firings, scratch);
-        if let Some((group, sorting)) = sorted {
-            scratch.sorting.forget_batch();
-            self.counts.represented +=
-                sorting.represented(self.space, group, code, self.batch, scratch);
-            self.sort_all(group, sorting, code, true, scratch);
+        if let Some(sorting) = &program.sorting {
+            self.counts.represented += self.space.weigh(program, sorting, self.batch, scratch);
         }
+        self.act_all(program, 0..program.firings, scratch);
         self.counts.dead += states - vectors.count(&scratch.moving);
         self.act_all(program, program.firings..program.actions.len(), scratch);
-        if let Some((group, sorting)) = sorted {
-            self.sort_all(group, sorting, code, false, scratch);
-        }
         for &guard in &program.ill_defined {
             if scratch.runner.select(code, guard, &mut scratch.selected) {
                 positions(&scratch.selected).for_each(|position| self.ill_defined(position));
@@ -114,7 +108,12 @@ impl<O: Outlet> Expander<'_, O> {
                 }
                 if last.1 > 0 {
                     self.counts.edges += last.1;
-                    self.act(code, action, scratch);
+                    match &action.way {
+                        Way::Packed(transfer) => self.act(code, action.edge, transfer, scratch),
+                        &Way::Sorted(index) => {
+                            self.act_sorted(program, action.edge, index, scratch)
+                        }
+                    }
                 }
             }
         }
@@ -122,10 +121,10 @@ impl<O: Outlet> Expander<'_, O> {
 
     /// Takes an action for the selected states.
     #[inline(always)]
-    fn act(&mut self, code: &Code, action: &Action, scratch: &mut Scratch) {
+    fn act(&mut self, code: &Code, edge: Edge, transfer: &Transfer, scratch: &mut Scratch) {
         let Scratch { runner, selected, gathered, sources, keys, successors, .. } = scratch;
-        let (edge, fits) = (action.edge, action.transfer.fits);
-        match &action.transfer.keys {
+        let fits = transfer.fits;
+        match &transfer.keys {
             Keys::Shift(delta) => {
                 if runner.exception(code, fits, Some(selected)).is_none() {
                     return self.outlet.shifted(self.batch, edge, selected, code.delta(delta));
@@ -167,6 +166,29 @@ impl<O: Outlet> Expander<'_, O> {
         }
     }
 
+    /// Takes an action whose successors are unpacked and sorted, for the selected states.
+    fn act_sorted(&mut self, program: &Program, edge: Edge, index: u32, scratch: &mut Scratch) {
+        rewnet_limits::poll();
+        let (space, batch) = (self.space, self.batch);
+        let (Some(sorting), Some(reduction)) = (&program.sorting, &space.reduction) else {
+            unreachable!("only a symmetry sorts");
+        };
+        let Scratch { selected, sources, successors, sorting: buffers, .. } = scratch;
+        sources.clear();
+        sources.extend(positions(selected));
+        let from = Source { code: &program.code, layout: space.layout(batch.region), batch };
+        let sorter = &reduction.orbits.symmetries(space.nets(), edge.target).sorter;
+        let to = Target { layout: space.layout(edge.target), sorter };
+        let misfits = sorting.successors(index, from, sources, to, buffers, successors);
+        if !misfits.is_empty() {
+            sources.retain(|position| misfits.binary_search(position).is_err());
+            self.misfits(edge, misfits);
+        }
+        if !sources.is_empty() {
+            self.outlet.keyed(batch, edge, sources, successors);
+        }
+    }
+
     fn ill_defined(&mut self, position: usize) {
         self.counts.skipped += 1;
         if !self.space.skips_ill_defined {
@@ -179,13 +201,13 @@ impl<O: Outlet> Expander<'_, O> {
 
     /// Hands on the steps from these positions, whose successors have no key.
     #[cold]
-    pub(crate) fn misfits(&mut self, edge: Edge, mut sources: Vec<usize>) {
+    fn misfits(&mut self, edge: Edge, mut sources: Vec<usize>) {
         // An example costs as much as the net is large, and a batch may need one for each move.
         rewnet_limits::poll();
         let (space, batch) = (self.space, self.batch);
         // A rule whose counts might overflow is left to the interpreter, so only a firing can here.
         if let Label::Fire(_) = space.label(edge.label) {
-            let (arcs, layout) = (&space.nets.entry(edge.label).1, space.layout(batch.region));
+            let (arcs, layout) = (&space.nets().entry(edge.label).1, space.layout(batch.region));
             let may_overflow = |(place, given): (_, Count)| {
                 layout.index(place).is_some_and(|at| layout.bounds[at].checked_add(given).is_none())
             };
@@ -221,7 +243,7 @@ impl<O: Outlet> Expander<'_, O> {
                 self.counts.interpreted += 1;
                 scratch.moving[position / 64] |= 1 << (position % 64);
                 let (target, marking) = space.standing_for(&next);
-                let edge = Edge { target, label: RULE_LABEL | rule as u32 };
+                let edge = Edge { target, label: rule_label(rule) };
                 match space.layout_after(batch.region, target).encode(&marking) {
                     Some(key) => self.outlet.keyed(batch, edge, &[position], &key),
                     None => self.outlet.misfits(edge, &[position], || Ok(marking))?,
@@ -254,7 +276,7 @@ fn split_selection(
 fn misfit_after(space: &NetSpace, state: State, edge: Edge) -> Result<Bag, Fault> {
     let successors = match space.label(edge.label) {
         Label::Fire(_) => {
-            vec![State { marking: space.nets.entry(edge.label).1.fire(&state.marking)?, ..state }]
+            vec![State { marking: space.nets().entry(edge.label).1.fire(&state.marking)?, ..state }]
         }
         Label::Rule(rule) => {
             let steps = Interpreter::new(space.model).rule_steps(rule, &state)?;
@@ -266,4 +288,76 @@ fn misfit_after(space: &NetSpace, state: State, edge: Edge) -> Result<Bag, Fault
         .find(|(region, marking)| *region == edge.target && layout.encode(marking).is_none())
         .expect("code and layout agree on what fits");
     Ok(marking)
+}
+
+impl NetSpace<'_> {
+    /// Passes each well-defined step from a batch to `visit` exactly once, whether or not its
+    /// successor fits a layout. A step that passes a limit of evaluation has no successor: the
+    /// others are still passed on, and the least fault is returned.
+    pub fn steps(
+        &self,
+        batch: &Batch,
+        scratch: &mut Scratch,
+        visit: impl FnMut(Steps),
+    ) -> Result<(), RankedFault> {
+        let mut counts = Counts::default();
+        Expander { space: self, batch, counts: &mut counts, outlet: ToCaller(visit) }.run(scratch);
+        counts.fault.map_or(Ok(()), Err)
+    }
+
+    /// Calls `visit` with the index of each of these predicates that some state of the batch
+    /// satisfies, and with those states.
+    pub fn probe(
+        &self,
+        batch: &Batch,
+        indices: &[usize],
+        scratch: &mut Scratch,
+        mut visit: impl FnMut(usize, &[u64]),
+    ) -> Result<(), RankedFault> {
+        let (program, Scratch { runner, selected, .. }) = (self.program(batch.region), scratch);
+        runner.vectors = self.tuning.vectors;
+        runner.load(&program.code, batch);
+        let mut fault = None;
+        for &index in indices {
+            if self.select(program, index, batch, runner, selected, &mut fault) {
+                visit(index, selected);
+            }
+        }
+        fault.map_or(Ok(()), Err)
+    }
+
+    /// The states that those of a batch stand for, under a symmetry.
+    pub fn represented(&self, batch: &Batch, scratch: &mut Scratch) -> Option<Natural> {
+        let program = self.program(batch.region);
+        scratch.runner.vectors = self.tuning.vectors;
+        scratch.runner.load(&program.code, batch);
+        Some(self.weigh(program, program.sorting.as_ref()?, batch, scratch))
+    }
+
+    /// As [`Self::represented`], for a batch that has just been loaded.
+    fn weigh(
+        &self,
+        program: &Program,
+        sorting: &Sorting,
+        batch: &Batch,
+        scratch: &mut Scratch,
+    ) -> Natural {
+        let orbits = &self.reduction.as_ref().expect("only a symmetry sorts").orbits;
+        let symmetries = orbits.symmetries(self.nets(), batch.region);
+        let Scratch { runner, selected, sorting: buffers, .. } = scratch;
+        buffers.begin_batch(self.tuning.vectors);
+        let markings = match &sorting.orbit_members {
+            Some(members) => {
+                let count = |&member: &Literal| {
+                    runner.select(&program.code, member, selected);
+                    runner.vectors.count(selected)
+                };
+                members.iter().map(count).sum::<u64>().into()
+            }
+            None => {
+                sorting.orbit_sizes(self.layout(batch.region), batch, &symmetries.sorter, buffers)
+            }
+        };
+        &symmetries.orbit_size * markings
+    }
 }

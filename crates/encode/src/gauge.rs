@@ -6,11 +6,11 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use rewnet_engine::{Batch, batches};
 use rewnet_model::{Bag, Count, Place};
+use rewnet_moves::Terms;
 
 use crate::Vectors;
 use crate::code::{Code, ColumnId, Lowering, Runner};
 use crate::layout::Layout;
-use crate::terms::Terms;
 
 /// Places with a count that each is known to reach, ascending.
 pub type Maxima = Vec<(Place, Count)>;
@@ -64,8 +64,8 @@ struct Dials {
 impl Dials {
     fn new(layout: &Arc<Layout>, sums: &[Vec<Place>]) -> Self {
         let arena = Bump::new();
-        let terms = Terms::new(&arena, layout);
-        let mut lowering = Lowering::new(&terms);
+        let terms = Terms::new(&arena, layout.markings());
+        let mut lowering = Lowering::new(&terms, layout);
         let counts = || (0..layout.plan.places.len()).map(|index| terms.count_at(index));
         let sums = sums
             .iter()

@@ -6,6 +6,7 @@
 use rewnet_engine::{Form, KEY_BITS, StoreKind};
 use rewnet_model::semiflow::{Vector, combine, component, transpose};
 use rewnet_model::{Bag, Count, Place};
+use rewnet_moves::Bounds;
 
 /// The bits of a key that pick its lane.
 const LANE_BITS: u32 = 6;
@@ -168,6 +169,11 @@ impl Layout {
         let bounds = readings.iter().map(|reading| bound(reading, &fields)).collect();
         let (plan, laws, laws_of) = (Plan { places, ..Plan::default() }, Vec::new(), Vec::new());
         Self { words, fields, plan, laws, laws_of, readings, bounds }
+    }
+
+    /// A set of markings that has all those that fit.
+    pub fn markings(&self) -> Bounds<'_> {
+        Bounds::new(&self.plan.places, &self.bounds)
     }
 
     /// The index of a place that may hold tokens.

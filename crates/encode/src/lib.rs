@@ -1,9 +1,7 @@
-//! A model as a [`Space`](rewnet_engine::Space) of packed states.
+//! Moves as code over packed keys: a model as a [`Space`](rewnet_engine::Space) for the engine.
 //!
 //! A region is a net, and a key is a marking in that region's *layout*. When a region is first
-//! expanded, its rules are matched against its net with the marking left *open*. What remains of
-//! each firing and match is a *move*: a guard on counts, a change of counts and a target net. Moves
-//! are lowered to *code* that handles a whole batch of keys at a time.
+//! expanded, its moves are lowered to *code* that handles a whole batch of keys at a time.
 //!
 //! A layout is a guess, never an assumption. Each move checks that its successor fits, and one that
 //! does not makes the region *fit* a new layout to its states.
@@ -11,6 +9,7 @@
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
 mod code;
+mod compile;
 mod counts;
 mod expand;
 mod faults;
@@ -18,17 +17,15 @@ mod fit;
 mod gauge;
 mod hits;
 mod layout;
-mod moves;
-mod nets;
-mod open;
+mod outlet;
+mod ownership;
 mod portable;
 mod probe;
 mod program;
-mod ray;
+mod search;
+mod sorting;
 mod space;
-mod steps;
-mod symmetry;
-mod terms;
+mod tuning;
 
 pub use code::Vectors;
 pub use counts::Counts;
@@ -37,9 +34,7 @@ pub use faults::RankedFault;
 pub use gauge::{Extremes, Gauge};
 pub use hits::Hits;
 pub use layout::Packing;
-pub use portable::{Decoder, Encoder, Parcel, Reader, StateList, Writer};
-pub use ray::Ray;
-pub use rewnet_group::Natural;
-pub use space::{NetSpace, Tuning};
-pub use steps::{Steps, Successors};
-pub use symmetry::{Finder, Group, Restriction, Subject, Symmetry};
+pub use outlet::{Steps, Successors};
+pub use portable::{Decoder, Encoder, Parcel, StateList};
+pub use space::NetSpace;
+pub use tuning::Tuning;

@@ -1,86 +1,68 @@
-//! The regions of a model, and their side of the engine's interface.
+//! The regions of a model: for each net its layout, its code and its kind of visited set.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use rewnet_engine::{
-    Batch, Form, Owners, PortableSpace, RegionId, RegionStates, Sink, Space, StoreKind,
-};
+use dashmap::DashMap;
+use rewnet_engine::{Batch, Form, RegionId, StoreKind};
 use rewnet_model::{Bag, Formula, Label, Model, Net, Place, State};
+use rewnet_moves::{IdTable, Moves, Nets};
+use rewnet_symmetry::{Orbits, Proofs, Symmetry};
+use rustc_hash::FxBuildHasher;
 
-use crate::expand::Expander;
-use crate::fit::{self, Fitter, Recoding};
-use crate::layout::Layout;
-use crate::moves::RULE_LABEL;
-use crate::nets::Nets;
-use crate::portable::{Ownership, Parcel, Translations};
+use crate::fit::{self, Recoding};
+use crate::gauge::Gauge;
+use crate::layout::{Layout, Packing};
+use crate::ownership::Ownership;
 use crate::program::Program;
-use crate::steps::ToSearch;
-use crate::symmetry::{NetOrbit, Proofs};
-use crate::{Counts, Gauge, Group, Natural, Packing, RankedFault, Scratch, Symmetry, Vectors};
+use crate::tuning::Tuning;
 
 /// The most misfits of one region that a round keeps.
 const MOST_MISFITS: usize = 16;
 
-/// Choices that change the speed and never the answer. Tests use them to reach every path.
-#[derive(Clone, Copy, Debug)]
-pub struct Tuning {
-    /// The states that a region may have before a layout and a visited set are chosen for it.
-    pub small_region: u32,
-    /// The visited set of larger regions, where it can be used; by default, the one that suits each.
-    pub store: Option<StoreKind>,
-    /// The states that a region may have before several processes share it.
-    pub shared_region: u64,
-    /// The vector instructions.
-    pub vectors: Vectors,
-}
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self {
-            small_region: 2048,
-            store: None,
-            shared_region: 1 << 18,
-            vectors: Vectors::default(),
-        }
-    }
-}
-
 /// What a region's reviews need to remember.
 #[derive(Default)]
-struct Notes {
+pub(crate) struct Notes {
     /// Every marking that once did not fit. Each later layout takes them all.
-    misfits: Vec<Bag>,
+    pub misfits: Vec<Bag>,
     /// How many of them the present layout takes.
-    fitted: usize,
+    pub fitted: usize,
     /// The states that the region had when its visited set was last chosen.
-    reviewed_at: u64,
+    pub reviewed_at: u64,
     /// The regions whose programs depend on this one's layout.
     sources: Vec<RegionId>,
 }
 
 #[derive(Default)]
 pub(crate) struct Region {
-    pub(crate) layout: OnceLock<Arc<Layout>>,
+    pub layout: OnceLock<Arc<Layout>>,
     /// `None` while the region is small.
-    store: Option<StoreKind>,
-    program: OnceLock<Box<Program>>,
+    pub store: Option<StoreKind>,
+    pub program: OnceLock<Box<Program>>,
     notes: Mutex<Notes>,
-    pub(crate) orbit: OnceLock<Box<NetOrbit>>,
-    pub(crate) ownership: OnceLock<Box<Ownership>>,
+    pub ownership: OnceLock<Box<Ownership>>,
+}
+
+/// What one search has under a symmetry.
+pub(crate) struct Reduction<'m> {
+    pub symmetry: &'m Symmetry<'m>,
+    pub orbits: Orbits<'m>,
+    pub proofs: Proofs,
 }
 
 /// The states of a model, packed.
 pub struct NetSpace<'m> {
     pub(crate) model: &'m Model,
-    pub(crate) nets: Nets<Region>,
+    pub(crate) moves: Moves<'m>,
+    /// By the number of the net.
+    pub(crate) regions: IdTable<Region>,
     pub(crate) tuning: Tuning,
     pub(crate) skips_ill_defined: bool,
     pub(crate) predicates: &'m [Formula],
     /// See [`NetSpace::watch`].
     pub(crate) watched: Vec<(usize, usize)>,
-    symmetry: Option<&'m Symmetry<'m>>,
-    proofs: Proofs,
-    pub(crate) translations: Translations,
+    pub(crate) reduction: Option<Reduction<'m>>,
+    /// By the addresses of two layouts, the way from the one to the other, which keeps both alive.
+    pub(crate) translations: DashMap<(usize, usize), Arc<Recoding>, FxBuildHasher>,
 }
 
 impl<'m> NetSpace<'m> {
@@ -92,21 +74,35 @@ impl<'m> NetSpace<'m> {
         tuning: Tuning,
         symmetry: Option<&'m Symmetry<'m>>,
     ) -> Self {
-        let (nets, watched, proofs, translations) = Default::default();
+        let reduction = symmetry.map(|symmetry| Reduction {
+            symmetry,
+            orbits: Orbits::new(&symmetry.group),
+            proofs: Proofs::default(),
+        });
         Self {
             model,
-            nets,
+            moves: Moves::new(model),
+            regions: IdTable::default(),
             tuning,
             skips_ill_defined,
             predicates,
-            watched,
-            symmetry,
-            proofs,
-            translations,
+            watched: Vec::new(),
+            reduction,
+            translations: DashMap::default(),
         }
     }
 
-    /// Has [`Counts::hits`] follow these predicates, each given by its index and by how many of the
+    /// The nets so far, and their moves.
+    pub fn moves(&self) -> &Moves<'m> {
+        &self.moves
+    }
+
+    #[inline]
+    pub(crate) fn nets(&self) -> &Nets {
+        &self.moves.nets
+    }
+
+    /// Has [`Counts::hits`](crate::Counts::hits) follow these predicates, each given by its index and by how many of the
     /// states that satisfy it are wanted.
     pub fn watch(&mut self, watched: Vec<(usize, usize)>) {
         self.watched = watched;
@@ -117,64 +113,24 @@ impl<'m> NetSpace<'m> {
         &self.watched
     }
 
-    /// Calls `visit` with the index of each of these predicates that some state of the batch
-    /// satisfies, and with those states.
-    pub fn probe(
-        &self,
-        batch: &Batch,
-        indices: &[usize],
-        scratch: &mut Scratch,
-        mut visit: impl FnMut(usize, &[u64]),
-    ) -> Result<(), RankedFault> {
-        let (program, Scratch { runner, selected, .. }) = (self.program(batch.region), scratch);
-        runner.vectors = self.tuning.vectors;
-        runner.load(&program.code, batch);
-        let mut fault = None;
-        for &index in indices {
-            if self.select(program, index, batch, runner, selected, &mut fault) {
-                visit(index, selected);
-            }
-        }
-        fault.map_or(Ok(()), Err)
-    }
-
     /// Proves the symmetry, if there is one, in the nets that have been expanded. If this fails,
     /// what was seen of them does not count.
     pub fn prove(&mut self) -> bool {
-        self.symmetry.is_none_or(|symmetry| symmetry.prove(&mut self.proofs))
+        let Some(Reduction { symmetry, proofs, .. }) = &mut self.reduction else { return true };
+        symmetry.prove(proofs)
     }
 
-    pub(crate) fn await_proof(&self, region: RegionId) {
-        if self.symmetry.is_some_and(Symmetry::needs_proofs) {
-            let mut waiting =
-                self.proofs.waiting.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-            waiting.push((self.net(region), self.layout(region).clone()));
+    /// The region and the marking of the state that stands for this one.
+    pub(crate) fn standing_for(&self, state: &State) -> (RegionId, Bag) {
+        match &self.reduction {
+            Some(reduction) => reduction.orbits.representative(self.nets(), state),
+            None => (self.nets().id(&state.net), state.marking.clone()),
         }
-    }
-
-    #[inline]
-    pub(crate) fn group(&self) -> Option<&'m Group> {
-        self.symmetry.map(|symmetry| &symmetry.group)
-    }
-
-    /// The states that those of a batch stand for, under a symmetry.
-    pub fn represented(&self, batch: &Batch, scratch: &mut Scratch) -> Option<Natural> {
-        let program = self.program(batch.region);
-        scratch.runner.vectors = self.tuning.vectors;
-        scratch.runner.load(&program.code, batch);
-        scratch.sorting.forget_batch();
-        Some(program.sorting.as_ref()?.represented(
-            self,
-            self.group()?,
-            &program.code,
-            batch,
-            scratch,
-        ))
     }
 
     /// The net of a region.
     pub fn net(&self, region: RegionId) -> Net {
-        self.nets.net(region)
+        self.nets().net(region)
     }
 
     /// The state at a position of a batch.
@@ -193,20 +149,17 @@ impl<'m> NetSpace<'m> {
     /// that it has not been reached.
     pub fn locate(&self, state: &State) -> Option<(RegionId, Vec<u64>)> {
         let (region, marking) = self.standing_for(state);
-        Some((region, self.nets.get(region).layout.get()?.encode(&marking)?))
+        Some((region, self.regions.get(region).layout.get()?.encode(&marking)?))
     }
 
     /// The region of a net.
     pub fn region(&self, net: &Net) -> RegionId {
-        self.nets.id(net)
+        self.nets().id(net)
     }
 
     /// What the label of an edge stands for.
     pub fn label(&self, label: u32) -> Label {
-        match label & RULE_LABEL {
-            0 => Label::Fire(self.nets.entry(label).0),
-            _ => Label::Rule((label & !RULE_LABEL) as usize),
-        }
+        self.nets().label(label)
     }
 
     /// How a region's markings are packed at present.
@@ -220,14 +173,14 @@ impl<'m> NetSpace<'m> {
     }
 
     pub(crate) fn layout(&self, region: RegionId) -> &Arc<Layout> {
-        self.nets.get(region).layout.get().expect("a region with a state has a layout")
+        self.regions.get(region).layout.get().expect("a region with a state has a layout")
     }
 
     /// The layout of `target`. If it has none yet, it gets one that suits the states of `source`.
     pub(crate) fn layout_after(&self, source: RegionId, target: RegionId) -> &Layout {
-        self.nets.get(target).layout.get_or_init(|| {
-            let entries = self.nets.key(target).entries.iter();
-            let places = entries.flat_map(|&entry| self.nets.entry(entry).1.places());
+        self.regions.get(target).layout.get_or_init(|| {
+            let entries = self.nets().key(target).entries.iter();
+            let places = entries.flat_map(|&entry| self.nets().entry(entry).1.places());
             fit::inherit(self.layout(source), places.collect())
         })
     }
@@ -243,13 +196,13 @@ impl<'m> NetSpace<'m> {
         self.layout_after(source, target)
     }
 
-    #[inline]
-    pub(crate) fn program(&self, region: RegionId) -> &Program {
-        self.nets.get(region).program.get_or_init(|| Box::new(Program::compile(self, region)))
+    pub(crate) fn form_of(&self, region: RegionId) -> Form {
+        let small = StoreKind::List { limit: self.tuning.small_region };
+        self.layout(region).form(self.regions.get(region).store.unwrap_or(small))
     }
 
-    fn notes(&self, region: RegionId) -> MutexGuard<'_, Notes> {
-        self.nets.get(region).notes.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+    pub(crate) fn notes(&self, region: RegionId) -> MutexGuard<'_, Notes> {
+        self.regions.get(region).notes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The states that a region had when its visited set was last chosen.
@@ -271,15 +224,15 @@ impl<'m> NetSpace<'m> {
         notes.misfits.clear();
     }
 
-    fn refit(&mut self, id: RegionId, layout: Arc<Layout>, store: Option<StoreKind>) {
-        let region = self.nets.get_mut(id);
+    pub(crate) fn refit(&mut self, id: RegionId, layout: Arc<Layout>, store: Option<StoreKind>) {
+        let region = self.regions.get_mut(id);
         region.store = store;
         if region.layout.get() != Some(&layout) {
             region.ownership.get_mut().into_iter().for_each(|ownership| ownership.adopt(&layout));
             region.layout = layout.into();
             let sources = std::mem::take(&mut self.notes(id).sources);
             for stale in sources.into_iter().chain([id]) {
-                self.nets.get_mut(stale).program.take();
+                self.regions.get_mut(stale).program.take();
             }
         }
     }
@@ -289,74 +242,5 @@ impl<'m> NetSpace<'m> {
         if notes.misfits.len() < notes.fitted + MOST_MISFITS {
             notes.misfits.push(marking);
         }
-    }
-}
-
-impl Space for NetSpace<'_> {
-    type Scratch = Scratch;
-    type Tally = Counts;
-    type Recoding = Recoding;
-
-    fn form(&self, region: RegionId) -> Form {
-        let small = StoreKind::List { limit: self.tuning.small_region };
-        self.layout(region).form(self.nets.get(region).store.unwrap_or(small))
-    }
-
-    fn expand(
-        &self,
-        batch: &Batch,
-        scratch: &mut Scratch,
-        counts: &mut Counts,
-        sink: &mut impl Sink,
-    ) {
-        let outlet = ToSearch { space: self, sink };
-        let mut expander = Expander { space: self, batch, counts, outlet };
-        expander.run(scratch);
-        expander.watch(scratch);
-    }
-
-    fn review(&self, region: RegionId, census: &RegionStates) -> Option<(Form, Recoding)> {
-        let states = census.states();
-        let is_small =
-            states <= self.tuning.small_region.into() && self.nets.get(region).store.is_none();
-        let mut notes = self.notes(region);
-        let has_misfit = notes.misfits.len() > notes.fitted;
-        if !has_misfit && (is_small || states < fit::next_review(notes.reviewed_at)) {
-            return None;
-        }
-        notes.fitted = notes.misfits.len();
-        notes.reviewed_at = if is_small { 0 } else { states };
-        let (net, misfits) = (self.net(region), notes.misfits.clone());
-        drop(notes);
-        let fitter =
-            Fitter { net: &net, old: self.layout(region), census, misfits, tuning: self.tuning };
-        let recoding = if is_small { fitter.widen() } else { fitter.tune(has_misfit)? };
-        Some((recoding.form(), recoding))
-    }
-
-    fn translate(&self, recoding: &Recoding, old: &[u64], new: &mut Vec<u64>) {
-        recoding.translate(old, new);
-    }
-
-    fn adopt(&mut self, id: RegionId, recoding: Recoding) {
-        let store = Some(recoding.store).filter(|store| !matches!(store, StoreKind::List { .. }));
-        self.refit(id, recoding.layout, store);
-    }
-}
-
-impl PortableSpace for NetSpace<'_> {
-    type Packet = Parcel;
-
-    fn packet_rows(parcel: &Parcel) -> usize {
-        parcel.rows()
-    }
-
-    fn unpack(&self, parcel: &Parcel, visit: impl FnMut(&Batch)) -> Result<(), RegionId> {
-        self.unpack_parcel(parcel, visit)
-    }
-
-    #[inline]
-    fn owners(&self, region: RegionId, ranks: usize) -> Owners<'_> {
-        self.owners_of(region, ranks)
     }
 }

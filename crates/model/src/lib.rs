@@ -24,10 +24,12 @@ mod sort;
 mod step;
 mod term;
 mod value;
+mod wire;
 
 pub use bag::Bag;
 pub use builtin::gcd;
 pub use count::Count;
+pub use dashu_int::UBig as Natural;
 pub use fault::{Fault, MAX_CALL_DEPTH, MAX_SPLIT_ENTRIES, MAX_STEPS};
 pub use formula::{Arrow, Claim, Formula, MARKING, MAX_LTL_OPERATORS, NET, Property};
 pub use interpreter::{Env, Interpreter, with_stack};
@@ -41,3 +43,4 @@ pub use sort::Sort;
 pub use step::{Label, Step};
 pub use term::{Condition, Expr, Pattern, Slot};
 pub use value::{Head, IllDefined, Undefined, Value};
+pub use wire::{Reader, Writer};

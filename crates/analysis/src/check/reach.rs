@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use rewnet_encode::{Reader, StateList, Writer};
+use rewnet_encode::StateList;
 use rewnet_model::{Formula, State};
+use rewnet_model::{Reader, Writer};
 
 use super::Predicates;
 use crate::checkpoint::Answers;

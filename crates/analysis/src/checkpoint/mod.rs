@@ -10,7 +10,7 @@ mod save;
 use std::path::Path;
 
 pub use restore::{Stored, restore, stored_symmetry};
-use rewnet_encode::Writer;
+use rewnet_model::Writer;
 pub use save::Checkpointer;
 
 use crate::InputError;

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use rayon::prelude::*;
-use rewnet_encode::{Decoder, NetSpace, Parcel, Reader};
+use rewnet_encode::{Decoder, NetSpace, Parcel};
 use rewnet_engine::Role;
+use rewnet_model::Reader;
 use serde::{Deserialize, Serialize};
 
 use super::file::FileReader;

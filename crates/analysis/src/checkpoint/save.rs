@@ -4,8 +4,9 @@ use std::io;
 use std::path::Path;
 use std::time::Instant;
 
-use rewnet_encode::{Encoder, Writer};
+use rewnet_encode::Encoder;
 use rewnet_engine::Role;
+use rewnet_model::Writer;
 
 use super::Answers;
 use super::file::{FileWriter, VERSION};

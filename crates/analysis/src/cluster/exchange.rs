@@ -1,10 +1,10 @@
 //! Carries states to the processes that own them.
 
-use rewnet_encode::{Decoder, Encoder, NetSpace, Parcel, Reader};
+use rewnet_encode::{Decoder, Encoder, NetSpace, Parcel};
 use rewnet_engine::{
     Cause, Owners, PortableSpace, Rank, RegionId, Role, Rows, Search, Status, Transport,
 };
-use rewnet_model::{Model, Stem};
+use rewnet_model::{Model, Reader, Stem};
 
 use super::{Cluster, SAME_PROGRAM, encode};
 

@@ -6,8 +6,8 @@
 
 use std::time::Instant;
 
-use rewnet_encode::Ray;
 use rewnet_model::{Bag, Entry, Interpreter, Label, Model, State, Step};
+use rewnet_moves::Ray;
 use rustc_hash::FxHashSet;
 
 use super::MOST_TIME;

@@ -1,7 +1,8 @@
 //! What a search must remember of its solutions, and its form in a checkpoint.
 
-use rewnet_encode::{Reader, StateList, Writer};
+use rewnet_encode::StateList;
 use rewnet_model::State;
+use rewnet_model::{Reader, Writer};
 
 use crate::InputError;
 use crate::checkpoint::{Answers, Stored};

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use rewnet_engine::KEY_BITS;
 use rewnet_model::{Count, with_stack};
+use rewnet_moves::terms::{self, Interval, MAX_MAGNITUDE, Nonlinear, Var};
+use rewnet_moves::{Amounts, Cond, Num, Terms, zip_amounts};
 use rustc_hash::FxHashMap;
 
 use super::{Code, Column, ColumnId, Keys, Literal, Test, Transfer};
 use crate::layout::{Field, Layout, Reading};
-use crate::open::{OpenBag, zip};
-use crate::terms::{self, Cond, MAX_MAGNITUDE, Node, Num, Terms, Var};
 
 /// A weighted sum of columns. Wide integers keep it exact while invariants cancel in it.
 #[derive(Default)]
@@ -32,20 +32,30 @@ impl Sum {
 
 /// Builds the code of one layout. Equal columns and tests are made once.
 pub struct Lowering<'a, 'b> {
+    /// They speak of the [markings](Layout::markings) of the layout.
     terms: &'a Terms<'b>,
+    pub layout: &'a Layout,
     code: Code,
     columns: FxHashMap<Column, ColumnId>,
     tests: FxHashMap<Test, Literal>,
-    /// By the number of a term's test or node.
+    /// By the number of a term's test or nonlinear number.
     literals: FxHashMap<usize, Literal>,
-    nodes: FxHashMap<u32, ColumnId>,
+    nonlinear: FxHashMap<u32, ColumnId>,
     truths: FxHashMap<Cond, ColumnId>,
 }
 
 impl<'a, 'b> Lowering<'a, 'b> {
-    pub fn new(terms: &'a Terms<'b>) -> Self {
-        let (code, columns, tests, literals, nodes, truths) = Default::default();
-        let mut lowering = Self { terms, code, columns, tests, literals, nodes, truths };
+    pub fn new(terms: &'a Terms<'b>, layout: &'a Layout) -> Self {
+        let mut lowering = Self {
+            terms,
+            layout,
+            code: Code::default(),
+            columns: FxHashMap::default(),
+            tests: FxHashMap::default(),
+            literals: FxHashMap::default(),
+            nonlinear: FxHashMap::default(),
+            truths: FxHashMap::default(),
+        };
         lowering.add_test(Test::All(Box::default()));
         lowering
     }
@@ -57,7 +67,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
 
     /// Whether the field is the one that lanes count up.
     fn is_pivot(&self, field: Field) -> bool {
-        self.terms.layout.plan.lanes.is_some() && (field.word, field.shift) == (0, 0)
+        self.layout.plan.lanes.is_some() && (field.word, field.shift) == (0, 0)
     }
 
     fn add_column(&mut self, column: Column) -> ColumnId {
@@ -89,12 +99,12 @@ impl<'a, 'b> Lowering<'a, 'b> {
 
     /// Adds `factor * num` to a sum.
     fn add(&mut self, sum: &mut Sum, num: Num, factor: i128) {
-        let layout = self.terms.layout;
+        let layout = self.layout;
         sum.constant = sum.constant.wrapping_add(factor.wrapping_mul(num.constant.into()));
         for &(var, weight) in num.parts {
             let weight = factor.wrapping_mul(weight.into());
             match var {
-                Var::Node(number) => sum.parts.push((self.node(number), weight)),
+                Var::Nonlinear(number) => sum.parts.push((self.nonlinear(number), weight)),
                 Var::Count(index) => match layout.readings[index as usize] {
                     Reading::Sum(constant, ref fields) => {
                         sum.constant =
@@ -133,18 +143,18 @@ impl<'a, 'b> Lowering<'a, 'b> {
         self.column_of(&sum)
     }
 
-    fn node(&mut self, number: u32) -> ColumnId {
-        if let Some(&id) = self.nodes.get(&number) {
+    fn nonlinear(&mut self, number: u32) -> ColumnId {
+        if let Some(&id) = self.nonlinear.get(&number) {
             return id;
         }
-        let id = with_stack(|| match self.terms.node(number) {
-            Node::Binary(op, a, b) => {
+        let id = with_stack(|| match self.terms.nonlinear(number) {
+            Nonlinear::Binary(op, a, b) => {
                 let column = Column::Binary(op, self.column(a), self.column(b));
                 self.add_column(column)
             }
-            Node::Truth(cond) => self.truth(cond),
+            Nonlinear::Truth(cond) => self.truth(cond),
         });
-        self.nodes.insert(number, id);
+        self.nonlinear.insert(number, id);
         id
     }
 
@@ -155,7 +165,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
         }
         let column = with_stack(|| match self.terms.test(cond) {
             _ if cond.is_negated() => Column::Within(self.truth(!cond), 0, 0),
-            terms::Test::Range(parts, low, high) => {
+            terms::Test::Range(parts, Interval { least: low, most: high }) => {
                 Column::Within(self.column(Num { constant: 0, parts }), low, high)
             }
             terms::Test::All(conds) => {
@@ -172,7 +182,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
     pub fn literal(&mut self, cond: Cond) -> Literal {
         let literal = self.literals.get(&cond.test_number()).copied().unwrap_or_else(|| {
             let literal = match self.terms.test(cond) {
-                terms::Test::Range(parts, low, high) => {
+                terms::Test::Range(parts, Interval { least: low, most: high }) => {
                     let sum = self.sum_of(Num { constant: 0, parts });
                     self.range(&sum, low, high)
                 }
@@ -261,8 +271,8 @@ impl<'a, 'b> Lowering<'a, 'b> {
     }
 
     /// The way to a successor in `target`, for markings that meet `guard`.
-    pub fn transfer(&mut self, target: &Layout, guard: Cond, change: OpenBag<'b>) -> Transfer {
-        let (terms, source) = (self.terms, self.terms.layout);
+    pub fn transfer(&mut self, target: &Layout, guard: Cond, change: Amounts<'b>) -> Transfer {
+        let (terms, source) = (self.terms, self.layout);
         // Within one layout only the change need be looked at; otherwise, every new count.
         let stays = std::ptr::eq(source, target) || source == target;
         let amounts = if stays { change } else { self.counts_after(change) };
@@ -311,14 +321,13 @@ impl<'a, 'b> Lowering<'a, 'b> {
         Transfer { fits: self.all(fits), keys: self.keys(words, stays, target.words as u32) }
     }
 
-    fn counts_after(&self, change: OpenBag<'b>) -> OpenBag<'b> {
+    fn counts_after(&self, change: Amounts<'b>) -> Amounts<'b> {
         let terms = self.terms;
-        let places = terms.layout.plan.places.iter().enumerate();
-        let before = terms
-            .arena
-            .alloc_slice_fill_iter(places.map(|(at, &place)| (place, terms.count_at(at))));
-        let after: Vec<_> =
-            zip(before, change).map(|(place, old, by)| (place, terms.plus(old, by))).collect();
+        let before = terms.arena.alloc_slice_fill_iter(terms.listed_counts());
+        let add = |(place, old, by): (_, Option<_>, Option<_>)| {
+            (place, terms.plus(old.unwrap_or(Num::ZERO), by.unwrap_or(Num::ZERO)))
+        };
+        let after: Vec<_> = zip_amounts(before, change).map(add).collect();
         terms.arena.alloc_slice_copy(&after)
     }
 

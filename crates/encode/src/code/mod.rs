@@ -26,7 +26,7 @@ pub enum Column {
     Field(Field),
     /// A constant plus a weighted sum.
     Sum(i64, Box<[(ColumnId, i64)]>),
-    /// See [`Node::Binary`](crate::terms::Node::Binary).
+    /// See [`apply_binary`](rewnet_moves::terms::apply_binary).
     Binary(Op, ColumnId, ColumnId),
     /// One if the column lies in this inclusive range, and otherwise zero.
     Within(ColumnId, i64, i64),

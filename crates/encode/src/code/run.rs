@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rewnet_engine::{Batch, BatchRows, positions};
 use rewnet_model::{Op, with_stack};
+use rewnet_moves::terms::apply_binary;
 
 use super::{Code, Column, ColumnId, Literal, Test, Vectors};
-use crate::terms::total;
 
 /// Where a result is in the buffer, and for which batch.
 #[derive(Clone, Copy, Default)]
@@ -128,7 +128,7 @@ impl Runner {
                 let (a, b) = with_stack(|| (self.column(code, a), self.column(code, b)));
                 let (start, earlier, out) = self.allocate(rows);
                 let (a, b) = (&earlier[a..], &earlier[b..]);
-                let apply = |op, a: u64, b: u64| total(op, a as i64, b as i64) as u64;
+                let apply = |op, a: u64, b: u64| apply_binary(op, a as i64, b as i64) as u64;
                 // The common operators get loops of their own, which use vectors.
                 match op {
                     Op::Mul => vectors.combine(out, a, b, u64::wrapping_mul),

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use rewnet_engine::{Form, RegionStates, StoreKind, batches};
 use rewnet_model::Bag;
+use rewnet_moves::{Cond, Terms};
 
 use crate::Vectors;
 use crate::code::{Code, Keys, Lowering, Runner, Transfer};
 use crate::layout::Layout;
-use crate::terms::{Cond, Terms};
 
 /// The most states that do not fit which one look at a region reports.
 const MOST_MISSES: usize = 32;
@@ -32,8 +32,8 @@ impl Recoding {
         vectors: Vectors,
     ) -> Self {
         let arena = Bump::new();
-        let terms = Terms::new(&arena, old);
-        let mut lowering = Lowering::new(&terms);
+        let terms = Terms::new(&arena, old.markings());
+        let mut lowering = Lowering::new(&terms, old);
         let transfer = lowering.transfer(&layout, Cond::TRUE, &[]);
         Self { old: old.clone(), code: lowering.finish(), layout, store, transfer, vectors }
     }

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rewnet_model::{Bag, Count, Net, Place, State};
 use rustc_hash::FxBuildHasher;
 
-use super::{Reader, Writer};
+use rewnet_model::{Reader, Writer};
 
 /// A block is closed once it has so many bytes, so that a long list is never copied as it grows.
 const BLOCK_BYTES: usize = 1 << 20;

@@ -8,11 +8,7 @@ mod owners;
 mod packing;
 mod parcel;
 mod stream;
-mod wire;
 
 pub use list::StateList;
-pub(crate) use owners::Ownership;
 pub use parcel::Parcel;
-pub(crate) use parcel::Translations;
 pub use stream::{Decoder, Encoder};
-pub use wire::{Reader, Writer};

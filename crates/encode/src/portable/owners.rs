@@ -1,128 +1,29 @@
-//! Which process owns a state. That depends on the state alone, not on anyone's layout.
-//!
-//! A net has a *home*, by its hash. Once it is large, its home *spreads* it: from then on a weighted
-//! sum of counts gives the owner. The weights ignore what varies within a page of the home's bitmap,
-//! so that pages and lanes stay whole.
+//! The owners of each region's states, among the processes of a cluster.
 
-use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
-use rewnet_engine::{BitField, KeyHash, Owners, Rank, RegionId, Space, StoreKind};
+use rewnet_engine::{Owners, Rank, RegionId};
 use rewnet_model::Place;
 use rustc_hash::FxBuildHasher;
-use xxhash_rust::xxh3::xxh3_64;
 
-use crate::NetSpace;
-use crate::layout::{Field, Layout, Reading};
-
-/// The bits of a key that must be left to tell owners apart, after those of a page are dropped.
-const FEWEST_BITS: u32 = 8;
-
-pub enum Ownership {
-    Home(Rank),
-    /// The weights, ascending by place, and their sum on the keys of the present layout.
-    Spread(Vec<(Place, u64)>, KeyHash),
-}
-
-fn scrambled(number: u64) -> u64 {
-    xxh3_64(&number.to_le_bytes())
-}
-
-/// Weights whose sum is, in this layout, a sum over words with their low fields left out.
-fn weights_for(layout: &Layout, store: StoreKind) -> Vec<(Place, u64)> {
-    let in_page = match store {
-        StoreKind::Lanes => 2,
-        _ => layout.fields.iter().take_while(|field| field.word == 0 && field.shift < 6).count(),
-    };
-    let bits_from = |first| layout.fields.iter().skip(first).map(|field| field.bits).sum::<u32>();
-    let first = (0..=in_page).rev().find(|&first| bits_from(first) >= FEWEST_BITS).unwrap_or(0);
-    let mut weights = BTreeMap::new();
-    for (field, law) in layout.fields.iter().zip(&layout.laws).skip(first) {
-        let factor = (scrambled(field.word.into()) | 1) << field.shift;
-        for &(place, weight) in &law.parts {
-            let sum: &mut u64 = weights.entry(layout.plan.places[place]).or_default();
-            *sum = sum.wrapping_add(factor.wrapping_mul(weight as u64));
-        }
-    }
-    weights.into_iter().collect()
-}
-
-fn bit_field(field: &Field) -> BitField {
-    BitField { word: field.word as usize, shift: field.shift, mask: field.max() }
-}
-
-/// The weighted sum of counts, from the keys of a layout.
-fn key_hash(layout: &Layout, weights: &[(Place, u64)]) -> KeyHash {
-    let (mut hash, mut factors) = (KeyHash::default(), vec![0u64; layout.fields.len()]);
-    let mut tables = BTreeMap::<usize, Vec<u64>>::new();
-    for (index, weight) in
-        weights.iter().filter_map(|&(place, weight)| Some((layout.index(place)?, weight)))
-    {
-        match layout.readings[index] {
-            Reading::Sum(constant, ref parts) => {
-                hash.constant = hash.constant.wrapping_add(weight.wrapping_mul(constant as u64));
-                for &(field, own) in parts {
-                    factors[field] = factors[field].wrapping_add(weight.wrapping_mul(own as u64));
-                }
-            }
-            Reading::Is(field, code) => {
-                let table = tables
-                    .entry(field)
-                    .or_insert_with(|| vec![0; layout.fields[field].max() as usize + 1]);
-                table[code as usize] = weight;
-            }
-        }
-    }
-    for (at, table) in tables {
-        let is_used = |code: &u64| *code == 0 || layout.readings.contains(&Reading::Is(at, *code));
-        let field = layout.fields[at];
-        match (0..=field.max())
-            .filter(is_used)
-            .all(|code| table[code as usize] == table[1].wrapping_mul(code))
-        {
-            true => factors[at] = table[1],
-            false => hash.tables.push((bit_field(&field), table)),
-        }
-    }
-    for (field, factor) in layout.fields.iter().zip(factors).filter(|own| own.1 != 0) {
-        // Fields whose factors go on as their bits do are read as one.
-        match hash.products.last_mut() {
-            Some((BitField { word, shift, mask }, own))
-                if (*word, *shift + mask.count_ones()) == (field.word as usize, field.shift)
-                    && *own << mask.count_ones() == factor =>
-            {
-                *mask = *mask << field.bits | field.max();
-            }
-            _ => hash.products.push((bit_field(field), factor)),
-        }
-    }
-    hash
-}
-
-impl Ownership {
-    /// Follows the region into a new layout.
-    pub fn adopt(&mut self, layout: &Layout) {
-        if let Self::Spread(weights, hash) = self {
-            *hash = key_hash(layout, weights);
-        }
-    }
-}
+use crate::ownership::{Ownership, key_hash, scrambled, weights_for};
+use crate::space::NetSpace;
 
 impl NetSpace<'_> {
     /// The home of a region, among so many processes.
     pub fn home(&self, region: RegionId, ranks: usize) -> Rank {
-        let key = self.nets.key(region);
+        let key = self.nets().key(region);
         let entries = key
             .entries
             .iter()
-            .map(|&entry| scrambled(FxBuildHasher.hash_one(self.nets.entry(entry))));
+            .map(|&entry| scrambled(FxBuildHasher.hash_one(self.nets().entry(entry))));
         (entries.fold(scrambled(FxBuildHasher.hash_one(&key.capacities)), u64::wrapping_add)
             % ranks as u64) as Rank
     }
 
     pub(crate) fn owners_of(&self, region: RegionId, ranks: usize) -> Owners<'_> {
         match &**self
-            .nets
+            .regions
             .get(region)
             .ownership
             .get_or_init(|| Box::new(Ownership::Home(self.home(region, ranks))))
@@ -134,16 +35,16 @@ impl NetSpace<'_> {
 
     /// Spreads a region of which this process is the home.
     pub fn spread(&mut self, region: RegionId) {
-        self.share_out(region, weights_for(self.layout(region), self.form(region).store));
+        self.share_out(region, weights_for(self.layout(region), self.form_of(region).store));
     }
 
     pub(super) fn share_out(&mut self, region: RegionId, weights: Vec<(Place, u64)>) {
         let hash = key_hash(self.layout(region), &weights);
-        self.nets.get_mut(region).ownership = Box::new(Ownership::Spread(weights, hash)).into();
+        self.regions.get_mut(region).ownership = Box::new(Ownership::Spread(weights, hash)).into();
     }
 
     pub(super) fn weights(&self, region: RegionId) -> &[(Place, u64)] {
-        match self.nets.get(region).ownership.get().map(|own| &**own) {
+        match self.regions.get(region).ownership.get().map(|own| &**own) {
             Some(Ownership::Spread(weights, _)) => weights,
             _ => &[],
         }

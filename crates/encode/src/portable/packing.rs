@@ -4,8 +4,8 @@ use rewnet_engine::KEY_BITS;
 use rewnet_model::semiflow::{Vector, component};
 use rewnet_model::{Count, Place};
 
-use super::{Reader, Writer};
 use crate::layout::{Content, Determined, Field, Layout, Plan, Reading};
+use rewnet_model::{Reader, Writer};
 
 /// Which [`Plan`] a hint holds. A reader that does not know it translates the keys instead.
 const HINT_VERSION: u64 = 1;

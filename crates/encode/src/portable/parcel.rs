@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use dashmap::DashMap;
 use rewnet_engine::{Batch, RegionId, Rows, StoreKind, batches, positions};
 use rewnet_model::{Count, State};
-use rustc_hash::FxBuildHasher;
 
 use crate::NetSpace;
 use crate::fit::{self, Recoding};
@@ -22,9 +20,6 @@ pub struct Parcel {
     /// Only where the layout has lanes.
     lanes: Option<Vec<u64>>,
 }
-
-/// By the addresses of two layouts, the way from the one to the other, which keeps both alive.
-pub type Translations = DashMap<(usize, usize), Arc<Recoding>, FxBuildHasher>;
 
 impl Parcel {
     /// `None` unless the words are whole rows.
@@ -114,9 +109,9 @@ impl Parcel {
 impl NetSpace<'_> {
     /// The first state of a search, which gives its region a layout.
     pub fn first_parcel(&self, first: &State) -> Parcel {
-        let region = self.nets.id(&first.net);
+        let region = self.nets().id(&first.net);
         let layout = self
-            .nets
+            .regions
             .get(region)
             .layout
             .get_or_init(|| Arc::new(fit::first_layout(&first.net, &first.marking)));

@@ -4,11 +4,14 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use rewnet_engine::{RegionId, Rows, Space, StoreKind};
+use rewnet_engine::{RegionId, Rows, StoreKind};
 use rewnet_model::Place;
 use rustc_hash::FxHashMap;
 
-use super::{Parcel, Reader, Writer, packing};
+use rewnet_model::{Reader, Writer};
+
+use super::packing;
+use super::parcel::Parcel;
 use crate::layout::Layout;
 use crate::{NetSpace, fit};
 
@@ -50,7 +53,7 @@ impl Encoder {
         });
         let (packing, next) = (packing.0, self.sections.len());
         *self.sections.entry((region, packing)).or_insert_with(|| {
-            let store = Some(space.form(region).store)
+            let store = Some(space.form_of(region).store)
                 .filter(|store| !matches!(store, StoreKind::List { .. }));
             out.number(SECTION);
             out.net(&space.net(region));
@@ -120,8 +123,8 @@ impl Decoder {
         let store = store.filter(|&store| {
             store != StoreKind::Lanes || layout.words == 1 && layout.plan.lanes.is_some()
         });
-        let (region, states) = (space.nets.id(&net), input.number()?);
-        if space.nets.get(region).layout.get().is_none() {
+        let (region, states) = (space.nets().id(&net), input.number()?);
+        if space.regions.get(region).layout.get().is_none() {
             match is_usable {
                 true => space.impose(region, layout.clone(), store, states),
                 false => space.impose(

@@ -1,0 +1,80 @@
+//! The space's side of the engine's interface.
+
+use rewnet_engine::{
+    Batch, Form, Owners, PortableSpace, RegionId, RegionStates, Sink, Space, StoreKind,
+};
+
+use crate::counts::Counts;
+use crate::expand::{Expander, Scratch};
+use crate::fit::{self, Fitter, Recoding};
+use crate::outlet::ToSearch;
+use crate::portable::Parcel;
+use crate::space::NetSpace;
+
+impl Space for NetSpace<'_> {
+    type Scratch = Scratch;
+    type Tally = Counts;
+    type Recoding = Recoding;
+
+    fn form(&self, region: RegionId) -> Form {
+        self.form_of(region)
+    }
+
+    fn expand(
+        &self,
+        batch: &Batch,
+        scratch: &mut Scratch,
+        counts: &mut Counts,
+        sink: &mut impl Sink,
+    ) {
+        let outlet = ToSearch { space: self, sink };
+        let mut expander = Expander { space: self, batch, counts, outlet };
+        expander.run(scratch);
+        expander.watch(scratch);
+    }
+
+    fn review(&self, region: RegionId, census: &RegionStates) -> Option<(Form, Recoding)> {
+        let states = census.states();
+        let is_small =
+            states <= self.tuning.small_region.into() && self.regions.get(region).store.is_none();
+        let mut notes = self.notes(region);
+        let has_misfit = notes.misfits.len() > notes.fitted;
+        if !has_misfit && (is_small || states < fit::next_review(notes.reviewed_at)) {
+            return None;
+        }
+        notes.fitted = notes.misfits.len();
+        notes.reviewed_at = if is_small { 0 } else { states };
+        let (net, misfits) = (self.net(region), notes.misfits.clone());
+        drop(notes);
+        let fitter =
+            Fitter { net: &net, old: self.layout(region), census, misfits, tuning: self.tuning };
+        let recoding = if is_small { fitter.widen() } else { fitter.tune(has_misfit)? };
+        Some((recoding.form(), recoding))
+    }
+
+    fn translate(&self, recoding: &Recoding, old: &[u64], new: &mut Vec<u64>) {
+        recoding.translate(old, new);
+    }
+
+    fn adopt(&mut self, id: RegionId, recoding: Recoding) {
+        let store = Some(recoding.store).filter(|store| !matches!(store, StoreKind::List { .. }));
+        self.refit(id, recoding.layout, store);
+    }
+}
+
+impl PortableSpace for NetSpace<'_> {
+    type Packet = Parcel;
+
+    fn packet_rows(parcel: &Parcel) -> usize {
+        parcel.rows()
+    }
+
+    fn unpack(&self, parcel: &Parcel, visit: impl FnMut(&Batch)) -> Result<(), RegionId> {
+        self.unpack_parcel(parcel, visit)
+    }
+
+    #[inline]
+    fn owners(&self, region: RegionId, ranks: usize) -> Owners<'_> {
+        self.owners_of(region, ranks)
+    }
+}

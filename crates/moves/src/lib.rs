@@ -1,0 +1,30 @@
+//! What transitions and rules do in a net, for every marking at once.
+//!
+//! Nets change rarely, and markings all the time. So each rule is matched against a net once, with
+//! the marking left *open*. What remains of a match or a firing is a [`Move`]: a guard on counts, a
+//! change of counts and a target net. [`Moves`] keeps them for each net, and states them anew in the
+//! [`Terms`] of whoever asks. Nothing here knows how states are stored.
+//!
+//! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
+
+mod cache;
+mod firings;
+mod interning;
+mod matcher;
+mod moves;
+mod nets;
+mod open;
+mod predicate;
+mod ray;
+mod scope;
+mod stored;
+pub mod terms;
+
+pub use cache::Moves;
+pub use interning::IdTable;
+pub use matcher::{Matcher, RuleMoves};
+pub use moves::{Amounts, Footprint, LabelId, Move, NetMoves, amount_at, rule_label, zip_amounts};
+pub use nets::{EntryId, NetId, NetKey, Nets};
+pub use predicate::{Probe, Prober};
+pub use ray::Ray;
+pub use terms::{Bounds, Cond, Num, Terms};

@@ -1,0 +1,198 @@
+//! Making and comparing open values, and bags above all.
+
+use rewnet_model::{Bag, Count, IllDefined, Net, Place, Sort, State, Value};
+
+use super::evaluator::Evaluator;
+use super::value::{Open, OpenBag};
+use crate::moves::{Amounts, amount_at, zip_amounts};
+use crate::terms::{Cond, Facts, MAX_MAGNITUDE, Num};
+
+impl<'b> Evaluator<'b> {
+    /// The marking itself.
+    pub fn marking(&self) -> Open<'b> {
+        Open::Bag(OpenBag::MARKING)
+    }
+
+    /// The count of a place that is not among a bag's entries.
+    fn unlisted_count(&self, has_rest: bool, place: Place) -> Num<'b> {
+        if has_rest { self.terms.count(place) } else { Num::ZERO }
+    }
+
+    pub fn count_in(&self, bag: OpenBag<'b>, place: Place) -> Num<'b> {
+        amount_at(bag.entries, place).unwrap_or_else(|| self.unlisted_count(bag.has_rest, place))
+    }
+
+    /// Every place that may have a count in the bag, with that count. This costs as much as the
+    /// marking has places, and ties the result to those.
+    pub fn listed(&self, bag: OpenBag<'b>) -> Amounts<'b> {
+        if !bag.has_rest {
+            return bag.entries;
+        }
+        let arena = self.terms.arena;
+        let marking = arena.alloc_slice_fill_iter(self.terms.listed_counts());
+        self.spend(marking.len() / 4);
+        let counts = zip_amounts(bag.entries, marking)
+            .filter_map(|(place, replaced, count)| Some((place, replaced.or(count)?)))
+            .filter(|&(_, count)| count != Num::ZERO);
+        bumpalo::collections::Vec::from_iter_in(counts, arena).into_bump_slice()
+    }
+
+    /// The same bag, with all its places among its entries.
+    pub fn spelt_out(&self, bag: OpenBag<'b>) -> OpenBag<'b> {
+        OpenBag::of(self.listed(bag))
+    }
+
+    /// The places among the entries of either bag, ascending, with their counts in both.
+    pub fn zip(
+        &self,
+        a: OpenBag<'b>,
+        b: OpenBag<'b>,
+    ) -> impl Iterator<Item = (Place, Num<'b>, Num<'b>)> {
+        zip_amounts(a.entries, b.entries).map(move |(place, in_a, in_b)| {
+            let in_a = in_a.unwrap_or_else(|| self.unlisted_count(a.has_rest, place));
+            (place, in_a, in_b.unwrap_or_else(|| self.unlisted_count(b.has_rest, place)))
+        })
+    }
+
+    /// A bag from counts whose places ascend: see [`OpenBag`]. It is unknown if a count might overflow.
+    pub fn bag(
+        &self,
+        has_rest: bool,
+        entries: impl IntoIterator<Item = (Place, Num<'b>)>,
+    ) -> Open<'b> {
+        let is_news =
+            |&(place, count): &(Place, Num)| count != self.unlisted_count(has_rest, place);
+        let mut kept = bumpalo::collections::Vec::new_in(self.terms.arena);
+        kept.extend(entries.into_iter().filter(is_news));
+        self.spend(kept.len() / 4);
+        for &(_, count) in &kept {
+            let most = (self.terms.magnitude(count) <= MAX_MAGNITUDE)
+                .then(|| self.terms.interval(count).most);
+            match most {
+                Some(..0) => return Open::Unknown,
+                Some(most) if most <= Count::MAX.into() => {}
+                _ => {
+                    self.note_limit();
+                    return Open::Unknown;
+                }
+            }
+        }
+        if has_rest || kept.iter().any(|(_, count)| count.value().is_none()) {
+            return Open::Bag(OpenBag { entries: kept.into_bump_slice(), has_rest });
+        }
+        let known = kept.iter().map(|&(place, count)| (place, count.constant as Count));
+        Open::Known(Value::Bag(Bag::from_sorted(known)))
+    }
+
+    /// A bag with one count replaced.
+    pub fn with_count(&self, bag: OpenBag<'b>, changed: Place, count: Num<'b>) -> Open<'b> {
+        let before = bag.entries.iter().copied().filter(|&(place, _)| place < changed);
+        let after = bag.entries.iter().copied().filter(|&(place, _)| place > changed);
+        self.bag(bag.has_rest, before.chain([(changed, count)]).chain(after))
+    }
+
+    /// The state of a net and a bag that is in normal form for it.
+    pub fn state(&self, net: Net, marking: Open<'b>) -> Open<'b> {
+        match marking {
+            Open::Known(Value::Bag(marking)) => Open::Known(Value::State(State { net, marking })),
+            Open::Bag(marking) => Open::State(net, marking),
+            _ => Open::Unknown,
+        }
+    }
+
+    fn lift(&self, bag: &Bag) -> OpenBag<'b> {
+        let entries = bag.entries().iter().map(|&(place, count)| (place, Num::known(count.into())));
+        OpenBag::of(self.terms.arena.alloc_slice_fill_iter(entries))
+    }
+
+    pub fn as_bag(&self, value: &Open<'b>) -> Option<OpenBag<'b>> {
+        match value {
+            Open::Known(Value::Bag(bag)) => Some(self.lift(bag)),
+            Open::Bag(bag) => Some(*bag),
+            _ => None,
+        }
+    }
+
+    pub fn as_state<'v>(&self, value: &'v Open<'b>) -> Option<(&'v Net, OpenBag<'b>)> {
+        match value {
+            Open::Known(Value::State(state)) => Some((&state.net, self.lift(&state.marking))),
+            Open::State(net, marking) => Some((net, *marking)),
+            _ => None,
+        }
+    }
+
+    /// For each place where the bags may differ, by how much the first exceeds the second.
+    pub fn differences(&self, a: OpenBag<'b>, b: OpenBag<'b>) -> Vec<(Place, Num<'b>)> {
+        let [a, b] =
+            if a.has_rest == b.has_rest { [a, b] } else { [a, b].map(|bag| self.spelt_out(bag)) };
+        self.spend(1 + (a.entries.len() + b.entries.len()) / 4);
+        let differing = self.zip(a, b).filter(|(_, in_a, in_b)| in_a != in_b);
+        differing.map(|(place, in_a, in_b)| (place, self.terms.minus(in_a, in_b))).collect()
+    }
+
+    pub fn equal_bags(&self, a: OpenBag<'b>, b: OpenBag<'b>) -> Cond {
+        self.terms.all(self.differences(a, b).into_iter().map(|(_, gap)| self.terms.is_zero(gap)))
+    }
+
+    /// Where two values of one kind are equal; `None` if that is unknown.
+    pub fn equal(&self, a: &Open<'b>, b: &Open<'b>) -> Option<Cond> {
+        let terms = self.terms;
+        let is_missing = |value: &Open| *value == Open::Known(Value::missing());
+        match (a, b) {
+            (Open::Known(a), Open::Known(b)) => return Some(Cond::known(a == b)),
+            (Open::Unknown, _) | (_, Open::Unknown) => return None,
+            _ => {}
+        }
+        match (a.as_undefined(), b.as_undefined()) {
+            (Some(_), Some(_)) if !is_missing(a) && !is_missing(b) => return None,
+            (Some(_), _) | (_, Some(_)) => return Some(Cond::FALSE),
+            (None, None) => {}
+        }
+        if let (Some(a), Some(b)) = (a.as_cond(), b.as_cond()) {
+            return Some(terms.or(terms.and(a, b), terms.and(!a, !b)));
+        }
+        if let (Some((net_a, a)), Some((net_b, b))) = (self.as_state(a), self.as_state(b)) {
+            return Some(if net_a == net_b { self.equal_bags(a, b) } else { Cond::FALSE });
+        }
+        if let (Some(a), Some(b)) = (self.as_bag(a), self.as_bag(b)) {
+            return Some(self.equal_bags(a, b));
+        }
+        Some(terms.is_zero(terms.minus(a.as_num()?, b.as_num()?)))
+    }
+
+    /// See [`Value::has_sort`]. The value is not unknown.
+    pub fn has_sort(&self, value: &Open<'b>, sort: Sort) -> Cond {
+        match (value, sort) {
+            (Open::Known(value), _) => Cond::known(value.has_sort(sort)),
+            (Open::Undefined(least), _) => {
+                Cond::known(least.is_some_and(|least| sort.includes(least)))
+            }
+            (&Open::Int(num), Sort::NonZero) => !self.terms.is_zero(num),
+            (&Open::Int(num), Sort::Nat) => self.terms.at_least(num, 0),
+            (&Open::Int(num), Sort::Positive) => self.terms.at_least(num, 1),
+            (&Open::Bag(bag), Sort::NonEmptyBag) => !self.equal_bags(bag, OpenBag::EMPTY),
+            (Open::State(net, _), Sort::State) => Cond::known(IllDefined::of(net).is_none()),
+            (Open::Int(_), Sort::Int) | (Open::Bool(_), Sort::Bool) | (Open::Bag(_), Sort::Bag) => {
+                Cond::TRUE
+            }
+            _ => Cond::FALSE,
+        }
+    }
+
+    /// The value with the counts filled in that the facts fix.
+    pub fn given(&self, value: &Open<'b>, facts: &Facts) -> Open<'b> {
+        let fixed = |num| self.terms.simplify(num, facts, 0);
+        match *value {
+            Open::Int(num) => self.int(fixed(num)),
+            Open::Bag(bag) => {
+                // Only a function that goes through the marking's places gains from facts on them.
+                let bag = if self.terms.has_listed_places() { self.spelt_out(bag) } else { bag };
+                self.bag(
+                    bag.has_rest,
+                    bag.entries.iter().map(|&(place, count)| (place, fixed(count))),
+                )
+            }
+            _ => value.clone(),
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! Evaluation with the marking left open: the interpreter's work, done once for a whole net.
+//!
+//! A term gives *cases*: values under conditions that exclude each other and cover every marking.
+//! Whatever does not depend on the marking goes to the reference interpreter. What cannot be kept
+//! open, such as a net whose arcs depend on the marking, is [`Open::Unknown`], and the states that
+//! meet its condition are left to the interpreter too.
+
+mod bags;
+mod eval;
+mod evaluator;
+mod matching;
+mod ops;
+mod value;
+
+pub use evaluator::Evaluator;
+pub use matching::Matching;
+pub use value::{Case, Cases, Env, Open, OpenBag};

@@ -1,0 +1,193 @@
+//! What a rule or a predicate does in one net, for every marking, as a vertex of a graph.
+//!
+//! The normal form of terms depends on the order of places. Here that is undone: a range is two
+//! inequalities, negations are pushed down to them, and operands are sets.
+
+use std::collections::BTreeMap;
+
+use bumpalo::Bump;
+use rewnet_model::{Count, Formula, Model, Net, Node, Place, with_stack};
+use rewnet_moves::terms::{Interval, Nonlinear, Test, Var};
+use rewnet_moves::{Bounds, Cond, Matcher, Move, NetId, Nets, Num, Probe, Prober, Terms};
+use rustc_hash::FxHashMap;
+
+use crate::Subject;
+use crate::term_graph::{BINARY, COMMUTATIVE, Colour, TermGraph, VertexId};
+
+/// Describes subjects, for all markings of some places.
+pub struct Describer<'a> {
+    model: &'a Model,
+    predicates: &'a [Formula],
+    places: Vec<Place>,
+    most: Vec<Count>,
+    nets: Nets,
+    /// The vertex of each of those nets that has one.
+    targets: FxHashMap<NetId, VertexId>,
+    pub graph: TermGraph,
+}
+
+impl<'a> Describer<'a> {
+    /// The places ascend, and each count has so many bits.
+    pub fn new(model: &'a Model, predicates: &'a [Formula], places: Vec<Place>, bits: u32) -> Self {
+        Self {
+            model,
+            predicates,
+            most: vec![(1 << bits) - 1; places.len()],
+            places,
+            nets: Nets::default(),
+            targets: FxHashMap::default(),
+            graph: TermGraph::default(),
+        }
+    }
+
+    /// A vertex for each thing that the subject does. `None` if, for some marking, only the
+    /// interpreter can tell.
+    pub fn describe(&mut self, subject: Subject, net: &Net) -> Option<Vec<VertexId>> {
+        let arena = Bump::new();
+        let terms = Terms::new(&arena, Bounds::new(&self.places, &self.most));
+        let (conds, nodes) = Default::default();
+        let mut drawer = Drawer { terms: &terms, graph: &mut self.graph, conds, nodes };
+        match subject {
+            Subject::Predicate(index) => {
+                let prober = Prober::new(self.model, &terms, net.clone(), Probe::UNKNOWN);
+                drawer.predicate(&prober, &self.predicates[index]).map(|holds| vec![holds])
+            }
+            Subject::Rule(index) => {
+                let matcher = Matcher::new(self.model, &self.nets, &terms, self.nets.id(net));
+                let rule =
+                    Some(matcher.every_match(index)).filter(|rule| rule.unknown == Cond::FALSE)?;
+                let mut parts = vec![drawer.cond(rule.ill_defined)];
+                for Move { target, guard, change, .. } in
+                    rule.moves.into_iter().filter(|step| step.guard != Cond::FALSE)
+                {
+                    let draw = || drawer.graph.net(&self.nets.net(target));
+                    let target = *self.targets.entry(target).or_insert_with(draw);
+                    let (guard, change) = (drawer.cond(guard), drawer.change(change));
+                    parts.push(drawer.graph.list(Colour::Set, &[target, guard, change]));
+                }
+                Some(parts)
+            }
+        }
+    }
+}
+
+struct Drawer<'a, 'b> {
+    terms: &'a Terms<'b>,
+    graph: &'a mut TermGraph,
+    conds: FxHashMap<Cond, VertexId>,
+    nodes: FxHashMap<u32, VertexId>,
+}
+
+impl Drawer<'_, '_> {
+    fn predicate(&mut self, prober: &Prober, predicate: &Formula) -> Option<VertexId> {
+        let colour = match predicate {
+            Formula::Holds(_) => {
+                let Probe { holds, unknown } = prober.probe(predicate);
+                return (unknown == Cond::FALSE).then(|| self.cond(holds));
+            }
+            // It follows from the steps, which are compared themselves.
+            Formula::Final => Colour::Final,
+            Formula::Not(_) => Colour::Not,
+            Formula::And(_) => Colour::All,
+            _ => Colour::Any,
+        };
+        let parts =
+            predicate.parts().iter().map(|part| with_stack(|| self.predicate(prober, part)));
+        let parts = parts.collect::<Option<_>>()?;
+        Some(self.join(colour, parts))
+    }
+
+    fn change(&mut self, change: &[(Place, Num)]) -> VertexId {
+        let entry = |&(place, amount): &(Place, Num)| {
+            let parts = [self.graph.leaf(Node::Place(place)), self.sum(amount, 1)];
+            self.graph.add(Colour::Set, parts)
+        };
+        let entries: Vec<_> = change.iter().map(entry).collect();
+        self.graph.add(Colour::Set, entries)
+    }
+
+    /// A conjunction or a disjunction, with those of its own kind among the parts taken apart.
+    fn join(&mut self, colour: Colour, parts: Vec<VertexId>) -> VertexId {
+        if colour == Colour::Not {
+            return self.graph.add(colour, parts);
+        }
+        let flatten = |part: VertexId| match &self.graph.vertices[part as usize] {
+            (own, parts) if *own == colour => parts.to_vec(),
+            _ => vec![part],
+        };
+        let mut parts: Vec<_> = parts.into_iter().flat_map(flatten).collect();
+        parts.sort_unstable();
+        parts.dedup();
+        if let [only] = parts[..] { only } else { self.graph.add(colour, parts) }
+    }
+
+    fn cond(&mut self, cond: Cond) -> VertexId {
+        if let Some(&id) = self.conds.get(&cond) {
+            return id;
+        }
+        let is_negated = cond.is_negated();
+        let parts = with_stack(|| match self.terms.test(cond) {
+            Test::All(parts) => {
+                parts.iter().map(|&part| self.cond(if is_negated { !part } else { part })).collect()
+            }
+            Test::Range(parts, Interval { least: low, most: high }) => {
+                let Interval { least, most } = self.terms.interval(Num { constant: 0, parts });
+                let sides =
+                    [(low > least).then_some((low, 1)), (high < most).then_some((high, -1))];
+                let inequality = |(end, sign): (i64, i64)| {
+                    let sum = match is_negated {
+                        false => self.sum(Num { constant: -end, parts }, sign),
+                        true => self.sum(Num { constant: sign - end, parts }, -sign),
+                    };
+                    self.graph.add(Colour::NotNegative, [sum])
+                };
+                sides.into_iter().flatten().map(inequality).collect()
+            }
+        });
+        let id = self.join(if is_negated { Colour::Any } else { Colour::All }, parts);
+        self.conds.insert(cond, id);
+        id
+    }
+
+    /// A number times a sign.
+    fn sum(&mut self, num: Num, sign: i64) -> VertexId {
+        let mut weights = BTreeMap::new();
+        for &(var, weight) in num.parts {
+            *weights.entry(self.variable(var)).or_insert(0) += sign * weight;
+        }
+        let weighted = weights.into_iter().filter(|part| part.1 != 0);
+        let parts: Vec<_> =
+            weighted.map(|(part, weight)| self.graph.add(Colour::Times(weight), [part])).collect();
+        self.graph.add(Colour::Sum(sign * num.constant), parts)
+    }
+
+    fn variable(&mut self, var: Var) -> VertexId {
+        let number = match var {
+            Var::Count(index) => {
+                return self.graph.leaf(Node::Place(self.terms.place(index)));
+            }
+            Var::Nonlinear(number) => number,
+        };
+        if let Some(&id) = self.nodes.get(&number) {
+            return id;
+        }
+        let id = with_stack(|| match self.terms.nonlinear(number) {
+            Nonlinear::Truth(cond) => {
+                let cond = self.cond(cond);
+                self.graph.add(Colour::Truth, [cond])
+            }
+            Nonlinear::Binary(op, a, b) => {
+                let at =
+                    BINARY.iter().position(|&own| own == op).expect("the list has each operator");
+                let parts = [self.sum(a, 1), self.sum(b, 1)];
+                if at < COMMUTATIVE {
+                    self.graph.list(Colour::Binary(at), &parts)
+                } else {
+                    self.graph.add(Colour::Binary(at), parts)
+                }
+            }
+        });
+        self.nodes.insert(number, id);
+        id
+    }
+}

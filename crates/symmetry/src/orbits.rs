@@ -1,0 +1,76 @@
+//! The net that stands for each orbit of nets, and the state that stands for each orbit of states.
+
+use std::sync::OnceLock;
+
+use rewnet_model::{Bag, Natural, Node, State};
+use rewnet_moves::{IdTable, NetId, Nets};
+
+use crate::group::Group;
+use crate::permutations::{Chain, Perm, Sorter};
+
+/// The net that stands for the orbit of some net.
+pub struct LeastNet {
+    /// That net.
+    pub net: NetId,
+    /// A permutation that gives it; `None` if it is the net that was asked about.
+    pub renaming: Option<Perm>,
+}
+
+/// What the group does to a net that stands for its orbit.
+pub struct NetSymmetries {
+    /// How many nets the orbit has.
+    pub orbit_size: Natural,
+    /// Puts markings in order, by the permutations that leave the net as it is.
+    pub sorter: Sorter,
+}
+
+/// The orbits of the nets of one search. Each is worked out when first asked for.
+pub struct Orbits<'g> {
+    /// The group.
+    pub group: &'g Group,
+    least: IdTable<OnceLock<LeastNet>>,
+    symmetries: IdTable<OnceLock<Box<NetSymmetries>>>,
+}
+
+impl<'g> Orbits<'g> {
+    /// No orbit yet.
+    pub fn new(group: &'g Group) -> Self {
+        Self { group, least: IdTable::default(), symmetries: IdTable::default() }
+    }
+
+    /// The net that stands for the orbit of this one.
+    pub fn least_net(&self, nets: &Nets, id: NetId) -> &LeastNet {
+        self.least.get(id).get_or_init(|| {
+            let net = nets.net(id);
+            let renaming = self.group.image(&net, &Bag::default()).perm;
+            let least = nets.id(&self.group.net(&renaming, &net));
+            LeastNet { net: least, renaming: (least != id).then_some(renaming) }
+        })
+    }
+
+    /// The symmetries of a net that stands for its orbit.
+    pub fn symmetries(&self, nets: &Nets, id: NetId) -> &NetSymmetries {
+        self.symmetries.get(id).get_or_init(|| {
+            let group = self.group;
+            let image = group.image(&nets.net(id), &Bag::default());
+            let stabiliser =
+                Chain::of_order(group.nodes.len(), &image.automorphisms, &image.fixers);
+            let sorter = Sorter::new(stabiliser.truncated(group.places));
+            Box::new(NetSymmetries { orbit_size: group.order() / image.fixers, sorter })
+        })
+    }
+
+    /// The net and the marking of the state that stands for this one.
+    pub fn representative(&self, nets: &Nets, state: &State) -> (NetId, Bag) {
+        let (group, least) = (self.group, self.least_net(nets, nets.id(&state.net)));
+        let marking = match &least.renaming {
+            Some(renaming) => group.bag(renaming, &state.marking),
+            None => state.marking.clone(),
+        };
+        let mut counts: Vec<_> = group.moved_places().map(|place| marking.get(place)).collect();
+        self.symmetries(nets, least.net).sorter.sort(&mut counts);
+        let fixed = marking.iter().filter(|&(place, _)| group.point(Node::Place(place)).is_none());
+        let sorted = Bag::sum(fixed.chain(group.moved_places().zip(counts)));
+        (least.net, sorted.expect("no place comes twice"))
+    }
+}

@@ -1,0 +1,146 @@
+//! Turns moves into moves to the states that stand for their successors' orbits.
+//!
+//! The renaming of a target net is known beforehand, and becomes part of the change. So does a swap
+//! of two components, with a guard that says when. Where more is needed, each successor is sorted.
+
+use std::collections::BTreeMap;
+
+use rewnet_model::Place;
+use rewnet_moves::terms::MAX_MAGNITUDE;
+use rewnet_moves::{Amounts, Cond, Move, NetId, Nets, Num, Terms, amount_at};
+
+use crate::orbits::Orbits;
+use crate::permutations::{Point, Sorter};
+
+/// The most swaps that are compiled, each of which doubles some moves, and the most places in each
+/// of their components.
+const MOST_SWAPS: usize = 3;
+const MOST_ROWS: usize = 24;
+
+/// The places of two interchangeable components.
+type Swap<'a> = [&'a [Point]; 2];
+
+/// All that a sorter does, if that can be compiled.
+fn swaps(sorter: &Sorter) -> Option<Vec<Swap<'_>>> {
+    let factors = sorter.columns().filter(|factors| factors.len() <= MOST_SWAPS)?;
+    let swaps = factors.into_iter().map(|columns| match columns {
+        [first, second] if first.len() <= MOST_ROWS => Some([&**first, second]),
+        _ => None,
+    });
+    swaps.collect()
+}
+
+/// A move whose successors stand for their orbits.
+pub enum Reduced<'b> {
+    /// They do as they are.
+    Direct(Move<'b>),
+    /// They do once they have been [renamed](Orbits::least_net) and [sorted](Orbits::symmetries).
+    Sorted(Move<'b>),
+}
+
+/// Reduces the moves of one net, which stands for its orbit.
+#[allow(missing_docs)]
+pub struct Reducer<'a, 'b> {
+    pub orbits: &'a Orbits<'a>,
+    pub nets: &'a Nets,
+    pub terms: &'a Terms<'b>,
+    pub net: NetId,
+}
+
+impl<'b> Reducer<'_, 'b> {
+    fn after(&self, change: Amounts<'b>, place: Place) -> Num<'b> {
+        self.terms.plus(self.terms.count(place), amount_at(change, place).unwrap_or(Num::ZERO))
+    }
+
+    /// A change, followed by one that gives each first place the count of the second.
+    fn renamed(
+        &self,
+        change: Amounts<'b>,
+        pairs: impl Iterator<Item = (Point, Point)>,
+    ) -> Amounts<'b> {
+        let mut amounts = BTreeMap::from_iter(change.iter().copied());
+        for (to, from) in pairs
+            .map(|(to, from)| (self.orbits.group.place_at(to), self.orbits.group.place_at(from)))
+        {
+            amounts.insert(to, self.terms.minus(self.after(change, from), self.terms.count(to)));
+        }
+        amounts.retain(|_, amount| *amount != Num::ZERO);
+        self.terms.arena.alloc_slice_fill_iter(amounts)
+    }
+
+    /// For each row, by how much the first column exceeds the second after a change.
+    fn leads(&self, change: Amounts<'b>, [first, second]: Swap) -> Vec<Num<'b>> {
+        let count = |&point: &Point| self.after(change, self.orbits.group.place_at(point));
+        first.iter().zip(second).map(|(a, b)| self.terms.minus(count(a), count(b))).collect()
+    }
+
+    /// Where the first of the leads that is not zero is positive, or all are zero.
+    fn is_in_order(&self, leads: &[Num<'b>]) -> Cond {
+        let terms = self.terms;
+        leads.iter().rev().fold(Cond::TRUE, |later, &lead| {
+            terms.and(terms.at_least(lead, 0), terms.or(terms.at_least(lead, 1), later))
+        })
+    }
+
+    /// The direct moves that stand for this one; `None` if it must be sorted.
+    fn direct(&self, step: Move<'b>) -> Option<Vec<Move<'b>>> {
+        let least = self.orbits.least_net(self.nets, step.target);
+        let swaps = swaps(&self.orbits.symmetries(self.nets, least.net).sorter)?;
+        let moved = (least.renaming.iter())
+            .flat_map(|renaming| renaming.support().map(|point| (renaming.of(point), point)))
+            .filter(|&(_, from)| from < self.orbits.group.places as Point);
+        let step = Move { target: least.net, change: self.renamed(step.change, moved), ..step };
+        let split = |moves: Vec<Move<'b>>, swap| {
+            moves.into_iter().flat_map(|step| self.split(step, swap)).collect()
+        };
+        Some(swaps.into_iter().fold(vec![step], split))
+    }
+
+    /// A move where it leaves two components in order, and where it must swap them.
+    fn split(&self, step: Move<'b>, swap @ [first, second]: Swap) -> Vec<Move<'b>> {
+        let (terms, leads) = (self.terms, self.leads(step.change, swap));
+        // A state in order stays so if the first lead that changes grows.
+        let gains =
+            leads.iter().zip(self.leads(&[], swap)).map(|(&new, old)| terms.minus(new, old));
+        let first_gain = gains.map(Num::value).find(|&gain| gain != Some(0));
+        if step.target == self.net && first_gain.is_none_or(|gain| gain > Some(0)) {
+            return vec![step];
+        }
+        let in_order = self.is_in_order(&leads);
+        let pairs = first.iter().zip(second).flat_map(|(&a, &b)| [(a, b), (b, a)]);
+        vec![
+            Move { guard: terms.and(step.guard, in_order), ..step },
+            Move {
+                guard: terms.and(step.guard, !in_order),
+                change: self.renamed(step.change, pairs),
+                ..step
+            },
+        ]
+    }
+
+    /// The moves that stand for this one.
+    pub fn reduce(&self, step: Move<'b>) -> Vec<Reduced<'b>> {
+        let is_small = |step: &Move| {
+            step.change.iter().all(|&(_, amount)| self.terms.magnitude(amount) <= MAX_MAGNITUDE)
+        };
+        match self.direct(step).filter(|moves| moves.iter().all(is_small)) {
+            Some(moves) => moves.into_iter().map(Reduced::Direct).collect(),
+            None => vec![Reduced::Sorted(step)],
+        }
+    }
+
+    /// Conditions of which as many hold in a state as its orbit has markings of this net; `None` if
+    /// the net has more symmetries than a few swaps.
+    pub fn orbit_members(&self) -> Option<Vec<Cond>> {
+        let terms = self.terms;
+        // Each swap that changes a state doubles its orbit, so the orbit has one member for each
+        // set of such swaps.
+        let double = |sets: Vec<Cond>, swap| {
+            let changes =
+                terms.any(self.leads(&[], swap).into_iter().map(|lead| !terms.is_zero(lead)));
+            sets.into_iter().flat_map(|set| [set, terms.and(set, changes)]).collect()
+        };
+        let swaps = swaps(&self.orbits.symmetries(self.nets, self.net).sorter)?;
+        Some(swaps.into_iter().fold(vec![Cond::TRUE], double))
+    }
+}

@@ -1,0 +1,108 @@
+//! Orbits against their plain enumeration, and orders against closed forms.
+
+use std::collections::BTreeSet;
+
+use rewnet_symmetry::permutations::{
+    Automorphisms, Chain, Fact, Natural, Perm, Point, Sorter, automorphisms,
+};
+
+fn closure<T: Ord + Clone>(first: T, next: impl Fn(&T) -> Vec<T>) -> BTreeSet<T> {
+    let (mut seen, mut open) = (BTreeSet::from([first.clone()]), vec![first]);
+    while let Some(item) = open.pop() {
+        open.extend(next(&item).into_iter().filter(|image| seen.insert(image.clone())));
+    }
+    seen
+}
+
+fn orbit(counts: &[u32], generators: &[Perm]) -> BTreeSet<Vec<u32>> {
+    let image = |counts: &[u32], perm: &Perm| {
+        (0..counts.len() as Point).map(|at| counts[perm.of(at) as usize]).collect()
+    };
+    closure(counts.to_vec(), |counts| generators.iter().map(|perm| image(counts, perm)).collect())
+}
+
+fn order(degree: usize, generators: &[Perm]) -> usize {
+    orbit(&Vec::from_iter(0..degree as u32), generators).len()
+}
+
+/// Some products of disjoint cycles, which often make direct and wreath products.
+fn random_generators(random: &mut fastrand::Rng, degree: usize) -> Vec<Perm> {
+    let generator = |_| {
+        let (mut images, mut points) =
+            (Vec::from_iter(0..degree as Point), Vec::from_iter(0..degree));
+        random.shuffle(&mut points);
+        for cycle in points.chunks_exact(random.usize(2..=3)).take(random.usize(1..=3)) {
+            cycle.windows(2).for_each(|pair| images.swap(pair[0], pair[1]));
+        }
+        Perm::from_iter(images)
+    };
+    (0..1 + degree % 3).map(generator).collect()
+}
+
+#[test]
+fn each_orbit_has_one_image_whatever_the_generators() {
+    for seed in 0..400 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let degree = random.usize(3..=7);
+        let generators = random_generators(&mut random, degree);
+        let size = order(degree, &generators);
+        let chain =
+            |generators: &[Perm]| Chain::new(degree, generators, (size as f64).ln()).unwrap();
+        assert_eq!(chain(&generators).order(), Natural::from(size), "seed {seed}");
+        let mut others: Vec<_> = generators.iter().rev().map(Perm::inverse).collect();
+        others.insert(0, generators[0].then(&others[0]));
+        let sorters = [&generators, &others].map(|generators| Sorter::new(chain(generators)));
+        let all = orbit(&Vec::from_iter((0..degree).map(|_| random.u32(0..3))), &generators);
+        let mut images = BTreeSet::new();
+        for (mut counts, sorter) in all.iter().cloned().zip(sorters.iter().cycle()).take(40) {
+            sorter.sort(&mut counts);
+            assert_eq!(sorter.orbit_size(&counts), Natural::from(all.len()), "seed {seed}");
+            images.insert(counts);
+        }
+        assert!(images.len() == 1 && images.is_subset(&all), "seed {seed}");
+    }
+}
+
+#[test]
+fn an_image_comes_with_its_permutation_and_its_automorphisms() {
+    for seed in 0..400 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let degree = random.usize(3..=7);
+        let generators = random_generators(&mut random, degree);
+        let size = order(degree, &generators);
+        let chain = Chain::new(degree, &generators, (size as f64).ln()).unwrap();
+        let fact = |_| Fact { points: [(); 2].map(|()| random.u32(0..=degree as u32)), value: 1 };
+        let facts: BTreeSet<_> = (0..seed % 5).map(fact).collect();
+        let moved = |facts: &BTreeSet<Fact<2>>, perm: &Perm| -> BTreeSet<_> {
+            facts
+                .iter()
+                .map(|fact| Fact { points: fact.points.map(|at| perm.of(at)), ..*fact })
+                .collect()
+        };
+        let all = closure(facts.clone(), |facts| {
+            generators.iter().map(|perm| moved(facts, perm)).collect()
+        });
+        let image = chain.image(Vec::from_iter(facts.clone()));
+        let least = BTreeSet::from_iter(image.facts.clone());
+        assert_eq!(moved(&facts, &image.perm), least, "seed {seed}");
+        assert_eq!(image.fixers, Natural::from(size / all.len()), "seed {seed}");
+        assert_eq!(order(degree, &image.automorphisms), size / all.len(), "seed {seed}");
+        assert!(image.automorphisms.iter().all(|perm| moved(&least, perm) == least), "seed {seed}");
+        assert!(
+            all.iter()
+                .take(20)
+                .all(|other| chain.image(Vec::from_iter(other.clone())).facts == image.facts)
+        );
+    }
+}
+
+#[test]
+fn sixty_interchangeable_components_are_sorted() {
+    let colours: Vec<_> = (0..180).map(|vertex| vertex % 3).collect();
+    let edges: Vec<_> =
+        (0..180).filter(|vertex| vertex % 3 > 0).map(|vertex| (vertex - 1, vertex)).collect();
+    let Automorphisms { generators, log_order } = automorphisms(&colours, &edges).unwrap();
+    let chain = Chain::new(180, &generators, log_order).unwrap();
+    assert_eq!(chain.order(), (1..=60u32).map(Natural::from).product::<Natural>());
+    assert_eq!(Sorter::new(chain).columns().unwrap()[0].len(), 60);
+}
