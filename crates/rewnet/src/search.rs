@@ -191,8 +191,14 @@ impl Model {
         if let Some(recording) = &options.recording {
             recording.keep_trace(Shows::IllDefined, found.ending.ill_defined.clone());
             recording.keep_start(from);
-            if !query.traces {
-                recording.put_off_traces(query, options, start.elapsed());
+            if !query.traces
+                && let Some(options) = options.for_second_run()
+            {
+                let query = query.clone().traces(true);
+                let again = move |model: &Model, wanted, time, receiver: &mut Receiver| {
+                    _ = model.solve(&query.max_solutions(wanted), &options.timeout(time), receiver);
+                };
+                recording.put_off_traces(Box::new(again), start.elapsed());
             }
         }
         Ok(Solutions {
@@ -206,7 +212,7 @@ impl Model {
     }
 
     /// How the search went, and the state that the query starts from if it names one.
-    pub(crate) fn solve(
+    fn solve(
         &self,
         query: &Query,
         options: &Options,

@@ -7,11 +7,11 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use rewnet_analysis::{Solution, Survey, Trace};
+use rewnet_analysis::{Receiver, Solution, Survey, Trace};
 use rewnet_model::State;
 pub(crate) use rewnet_report::run::Shows;
 
-use crate::{Model, Options, Query};
+use crate::Model;
 
 /// The most solutions that are listed.
 const MOST_SOLUTIONS: usize = 200;
@@ -24,7 +24,7 @@ const EXTRA_TIME: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(1
 
 /// The levels, nets and traces of one run, for the pictures of `rewnet --report`.
 ///
-/// It is for the program alone, and no part of the stable interface. See [`Options::record`].
+/// It is for the program alone, and no part of the stable interface. See [`Options::record`](crate::Options::record).
 #[derive(Clone, Default)]
 pub struct Recording(Arc<Shared>);
 
@@ -41,8 +41,17 @@ struct Answers {
     /// The nearest, with their distances.
     solutions: Vec<(State, u64)>,
     traces: Vec<(Shows, Trace)>,
-    /// A search that gives the traces which the run's own did not, and how long it may take.
-    retrace: Option<(Query, Options, Duration)>,
+    retrace: Option<Retrace>,
+}
+
+/// Searches a model again, within a time, for so many solutions with their traces.
+type SecondSearch = Box<dyn FnOnce(&Model, usize, Duration, &mut Receiver) + Send>;
+
+/// A search that gives the traces which the run's own did not.
+struct Retrace {
+    search: SecondSearch,
+    /// How long it may take.
+    time: Duration,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -83,23 +92,23 @@ impl Recording {
 
     /// Notes how to find traces for a search that took so long without. That is left until the
     /// result is out, so that no limit which it meets can change the result.
-    pub(crate) fn put_off_traces(&self, query: &Query, options: &Options, took: Duration) {
-        let mut answers = lock(&self.0.answers);
-        let wanted = answers.solutions.len().min(MOST_EXTRA_TRACES);
-        let query = query.clone().max_solutions(wanted).traces(true);
+    pub(crate) fn put_off_traces(&self, search: SecondSearch, took: Duration) {
         let time = (4 * took).clamp(EXTRA_TIME[0], EXTRA_TIME[1]);
-        answers.retrace =
-            options.for_second_run().filter(|_| wanted > 0).map(|options| (query, options, time));
+        lock(&self.0.answers).retrace = Some(Retrace { search, time });
     }
 
     /// Finds the traces that were put off, as far as the run's limits allow.
     fn retrace(&self, model: &Model) {
         let mut answers = lock(&self.0.answers);
-        let Some((query, options, time)) = answers.retrace.take() else { return };
+        let Some(Retrace { search, time }) = answers.retrace.take() else { return };
+        let wanted = answers.solutions.len().min(MOST_EXTRA_TRACES);
+        if wanted == 0 {
+            return;
+        }
         let deadline = lock(&self.0.survey).deadline;
         let left = deadline.map_or(time, |end| end.saturating_duration_since(Instant::now()));
         let Answers { solutions, traces, .. } = &mut *answers;
-        _ = model.solve(&query, &options.timeout(time.min(left)), &mut |found| {
+        search(model, wanted, time.min(left), &mut |found| {
             // A run that was stopped within a level may have missed some of its solutions.
             let at = solutions.iter().position(|(state, _)| *state == found.state);
             traces.extend(at.map(Shows::Solution).zip(found.trace));
