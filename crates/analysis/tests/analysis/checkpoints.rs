@@ -46,7 +46,7 @@ pub fn gist(found: &Exploration) -> impl PartialEq + std::fmt::Debug + use<> {
         totals,
         found.nets,
         found.ending.limit.clone(),
-        found.reduction.as_ref().map(|own| own.represented.clone()),
+        found.reduction.as_ref().map(|reduction| reduction.represented.clone()),
     )
 }
 
@@ -117,16 +117,16 @@ fn solutions_and_verdicts_survive_a_cut() {
         let arrow = rng.choice([Arrow::Plus, Arrow::Star, Arrow::Final]).unwrap();
         let query =
             Query { predicate: !predicate(rng, naive), arrow, max_solutions: None, traces: true };
-        let [_, own, expected] = [cut, rest, whole].map(|settings| {
+        let [_, continued, expected] = [cut, rest, whole].map(|settings| {
             let found = run(loaded, settings, 2, |job| search(job, &query));
             (
                 Vec::from_iter(
-                    found.solutions.iter().map(|own| states(own.trace.as_ref().unwrap())),
+                    found.solutions.iter().map(|solution| states(solution.trace.as_ref().unwrap())),
                 ),
                 found.ending.limit,
             )
         });
-        assert_eq!(own, expected, "{text}");
+        assert_eq!(continued, expected, "{text}");
 
         let claims = [
             Claim::Ctl(predicate(rng, naive).possibly()),
@@ -135,7 +135,7 @@ fn solutions_and_verdicts_survive_a_cut() {
         ];
         if run(loaded, cut, 2, |job| check(job, &claims, true)).ending.limit == Some(Limit::States)
         {
-            let [own, expected] = [rest, whole].map(|settings| {
+            let [continued, expected] = [rest, whole].map(|settings| {
                 let verdicts = run(loaded, settings, 2, |job| check(job, &claims, true)).verdicts;
                 Vec::from_iter(
                     verdicts
@@ -143,7 +143,7 @@ fn solutions_and_verdicts_survive_a_cut() {
                         .map(|verdict| (verdict.holds, verdict.trace.as_ref().map(states))),
                 )
             });
-            assert_eq!(own, expected, "{text}");
+            assert_eq!(continued, expected, "{text}");
             resumed += 1;
         }
     });

@@ -127,10 +127,14 @@ fn solutions_verdicts_and_traces_agree() {
         let claims = [Claim::deadlock_free(), Claim::Ctl(predicate(rng, naive).always())];
         let answers = |job: Job| {
             let (found, checked) = (search(job, &query), check(job, &claims, true));
-            let solutions =
-                Vec::from_iter(found.solutions.iter().map(|own| own.trace.as_ref().map(states)));
+            let solutions = Vec::from_iter(
+                found.solutions.iter().map(|solution| solution.trace.as_ref().map(states)),
+            );
             let verdicts = Vec::from_iter(
-                checked.verdicts.iter().map(|own| (own.holds, own.trace.as_ref().map(states))),
+                checked
+                    .verdicts
+                    .iter()
+                    .map(|verdict| (verdict.holds, verdict.trace.as_ref().map(states))),
             );
             (solutions, verdicts, checked.ending.ill_defined.map(|trace| trace.steps.len()))
         };

@@ -47,7 +47,7 @@ fn every_example_gives_its_stated_result_on_compiled_paths() {
             for tuning in tunings() {
                 let found = run(&loaded, Settings { tuning, ..Settings::default() }, 2, explore);
                 let actual = counts(&found).map(|(key, count)| format!("{key}={count}"));
-                let is_found = |count: &str| actual.iter().any(|own| own == count);
+                let is_found = |count: &str| actual.iter().any(|line| line == count);
                 assert!(
                     expected.split_whitespace().all(is_found),
                     "{path:?}{flags}: {actual:?} with {tuning:?}"

@@ -199,16 +199,16 @@ fn a_cut_run_gives_no_verdict_that_the_whole_run_does_not() {
         };
         let [whole, cut] =
             [whole, cut].map(|settings| run(loaded, settings, 2, |job| check(job, &claims, true)));
-        for (whole, own) in whole.verdicts.iter().zip(&cut.verdicts) {
+        for (whole, partial) in whole.verdicts.iter().zip(&cut.verdicts) {
             assert!(
-                if own.holds.is_some() {
-                    own.holds == whole.holds
+                if partial.holds.is_some() {
+                    partial.holds == whole.holds
                 } else {
                     cut.ending.limit.is_some()
                 },
                 "{text}"
             );
-            counts[usize::from(own.holds.is_some())] += 1;
+            counts[usize::from(partial.holds.is_some())] += 1;
         }
     });
     assert!(counts.iter().all(|&count| count > 100));

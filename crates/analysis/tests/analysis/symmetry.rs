@@ -64,13 +64,14 @@ const PREDICATES: &[&str] = &[
     "b[0] > 0",
 ];
 
-fn instance(template: &str, own: usize, other: usize, size: usize) -> String {
-    let next = ((own + 1) % size).to_string();
-    template.replace('#', &own.to_string()).replace(">>", &next).replace('&', &other.to_string())
+fn instance(template: &str, member: usize, other: usize, size: usize) -> String {
+    let next = ((member + 1) % size).to_string();
+    template.replace('#', &member.to_string()).replace(">>", &next).replace('&', &other.to_string())
 }
 
 fn with_sums(template: &str, size: usize) -> String {
-    let sum = |part| Vec::from_iter((0..size).map(|own| instance(part, own, 0, size))).join(" + ");
+    let sum =
+        |part| Vec::from_iter((0..size).map(|member| instance(part, member, 0, size))).join(" + ");
     let text = ["a[#]", "b[#]", "c[#]"].into_iter();
     text.fold(template.into(), |text: String, part| {
         text.replace(&format!("SUM({part})"), &format!("({})", sum(part)))
@@ -83,10 +84,13 @@ pub fn model(rng: &mut Rng) -> (String, usize) {
     let mut text = "place a[_], b[_], c[_], y[_], s\ntransition fresh[_]\nnet first {\n".to_owned();
     for number in 0..rng.usize(2..=5) {
         let template = if number == 0 { TRANSITIONS[0] } else { rng.choice(TRANSITIONS).unwrap() };
-        for (own, other) in (0..size).flat_map(|own| (0..size).map(move |other| (own, other))) {
+        for (member, other) in
+            (0..size).flat_map(|member| (0..size).map(move |other| (member, other)))
+        {
             let name = if template.contains('&') { "#, &" } else { "#" };
-            if template.contains('&') == (own != other) {
-                text += &instance(&format!("  t{number}[{name}]: {template}\n"), own, other, size);
+            if template.contains('&') == (member != other) {
+                text +=
+                    &instance(&format!("  t{number}[{name}]: {template}\n"), member, other, size);
             }
         }
     }
@@ -96,10 +100,10 @@ pub fn model(rng: &mut Rng) -> (String, usize) {
     text += &format!("}}\nstart first with {}{odd}\n", with_sums(each, size));
     for number in 0..rng.usize(0..=3) {
         let rule = with_sums(rng.choice(RULES).unwrap(), size).replace(": ...;", ": _;");
-        for own in 0..if rule.starts_with("EACH") { size } else { 1 } {
+        for member in 0..if rule.starts_with("EACH") { size } else { 1 } {
             text += &format!(
                 "rule r{number} {}\n",
-                instance(rule.trim_start_matches("EACH"), own, 0, size)
+                instance(rule.trim_start_matches("EACH"), member, 0, size)
             );
         }
     }
@@ -170,15 +174,15 @@ fn verdicts_agree_and_lassos_are_real() {
             let ctl = formula_over(rng, atom, depth, true);
             let ltl = Formula::And(vec![formula_over(rng, atom, depth, false)]);
             let claims = [Claim::Ctl(ctl.clone()), Claim::Ltl(ltl.clone())];
-            let [plain, own] = [false, true].map(|symmetry| {
+            let [plain, reduced] = [false, true].map(|symmetry| {
                 run(loaded, Settings { symmetry, tuning, ..reduced() }, 2, |job| {
                     check(job, &claims, true)
                 })
                 .verdicts
             });
-            assert_eq!(own[0].holds, Some(naive.truth(&ctl)[first]), "{ctl:?}\n{text}");
-            assert_eq!(own[1].holds, plain[1].holds, "{ltl:?}\n{text}");
-            if let Some(trace) = &own[1].trace {
+            assert_eq!(reduced[0].holds, Some(naive.truth(&ctl)[first]), "{ctl:?}\n{text}");
+            assert_eq!(reduced[1].holds, plain[1].holds, "{ltl:?}\n{text}");
+            if let Some(trace) = &reduced[1].trace {
                 assert!(violates(loaded, naive, trace, &ltl), "{ltl:?}\n{text}");
                 lassos += 1;
             }
@@ -209,7 +213,8 @@ fn each_solution_is_the_end_of_a_shortest_real_run() {
 
 /// So many switches that go on and off, and whatever else is given.
 fn switches(count: usize, more: &str) -> (Exploration, Natural, Vec<Restriction>) {
-    let each = |template| Vec::from_iter((0..count).map(|own| instance(template, own, 0, count)));
+    let each =
+        |template| Vec::from_iter((0..count).map(|member| instance(template, member, 0, count)));
     let net = each("up[#]: a[#] -> b[#]; down[#]: b[#] -> a[#]").join("\n");
     let text = format!("start {{\n{net}\n}} with {}\n{more}", each("a[#]").join(" + "));
     let found = run(&load(&text), reduced(), 2, explore);
