@@ -184,7 +184,8 @@ mod tests {
 
     #[test]
     fn a_solution_is_printed_as_the_library_serializes_it() {
-        let text = "net work { go: a -> b }  net rest { back: b -> a }
+        let text = "net work { go: a -> b }
+            net rest { back: b -> a }
             start work with 2 a
             rule turn { match go: a -> b; when dead; become rest }";
         let model = Model::from_text("turn.rwn", text, &LoadOptions::new()).unwrap();
