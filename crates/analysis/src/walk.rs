@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use rewnet_encode::{Counts, NetSpace, Parcel, Scratch, StateList};
+use rewnet_encode::{Counts, NetSpace, PackedStates, Scratch, StateList};
 use rewnet_engine::{Batch, Cause, Expansion, Role, Search};
 use rewnet_limits::caught;
 use rewnet_model::{Fault, Formula, Natural, State};
@@ -130,7 +130,7 @@ impl<'a> Walk<'a> {
     }
 
     pub fn add_first_state(&mut self) -> Result<(), Limit> {
-        let first = self.search.space().first_parcel(self.job.first);
+        let first = self.search.space().pack_first_state(self.job.first);
         // Every process offers it, and its owner takes it once.
         self.totals.states = self.import(vec![first], Role::Frontier)?;
         self.report(self.phase);
@@ -138,8 +138,8 @@ impl<'a> Walk<'a> {
     }
 
     /// Adds states, and tells how many were new. See [`Search::import`].
-    pub fn import(&mut self, parcels: Vec<Parcel>, role: Role) -> Result<u64, Cause> {
-        let found = self.peers.import(&mut self.search, parcels, role)?;
+    pub fn import(&mut self, packets: Vec<PackedStates>, role: Role) -> Result<u64, Cause> {
+        let found = self.peers.import(&mut self.search, packets, role)?;
         self.spread_large_nets()?;
         Ok(found)
     }

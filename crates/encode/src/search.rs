@@ -8,7 +8,7 @@ use crate::counts::Counts;
 use crate::expand::{Expander, Scratch};
 use crate::fit::{self, Fitter, Recoding};
 use crate::outlet::ToSearch;
-use crate::portable::Parcel;
+use crate::portable::PackedStates;
 use crate::space::NetSpace;
 
 impl Space for NetSpace<'_> {
@@ -63,14 +63,14 @@ impl Space for NetSpace<'_> {
 }
 
 impl PortableSpace for NetSpace<'_> {
-    type Packet = Parcel;
+    type Packet = PackedStates;
 
-    fn packet_rows(parcel: &Parcel) -> usize {
-        parcel.rows()
+    fn packet_rows(packed: &PackedStates) -> usize {
+        packed.rows()
     }
 
-    fn unpack(&self, parcel: &Parcel, visit: impl FnMut(&Batch)) -> Result<(), RegionId> {
-        self.unpack_parcel(parcel, visit)
+    fn unpack(&self, packed: &PackedStates, visit: impl FnMut(&Batch)) -> Result<(), RegionId> {
+        self.unpack_states(packed, visit)
     }
 
     #[inline]

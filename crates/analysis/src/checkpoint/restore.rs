@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use rayon::prelude::*;
-use rewnet_encode::{Decoder, NetSpace, Parcel};
+use rewnet_encode::{Decoder, NetSpace, PackedStates};
 use rewnet_engine::Role;
 use rewnet_model::Reader;
 use serde::{Deserialize, Serialize};
@@ -57,7 +57,7 @@ struct Body {
 /// Some states of a checkpoint, which have one role.
 struct Chunk {
     role: Role,
-    parcels: Vec<Parcel>,
+    packets: Vec<PackedStates>,
 }
 
 impl Body {
@@ -70,7 +70,7 @@ impl Body {
 
     /// The next states; `None` at the end.
     fn chunk(&mut self, space: &mut NetSpace, header: &Header) -> Result<Option<Chunk>, String> {
-        let mut parcels = Vec::new();
+        let mut packets = Vec::new();
         let mut size = 0;
         while let Some(bytes) = self.next.as_ref().filter(|_| size < CHUNK_BYTES) {
             let mut input = Reader { bytes, stems: &header.stems };
@@ -81,17 +81,17 @@ impl Body {
             }
             let decoder = self.decoders.entry(input.number().ok_or(NONSENSE)?).or_default();
             decoder
-                .read(space, &mut input, &mut parcels)
+                .read(space, &mut input, &mut packets)
                 .filter(|()| input.bytes.is_empty())
                 .ok_or(NONSENSE)?;
             self.role = role;
             size += bytes.len();
             self.next = self.file.frame()?;
         }
-        if !parcels.par_iter().all(Parcel::is_valid) {
+        if !packets.par_iter().all(PackedStates::is_valid) {
             return Err(NONSENSE.into());
         }
-        Ok((size > 0).then_some(Chunk { role: self.role, parcels }))
+        Ok((size > 0).then_some(Chunk { role: self.role, packets }))
     }
 }
 
@@ -164,17 +164,17 @@ pub fn restore<'a>(walk: &mut Walk<'a>) -> Result<Option<Stored<'a>>, Abort> {
     }
     let mut states_by_role = [0; Role::ALL.len()];
     loop {
-        let mut parcels = Vec::new();
+        let mut packets = Vec::new();
         let role = walk.peers.broadcast(|| {
             let body = body.as_mut().expect("the first process has opened the file");
             let Some(chunk) = body.chunk(walk.search.space_mut(), &header)? else {
                 return Ok(None);
             };
-            parcels = chunk.parcels;
+            packets = chunk.packets;
             Ok(Some(chunk.role as usize))
         });
         let Some(role) = role.map_err(refused)? else { break };
-        states_by_role[role] += walk.import(parcels, Role::ALL[role])?;
+        states_by_role[role] += walk.import(packets, Role::ALL[role])?;
     }
     let [frontier, _, expanded] = states_by_role;
     if frontier == 0 || frontier + expanded != totals.states {

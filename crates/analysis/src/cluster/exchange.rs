@@ -1,6 +1,6 @@
 //! Carries states to the processes that own them.
 
-use rewnet_encode::{Decoder, Encoder, NetSpace, Parcel};
+use rewnet_encode::{Decoder, Encoder, NetSpace, PackedStates};
 use rewnet_engine::{
     Cause, Owners, PortableSpace, Rank, RegionId, Role, Rows, Search, Status, Transport,
 };
@@ -54,11 +54,12 @@ impl<'a> StateExchange<'a> {
             return Ok(());
         }
         let mut announcement = Encoder::default();
-        let mut parcels = Vec::new();
+        let mut packets = Vec::new();
         for (region, states) in large {
             search.space_mut().spread(region);
             announcement.spread(search.space(), region, states);
-            search.export_region(region, |rows| parcels.push(search.space().parcel(region, rows)));
+            search
+                .export_region(region, |rows| packets.push(search.space().pack_rows(region, rows)));
         }
         let announcements = self.send_and_receive(vec![announcement.out.0; ranks]);
         for (rank, bytes) in announcements.iter().enumerate() {
@@ -71,7 +72,7 @@ impl<'a> StateExchange<'a> {
                 search.drop_empty_store(region);
             }
         }
-        search.import(parcels, Role::Visited, Some(self)).map(drop)
+        search.import(packets, Role::Visited, Some(self)).map(drop)
     }
 }
 
@@ -89,7 +90,7 @@ impl<'m> Transport<NetSpace<'m>> for StateExchange<'_> {
     }
 
     /// A message is the sender's status, and then its keys as raw bytes.
-    fn exchange(&mut self, space: &mut NetSpace, status: Status) -> (Vec<Parcel>, Status) {
+    fn exchange(&mut self, space: &mut NetSpace, status: Status) -> (Vec<PackedStates>, Status) {
         let status = encode(&status);
         let message = |encoder: &mut Encoder| {
             let mut keys = std::mem::take(&mut encoder.out.0);
@@ -97,7 +98,7 @@ impl<'m> Transport<NetSpace<'m>> for StateExchange<'_> {
             keys
         };
         let messages = self.encoders.iter_mut().map(message).collect();
-        let mut parcels = Vec::new();
+        let mut packets = Vec::new();
         let mut overall = Status::default();
         for (message, decoder) in self.send_and_receive(messages).iter().zip(&mut self.decoders) {
             let (status, bytes): (Status, _) =
@@ -106,8 +107,8 @@ impl<'m> Transport<NetSpace<'m>> for StateExchange<'_> {
             overall.is_busy |= status.is_busy;
             overall.halt = overall.halt.max(status.halt);
             let mut input = Reader { bytes, stems: &self.stems };
-            decoder.read(space, &mut input, &mut parcels).expect(SAME_PROGRAM);
+            decoder.read(space, &mut input, &mut packets).expect(SAME_PROGRAM);
         }
-        (parcels, overall)
+        (packets, overall)
     }
 }

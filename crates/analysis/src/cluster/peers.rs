@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use rewnet_encode::{Counts, NetSpace, Parcel, StateList};
+use rewnet_encode::{Counts, NetSpace, PackedStates, StateList};
 use rewnet_engine::{Cause, Expansion, Role, Search, Tally, Transport};
 use rewnet_model::Model;
 use serde::Serialize;
@@ -76,11 +76,11 @@ impl<'a> Peers<'a> {
     pub fn import(
         &mut self,
         search: &mut Search<NetSpace>,
-        parcels: Vec<Parcel>,
+        packets: Vec<PackedStates>,
         role: Role,
     ) -> Result<u64, Cause> {
         let transport = self.exchange.as_mut().map(|exchange| exchange as &mut dyn Transport<_>);
-        search.import(parcels, role, transport)
+        search.import(packets, role, transport)
     }
 
     /// Expands the newest level, and adds up the counts of all processes. The hits are still this

@@ -5,10 +5,10 @@
 
 mod list;
 mod owners;
+mod packed_states;
 mod packing;
-mod parcel;
 mod stream;
 
 pub use list::StateList;
-pub use parcel::Parcel;
+pub use packed_states::PackedStates;
 pub use stream::{Decoder, Encoder};

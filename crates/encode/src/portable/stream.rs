@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use rewnet_model::{Reader, Writer};
 
+use super::packed_states::PackedStates;
 use super::packing;
-use super::parcel::Parcel;
 use crate::layout::Layout;
 use crate::{NetSpace, fit};
 
@@ -144,7 +144,7 @@ impl Decoder {
         &mut self,
         space: &mut NetSpace,
         input: &mut Reader,
-        parcels: &mut Vec<Parcel>,
+        packets: &mut Vec<PackedStates>,
     ) -> Option<()> {
         while input.bytes.first().is_some_and(|&kind| kind != SPREAD) {
             match input.number()? {
@@ -156,7 +156,7 @@ impl Decoder {
                     let Section { region, layout, .. } =
                         self.sections.get(input.number::<usize>()?)?;
                     let words = input.words()?.iter().map(|&word| u64::from_le_bytes(word));
-                    parcels.push(Parcel::new(*region, layout.clone(), kind == LANES, words)?);
+                    packets.push(PackedStates::new(*region, layout.clone(), kind == LANES, words)?);
                 }
                 _ => return None,
             }

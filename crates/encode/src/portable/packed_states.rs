@@ -13,7 +13,7 @@ use crate::layout::{Layout, Reading};
 const BATCH_ROWS: usize = 512;
 
 /// Some states of one region, in a layout that it need not have.
-pub struct Parcel {
+pub struct PackedStates {
     region: RegionId,
     layout: Arc<Layout>,
     keys: Vec<u64>,
@@ -21,7 +21,7 @@ pub struct Parcel {
     lanes: Option<Vec<u64>>,
 }
 
-impl Parcel {
+impl PackedStates {
     /// `None` unless the words are whole rows.
     pub(super) fn new(
         region: RegionId,
@@ -42,11 +42,11 @@ impl Parcel {
             (words.clone().step_by(2).collect(), words.skip(1).step_by(2).collect());
         (width == 1 && count.is_multiple_of(2) && keys.iter().all(|key| key.is_multiple_of(64)))
             .then_some(())?;
-        let parcel = Self { region, layout, keys, lanes: Some(lanes) };
-        Some(if parcel.layout.plan.lanes.is_some() {
-            parcel
+        let packed = Self { region, layout, keys, lanes: Some(lanes) };
+        Some(if packed.layout.plan.lanes.is_some() {
+            packed
         } else {
-            Self { keys: parcel.all_keys(), lanes: None, ..parcel }
+            Self { keys: packed.all_keys(), lanes: None, ..packed }
         })
     }
 
@@ -108,7 +108,7 @@ impl Parcel {
 
 impl NetSpace<'_> {
     /// The first state of a search, which gives its region a layout.
-    pub fn first_parcel(&self, first: &State) -> Parcel {
+    pub fn pack_first_state(&self, first: &State) -> PackedStates {
         let region = self.nets().id(&first.net);
         let layout = self
             .regions
@@ -116,11 +116,11 @@ impl NetSpace<'_> {
             .layout
             .get_or_init(|| Arc::new(fit::first_layout(&first.net, &first.marking)));
         let keys = layout.encode(&first.marking).expect("the layout is made for this marking");
-        Parcel { region, layout: layout.clone(), keys, lanes: None }
+        PackedStates { region, layout: layout.clone(), keys, lanes: None }
     }
 
     /// Some of this space's own states.
-    pub fn parcel(&self, region: RegionId, rows: Rows) -> Parcel {
+    pub fn pack_rows(&self, region: RegionId, rows: Rows) -> PackedStates {
         let (keys, lanes) = match rows {
             Rows::Keys(keys) => (keys.words.to_vec(), None),
             Rows::Lanes(rows) => {
@@ -128,21 +128,21 @@ impl NetSpace<'_> {
                 (bases, Some(lanes))
             }
         };
-        Parcel { region, layout: self.layout(region).clone(), keys, lanes }
+        PackedStates { region, layout: self.layout(region).clone(), keys, lanes }
     }
 
     /// See [`PortableSpace::unpack`](rewnet_engine::PortableSpace::unpack).
-    pub(crate) fn unpack_parcel(
+    pub(crate) fn unpack_states(
         &self,
-        parcel: &Parcel,
+        packed: &PackedStates,
         mut visit: impl FnMut(&Batch),
     ) -> Result<(), RegionId> {
-        let (region, layout) = (parcel.region, self.layout(parcel.region));
-        let way = (!Arc::ptr_eq(layout, &parcel.layout)).then(|| {
-            let addresses = (Arc::as_ptr(&parcel.layout).addr(), Arc::as_ptr(layout).addr());
+        let (region, layout) = (packed.region, self.layout(packed.region));
+        let way = (!Arc::ptr_eq(layout, &packed.layout)).then(|| {
+            let addresses = (Arc::as_ptr(&packed.layout).addr(), Arc::as_ptr(layout).addr());
             let compile = || {
                 Arc::new(Recoding::new(
-                    &parcel.layout,
+                    &packed.layout,
                     layout.clone(),
                     StoreKind::Table,
                     self.tuning.vectors,
@@ -150,18 +150,18 @@ impl NetSpace<'_> {
             };
             self.translations.entry(addresses).or_insert_with(compile).clone()
         });
-        match (way.filter(|way| !way.keeps_keys()), &parcel.lanes) {
+        match (way.filter(|way| !way.keeps_keys()), &packed.lanes) {
             (None, None) => {
-                batches(region, layout.words, &parcel.keys).for_each(|batch| visit(&batch))
+                batches(region, layout.words, &packed.keys).for_each(|batch| visit(&batch))
             }
             (None, Some(lanes)) => {
-                for (keys, lanes) in parcel.keys.chunks(BATCH_ROWS).zip(lanes.chunks(BATCH_ROWS)) {
+                for (keys, lanes) in packed.keys.chunks(BATCH_ROWS).zip(lanes.chunks(BATCH_ROWS)) {
                     visit(&Batch::of_lanes(region, keys, lanes));
                 }
             }
             (Some(way), _) => {
                 let mut keys = Vec::new();
-                if let Err(misfit) = way.try_translate(&parcel.all_keys(), &mut keys) {
+                if let Err(misfit) = way.try_translate(&packed.all_keys(), &mut keys) {
                     self.note_misfit(region, misfit);
                     return Err(region);
                 }
