@@ -47,7 +47,8 @@ impl<O: Outlet> Expander<'_, O> {
     pub fn run(&mut self, scratch: &mut Scratch) {
         let program = self.space.program(self.batch.region);
         let (code, vectors) = (&program.code, self.space.tuning.vectors);
-        (scratch.runner.vectors, scratch.gathered.vectors) = (vectors, vectors);
+        scratch.runner.vectors = vectors;
+        scratch.gathered.vectors = vectors;
         scratch.runner.load(code, self.batch);
         let states = vectors.count(scratch.runner.present());
         scratch.moving.clear();
@@ -91,30 +92,29 @@ impl<O: Outlet> Expander<'_, O> {
 
     fn act_all(&mut self, program: &Program, actions: Range<usize>, scratch: &mut Scratch) {
         // Actions with one guard often stand together, and share its selection.
-        let mut last = (Literal::FALSE, 0);
-        for at in actions {
+        let mut selected_by = Literal::FALSE;
+        let mut selected_count = 0;
+        for index in actions {
             let is_idle = |&(word, bits): &(usize, u64)| {
                 scratch.union.get(word).is_some_and(|union| union & bits == 0)
             };
-            if !program.triggers.get(at).is_some_and(is_idle) {
-                let (code, action) = (&program.code, &program.actions[at]);
-                if last.0 != action.guard {
-                    let Scratch { runner, selected, moving, .. } = scratch;
-                    let is_any = runner.select(code, action.guard, selected);
-                    last = (
-                        action.guard,
-                        if is_any { runner.vectors.include(moving, selected) } else { 0 },
-                    );
-                }
-                if last.1 > 0 {
-                    self.counts.edges += last.1;
-                    match &action.way {
-                        Way::Packed(transfer) => self.act(code, action.edge, transfer, scratch),
-                        &Way::Sorted(index) => {
-                            self.act_sorted(program, action.edge, index, scratch)
-                        }
-                    }
-                }
+            if program.triggers.get(index).is_some_and(is_idle) {
+                continue;
+            }
+            let (code, action) = (&program.code, &program.actions[index]);
+            if selected_by != action.guard {
+                let Scratch { runner, selected, moving, .. } = scratch;
+                let is_any = runner.select(code, action.guard, selected);
+                selected_by = action.guard;
+                selected_count = if is_any { runner.vectors.include(moving, selected) } else { 0 };
+            }
+            if selected_count == 0 {
+                continue;
+            }
+            self.counts.edges += selected_count;
+            match &action.way {
+                Way::Packed(transfer) => self.act(code, action.edge, transfer, scratch),
+                &Way::Sorted(index) => self.act_sorted(program, action.edge, index, scratch),
             }
         }
     }
@@ -207,7 +207,7 @@ impl<O: Outlet> Expander<'_, O> {
         let (space, batch) = (self.space, self.batch);
         // A rule whose counts might overflow is left to the interpreter, so only a firing can here.
         if let Label::Fire(_) = space.label(edge.label) {
-            let (arcs, layout) = (&space.nets().entry(edge.label).1, space.layout(batch.region));
+            let (arcs, layout) = (space.nets().arcs(edge.label), space.layout(batch.region));
             let may_overflow = |(place, given): (_, Count)| {
                 layout.index(place).is_some_and(|at| layout.bounds[at].checked_add(given).is_none())
             };
@@ -276,7 +276,7 @@ fn split_selection(
 fn misfit_after(space: &NetSpace, state: State, edge: Edge) -> Result<Bag, Fault> {
     let successors = match space.label(edge.label) {
         Label::Fire(_) => {
-            vec![State { marking: space.nets().entry(edge.label).1.fire(&state.marking)?, ..state }]
+            vec![State { marking: space.nets().arcs(edge.label).fire(&state.marking)?, ..state }]
         }
         Label::Rule(rule) => {
             let steps = Interpreter::new(space.model).rule_steps(rule, &state)?;

@@ -8,8 +8,7 @@ use rewnet_engine::{Batch, batches};
 use rewnet_model::{Bag, Count, Place};
 use rewnet_moves::Terms;
 
-use crate::Vectors;
-use crate::code::{Code, ColumnId, Lowering, Runner};
+use crate::code::{Code, ColumnId, Lowering, Runner, Vectors};
 use crate::layout::Layout;
 
 /// Places with a count that each is known to reach, ascending.
@@ -19,7 +18,7 @@ pub type Maxima = Vec<(Place, Count)>;
 pub fn maxima(counts: impl IntoIterator<Item = (Place, Count)>) -> Maxima {
     let mut maxima: Maxima = counts.into_iter().collect();
     maxima.sort_by_key(|&(place, count)| (place, Reverse(count)));
-    maxima.dedup_by_key(|entry| entry.0);
+    maxima.dedup_by_key(|&mut (place, _)| place);
     maxima
 }
 
@@ -49,19 +48,21 @@ impl Extremes {
         self.counts = Bag::from_sorted(maxima(self.counts.iter().chain(other.counts.iter())));
         self.total = self.total.max(other.total);
         self.sums.resize(self.sums.len().max(other.sums.len()), 0);
-        self.sums.iter_mut().zip(other.sums).for_each(|(own, other)| *own = other.max(*own));
+        for (most, other) in self.sums.iter_mut().zip(other.sums) {
+            *most = other.max(*most);
+        }
     }
 }
 
 /// The measuring of one layout's states.
-struct Dials {
+struct Measurement {
     layout: Arc<Layout>,
     code: Code,
     /// For each place, then for all, then for each sum: its column, and the most seen there.
     most: Vec<(ColumnId, u64)>,
 }
 
-impl Dials {
+impl Measurement {
     fn new(layout: &Arc<Layout>, sums: &[Vec<Place>]) -> Self {
         let arena = Bump::new();
         let terms = Terms::new(&arena, layout.markings());
@@ -79,7 +80,7 @@ impl Dials {
 /// One thread's way to [`Extremes`]: see [`NetSpace::measure`](crate::NetSpace::measure).
 #[derive(Default)]
 pub struct Gauge {
-    dials: Option<Dials>,
+    measurement: Option<Measurement>,
     /// What was seen in earlier layouts.
     closed: Extremes,
     runner: Runner,
@@ -94,10 +95,11 @@ impl Gauge {
         vectors: Vectors,
         batch: &Batch,
     ) {
-        if self.dials.as_ref().is_some_and(|dials| dials.layout != *layout) {
+        if self.measurement.as_ref().is_some_and(|open| open.layout != *layout) {
             self.close();
         }
-        let Dials { code, most, .. } = self.dials.get_or_insert_with(|| Dials::new(layout, sums));
+        let Measurement { code, most, .. } =
+            self.measurement.get_or_insert_with(|| Measurement::new(layout, sums));
         self.keys.clear();
         batch.push_keys(&mut self.keys);
         self.runner.vectors = vectors;
@@ -110,8 +112,8 @@ impl Gauge {
     }
 
     fn close(&mut self) {
-        let Some(Dials { layout, most, .. }) = self.dials.take() else { return };
-        let mut most = most.into_iter().map(|dial| dial.1);
+        let Some(Measurement { layout, most, .. }) = self.measurement.take() else { return };
+        let mut most = most.into_iter().map(|(_, most)| most);
         let counts =
             layout.plan.places.iter().zip(&mut most).map(|(&place, count)| (place, count as Count));
         let counts = Bag::from_sorted(counts);

@@ -9,7 +9,8 @@ use rewnet_model::{Count, Net, Place, State};
 use rustc_hash::FxHashMap;
 
 use crate::layout::Layout;
-use crate::{NetSpace, StateList};
+use crate::portable::StateList;
+use crate::space::NetSpace;
 
 /// States that satisfy one predicate. They stay packed, since a level may have millions.
 #[derive(Clone, Debug, Default)]

@@ -137,7 +137,7 @@ impl Layout {
                     let codes = || places.iter().copied().zip(i64::from(!full)..);
                     codes().for_each(|(at, code)| readings[at] = Reading::Is(field, code as u64));
                     widths.push(bits_for((places.len() - usize::from(*full)) as u64));
-                    let parts = codes().filter(|entry| entry.1 != 0).collect();
+                    let parts = codes().filter(|&(_, code)| code != 0).collect();
                     laws.push(Law { parts, least: 0, most: None });
                     let parts = places.iter().map(|&place| (place, 1)).collect();
                     further_laws.push(Law { parts, least: i64::from(*full), most: Some(1) });
@@ -167,8 +167,8 @@ impl Layout {
     pub fn described(words: usize, fields: Vec<Field>, readings: Vec<(Place, Reading)>) -> Self {
         let (places, readings): (_, Vec<_>) = readings.into_iter().unzip();
         let bounds = readings.iter().map(|reading| bound(reading, &fields)).collect();
-        let (plan, laws, laws_of) = (Plan { places, ..Plan::default() }, Vec::new(), Vec::new());
-        Self { words, fields, plan, laws, laws_of, readings, bounds }
+        let plan = Plan { places, ..Plan::default() };
+        Self { words, fields, plan, laws: Vec::new(), laws_of: Vec::new(), readings, bounds }
     }
 
     /// A set of markings that has all those that fit.
@@ -183,8 +183,8 @@ impl Layout {
 
     /// The key of a marking, if it fits.
     pub fn encode(&self, marking: &Bag) -> Option<Vec<u64>> {
-        let (counts, mut key) =
-            (marking.iter().map(|(place, count)| (self.index(place), count)), Vec::new());
+        let counts = marking.iter().map(|(place, count)| (self.index(place), count));
+        let mut key = Vec::new();
         self.push_key(counts, &mut Vec::new(), &mut key).map(|()| key)
     }
 
@@ -270,11 +270,11 @@ fn count_field(plan: &Plan, field: usize, place: usize, bits: u32) -> (Law, Read
 fn determined_reading(mut constant: i64, parts: &Vector, readings: &[Reading]) -> Reading {
     let mut fields = Vec::new();
     for &(place, weight) in parts {
-        let Reading::Sum(offset, own) = &readings[place] else {
+        let Reading::Sum(offset, place_fields) = &readings[place] else {
             unreachable!("only counts determine a place")
         };
         constant += weight * offset;
-        fields = sum(&fields, weight, own);
+        fields = sum(&fields, weight, place_fields);
     }
     Reading::Sum(constant, fields)
 }

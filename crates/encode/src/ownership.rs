@@ -58,8 +58,9 @@ pub fn key_hash(layout: &Layout, weights: &[(Place, u64)]) -> KeyHash {
         match layout.readings[index] {
             Reading::Sum(constant, ref parts) => {
                 hash.constant = hash.constant.wrapping_add(weight.wrapping_mul(constant as u64));
-                for &(field, own) in parts {
-                    factors[field] = factors[field].wrapping_add(weight.wrapping_mul(own as u64));
+                for &(field, field_weight) in parts {
+                    factors[field] =
+                        factors[field].wrapping_add(weight.wrapping_mul(field_weight as u64));
                 }
             }
             Reading::Is(field, code) => {
@@ -73,20 +74,19 @@ pub fn key_hash(layout: &Layout, weights: &[(Place, u64)]) -> KeyHash {
     for (at, table) in tables {
         let is_used = |code: &u64| *code == 0 || layout.readings.contains(&Reading::Is(at, *code));
         let field = layout.fields[at];
-        match (0..=field.max())
-            .filter(is_used)
-            .all(|code| table[code as usize] == table[1].wrapping_mul(code))
-        {
-            true => factors[at] = table[1],
-            false => hash.tables.push((bit_field(&field), table)),
+        let is_multiple = |code: u64| table[code as usize] == table[1].wrapping_mul(code);
+        if (0..=field.max()).filter(is_used).all(is_multiple) {
+            factors[at] = table[1];
+        } else {
+            hash.tables.push((bit_field(&field), table));
         }
     }
-    for (field, factor) in layout.fields.iter().zip(factors).filter(|own| own.1 != 0) {
+    for (field, factor) in layout.fields.iter().zip(factors).filter(|&(_, factor)| factor != 0) {
         // Fields whose factors go on as their bits do are read as one.
         match hash.products.last_mut() {
-            Some((BitField { word, shift, mask }, own))
+            Some((BitField { word, shift, mask }, last_factor))
                 if (*word, *shift + mask.count_ones()) == (field.word as usize, field.shift)
-                    && *own << mask.count_ones() == factor =>
+                    && *last_factor << mask.count_ones() == factor =>
             {
                 *mask = *mask << field.bits | field.max();
             }

@@ -33,8 +33,8 @@ impl Space for NetSpace<'_> {
         expander.watch(scratch);
     }
 
-    fn review(&self, region: RegionId, census: &RegionStates) -> Option<(Form, Recoding)> {
-        let states = census.states();
+    fn review(&self, region: RegionId, visited: &RegionStates) -> Option<(Form, Recoding)> {
+        let states = visited.states();
         let is_small =
             states <= self.tuning.small_region.into() && self.regions.get(region).store.is_none();
         let mut notes = self.notes(region);
@@ -47,7 +47,7 @@ impl Space for NetSpace<'_> {
         let (net, misfits) = (self.net(region), notes.misfits.clone());
         drop(notes);
         let fitter =
-            Fitter { net: &net, old: self.layout(region), census, misfits, tuning: self.tuning };
+            Fitter { net: &net, old: self.layout(region), visited, misfits, tuning: self.tuning };
         let recoding = if is_small { fitter.widen() } else { fitter.tune(has_misfit)? };
         Some((recoding.form(), recoding))
     }

@@ -102,8 +102,8 @@ impl<'m> NetSpace<'m> {
         &self.moves.nets
     }
 
-    /// Has [`Counts::hits`](crate::Counts::hits) follow these predicates, each given by its index and by how many of the
-    /// states that satisfy it are wanted.
+    /// Has [`Counts::hits`](crate::Counts::hits) follow these predicates, each given by its index
+    /// and by how many of the states that satisfy it are wanted.
     pub fn watch(&mut self, watched: Vec<(usize, usize)>) {
         self.watched = watched;
     }
@@ -180,7 +180,7 @@ impl<'m> NetSpace<'m> {
     pub(crate) fn layout_after(&self, source: RegionId, target: RegionId) -> &Layout {
         self.regions.get(target).layout.get_or_init(|| {
             let entries = self.nets().key(target).entries.iter();
-            let places = entries.flat_map(|&entry| self.nets().entry(entry).1.places());
+            let places = entries.flat_map(|&entry| self.nets().arcs(entry).places());
             fit::inherit(self.layout(source), places.collect())
         })
     }
@@ -220,7 +220,8 @@ impl<'m> NetSpace<'m> {
     ) {
         self.refit(id, layout, store);
         let mut notes = self.notes(id);
-        (notes.fitted, notes.reviewed_at) = (0, states.min(u64::MAX >> 8));
+        notes.fitted = 0;
+        notes.reviewed_at = states.min(u64::MAX >> 8);
         notes.misfits.clear();
     }
 
@@ -228,7 +229,9 @@ impl<'m> NetSpace<'m> {
         let region = self.regions.get_mut(id);
         region.store = store;
         if region.layout.get() != Some(&layout) {
-            region.ownership.get_mut().into_iter().for_each(|ownership| ownership.adopt(&layout));
+            if let Some(ownership) = region.ownership.get_mut() {
+                ownership.adopt(&layout);
+            }
             region.layout = layout.into();
             let sources = std::mem::take(&mut self.notes(id).sources);
             for stale in sources.into_iter().chain([id]) {

@@ -11,18 +11,14 @@ use crate::terms::{Cond, Num, Terms};
 /// The highest priorities come first.
 pub fn firings<'b>(nets: &Nets, net: NetId, terms: &Terms<'b>) -> Vec<Move<'b>> {
     let key = nets.key(net);
-    let arcs_of = |entry: EntryId| {
-        let (_, arcs) = nets.entry(entry);
-        arcs
-    };
     let firing = |&entry: &EntryId| {
         rewnet_limits::poll();
-        let arcs = arcs_of(entry);
+        let arcs = nets.arcs(entry);
         let guard = terms.enabled(arcs, &key.capacities, |place| terms.count(place));
         Move { label: entry, guard, change: change_of(arcs, terms), target: net }
     };
     let mut firings: Vec<_> = key.entries.iter().map(firing).collect();
-    let priority = |firing: &Move| arcs_of(firing.label).priority();
+    let priority = |firing: &Move| nets.arcs(firing.label).priority();
     firings.sort_by_key(|firing| Reverse(priority(firing)));
 
     let mut ranks = firings.chunk_by_mut(|a, b| priority(a) == priority(b)).peekable();

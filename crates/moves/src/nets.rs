@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rewnet_model::{Bag, Entry, Fault, Interpreter, Net, Value};
+use rewnet_model::{Arcs, Bag, Entry, Fault, Interpreter, Net, Value};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::interning::{IdTable, Interner};
@@ -109,6 +109,12 @@ impl Nets {
     /// The transition with this number, and its arcs.
     pub fn entry(&self, id: EntryId) -> &Entry {
         self.entries.get(id)
+    }
+
+    /// The arcs of the transition with this number.
+    pub fn arcs(&self, id: EntryId) -> &Arcs {
+        let (_, arcs) = self.entry(id);
+        arcs
     }
 
     /// A net as it is kept.

@@ -8,6 +8,7 @@ mod examples;
 mod exports;
 mod generate;
 mod growth;
+mod matching;
 mod naive;
 mod questions;
 mod random;

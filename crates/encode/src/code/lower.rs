@@ -19,13 +19,17 @@ struct Sum {
 }
 
 impl Sum {
+    /// Each column once, ascending, and none with weight zero.
     fn tidy(mut self) -> Self {
-        self.parts.sort_unstable_by_key(|part| part.0);
-        self.parts.dedup_by(|later, first| {
-            first.1 = first.1.wrapping_add(if later.0 == first.0 { later.1 } else { 0 });
-            later.0 == first.0
+        self.parts.sort_unstable_by_key(|&(column, _)| column);
+        self.parts.dedup_by(|(column, weight), (kept_column, kept_weight)| {
+            let is_repeat = column == kept_column;
+            if is_repeat {
+                *kept_weight = kept_weight.wrapping_add(*weight);
+            }
+            is_repeat
         });
-        self.parts.retain(|part| part.1 != 0);
+        self.parts.retain(|&(_, weight)| weight != 0);
         self
     }
 }
@@ -74,18 +78,19 @@ impl<'a, 'b> Lowering<'a, 'b> {
         if let Some(&id) = self.columns.get(&column) {
             return id;
         }
-        let slope = |id: ColumnId| self.code.columns[id as usize].1;
+        let slope = |id: ColumnId| self.code.slopes[id as usize];
         let slope = match column {
             Column::Field(field) => Some(self.is_pivot(field).into()),
             Column::Sum(_, ref parts) => parts.iter().try_fold(0, |sum: i64, &(part, weight)| {
                 let sum = sum.checked_add(slope(part)?.checked_mul(weight)?)?;
                 (sum.saturating_abs() <= MAX_MAGNITUDE).then_some(sum)
             }),
-            Column::Binary(_, a, b) => slope(a).filter(|&own| own == 0 && slope(b) == Some(0)),
-            Column::Within(values, ..) => slope(values).filter(|&own| own == 0),
+            Column::Binary(_, a, b) => (slope(a) == Some(0) && slope(b) == Some(0)).then_some(0),
+            Column::Within(values, ..) => (slope(values) == Some(0)).then_some(0),
         };
         let id = self.code.columns.len() as ColumnId;
-        self.code.columns.push((column.clone(), slope));
+        self.code.columns.push(column.clone());
+        self.code.slopes.push(slope);
         self.columns.insert(column, id);
         id
     }
@@ -109,9 +114,9 @@ impl<'a, 'b> Lowering<'a, 'b> {
                     Reading::Sum(constant, ref fields) => {
                         sum.constant =
                             sum.constant.wrapping_add(weight.wrapping_mul(constant.into()));
-                        for &(field, own) in fields {
+                        for &(field, field_weight) in fields {
                             let column = self.add_column(Column::Field(layout.fields[field]));
-                            sum.parts.push((column, weight.wrapping_mul(own.into())));
+                            sum.parts.push((column, weight.wrapping_mul(field_weight.into())));
                         }
                     }
                     Reading::Is(field, value) => {
@@ -210,10 +215,10 @@ impl<'a, 'b> Lowering<'a, 'b> {
 
     /// The field and value that a column is the indicator of.
     fn indicated(&self, column: ColumnId) -> Option<(Field, u64)> {
-        let Column::Within(values, low, high) = self.code.columns[column as usize].0 else {
+        let Column::Within(values, low, high) = self.code.columns[column as usize] else {
             return None;
         };
-        let Column::Field(field) = self.code.columns[values as usize].0 else { return None };
+        let Column::Field(field) = self.code.columns[values as usize] else { return None };
         let is_plain =
             low == high && (0..=field.max() as i64).contains(&low) && !self.is_pivot(field);
         is_plain.then_some((field, low as u64))
@@ -226,7 +231,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
             return if passes(0) { Literal::TRUE } else { Literal::FALSE };
         };
         if let (Column::Field(field), 1) =
-            (self.code.columns[first as usize].0.clone(), sum.parts.len())
+            (self.code.columns[first as usize].clone(), sum.parts.len())
         {
             let (least, most) = if weight > 0 { (least, most) } else { (-most, -least) };
             return self.field_range(
@@ -237,17 +242,20 @@ impl<'a, 'b> Lowering<'a, 'b> {
         }
         // A sum over places that share one token depends only on which of them has it.
         let shared = self.indicated(first).map(|(field, _)| field);
-        let value = |part: &(ColumnId, i128)| {
-            self.indicated(part.0).filter(|own| Some(own.0) == shared).map(|own| (own.1, part.1))
+        let value = |&(column, weight): &(ColumnId, i128)| {
+            let (field, value) = self.indicated(column)?;
+            (Some(field) == shared).then_some((value, weight))
         };
-        if let (Some(field), Some(mut values)) =
-            (shared, sum.parts.iter().map(value).collect::<Option<Vec<_>>>())
+        if let Some(field) = shared
+            && let Some(weights) = sum.parts.iter().map(value).collect::<Option<Vec<_>>>()
         {
-            values.retain(|&(_, weight)| passes(weight) != passes(0));
+            let differs = |&(_, weight): &(u64, i128)| passes(weight) != passes(0);
+            let mut values: Vec<_> =
+                weights.into_iter().filter(differs).map(|(value, _)| value).collect();
             values.sort_unstable();
-            let stretches = values.chunk_by(|a, b| a.0 + 1 == b.0);
+            let stretches = values.chunk_by(|a, b| a + 1 == *b);
             let outside = stretches
-                .map(|run| !self.field_range(field, run[0].0.into(), run[run.len() - 1].0.into()))
+                .map(|run| !self.field_range(field, run[0].into(), run[run.len() - 1].into()))
                 .collect();
             let as_for_zero = self.all(outside);
             return if passes(0) { as_for_zero } else { !as_for_zero };
@@ -296,14 +304,12 @@ impl<'a, 'b> Lowering<'a, 'b> {
             let law = &target.laws[index];
             if let Some(field) = target.fields.get(index) {
                 let (word, unit) = (words.entry(field.word).or_default(), 1i128 << field.shift);
-                word.constant = word.constant.wrapping_sub(if stays {
-                    0
-                } else {
-                    unit * i128::from(law.least)
-                });
-                addends.iter().for_each(|&(amount, weight)| {
-                    self.add(word, amount, unit * i128::from(weight))
-                });
+                if !stays {
+                    word.constant = word.constant.wrapping_sub(unit * i128::from(law.least));
+                }
+                for &(amount, weight) in &addends {
+                    self.add(word, amount, unit * i128::from(weight));
+                }
             }
             let Some(most) = law.most else { continue };
             let mut sum = terms.sum(addends);
@@ -336,7 +342,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
         if stays && sums.values().all(|sum| sum.parts.is_empty()) {
             let start = self.code.deltas.len() as u32;
             let deltas = sums.iter().map(|(&word, sum)| (word as usize, sum.constant as u64));
-            self.code.deltas.extend(deltas.filter(|delta| delta.1 != 0));
+            self.code.deltas.extend(deltas.filter(|&(_, addend)| addend != 0));
             return Keys::Shift(start..self.code.deltas.len() as u32);
         }
         let start = self.code.words.len() as u32;

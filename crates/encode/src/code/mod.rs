@@ -70,8 +70,9 @@ pub enum Test {
 
 #[derive(Clone, Debug, Default)]
 pub struct Code {
-    /// Each with what it gains from one lane to the next, if that is a constant.
-    columns: Vec<(Column, Option<i64>)>,
+    columns: Vec<Column>,
+    /// By column, what it gains from one lane to the next, if that is a constant.
+    slopes: Vec<Option<i64>>,
     tests: Vec<Test>,
     deltas: Vec<(usize, u64)>,
     words: Vec<ColumnId>,

@@ -39,8 +39,9 @@ impl Runner {
     pub fn load(&mut self, code: &Code, batch: &Batch) {
         let row_keys = batch.row_keys();
         let rows = row_keys.count();
-        (self.rows, self.used, self.has_lanes) =
-            (rows, 0, matches!(batch.rows, BatchRows::Lanes { .. }));
+        self.rows = rows;
+        self.used = 0;
+        self.has_lanes = matches!(batch.rows, BatchRows::Lanes { .. });
         self.width = if self.has_lanes { rows } else { rows.div_ceil(64) };
         self.batch += 1;
         self.columns.resize(self.columns.len().max(code.columns.len()), Cached::default());
@@ -92,7 +93,7 @@ impl Runner {
     #[inline]
     fn column(&mut self, code: &Code, id: ColumnId) -> usize {
         if self.columns[id as usize].batch != self.batch {
-            let start = self.compute_column(code, &code.columns[id as usize].0);
+            let start = self.compute_column(code, &code.columns[id as usize]);
             self.columns[id as usize] = Cached { batch: self.batch, start };
         }
         self.columns[id as usize].start
@@ -108,7 +109,9 @@ impl Runner {
                 start
             }
             Column::Sum(constant, ref parts) => {
-                parts.iter().for_each(|part| _ = self.column(code, part.0));
+                for &(part, _) in parts {
+                    self.column(code, part);
+                }
                 let (start, _, out) = self.allocate(rows);
                 out.fill(constant as u64);
                 for &(part, weight) in parts {
@@ -173,7 +176,7 @@ impl Runner {
                     (high - low) << field.shift,
                 )
             }
-            Test::Column(id, low, high) => match (self.has_lanes, code.columns[id as usize].1) {
+            Test::Column(id, low, high) => match (self.has_lanes, code.slopes[id as usize]) {
                 (false, _) | (true, Some(0)) => {
                     let values = self.column(code, id);
                     self.within(values, u64::MAX, low as u64, high.wrapping_sub(low) as u64)

@@ -8,8 +8,9 @@ use std::collections::BinaryHeap;
 use rewnet_model::semiflow::{self, Budget, Vector, combine, component, transpose};
 use rewnet_model::{Bag, Count, Net, Place};
 
+use super::echelon;
 use super::plain::bits_with_headroom;
-use super::{Maxima, echelon};
+use crate::gauge::Maxima;
 use crate::layout::{Content, Determined, Plan, bits_for};
 
 /// Semiflows only suggest bounds here, so an incomplete list will do.
@@ -35,7 +36,7 @@ fn dot(weights: &Vector, counts: &Vector) -> i128 {
 impl<'a> Conserved<'a> {
     /// `maxima` has every place of the net, and of the samples to come.
     pub fn new(net: &Net, maxima: &'a Maxima) -> Self {
-        let places: Vec<_> = maxima.iter().map(|entry| entry.0).collect();
+        let places: Vec<_> = maxima.iter().map(|&(place, _)| place).collect();
         let mut directions = semiflow::directions(net, &places);
         directions.sort_unstable();
         directions.dedup();
@@ -68,8 +69,8 @@ impl<'a> Conserved<'a> {
         determined.iter().for_each(|determined| is_free[determined.place] = false);
         let stored = free.into_iter().filter(|&place| is_free[place]);
         fields.extend(stored.map(|place| (place, Content::Count { place, bits: widths[place] })));
-        fields.sort_unstable_by_key(|field| field.0);
-        let fields = fields.into_iter().map(|field| field.1).collect();
+        fields.sort_unstable_by_key(|&(first_place, _)| first_place);
+        let fields = fields.into_iter().map(|(_, content)| content).collect();
         Plan { places: self.places.clone(), fields, determined, lanes: None }
     }
 
@@ -96,10 +97,11 @@ impl<'a> Conserved<'a> {
         let mut groups = Vec::new();
         while let Some((size, flow)) = queue.pop() {
             let is_member = |&&(place, weight): &&(usize, i64)| {
-                weight == 1 && is_free[place] && self.maxima[place].1 <= 1
+                let (_, most) = self.maxima[place];
+                weight == 1 && is_free[place] && most <= 1
             };
             let places: Vec<_> =
-                self.semiflows[flow].iter().filter(is_member).map(|entry| entry.0).collect();
+                self.semiflows[flow].iter().filter(is_member).map(|&(place, _)| place).collect();
             if places.len() < size {
                 queue.push((places.len(), flow));
             } else if GROUP_SIZES.contains(&size) {
@@ -132,8 +134,8 @@ impl<'a> Conserved<'a> {
         let dependencies = echelon::dependencies(rows, free.len()).unwrap_or_default();
         let determined = |(&place, parts): (&usize, Option<Vector>)| {
             let parts = renumber(&parts?, &|column| Some(free[column]));
-            let is_simple =
-                parts.len() <= MOST_PARTS && parts.iter().all(|part| part.1.abs() <= MOST_WEIGHT);
+            let is_simple = parts.len() <= MOST_PARTS
+                && parts.iter().all(|(_, weight)| weight.abs() <= MOST_WEIGHT);
             is_simple.then(|| {
                 let constant = component(&samples[0], place) - dot(&parts, &samples[0]) as i64;
                 Determined { place, constant, parts }

@@ -10,7 +10,7 @@ fn cancel(row: &Vector, by: &Vector) -> Option<Vector> {
     let (column, leading) = by[0];
     let mut result = combine(leading, row, -component(row, column), by)?;
     let divisor = content(&result);
-    result.iter_mut().for_each(|entry| entry.1 /= divisor);
+    result.iter_mut().for_each(|(_, value)| *value /= divisor);
     Some(result)
 }
 
@@ -46,7 +46,7 @@ pub fn dependencies(
         }
     }
     let weight = |&(leader, value): &(usize, i64)| {
-        let leading = basis[leader][0].1;
+        let (_, leading) = basis[leader][0];
         (value % leading == 0).then_some((leader, value / leading))
     };
     let follows = |(column, entries): (usize, Vector)| {

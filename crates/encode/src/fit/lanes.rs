@@ -100,7 +100,7 @@ fn best(
         keys.iter().filter(|key| known.contains(&key.wrapping_add(change))).count()
     };
     let mut candidates: Vec<_> = directions
-        .filter(|direction| direction.iter().all(|entry| entry.1.abs() <= MOST_SLOPE))
+        .filter(|direction| direction.iter().all(|(_, slope)| slope.abs() <= MOST_SLOPE))
         .filter_map(|direction| Some((key_change(layout, &direction)?, direction)))
         .map(|(change, direction)| (hits(&samples, change), direction, change))
         .filter(|&(hits, ..)| any || 2 * hits > samples.len())

@@ -5,7 +5,6 @@
 
 mod compact;
 mod echelon;
-
 mod lanes;
 mod plain;
 mod recoding;
@@ -18,9 +17,9 @@ use rewnet_model::{Bag, Net};
 pub use plain::{first_layout, inherit};
 pub use recoding::Recoding;
 
-use crate::gauge::{Maxima, maxima};
+use crate::gauge::{Extremes, Gauge, Maxima, maxima};
 use crate::layout::Layout;
-use crate::{Extremes, Gauge, Tuning};
+use crate::tuning::Tuning;
 
 /// How often a compact layout is corrected by the states that it misses, before a plain one is used.
 const MOST_CORRECTIONS: usize = 8;
@@ -40,7 +39,7 @@ pub fn next_review(reviewed_at: u64) -> u64 {
 pub struct Fitter<'a, 'c> {
     pub net: &'a Net,
     pub old: &'a Arc<Layout>,
-    pub census: &'a RegionStates<'c>,
+    pub visited: &'a RegionStates<'c>,
     /// Markings that must fit, besides the region's states.
     pub misfits: Vec<Bag>,
     pub tuning: Tuning,
@@ -53,7 +52,7 @@ impl Fitter<'_, '_> {
 
     /// The greatest counts, and markings that stand for the region.
     fn survey(&self) -> (Maxima, Vec<Bag>) {
-        let found = self.census.fold(|(gauge, example): &mut (Gauge, Option<Bag>), batch| {
+        let found = self.visited.fold(|(gauge, example): &mut (Gauge, Option<Bag>), batch| {
             gauge.measure(self.old, &[], self.tuning.vectors, batch);
             example.get_or_insert_with(|| self.old.decode(batch.row_keys().words));
         });
@@ -70,7 +69,8 @@ impl Fitter<'_, '_> {
 
     /// A plain layout that also takes the misfits.
     pub fn widen(&self) -> Recoding {
-        self.recoding(plain::layout(&self.survey().0), self.census.form().store)
+        let (maxima, _) = self.survey();
+        self.recoding(plain::layout(&maxima), self.visited.form().store)
     }
 
     fn compact(&self) -> Recoding {
@@ -78,7 +78,7 @@ impl Fitter<'_, '_> {
         let conserved = compact::Conserved::new(self.net, &maxima);
         for _ in 0..MOST_CORRECTIONS {
             let recoding = self.recoding(Layout::new(conserved.plan(&samples)), StoreKind::Table);
-            let missed = recoding.misses(self.census);
+            let missed = recoding.misses(self.visited);
             if missed.is_empty() {
                 return recoding;
             }
@@ -89,12 +89,12 @@ impl Fitter<'_, '_> {
 
     /// The layout and visited set for a region that is not small; `None` to keep those that it has.
     pub fn tune(&self, has_misfit: bool) -> Option<Recoding> {
-        let (old_store, states) = (self.census.form().store, self.census.states());
+        let (old_store, states) = (self.visited.form().store, self.visited.states());
         let is_new = has_misfit || matches!(old_store, StoreKind::List { .. });
 
         let is_settled = match old_store {
             _ if self.tuning.store.is_some() => true,
-            StoreKind::Lanes => self.census.bytes() as u64 <= LANES_BYTES * states,
+            StoreKind::Lanes => self.visited.bytes() as u64 <= LANES_BYTES * states,
 
             _ => states > SETTLED,
         };
@@ -109,7 +109,7 @@ impl Fitter<'_, '_> {
         recoding.store = StoreKind::Bitmap;
         let is_bitmap = match self.tuning.store {
             Some(store) => store != StoreKind::Table,
-            None => recoding.bitmap_bytes(self.census) <= BITMAP_BYTES * states,
+            None => recoding.bitmap_bytes(self.visited) <= BITMAP_BYTES * states,
         };
         recoding.store = if is_bitmap { StoreKind::Bitmap } else { StoreKind::Table };
         (is_new || recoding.store != old_store).then_some(recoding)
@@ -126,12 +126,12 @@ impl Fitter<'_, '_> {
         }
         let plan = lanes::keep(self.old, &scalar.layout).or_else(|| {
             let mut level = Vec::new();
-            scalar.translate(&self.census.newest_keys(lanes::MOST_ROWS)?, &mut level);
+            scalar.translate(&self.visited.newest_keys(lanes::MOST_ROWS)?, &mut level);
             lanes::find(self.net, &scalar.layout, &level, is_forced)
         })?;
         let layout = Some(Layout::new(plan)).filter(|layout| layout.words == 1)?;
         let recoding = self.recoding(layout, StoreKind::Lanes);
-        let pays = || recoding.bitmap_bytes(self.census) <= LANES_BYTES * self.census.states();
+        let pays = || recoding.bitmap_bytes(self.visited) <= LANES_BYTES * self.visited.states();
         (is_forced || pays()).then_some(recoding)
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rewnet_model::{Bag, Count, Net, Place};
 
-use super::{Maxima, maxima};
+use crate::gauge::{Maxima, maxima};
 use crate::layout::{Content, Layout, Plan, bits_for, pack};
 
 /// Spare bits widen fields up to here. Wider ones would make products of counts look too large
@@ -33,11 +33,11 @@ fn with_widths(places: Vec<Place>, widths: &[u32]) -> Layout {
 
 /// A layout for counts up to these, with room to grow.
 pub fn layout(maxima: &Maxima) -> Layout {
-    let fullest = maxima.iter().map(|entry| entry.1).max().unwrap_or(0);
+    let fullest = maxima.iter().map(|&(_, most)| most).max().unwrap_or(0);
     let least = bits_for(fullest.into()).min(SHARED_BITS);
     let widths: Vec<_> =
-        maxima.iter().map(|entry| bits_with_headroom(entry.1).max(least)).collect();
-    with_widths(maxima.iter().map(|entry| entry.0).collect(), &widths)
+        maxima.iter().map(|&(_, most)| bits_with_headroom(most).max(least)).collect();
+    with_widths(maxima.iter().map(|&(place, _)| place).collect(), &widths)
 }
 
 pub fn first_layout(net: &Net, marking: &Bag) -> Layout {
@@ -59,6 +59,6 @@ pub fn inherit(source: &Arc<Layout>, mut places: Vec<Place>) -> Arc<Layout> {
     let old = plan.places.iter().copied().filter(|_| keeps_old);
     let bound = |place| (place, source.index(place).map_or(0, |index| source.bounds[index]));
     let bounds = maxima(places.into_iter().chain(old).map(bound));
-    let widths: Vec<_> = bounds.iter().map(|entry| bits_for(entry.1.into())).collect();
-    Arc::new(with_widths(bounds.iter().map(|entry| entry.0).collect(), &widths))
+    let widths: Vec<_> = bounds.iter().map(|&(_, most)| bits_for(most.into())).collect();
+    Arc::new(with_widths(bounds.iter().map(|&(place, _)| place).collect(), &widths))
 }

@@ -7,8 +7,7 @@ use rewnet_engine::{Form, RegionStates, StoreKind, batches};
 use rewnet_model::Bag;
 use rewnet_moves::{Cond, Terms};
 
-use crate::Vectors;
-use crate::code::{Code, Keys, Lowering, Runner, Transfer};
+use crate::code::{Code, Keys, Lowering, Runner, Transfer, Vectors};
 use crate::layout::Layout;
 
 /// The most states that do not fit which one look at a region reports.
@@ -71,8 +70,8 @@ impl Recoding {
     }
 
     /// Some of the region's states that do not fit the new layout, if there are any.
-    pub(crate) fn misses(&self, census: &RegionStates) -> Vec<Bag> {
-        let found = census.fold(|(runner, misses): &mut (Runner, Vec<Bag>), batch| {
+    pub(crate) fn misses(&self, visited: &RegionStates) -> Vec<Bag> {
+        let found = visited.fold(|(runner, misses): &mut (Runner, Vec<Bag>), batch| {
             if misses.len() < MOST_MISSES {
                 runner.vectors = self.vectors;
                 runner.load(&self.code, batch);
@@ -82,10 +81,10 @@ impl Recoding {
                 );
             }
         });
-        found.into_iter().flat_map(|own| own.1).take(MOST_MISSES).collect()
+        found.into_iter().flat_map(|(_, misses)| misses).take(MOST_MISSES).collect()
     }
 
-    pub(crate) fn bitmap_bytes(&self, census: &RegionStates) -> u64 {
-        census.bitmap_bytes(self.form(), |old, new| self.translate(old, new))
+    pub(crate) fn bitmap_bytes(&self, visited: &RegionStates) -> u64 {
+        visited.bitmap_bytes(self.form(), |old, new| self.translate(old, new))
     }
 }
