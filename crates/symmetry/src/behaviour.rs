@@ -1,7 +1,8 @@
 //! What a rule or a predicate does in one net, for every marking, as a vertex of a graph.
 //!
-//! The normal form of terms depends on the order of places. Here that is undone: a range is two
-//! inequalities, negations are pushed down to them, and operands are sets.
+//! The normal form of terms depends on the order of places, which a renaming changes. So the graph
+//! has a form that does not: a range is two inequalities, negations are pushed down into the
+//! inequalities, and operands are sets.
 
 use std::collections::BTreeMap;
 
@@ -12,27 +13,28 @@ use rewnet_moves::{Bounds, Cond, Matcher, Move, NetId, Nets, Num, Probe, Prober,
 use rustc_hash::FxHashMap;
 
 use crate::Subject;
-use crate::term_graph::{BINARY, COMMUTATIVE, Colour, TermGraph, VertexId};
+use crate::term_graph::{BINARY, Colour, FIRST_COMMUTATIVE, TermGraph, VertexId};
 
 /// Describes subjects, for all markings of some places.
 pub struct Describer<'a> {
     model: &'a Model,
     predicates: &'a [Formula],
     places: Vec<Place>,
-    most: Vec<Count>,
+    /// By place, the largest count that a description covers.
+    max_counts: Vec<Count>,
     nets: Nets,
-    /// The vertex of each of those nets that has one.
+    /// The vertex of each net that a move has led to.
     targets: FxHashMap<NetId, VertexId>,
     pub graph: TermGraph,
 }
 
 impl<'a> Describer<'a> {
-    /// The places ascend, and each count has so many bits.
+    /// Covers the markings of `places`, which ascend, whose counts fit in `bits` bits.
     pub fn new(model: &'a Model, predicates: &'a [Formula], places: Vec<Place>, bits: u32) -> Self {
         Self {
             model,
             predicates,
-            most: vec![(1 << bits) - 1; places.len()],
+            max_counts: vec![(1 << bits) - 1; places.len()],
             places,
             nets: Nets::default(),
             targets: FxHashMap::default(),
@@ -40,30 +42,38 @@ impl<'a> Describer<'a> {
         }
     }
 
-    /// A vertex for each thing that the subject does. `None` if, for some marking, only the
-    /// interpreter can tell.
+    /// The subject's effects in a net. Those of a rule are its moves, and the condition under which
+    /// it is ill defined. That of a predicate is the condition under which it holds. `None` if some
+    /// marking needs the interpreter.
     pub fn describe(&mut self, subject: Subject, net: &Net) -> Option<Vec<VertexId>> {
         let arena = Bump::new();
-        let terms = Terms::new(&arena, Bounds::new(&self.places, &self.most));
-        let (conds, nodes) = Default::default();
-        let mut drawer = Drawer { terms: &terms, graph: &mut self.graph, conds, nodes };
+        let terms = Terms::new(&arena, Bounds::new(&self.places, &self.max_counts));
+        let mut converter = TermConverter {
+            terms: &terms,
+            graph: &mut self.graph,
+            conds: FxHashMap::default(),
+            nonlinears: FxHashMap::default(),
+        };
         match subject {
             Subject::Predicate(index) => {
                 let prober = Prober::new(self.model, &terms, net.clone(), Probe::UNKNOWN);
-                drawer.predicate(&prober, &self.predicates[index]).map(|holds| vec![holds])
+                converter.predicate(&prober, &self.predicates[index]).map(|holds| vec![holds])
             }
             Subject::Rule(index) => {
                 let matcher = Matcher::new(self.model, &self.nets, &terms, self.nets.id(net));
-                let rule =
-                    Some(matcher.every_match(index)).filter(|rule| rule.unknown == Cond::FALSE)?;
-                let mut parts = vec![drawer.cond(rule.ill_defined)];
+                let rule = matcher.every_match(index);
+                if rule.unknown != Cond::FALSE {
+                    return None;
+                }
+                let mut parts = vec![converter.cond(rule.ill_defined)];
                 for Move { target, guard, change, .. } in
                     rule.moves.into_iter().filter(|step| step.guard != Cond::FALSE)
                 {
-                    let draw = || drawer.graph.net(&self.nets.net(target));
-                    let target = *self.targets.entry(target).or_insert_with(draw);
-                    let (guard, change) = (drawer.cond(guard), drawer.change(change));
-                    parts.push(drawer.graph.list(Colour::Set, &[target, guard, change]));
+                    let add_net = || converter.graph.net(&self.nets.net(target));
+                    let target = *self.targets.entry(target).or_insert_with(add_net);
+                    let guard = converter.cond(guard);
+                    let change = converter.change(change);
+                    parts.push(converter.graph.list(Colour::Set, &[target, guard, change]));
                 }
                 Some(parts)
             }
@@ -71,21 +81,22 @@ impl<'a> Describer<'a> {
     }
 }
 
-struct Drawer<'a, 'b> {
+/// Adds terms to a graph, and remembers the vertices of those that it has added.
+struct TermConverter<'a, 'b> {
     terms: &'a Terms<'b>,
     graph: &'a mut TermGraph,
     conds: FxHashMap<Cond, VertexId>,
-    nodes: FxHashMap<u32, VertexId>,
+    nonlinears: FxHashMap<u32, VertexId>,
 }
 
-impl Drawer<'_, '_> {
+impl TermConverter<'_, '_> {
     fn predicate(&mut self, prober: &Prober, predicate: &Formula) -> Option<VertexId> {
         let colour = match predicate {
             Formula::Holds(_) => {
                 let Probe { holds, unknown } = prober.probe(predicate);
                 return (unknown == Cond::FALSE).then(|| self.cond(holds));
             }
-            // It follows from the steps, which are compared themselves.
+            // Whether a state is final follows from its steps, which have a proof already.
             Formula::Final => Colour::Final,
             Formula::Not(_) => Colour::Not,
             Formula::And(_) => Colour::All,
@@ -106,13 +117,13 @@ impl Drawer<'_, '_> {
         self.graph.add(Colour::Set, entries)
     }
 
-    /// A conjunction or a disjunction, with those of its own kind among the parts taken apart.
+    /// Applies a connective. Nested conjunctions are flattened, and so are nested disjunctions.
     fn join(&mut self, colour: Colour, parts: Vec<VertexId>) -> VertexId {
         if colour == Colour::Not {
             return self.graph.add(colour, parts);
         }
         let flatten = |part: VertexId| match &self.graph.vertices[part as usize] {
-            (own, parts) if *own == colour => parts.to_vec(),
+            vertex if vertex.colour == colour => vertex.parts.to_vec(),
             _ => vec![part],
         };
         let mut parts: Vec<_> = parts.into_iter().flat_map(flatten).collect();
@@ -132,6 +143,7 @@ impl Drawer<'_, '_> {
             }
             Test::Range(parts, Interval { least: low, most: high }) => {
                 let Interval { least, most } = self.terms.interval(Num { constant: 0, parts });
+                // Each end that can be passed gives `sign * (sum - end) >= 0`.
                 let sides =
                     [(low > least).then_some((low, 1)), (high < most).then_some((high, -1))];
                 let inequality = |(end, sign): (i64, i64)| {
@@ -155,7 +167,7 @@ impl Drawer<'_, '_> {
         for &(var, weight) in num.parts {
             *weights.entry(self.variable(var)).or_insert(0) += sign * weight;
         }
-        let weighted = weights.into_iter().filter(|part| part.1 != 0);
+        let weighted = weights.into_iter().filter(|&(_, weight)| weight != 0);
         let parts: Vec<_> =
             weighted.map(|(part, weight)| self.graph.add(Colour::Times(weight), [part])).collect();
         self.graph.add(Colour::Sum(sign * num.constant), parts)
@@ -168,7 +180,7 @@ impl Drawer<'_, '_> {
             }
             Var::Nonlinear(number) => number,
         };
-        if let Some(&id) = self.nodes.get(&number) {
+        if let Some(&id) = self.nonlinears.get(&number) {
             return id;
         }
         let id = with_stack(|| match self.terms.nonlinear(number) {
@@ -176,18 +188,20 @@ impl Drawer<'_, '_> {
                 let cond = self.cond(cond);
                 self.graph.add(Colour::Truth, [cond])
             }
-            Nonlinear::Binary(op, a, b) => {
-                let at =
-                    BINARY.iter().position(|&own| own == op).expect("the list has each operator");
-                let parts = [self.sum(a, 1), self.sum(b, 1)];
-                if at < COMMUTATIVE {
-                    self.graph.list(Colour::Binary(at), &parts)
+            Nonlinear::Binary(op, left, right) => {
+                let op_index = BINARY
+                    .iter()
+                    .position(|&listed| listed == op)
+                    .expect("the list has each operator");
+                let parts = [self.sum(left, 1), self.sum(right, 1)];
+                if op_index < FIRST_COMMUTATIVE {
+                    self.graph.list(Colour::Binary(op_index), &parts)
                 } else {
-                    self.graph.add(Colour::Binary(at), parts)
+                    self.graph.add(Colour::Binary(op_index), parts)
                 }
             }
         });
-        self.nodes.insert(number, id);
+        self.nonlinears.insert(number, id);
         id
     }
 }

@@ -2,18 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use crate::permutations::{Automorphisms, Perm, Point};
 use rewnet_model::{Formula, Model, Node, State, Value};
 
 use crate::behaviour::Describer;
-use crate::proof::COUNT_BITS;
+use crate::group::Group;
+use crate::permutations::{Automorphisms, Perm, Point, automorphisms, orbits};
+use crate::proof::{COUNT_BITS, Symmetry};
+use crate::subject::Subject;
 use crate::term_graph::{Colour, TermGraph, Vertex};
-use crate::{Group, Subject, Symmetry};
 
 /// How often a run starts again, beyond once for each subject, before it does without symmetry.
-const MOST_RESTARTS: usize = 32;
-/// Dropping any permutation at least halves the order.
-const SHRINKAGE: f64 = 0.5;
+const MAX_RESTARTS: usize = 32;
+/// A proper subgroup has at most half the order, so its logarithm is lower by more than this.
+const LOG_ORDER_MARGIN: f64 = 0.5;
 
 /// Why the group has fewer permutations than the first state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +25,7 @@ pub enum Restriction {
     Unproved(Subject),
     /// The whole group is too large to hold, or to find.
     TooLarge,
-    /// Objections kept coming.
+    /// Proofs failed so often that the run does without symmetry.
     Unsettled,
 }
 
@@ -32,7 +33,7 @@ pub enum Restriction {
 pub struct Finder<'a> {
     model: &'a Model,
     predicates: &'a [Formula],
-    /// The first is that of the first state.
+    /// What the group must keep: the first state, then the graphs that were added to it.
     graphs: Vec<Vec<Vertex>>,
     /// The nodes that must stay in place.
     pinned: BTreeSet<Node>,
@@ -41,10 +42,28 @@ pub struct Finder<'a> {
     pub restrictions: Vec<Restriction>,
 }
 
+/// The colour of a vertex, for nauty. Only vertices of one colour are exchanged.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum NautyColour {
+    /// A place or a transition. One that is `fixed` has a colour to itself.
+    Leaf { is_place: bool, labels: Vec<bool>, fixed: Option<Node> },
+    /// Any other vertex. nauty's edges have no direction, so the height above the leaves gives it.
+    Inner { graph: usize, height: usize, colour: Colour },
+}
+
+/// A vertex of a term graph, within the graph that nauty gets.
+#[derive(Clone, Copy)]
+struct NautyVertex {
+    point: Point,
+    height: usize,
+}
+
+/// The nodes that a graph names.
 fn leaves(graph: &[Vertex]) -> impl Iterator<Item = Node> {
-    graph
-        .iter()
-        .filter_map(|vertex| if let Colour::Leaf(node) = vertex.0 { Some(node) } else { None })
+    graph.iter().filter_map(|vertex| match vertex.colour {
+        Colour::Leaf(node) => Some(node),
+        _ => None,
+    })
 }
 
 impl<'a> Finder<'a> {
@@ -54,9 +73,14 @@ impl<'a> Finder<'a> {
             BTreeSet::from_iter(first.net.places().into_iter().chain(first.marking.places()));
         let mut graph = TermGraph::default();
         let root = graph.value(&Value::State(first.clone()));
-        let (graphs, (pinned, restarts, restrictions)) =
-            (vec![graph.part(root)], Default::default());
-        let mut finder = Self { model, predicates, graphs, pinned, restarts, restrictions };
+        let mut finder = Self {
+            model,
+            predicates,
+            graphs: vec![graph.subgraph(root)],
+            pinned: BTreeSet::new(),
+            restarts: 0,
+            restrictions: Vec::new(),
+        };
         // Nodes that rules create may be interchangeable although those of the first state are not.
         let mut describer =
             Describer::new(model, predicates, Vec::from_iter(places), COUNT_BITS[0]);
@@ -65,50 +89,54 @@ impl<'a> Finder<'a> {
         let effects: Vec<_> =
             rules.filter_map(|rule| describer.describe(rule, &first.net)).flatten().collect();
         let root = describer.graph.add(Colour::Set, effects);
-        let graph = describer.graph.part(root);
-        // If the rules also break a symmetry, the proof finds that again, and names the rule.
+        let graph = describer.graph.subgraph(root);
+        // If this graph also breaks a symmetry, leave it out: the proof will then name the rule.
         if leaves(&graph).any(|node| !known.contains(&node)) && finder.add(graph) {
             finder.graphs.pop();
         }
         finder
     }
 
+    /// The nodes of all graphs, ascending.
     fn nodes(&self) -> Vec<Node> {
         Vec::from_iter(BTreeSet::from_iter(self.graphs.iter().flat_map(|graph| leaves(graph))))
     }
 
-    /// The automorphisms of all graphs that also fix `held`, as permutations of [`Self::nodes`].
-    /// Each other vertex is known by its parts, so no two of them act alike on the nodes.
-    fn automorphisms(&self, held: &[Node]) -> Option<Automorphisms> {
+    /// The automorphisms of all graphs that also fix `also_fixed`, as permutations of [`Self::nodes`].
+    /// An inner vertex is determined by its parts, so leaving those out does not change the order.
+    fn automorphisms(&self, also_fixed: &[Node]) -> Option<Automorphisms> {
         rewnet_limits::poll();
         let nodes = self.nodes();
         let leaf = |&node: &Node| {
             let labels: Vec<_> =
                 self.model.labels.iter().map(|label| label.contains(node)).collect();
-            let is_fixed = self.pinned.contains(&node) || held.binary_search(&node).is_ok();
-            Ok((matches!(node, Node::Place(_)), labels, is_fixed.then_some(node)))
+            let is_fixed = self.pinned.contains(&node) || also_fixed.binary_search(&node).is_ok();
+            let is_place = matches!(node, Node::Place(_));
+            NautyColour::Leaf { is_place, labels, fixed: is_fixed.then_some(node) }
         };
-        let (mut colours, mut edges) = (Vec::from_iter(nodes.iter().map(leaf)), Vec::new());
-        for (number, graph) in self.graphs.iter().enumerate() {
-            // Each vertex's number in the graph, and its height, which gives edges their direction.
-            let mut placed: Vec<(Point, usize)> = Vec::new();
-            for (colour, parts) in graph {
+        let mut colours: Vec<_> = nodes.iter().map(leaf).collect();
+        let mut edges = Vec::new();
+        for (graph_index, graph) in self.graphs.iter().enumerate() {
+            // By vertex of this graph. All graphs share their leaves.
+            let mut added: Vec<NautyVertex> = Vec::new();
+            for Vertex { colour, parts } in graph {
                 if let Colour::Leaf(node) = colour {
-                    placed.push((nodes.partition_point(|own| own < node) as Point, 0));
+                    let point = nodes.partition_point(|other| other < node) as Point;
+                    added.push(NautyVertex { point, height: 0 });
                     continue;
                 }
-                let (own, parts) =
-                    (colours.len() as Point, parts.iter().map(|&part| placed[part as usize]));
-                let height = 1 + parts.clone().map(|part| part.1).max().unwrap_or(0);
-                edges.extend(parts.map(|part| (own, part.0)));
-                colours.push(Err((number, height, *colour)));
-                placed.push((own, height));
+                let point = colours.len() as Point;
+                let parts = parts.iter().map(|&part| added[part as usize]);
+                let height = 1 + parts.clone().map(|part| part.height).max().unwrap_or(0);
+                edges.extend(parts.map(|part| (point, part.point)));
+                colours.push(NautyColour::Inner { graph: graph_index, height, colour: *colour });
+                added.push(NautyVertex { point, height });
             }
         }
-        let mut found = crate::permutations::automorphisms(&colours, &edges)?;
+        let mut found = automorphisms(&colours, &edges)?;
         let on_nodes = |perm: &Perm| {
             rewnet_limits::poll();
-            (0..nodes.len() as Point).map(|at| perm.of(at)).collect()
+            (0..nodes.len() as Point).map(|point| perm.of(point)).collect()
         };
         found.generators = found.generators.iter().map(on_nodes).collect();
         Some(found)
@@ -120,45 +148,55 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// Adds a graph, and tells whether that costs the known nodes a permutation.
+    /// The logarithm of the order of [`Self::automorphisms`].
+    fn log_order(&self, also_fixed: &[Node]) -> f64 {
+        self.automorphisms(also_fixed).map_or(0.0, |found| found.log_order)
+    }
+
+    /// Adds a graph. Returns whether the nodes known so far now have fewer permutations.
     fn add(&mut self, graph: Vec<Vertex>) -> bool {
-        let log_order =
-            |finder: &Self, held| finder.automorphisms(held).map_or(0.0, |own| own.log_order);
-        let (known, before) = (self.nodes(), log_order(self, &[]));
+        let known = self.nodes();
+        let before = self.log_order(&[]);
         self.graphs.push(graph);
-        log_order(self, &[]) - log_order(self, &known) < before - SHRINKAGE
+        // Permutations that move only new nodes do not count.
+        let after = self.log_order(&[]) - self.log_order(&known);
+        after < before - LOG_ORDER_MARGIN
     }
 
     /// The group to try next; `None` if it moves nothing.
     pub fn propose(&mut self) -> Option<Symmetry<'a>> {
         while !self.restrictions.contains(&Restriction::Unsettled) {
-            let (nodes, found) = (self.nodes(), self.automorphisms(&[]));
-            if let Some(group) =
-                found.as_ref().and_then(|own| Group::new(&nodes, &own.generators, own.log_order))
+            let nodes = self.nodes();
+            let found = self.automorphisms(&[]);
+            if let Some(group) = found
+                .as_ref()
+                .and_then(|found| Group::new(&nodes, &found.generators, found.log_order))
             {
                 return (!group.is_trivial())
                     .then(|| Symmetry::new(group, self.model, self.predicates));
             }
             self.restrict(Restriction::TooLarge);
-            let orbits = crate::permutations::orbits(nodes.len(), &found?.generators);
+            // Pin half of the largest orbit, and try again.
+            let orbits = orbits(nodes.len(), &found?.generators);
             let mut by_orbit: Vec<_> = orbits.into_iter().zip(nodes).collect();
             by_orbit.sort_unstable();
-            let largest = by_orbit.chunk_by(|a, b| a.0 == b.0).max_by_key(|orbit| orbit.len())?;
-            self.pinned.extend(largest[largest.len() / 2..].iter().map(|member| member.1));
+            let largest =
+                by_orbit.chunk_by(|(a, _), (b, _)| a == b).max_by_key(|orbit| orbit.len())?;
+            self.pinned.extend(largest[largest.len() / 2..].iter().map(|&(_, node)| node));
         }
         None
     }
 
-    /// Takes in the objection that a run met.
+    /// Makes later groups respect the objection that ended a run, if there was one.
     pub fn learn_from(&mut self, symmetry: Symmetry) {
         let Some(objection) = symmetry.objection.into_inner() else { return };
         let restriction =
-            if objection.is_seen { Restriction::Differs } else { Restriction::Unproved };
+            if objection.is_refuted { Restriction::Differs } else { Restriction::Unproved };
         if self.add(objection.graph) {
             self.restrict(restriction(objection.subject));
         }
         self.restarts += 1;
-        if self.restarts > MOST_RESTARTS + self.model.rules.len() + self.predicates.len() {
+        if self.restarts > MAX_RESTARTS + self.model.rules.len() + self.predicates.len() {
             self.restrict(Restriction::Unsettled);
         }
     }

@@ -2,21 +2,24 @@
 
 use std::sync::Arc;
 
-use crate::permutations::{Chain, Fact, Image, Natural, Perm, Point};
 use rewnet_model::{Arcs, Bag, Net, Node, Place, State, Tran};
 use rustc_hash::FxHashMap;
 
-/// The nodes that it moves are its points, and the places come first.
+use crate::permutations::{Chain, Fact, Image, Natural, Perm, Point, orbits};
+
+/// A group of renamings. The nodes that it moves are numbered as *points*, places first.
 #[derive(Default)]
 pub struct Group {
+    /// By point.
     pub(crate) nodes: Vec<Node>,
     points: FxHashMap<Node, Point>,
-    pub(crate) places: usize,
+    /// How many of the points are places.
+    pub(crate) place_count: usize,
     pub(crate) generators: Vec<Perm>,
     chain: Chain,
 }
 
-/// The kinds of fact beyond those of arcs.
+/// Kinds of [`Fact`] about a state. The lower numbers are the kinds of arc.
 const TRANSITION: u64 = 5;
 const CAPACITY: u64 = 6;
 const TOKENS: u64 = 7;
@@ -25,13 +28,15 @@ impl Group {
     /// The group of permutations of these nodes, given the logarithm of its order. `None` if it is
     /// too large to hold.
     pub(crate) fn new(nodes: &[Node], generators: &[Perm], log_order: f64) -> Option<Self> {
-        let orbits = crate::permutations::orbits(nodes.len(), generators);
+        let orbits = orbits(nodes.len(), generators);
         let mut sizes = vec![0; nodes.len()];
-        orbits.iter().for_each(|&orbit| sizes[orbit as usize] += 1);
-        let size = |at: usize| sizes[orbits[at] as usize];
-        let mut moved: Vec<_> = (0..nodes.len()).filter(|&at| size(at) > 1).collect();
-        // A node of a small orbit tends to stand for one whole component.
-        moved.sort_by_key(|&at| (matches!(nodes[at], Node::Tran(_)), size(at), nodes[at]));
+        for &orbit in &orbits {
+            sizes[orbit as usize] += 1;
+        }
+        let orbit_size = |at: usize| sizes[orbits[at] as usize];
+        let mut moved: Vec<_> = (0..nodes.len()).filter(|&at| orbit_size(at) > 1).collect();
+        // Small orbits come first: fixing one of their nodes tends to fix a whole component.
+        moved.sort_by_key(|&at| (matches!(nodes[at], Node::Tran(_)), orbit_size(at), nodes[at]));
         let points: FxHashMap<_, _> = moved.iter().map(|&at| nodes[at]).zip(0..).collect();
         let on_points = |perm: &Perm| {
             rewnet_limits::poll();
@@ -41,7 +46,7 @@ impl Group {
         let nodes: Vec<_> = moved.iter().map(|&at| nodes[at]).collect();
         Some(Self {
             chain: Chain::new(nodes.len(), &generators, log_order)?,
-            places: nodes.partition_point(|node| matches!(node, Node::Place(_))),
+            place_count: nodes.partition_point(|node| matches!(node, Node::Place(_))),
             nodes,
             points,
             generators,
@@ -63,38 +68,42 @@ impl Group {
         self.points.get(&node).copied()
     }
 
-    /// The place that a point below `places` stands for.
+    /// The place that a point below `place_count` stands for.
     pub(crate) fn place_at(&self, point: Point) -> Place {
         Place(self.nodes[point as usize].name())
     }
 
     /// The places that it moves, in the order of their points.
     pub fn moved_places(&self) -> impl ExactSizeIterator<Item = Place> {
-        (0..self.places as Point).map(|point| self.place_at(point))
+        (0..self.place_count as Point).map(|point| self.place_at(point))
     }
 
-    pub(crate) fn node(&self, perm: &Perm, node: Node) -> Node {
+    pub(crate) fn rename_node(&self, perm: &Perm, node: Node) -> Node {
         self.point(node).map_or(node, |point| self.nodes[perm.of(point) as usize])
     }
 
-    pub(crate) fn place(&self, perm: &Perm, place: Place) -> Place {
-        Place(self.node(perm, Node::Place(place)).name())
+    pub(crate) fn rename_place(&self, perm: &Perm, place: Place) -> Place {
+        Place(self.rename_node(perm, Node::Place(place)).name())
     }
 
-    pub(crate) fn bag(&self, perm: &Perm, bag: &Bag) -> Bag {
-        Bag::sum(bag.iter().map(|(place, count)| (self.place(perm, place), count)))
+    pub(crate) fn rename_bag(&self, perm: &Perm, bag: &Bag) -> Bag {
+        Bag::sum(bag.iter().map(|(place, count)| (self.rename_place(perm, place), count)))
             .expect("a permutation joins no places")
     }
 
-    pub(crate) fn net(&self, perm: &Perm, net: &Net) -> Net {
+    pub(crate) fn rename_net(&self, perm: &Perm, net: &Net) -> Net {
         let entries = net.entries().iter().map(|(tran, arcs)| {
-            let moved = Arc::new(Arcs::new(arcs.bags().each_ref().map(|bag| self.bag(perm, bag))));
-            (Tran(self.node(perm, Node::Tran(*tran)).name()), moved.with_priority(arcs.priority()))
+            let moved =
+                Arc::new(Arcs::new(arcs.bags().each_ref().map(|bag| self.rename_bag(perm, bag))));
+            (
+                Tran(self.rename_node(perm, Node::Tran(*tran)).name()),
+                moved.with_priority(arcs.priority()),
+            )
         });
-        Net::new(entries, self.bag(perm, net.capacities()))
+        Net::new(entries, self.rename_bag(perm, net.capacities()))
     }
 
-    /// The image that stands for the orbit of a net with a marking.
+    /// The canonical image of a net with a marking: all states of an orbit have the same.
     pub(crate) fn image(&self, net: &Net, marking: &Bag) -> Image<2> {
         let mut facts = Vec::new();
         let mut add = |nodes: [Node; 2], kind: u64, count: u32| {
@@ -106,19 +115,23 @@ impl Group {
             let tran = Node::Tran(*tran);
             add([tran; 2], TRANSITION, arcs.priority());
             for (kind, bag) in (0..).zip(arcs.bags()) {
-                bag.iter()
-                    .for_each(|(place, weight)| add([tran, Node::Place(place)], kind, weight));
+                for (place, weight) in bag.iter() {
+                    add([tran, Node::Place(place)], kind, weight);
+                }
             }
         }
         for (kind, bag) in [(CAPACITY, net.capacities()), (TOKENS, marking)] {
-            bag.iter().for_each(|(place, count)| add([Node::Place(place); 2], kind, count));
+            for (place, count) in bag.iter() {
+                add([Node::Place(place); 2], kind, count);
+            }
         }
         // Every image has the same fixed nodes, so their ranks can stand for them.
-        let mut fixed: Vec<_> = facts.iter().flat_map(|fact| fact.0).collect();
+        let mut fixed: Vec<_> = facts.iter().flat_map(|&(nodes, _)| nodes).collect();
         fixed.retain(|node| !self.points.contains_key(node));
         fixed.sort_unstable();
         fixed.dedup();
-        let rank = |node| (self.nodes.len() + fixed.partition_point(|&own| own < node)) as Point;
+        let rank =
+            |node| (self.nodes.len() + fixed.partition_point(|&other| other < node)) as Point;
         let point = |node| self.point(node).unwrap_or_else(|| rank(node));
         self.chain.image(
             facts
@@ -130,12 +143,12 @@ impl Group {
 
     /// A renaming of the group that takes one state to another, if there is one.
     pub fn renaming(&self, from: &State, to: &State) -> Option<impl Fn(&State) -> State + use<'_>> {
-        let [there, back] = [from, to].map(|state| self.image(&state.net, &state.marking));
-        let perm = there.perm.then(&back.perm.inverse());
+        let [from_image, to_image] = [from, to].map(|state| self.image(&state.net, &state.marking));
+        let perm = from_image.perm.then(&to_image.perm.inverse());
         let rename = move |state: &State| State {
-            net: self.net(&perm, &state.net),
-            marking: self.bag(&perm, &state.marking),
+            net: self.rename_net(&perm, &state.net),
+            marking: self.rename_bag(&perm, &state.marking),
         };
-        (there.facts == back.facts && rename(from) == *to).then_some(rename)
+        (from_image.facts == to_image.facts && rename(from) == *to).then_some(rename)
     }
 }

@@ -1,12 +1,13 @@
 //! States up to renaming: one for each orbit of a group of permutations of places and transitions.
 //!
-//! The [`Finder`] proposes the automorphisms of the first state. Before the steps from a net count,
-//! [`Symmetry::prove`] shows that the group carries them onto the steps from that net's images. If it
-//! cannot, what it saw becomes part of the graph whose automorphisms are taken, and the run starts
-//! again. The group then shrinks, or extends to the nodes that rules create.
+//! The [`Finder`] proposes the automorphisms of the first state. Before the steps from a net are
+//! counted, [`Symmetry::prove`] shows that the group maps them onto the steps from that net's
+//! images. If it cannot, it raises an *objection*: a graph that the next group must keep too. The
+//! run then starts again, with a group that is smaller, or that extends to nodes that rules create.
 //!
-//! The [`Reducer`] is a pass from moves to moves, which lead to the states that stand for their
-//! orbits. Nothing here knows how states are stored.
+//! The [`Reducer`] turns a net's moves into moves that lead to *representatives*: the states that
+//! stand for their orbits. Nothing here knows how states are stored. See
+//! `docs/internals/symmetry.md`.
 //!
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 

@@ -3,54 +3,66 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::permutations::Perm;
 use rewnet_model::{
     Condition, Expr, Formula, FunctionId, Head, Interpreter, Model, Name, Node, Op, Pattern, Place,
     Slot, Sort, Stem, Tran, Value, with_stack,
 };
+use rustc_hash::FxHashMap;
 
+use crate::group::Group;
+use crate::permutations::Perm;
+use crate::subject::Subject;
 use crate::term_graph::{Colour, TermGraph, Vertex};
-use crate::{Group, Subject};
 
-/// Whether its nodes are places, and their stem.
-type Family = (bool, Stem);
-
-fn family(node: Node) -> Family {
-    (matches!(node, Node::Place(_)), node.name().stem())
+/// The places, or the transitions, whose names have one stem: `work[1]`, `work[2]` and so on.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Family {
+    is_place: bool,
+    stem: Stem,
 }
 
+fn family(node: Node) -> Family {
+    Family { is_place: matches!(node, Node::Place(_)), stem: node.name().stem() }
+}
+
+/// The index of a node that has exactly one.
 fn only_index(node: Node) -> Option<u32> {
     let mut indices = node.name().indices();
     indices.next().filter(|_| indices.next().is_none())
 }
 
-fn member((is_place, stem): Family, index: u32) -> Node {
+fn member(Family { is_place, stem }: Family, index: u32) -> Node {
     let name = Name::indexed(stem, &[index.into()]).expect("the index is that of a name");
     if is_place { Node::Place(Place(name)) } else { Node::Tran(Tran(name)) }
 }
 
+/// How the text of one subject refers to nodes.
 #[derive(Default)]
 pub struct Mentions {
     /// The constants that name nodes.
     values: Vec<Value>,
     /// Families whose one index is only passed from name to name, or compared for equality. All may
     /// be renumbered in one way: they are a scalarset (Ip and Dill, 1996).
-    alike: BTreeSet<Family>,
+    scalarset: BTreeSet<Family>,
     /// Families whose indices are computed with.
-    numbered: BTreeSet<Family>,
+    computed: BTreeSet<Family>,
     /// Whether the order of names may matter, or the index of any name.
-    sees_everything: bool,
+    pins_all: bool,
 }
 
 impl Mentions {
     pub fn of(model: &Model, predicates: &[Formula], subject: Subject) -> Self {
-        let (mentions, called, scope) = Default::default();
-        let mut reader = Reader { interpreter: Interpreter::new(model), mentions, called, scope };
+        let mut scanner = Scanner {
+            interpreter: Interpreter::new(model),
+            mentions: Mentions::default(),
+            called: BTreeSet::new(),
+            scope: Scope::default(),
+        };
         match subject {
-            Subject::Predicate(index) => reader.formula(&predicates[index]),
+            Subject::Predicate(index) => scanner.formula(&predicates[index]),
             Subject::Rule(index) => {
                 let rule = &model.rules[index];
-                reader.case(
+                scanner.case(
                     std::slice::from_ref(&rule.pattern),
                     &rule.conditions,
                     &rule.result,
@@ -58,64 +70,67 @@ impl Mentions {
                 );
             }
         }
-        reader.mentions
+        scanner.mentions
     }
 
+    /// Whether the node must stay in place.
     fn pins(&self, node: Node) -> bool {
-        self.sees_everything
-            || self.numbered.contains(&family(node)) && node.name().indices().next().is_some()
+        self.pins_all
+            || self.computed.contains(&family(node)) && node.name().indices().next().is_some()
     }
 
-    fn is_alike(&self, node: Node) -> bool {
-        self.alike.contains(&family(node)) && only_index(node).is_some()
+    fn is_in_scalarset(&self, node: Node) -> bool {
+        self.scalarset.contains(&family(node)) && only_index(node).is_some()
     }
 
-    fn renumbers_alike(&self, group: &Group, perm: &Perm) -> bool {
+    /// Whether a permutation renumbers all families of the scalarset in the same way.
+    fn renumbers_scalarset(&self, group: &Group, perm: &Perm) -> bool {
         let moved = perm.support().map(|point| group.nodes[point as usize]);
         let numbers = moved
-            .filter(|&node| self.is_alike(node))
-            .map(|node| (only_index(node), only_index(group.node(perm, node))));
+            .filter(|&node| self.is_in_scalarset(node))
+            .map(|node| (only_index(node), only_index(group.rename_node(perm, node))));
         BTreeSet::from_iter(numbers).into_iter().all(|(from, to)| {
             let follows = |&family| {
                 from.zip(to).is_some_and(|(from, to)| {
-                    group.node(perm, member(family, from)) == member(family, to)
+                    group.rename_node(perm, member(family, from)) == member(family, to)
                 })
             };
-            self.alike.iter().all(follows)
+            self.scalarset.iter().all(follows)
         })
     }
 
-    /// Whether no permutation of the group makes a difference.
-    pub fn is_blind_to(&self, group: &Group) -> bool {
+    /// Whether the text alone shows that the subject respects the group.
+    pub fn is_invariant_under(&self, group: &Group) -> bool {
         let mut graph = TermGraph::default();
         let values: Vec<_> = self.values.iter().map(|value| graph.value(value)).collect();
         let respects = |perm: &Perm| {
-            let (rename, mut memo) = (|node| group.node(perm, node), Default::default());
-            self.renumbers_alike(group, perm)
+            let rename = |node| group.rename_node(perm, node);
+            let mut memo = FxHashMap::default();
+            self.renumbers_scalarset(group, perm)
                 && values.iter().all(|&value| graph.image(value, &rename, &mut memo) == value)
         };
         !group.nodes.iter().any(|&node| self.pins(node)) && group.generators.iter().all(respects)
     }
 
-    /// A graph that only such permutations of the group's nodes keep.
+    /// A graph whose automorphisms, on the group's nodes, are those that the text allows.
     pub fn graph(&self, group: &Group) -> Vec<Vertex> {
         let mut graph = TermGraph::default();
         let mut parts: Vec<_> = self.values.iter().map(|value| graph.value(value)).collect();
         let pinned = group.nodes.iter().filter(|&&node| self.pins(node));
         parts.extend(pinned.map(|&node| graph.leaf(node)));
-        let alike = group.nodes.iter().filter(|&&node| self.is_alike(node));
+        let scalarset = group.nodes.iter().filter(|&&node| self.is_in_scalarset(node));
         let members = |index| {
             let leaves: Vec<_> =
-                self.alike.iter().map(|&family| graph.leaf(member(family, index))).collect();
+                self.scalarset.iter().map(|&family| graph.leaf(member(family, index))).collect();
             graph.list(Colour::Set, &leaves)
         };
-        let indices: Vec<_> = BTreeSet::from_iter(alike.filter_map(|&node| only_index(node)))
+        let indices: Vec<_> = BTreeSet::from_iter(scalarset.filter_map(|&node| only_index(node)))
             .into_iter()
             .map(members)
             .collect();
         parts.push(graph.add(Colour::Set, indices));
         let root = graph.list(Colour::Set, &parts);
-        graph.part(root)
+        graph.subgraph(root)
     }
 }
 
@@ -132,7 +147,8 @@ struct Scope {
     takes_first: bool,
 }
 
-struct Reader<'a> {
+/// Collects the mentions of a subject, and of the functions that it calls.
+struct Scanner<'a> {
     interpreter: Interpreter<'a>,
     mentions: Mentions,
     called: BTreeSet<FunctionId>,
@@ -147,14 +163,17 @@ fn is_constant(expr: &Expr) -> bool {
     }
 }
 
-impl Reader<'_> {
+impl Scanner<'_> {
     fn formula(&mut self, formula: &Formula) {
         if let Formula::Holds(term) = formula {
             self.case(&[], &[], term, false);
         }
-        formula.parts().iter().for_each(|part| with_stack(|| self.formula(part)));
+        for part in formula.parts() {
+            with_stack(|| self.formula(part));
+        }
     }
 
+    /// Scans a rule, an equation or a term, whose variables form one scope.
     fn case(
         &mut self,
         patterns: &[Pattern],
@@ -163,7 +182,9 @@ impl Reader<'_> {
         takes_first: bool,
     ) {
         let outer = std::mem::replace(&mut self.scope, Scope { takes_first, ..Scope::default() });
-        patterns.iter().for_each(|pattern| self.pattern(pattern));
+        for pattern in patterns {
+            self.pattern(pattern);
+        }
         for condition in conditions {
             let (Condition::Test(term) | Condition::Match(_, term)) = condition;
             self.expr(term);
@@ -173,10 +194,10 @@ impl Reader<'_> {
         }
         self.expr(result);
         let Scope { indices, compared, others, .. } = std::mem::replace(&mut self.scope, outer);
-        let is_plain = !indices.keys().any(|slot| others.contains(slot))
+        let is_scalarset = !indices.keys().any(|slot| others.contains(slot))
             && compared.iter().all(|(a, b)| indices.contains_key(a) == indices.contains_key(b));
         let families =
-            if is_plain { &mut self.mentions.alike } else { &mut self.mentions.numbered };
+            if is_scalarset { &mut self.mentions.scalarset } else { &mut self.mentions.computed };
         families.extend(indices.into_values().flatten());
     }
 
@@ -184,7 +205,8 @@ impl Reader<'_> {
         match value {
             Value::Bool(_) | Value::Int(_) | Value::Kind(_) => {}
             Value::Undefined(term) => {
-                self.mentions.sees_everything |= term.origin().0 != Head::Missing
+                let (head, ..) = term.origin();
+                self.mentions.pins_all |= head != Head::Missing;
             }
             _ => self.mentions.values.push(value.clone()),
         }
@@ -194,25 +216,25 @@ impl Reader<'_> {
         if is_constant(expr) {
             return match self.interpreter.eval(expr, &[]) {
                 Ok(value) => self.value(&value),
-                Err(_) => self.mentions.sees_everything = true,
+                Err(_) => self.mentions.pins_all = true,
             };
         }
         let args = match *expr {
             Expr::Value(_) => return,
             Expr::Var(slot) => return self.scope.others.extend([slot]),
             Expr::Op(op @ (Op::Place(stem) | Op::Tran(stem)), ref args) => {
-                let family = (op == Op::Place(stem), stem);
+                let family = Family { is_place: op == Op::Place(stem), stem };
                 if let [Expr::Var(slot)] = args[..] {
                     return self.scope.indices.entry(slot).or_default().extend([family]);
                 }
-                self.mentions.numbered.insert(family);
+                self.mentions.computed.insert(family);
                 args
             }
             Expr::Op(op, ref args) => {
                 if let (Op::Equal | Op::NotEqual, &[Expr::Var(a), Expr::Var(b)]) = (op, &args[..]) {
                     return self.scope.compared.push((a, b));
                 }
-                self.mentions.sees_everything |= op == Op::Subscript;
+                self.mentions.pins_all |= op == Op::Subscript;
                 args
             }
             Expr::Call(function, ref args) => {
@@ -233,7 +255,9 @@ impl Reader<'_> {
                 args
             }
         };
-        args.iter().for_each(|arg| with_stack(|| self.expr(arg)));
+        for arg in args {
+            with_stack(|| self.expr(arg));
+        }
     }
 
     fn pattern(&mut self, pattern: &Pattern) {
@@ -242,20 +266,20 @@ impl Reader<'_> {
             Pattern::Var(slot, _) => return self.scope.others.extend([slot]),
             Pattern::Succ(ref inner) => vec![&**inner],
             Pattern::Place(stem, ref indices) | Pattern::Tran(stem, ref indices) => {
-                let family = (matches!(pattern, Pattern::Place(..)), stem);
+                let family = Family { is_place: matches!(pattern, Pattern::Place(..)), stem };
                 match indices[..] {
                     [Pattern::Var(slot, Sort::Int | Sort::Nat)] => {
                         return self.scope.indices.entry(slot).or_default().extend([family]);
                     }
                     [] => {
                         let name = Name::plain(stem);
-                        self.value(&if family.0 {
+                        self.value(&if family.is_place {
                             Value::Place(Place(name))
                         } else {
                             Value::Tran(Tran(name))
                         });
                     }
-                    _ => _ = self.mentions.numbered.insert(family),
+                    _ => _ = self.mentions.computed.insert(family),
                 }
                 indices.iter().collect()
             }
@@ -263,12 +287,13 @@ impl Reader<'_> {
             Pattern::State(ref parts) => parts.iter().collect(),
             Pattern::Bag { ref entries, ref rests } | Pattern::Net { ref entries, ref rests } => {
                 // Which of several matches is the first depends on the order of names.
-                let open = entries.iter().filter(|entry| !matches!(entry.0, Pattern::Value(_)));
-                self.mentions.sees_everything |=
-                    self.scope.takes_first && open.count() + rests.len() > 1;
+                let open = entries.iter().filter(|(key, _)| !matches!(key, Pattern::Value(_)));
+                self.mentions.pins_all |= self.scope.takes_first && open.count() + rests.len() > 1;
                 entries.iter().flat_map(|(key, value)| [key, value]).chain(rests).collect()
             }
         };
-        parts.into_iter().for_each(|part| with_stack(|| self.pattern(part)));
+        for part in parts {
+            with_stack(|| self.pattern(part));
+        }
     }
 }

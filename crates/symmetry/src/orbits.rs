@@ -10,9 +10,9 @@ use crate::permutations::{Chain, Perm, Sorter};
 
 /// The net that stands for the orbit of some net.
 pub struct LeastNet {
-    /// That net.
+    /// The representative of the orbit.
     pub net: NetId,
-    /// A permutation that gives it; `None` if it is the net that was asked about.
+    /// What takes the net that was asked about to the representative; `None` if it is that net.
     pub renaming: Option<Perm>,
 }
 
@@ -33,7 +33,7 @@ pub struct Orbits<'g> {
 }
 
 impl<'g> Orbits<'g> {
-    /// No orbit yet.
+    /// An empty table of the orbits under a group.
     pub fn new(group: &'g Group) -> Self {
         Self { group, least: IdTable::default(), symmetries: IdTable::default() }
     }
@@ -43,7 +43,7 @@ impl<'g> Orbits<'g> {
         self.least.get(id).get_or_init(|| {
             let net = nets.net(id);
             let renaming = self.group.image(&net, &Bag::default()).perm;
-            let least = nets.id(&self.group.net(&renaming, &net));
+            let least = nets.id(&self.group.rename_net(&renaming, &net));
             LeastNet { net: least, renaming: (least != id).then_some(renaming) }
         })
     }
@@ -54,17 +54,18 @@ impl<'g> Orbits<'g> {
             let group = self.group;
             let image = group.image(&nets.net(id), &Bag::default());
             let stabiliser =
-                Chain::of_order(group.nodes.len(), &image.automorphisms, &image.fixers);
-            let sorter = Sorter::new(stabiliser.truncated(group.places));
-            Box::new(NetSymmetries { orbit_size: group.order() / image.fixers, sorter })
+                Chain::of_order(group.nodes.len(), &image.automorphisms, &image.stabiliser_order);
+            let sorter = Sorter::new(stabiliser.truncated(group.place_count));
+            Box::new(NetSymmetries { orbit_size: group.order() / image.stabiliser_order, sorter })
         })
     }
 
     /// The net and the marking of the state that stands for this one.
     pub fn representative(&self, nets: &Nets, state: &State) -> (NetId, Bag) {
-        let (group, least) = (self.group, self.least_net(nets, nets.id(&state.net)));
+        let group = self.group;
+        let least = self.least_net(nets, nets.id(&state.net));
         let marking = match &least.renaming {
-            Some(renaming) => group.bag(renaming, &state.marking),
+            Some(renaming) => group.rename_bag(renaming, &state.marking),
             None => state.marking.clone(),
         };
         let mut counts: Vec<_> = group.moved_places().map(|place| marking.get(place)).collect();

@@ -12,61 +12,85 @@ use rewnet_moves::Bounds;
 use rustc_hash::FxHashMap;
 
 use crate::behaviour::Describer;
+use crate::group::Group;
 use crate::mentions::Mentions;
+use crate::subject::Subject;
 use crate::term_graph::{Colour, TermGraph, Vertex, VertexId};
-use crate::{Group, Subject};
 
 /// The most nets in an orbit that are compared one by one.
-const MOST_NETS: usize = 1 << 14;
-/// The bits of the counts that a proof covers. Products of the narrower ones can still be compiled.
+const MAX_ORBIT_NETS: usize = 1 << 14;
+/// The widths of the counts that a proof may cover. It takes the narrower if that is enough, since
+/// products of such counts can still be compiled.
 pub const COUNT_BITS: [u32; 2] = [20, 28];
 
-/// A subject whose text does not prove that it respects the group.
-type Doubt = (Subject, Mentions);
-/// What is done in one net, ascending, and by which subject.
-type Behaviour = Vec<(VertexId, Subject)>;
+/// A subject that needs a proof in each net, since its text does not show that it respects the group.
+struct Obligation {
+    subject: Subject,
+    mentions: Mentions,
+}
+
+/// One thing that a subject does in a net. See [`Describer::describe`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Effect {
+    vertex: VertexId,
+    subject: Subject,
+}
+
+/// All images of one net.
+struct NetOrbit {
+    nets: Vec<Net>,
+    /// By net and then by generator, the index of the net's image.
+    images: Vec<Vec<usize>>,
+}
 
 /// Why a subject cannot be trusted to respect a group, as a graph that a sound one must keep.
 pub struct Objection {
     pub subject: Subject,
     /// Whether the subject was seen to act differently, rather than only not shown to act alike.
-    pub is_seen: bool,
+    pub is_refuted: bool,
     pub graph: Vec<Vertex>,
 }
 
-/// A group on trial, for one model and question.
+/// A proposed group, and what must be proved of it for one model and question.
 pub struct Symmetry<'a> {
     /// The group.
     pub group: Group,
     model: &'a Model,
     predicates: &'a [Formula],
-    doubtful: Vec<Doubt>,
+    obligations: Vec<Obligation>,
     pub(crate) objection: OnceLock<Objection>,
 }
 
 /// What one search has proved.
 #[derive(Default)]
 pub struct Proofs {
-    /// The places that may hold tokens so far, each with how many there were once it was added.
+    /// The places that may hold tokens so far, numbered from 1 in the order that they were met.
     places: FxHashMap<Place, usize>,
-    /// By net, how many places its proof covers, and which of [`COUNT_BITS`].
-    proved: FxHashMap<Net, (usize, usize)>,
-    waiting: Mutex<Vec<Expanded>>,
+    proved: FxHashMap<Net, Coverage>,
+    waiting: Mutex<Vec<Request>>,
+}
+
+/// The markings for which a net has a proof.
+struct Coverage {
+    /// It covers the places with numbers up to this.
+    places: usize,
+    /// An index into [`COUNT_BITS`].
+    width: usize,
 }
 
 /// A net that is about to be expanded, and the markings that it may have.
-struct Expanded {
+struct Request {
     net: Net,
     places: Vec<Place>,
-    most: Count,
+    max_count: Count,
 }
 
 impl Proofs {
     /// Has the next [`Symmetry::prove`] cover these markings of a net.
     pub fn ask_for(&self, net: Net, markings: Bounds) {
-        let most = markings.most.iter().copied().max().unwrap_or(0);
-        let expanded = Expanded { net, places: markings.places.into(), most };
-        self.waiting.lock().unwrap_or_else(PoisonError::into_inner).push(expanded);
+        let max_count = markings.most.iter().copied().max().unwrap_or(0);
+        let request = Request { net, places: markings.places.into(), max_count };
+        self.waiting.lock().unwrap_or_else(PoisonError::into_inner).push(request);
     }
 }
 
@@ -74,11 +98,14 @@ impl<'a> Symmetry<'a> {
     pub(crate) fn new(group: Group, model: &'a Model, predicates: &'a [Formula]) -> Self {
         let rules = (0..model.rules.len()).map(Subject::Rule);
         let subjects = rules.chain((0..predicates.len()).map(Subject::Predicate));
-        let doubtful = subjects
-            .map(|subject| (subject, Mentions::of(model, predicates, subject)))
-            .filter(|(_, mentions)| !mentions.is_blind_to(&group))
+        let obligations = subjects
+            .map(|subject| Obligation {
+                subject,
+                mentions: Mentions::of(model, predicates, subject),
+            })
+            .filter(|obligation| !obligation.mentions.is_invariant_under(&group))
             .collect();
-        Self { group, model, predicates, doubtful, objection: OnceLock::new() }
+        Self { group, model, predicates, obligations, objection: OnceLock::new() }
     }
 
     /// Whether a run has shown that the group may not be used.
@@ -86,12 +113,13 @@ impl<'a> Symmetry<'a> {
         self.objection.get().is_some()
     }
 
-    /// Whether some net may yet object to it.
+    /// Whether the group must be proved in each net, rather than by the text alone.
     pub fn needs_proofs(&self) -> bool {
-        !self.doubtful.is_empty()
+        !self.obligations.is_empty()
     }
 
-    /// Proves the group in the nets that are waiting, or else notes the least one's objection.
+    /// Proves the group in the nets that are waiting, and returns whether that worked. If not, it
+    /// keeps the objection of the least net that failed, whatever the number of threads.
     pub fn prove(&self, proofs: &mut Proofs) -> bool {
         let waiting = std::mem::take(
             proofs.waiting.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner()),
@@ -99,17 +127,18 @@ impl<'a> Symmetry<'a> {
         if waiting.is_empty() {
             return true;
         }
-        let may_be_marked = waiting.iter().flat_map(|expanded| expanded.places.iter().copied());
+        let may_be_marked = waiting.iter().flat_map(|request| request.places.iter().copied());
         for place in may_be_marked.chain(self.group.moved_places()) {
             let count = proofs.places.len() + 1;
             proofs.places.entry(place).or_insert(count);
         }
         let mut due = Vec::new();
-        for Expanded { net, places, most } in waiting {
+        for Request { net, places, max_count } in waiting {
             let newest = places.iter().map(|place| proofs.places[place]).max().unwrap_or(0);
-            let width = COUNT_BITS.partition_point(|&bits| most >= (1 as Count) << bits);
-            if proofs.proved.get(&net).is_none_or(|own| own.0 < newest || own.1 < width) {
-                proofs.proved.insert(net.clone(), (proofs.places.len(), width));
+            let width = COUNT_BITS.partition_point(|&bits| max_count >= (1 as Count) << bits);
+            let falls_short = |proved: &Coverage| proved.places < newest || proved.width < width;
+            if proofs.proved.get(&net).is_none_or(falls_short) {
+                proofs.proved.insert(net.clone(), Coverage { places: proofs.places.len(), width });
                 due.push((net, width));
             }
         }
@@ -117,86 +146,100 @@ impl<'a> Symmetry<'a> {
         let places = Vec::from_iter(BTreeSet::from_iter(proofs.places.keys().copied()));
         let objection =
             due.par_iter().find_map_first(|(net, width)| self.objection_in(net, &places, *width));
-        objection.map(|objection| self.objection.set(objection)).is_none()
+        let Some(objection) = objection else { return true };
+        // An earlier objection stands.
+        _ = self.objection.set(objection);
+        false
     }
 
-    /// The nets of an orbit, and for each the index of its image under each generator.
-    fn orbit(&self, net: &Net) -> Option<(Vec<Net>, Vec<Vec<usize>>)> {
-        let (mut nets, mut images) = (vec![net.clone()], Vec::new());
+    /// `None` if the orbit has too many nets.
+    fn orbit(&self, net: &Net) -> Option<NetOrbit> {
+        let mut nets = vec![net.clone()];
+        let mut images = Vec::new();
         let mut numbers = FxHashMap::from_iter([(net.clone(), 0)]);
         while let Some(net) = nets.get(images.len()).cloned() {
             rewnet_limits::poll();
             let number = |perm| {
                 rewnet_limits::poll();
-                *numbers.entry(self.group.net(perm, &net)).or_insert_with_key(|image| {
+                *numbers.entry(self.group.rename_net(perm, &net)).or_insert_with_key(|image| {
                     nets.push(image.clone());
                     nets.len() - 1
                 })
             };
             images.push(self.group.generators.iter().map(number).collect());
-            if nets.len() > MOST_NETS {
+            if nets.len() > MAX_ORBIT_NETS {
                 return None;
             }
         }
-        Some((nets, images))
+        Some(NetOrbit { nets, images })
     }
 
+    /// Why the group cannot be used in the orbit of a net, if it cannot. The proof covers the
+    /// markings of `places` whose counts have `COUNT_BITS[width]` bits.
     fn objection_in(&self, net: &Net, places: &[Place], width: usize) -> Option<Objection> {
-        let unproved = |(subject, mentions): &Doubt| {
-            Some(Objection {
-                subject: *subject,
-                is_seen: false,
-                graph: mentions.graph(&self.group),
-            })
+        let unproved = |obligation: &Obligation| Objection {
+            subject: obligation.subject,
+            is_refuted: false,
+            graph: obligation.mentions.graph(&self.group),
         };
-        let Some((&bits, (nets, images))) = COUNT_BITS.get(width).zip(self.orbit(net)) else {
-            return unproved(&self.doubtful[0]);
+        let Some((&bits, orbit)) = COUNT_BITS.get(width).zip(self.orbit(net)) else {
+            return Some(unproved(&self.obligations[0]));
         };
         // Rules are taken together, since one may be the mirror image of another.
-        let are_rules =
-            |a: &Doubt, b: &Doubt| matches!((a.0, b.0), (Subject::Rule(_), Subject::Rule(_)));
-        self.doubtful.chunk_by(are_rules).find_map(|doubts| {
+        let are_rules = |a: &Obligation, b: &Obligation| {
+            matches!((a.subject, b.subject), (Subject::Rule(_), Subject::Rule(_)))
+        };
+        self.obligations.chunk_by(are_rules).find_map(|obligations| {
             let mut describer = Describer::new(self.model, self.predicates, places.into(), bits);
-            let mut effects = vec![Vec::new(); nets.len()];
-            for doubt in doubts {
-                for (net, effects) in nets.iter().zip(&mut effects) {
-                    let Some(own) = describer.describe(doubt.0, net) else {
-                        return unproved(doubt);
+            let mut effects_by_net = vec![Vec::new(); orbit.nets.len()];
+            for obligation in obligations {
+                let subject = obligation.subject;
+                for (net, effects) in orbit.nets.iter().zip(&mut effects_by_net) {
+                    let Some(vertices) = describer.describe(subject, net) else {
+                        return Some(unproved(obligation));
                     };
-                    effects.extend(own.into_iter().map(|effect| (effect, doubt.0)));
+                    effects.extend(vertices.into_iter().map(|vertex| Effect { vertex, subject }));
                 }
             }
-            effects.iter_mut().for_each(|effects| effects.sort_unstable());
+            for effects in &mut effects_by_net {
+                effects.sort_unstable();
+            }
             let graph = &mut describer.graph;
-            let subject = self.odd_one(graph, &effects, &images)?;
-            let pair = |(net, effects): (&Net, &Behaviour)| {
-                let effects = Vec::from_iter(effects.iter().map(|effect| effect.0));
+            let subject = self.asymmetric_subject(graph, &orbit, &effects_by_net)?;
+            let net_with_effects = |(net, effects): (&Net, &Vec<Effect>)| {
+                let effects = Vec::from_iter(effects.iter().map(|effect| effect.vertex));
                 let parts = [graph.net(net), graph.add(Colour::Set, effects)];
                 graph.list(Colour::Set, &parts)
             };
-            let pairs: Vec<_> = nets.iter().zip(&effects).map(pair).collect();
-            let root = graph.add(Colour::Set, pairs);
-            Some(Objection { subject, is_seen: true, graph: graph.part(root) })
+            let nets: Vec<_> =
+                orbit.nets.iter().zip(&effects_by_net).map(net_with_effects).collect();
+            let root = graph.add(Colour::Set, nets);
+            Some(Objection { subject, is_refuted: true, graph: graph.subgraph(root) })
         })
     }
 
-    /// The subject of a effect whose image is not done in the image of its net, if there is one.
-    fn odd_one(
+    /// A subject with an effect whose image is no effect in the image of its net, if there is one.
+    /// The effects of each net ascend.
+    fn asymmetric_subject(
         &self,
         graph: &mut TermGraph,
-        effects: &[Behaviour],
-        images: &[Vec<usize>],
+        orbit: &NetOrbit,
+        effects_by_net: &[Vec<Effect>],
     ) -> Option<Subject> {
-        self.group.generators.iter().enumerate().find_map(|(at, perm)| {
-            let (rename, mut memo) = (|node| self.group.node(perm, node), FxHashMap::default());
-            effects.iter().zip(images).find_map(|(own, images)| {
+        for (generator, perm) in self.group.generators.iter().enumerate() {
+            let rename = |node| self.group.rename_node(perm, node);
+            let mut memo = FxHashMap::default();
+            for (effects, images) in effects_by_net.iter().zip(&orbit.images) {
                 rewnet_limits::poll();
-                let is_odd = |effect: &&(VertexId, Subject)| {
-                    let image = graph.image(effect.0, &rename, &mut memo);
-                    effects[images[at]].binary_search_by_key(&image, |effect| effect.0).is_err()
-                };
-                own.iter().find(is_odd).map(|effect| effect.1)
-            })
-        })
+                let in_image = &effects_by_net[images[generator]];
+                for effect in effects {
+                    let image = graph.image(effect.vertex, &rename, &mut memo);
+                    if in_image.binary_search_by_key(&image, |other| other.vertex).is_err() {
+                        return Some(effect.subject);
+                    }
+                }
+            }
+        }
+        None
     }
 }

@@ -12,19 +12,19 @@ use rewnet_moves::{Amounts, Cond, Move, NetId, Nets, Num, Terms, amount_at};
 use crate::orbits::Orbits;
 use crate::permutations::{Point, Sorter};
 
-/// The most swaps that are compiled, each of which doubles some moves, and the most places in each
-/// of their components.
-const MOST_SWAPS: usize = 3;
-const MOST_ROWS: usize = 24;
+/// The most swaps that are compiled. Each doubles some moves.
+const MAX_SWAPS: usize = 3;
+/// The most places in a component whose swap is compiled.
+const MAX_COMPONENT_PLACES: usize = 24;
 
 /// The places of two interchangeable components.
 type Swap<'a> = [&'a [Point]; 2];
 
-/// All that a sorter does, if that can be compiled.
+/// The swaps that make up a sorter; `None` if it does more than can be compiled.
 fn swaps(sorter: &Sorter) -> Option<Vec<Swap<'_>>> {
-    let factors = sorter.columns().filter(|factors| factors.len() <= MOST_SWAPS)?;
+    let factors = sorter.columns().filter(|factors| factors.len() <= MAX_SWAPS)?;
     let swaps = factors.into_iter().map(|columns| match columns {
-        [first, second] if first.len() <= MOST_ROWS => Some([&**first, second]),
+        [first, second] if first.len() <= MAX_COMPONENT_PLACES => Some([&**first, second]),
         _ => None,
     });
     swaps.collect()
@@ -32,9 +32,9 @@ fn swaps(sorter: &Sorter) -> Option<Vec<Swap<'_>>> {
 
 /// A move whose successors stand for their orbits.
 pub enum Reduced<'b> {
-    /// They do as they are.
+    /// Its successors are representatives already.
     Direct(Move<'b>),
-    /// They do once they have been [renamed](Orbits::least_net) and [sorted](Orbits::symmetries).
+    /// Each successor must be [renamed](Orbits::least_net) and [sorted](Orbits::symmetries).
     Sorted(Move<'b>),
 }
 
@@ -48,37 +48,39 @@ pub struct Reducer<'a, 'b> {
 }
 
 impl<'b> Reducer<'_, 'b> {
-    fn after(&self, change: Amounts<'b>, place: Place) -> Num<'b> {
+    /// The count of a place after a change.
+    fn count_after(&self, change: Amounts<'b>, place: Place) -> Num<'b> {
         self.terms.plus(self.terms.count(place), amount_at(change, place).unwrap_or(Num::ZERO))
     }
 
-    /// A change, followed by one that gives each first place the count of the second.
+    /// A change followed by a renaming. For each pair `(to, from)`, `to` gets the count of `from`.
     fn renamed(
         &self,
         change: Amounts<'b>,
         pairs: impl Iterator<Item = (Point, Point)>,
     ) -> Amounts<'b> {
         let mut amounts = BTreeMap::from_iter(change.iter().copied());
-        for (to, from) in pairs
-            .map(|(to, from)| (self.orbits.group.place_at(to), self.orbits.group.place_at(from)))
-        {
-            amounts.insert(to, self.terms.minus(self.after(change, from), self.terms.count(to)));
+        let group = self.orbits.group;
+        for (to, from) in pairs {
+            let [to, from] = [to, from].map(|point| group.place_at(point));
+            amounts
+                .insert(to, self.terms.minus(self.count_after(change, from), self.terms.count(to)));
         }
         amounts.retain(|_, amount| *amount != Num::ZERO);
         self.terms.arena.alloc_slice_fill_iter(amounts)
     }
 
-    /// For each row, by how much the first column exceeds the second after a change.
-    fn leads(&self, change: Amounts<'b>, [first, second]: Swap) -> Vec<Num<'b>> {
-        let count = |&point: &Point| self.after(change, self.orbits.group.place_at(point));
+    /// Place by place, the count in the first component less that in the second, after a change.
+    fn differences(&self, change: Amounts<'b>, [first, second]: Swap) -> Vec<Num<'b>> {
+        let count = |&point: &Point| self.count_after(change, self.orbits.group.place_at(point));
         first.iter().zip(second).map(|(a, b)| self.terms.minus(count(a), count(b))).collect()
     }
 
-    /// Where the first of the leads that is not zero is positive, or all are zero.
-    fn is_in_order(&self, leads: &[Num<'b>]) -> Cond {
+    /// The condition that the first difference other than zero is positive, or that all are zero.
+    fn is_in_order(&self, differences: &[Num<'b>]) -> Cond {
         let terms = self.terms;
-        leads.iter().rev().fold(Cond::TRUE, |later, &lead| {
-            terms.and(terms.at_least(lead, 0), terms.or(terms.at_least(lead, 1), later))
+        differences.iter().rev().fold(Cond::TRUE, |later, &difference| {
+            terms.and(terms.at_least(difference, 0), terms.or(terms.at_least(difference, 1), later))
         })
     }
 
@@ -88,7 +90,7 @@ impl<'b> Reducer<'_, 'b> {
         let swaps = swaps(&self.orbits.symmetries(self.nets, least.net).sorter)?;
         let moved = (least.renaming.iter())
             .flat_map(|renaming| renaming.support().map(|point| (renaming.of(point), point)))
-            .filter(|&(_, from)| from < self.orbits.group.places as Point);
+            .filter(|&(_, from)| from < self.orbits.group.place_count as Point);
         let step = Move { target: least.net, change: self.renamed(step.change, moved), ..step };
         let split = |moves: Vec<Move<'b>>, swap| {
             moves.into_iter().flat_map(|step| self.split(step, swap)).collect()
@@ -96,17 +98,21 @@ impl<'b> Reducer<'_, 'b> {
         Some(swaps.into_iter().fold(vec![step], split))
     }
 
-    /// A move where it leaves two components in order, and where it must swap them.
+    /// Splits a move in two: one for when it leaves two components in order, and one that also
+    /// swaps them, for when it does not.
     fn split(&self, step: Move<'b>, swap @ [first, second]: Swap) -> Vec<Move<'b>> {
-        let (terms, leads) = (self.terms, self.leads(step.change, swap));
-        // A state in order stays so if the first lead that changes grows.
-        let gains =
-            leads.iter().zip(self.leads(&[], swap)).map(|(&new, old)| terms.minus(new, old));
+        let terms = self.terms;
+        let differences = self.differences(step.change, swap);
+        // A state in order stays so if the first difference that changes grows.
+        let gains = differences
+            .iter()
+            .zip(self.differences(&[], swap))
+            .map(|(&new, old)| terms.minus(new, old));
         let first_gain = gains.map(Num::value).find(|&gain| gain != Some(0));
         if step.target == self.net && first_gain.is_none_or(|gain| gain > Some(0)) {
             return vec![step];
         }
-        let in_order = self.is_in_order(&leads);
+        let in_order = self.is_in_order(&differences);
         let pairs = first.iter().zip(second).flat_map(|(&a, &b)| [(a, b), (b, a)]);
         vec![
             Move { guard: terms.and(step.guard, in_order), ..step },
@@ -129,15 +135,18 @@ impl<'b> Reducer<'_, 'b> {
         }
     }
 
-    /// Conditions of which as many hold in a state as its orbit has markings of this net; `None` if
-    /// the net has more symmetries than a few swaps.
+    /// Conditions that count an orbit: the number of them that hold in a state is the number of
+    /// this net's markings in its orbit. `None` if the net has more symmetries than a few swaps.
     pub fn orbit_members(&self) -> Option<Vec<Cond>> {
         let terms = self.terms;
         // Each swap that changes a state doubles its orbit, so the orbit has one member for each
         // set of such swaps.
         let double = |sets: Vec<Cond>, swap| {
-            let changes =
-                terms.any(self.leads(&[], swap).into_iter().map(|lead| !terms.is_zero(lead)));
+            let changes = terms.any(
+                self.differences(&[], swap)
+                    .into_iter()
+                    .map(|difference| !terms.is_zero(difference)),
+            );
             sets.into_iter().flat_map(|set| [set, terms.and(set, changes)]).collect()
         };
         let swaps = swaps(&self.orbits.symmetries(self.nets, self.net).sorter)?;

@@ -1,14 +1,17 @@
 //! A group in a checkpoint. The states there stand for its orbits, so a resumed run needs the same.
 
-use crate::permutations::{Perm, Point};
 use rewnet_model::{Formula, Model, Natural, Node, Place, Reader, State, Tran, Writer};
 
-use crate::{Group, Restriction, Subject, Symmetry};
+use crate::finder::Restriction;
+use crate::group::Group;
+use crate::permutations::{Perm, Point, logarithm};
+use crate::proof::Symmetry;
+use crate::subject::Subject;
 
 impl Restriction {
-    /// Its kind and its index.
+    /// Writes its kind, and the index of its subject.
     pub fn write(out: &mut Writer, restriction: &Self) {
-        let code = match *restriction {
+        let [kind, index] = match *restriction {
             Self::Differs(Subject::Rule(index)) => [0, index],
             Self::Differs(Subject::Predicate(index)) => [1, index],
             Self::Unproved(Subject::Rule(index)) => [2, index],
@@ -16,25 +19,30 @@ impl Restriction {
             Self::TooLarge => [4, 0],
             Self::Unsettled => [5, 0],
         };
-        code.into_iter().for_each(|number| out.number(number));
+        out.number(kind);
+        out.number(index);
     }
 
-    /// One of this model and question.
+    /// Reads a restriction, whose subject must be in this model or question.
     pub fn read(input: &mut Reader, model: &Model, predicates: &[Formula]) -> Option<Self> {
-        let (kind, index): (u8, usize) = (input.number()?, input.number()?);
+        let kind: u8 = input.number()?;
+        let index: usize = input.number()?;
         let rule = (index < model.rules.len()).then_some(Subject::Rule(index));
         let predicate = (index < predicates.len()).then_some(Subject::Predicate(index));
         match kind {
-            0 | 1 => [rule, predicate][usize::from(kind)].map(Self::Differs),
-            2 | 3 => [rule, predicate][usize::from(kind - 2)].map(Self::Unproved),
+            0 => rule.map(Self::Differs),
+            1 => predicate.map(Self::Differs),
+            2 => rule.map(Self::Unproved),
+            3 => predicate.map(Self::Unproved),
             4 => Some(Self::TooLarge),
-            _ => (kind == 5).then_some(Self::Unsettled),
+            5 => Some(Self::Unsettled),
+            _ => None,
         }
     }
 }
 
 impl<'a> Symmetry<'a> {
-    /// The nodes that its group moves, its generators, and its order.
+    /// Writes the nodes that its group moves, its generators, and its order.
     pub fn write(out: &mut Writer, symmetry: &Self) {
         let group = &symmetry.group;
         out.list(&group.nodes, |out, node| {
@@ -42,23 +50,25 @@ impl<'a> Symmetry<'a> {
             out.name(node.name());
         });
         out.list(&group.generators, |out, perm| {
-            (0..group.nodes.len() as Point).for_each(|point| out.number(perm.of(point)))
+            for point in 0..group.nodes.len() as Point {
+                out.number(perm.of(point));
+            }
         });
         out.natural(&group.order());
     }
 
-    /// A group that keeps the first state. All else is proved again.
+    /// Reads a group, and checks that it keeps labels and the first state. The run proves the rest.
     pub fn read(
         input: &mut Reader,
         model: &'a Model,
         first: &State,
         predicates: &'a [Formula],
     ) -> Option<Self> {
-        let nodes = input.list(|own| {
-            Some(if own.flag()? {
-                Node::Tran(Tran(own.name()?))
+        let nodes = input.list(|input| {
+            Some(if input.flag()? {
+                Node::Tran(Tran(input.name()?))
             } else {
-                Node::Place(Place(own.name()?))
+                Node::Place(Place(input.name()?))
             })
         })?;
         let colour = |node: Node| {
@@ -67,9 +77,9 @@ impl<'a> Symmetry<'a> {
                 Vec::from_iter(model.labels.iter().map(|label| label.contains(node))),
             )
         };
-        let generators = input.list(|own| {
+        let generators = input.list(|input| {
             let image = |&node: &Node| {
-                own.number().filter(|&image: &Point| {
+                input.number().filter(|&image: &Point| {
                     nodes.get(image as usize).is_some_and(|&image| colour(image) == colour(node))
                 })
             };
@@ -78,10 +88,10 @@ impl<'a> Symmetry<'a> {
         })?;
         let order =
             input.natural().filter(|order| *order > Natural::ONE && are_distinct(&nodes))?;
-        let group = Group::new(&nodes, &generators, crate::permutations::logarithm(&order))?;
+        let group = Group::new(&nodes, &generators, logarithm(&order))?;
         let keeps_first = |perm| {
-            group.net(perm, &first.net) == first.net
-                && group.bag(perm, &first.marking) == first.marking
+            group.rename_net(perm, &first.net) == first.net
+                && group.rename_bag(perm, &first.marking) == first.marking
         };
         (group.order() == order && group.generators.iter().all(keeps_first))
             .then(|| Self::new(group, model, predicates))

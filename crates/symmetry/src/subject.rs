@@ -1,6 +1,6 @@
 //! What a group must be proved to respect.
 
-/// What a permutation must respect, by its index.
+/// A rule or a predicate, by its index. A permutation is sound if it respects every one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
     /// A rule of the model.

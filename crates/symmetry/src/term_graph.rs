@@ -1,27 +1,31 @@
-//! Nets, guards and whatever else names nodes, as graphs that forget every order but the one that
-//! matters. Equal things are one vertex, so comparing them under a permutation is exact and cheap.
+//! Nets, guards and other terms that name nodes, as a directed acyclic graph.
+//!
+//! The parts of a vertex are a set, so the order of names plays no role. Equal terms share one
+//! vertex, so a renamed term is compared with another by comparing two ids.
 
 use rewnet_model::{Arcs, Bag, Net, Node, Op, Value, with_stack};
 use rustc_hash::FxHashMap;
 
 pub type VertexId = u32;
 
-/// What a vertex makes of the set of its parts.
+/// What kind of term a vertex is. The order of the variants is that of the colours given to nauty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Colour {
     Leaf(Node),
     Set,
-    /// Its one part stands at this place in a list.
+    /// Its one part has this position in a list.
     Position(usize),
-    /// Its one part counts so many times.
+    /// Its one part, multiplied by this weight.
     Times(i64),
     /// A transition of this priority, and its bags.
     Entry(u32),
     /// This constant plus its parts.
     Sum(i64),
-    /// An operator of [`Binary`](rewnet_moves::terms::Nonlinear::Binary), by its place in [`BINARY`].
+    /// An operator of [`Binary`](rewnet_moves::terms::Nonlinear::Binary), by its index in [`BINARY`].
     Binary(usize),
+    /// 1 if its one part holds, and else 0.
     Truth,
+    /// The condition that its one part is at least 0.
     NotNegative,
     All,
     Any,
@@ -29,14 +33,19 @@ pub enum Colour {
     Final,
 }
 
-/// The operators on two integers; those from [`COMMUTATIVE`] on take them in any order.
+/// The operators on two integers. Those from index [`FIRST_COMMUTATIVE`] on are commutative.
 pub const BINARY: [Op; 6] = [Op::Quo, Op::Rem, Op::Mul, Op::Min, Op::Max, Op::Gcd];
-pub const COMMUTATIVE: usize = 2;
+pub const FIRST_COMMUTATIVE: usize = 2;
 
-/// A colour and its parts, ascending.
-pub type Vertex = (Colour, Box<[VertexId]>);
+/// One term.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Vertex {
+    pub colour: Colour,
+    /// Its subterms, ascending.
+    pub parts: Box<[VertexId]>,
+}
 
-/// The parts of a vertex come before it.
+/// Interned vertices. The parts of a vertex come before it.
 #[derive(Default)]
 pub struct TermGraph {
     pub vertices: Vec<Vertex>,
@@ -48,7 +57,7 @@ impl TermGraph {
         let mut parts = parts.into();
         parts.sort_unstable();
         parts.dedup();
-        *self.ids.entry((colour, parts.into())).or_insert_with_key(|vertex| {
+        *self.ids.entry(Vertex { colour, parts: parts.into() }).or_insert_with_key(|vertex| {
             self.vertices.push(vertex.clone());
             self.vertices.len() as VertexId - 1
         })
@@ -58,21 +67,21 @@ impl TermGraph {
         self.add(Colour::Leaf(node), [])
     }
 
-    /// Parts whose order matters.
+    /// A vertex whose parts are in a fixed order.
     pub fn list(&mut self, colour: Colour, parts: &[VertexId]) -> VertexId {
-        let placed =
-            parts.iter().enumerate().map(|(at, &part)| self.add(Colour::Position(at), [part]));
-        let placed: Vec<_> = placed.collect();
-        self.add(colour, placed)
+        let with_position = |(position, &part)| self.add(Colour::Position(position), [part]);
+        let parts: Vec<_> = parts.iter().enumerate().map(with_position).collect();
+        self.add(colour, parts)
     }
 
-    fn bag(&mut self, at: usize, bag: &Bag) -> Option<VertexId> {
+    /// A bag, which `position` tells from the bags beside it. An empty one has no vertex.
+    fn bag(&mut self, position: usize, bag: &Bag) -> Option<VertexId> {
         let counted = |(place, count): (_, u32)| match (self.leaf(Node::Place(place)), count) {
             (leaf, 1) => leaf,
             (leaf, _) => self.add(Colour::Times(count.into()), [leaf]),
         };
         let places: Vec<_> = bag.iter().map(counted).collect();
-        (!bag.is_empty()).then(|| self.add(Colour::Position(at), places))
+        (!bag.is_empty()).then(|| self.add(Colour::Position(position), places))
     }
 
     fn bags(&mut self, arcs: &Arcs) -> Vec<VertexId> {
@@ -82,14 +91,14 @@ impl TermGraph {
     pub fn net(&mut self, net: &Net) -> VertexId {
         let mut parts = Vec::from_iter(self.bag(0, net.capacities()));
         for (tran, arcs) in net.entries() {
-            let mut own = self.bags(arcs);
-            own.push(self.leaf(Node::Tran(*tran)));
-            parts.push(self.add(Colour::Entry(arcs.priority()), own));
+            let mut entry = self.bags(arcs);
+            entry.push(self.leaf(Node::Tran(*tran)));
+            parts.push(self.add(Colour::Entry(arcs.priority()), entry));
         }
         self.add(Colour::Set, parts)
     }
 
-    /// The nodes of a value, as they stand in it. It is not undefined.
+    /// The structure of a value, as far as it names nodes. The value must be defined.
     pub fn value(&mut self, value: &Value) -> VertexId {
         let parts = match value {
             Value::Place(place) => return self.leaf(Node::Place(*place)),
@@ -116,8 +125,8 @@ impl TermGraph {
             return image;
         }
         let image = match self.vertices[id as usize].clone() {
-            (Colour::Leaf(node), _) => self.leaf(rename(node)),
-            (colour, parts) => {
+            Vertex { colour: Colour::Leaf(node), .. } => self.leaf(rename(node)),
+            Vertex { colour, parts } => {
                 let images: Vec<_> = with_stack(|| {
                     parts.iter().map(|&part| self.image(part, rename, memo)).collect()
                 });
@@ -128,22 +137,25 @@ impl TermGraph {
         image
     }
 
-    /// Only what lies under one vertex, which is then the last.
-    pub fn part(&self, root: VertexId) -> Vec<Vertex> {
-        let mut is_used = vec![false; root as usize + 1];
-        is_used[root as usize] = true;
-        for id in (0..is_used.len()).rev() {
-            if is_used[id] {
-                self.vertices[id].1.iter().for_each(|&part| is_used[part as usize] = true);
+    /// The vertices that can be reached from `root`, numbered afresh. The root is the last.
+    pub fn subgraph(&self, root: VertexId) -> Vec<Vertex> {
+        let mut is_reached = vec![false; root as usize + 1];
+        is_reached[root as usize] = true;
+        for id in (0..is_reached.len()).rev() {
+            if is_reached[id] {
+                for &part in &self.vertices[id].parts {
+                    is_reached[part as usize] = true;
+                }
             }
         }
-        let (mut numbers, mut kept) = (vec![0; is_used.len()], Vec::new());
-        for (id, (colour, parts)) in
-            self.vertices.iter().enumerate().take(is_used.len()).filter(|own| is_used[own.0])
-        {
-            numbers[id] = kept.len() as VertexId;
-            kept.push((*colour, parts.iter().map(|&part| numbers[part as usize]).collect()));
+        let mut new_ids = vec![0; is_reached.len()];
+        let mut subgraph = Vec::new();
+        for id in (0..is_reached.len()).filter(|&id| is_reached[id]) {
+            let Vertex { colour, parts } = &self.vertices[id];
+            new_ids[id] = subgraph.len() as VertexId;
+            let parts = parts.iter().map(|&part| new_ids[part as usize]).collect();
+            subgraph.push(Vertex { colour: *colour, parts });
         }
-        kept
+        subgraph
     }
 }

@@ -7,7 +7,8 @@ use rewnet_symmetry::permutations::{
 };
 
 fn closure<T: Ord + Clone>(first: T, next: impl Fn(&T) -> Vec<T>) -> BTreeSet<T> {
-    let (mut seen, mut open) = (BTreeSet::from([first.clone()]), vec![first]);
+    let mut seen = BTreeSet::from([first.clone()]);
+    let mut open = vec![first];
     while let Some(item) = open.pop() {
         open.extend(next(&item).into_iter().filter(|image| seen.insert(image.clone())));
     }
@@ -16,7 +17,7 @@ fn closure<T: Ord + Clone>(first: T, next: impl Fn(&T) -> Vec<T>) -> BTreeSet<T>
 
 fn orbit(counts: &[u32], generators: &[Perm]) -> BTreeSet<Vec<u32>> {
     let image = |counts: &[u32], perm: &Perm| {
-        (0..counts.len() as Point).map(|at| counts[perm.of(at) as usize]).collect()
+        (0..counts.len() as Point).map(|point| counts[perm.of(point) as usize]).collect()
     };
     closure(counts.to_vec(), |counts| generators.iter().map(|perm| image(counts, perm)).collect())
 }
@@ -28,8 +29,8 @@ fn order(degree: usize, generators: &[Perm]) -> usize {
 /// Some products of disjoint cycles, which often make direct and wreath products.
 fn random_generators(random: &mut fastrand::Rng, degree: usize) -> Vec<Perm> {
     let generator = |_| {
-        let (mut images, mut points) =
-            (Vec::from_iter(0..degree as Point), Vec::from_iter(0..degree));
+        let mut images = Vec::from_iter(0..degree as Point);
+        let mut points = Vec::from_iter(0..degree);
         random.shuffle(&mut points);
         for cycle in points.chunks_exact(random.usize(2..=3)).take(random.usize(1..=3)) {
             cycle.windows(2).for_each(|pair| images.swap(pair[0], pair[1]));
@@ -76,7 +77,7 @@ fn an_image_comes_with_its_permutation_and_its_automorphisms() {
         let moved = |facts: &BTreeSet<Fact<2>>, perm: &Perm| -> BTreeSet<_> {
             facts
                 .iter()
-                .map(|fact| Fact { points: fact.points.map(|at| perm.of(at)), ..*fact })
+                .map(|fact| Fact { points: fact.points.map(|point| perm.of(point)), ..*fact })
                 .collect()
         };
         let all = closure(facts.clone(), |facts| {
@@ -85,7 +86,7 @@ fn an_image_comes_with_its_permutation_and_its_automorphisms() {
         let image = chain.image(Vec::from_iter(facts.clone()));
         let least = BTreeSet::from_iter(image.facts.clone());
         assert_eq!(moved(&facts, &image.perm), least, "seed {seed}");
-        assert_eq!(image.fixers, Natural::from(size / all.len()), "seed {seed}");
+        assert_eq!(image.stabiliser_order, Natural::from(size / all.len()), "seed {seed}");
         assert_eq!(order(degree, &image.automorphisms), size / all.len(), "seed {seed}");
         assert!(image.automorphisms.iter().all(|perm| moved(&least, perm) == least), "seed {seed}");
         assert!(

@@ -6,9 +6,11 @@ use std::collections::BTreeMap;
 use super::perm::Classes;
 use super::{Natural, Perm, Point};
 
-/// The most points, over all permutations, that a chain may hold, and that building it may touch.
-const MOST_POINTS: usize = 1 << 24;
-const MOST_WORK: usize = 1 << 32;
+/// The most points that a chain may hold, over all its permutations.
+const MAX_POINTS: usize = 1 << 24;
+/// The most points that building a chain may touch.
+const MAX_WORK: usize = 1 << 32;
+/// How many more random permutations are tried once a chain has the order that was given.
 const SPARE_ROUNDS: usize = 32;
 /// An orbit that lacks a point changes the logarithm of the order by far more than this.
 const TOLERANCE: f64 = 1e-8;
@@ -21,10 +23,10 @@ type Transversal = BTreeMap<Point, Perm>;
 pub(crate) struct Level {
     /// Ascending.
     pub orbit: Vec<Point>,
-    /// For each of those, a permutation that takes it to the base, and moves little else.
+    /// For each point of the orbit, a permutation that takes it to the base, and moves little else.
     pub to_base: Vec<Perm>,
     /// For each point, the least of its orbit under the later levels.
-    pub classes: Vec<Point>,
+    pub later_orbits: Vec<Point>,
 }
 
 /// The natural logarithm of an order.
@@ -33,21 +35,39 @@ pub fn logarithm(order: &Natural) -> f64 {
     (order >> dropped).to_f64().value().ln() + dropped as f64 * std::f64::consts::LN_2
 }
 
-/// A permutation group.
+/// A permutation group, as a chain of stabilisers.
 #[derive(Clone, Debug, Default)]
 pub struct Chain {
     pub(crate) degree: usize,
     pub(crate) levels: Vec<Level>,
 }
 
-struct Builder {
-    degree: usize,
-    /// Each with the least point that it moves, and its inverse.
-    strong: Vec<(Point, Perm, Perm)>,
-    levels: BTreeMap<Point, Transversal>,
-    /// What is left of the limits.
+/// One of the groups on separate points whose direct product is a larger group.
+pub(crate) struct DirectFactor {
+    pub points: Vec<Point>,
+    pub chain: Chain,
+}
+
+struct StrongGenerator {
+    /// The least point that it moves.
+    base: Point,
+    perm: Perm,
+    inverse: Perm,
+}
+
+/// What building a chain may still use. See [`MAX_POINTS`] and [`MAX_WORK`].
+#[derive(Clone, Copy)]
+struct Budget {
     points: usize,
     work: usize,
+}
+
+struct Builder {
+    degree: usize,
+    strong: Vec<StrongGenerator>,
+    /// By base.
+    levels: BTreeMap<Point, Transversal>,
+    budget: Budget,
 }
 
 impl Builder {
@@ -55,11 +75,12 @@ impl Builder {
         self.levels.values().map(|level| (level.len() as f64).ln()).sum()
     }
 
-    /// Adds what the chain lacks of a permutation. `None` if that is too much.
+    /// Sifts a permutation through the chain. If any of it remains, that becomes a strong generator,
+    /// and extends the orbits. `None` if the budget runs out.
     fn include(&mut self, mut perm: Perm) -> Option<()> {
         let base = loop {
             rewnet_limits::poll();
-            self.work = self.work.checked_sub(self.degree)?;
+            self.budget.work = self.budget.work.checked_sub(self.degree)?;
             let Some(base) = perm.support().next() else { return Some(()) };
             match self.levels.get(&base).and_then(|level| level.get(&perm.of(base))) {
                 Some(back) => perm = perm.then(back),
@@ -67,19 +88,20 @@ impl Builder {
             }
         };
         self.levels.entry(base).or_insert_with(|| [(base, Perm::identity(self.degree))].into());
-        self.strong.push((base, perm.clone(), perm.inverse()));
-        for (&own, level) in self.levels.range_mut(..=base) {
+        self.strong.push(StrongGenerator { base, inverse: perm.inverse(), perm });
+        for (&level_base, level) in self.levels.range_mut(..=base) {
             let newest = self.strong.len() - 1;
+            // Points of the orbit, each with the first generator not yet applied to it.
             let mut open: Vec<_> = level.keys().map(|&point| (point, newest)).collect();
             while let Some((point, first)) = open.pop() {
                 rewnet_limits::poll();
-                for (_, perm, inverse) in
-                    self.strong[first..].iter().filter(|strong| strong.0 >= own)
+                for StrongGenerator { perm, inverse, .. } in
+                    self.strong[first..].iter().filter(|strong| strong.base >= level_base)
                 {
                     if !level.contains_key(&perm.of(point)) {
                         level.insert(perm.of(point), inverse.then(&level[&point]));
                         open.push((perm.of(point), 0));
-                        self.points = self.points.checked_sub(self.degree)?;
+                        self.budget.points = self.budget.points.checked_sub(self.degree)?;
                     }
                 }
             }
@@ -92,7 +114,7 @@ impl Chain {
     /// The group of these generators, given the natural logarithm of its order. `None` if it is too
     /// large to hold.
     pub fn new(degree: usize, generators: &[Perm], log_order: f64) -> Option<Self> {
-        Self::build(degree, generators, (MOST_POINTS, MOST_WORK), |builder| {
+        Self::build(degree, generators, Budget { points: MAX_POINTS, work: MAX_WORK }, |builder| {
             builder.log_order() > log_order - TOLERANCE
         })
     }
@@ -103,36 +125,39 @@ impl Chain {
             builder.levels.values().map(|level| Natural::from(level.len())).product::<Natural>()
                 == *order
         };
-        Self::build(degree, generators, (usize::MAX, usize::MAX), is_whole)
-            .expect("there is no limit")
+        let unlimited = Budget { points: usize::MAX, work: usize::MAX };
+        Self::build(degree, generators, unlimited, is_whole).expect("there is no limit")
     }
 
     fn build(
         degree: usize,
         generators: &[Perm],
-        (points, work): (usize, usize),
+        budget: Budget,
         is_whole: impl Fn(&Builder) -> bool,
     ) -> Option<Self> {
-        let (strong, levels) = Default::default();
-        let mut builder = Builder { degree, strong, levels, points, work };
+        let mut builder = Builder { degree, strong: Vec::new(), levels: BTreeMap::new(), budget };
         generators.iter().try_for_each(|perm| builder.include(perm.clone()))?;
-        let (mut random, mut walker) = (fastrand::Rng::with_seed(0), Perm::identity(degree));
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut random_element = Perm::identity(degree);
         // A few more rounds show a wrong order, which a damaged checkpoint may give.
-        let mut spare = (0..SPARE_ROUNDS).take_while(|_| points < usize::MAX);
+        let mut spare = (0..SPARE_ROUNDS).take_while(|_| budget.points < usize::MAX);
         while !is_whole(&builder) || spare.next().is_some() {
-            for (_, perm, _) in builder.strong.iter().filter(|_| random.bool()) {
-                walker = walker.then(perm);
+            for StrongGenerator { perm, .. } in builder.strong.iter().filter(|_| random.bool()) {
+                random_element = random_element.then(perm);
             }
-            builder.work = builder.work.checked_sub(degree * builder.strong.len() + (1 << 12))?;
-            builder.include(walker.clone())?;
+            builder.budget.work =
+                builder.budget.work.checked_sub(degree * builder.strong.len() + (1 << 12))?;
+            builder.include(random_element.clone())?;
         }
         Some(Self::of_transversals(degree, builder.levels.into_values().collect()))
     }
 
-    /// Trims each permutation by the later levels. Where the group is a product of groups on
-    /// separate points, each is then within one of them; and two components are simply swapped.
+    /// Multiplies each permutation by ones of the later levels, so that it moves few points. In a
+    /// direct product it then lies within one factor, and one that exchanges two components moves
+    /// nothing else.
     fn of_transversals(degree: usize, transversals: Vec<Transversal>) -> Self {
-        let (mut later, mut classes) = (Vec::<Level>::new(), Classes::new(degree));
+        let mut later: Vec<Level> = Vec::new();
+        let mut classes = Classes::new(degree);
         for transversal in transversals.into_iter().rev() {
             let orbit: Vec<_> = transversal.keys().copied().collect();
             let trim = |perm: Perm| {
@@ -146,9 +171,11 @@ impl Chain {
                 })
             };
             let to_base: Vec<_> = transversal.into_values().map(trim).collect();
-            let own = (0..degree as Point).map(|point| classes.least(point)).collect();
-            to_base.iter().for_each(|perm| classes.join_images(perm));
-            later.push(Level { orbit, to_base, classes: own });
+            let later_orbits = (0..degree as Point).map(|point| classes.least(point)).collect();
+            for perm in &to_base {
+                classes.join_images(perm);
+            }
+            later.push(Level { orbit, to_base, later_orbits });
         }
         later.reverse();
         Self { degree, levels: later }
@@ -165,27 +192,33 @@ impl Chain {
         let level = |level: &Level| Level {
             orbit: level.orbit.clone(),
             to_base: level.to_base.iter().map(|perm| perm.truncated(degree)).collect(),
-            classes: level.classes[..degree].into(),
+            later_orbits: level.later_orbits[..degree].into(),
         };
         let levels = self.levels.iter().filter(|level| (level.orbit[0] as usize) < degree);
         Self { degree, levels: levels.map(level).collect() }
     }
 
-    /// Groups on separate points whose product it is, each with those points.
-    pub(crate) fn factors(self) -> Vec<(Vec<Point>, Self)> {
-        let (degree, mut classes) = (self.degree, Classes::new(self.degree));
+    /// Splits it into a direct product.
+    pub(crate) fn factors(self) -> Vec<DirectFactor> {
+        let degree = self.degree;
+        let mut classes = Classes::new(degree);
         for level in &self.levels {
             rewnet_limits::poll();
-            let moved = level.to_base.iter().flat_map(Perm::support);
-            moved.for_each(|point| classes.join(level.orbit[0], point));
+            for point in level.to_base.iter().flat_map(Perm::support) {
+                classes.join(level.orbit[0], point);
+            }
         }
-        let mut factors = BTreeMap::<_, (Vec<Point>, Self)>::new();
+        let mut factors = BTreeMap::new();
         for level in self.levels {
-            let empty = || (Vec::new(), Self { degree, levels: Vec::new() });
-            factors.entry(classes.least(level.orbit[0])).or_insert_with(empty).1.levels.push(level);
+            let factor = factors.entry(classes.least(level.orbit[0])).or_insert_with(|| {
+                DirectFactor { points: Vec::new(), chain: Self { degree, levels: Vec::new() } }
+            });
+            factor.chain.levels.push(level);
         }
         for point in 0..degree as Point {
-            factors.entry(classes.least(point)).and_modify(|factor| factor.0.push(point));
+            if let Some(factor) = factors.get_mut(&classes.least(point)) {
+                factor.points.push(point);
+            }
         }
         factors.into_values().collect()
     }

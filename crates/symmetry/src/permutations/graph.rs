@@ -15,21 +15,23 @@ pub struct Automorphisms {
 }
 
 /// The permutations that keep colours and edges. Edges have no direction, and none is given twice.
-/// `None` if nauty fails, as it does without memory. It polls the run's guard.
+/// `None` if nauty fails, as it does without memory. A limit of the run can stop it.
 pub fn automorphisms<C: Ord>(colours: &[C], edges: &[(Point, Point)]) -> Option<Automorphisms> {
     let mut by_colour: Vec<_> = (0..colours.len() as Point).collect();
     by_colour.sort_by_key(|&vertex| &colours[vertex as usize]);
     let mut ranks = vec![0; colours.len()];
-    for (rank, same) in
+    for (rank, same_colour) in
         (0..).zip(by_colour.chunk_by(|&a, &b| colours[a as usize] == colours[b as usize]))
     {
-        same.iter().for_each(|&vertex| ranks[vertex as usize] = rank);
+        for &vertex in same_colour {
+            ranks[vertex as usize] = rank;
+        }
     }
     let mut arcs: Vec<_> = edges.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).collect();
     arcs.sort_unstable();
-    let offsets =
-        (0..=colours.len() as Point).map(|vertex| arcs.partition_point(|arc| arc.0 < vertex));
-    let (offsets, neighbours) = (offsets.collect(), arcs.iter().map(|arc| arc.1).collect());
+    let first_arc = |vertex| arcs.partition_point(|&(from, _)| from < vertex);
+    let offsets = (0..=colours.len() as Point).map(first_arc).collect();
+    let neighbours = arcs.iter().map(|&(_, to)| to).collect();
     let input = NautyInput::try_new(colours.len(), offsets, neighbours, ranks, by_colour).ok()?;
     let found = super::nauty::run(input)?;
     let order = found.group_order;

@@ -1,4 +1,4 @@
-//! One image for each orbit of a set of facts, under any group.
+//! The canonical image of a set of facts under any group: one member of its orbit.
 //!
 //! The search goes down the chain. At each level it keeps the choices that look least by a measure
 //! that the later levels cannot change (Jefferson and others, "Minimal and canonical images", 2019),
@@ -7,12 +7,12 @@
 use super::chain::Level;
 use super::{Chain, Natural, Perm, Point};
 
-/// Something said of `K` points.
+/// A value attached to `K` points, such as the count of a place or the weight of an arc.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Fact<const K: usize> {
     /// The points. Those from the group's degree on stay in place.
     pub points: [Point; K],
-    /// What is said.
+    /// The value, which no permutation changes.
     pub value: u64,
 }
 
@@ -21,11 +21,11 @@ pub struct Fact<const K: usize> {
 pub struct Image<const K: usize> {
     /// Ascending.
     pub facts: Vec<Fact<K>>,
-    /// The permutations that leave it as it is.
-    pub fixers: Natural,
+    /// How many permutations leave it as it is.
+    pub stabiliser_order: Natural,
     /// A permutation that gives it.
     pub perm: Perm,
-    /// Generators of the fixers.
+    /// Generators of the permutations that leave it as it is.
     pub automorphisms: Vec<Perm>,
 }
 
@@ -36,11 +36,14 @@ fn mix(word: u64) -> u64 {
 }
 
 impl Level {
-    /// The choices of a point for the base whose images measure least.
+    /// The *choices*, or indices into the orbit, whose points give the least measure when they are
+    /// taken to the base. The measure is a hash that the later levels cannot change.
     fn least_choices<const K: usize>(&self, facts: &[Fact<K>]) -> Vec<usize> {
-        let (mut least, mut choices) = (u64::MAX, Vec::new());
+        let mut least = u64::MAX;
+        let mut choices = Vec::new();
         for (choice, perm) in self.to_base.iter().enumerate() {
-            let class = |point| self.classes.get(perm.of(point) as usize).copied().unwrap_or(point);
+            let class =
+                |point| self.later_orbits.get(perm.of(point) as usize).copied().unwrap_or(point);
             let hash = |fact: &Fact<K>| {
                 let add = |hash: u64, &point| mix(hash.rotate_left(32) ^ u64::from(class(point)));
                 mix(fact.points.iter().fold(fact.value, add))
@@ -50,7 +53,9 @@ impl Level {
                 least = measure;
                 choices.clear();
             }
-            choices.extend((measure == least).then_some(choice));
+            if measure == least {
+                choices.push(choice);
+            }
         }
         choices
     }
@@ -76,24 +81,32 @@ impl Level {
     }
 }
 
-/// One search. Without `perms`, every permutation is left empty.
+/// One of the distinct images that the choices at a level lead to.
+struct Candidate<const K: usize> {
+    image: Image<K>,
+    first_choice: usize,
+    /// How many choices lead to it.
+    choices: usize,
+}
+
+/// One search down the chain. Without `tracks_perms`, every permutation is left empty.
 struct Descent<'a> {
     chain: &'a Chain,
-    perms: bool,
+    tracks_perms: bool,
 }
 
 impl Descent<'_> {
-    /// The image from one choice. Unless `is_thorough`, it takes the first choice at each later level.
+    /// The image from one choice. Unless `is_exhaustive`, it takes the first choice at each later level.
     fn choose<const K: usize>(
         &self,
         depth: usize,
         choice: usize,
         facts: &[Fact<K>],
-        is_thorough: bool,
+        is_exhaustive: bool,
     ) -> Image<K> {
         let level = &self.chain.levels[depth];
-        let mut image = self.search(depth + 1, level.image(choice, facts), is_thorough);
-        if self.perms {
+        let mut image = self.search(depth + 1, level.image(choice, facts), is_exhaustive);
+        if self.tracks_perms {
             image.perm = level.to_base[choice].then(&image.perm);
         }
         image
@@ -103,43 +116,57 @@ impl Descent<'_> {
         &self,
         depth: usize,
         facts: Vec<Fact<K>>,
-        is_thorough: bool,
+        is_exhaustive: bool,
     ) -> Image<K> {
         let Some(level) = self.chain.levels.get(depth) else {
-            let perm = Perm::identity(if self.perms { self.chain.degree } else { 0 });
-            return Image { facts, fixers: Natural::ONE, perm, automorphisms: Vec::new() };
+            let perm = Perm::identity(if self.tracks_perms { self.chain.degree } else { 0 });
+            return Image {
+                facts,
+                stabiliser_order: Natural::ONE,
+                perm,
+                automorphisms: Vec::new(),
+            };
         };
         rewnet_limits::poll();
         let choices = level.least_choices(&facts);
-        if choices.len() == 1 || !is_thorough {
-            return self.choose(depth, choices[0], &facts, is_thorough);
+        if choices.len() == 1 || !is_exhaustive {
+            return self.choose(depth, choices[0], &facts, is_exhaustive);
         }
-        // For each distinct image: its first choice, and how many give it.
-        let mut found: Vec<(Image<K>, usize, usize)> = Vec::new();
+        let mut found: Vec<Candidate<K>> = Vec::new();
         for choice in choices {
             rewnet_limits::poll();
-            let known = |image: &Image<K>| found.iter().position(|own| own.0.facts == image.facts);
-            let swapped = found.iter().position(|own| level.is_swap(own.1, choice, &facts));
-            let (at, perm) = if let Some(at) = swapped {
-                let (outer, inner) = (&level.to_base[found[at].1], &level.to_base[choice]);
-                (at, self.perms.then(|| outer.then(inner).then(outer).then(&found[at].0.perm)))
+            let index_of = |image: &Image<K>| {
+                found.iter().position(|candidate| candidate.image.facts == image.facts)
+            };
+            let swapped = found
+                .iter()
+                .position(|candidate| level.is_swap(candidate.first_choice, choice, &facts));
+            // The candidate that this choice leads to as well, and the permutation by which it does.
+            let (index, perm) = if let Some(index) = swapped {
+                let Candidate { image, first_choice, .. } = &found[index];
+                let outer = &level.to_base[*first_choice];
+                let inner = &level.to_base[choice];
+                (index, self.tracks_perms.then(|| outer.then(inner).then(outer).then(&image.perm)))
             } else {
+                // One path is enough if it ends in an image that is known.
                 let quick = (!found.is_empty()).then(|| self.choose(depth, choice, &facts, false));
-                let image = quick.filter(|image| known(image).is_some());
+                let image = quick.filter(|image| index_of(image).is_some());
                 let image = image.unwrap_or_else(|| self.choose(depth, choice, &facts, true));
-                let Some(at) = known(&image) else {
-                    found.push((image, choice, 1));
+                let Some(index) = index_of(&image) else {
+                    found.push(Candidate { image, first_choice: choice, choices: 1 });
                     continue;
                 };
-                (at, self.perms.then_some(image.perm))
+                (index, self.tracks_perms.then_some(image.perm))
             };
-            let (image, _, ways) = &mut found[at];
-            *ways += 1;
-            image.automorphisms.extend(perm.map(|perm| image.perm.inverse().then(&perm)));
+            let Candidate { image, choices, .. } = &mut found[index];
+            *choices += 1;
+            if let Some(perm) = perm {
+                image.automorphisms.push(image.perm.inverse().then(&perm));
+            }
         }
-        let least = found.into_iter().min_by(|a, b| a.0.facts.cmp(&b.0.facts));
-        let (mut image, _, ways) = least.expect("some choice measures least");
-        image.fixers *= ways;
+        let least = found.into_iter().min_by(|a, b| a.image.facts.cmp(&b.image.facts));
+        let Candidate { mut image, choices, .. } = least.expect("some choice measures least");
+        image.stabiliser_order *= choices;
         image
     }
 }
@@ -148,11 +175,11 @@ impl Chain {
     /// The image that stands for the orbit of these facts, which are distinct.
     pub fn image<const K: usize>(&self, mut facts: Vec<Fact<K>>) -> Image<K> {
         facts.sort_unstable();
-        Descent { chain: self, perms: true }.search(0, facts, true)
+        Descent { chain: self, tracks_perms: true }.search(0, facts, true)
     }
 
     /// As [`Chain::image`], for ascending facts, and without permutations.
-    pub(crate) fn bare_image(&self, facts: Vec<Fact<1>>) -> Image<1> {
-        Descent { chain: self, perms: false }.search(0, facts, true)
+    pub(crate) fn image_without_perms(&self, facts: Vec<Fact<1>>) -> Image<1> {
+        Descent { chain: self, tracks_perms: false }.search(0, facts, true)
     }
 }

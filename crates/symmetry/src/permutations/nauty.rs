@@ -124,7 +124,7 @@ mod tests {
     }
 
     #[test]
-    fn a_stop_ends_its_own_call_and_no_other() {
+    fn a_stop_ends_only_the_call_of_the_stopped_run() {
         let flag = Arc::new(AtomicBool::new(false));
         let watchdog = Watchdog::new(Limits { interrupt: Some(flag.clone()), ..Limits::default() });
         std::thread::scope(|scope| {

@@ -1,6 +1,6 @@
 //! Permutations of the points `0..degree`.
 
-/// What a permutation moves. It leaves those from its degree on in place.
+/// What a permutation moves. Points at or above a permutation's degree stay in place.
 pub type Point = u32;
 
 /// A permutation, as the image of each point.
@@ -35,13 +35,15 @@ impl Perm {
     #[must_use]
     pub fn inverse(&self) -> Self {
         let mut sources = self.0.clone();
-        (0..).zip(&self.0).for_each(|(point, &image)| sources[image as usize] = point);
+        for (point, &image) in (0..).zip(&self.0) {
+            sources[image as usize] = point;
+        }
         Self(sources)
     }
 
     /// The points that it moves, ascending.
     pub fn support(&self) -> impl Iterator<Item = Point> + '_ {
-        (0..).zip(&self.0).filter(|(point, image)| point != *image).map(|moved| moved.0)
+        (0..).zip(&self.0).filter(|(point, image)| point != *image).map(|(point, _)| point)
     }
 
     /// Its action on the first points, which it must keep among themselves.
@@ -50,7 +52,7 @@ impl Perm {
     }
 }
 
-/// Disjoint sets of points, each known by its least.
+/// A union-find structure: disjoint sets of points, each named by its least point.
 pub(crate) struct Classes(Vec<Point>);
 
 impl Classes {
@@ -72,13 +74,17 @@ impl Classes {
     }
 
     pub fn join_images(&mut self, perm: &Perm) {
-        perm.support().for_each(|point| self.join(point, perm.of(point)));
+        for point in perm.support() {
+            self.join(point, perm.of(point));
+        }
     }
 }
 
 /// For each point, the least that the generators can take it to.
 pub fn orbits(degree: usize, generators: &[Perm]) -> Vec<Point> {
     let mut classes = Classes::new(degree);
-    generators.iter().for_each(|perm| classes.join_images(perm));
+    for perm in generators {
+        classes.join_images(perm);
+    }
     (0..degree as Point).map(|point| classes.least(point)).collect()
 }
