@@ -1,10 +1,8 @@
 //! A list of states that takes a few bytes for each.
 
 use indexmap::IndexSet;
-use rewnet_model::{Bag, Count, Net, Place, State};
+use rewnet_model::{Bag, Count, Net, Place, Reader, State, Writer};
 use rustc_hash::FxBuildHasher;
-
-use rewnet_model::{Reader, Writer};
 
 /// A block is closed once it has so many bytes, so that a long list is never copied as it grows.
 const BLOCK_BYTES: usize = 1 << 20;
@@ -61,10 +59,10 @@ impl StateList {
 
     /// The states, in order.
     pub fn iter(&self) -> impl Iterator<Item = State> {
-        self.decode().map(|state| state.expect("the list is sound"))
+        self.decode().map(|state| state.expect("the list was checked when it was read"))
     }
 
-    /// The states in order, with `None` for bytes that make no sense.
+    /// The states in order, with `None` where the bytes are damaged.
     fn decode(&self) -> impl Iterator<Item = Option<State>> {
         let mut blocks = self.blocks.iter();
         let mut input = Reader { bytes: &[], stems: &[] };
@@ -91,7 +89,7 @@ impl StateList {
         Some(State { net, marking: Bag::from_sorted(counts.iter().copied()) })
     }
 
-    /// The bulk of the list, which means nothing without [`Self::write_names`].
+    /// The encoded states. Reading them also needs what [`Self::write_names`] writes.
     pub fn blocks(&self) -> &[Vec<u8>] {
         &self.blocks
     }
@@ -107,7 +105,8 @@ impl StateList {
         let nets = input.list(Reader::net)?.into_iter().collect();
         let places = input.list(Reader::name)?.into_iter().map(Place).collect();
         let list = Self { nets, places, blocks, ..Self::default() };
-        let (mut len, mut last_marking) = (0, Bag::default());
+        let mut len = 0;
+        let mut last_marking = Bag::default();
         for state in list.decode() {
             last_marking = state?.marking;
             len += 1;
@@ -119,7 +118,9 @@ impl StateList {
 impl FromIterator<State> for StateList {
     fn from_iter<I: IntoIterator<Item = State>>(states: I) -> Self {
         let mut list = Self::default();
-        states.into_iter().for_each(|state| list.push(state));
+        for state in states {
+            list.push(state);
+        }
         list
     }
 }

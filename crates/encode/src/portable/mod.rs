@@ -1,7 +1,7 @@
 //! States as bytes that mean the same in every process and every version. See `docs/checkpoints.md`.
 //!
-//! Keys travel as they are, after a description of how to read counts from them. Where the reader
-//! packs in the same way it just inserts them; otherwise it compiles a translation.
+//! Keys are written as they are, after a description of how to read counts from them. A reader with
+//! the same layout just inserts them. Any other compiles a translation.
 
 mod list;
 mod owners;

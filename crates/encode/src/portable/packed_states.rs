@@ -1,4 +1,4 @@
-//! States that come from elsewhere, and their way into a region's own layout.
+//! States from a checkpoint or another process, and their translation into a region's layout.
 
 use std::sync::Arc;
 
@@ -9,15 +9,15 @@ use crate::NetSpace;
 use crate::fit::{self, Recoding};
 use crate::layout::{Layout, Reading};
 
-/// The most rows that are taken at once.
+/// The most rows of lanes in one batch.
 const BATCH_ROWS: usize = 512;
 
-/// Some states of one region, in a layout that it need not have.
+/// Some states of one region, with the layout of their keys. The region's layout may be another.
 pub struct PackedStates {
     region: RegionId,
     layout: Arc<Layout>,
     keys: Vec<u64>,
-    /// Only where the layout has lanes.
+    /// If the layout has lanes, those of each row. The keys are then the bases of the rows.
     lanes: Option<Vec<u64>>,
 }
 
@@ -29,7 +29,8 @@ impl PackedStates {
         has_lanes: bool,
         words: impl ExactSizeIterator<Item = u64> + Clone,
     ) -> Option<Self> {
-        let (count, width) = (words.len(), layout.words);
+        let count = words.len();
+        let width = layout.words;
         if !has_lanes {
             return count.is_multiple_of(width).then(|| Self {
                 region,
@@ -38,10 +39,12 @@ impl PackedStates {
                 lanes: None,
             });
         }
-        let (keys, lanes): (Vec<_>, Vec<_>) =
-            (words.clone().step_by(2).collect(), words.skip(1).step_by(2).collect());
-        (width == 1 && count.is_multiple_of(2) && keys.iter().all(|key| key.is_multiple_of(64)))
-            .then_some(())?;
+        let keys: Vec<_> = words.clone().step_by(2).collect();
+        let lanes = words.skip(1).step_by(2).collect();
+        if width != 1 || !count.is_multiple_of(2) || !keys.iter().all(|key| key.is_multiple_of(64))
+        {
+            return None;
+        }
         let packed = Self { region, layout, keys, lanes: Some(lanes) };
         Some(if packed.layout.plan.lanes.is_some() {
             packed
@@ -67,36 +70,42 @@ impl PackedStates {
     /// Whether each key stands for a marking, and no other key for the same.
     pub fn is_valid(&self) -> bool {
         let layout = &*self.layout;
-        let mut used = vec![0; layout.words];
-        layout
-            .fields
-            .iter()
-            .for_each(|field| used[field.word as usize] |= field.max() << field.shift);
-        let (mut codes, mut sums) = (vec![None; layout.fields.len()], Vec::new());
+        let mut used_bits = vec![0; layout.words];
+        for field in &layout.fields {
+            used_bits[field.word as usize] |= field.max() << field.shift;
+        }
+        // By field, the largest code that names a place, if it holds such codes.
+        let mut max_codes = vec![None; layout.fields.len()];
+        // The sums that might not give a valid count.
+        let mut sums = Vec::new();
+        let is_one_narrow_field = |parts: &[(usize, i64)]| match *parts {
+            [(field, 1)] => layout.fields[field].bits <= Count::BITS,
+            _ => false,
+        };
         for reading in &layout.readings {
             match reading {
-                &Reading::Is(field, code) => codes[field] = codes[field].max(Some(code)),
-                Reading::Sum(0, parts) if matches!(parts[..], [(field, 1)] if layout.fields[field].bits <= Count::BITS) =>
-                    {}
+                &Reading::Is(field, code) => max_codes[field] = max_codes[field].max(Some(code)),
+                Reading::Sum(0, parts) if is_one_narrow_field(parts) => {}
                 Reading::Sum(constant, parts) => sums.push((*constant, parts)),
             }
         }
-        let codes: Vec<_> = layout
+        let coded_fields: Vec<_> = layout
             .fields
             .iter()
-            .zip(codes)
-            .filter_map(|(field, most)| Some((field, most?)))
+            .zip(max_codes)
+            .filter_map(|(field, max_code)| Some((field, max_code?)))
             .collect();
         let is_key = |key: &[u64]| {
-            let part = |&(at, weight): &(usize, i64)| weight * layout.fields[at].read(key) as i64;
-            key.iter().zip(&used).all(|(word, used)| word & !used == 0)
-                && codes.iter().all(|(field, most)| field.read(key) <= *most)
+            let part =
+                |&(field, weight): &(usize, i64)| weight * layout.fields[field].read(key) as i64;
+            key.iter().zip(&used_bits).all(|(word, used)| word & !used == 0)
+                && coded_fields.iter().all(|(field, max_code)| field.read(key) <= *max_code)
                 && sums.iter().all(|(constant, parts)| {
                     Count::try_from(constant + parts.iter().map(part).sum::<i64>()).is_ok()
                 })
         };
         let Some(lanes) = &self.lanes else { return self.keys.chunks(layout.words).all(is_key) };
-        // Counts change evenly along a row, so its ends will do.
+        // Counts change evenly along a row, so it is enough to check its first and last state.
         let is_row = |(&key, &bits): (&u64, &u64)| {
             positions(&[bits]).next().is_some_and(|first| {
                 is_key(&[key + first as u64]) && is_key(&[key + u64::from(bits.ilog2())])
@@ -119,7 +128,7 @@ impl NetSpace<'_> {
         PackedStates { region, layout: layout.clone(), keys, lanes: None }
     }
 
-    /// Some of this space's own states.
+    /// Copies rows of a region, with the layout that it has now.
     pub fn pack_rows(&self, region: RegionId, rows: Rows) -> PackedStates {
         let (keys, lanes) = match rows {
             Rows::Keys(keys) => (keys.words.to_vec(), None),
@@ -137,8 +146,9 @@ impl NetSpace<'_> {
         packed: &PackedStates,
         mut visit: impl FnMut(&Batch),
     ) -> Result<(), RegionId> {
-        let (region, layout) = (packed.region, self.layout(packed.region));
-        let way = (!Arc::ptr_eq(layout, &packed.layout)).then(|| {
+        let region = packed.region;
+        let layout = self.layout(region);
+        let translation = (!Arc::ptr_eq(layout, &packed.layout)).then(|| {
             let addresses = (Arc::as_ptr(&packed.layout).addr(), Arc::as_ptr(layout).addr());
             let compile = || {
                 Arc::new(Recoding::new(
@@ -150,7 +160,7 @@ impl NetSpace<'_> {
             };
             self.translations.entry(addresses).or_insert_with(compile).clone()
         });
-        match (way.filter(|way| !way.keeps_keys()), &packed.lanes) {
+        match (translation.filter(|translation| !translation.keeps_keys()), &packed.lanes) {
             (None, None) => {
                 batches(region, layout.words, &packed.keys).for_each(|batch| visit(&batch))
             }
@@ -159,9 +169,9 @@ impl NetSpace<'_> {
                     visit(&Batch::of_lanes(region, keys, lanes));
                 }
             }
-            (Some(way), _) => {
+            (Some(translation), _) => {
                 let mut keys = Vec::new();
-                if let Err(misfit) = way.try_translate(&packed.all_keys(), &mut keys) {
+                if let Err(misfit) = translation.try_translate(&packed.all_keys(), &mut keys) {
                     self.note_misfit(region, misfit);
                     return Err(region);
                 }

@@ -1,17 +1,15 @@
-//! A stream of records that carry states. A net and a layout are each spelt out once, and then
-//! go by their numbers in the stream.
+//! A stream of records that carry states. A *packing* record describes a layout, and a *section*
+//! record a net with one of those layouts. Each is written once, and later records give its number.
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
 use rewnet_engine::{RegionId, Rows, StoreKind};
-use rewnet_model::Place;
+use rewnet_model::{Place, Reader, Writer};
 use rustc_hash::FxHashMap;
 
-use rewnet_model::{Reader, Writer};
-
 use super::packed_states::PackedStates;
-use super::packing;
+use super::packing::{self, Packing};
 use crate::layout::Layout;
 use crate::{NetSpace, fit};
 
@@ -21,50 +19,61 @@ const SECTION: u8 = 1;
 const KEYS: u8 = 2;
 const LANES: u8 = 3;
 const SPREAD: u8 = 4;
+/// The kinds of visited set, by their number in a section.
 const STORES: [Option<StoreKind>; 4] =
     [None, Some(StoreKind::Table), Some(StoreKind::Bitmap), Some(StoreKind::Lanes)];
 /// The most rows in a record, which becomes one piece of work.
 const BLOCK_ROWS: usize = 1 << 11;
+
+struct WrittenLayout {
+    number: usize,
+    /// Kept alive so that no other layout gets its address.
+    _layout: Arc<Layout>,
+}
 
 /// Writes one stream.
 #[derive(Default)]
 pub struct Encoder {
     /// What has been written and not yet taken.
     pub out: Writer,
-    /// By its address, the number of each layout, which is kept so that no other gets that address.
-    packings: FxHashMap<usize, (usize, Arc<Layout>)>,
-    /// By region and packing.
+    /// By the address of the layout.
+    packings: FxHashMap<usize, WrittenLayout>,
+    /// The number of each section, by its region and the number of its packing.
     sections: FxHashMap<(RegionId, usize), usize>,
 }
 
 impl Encoder {
-    /// The number of a region in its present layout. It has about so many states.
+    /// The number of the section for a region in its present layout. A new one is written, with
+    /// `states` as an estimate of the region's size.
     fn section(
         &mut self,
         space: &NetSpace,
         region: RegionId,
         states: impl FnOnce() -> u64,
     ) -> usize {
-        let (layout, out, next) = (space.layout(region), &mut self.out, self.packings.len());
+        let layout = space.layout(region);
+        let out = &mut self.out;
+        let next_packing = self.packings.len();
         let packing = self.packings.entry(Arc::as_ptr(layout).addr()).or_insert_with(|| {
             out.number(PACKING);
             packing::write(out, layout);
-            (next, layout.clone())
+            WrittenLayout { number: next_packing, _layout: layout.clone() }
         });
-        let (packing, next) = (packing.0, self.sections.len());
+        let packing = packing.number;
+        let next_section = self.sections.len();
         *self.sections.entry((region, packing)).or_insert_with(|| {
             let store = Some(space.form_of(region).store)
                 .filter(|store| !matches!(store, StoreKind::List { .. }));
             out.number(SECTION);
             out.net(&space.net(region));
             out.number(packing);
-            out.number(STORES.iter().position(|&own| own == store).unwrap_or(0));
+            out.number(STORES.iter().position(|&listed| listed == store).unwrap_or(0));
             out.number(states());
-            next
+            next_section
         })
     }
 
-    /// Adds states, of a region that has about so many.
+    /// Writes rows of a region. `states` estimates how many states the whole region has.
     pub fn rows(
         &mut self,
         space: &NetSpace,
@@ -86,7 +95,7 @@ impl Encoder {
         }
     }
 
-    /// Tells that a region of so many states has been [spread](NetSpace::spread).
+    /// Writes that a region of so many states has been [spread](NetSpace::spread).
     pub fn spread(&mut self, space: &NetSpace, region: RegionId, states: u64) {
         let section = self.section(space, region, || states);
         self.out.number(SPREAD);
@@ -109,37 +118,34 @@ struct Section {
 /// Reads one stream.
 #[derive(Default)]
 pub struct Decoder {
-    /// Each with whether states can be kept in it.
-    packings: Vec<(Arc<Layout>, bool)>,
+    packings: Vec<Packing>,
     sections: Vec<Section>,
 }
 
 impl Decoder {
-    /// A region that is new here is packed as the writer had it, which spares a translation.
+    /// Reads a section. A region that is new here takes the writer's layout, to spare a translation.
     fn section(&mut self, space: &mut NetSpace, input: &mut Reader) -> Option<()> {
         let net = input.net()?;
-        let (layout, is_usable) = self.packings.get(input.number::<usize>()?)?.clone();
+        let Packing { layout, can_encode } = self.packings.get(input.number::<usize>()?)?.clone();
         let store = STORES.get(input.number::<usize>()?).copied().flatten();
         let store = store.filter(|&store| {
             store != StoreKind::Lanes || layout.words == 1 && layout.plan.lanes.is_some()
         });
-        let (region, states) = (space.nets().id(&net), input.number()?);
+        let region = space.nets().id(&net);
+        let states = input.number()?;
         if space.regions.get(region).layout.get().is_none() {
-            match is_usable {
-                true => space.impose(region, layout.clone(), store, states),
-                false => space.impose(
-                    region,
-                    Arc::new(fit::first_layout(&net, &Default::default())),
-                    None,
-                    0,
-                ),
+            if can_encode {
+                space.impose(region, layout.clone(), store, states);
+            } else {
+                let fresh = fit::first_layout(&net, &Default::default());
+                space.impose(region, Arc::new(fresh), None, 0);
             }
         }
         self.sections.push(Section { region, layout, store, states });
         Some(())
     }
 
-    /// Reads the next records, which carry states.
+    /// Reads states into `packets`, up to the end of the input or a record of a spread region.
     pub fn read(
         &mut self,
         space: &mut NetSpace,
@@ -148,9 +154,7 @@ impl Decoder {
     ) -> Option<()> {
         while input.bytes.first().is_some_and(|&kind| kind != SPREAD) {
             match input.number()? {
-                PACKING => {
-                    self.packings.push(packing::read(input).map(|own| (Arc::new(own.0), own.1))?)
-                }
+                PACKING => self.packings.push(packing::read(input)?),
                 SECTION => self.section(space, input)?,
                 kind @ (KEYS | LANES) => {
                     let Section { region, layout, .. } =
@@ -164,8 +168,8 @@ impl Decoder {
         Some(())
     }
 
-    /// Reads what [`Encoder::spread`] wrote in the home of some regions, and takes a share of each.
-    /// Returns them: each has a new form.
+    /// Reads what [`Encoder::spread`] wrote in the homes of some regions, and spreads them here too.
+    /// Returns those regions, each of which now has the layout and kind of visited set of its home.
     pub fn read_spreads(
         &mut self,
         space: &mut NetSpace,
@@ -174,12 +178,14 @@ impl Decoder {
         let mut regions = Vec::new();
         while !input.bytes.is_empty() {
             self.read(space, input, &mut Vec::new())?;
-            (input.number() == Some(SPREAD)).then_some(())?;
+            if input.number() != Some(SPREAD) {
+                return None;
+            }
             let &Section { region, ref layout, store, states } =
                 self.sections.get(input.number::<usize>()?)?;
-            let weights = input.list(|own| Some((Place(own.name()?), own.number()?)))?;
+            let weights = input.list(|input| Some((Place(input.name()?), input.number()?)))?;
             space.impose(region, layout.clone(), store, states);
-            space.share_out(region, weights);
+            space.spread_with(region, weights);
             regions.push(region);
         }
         Some(regions)
