@@ -7,7 +7,7 @@ use rewnet_model::{Name, Net, semiflow};
 use serde::{Serialize, Serializer};
 
 use crate::trace::lines_only_in;
-use crate::{Error, IllDefined, Limit, Model, Options, json};
+use crate::{Error, IllDefined, Limit, Model, Options};
 
 /// Weights of places whose total no firing changes, or of transitions whose firings cancel out.
 /// Its JSON is the weights alone.
@@ -193,7 +193,7 @@ impl Model {
     /// The minimal semiflows of each reachable net. A model with rules is explored for this.
     ///
     /// ```
-    /// use rewnet::{LoadOptions, Model, Options, json};
+    /// use rewnet::{LoadOptions, Model, Options};
     ///
     /// let text = "start { pack: 2 part -> box; unpack: box -> 2 part } with 7 part";
     /// let model = Model::from_text("boxes.rwn", text, &LoadOptions::new())?;
@@ -211,7 +211,7 @@ impl Model {
     /// come from the first marking, so they hold only until a rule applies.
     ///
     /// ```
-    /// use rewnet::{LoadOptions, Model, Options, json};
+    /// use rewnet::{LoadOptions, Model, Options};
     ///
     /// let text = "start { make: idle -> idle + part } with idle";
     /// let model = Model::from_text("endless.rwn", text, &LoadOptions::new())?;
