@@ -7,7 +7,7 @@ use rewnet_model::{Name, Net, semiflow};
 use serde::{Serialize, Serializer};
 
 use crate::trace::lines_only_in;
-use crate::{Error, IllDefined, Limit, Model, Options};
+use crate::{Error, IllDefined, Limit, Model, Options, json};
 
 /// Weights of places whose total no firing changes, or of transitions whose firings cancel out.
 /// Its JSON is the weights alone.
