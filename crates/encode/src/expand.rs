@@ -220,7 +220,7 @@ impl<O: Outlet> Expander<'_, O> {
             }
         }
         let Some(&first) = sources.first() else { return };
-        let example = || misfit_after(space, space.state_at(batch, first), edge);
+        let example = || misfit_after(space, batch, first, edge);
         if let Err(fault) = self.outlet.misfits(edge, &sources, example) {
             let fault = RankedFault::new(fault, &space.state_at(batch, first));
             keep_least(&mut self.counts.fault, Some(fault));
@@ -273,7 +273,17 @@ fn split_selection(
 }
 
 /// Has the interpreter find a successor along this edge that does not fit.
-fn misfit_after(space: &NetSpace, state: State, edge: Edge) -> Result<Bag, Fault> {
+fn misfit_after(
+    space: &NetSpace,
+    batch: &Batch,
+    position: usize,
+    edge: Edge,
+) -> Result<Bag, Fault> {
+    // Such a firing stays in its net, which costs too much to spell out for each transition.
+    if let (Label::Fire(_), None) = (space.label(edge.label), &space.reduction) {
+        return space.nets().arcs(edge.label).fire(&space.marking_at(batch, position));
+    }
+    let state = space.state_at(batch, position);
     let successors = match space.label(edge.label) {
         Label::Fire(_) => {
             vec![State { marking: space.nets().arcs(edge.label).fire(&state.marking)?, ..state }]

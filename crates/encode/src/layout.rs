@@ -108,17 +108,35 @@ pub struct Layout {
     pub bounds: Vec<Count>,
 }
 
-/// Places fields of these widths one after another. None straddles two words.
-pub fn pack(widths: impl IntoIterator<Item = u32>) -> Vec<Field> {
+/// Places fields of these widths one after another, with at most `word_bits` in a word.
+fn pack_within(widths: &[u32], word_bits: u32) -> impl Iterator<Item = Field> {
     let (mut word, mut used) = (0, 0);
-    let place = |bits| {
-        if used + bits > KEY_BITS {
-            (word, used) = (word + 1, 0);
+    widths.iter().map(move |&bits| {
+        if used > 0 && used + bits > word_bits {
+            word += 1;
+            used = 0;
         }
         used += bits;
         Field { word, shift: used - bits, bits }
-    };
-    widths.into_iter().map(place).collect()
+    })
+}
+
+/// The fewest words that take fields of these widths, none of which may straddle two.
+pub fn words_for(widths: &[u32]) -> usize {
+    words_within(widths, KEY_BITS)
+}
+
+fn words_within(widths: &[u32], word_bits: u32) -> usize {
+    pack_within(widths, word_bits).last().map_or(1, |field| field.word as usize + 1)
+}
+
+/// Spreads fields evenly over the fewest words. A visited set interns each word of a wide key, and
+/// two half-full words take far fewer values than a full one, so their table stays in cache.
+fn pack(widths: &[u32]) -> Vec<Field> {
+    let words = words_for(widths);
+    let least = (widths.iter().sum::<u32>() / words as u32).min(KEY_BITS);
+    let word_bits = (least..KEY_BITS).find(|&bits| words_within(widths, bits) == words);
+    pack_within(widths, word_bits.unwrap_or(KEY_BITS)).collect()
 }
 
 impl Layout {
@@ -150,7 +168,7 @@ impl Layout {
             let parts = sum(&[(place, 1)], -1, parts);
             laws.push(Law { parts, least: constant, most: Some(constant) });
         }
-        let fields = pack(widths);
+        let fields = pack(&widths);
         let rows: Vec<_> = laws.iter().map(|law| law.parts.clone()).collect();
         Self {
             words: fields.last().map_or(1, |field| field.word as usize + 1),

@@ -6,8 +6,9 @@
 use std::collections::BinaryHeap;
 
 use rewnet_model::semiflow::{self, Budget, Vector, combine, component, transpose};
-use rewnet_model::{Bag, Count, Net, Place};
+use rewnet_model::{Bag, Count, Place};
 
+use super::activity::Activity;
 use super::echelon;
 use super::plain::bits_with_headroom;
 use crate::gauge::Maxima;
@@ -34,12 +35,10 @@ fn dot(weights: &Vector, counts: &Vector) -> i128 {
 }
 
 impl<'a> Conserved<'a> {
-    /// `maxima` has every place of the net, and of the samples to come.
-    pub fn new(net: &Net, maxima: &'a Maxima) -> Self {
+    /// `maxima` has every place of the activity, and of the samples to come.
+    pub fn new(activity: &Activity, maxima: &'a Maxima) -> Self {
         let places: Vec<_> = maxima.iter().map(|&(place, _)| place).collect();
-        let mut directions = semiflow::directions(net, &places);
-        directions.sort_unstable();
-        directions.dedup();
+        let directions = activity.effects(&places);
         let semiflows = semiflow::minimal(transpose(&directions, places.len()), BUDGET).flows;
         Self { maxima, places, directions, semiflows }
     }

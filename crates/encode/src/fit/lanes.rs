@@ -4,10 +4,11 @@
 //! the differences of two transitions' effects, and the newest level shows which is best.
 
 use rewnet_model::Net;
-use rewnet_model::semiflow::{Vector, combine, component, directions};
+use rewnet_model::semiflow::{Vector, combine, component};
 use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::activity::Activity;
 use crate::layout::{Content, Layout, Plan};
 
 /// The largest level that is looked at.
@@ -68,9 +69,8 @@ pub fn find(net: &Net, layout: &Layout, level: &[u64], any: bool) -> Option<Plan
     if !any && !layout.plan.fields.iter().any(is_wide) {
         return None;
     }
-    let mut effects = directions(net, &layout.plan.places);
-    effects.sort_unstable();
-    effects.dedup();
+    let places = &layout.plan.places;
+    let mut effects = Activity::new(net, places.iter().copied()).effects(places);
     effects.truncate(MOST_EFFECTS);
     let pairs =
         effects.iter().enumerate().flat_map(|(at, a)| effects[..at].iter().map(move |b| (a, b)));

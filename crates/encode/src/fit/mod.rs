@@ -3,6 +3,7 @@
 //! A small region gets a *plain* layout, a field for each place, which costs little to make and is
 //! often shared. A larger one is worth a *compact* layout, built from what its net conserves.
 
+mod activity;
 mod compact;
 mod echelon;
 mod lanes;
@@ -12,8 +13,9 @@ mod recoding;
 use std::sync::Arc;
 
 use rewnet_engine::{RegionStates, StoreKind};
-use rewnet_model::{Bag, Net};
+use rewnet_model::{Bag, Net, Place};
 
+use activity::Activity;
 pub use plain::{first_layout, inherit};
 pub use recoding::Recoding;
 
@@ -35,6 +37,11 @@ pub fn next_review(reviewed_at: u64) -> u64 {
     4 * reviewed_at
 }
 
+/// These maxima, and zero for each further place.
+fn with_places(marked: Maxima, places: impl IntoIterator<Item = Place>) -> Maxima {
+    maxima(marked.into_iter().chain(places.into_iter().map(|place| (place, 0))))
+}
+
 /// One review of a region.
 pub struct Fitter<'a, 'c> {
     pub net: &'a Net,
@@ -50,7 +57,7 @@ impl Fitter<'_, '_> {
         Recoding::new(self.old, layout.into(), store, self.tuning.vectors)
     }
 
-    /// The greatest counts, and markings that stand for the region.
+    /// The greatest count of each place that has been marked, and markings that stand for the region.
     fn survey(&self) -> (Maxima, Vec<Bag>) {
         let found = self.visited.fold(|(gauge, example): &mut (Gauge, Option<Bag>), batch| {
             gauge.measure(self.old, &[], self.tuning.vectors, batch);
@@ -58,9 +65,8 @@ impl Fitter<'_, '_> {
         });
         let (gauges, examples): (Vec<_>, Vec<_>) = found.into_iter().unzip();
         let extremes = Extremes::of(gauges);
-        let unmarked = self.net.places().into_iter().map(|place| (place, 0));
         let misfits = self.misfits.iter().flat_map(Bag::iter);
-        let maxima = maxima(extremes.counts.iter().chain(unmarked).chain(misfits));
+        let maxima = maxima(extremes.counts.iter().chain(misfits));
         (
             maxima,
             examples.into_iter().flatten().take(1).chain(self.misfits.iter().cloned()).collect(),
@@ -69,13 +75,17 @@ impl Fitter<'_, '_> {
 
     /// A plain layout that also takes the misfits.
     pub fn widen(&self) -> Recoding {
-        let (maxima, _) = self.survey();
+        let (marked, _) = self.survey();
+        // All places, so that the nets that follow can share the layout.
+        let maxima = with_places(marked, self.net.places());
         self.recoding(plain::layout(&maxima), self.visited.form().store)
     }
 
     fn compact(&self) -> Recoding {
-        let (maxima, mut samples) = self.survey();
-        let conserved = compact::Conserved::new(self.net, &maxima);
+        let (marked, mut samples) = self.survey();
+        let activity = Activity::new(self.net, marked.iter().map(|&(place, _)| place));
+        let maxima = with_places(marked, activity.places.iter().copied());
+        let conserved = compact::Conserved::new(&activity, &maxima);
         for _ in 0..MOST_CORRECTIONS {
             let recoding = self.recoding(Layout::new(conserved.plan(&samples)), StoreKind::Table);
             let missed = recoding.misses(self.visited);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rewnet_model::{Bag, Count, Net, Place};
 
 use crate::gauge::{Maxima, maxima};
-use crate::layout::{Content, Layout, Plan, bits_for, pack};
+use crate::layout::{Content, Layout, Plan, bits_for, words_for};
 
 /// Spare bits widen fields up to here. Wider ones would make products of counts look too large
 /// to compile.
@@ -19,10 +19,10 @@ pub fn bits_with_headroom(max: Count) -> u32 {
 }
 
 fn with_widths(places: Vec<Place>, widths: &[u32]) -> Layout {
-    let words = |least: u32| {
-        pack(widths.iter().map(|&bits| bits.max(least))).last().map(|field| field.word)
-    };
-    let least = (1..=AMPLE_BITS).rev().find(|&least| words(least) <= words(0)).unwrap_or(0);
+    let words =
+        |least: u32| words_for(&widths.iter().map(|&bits| bits.max(least)).collect::<Vec<_>>());
+    let fewest = words(0);
+    let least = (1..=AMPLE_BITS).rev().find(|&least| words(least) <= fewest).unwrap_or(0);
     let field = |(place, &bits): (usize, &u32)| Content::Count { place, bits: bits.max(least) };
     Layout::new(Plan {
         places,

@@ -53,13 +53,6 @@ impl Interner {
         stored as usize - 1
     }
 
-    #[inline(always)]
-    pub fn intern(&self, key: u64) -> Result<usize, Full> {
-        let view = self.slots.view();
-        let slot = view.insert(key).inspect_err(|_| self.has_refused.store(true, Relaxed))?;
-        Ok(self.number_in(view, slot))
-    }
-
     /// Sets `numbers` to those of the wave of keys from `start`.
     #[inline(always)]
     pub fn intern_wave(

@@ -124,13 +124,6 @@ impl<'a, const WIDTH: usize> View<'a, WIDTH> {
         Ok(())
     }
 
-    /// The key's slot, which it is put into if it has none.
-    #[inline(always)]
-    pub fn insert(self, key: u64) -> Result<usize, Full> {
-        let (slot, _) = self.insert_from(key, self.home(key), LONGEST_PROBE)?;
-        Ok(slot)
-    }
-
     /// The first slot of a line that is empty or has the key, or else the slot after the line.
     #[inline(always)]
     fn first_candidate(self, stored: u64, line: usize) -> usize {

@@ -20,53 +20,95 @@ pub const NUMBER_BITS: u32 = KEY_BITS / 2;
 /// The number that no part has.
 const ABSENT: u64 = (1 << NUMBER_BITS) - 1;
 
-/// A word or a pair of numbers, and its number.
-#[derive(Clone, Copy)]
-struct Interned {
-    part: u64,
-    number: u64,
-}
-
 /// A worker's buffers for folding.
 #[derive(Default)]
 pub struct Folding {
-    /// Each node's last part and number. Neighbours in a batch are much alike, so only the nodes
-    /// above a word that differs are looked up again.
-    nodes: Vec<Interned>,
+    /// For each node, and in that for each key, the number of its part.
+    numbers: Vec<u32>,
+    /// The parts that one storey of the tree must look up, and what they gave.
+    parts: Vec<u64>,
+    found: Vec<u64>,
     roots: Vec<u64>,
 }
 
 impl Folding {
+    /// Goes up the tree a storey at a time, for all keys at once, so that the cache misses of
+    /// `push_numbers` overlap. Neighbours in a batch are much alike, so a part is looked up only
+    /// if the key before had another.
     #[inline(always)]
     fn fold<E>(
         &mut self,
         keys: &[u64],
         words: usize,
         first: impl Fn(u64) -> u64,
-        number: impl Fn(u64) -> Result<u64, E>,
+        push_numbers: impl Fn(&[u64], &mut Vec<u64>) -> Result<(), E>,
     ) -> Result<&[u64], E> {
-        let Self { nodes, roots } = self;
+        let Self { numbers, parts, found, roots } = self;
+        let rows = keys.len() / words;
         roots.clear();
-        nodes.clear();
-        nodes.resize(2 * words, Interned { part: u64::MAX, number: 0 });
-        let pair = |nodes: &[Interned], node: usize| {
-            nodes[2 * node].number << NUMBER_BITS | nodes[2 * node + 1].number
-        };
-        for key in keys.chunks_exact(words) {
-            for node in (2..2 * words).rev() {
-                let part = match node.checked_sub(words) {
-                    Some(0) => first(key[0]),
-                    Some(word) => key[word],
-                    None => pair(nodes, node),
-                };
-                if nodes[node].part != part {
-                    nodes[node] = Interned { part, number: number(part)? };
-                }
-            }
-            roots.push(pair(nodes, 1));
+        if rows == 0 {
+            return Ok(roots);
         }
+        numbers.resize(numbers.len().max(2 * words * rows), 0);
+        parts.resize(parts.len().max(words * rows + 1), 0);
+        let mut storey = words..2 * words;
+        while !storey.is_empty() {
+            let (above, below) = numbers.split_at_mut(storey.end * rows);
+            let columns = &mut above[storey.start * rows..];
+            let mut count = 0;
+            for (node, column) in storey.clone().zip(columns.chunks_exact_mut(rows)) {
+                count = match node.checked_sub(words) {
+                    Some(0) => {
+                        let firsts = keys.chunks_exact(words).map(|key| first(key[0]));
+                        list_changes(firsts, column, parts, count)
+                    }
+                    Some(word) => {
+                        let leaves = keys.chunks_exact(words).map(|key| key[word]);
+                        list_changes(leaves, column, parts, count)
+                    }
+                    None => {
+                        let children = &below[(2 * node - storey.end) * rows..];
+                        list_changes(pairs(children, rows), column, parts, count)
+                    }
+                };
+            }
+            found.clear();
+            push_numbers(&parts[..count], found)?;
+            for entry in columns {
+                *entry = found[*entry as usize] as u32;
+            }
+            storey = storey.start.div_ceil(2).max(2)..storey.start;
+        }
+        roots.extend(pairs(&numbers[2 * rows..], rows));
         Ok(roots)
     }
+}
+
+/// The parts of a node, given the columns of its two children, one after the other.
+#[inline(always)]
+fn pairs(children: &[u32], rows: usize) -> impl Iterator<Item = u64> {
+    let (left, right) = children[..2 * rows].split_at(rows);
+    left.iter().zip(right).map(|(&left, &right)| u64::from(left) << NUMBER_BITS | u64::from(right))
+}
+
+/// Adds to the first `count` of `listed` each part that differs from the one before, and sets
+/// `indices` to where each part is listed. Returns the new count.
+#[inline(always)]
+fn list_changes(
+    parts: impl Iterator<Item = u64>,
+    indices: &mut [u32],
+    listed: &mut [u64],
+    mut count: usize,
+) -> usize {
+    let mut previous = u64::MAX;
+    // Every part is written and only a new one kept: a branch here would be unpredictable.
+    for (part, index) in parts.zip(indices) {
+        listed[count] = part;
+        count += usize::from(part != previous);
+        *index = count as u32 - 1;
+        previous = part;
+    }
+    count
 }
 
 /// The parts of some keys.
@@ -104,9 +146,7 @@ impl Tree {
         first: impl Fn(u64) -> u64,
         buffers: &'b mut Folding,
     ) -> Result<&'b [u64], Full> {
-        buffers.fold(keys, words, first, |part| {
-            Some(self.parts.intern(part)? as u64).filter(|&number| number < ABSENT).ok_or(Full)
-        })
+        buffers.fold(keys, words, first, |parts, numbers| self.push_numbers(parts, numbers))
     }
 
     /// As [`Tree::fold`], but adds no part. A key with an unknown one gets a root that no key has.
@@ -117,10 +157,11 @@ impl Tree {
         first: impl Fn(u64) -> u64,
         buffers: &'b mut Folding,
     ) -> &'b [u64] {
-        let number = |part| {
-            Ok::<_, Infallible>(self.parts.find(part).map_or(ABSENT, |number| number as u64))
-        };
-        let Ok(roots) = buffers.fold(keys, words, first, number);
+        let number = |&part: &u64| self.parts.find(part).map_or(ABSENT, |number| number as u64);
+        let Ok(roots) = buffers.fold(keys, words, first, |parts, numbers| {
+            numbers.extend(parts.iter().map(number));
+            Ok::<_, Infallible>(())
+        });
         roots
     }
 
