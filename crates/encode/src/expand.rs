@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use rewnet_engine::{Batch, Edge, positions};
+use rewnet_engine::{Arrival, Batch, Edge, UNKNOWN_ARRIVAL, positions};
 use rewnet_model::{ArcKind, Bag, Count, Fault, Interpreter, Label, Natural, State};
-use rewnet_moves::rule_label;
+use rewnet_moves::{Skips, rule_label};
 
 use crate::code::{Code, Keys, Literal, Runner, Transfer};
 use crate::counts::Counts;
@@ -24,6 +24,8 @@ pub struct Scratch {
     /// The bits that some key of the batch has.
     union: Vec<u64>,
     selected: Vec<u64>,
+    /// Those of them whose successor must be looked up.
+    unskipped: Vec<u64>,
     /// The states that have a successor so far.
     moving: Vec<u64>,
     /// For the selected states alone: their positions and keys, and their successors' keys.
@@ -65,9 +67,10 @@ impl<O: Outlet> Expander<'_, O> {
         if let Some(sorting) = &program.sorting {
             self.counts.represented += self.space.weigh(program, sorting, self.batch, scratch);
         }
-        self.act_all(program, 0..program.firings, scratch);
+        let skips = if O::WANTS_EVERY_STEP { None } else { self.space.skips(self.batch.region) };
+        self.act_all(program, 0..program.firings, skips, scratch);
         self.counts.dead += states - vectors.count(&scratch.moving);
-        self.act_all(program, program.firings..program.actions.len(), scratch);
+        self.act_all(program, program.firings..program.actions.len(), None, scratch);
         for &guard in &program.ill_defined {
             if scratch.runner.select(code, guard, &mut scratch.selected) {
                 positions(&scratch.selected).for_each(|position| self.ill_defined(position));
@@ -90,7 +93,13 @@ impl<O: Outlet> Expander<'_, O> {
         }
     }
 
-    fn act_all(&mut self, program: &Program, actions: Range<usize>, scratch: &mut Scratch) {
+    fn act_all(
+        &mut self,
+        program: &Program,
+        actions: Range<usize>,
+        skips: Option<&Skips>,
+        scratch: &mut Scratch,
+    ) {
         // Actions with one guard often stand together, and share its selection.
         let mut selected_by = Literal::FALSE;
         let mut selected_count = 0;
@@ -113,7 +122,7 @@ impl<O: Outlet> Expander<'_, O> {
             }
             self.counts.edges += selected_count;
             match &action.way {
-                Way::Packed(transfer) => self.act(code, action.edge, transfer, scratch),
+                Way::Packed(transfer) => self.act(code, action.edge, transfer, skips, scratch),
                 &Way::Sorted(index) => self.act_sorted(program, action.edge, index, scratch),
             }
         }
@@ -121,17 +130,37 @@ impl<O: Outlet> Expander<'_, O> {
 
     /// Takes an action for the selected states.
     #[inline(always)]
-    fn act(&mut self, code: &Code, edge: Edge, transfer: &Transfer, scratch: &mut Scratch) {
-        let Scratch { runner, selected, gathered, sources, keys, successors, .. } = scratch;
+    fn act(
+        &mut self,
+        code: &Code,
+        edge: Edge,
+        transfer: &Transfer,
+        skips: Option<&Skips>,
+        scratch: &mut Scratch,
+    ) {
+        let Scratch { runner, selected, unskipped, gathered, sources, keys, successors, .. } =
+            scratch;
         let fits = transfer.fits;
         match &transfer.keys {
             Keys::Shift(delta) => {
                 if runner.exception(code, fits, Some(selected)).is_none() {
-                    return self.outlet.shifted(self.batch, edge, selected, code.delta(delta));
+                    let delta = code.delta(delta);
+                    return match skips {
+                        Some(skips) => self.fire(edge, selected, delta, skips, unskipped),
+                        None => {
+                            self.outlet.shifted(self.batch, edge, selected, delta, UNKNOWN_ARRIVAL)
+                        }
+                    };
                 }
                 let (fitting, misfits) = split_selection(runner, code, fits, selected);
                 if fitting.iter().any(|&bits| bits != 0) {
-                    self.outlet.shifted(self.batch, edge, &fitting, code.delta(delta));
+                    self.outlet.shifted(
+                        self.batch,
+                        edge,
+                        &fitting,
+                        code.delta(delta),
+                        UNKNOWN_ARRIVAL,
+                    );
                 }
                 self.misfits(edge, misfits);
             }
@@ -163,6 +192,34 @@ impl<O: Outlet> Expander<'_, O> {
                     self.outlet.keyed(batch, edge, sources, successors);
                 }
             }
+        }
+    }
+
+    /// Hands on a firing, but for the states whose successor is found by another order of firings.
+    fn fire(
+        &mut self,
+        edge: Edge,
+        selected: &[u64],
+        delta: &[(usize, u64)],
+        skips: &Skips,
+        unskipped: &mut Vec<u64>,
+    ) {
+        let entries = &self.space.nets().key(edge.target).entries;
+        let transition = entries.binary_search(&edge.label).expect("a firing is of its own net");
+        let skipped_after = skips.row(transition);
+        unskipped.clear();
+        unskipped.extend_from_slice(selected);
+        for (kept, arrivals) in unskipped.iter_mut().zip(self.batch.arrivals.chunks(64)) {
+            let mut rest = *kept;
+            while rest != 0 {
+                let position = rest.trailing_zeros();
+                let arrival = usize::from(arrivals[position as usize]);
+                *kept ^= (skipped_after[arrival / 64] >> (arrival % 64) & 1) << position;
+                rest &= rest - 1;
+            }
+        }
+        if unskipped.iter().any(|&bits| bits != 0) {
+            self.outlet.shifted(self.batch, edge, unskipped, delta, 1 + transition as Arrival);
         }
     }
 

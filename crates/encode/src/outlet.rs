@@ -1,6 +1,6 @@
 //! The two ways in which steps leave an expansion: into the search, or to a caller that lists them.
 
-use rewnet_engine::{Batch, Edge, Sink};
+use rewnet_engine::{Arrival, Batch, Edge, Sink};
 use rewnet_model::{Bag, Fault};
 
 use crate::space::NetSpace;
@@ -42,7 +42,17 @@ impl Steps<'_> {
 
 /// Takes every step of an expansion.
 pub trait Outlet {
-    fn shifted(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]);
+    /// Whether it needs every step, and not only every state.
+    const WANTS_EVERY_STEP: bool;
+
+    fn shifted(
+        &mut self,
+        batch: &Batch,
+        edge: Edge,
+        selected: &[u64],
+        delta: &[(usize, u64)],
+        arrival: Arrival,
+    );
 
     fn keyed(&mut self, batch: &Batch, edge: Edge, sources: &[usize], keys: &[u64]);
 
@@ -62,9 +72,18 @@ pub struct ToSearch<'a, S> {
 }
 
 impl<S: Sink> Outlet for ToSearch<'_, S> {
+    const WANTS_EVERY_STEP: bool = false;
+
     #[inline(always)]
-    fn shifted(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
-        self.sink.shift(batch, edge, selected, delta);
+    fn shifted(
+        &mut self,
+        batch: &Batch,
+        edge: Edge,
+        selected: &[u64],
+        delta: &[(usize, u64)],
+        arrival: Arrival,
+    ) {
+        self.sink.shift(batch, edge, selected, delta, arrival);
     }
 
     #[inline(always)]
@@ -89,7 +108,16 @@ impl<S: Sink> Outlet for ToSearch<'_, S> {
 pub struct ToCaller<F>(pub F);
 
 impl<F: FnMut(Steps)> Outlet for ToCaller<F> {
-    fn shifted(&mut self, _: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
+    const WANTS_EVERY_STEP: bool = true;
+
+    fn shifted(
+        &mut self,
+        _: &Batch,
+        edge: Edge,
+        selected: &[u64],
+        delta: &[(usize, u64)],
+        _: Arrival,
+    ) {
         self.0(Steps { edge, successors: Successors::Shifted { selected, delta } });
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use dashmap::DashMap;
 use rewnet_engine::{Batch, Form, RegionId, StoreKind};
 use rewnet_model::{Bag, Formula, Label, Model, Net, Place, State};
-use rewnet_moves::{IdTable, Moves, Nets};
+use rewnet_moves::{IdTable, Moves, Nets, Skips};
 use rewnet_symmetry::{Orbits, Proofs, Symmetry};
 use rustc_hash::FxBuildHasher;
 
@@ -40,6 +40,7 @@ pub(crate) struct Region {
     pub program: OnceLock<Box<Program>>,
     notes: Mutex<Notes>,
     pub ownership: OnceLock<Box<Ownership>>,
+    skips: OnceLock<Option<Box<Skips>>>,
 }
 
 /// What one search has under a symmetry.
@@ -194,6 +195,18 @@ impl<'m> NetSpace<'m> {
             }
         }
         self.layout_after(source, target)
+    }
+
+    /// The firings that a region's states can skip. Only a table or a bitmap keeps arrivals, and
+    /// under a symmetry a state need not be the successor of the one that found it.
+    #[inline]
+    pub(crate) fn skips(&self, id: RegionId) -> Option<&Skips> {
+        let region = self.regions.get(id);
+        let keeps_arrivals = matches!(region.store, Some(StoreKind::Table | StoreKind::Bitmap));
+        if !keeps_arrivals || self.reduction.is_some() {
+            return None;
+        }
+        region.skips.get_or_init(|| Skips::of(self.nets(), id).map(Box::new)).as_deref()
     }
 
     pub(crate) fn form_of(&self, region: RegionId) -> Form {

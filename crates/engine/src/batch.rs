@@ -17,7 +17,16 @@ pub struct Batch<'a> {
     pub region: RegionId,
     /// The states.
     pub rows: BatchRows<'a>,
+    /// By position, how each state was first reached. Empty where that was not kept.
+    pub arrivals: &'a [Arrival],
 }
+
+/// What a space notes of a step. The search gives it back with the state that the step found first,
+/// if that is in a table or a bitmap, and may drop it at any time.
+pub type Arrival = u16;
+
+/// The arrival of a state of which nothing is known.
+pub const UNKNOWN_ARRIVAL: Arrival = 0;
 
 /// The states of a [`Batch`].
 #[derive(Clone, Copy, Debug)]
@@ -38,13 +47,13 @@ impl<'a> Batch<'a> {
     /// A batch of keys that have `width` words each.
     #[inline]
     pub fn of_keys(region: RegionId, width: usize, words: &'a [u64]) -> Self {
-        Self { region, rows: BatchRows::Keys(Keys { width, words }) }
+        Self { region, rows: BatchRows::Keys(Keys { width, words }), arrivals: &[] }
     }
 
     /// A batch of lanes: see [`BatchRows::Lanes`].
     #[inline]
     pub fn of_lanes(region: RegionId, bases: &'a [u64], lanes: &'a [u64]) -> Self {
-        Self { region, rows: BatchRows::Lanes { bases, lanes } }
+        Self { region, rows: BatchRows::Lanes { bases, lanes }, arrivals: &[] }
     }
 
     /// One key for each row. That of a row of lanes is its base, which need not be a state.

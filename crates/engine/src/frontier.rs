@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::batch::{BATCH_ROWS, Batch, batches};
+use crate::batch::{Arrival, BATCH_ROWS, Batch, UNKNOWN_ARRIVAL, batches};
 use crate::form::RegionId;
 use crate::rows::{LaneRow, RowBuffer, Rows};
 use crate::store::{Set, Store, Stores, lock, mix};
@@ -18,7 +18,9 @@ pub struct Chunk {
     pub bucket: Option<u32>,
     /// Where the rows are; `None` for the region's list.
     pub block: Option<Arc<RowBuffer>>,
-    /// Which of them.
+    /// One for each row of the block, if any is known.
+    pub arrivals: Option<Arc<Vec<Arrival>>>,
+    /// Which of the rows.
     pub rows: Range<usize>,
 }
 
@@ -28,7 +30,13 @@ pub type Task = Vec<Chunk>;
 impl Chunk {
     /// All rows of a block.
     pub fn new(region: RegionId, bucket: Option<u32>, block: RowBuffer) -> Self {
-        Self { region, bucket, rows: 0..block.rows().count(), block: Some(Arc::new(block)) }
+        Self {
+            region,
+            bucket,
+            rows: 0..block.rows().count(),
+            block: Some(Arc::new(block)),
+            arrivals: None,
+        }
     }
 
     /// Calls `visit` with the rows. A list is locked meanwhile.
@@ -116,6 +124,7 @@ pub fn cut_into_tasks(chunks: Vec<Chunk>, size: usize) -> Vec<Task> {
 #[derive(Default)]
 pub struct Batcher {
     keys: Vec<u64>,
+    arrivals: Vec<Arrival>,
     /// The two columns of the merged rows of lanes.
     bases: Vec<u64>,
     lanes: Vec<u64>,
@@ -145,7 +154,26 @@ impl Batcher {
                 for chunk in chunks {
                     chunk.push_keys(store, &mut self.keys);
                 }
-                batches(region, store.form.words, &self.keys).for_each(|batch| visit(&batch));
+                self.gather_arrivals(chunks);
+                let mut rest = &self.arrivals[..];
+                for batch in batches(region, store.form.words, &self.keys) {
+                    let arrivals = rest.split_off(..batch.position_limit()).unwrap_or_default();
+                    visit(&Batch { arrivals, ..batch });
+                }
+            }
+        }
+    }
+
+    /// Lists an arrival for each row of the chunks, or none at all.
+    fn gather_arrivals(&mut self, chunks: &[Chunk]) {
+        self.arrivals.clear();
+        if chunks.iter().all(|chunk| chunk.arrivals.is_none()) {
+            return;
+        }
+        for Chunk { arrivals, rows, .. } in chunks {
+            match arrivals {
+                Some(arrivals) => self.arrivals.extend_from_slice(&arrivals[rows.clone()]),
+                None => self.arrivals.resize(self.arrivals.len() + rows.len(), UNKNOWN_ARRIVAL),
             }
         }
     }

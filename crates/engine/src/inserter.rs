@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::batch::Batch;
+use crate::batch::{Arrival, Batch, UNKNOWN_ARRIVAL};
 use crate::form::{RegionId, StoreKind};
 use crate::round::{Findings, Round};
 use crate::rows::{LaneRow, Rows};
@@ -25,6 +25,8 @@ pub struct InserterBuffers {
     /// The successors that wait. Only one of the two has any.
     pending_keys: Vec<u64>,
     pending_lanes: Vec<LaneRow>,
+    /// For the first of the pending keys of a large region. Those of the rest are unknown.
+    pending_arrivals: Vec<Arrival>,
     /// If the last target's keys are unchanged copies from this batch, their selection; else empty.
     /// A rule that changes only the net sends the same selection to many lists, which share it.
     copied: Vec<u64>,
@@ -141,6 +143,7 @@ impl<'a, S: Space> Inserter<'a, S> {
         };
         self.buffers.pending_keys.clear();
         self.buffers.pending_lanes.clear();
+        self.buffers.pending_arrivals.clear();
         self.buffers.copied.clear();
         self.targets.clear();
         if self.round.room.is_some() && new_states > 0 {
@@ -183,7 +186,8 @@ impl<'a, S: Space> Inserter<'a, S> {
     }
 
     fn insert_into_shared(&mut self, region: RegionId, store: &Store, shared: &Shared) -> Inserted {
-        let InserterBuffers { pending_keys, pending_lanes, for_sets, .. } = &mut *self.buffers;
+        let InserterBuffers { pending_keys, pending_lanes, pending_arrivals, for_sets, .. } =
+            &mut *self.buffers;
         let kept = self.findings.new_states.entry(region).or_default();
         let mut new_states = 0;
         let outcome = if store.form.store == StoreKind::Lanes {
@@ -194,9 +198,18 @@ impl<'a, S: Space> Inserter<'a, S> {
                 kept.lanes[bounds.partition_point(|&bound| bound <= row.base)].push(row);
             })
         } else {
-            let before = kept.keys.len();
-            let outcome = shared.insert(pending_keys, for_sets, &mut kept.keys);
-            new_states = ((kept.keys.len() - before) / store.form.words) as u64;
+            let width = store.form.words;
+            pending_arrivals.resize(pending_keys.len() / width, UNKNOWN_ARRIVAL);
+            let (keys, arrivals) = (&pending_keys[..], &pending_arrivals[..]);
+            let before = kept.arrivals.len();
+            let outcome = shared.insert(keys, for_sets, |index| {
+                kept.arrivals.push(arrivals[index]);
+                match width {
+                    1 => kept.keys.push(keys[index]),
+                    _ => kept.keys.extend_from_slice(&keys[index * width..][..width]),
+                }
+            });
+            new_states = (kept.arrivals.len() - before) as u64;
             if kept.keys.len() >= BLOCK_WORDS - PENDING_WORDS {
                 self.findings.chunks.push(kept.close_keys(region, store.form.words));
             }
@@ -220,9 +233,17 @@ impl<S> Sealed for Inserter<'_, S> {}
 
 impl<S: Space> Sink for Inserter<'_, S> {
     #[inline]
-    fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
+    fn shift(
+        &mut self,
+        batch: &Batch,
+        edge: Edge,
+        selected: &[u64],
+        delta: &[(usize, u64)],
+        arrival: Arrival,
+    ) {
         let Some(store) = self.select_target(edge.target) else { return };
-        let InserterBuffers { pending_keys, pending_lanes, copied, .. } = &mut *self.buffers;
+        let InserterBuffers { pending_keys, pending_lanes, pending_arrivals, copied, .. } =
+            &mut *self.buffers;
         if store.form.store == StoreKind::Lanes {
             return batch.push_shifted_lanes(selected, delta, pending_keys, pending_lanes);
         }
@@ -235,6 +256,10 @@ impl<S: Space> Sink for Inserter<'_, S> {
         }
         let start = pending_keys.len();
         batch.push_shifted(selected, delta, pending_keys);
+        if arrival != UNKNOWN_ARRIVAL && matches!(store.set, Set::Shared(_)) {
+            pending_arrivals.resize(start / store.form.words, UNKNOWN_ARRIVAL);
+            pending_arrivals.resize(pending_keys.len() / store.form.words, arrival);
+        }
         copied.clear();
         if is_copy {
             copied.extend_from_slice(selected);

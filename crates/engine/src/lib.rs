@@ -35,7 +35,7 @@ mod space;
 mod store;
 mod worker;
 
-pub use batch::{Batch, BatchRows, batches};
+pub use batch::{Arrival, Batch, BatchRows, UNKNOWN_ARRIVAL, batches};
 pub use form::{Form, KEY_BITS, RegionId, StoreKind};
 pub use numbering::{Numbering, NumberingScratch, UNNUMBERED};
 pub use owners::{BitField, KeyHash, Owners, Rank};

@@ -73,11 +73,9 @@ fn insert_all(set: &mut Shared, width: usize, mut waiting: Vec<Vec<u64>>) -> Res
         set.make_room()?;
         waiting.par_iter_mut().for_each(|keys| {
             let mut buffers = Buffers::default();
-            let mut new_keys = Vec::new();
             while !keys.is_empty() {
                 let start = keys.len().saturating_sub(KEYS_AT_ONCE * width);
-                new_keys.clear();
-                match set.insert(&keys[start..], &mut buffers, &mut new_keys) {
+                match set.fill(&keys[start..], &mut buffers) {
                     Ok(()) => keys.truncate(start),
                     Err(_) => break,
                 }

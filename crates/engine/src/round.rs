@@ -1,9 +1,11 @@
 //! What the workers of a round share, and what each has found at its end.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rustc_hash::FxHashMap;
 
+use crate::batch::{Arrival, UNKNOWN_ARRIVAL};
 use crate::form::RegionId;
 use crate::frontier::Chunk;
 use crate::rows::{LaneRow, RowBuffer};
@@ -47,6 +49,8 @@ pub struct NewStates {
     /// How many, with those that are in closed blocks.
     pub count: u64,
     pub keys: Vec<u64>,
+    /// One for each key.
+    pub arrivals: Vec<Arrival>,
     /// By bucket.
     pub lanes: Vec<Vec<LaneRow>>,
 }
@@ -54,7 +58,16 @@ pub struct NewStates {
 impl NewStates {
     /// Moves the keys, of `width` words each, into a block of the next level.
     pub fn close_keys(&mut self, region: RegionId, width: usize) -> Chunk {
-        Chunk::new(region, None, RowBuffer::Keys { width, words: std::mem::take(&mut self.keys) })
+        let mut words = std::mem::take(&mut self.keys);
+        let mut arrivals = std::mem::take(&mut self.arrivals);
+        // A level of many regions has many short blocks, whose spare room would add up.
+        words.shrink_to_fit();
+        arrivals.shrink_to_fit();
+        let is_any_known = arrivals.iter().any(|&arrival| arrival != UNKNOWN_ARRIVAL);
+        Chunk {
+            arrivals: is_any_known.then(|| Arc::new(arrivals)),
+            ..Chunk::new(region, None, RowBuffer::Keys { width, words })
+        }
     }
 
     /// Moves all the states into blocks of the next level.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::batch::Batch;
+use crate::batch::{Arrival, Batch};
 use crate::form::{RegionId, StoreKind};
 use crate::inserter::Inserter;
 use crate::owners::{Owners, Rank};
@@ -164,9 +164,16 @@ impl<'a, S: PortableSpace> Router<'_, 'a, S> {
 impl<S> Sealed for Router<'_, '_, S> {}
 
 impl<S: PortableSpace> Sink for Router<'_, '_, S> {
-    fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]) {
+    fn shift(
+        &mut self,
+        batch: &Batch,
+        edge: Edge,
+        selected: &[u64],
+        delta: &[(usize, u64)],
+        arrival: Arrival,
+    ) {
         match self.other_owners(edge.target) {
-            None => self.inserter.shift(batch, edge, selected, delta),
+            None => self.inserter.shift(batch, edge, selected, delta, arrival),
             Some(owners) => {
                 self.route(edge.target, owners, Successors::Shifted { batch, selected, delta });
             }

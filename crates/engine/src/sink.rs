@@ -1,6 +1,6 @@
 //! Where a space puts the successors of a batch.
 
-use crate::batch::{Batch, BatchRows};
+use crate::batch::{Arrival, Batch, BatchRows, UNKNOWN_ARRIVAL};
 use crate::form::RegionId;
 
 /// Where some steps lead, and by what.
@@ -21,8 +21,16 @@ pub trait Sealed {}
 /// expands the batch again. Whatever else wants edges must get them from the space itself.
 pub trait Sink: Sealed {
     /// Each selected state has a successor whose key is the state's key plus `delta`: pairs of a
-    /// word's index and a wrapping addend, at most one for each word.
-    fn shift(&mut self, batch: &Batch, edge: Edge, selected: &[u64], delta: &[(usize, u64)]);
+    /// word's index and a wrapping addend, at most one for each word. Those that are new get the
+    /// `arrival`.
+    fn shift(
+        &mut self,
+        batch: &Batch,
+        edge: Edge,
+        selected: &[u64],
+        delta: &[(usize, u64)],
+        arrival: Arrival,
+    );
 
     /// The state at each of the positions `sources` has the successor with the next of `keys`.
     fn states(&mut self, batch: &Batch, edge: Edge, sources: &[usize], keys: &[u64]);
@@ -36,6 +44,6 @@ pub fn insert_batch(batch: &Batch, sink: &mut impl Sink) {
     let edge = Edge { target: batch.region, label: 0 };
     match batch.rows {
         BatchRows::Keys(keys) => sink.states(batch, edge, &[], keys.words),
-        BatchRows::Lanes { lanes, .. } => sink.shift(batch, edge, lanes, &[]),
+        BatchRows::Lanes { lanes, .. } => sink.shift(batch, edge, lanes, &[], UNKNOWN_ARRIVAL),
     }
 }

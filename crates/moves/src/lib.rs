@@ -8,6 +8,7 @@
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
 mod cache;
+mod commuting;
 mod firings;
 mod interning;
 mod matcher;
@@ -21,6 +22,7 @@ mod stored;
 pub mod terms;
 
 pub use cache::Moves;
+pub use commuting::Skips;
 pub use interning::IdTable;
 pub use matcher::{Matcher, RuleMoves};
 pub use moves::{Amounts, Footprint, LabelId, Move, NetMoves, amount_at, rule_label, zip_amounts};

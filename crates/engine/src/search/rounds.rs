@@ -64,7 +64,8 @@ impl<S: Space> Search<S> {
         if !self.keeps_levels {
             self.history.clear();
         }
-        self.history.push(frontier.clone());
+        let without_arrivals = |chunk: &Chunk| Chunk { arrivals: None, ..chunk.clone() };
+        self.history.push(frontier.iter().map(without_arrivals).collect());
         let rows: usize = frontier.iter().map(|chunk| chunk.rows.len()).sum();
         let (threads, task_rows) = self.threads_and_task_rows(rows);
         choose_buckets(&frontier, &mut self.stores, task_rows);

@@ -59,7 +59,7 @@ impl<S: Space> Search<S> {
             let rows = lock(list).take_new_rows();
             let is_past_limit =
                 matches!(store.form.store, StoreKind::List { limit } if rows.end > limit as usize);
-            (Chunk { region, bucket: None, block: None, rows }, is_past_limit)
+            (Chunk { region, bucket: None, block: None, arrivals: None, rows }, is_past_limit)
         };
         let from_lists: Vec<_> = if grown_lists.len() < MANY_CHUNKS {
             grown_lists.iter().map(take_new_rows).collect()

@@ -79,13 +79,14 @@ impl Shared {
         if matches!(self.roots, Roots::Cells(_)) { 6 } else { 0 }
     }
 
-    /// Inserts keys, and appends the new ones to `new_keys`. If the set turns out to be full, those
-    /// that it did take are still appended.
+    /// Inserts keys, and tells `on_new` the index of each that is new. If the set turns out to be
+    /// full, it has still been told of those that the set did take.
+    #[inline]
     pub fn insert(
         &self,
         keys: &[u64],
         buffers: &mut Buffers,
-        new_keys: &mut Vec<u64>,
+        mut on_new: impl FnMut(usize),
     ) -> Result<(), Full> {
         let words = self.words;
         let low_bits = self.low_bits();
@@ -100,31 +101,31 @@ impl Shared {
                 &buffers.lookups
             }
         };
-        let mut keep = |at: usize| match words {
-            1 => new_keys.push(keys[at]),
-            _ => new_keys.extend_from_slice(&keys[at * words..][..words]),
-        };
         match &self.roots {
             Roots::Table { table, has_refused } => {
                 let view = table.view();
                 let mut slots = [0; WAVE];
                 let wave =
-                    |start| view.insert_wave(roots, start, &mut slots, |at| keep(start + at));
+                    |start| view.insert_wave(roots, start, &mut slots, |at| on_new(start + at));
                 (0..roots.len())
                     .step_by(WAVE)
                     .try_for_each(wave)
                     .inspect_err(|_| has_refused.store(true, Relaxed))
             }
             Roots::Cells(cells) => {
-                cells.insert(roots, |at| 1 << (keys[at * words] % 64), |at, _| keep(at))
+                cells.insert(roots, |at| 1 << (keys[at * words] % 64), |at, _| on_new(at))
             }
-            Roots::Pages(_) => {
-                let rows: Vec<_> = keys.iter().map(|&key| LaneRow::of_key(key)).collect();
-                self.insert_lanes(&rows, buffers, |row| {
-                    new_keys.push(row.base + u64::from(row.lanes.trailing_zeros()))
-                })
-            }
+            Roots::Pages(_) => unreachable!("pages take rows of lanes"),
         }
+    }
+
+    /// Inserts keys into a set of any kind.
+    pub fn fill(&self, keys: &[u64], buffers: &mut Buffers) -> Result<(), Full> {
+        if matches!(self.roots, Roots::Pages(_)) {
+            let rows: Vec<_> = keys.iter().map(|&key| LaneRow::of_key(key)).collect();
+            return self.insert_lanes(&rows, buffers, |_| {});
+        }
+        self.insert(keys, buffers, |_| {})
     }
 
     /// Inserts rows of lanes, and tells `on_new` of the lanes that are new.
