@@ -109,7 +109,10 @@ impl Fitter<'_, '_> {
             _ => states > SETTLED,
         };
         if !is_new && is_settled {
-            return None;
+            // Runs get longer as a region grows, so lanes may pay even now.
+            let may_get_lanes = self.tuning.store.is_none() && old_store != StoreKind::Lanes;
+            return may_get_lanes
+                .then(|| self.with_lanes(&self.recoding(self.old.clone(), old_store)))?;
         }
         let mut recoding =
             if is_new { self.compact() } else { self.recoding(self.old.clone(), old_store) };

@@ -84,9 +84,13 @@ impl<S: Space> Search<S> {
         regions.sort_unstable();
         regions.dedup();
         sort_chunks(&mut level.next);
-        let Self { space, stores, .. } = &*self;
+        let Self { space, stores, history, .. } = &*self;
         let review_one = |&region: &RegionId| {
-            let newest = chunks_of(&level.next, region);
+            // How much of the next level has been found depends on timing. The last one is whole.
+            let whole = history.last().map(|expanded| chunks_of(expanded, region));
+            let newest = whole
+                .filter(|chunks| !chunks.is_empty())
+                .unwrap_or_else(|| chunks_of(&level.next, region));
             let states = RegionStates::new(region, stores.get(region), newest);
             let Some((form, recoding)) = space.review(region, &states) else { return Ok(None) };
             Recoded::new(space, &states, form, recoding, &stores.pool).map(Some)
