@@ -11,9 +11,7 @@ use crate::code::{Literal, Lowering};
 use crate::program::{Action, Program, Way};
 use crate::sorting::Sorting;
 use crate::space::NetSpace;
-
-/// The trigger of an action that has none. No word has this index.
-const ALWAYS: (usize, u64) = (usize::MAX, 0);
+use crate::triggers::{Trigger, Triggers};
 
 thread_local! {
     /// The terms of one compilation, which all go at once.
@@ -56,9 +54,12 @@ fn compile(space: &NetSpace, region: RegionId, arena: &Bump) -> Program {
     };
     let probes = space.predicates.iter().map(probe).collect();
     let code = lowering.finish();
-    let trigger = |action: &Action| code.trigger(action.guard).unwrap_or(ALWAYS);
-    let triggers =
-        if layout.words > 1 { actions.iter().map(trigger).collect() } else { Box::default() };
+    let trigger = |action: &Action| code.trigger(action.guard).unwrap_or(Trigger::ALWAYS);
+    let triggers = if layout.words > 1 {
+        Triggers::new(actions.iter().map(trigger).collect())
+    } else {
+        Triggers::default()
+    };
     let sorting = reduction.map(|(_, sorting)| sorting);
     Program {
         actions: actions[..].into(),

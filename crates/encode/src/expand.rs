@@ -96,20 +96,14 @@ impl<O: Outlet> Expander<'_, O> {
     fn act_all(
         &mut self,
         program: &Program,
-        actions: Range<usize>,
+        mut actions: Range<usize>,
         skips: Option<&Skips>,
         scratch: &mut Scratch,
     ) {
         // Actions with one guard often stand together, and share its selection.
         let mut selected_by = Literal::FALSE;
         let mut selected_count = 0;
-        for index in actions {
-            let is_idle = |&(word, bits): &(usize, u64)| {
-                scratch.union.get(word).is_some_and(|union| union & bits == 0)
-            };
-            if program.triggers.get(index).is_some_and(is_idle) {
-                continue;
-            }
+        while let Some(index) = program.triggers.next_to_try(&mut actions, &scratch.union) {
             let (code, action) = (&program.code, &program.actions[index]);
             if selected_by != action.guard {
                 let Scratch { runner, selected, moving, .. } = scratch;

@@ -25,6 +25,7 @@ mod program;
 mod search;
 mod sorting;
 mod space;
+mod triggers;
 mod tuning;
 
 pub use code::Vectors;

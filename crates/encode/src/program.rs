@@ -5,6 +5,7 @@ use rewnet_moves::Probe;
 
 use crate::code::{Code, Literal, Transfer};
 use crate::sorting::Sorting;
+use crate::triggers::Triggers;
 
 /// A move, compiled.
 #[derive(Clone)]
@@ -29,8 +30,8 @@ pub struct Program {
     /// The firings, then the rules' moves.
     pub actions: Box<[Action]>,
     pub firings: usize,
-    /// For wide keys, by action: see [`Code::trigger`]. A batch with none of those bits skips it.
-    pub triggers: Box<[(usize, u64)]>,
+    /// For wide keys, the bits that each action needs.
+    pub triggers: Triggers,
     /// For each rule that may give an ill-defined result, where it does.
     pub ill_defined: Box<[Literal]>,
     /// The rules that are left to the interpreter somewhere, and where.

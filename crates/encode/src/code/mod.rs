@@ -16,6 +16,7 @@ pub use lower::Lowering;
 pub use run::Runner;
 
 use crate::layout::Field;
+use crate::triggers::Trigger;
 
 /// An index into [`Code::columns`].
 pub type ColumnId = u32;
@@ -97,10 +98,12 @@ pub struct Transfer {
 
 impl Code {
     /// A word of the key and some of its bits, one of which is set wherever the literal holds.
-    pub fn trigger(&self, literal: Literal) -> Option<(usize, u64)> {
+    pub fn trigger(&self, literal: Literal) -> Option<Trigger> {
         match &self.tests[literal.test()] {
             _ if literal.flip() != 0 => None,
-            Test::Field(field, ..) => Some((field.word as usize, field.max() << field.shift)),
+            Test::Field(field, ..) => {
+                Some(Trigger { word: field.word as usize, bits: field.max() << field.shift })
+            }
             Test::Column(..) => None,
             Test::All(parts) => parts
                 .iter()

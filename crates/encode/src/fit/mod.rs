@@ -109,14 +109,18 @@ impl Fitter<'_, '_> {
             _ => states > SETTLED,
         };
         if !is_new && is_settled {
-            // Runs get longer as a region grows, so lanes may pay even now.
+            // Runs get longer as a region grows, so lanes may pay even now: if they take no more memory.
             let may_get_lanes = self.tuning.store.is_none() && old_store != StoreKind::Lanes;
-            return may_get_lanes
-                .then(|| self.with_lanes(&self.recoding(self.old.clone(), old_store)))?;
+            return may_get_lanes.then(|| {
+                self.with_lanes(
+                    &self.recoding(self.old.clone(), old_store),
+                    self.visited.bytes() as u64,
+                )
+            })?;
         }
         let mut recoding =
             if is_new { self.compact() } else { self.recoding(self.old.clone(), old_store) };
-        if let Some(lanes) = self.with_lanes(&recoding) {
+        if let Some(lanes) = self.with_lanes(&recoding, LANES_BYTES * states) {
             return Some(lanes);
         }
         recoding.store = StoreKind::Bitmap;
@@ -129,7 +133,7 @@ impl Fitter<'_, '_> {
     }
 
     /// The layout of `scalar`, skewed so that many states of a level share a word, if that pays.
-    fn with_lanes(&self, scalar: &Recoding) -> Option<Recoding> {
+    fn with_lanes(&self, scalar: &Recoding, most_bytes: u64) -> Option<Recoding> {
         let is_forced = self.tuning.store == Some(StoreKind::Lanes);
         if scalar.layout.words > 1
             || scalar.layout.plan.lanes.is_some()
@@ -144,7 +148,7 @@ impl Fitter<'_, '_> {
         })?;
         let layout = Some(Layout::new(plan)).filter(|layout| layout.words == 1)?;
         let recoding = self.recoding(layout, StoreKind::Lanes);
-        let pays = || recoding.bitmap_bytes(self.visited) <= LANES_BYTES * self.visited.states();
+        let pays = || recoding.bitmap_bytes(self.visited) <= most_bytes;
         (is_forced || pays()).then_some(recoding)
     }
 }
