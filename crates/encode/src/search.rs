@@ -36,7 +36,7 @@ impl Space for NetSpace<'_> {
     fn review(&self, region: RegionId, visited: &RegionStates) -> Option<(Form, Recoding)> {
         let states = visited.states();
         let is_small =
-            states <= self.tuning.small_region.into() && self.regions.get(region).store.is_none();
+            matches!(visited.form().store, StoreKind::List { limit } if states <= limit.into());
         let mut notes = self.notes(region);
         let has_misfit = notes.misfits.len() > notes.fitted;
         if !has_misfit && (is_small || states < fit::next_review(notes.reviewed_at)) {

@@ -210,7 +210,7 @@ impl<'m> NetSpace<'m> {
     }
 
     pub(crate) fn form_of(&self, region: RegionId) -> Form {
-        let small = StoreKind::List { limit: self.tuning.small_region };
+        let small = self.tuning.small_store(self.layout(region).words);
         self.layout(region).form(self.regions.get(region).store.unwrap_or(small))
     }
 

@@ -27,3 +27,16 @@ impl Default for Tuning {
         }
     }
 }
+
+impl Tuning {
+    /// The visited set of a small region whose keys have so many words. Wide keys are slow to look
+    /// up there, so such a region gets a compact layout sooner.
+    pub(crate) fn small_store(&self, words: usize) -> StoreKind {
+        let divisor = match words {
+            1 => 1,
+            2 => 4,
+            _ => 8,
+        };
+        StoreKind::List { limit: self.small_region / divisor }
+    }
+}

@@ -24,9 +24,9 @@ fn skipped_pairs(loaded: &Loaded) -> Vec<(Tran, Tran)> {
     pairs
 }
 
-/// Three transitions on three places, with every kind of arc, priorities and a capacity.
+/// Four transitions on three places, with every kind of arc, priorities and a capacity.
 fn random_net(rng: &mut fastrand::Rng) -> String {
-    let mut text = String::from("start {\n idle: p + q + r -> 0 unless p\n");
+    let mut text = String::from("start {\n drain: p + q + r -> 0\n");
     for name in ["t", "u", "v"] {
         let mut arc = || format!("{} {}", rng.u8(1..=2), ["p", "q", "r"][rng.usize(..3)]);
         text += &format!(" {name}: {} -> {}", arc(), arc());

@@ -78,7 +78,9 @@ impl Fitter<'_, '_> {
         let (marked, _) = self.survey();
         // All places, so that the nets that follow can share the layout.
         let maxima = with_places(marked, self.net.places());
-        self.recoding(plain::layout(&maxima), self.visited.form().store)
+        let layout = plain::layout(&maxima);
+        let store = self.tuning.small_store(layout.words);
+        self.recoding(layout, store)
     }
 
     fn compact(&self) -> Recoding {
