@@ -9,9 +9,9 @@ use crate::{load, tunings};
 
 /// Tokens pile up in `heap` and `pile`, which outgrow field after field. Three nets.
 const GROWING: &str = "
-    start { make: fuel -> 3 heap; shift: 2 heap -> 5 pile } with 60 fuel
-    rule first  { when heap > 4 and not has(extra)\n add extra: pile -> spare }
-    rule second { match shift: _\n when spare > 3\n remove shift\n move all spare to heap }";
+    start { make: fuel -> 3 heap; shift: 2 heap -> 5 pile; wait: pile -> spare } with 60 fuel
+    rule first  { match wait: _; when heap > 4; remove wait }
+    rule second { match shift: _; when pile > 30 and not has(wait); remove shift; move all pile to heap }";
 
 #[test]
 fn each_rule_is_matched_once_for_each_net_however_often_layouts_change() {
