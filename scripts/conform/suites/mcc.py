@@ -32,7 +32,8 @@ def compare(printed: list[str], expected: list[str]) -> int:
     """Fails unless each line is the expected one with its techniques, and counts the lines."""
     if not expected or len(printed) != len(expected):
         raise Failure(f"printed {len(printed)} lines, and expected {len(expected)}")
-    for line, verdict in zip(printed, expected, strict=True):
+    # Each verdict is printed as soon as it is known, so they come in any order.
+    for line, verdict in zip(sorted(printed), sorted(expected), strict=True):
         found, _, techniques = line.partition(" TECHNIQUES ")
         if found != verdict or not techniques.strip():
             raise Failure(f"printed `{line}`, not `{verdict} TECHNIQUES ...`")
