@@ -32,7 +32,7 @@ use verdicts::Verdicts;
 /// The graph is first built when the states pass this count, and again each time that they
 /// have grown by the factor. Building it costs more than the search up to there, so that is done seldom.
 const FIRST_GRAPH_STATES: u64 = 1 << 10;
-const GRAPH_GROWTH: u64 = 16;
+const GRAPH_GROWTH: u64 = 64;
 /// After a deadline, or once memory has run out, a larger graph is not even begun.
 const MOST_LATE_STATES: u64 = 1 << 21;
 
