@@ -48,7 +48,11 @@ impl Space for NetSpace<'_> {
         drop(notes);
         let fitter =
             Fitter { net: &net, old: self.layout(region), visited, misfits, tuning: self.tuning };
-        let recoding = if is_small { fitter.widen() } else { fitter.tune(has_misfit)? };
+        let recoding = if is_small {
+            fitter.widen(!self.model.rules.is_empty())
+        } else {
+            fitter.tune(has_misfit)?
+        };
         Some((recoding.form(), recoding))
     }
 

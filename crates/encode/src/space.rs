@@ -210,7 +210,8 @@ impl<'m> NetSpace<'m> {
     }
 
     pub(crate) fn form_of(&self, region: RegionId) -> Form {
-        let small = self.tuning.small_store(self.layout(region).words);
+        let small =
+            self.tuning.small_store(self.layout(region).words, !self.model.rules.is_empty());
         self.layout(region).form(self.regions.get(region).store.unwrap_or(small))
     }
 

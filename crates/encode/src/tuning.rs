@@ -30,9 +30,11 @@ impl Default for Tuning {
 
 impl Tuning {
     /// The visited set of a small region whose keys have so many words. Wide keys are slow to look
-    /// up there, so such a region gets a compact layout sooner.
-    pub(crate) fn small_store(&self, words: usize) -> StoreKind {
+    /// up there, so such a region gets a compact layout sooner. That pays only where rules can make
+    /// many regions: a lone one is better fitted to more states.
+    pub(crate) fn small_store(&self, words: usize, has_rules: bool) -> StoreKind {
         let divisor = match words {
+            _ if !has_rules => 1,
             1 => 1,
             2 => 4,
             _ => 8,

@@ -74,12 +74,12 @@ impl Fitter<'_, '_> {
     }
 
     /// A plain layout that also takes the misfits.
-    pub fn widen(&self) -> Recoding {
+    pub fn widen(&self, has_rules: bool) -> Recoding {
         let (marked, _) = self.survey();
         // All places, so that the nets that follow can share the layout.
         let maxima = with_places(marked, self.net.places());
         let layout = plain::layout(&maxima);
-        let store = self.tuning.small_store(layout.words);
+        let store = self.tuning.small_store(layout.words, has_rules);
         self.recoding(layout, store)
     }
 
