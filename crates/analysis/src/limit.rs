@@ -92,36 +92,29 @@ impl Serialize for Limit {
 pub enum InputError {
     /// The run cannot be made as it was asked for. The text says why.
     Refused(String),
-    /// A definition of the model does not end.
+    /// A definition or an atomic block of the model does not end.
     Endless(Fault),
 }
 
 impl InputError {
-    /// The message, which says where the model defines a function that does not end.
+    /// The message, which says where the model has something that does not end.
     pub fn message(&self, model: &Model) -> String {
         match self {
             Self::Refused(cause) => cause.clone(),
-            Self::Endless(fault) => {
-                let function = (model.functions.iter())
-                    .find(|function| Some(&*function.name) == endless_function(fault));
+            Self::Endless(fault @ (Fault::TooDeep(name) | Fault::TooLong(name))) => {
+                let function = model.functions.iter().find(|function| function.name == *name);
                 format!("{}: {fault}", function.map_or("", |function| &function.origin))
             }
+            Self::Endless(fault) => fault.to_string(),
         }
-    }
-}
-
-fn endless_function(fault: &Fault) -> Option<&str> {
-    match fault {
-        Fault::TooDeep(name) | Fault::TooLong(name) => Some(name),
-        _ => None,
     }
 }
 
 /// The limit of evaluation that a fault stands for, unless the fault is an error in the model.
 pub fn limit_of_fault(fault: Fault) -> Result<Limit, InputError> {
-    match endless_function(&fault) {
-        Some(_) => Err(InputError::Endless(fault)),
-        None => Ok(Limit::Evaluation(fault.to_string())),
+    match fault.is_endless() {
+        true => Err(InputError::Endless(fault)),
+        false => Ok(Limit::Evaluation(fault.to_string())),
     }
 }
 

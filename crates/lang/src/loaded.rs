@@ -1,6 +1,6 @@
 //! What a reader gives.
 
-use rewnet_model::{Model, Name, Place, Property, Sort, State, Stem};
+use rewnet_model::{Fairness, Model, Name, NamedMeasure, Place, Property, Sort, State, Stem};
 
 use crate::options::LoadOptions;
 
@@ -21,6 +21,10 @@ pub struct Loaded {
     pub declared: Vec<Declared>,
     /// The properties that the file states.
     pub properties: Vec<Property>,
+    /// The fairness that the file assumes.
+    pub fairness: Vec<Fairness>,
+    /// The measures that the file states.
+    pub measures: Vec<NamedMeasure>,
     /// What it was read from.
     pub source: Source,
 }
@@ -36,6 +40,8 @@ impl Loaded {
             idle_places: Vec::new(),
             declared: Vec::new(),
             properties: Vec::new(),
+            fairness: Vec::new(),
+            measures: Vec::new(),
             source: Source::default(),
         }
     }

@@ -10,6 +10,10 @@ pub const MAX_STEPS: u64 = 20_000_000;
 pub(crate) const MAX_READING_STEPS: u64 = 100_000_000;
 /// How many entries a sum of bags or a union of nets may join while a text is read.
 pub(crate) const MAX_READ_ENTRIES: usize = 5_000_000;
+/// How many states an atomic block may pass through, from one state.
+pub(crate) const MAX_ATOMIC_STATES: usize = 100_000;
+/// How many transitions and marked places those states may have in all.
+pub(crate) const MAX_ATOMIC_ENTRIES: usize = 5_000_000;
 /// The most entries whose subsets a pattern with several rests may range over.
 pub const MAX_SPLIT_ENTRIES: usize = 20;
 
@@ -50,4 +54,27 @@ pub enum Fault {
     /// A net or a bag is joined from too many parts. Only a reader meets this.
     #[error("a net or a bag is joined from more than {MAX_READ_ENTRIES} transitions or places")]
     TooLarge,
+    /// The atomic block at this file and line has a `repeat` that goes round in a circle.
+    #[error(
+        "{0}: this `atomic` block never ends: a `repeat` in it comes back to an earlier state, and \
+         its rule always applies again; give that rule a condition that its own edits make false"
+    )]
+    EndlessBlock(String),
+    /// The atomic block at this file and line passes through too many states.
+    #[error(
+        "{0}: this `atomic` block does not end within {MAX_ATOMIC_STATES} states, or states of \
+         {MAX_ATOMIC_ENTRIES} nodes in all; give the rule that it repeats a condition that its own \
+         edits make false"
+    )]
+    LongBlock(String),
+}
+
+impl Fault {
+    /// Whether something in the model does not end. That is an error in the model.
+    pub fn is_endless(&self) -> bool {
+        matches!(
+            self,
+            Self::TooDeep(_) | Self::TooLong(_) | Self::EndlessBlock(_) | Self::LongBlock(_)
+        )
+    }
 }

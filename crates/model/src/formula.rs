@@ -1,6 +1,8 @@
 //! Predicates on states, and temporal formulas over them.
 
-use crate::{Expr, Fault, Interpreter, Op, Slot, State, Value, with_stack};
+use crate::{
+    Expr, Fault, Interpreter, Model, Op, Positions, Slot, State, StepSet, Value, with_stack,
+};
 
 /// The variable for the net, in the term of a [`Formula::Holds`].
 pub const NET: Slot = 0;
@@ -20,6 +22,10 @@ pub enum Formula {
     Holds(Expr),
     /// The state has no successor.
     Final,
+    /// The strategies have these positions.
+    At(Positions),
+    /// The run's next step is one of these. Only LTL has this, and it is no predicate.
+    Fired(StepSet),
     Not(Box<Formula>),
     And(Vec<Formula>),
     Or(Vec<Formula>),
@@ -49,12 +55,20 @@ impl Formula {
         Expr::Op(Op::State, vec![Expr::Var(NET), Expr::Var(MARKING)])
     }
 
-    /// What only this state satisfies.
+    /// What only the states with this net and marking satisfy.
     pub fn is(state: &State) -> Self {
         Self::Holds(Expr::Op(
             Op::Equal,
-            vec![Self::state(), Expr::Value(Value::State(state.clone()))],
+            vec![Self::state(), Expr::Value(Value::State(state.without_positions()))],
         ))
+    }
+
+    /// What only this state of the model satisfies. The positions of its strategies count too.
+    pub fn is_exactly(model: &Model, state: &State) -> Self {
+        match model.control.strategies() {
+            [] => Self::is(state),
+            _ => Self::And(vec![Self::At(state.net.positions().clone()), Self::is(state)]),
+        }
     }
 
     /// `AG self`
@@ -70,7 +84,7 @@ impl Formula {
     /// The operands.
     pub fn parts(&self) -> &[Self] {
         match self {
-            Self::Holds(_) | Self::Final => &[],
+            Self::Holds(_) | Self::Final | Self::At(_) | Self::Fired(_) => &[],
             Self::And(parts) | Self::Or(parts) => parts,
             Self::Until(parts) | Self::Release(parts) => &parts[..],
             Self::Not(part)
@@ -84,8 +98,13 @@ impl Formula {
 
     /// Whether it has no temporal operator.
     pub fn is_predicate(&self) -> bool {
-        matches!(self, Self::Holds(_) | Self::Final | Self::Not(_) | Self::And(_) | Self::Or(_))
-            && with_stack(|| self.parts().iter().all(Self::is_predicate))
+        match self {
+            Self::Holds(_) | Self::Final | Self::At(_) => true,
+            Self::Not(_) | Self::And(_) | Self::Or(_) => {
+                with_stack(|| self.parts().iter().all(Self::is_predicate))
+            }
+            _ => false,
+        }
     }
 
     /// Whether this formula of CTL has no temporal operators but `EF` and `AG`, each on a predicate.
@@ -152,8 +171,8 @@ impl Claim {
     }
 
     /// This state can be reached from every reachable one.
-    pub fn home(state: &State) -> Self {
-        Self::Ctl(Formula::is(state).possibly().always())
+    pub fn home(model: &Model, state: &State) -> Self {
+        Self::Ctl(Formula::is_exactly(model, state).possibly().always())
     }
 }
 
@@ -188,8 +207,8 @@ impl Interpreter<'_> {
         };
         Ok(match predicate {
             Formula::Holds(term) => {
-                let env =
-                    [Some(Value::Net(state.net.clone())), Some(Value::Bag(state.marking.clone()))];
+                let State { net, marking } = state.without_positions();
+                let env = [Some(Value::Net(net)), Some(Value::Bag(marking))];
                 self.eval(term, &env)? == Value::Bool(true)
             }
             Formula::Final => {
@@ -199,6 +218,7 @@ impl Interpreter<'_> {
                         .iter()
                         .all(|step| skips_ill_defined && step.result.is_err())
             }
+            Formula::At(positions) => state.net.positions() == positions,
             Formula::Not(inner) => !part(inner)?,
             Formula::And(parts) => !any_is(parts, false)?,
             Formula::Or(parts) => any_is(parts, true)?,

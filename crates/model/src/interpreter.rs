@@ -1,7 +1,7 @@
 //! The reference interpreter, and its count of the work that it does.
 //!
-//! `matching.rs`, `eval.rs`, `step.rs` and `formula.rs` give it its methods, each on top of the
-//! last.
+//! `matching.rs`, `eval.rs`, `step.rs`, `atomic.rs`, `control.rs` and `formula.rs` give it its
+//! methods.
 
 use std::cell::Cell;
 

@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use crate::{
-    Bag, Condition, Expr, Net, NodeLabel, NormalForm, Pattern, Place, Sort, Symbols, Value,
+    Bag, Condition, Control, Expr, Net, NodeLabel, NormalForm, Pattern, Place, Priority, Sort,
+    Symbols, Value,
 };
 
 /// A rewritable Petri net.
@@ -16,6 +17,8 @@ pub struct Model {
     pub functions: Vec<Function>,
     /// The rules.
     pub rules: Vec<Rule>,
+    /// The strategies, which say when the rules that they name may apply.
+    pub control: Control,
     /// The first net: a term without variables.
     pub first_net: Expr,
     /// The first marking: a term without variables.
@@ -36,11 +39,47 @@ impl Model {
             symbols,
             functions: Vec::new(),
             rules: Vec::new(),
+            control: Control::default(),
             first_net: Expr::Value(Value::Net(net)),
             first_marking: Expr::Value(Value::Bag(marking)),
             normal_form: form,
             labels: Vec::new(),
             units: Vec::new(),
+        }
+    }
+
+    /// Whether it has a strategy, or a rule that states a priority.
+    pub fn controls_rules(&self) -> bool {
+        !self.control.strategies().is_empty()
+            || self.rules.iter().any(|rule| rule.priority.is_some())
+    }
+
+    /// How many numbers a [`Label::Rule`](crate::Label::Rule) can have: one for each rule, and
+    /// after those one for each atomic block.
+    pub fn rule_labels(&self) -> usize {
+        self.rules.len() + self.control.blocks().len()
+    }
+
+    /// The atomic block that a [`Label::Rule`](crate::Label::Rule) stands for, if it is no rule.
+    pub fn block_of_label(&self, label: usize) -> Option<usize> {
+        label.checked_sub(self.rules.len())
+    }
+
+    /// The name of a rule or, for an atomic block, of its strategy.
+    pub fn name_of_label(&self, label: usize) -> &str {
+        match self.block_of_label(label) {
+            None => &self.rules[label].name,
+            Some(block) => &self.control.strategies()[self.control.blocks()[block].strategy].name,
+        }
+    }
+
+    /// The priority that a rule states or, for an atomic block, the highest that its rules state.
+    pub fn priority_of_label(&self, label: usize) -> Option<Priority> {
+        match self.block_of_label(label) {
+            None => self.rules[label].priority,
+            Some(block) => (self.control.blocks()[block].rules())
+                .filter_map(|rule| self.rules[rule].priority)
+                .max(),
         }
     }
 }
@@ -129,6 +168,9 @@ pub enum RuleSort {
 pub struct Rule {
     /// Its label. Several rules may share one.
     pub name: String,
+    /// The priority that it states. Without one it counts as 0 against other rules, and no
+    /// transition holds it back.
+    pub priority: Option<Priority>,
     /// What it rewrites: the kind of `pattern` and of `result`.
     pub sort: RuleSort,
     /// The name of each variable, by slot; empty for one that the reader made up.

@@ -3,7 +3,7 @@
 use std::ops::Index;
 use std::sync::Arc;
 
-use crate::{Bag, Count, Fault, Place, Tran};
+use crate::{Bag, Count, Fault, Place, Positions, Tran};
 
 /// How an arc joins a place to a transition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -173,12 +173,14 @@ pub type Entry = (Tran, Arc<Arcs>);
 /// Transitions in ascending order, and the capacities of places.
 ///
 /// A net that a rule is still building may be empty or name a transition twice. A state's never is.
+/// A state's net also carries the [`Positions`] of strategies, which no term ever sees.
 #[derive(
     Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
 )]
 pub struct Net {
     entries: Arc<[Entry]>,
     capacities: Bag,
+    positions: Positions,
 }
 
 impl Net {
@@ -186,7 +188,7 @@ impl Net {
     pub fn new(entries: impl IntoIterator<Item = Entry>, capacities: Bag) -> Self {
         let mut entries: Vec<_> = entries.into_iter().collect();
         entries.sort();
-        Self { entries: entries.into(), capacities }
+        Self { entries: entries.into(), capacities, positions: Positions::default() }
     }
 
     /// The net with no transition.
@@ -206,7 +208,22 @@ impl Net {
 
     /// This net with other capacities.
     pub fn with_capacities(&self, capacities: Bag) -> Self {
-        Self { entries: self.entries.clone(), capacities }
+        Self { entries: self.entries.clone(), capacities, positions: self.positions.clone() }
+    }
+
+    /// Where the strategies stand.
+    pub fn positions(&self) -> &Positions {
+        &self.positions
+    }
+
+    /// This net, with the strategies elsewhere.
+    pub fn with_positions(self, positions: Positions) -> Self {
+        Self { positions, ..self }
+    }
+
+    /// The net alone, as terms see it and as nets are counted.
+    pub fn without_positions(&self) -> Self {
+        self.clone().with_positions(Positions::default())
     }
 
     /// A transition that the net names twice, if there is one.
@@ -261,6 +278,11 @@ impl State {
         }
         let places = net.places();
         Self { net, marking: marking.retain(|place| places.binary_search(&place).is_ok()) }
+    }
+
+    /// The net and the marking alone, as rules see them.
+    pub fn without_positions(&self) -> Self {
+        Self { net: self.net.without_positions(), marking: self.marking.clone() }
     }
 
     fn enabled(&self) -> impl Iterator<Item = &Entry> {

@@ -68,6 +68,7 @@ impl Reference {
 
     /// The number of distinct nets.
     pub fn nets(&self) -> u64 {
-        self.states.keys().map(|state| &state.net).collect::<BTreeSet<_>>().len() as u64
+        BTreeSet::from_iter(self.states.keys().map(|state| state.net.without_positions())).len()
+            as u64
     }
 }

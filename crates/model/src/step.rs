@@ -4,8 +4,8 @@ use std::ops::ControlFlow::Continue;
 use std::sync::Arc;
 
 use crate::{
-    ArcKind, Bag, Entry, Env, Fault, IllDefined, Interpreter, Net, Op, Rule, RuleSort, State, Tran,
-    Value,
+    ArcKind, Bag, Entry, Env, Fault, IllDefined, Interpreter, Net, Op, Positions, Rule, RuleSort,
+    State, Tran, Value,
 };
 
 /// What an edge is labelled with.
@@ -13,7 +13,8 @@ use crate::{
 pub enum Label {
     /// The firing of a transition.
     Fire(Tran),
-    /// The rule at this index of [`Model::rules`](crate::Model::rules).
+    /// The rule at this index of [`Model::rules`](crate::Model::rules). The numbers after those
+    /// stand for atomic blocks: see [`Model::name_of_label`](crate::Model::name_of_label).
     Rule(usize),
 }
 
@@ -24,43 +25,78 @@ pub struct Step {
     pub label: Label,
     /// The rule's variables, by slot, in its first match that gives this result.
     pub bindings: Vec<Option<Value>>,
+    /// For an atomic block, the rules that it applies, in its first run that gives this result.
+    pub inner: Vec<InnerStep>,
     /// Where the step leads.
     pub result: Result<State, IllDefined>,
+}
+
+/// The application of a rule inside an atomic block.
+#[derive(Clone, Debug)]
+pub struct InnerStep {
+    /// The index of the rule.
+    pub rule: usize,
+    /// Its variables, by slot.
+    pub bindings: Vec<Option<Value>>,
+    /// The net, which may be empty, and the marking afterwards. `None` if there are no such.
+    pub result: Option<State>,
+}
+
+impl Step {
+    /// The firing of a transition that can fire.
+    pub fn firing(state: &State, (tran, arcs): &Entry) -> Result<Self, Fault> {
+        let next = State { net: state.net.clone(), marking: arcs.fire(&state.marking)? };
+        let label = Label::Fire(*tran);
+        Ok(Self { label, bindings: Vec::new(), inner: Vec::new(), result: Ok(next) })
+    }
+
+    /// The same step, after which the strategies have these positions.
+    pub(crate) fn at(self, positions: &Positions) -> Self {
+        let placed =
+            |next: State| State { net: next.net.with_positions(positions.clone()), ..next };
+        Self { result: self.result.map(placed), ..self }
+    }
 }
 
 /// Takes a rewritten term, and the bindings that gave it.
 type Found<'a> = &'a mut dyn FnMut(Value, &Env) -> Result<(), Fault>;
 
 impl Interpreter<'_> {
-    /// Every step from a state: the firings by name, then the rules in order.
+    /// Every step from a state: the firings by name, then the rules in order, then atomic blocks.
     pub fn steps(&self, state: &State) -> Result<Vec<Step>, Fault> {
-        let mut steps = Vec::new();
-        for (tran, arcs) in state.firable() {
-            let next = State { net: state.net.clone(), marking: arcs.fire(&state.marking)? };
-            steps.push(Step { label: Label::Fire(*tran), bindings: Vec::new(), result: Ok(next) });
-        }
-        for rule in 0..self.model.rules.len() {
-            steps.extend(self.rule_steps(rule, state)?);
-        }
-        Ok(steps)
+        let (firable, mut of_rules) = (state.firable(), self.steps_in_turn(state)?);
+        let highest_firing = firable.first().map(|(_, arcs)| arcs.priority());
+        let may_fire = self.keep_highest(highest_firing, &mut of_rules);
+        let firings = firable.into_iter().filter(|_| may_fire);
+        firings
+            .map(|entry| Step::firing(state, entry))
+            .chain(of_rules.into_iter().map(Ok))
+            .collect()
     }
 
     /// One step for each distinct successor that a rule gives, and one more for its first
-    /// ill-defined result, if it has any.
+    /// ill-defined result, if it has any. This heeds neither priorities nor strategies, and the
+    /// state must have no positions.
     pub fn rule_steps(&self, rule: usize, state: &State) -> Result<Vec<Step>, Fault> {
         let mut steps = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
         self.rewrite_state(&self.model.rules[rule], state, &mut |value, env| {
             let result = value.into_state();
             if seen.insert(result.clone().ok()) {
-                steps.push(Step { label: Label::Rule(rule), bindings: env.to_vec(), result });
+                let (label, bindings) = (Label::Rule(rule), env.to_vec());
+                steps.push(Step { label, bindings, inner: Vec::new(), result });
             }
             Ok(())
         })?;
         Ok(steps)
     }
 
-    fn rewrite_state(&self, rule: &Rule, state: &State, found: Found) -> Result<(), Fault> {
+    pub(crate) fn rewrite_state(
+        &self,
+        rule: &Rule,
+        state: &State,
+        found: Found,
+    ) -> Result<(), Fault> {
         let net = Value::Net(state.net.clone());
         let marking = Value::Bag(state.marking.clone());
         if rule.sort == RuleSort::State {

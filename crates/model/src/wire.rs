@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::Natural;
-use crate::{Arcs, Bag, IllDefined, MAX_INDICES, Name, Net, Place, State, Stem, Tran};
+use crate::{Arcs, Bag, IllDefined, MAX_INDICES, Name, Net, Place, Positions, State, Stem, Tran};
 
 /// Bytes in the making.
 #[derive(Default)]
@@ -72,8 +72,14 @@ impl Writer {
         });
     }
 
-    /// A list of names, each with its priority and five bags; and then the capacities.
+    /// A list of names, each with its priority and five bags; and then the capacities. If some
+    /// strategy is not at its start, a zero and the list of positions come first. No net is empty,
+    /// so the zero cannot be mistaken.
     pub fn net(&mut self, net: &Net) {
+        if !net.positions().are_at_start() {
+            self.number(0);
+            self.list(net.positions().listed(), |out, &position| out.number(position));
+        }
         self.list(net.entries(), |out, (tran, arcs)| {
             out.name(tran.0);
             out.number(arcs.priority());
@@ -162,12 +168,18 @@ impl<'a> Reader<'a> {
     }
 
     pub fn net(&mut self) -> Option<Net> {
+        let mut positions = Positions::default();
+        if let [0, rest @ ..] = self.bytes {
+            self.bytes = rest;
+            positions = Positions::new(self.list(Self::number)?);
+        }
         let entries = self.list(|own| {
             let (tran, priority) = (Tran(own.name()?), own.number()?);
             let bags = [own.bag()?, own.bag()?, own.bag()?, own.bag()?, own.bag()?];
             Some((tran, Arc::new(Arcs::new(bags)).with_priority(priority)))
         })?;
-        Some(Net::new(entries, self.bag()?)).filter(|net| IllDefined::of(net).is_none())
+        let net = Net::new(entries, self.bag()?).with_positions(positions);
+        IllDefined::of(&net).is_none().then_some(net)
     }
 
     pub fn state(&mut self) -> Option<State> {

@@ -174,7 +174,7 @@ impl Model {
         let claim = |property: &Property| {
             Ok(match &property.kind {
                 Kind::DeadlockFree => Claim::deadlock_free(),
-                Kind::Home => Claim::home(&self.0.first),
+                Kind::Home => Claim::home(&self.0.model, &self.0.first),
                 Kind::Invariant(text) => {
                     Claim::Ctl(self.formula("the invariant", text, Logic::Predicate)?.always())
                 }

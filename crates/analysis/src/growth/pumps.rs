@@ -6,7 +6,7 @@
 
 use std::time::Instant;
 
-use rewnet_model::{Bag, Entry, Interpreter, Label, Model, State, Step};
+use rewnet_model::{Bag, Interpreter, Label, Model, State, Step};
 use rewnet_moves::Ray;
 use rustc_hash::FxHashSet;
 
@@ -101,7 +101,7 @@ impl<'a> PumpSearch<'a> {
         }
         for entry in state.firable() {
             if self.spend(1 + state.marking.entries().len()) {
-                steps.extend(firing(state, entry));
+                steps.extend(Step::firing(state, entry));
             }
         }
         for rule in 0..self.model.rules.len() {
@@ -230,12 +230,7 @@ fn steps_with_label(model: &Model, state: &State, label: Label) -> Vec<Step> {
         Label::Rule(rule) => Interpreter::new(model).rule_steps(rule, state).unwrap_or_default(),
         Label::Fire(fired) => {
             let entry = state.firable().into_iter().find(|(tran, _)| *tran == fired);
-            Vec::from_iter(entry.and_then(|entry| firing(state, entry)))
+            Vec::from_iter(entry.and_then(|entry| Step::firing(state, entry).ok()))
         }
     }
-}
-
-fn firing(state: &State, (tran, arcs): &Entry) -> Option<Step> {
-    let next = State { net: state.net.clone(), marking: arcs.fire(&state.marking).ok()? };
-    Some(Step { label: Label::Fire(*tran), bindings: Vec::new(), result: Ok(next) })
 }

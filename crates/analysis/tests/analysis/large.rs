@@ -21,7 +21,7 @@ fn temporal_logic_on_a_cube_has_the_verdicts_that_its_shape_gives() {
     let ctl = |text| Claim::Ctl(formula(&loaded, text, Logic::Ctl));
     let ltl = |text| Claim::Ltl(formula(&loaded, text, Logic::Ltl));
     let (claims, expected): (Vec<_>, Vec<_>) = [
-        (Claim::home(&loaded.first), true),
+        (Claim::home(&loaded.model, &loaded.first), true),
         (ctl("AG AF dead"), true),
         (ctl("EG y[1] <= y[2]"), true),
         (ctl("EG y[1] < 23"), false),

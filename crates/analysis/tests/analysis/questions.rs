@@ -279,7 +279,7 @@ fn no_analysis_recurses_to_the_depth_of_the_graph() {
     let loaded = load("start { up: a -> b; back: 200000 b -> 200000 a } with 200000 a");
     let returns = Formula::Globally(Formula::Finally(Formula::is(&loaded.first).into()).into());
     let claims = [
-        Claim::home(&loaded.first),
+        Claim::home(&loaded.model, &loaded.first),
         Claim::Ltl(returns),
         Claim::Ctl(Formula::ForAll(Formula::Finally(Formula::Final.into()).into())),
     ];

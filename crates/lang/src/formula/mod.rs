@@ -78,7 +78,7 @@ fn read_claim(reader: &mut Reader, mut parser: Parser) -> Result<Claim> {
         Some("home") => parser
             .expect_end()
             .map_err(alone)
-            .map(|()| Claim::home(&reader.context.loaded.first))?,
+            .map(|()| Claim::home(&reader.context.loaded.model, &reader.context.loaded.first))?,
         Some("invariant") => Claim::Ctl(reader.whole(parser, Logic::Predicate)?.always()),
         Some("ctl") => Claim::Ctl(reader.whole(parser, Logic::Ctl)?),
         Some(_) => Claim::Ltl(reader.whole(parser, Logic::Ltl)?),

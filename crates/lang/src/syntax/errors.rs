@@ -62,7 +62,7 @@ pub fn wrong_indices(name: &str, span: Span, known: usize, given: usize) -> Erro
 /// The error for a term whose evaluation passes a limit.
 pub fn past_limit(fault: &Fault, span: Span) -> Error {
     Error::at(span, fault.to_string()).help(match fault {
-        Fault::TooDeep(_) | Fault::TooLong(_) => {
+        Fault::TooDeep(_) | Fault::TooLong(_) | Fault::EndlessBlock(_) | Fault::LongBlock(_) => {
             "a recursion needs a case that ends it; a `for` loop does without one"
         }
         Fault::TooManySubsets => "use one rest, and match the other parts one by one",

@@ -165,7 +165,10 @@ fn temporal_operators_bind_as_usual() {
         ("E(dead R final) and dead", "(E[(dead R final)]) and dead"),
     ];
     assert_same(&fms, Logic::Ctl, &ctl);
-    assert_eq!(Claim::Ctl(read(&fms, "AG EF initial", Logic::Ctl)), Claim::home(&fms.first));
+    assert_eq!(
+        Claim::Ctl(read(&fms, "AG EF initial", Logic::Ctl)),
+        Claim::home(&fms.model, &fms.first)
+    );
     let until = Formula::Until(Box::new([Formula::Final, !Formula::Final]));
     assert_eq!(read(&fms, "final U not final", Logic::Ltl), until);
 }
@@ -185,7 +188,7 @@ fn a_file_states_properties() {
         loaded.properties.iter().map(|own| (own.name.as_str(), own.claim.clone())).collect();
     let expected = [
         ("moves", Claim::deadlock_free()),
-        ("returns", Claim::home(&loaded.first)),
+        ("returns", Claim::home(&loaded.model, &loaded.first)),
         ("exclusive", Claim::Ctl(read(&loaded, "AG busy <= 1", Logic::Ctl))),
         ("can_work", Claim::Ctl(read(&loaded, "AG EF busy > 0", Logic::Ctl))),
         ("released", Claim::Ltl(read(&loaded, "G (busy > 0 -> F lock > 0)", Logic::Ltl))),

@@ -151,6 +151,7 @@ impl<'a> Lowering<'a> {
                 symbols,
                 functions,
                 rules,
+                control: Default::default(),
                 first_net,
                 first_marking,
                 normal_form,
@@ -407,7 +408,8 @@ impl<'a> Lowering<'a> {
         let result = self.expr(&rule.right, &scope)?;
         let name = outline.label.clone();
         let name = name.unwrap_or_else(|| format!("line-{}", sources.line(outline.span)));
-        Ok(Rule { name, sort, variables: scope.names, pattern, conditions, result })
+        let variables = scope.names;
+        Ok(Rule { name, priority: None, sort, variables, pattern, conditions, result })
     }
 }
 

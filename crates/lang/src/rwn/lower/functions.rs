@@ -56,6 +56,7 @@ impl<'a> Functions<'a> {
             symbols: names.symbols.clone(),
             functions: names.functions.clone(),
             rules: Vec::new(),
+            control: Default::default(),
             first_net: empty_net(),
             first_marking: empty_bag(),
             normal_form,

@@ -74,6 +74,8 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
     let aliases = names.imports.iter().flat_map(|built| built.aliases.clone()).collect();
     let idle_places = names.imports.iter().flat_map(|built| built.idle_places.clone()).collect();
     Ok(Loaded {
+        fairness: Vec::new(),
+        measures: Vec::new(),
         model,
         first,
         notes,

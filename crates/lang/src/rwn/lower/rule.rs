@@ -45,6 +45,7 @@ impl Scope<'_> {
         };
         Ok(Rule {
             name: rule.name.text.clone(),
+            priority: None,
             sort: rule.sort.unwrap_or(RuleSort::State),
             variables: self.context.slots,
             pattern,
