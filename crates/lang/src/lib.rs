@@ -14,6 +14,8 @@ mod loaded;
 mod maude;
 mod options;
 mod pnml;
+mod questions;
+mod rule_match;
 mod rwn;
 pub mod show;
 mod source;
@@ -25,7 +27,7 @@ mod xml;
 use std::path::Path;
 
 pub use error::Error;
-pub use formula::{Logic, contest, formula, state};
+pub use formula::{Logic, contest, formula, measure, state, steps};
 pub use loaded::{Declared, Loaded, Source};
 pub use maude::script;
 pub use options::LoadOptions;
@@ -72,11 +74,14 @@ fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Lo
     if options.net.is_some() && format != Format::Pnml {
         return Err(Error::new(format!("`--net` is for PNML files, not {name}")));
     }
-    let embedded = rwn::Embedded { drawing: pnml::drawing, claims: formula::claims };
+    let embedded = rwn::Embedded { drawing: pnml::drawing, questions: formula::questions };
     let loaded = match format {
         Format::Rwn => rwn::read(sources, file, options, embedded)
             .map_err(|error| pnml::or_not_xml(error, sources, file)),
-        Format::Maude => maude::read(sources, file, options),
+        Format::Maude => maude::read(sources, file, options).map(|mut loaded| {
+            rule_match::add_functions(&mut loaded.model);
+            loaded
+        }),
         Format::Pnml => pnml::read(sources, file, options),
     };
     let source = Source { digest: sources.digest(), options: options.clone() };

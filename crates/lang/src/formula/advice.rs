@@ -80,7 +80,9 @@ fn foreign_symbol(before: &str, rest: &str) -> Option<&'static str> {
 impl FinishedModel<'_> {
     /// The error with the best advice for it. It stands within the span `whole` of `text`.
     pub fn advise(&self, error: Error, text: &str, whole: Span) -> Error {
-        let Some(span) = error.span() else { return error };
+        let Some(span) = error.span().filter(|_| self.subject != Subject::Steps) else {
+            return error;
+        };
         let (before, rest) = (&text[whole.start..span.start], &text[span.start..whole.end]);
         let after = text[span.end..whole.end].trim_start();
         // Braces hold a net, which has arcs or takes in another net.

@@ -15,11 +15,13 @@ use crate::syntax::labels::{self, Query};
 use crate::syntax::resolve::{Context, Meaning, Referent, Resolver, Role};
 use crate::syntax::tree::{Term, Word};
 use crate::syntax::{rule_names, words};
-use crate::{Loaded, show};
+use crate::{Loaded, rule_match, show};
 
 /// The conditions that only a formula has.
 const CONDITIONS: [(&str, Referent); 2] =
     [("final", Referent::Final), ("initial", Referent::Initial)];
+
+const JOIN: &str = "join it to the rest with `and`, `or`, `->` or `<->`";
 
 /// What a text is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,6 +32,8 @@ pub enum Subject {
     Property,
     /// A state, whose terms have no state to look at.
     State,
+    /// Names of steps.
+    Steps,
 }
 
 /// Turns trees into formulas and expressions.
@@ -74,7 +78,8 @@ impl FinishedModel<'_> {
         }
     }
 
-    fn existing(&self, sort: Sort, name: Name, span: Span) -> Result<Expr> {
+    /// The term for a place or a transition, if some state may have it.
+    pub fn existing(&self, sort: Sort, name: Name, span: Span) -> Result<Expr> {
         if self.names.has(sort, name) {
             return Ok(node(sort, name));
         }
@@ -160,6 +165,17 @@ impl Context for FinishedModel<'_> {
         if self.names.is_rule(text) {
             return rule_names::misused(text, word.span, Some(want));
         }
+        if self.loaded.model.control.strategies().iter().any(|strategy| strategy.name == text) {
+            return Error::at(
+                word.span,
+                format!("`{text}` is a strategy, not {}", words::noun(want)),
+            )
+            .help("ask about one of its rules, as in `enabled(RULE)`");
+        }
+        if text == "fired" && !word.quoted {
+            return Error::at(word.span, "`fired` cannot stand like this")
+                .help("in LTL, `fired(NAME)` is a whole condition: `[] <> fired(serve)`");
+        }
         let in_model = self.names.all();
         let functions = builtins::function_names()
             .filter(|_| !word.quoted)
@@ -183,6 +199,10 @@ impl Context for FinishedModel<'_> {
         self.names.is_rule(name)
     }
 
+    fn rule_match(&self, name: &str) -> Option<FunctionId> {
+        self.names.functions(&rule_match::function_name(name)).last()
+    }
+
     fn argument_sorts(&self, function: FunctionId) -> &[Sort] {
         &self.loaded.model.functions[function].arguments
     }
@@ -192,12 +212,18 @@ impl Context for FinishedModel<'_> {
             Referent::Function(id) => Ok(Expr::Call(id, args)),
             Referent::Node(name) => self.existing(meaning.kind, name, term.span),
             Referent::Family(stem) => self.member(meaning.kind, stem, args, term.span),
+            // A term sees the net and the marking, but not where the strategies stand.
+            Referent::Initial if !self.loaded.model.control.strategies().is_empty() => {
+                let message = "with a strategy, `initial` cannot stand inside a term";
+                Err(Error::at(term.span, message).help(JOIN))
+            }
             Referent::Initial => {
                 let current = self.state_part(State, term.word().expect("`initial` is a name"))?;
                 Ok(op(Op::Equal, [current, Expr::Value(Value::State(self.loaded.first.clone()))]))
             }
-            Referent::Final => Err(Error::at(term.span, "`final` cannot stand inside a term")
-                .help("join it to the rest with `and`, `or`, `->` or `<->`")),
+            Referent::Final => {
+                Err(Error::at(term.span, "`final` cannot stand inside a term").help(JOIN))
+            }
             Referent::Constant | Referent::Builtin(_) => unreachable!("the resolver has these"),
         }
     }

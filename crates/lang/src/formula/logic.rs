@@ -7,8 +7,8 @@ use crate::error::{Error, Result};
 use crate::source::Span;
 use crate::syntax::loops::Member;
 use crate::syntax::parse::{Mode, Parser};
-use crate::syntax::resolve::Referent;
-use crate::syntax::tree::{Form, Join, Term};
+use crate::syntax::resolve::{Meaning, Referent};
+use crate::syntax::tree::{Form, Join, Term, Word};
 
 /// Which temporal operators a formula may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +60,7 @@ impl Reader<'_> {
         with_stack(|| term.args.iter().map(|arg| self.formula(arg, logic)).collect())
     }
 
-    fn formula(&mut self, term: &Term, logic: Logic) -> Result<Formula> {
+    pub fn formula(&mut self, term: &Term, logic: Logic) -> Result<Formula> {
         self.count_unrolled(term)?;
         let implies = |premise: &Formula, conclusion: &Formula| {
             Formula::Or(vec![!premise.clone(), conclusion.clone()])
@@ -105,13 +105,35 @@ impl Reader<'_> {
                 }
                 _ => return Err(self.misplaced(letter, span, logic)),
             },
-            Form::Name(ref word)
-                if self.meaning(word, term, Sort::Bool)?.referent == Referent::Final =>
-            {
-                Formula::Final
-            }
+            Form::Call(ref word) if self.is_fired(word, term) => match logic {
+                Logic::Ltl => Formula::Fired(self.steps(&term.args)?),
+                _ => return Err(self.misplaced_fired(term.span, logic)),
+            },
+            Form::Name(ref word) => match self.meaning(word, term, Sort::Bool)?.referent {
+                Referent::Final => Formula::Final,
+                Referent::Initial => {
+                    Formula::is_exactly(&self.context.loaded.model, &self.context.loaded.first)
+                }
+                _ => Formula::Holds(self.term(term, Sort::Bool)?),
+            },
             _ => Formula::Holds(self.term(term, Sort::Bool)?),
         })
+    }
+
+    /// Whether a call is the built-in `fired`, and not a condition that the model defines.
+    fn is_fired(&self, word: &Word, call: &Term) -> bool {
+        let is_condition = |meaning: &Meaning| matches!(meaning.kind, Sort::Bool | Sort::Net);
+        word.text == "fired"
+            && !word.quoted
+            && !call.args.is_empty()
+            && !self.meanings(word, call).iter().any(is_condition)
+    }
+
+    fn misplaced_fired(&self, span: Span, logic: Logic) -> Error {
+        let dashes = if self.context.subject == Subject::Property { "" } else { "--" };
+        let what = if logic == Logic::Ctl { "CTL" } else { "a predicate" };
+        Error::at(span, format!("`fired` speaks of a run's next step, and {what} only of states"))
+            .help(format!("ask with `enabled(...)`, or check a formula of LTL with `{dashes}ltl`"))
     }
 
     fn misplaced(&self, letter: char, span: Span, logic: Logic) -> Error {

@@ -1,14 +1,17 @@
-//! Predicates, temporal formulas and states, read against a model from any of the readers.
+//! Predicates, temporal formulas, measures and states, read against a model from any of the readers.
 
 mod advice;
 pub mod contest;
 mod context;
 mod logic;
+mod measure;
 mod names;
+mod steps;
 
-use rewnet_model::{Claim, Expr, Formula, Op, Sort, State, Value};
+use rewnet_model::{Claim, Expr, Formula, Measure, Op, Sort, State, StepSet, Value};
 
 use crate::error::{Error, Result, nearest};
+use crate::questions::{Questions, Written};
 use crate::source::{Sources, Span};
 use crate::syntax::budget::Budget;
 use crate::syntax::dialect::Dialect;
@@ -29,15 +32,53 @@ pub fn state(loaded: &Loaded, name: &str, text: &str) -> Result<State, Error> {
     read_text(loaded, name, text, Subject::State, read_state)
 }
 
-/// Reads what follows the `:` of each `property` in a file.
-pub(crate) fn claims(loaded: &Loaded, sources: &Sources, spans: &[Span]) -> Result<Vec<Claim>> {
-    if spans.is_empty() {
-        return Ok(Vec::new());
+/// Reads the name of a transition, a family, a label, a rule or a strategy; or several, with commas
+/// between. Messages call the text `name`.
+pub fn steps(loaded: &Loaded, name: &str, text: &str) -> Result<StepSet, Error> {
+    read_text(loaded, name, text, Subject::Steps, |reader, parser| reader.all_steps(parser))
+}
+
+/// Reads a measure, or the name of one that the model states. Messages call the text `name`.
+pub fn measure(loaded: &Loaded, name: &str, text: &str) -> Result<Measure, Error> {
+    let (own, wanted) = (loaded.measures.iter().map(|own| own.name.as_str()), text.trim());
+    if let Some(at) = own.clone().position(|own| own == wanted) {
+        return Ok(loaded.measures[at].measure.clone());
+    }
+    let may_be_name = !loaded.measures.is_empty() && !text.contains('(');
+    read_text(loaded, name, text, Subject::Argument, |reader, parser| reader.measure(parser))
+        .map_err(|error| match nearest(wanted, own.clone()) {
+            _ if !may_be_name => error,
+            Some(near) => error.help_instead(format!("did you mean `{near}`?")),
+            None => error.help(names::listing("measure", own.collect())),
+        })
+}
+
+/// Reads the properties, the fairness and the measures of a file.
+pub(crate) fn questions(
+    loaded: &Loaded,
+    sources: &Sources,
+    written: &Written,
+) -> Result<Questions> {
+    let (Written { claims, steps, measures }, mut questions) = (written, Questions::default());
+    if claims.is_empty() && steps.is_empty() && measures.is_empty() {
+        return Ok(questions);
     }
     let (names, budget) = (&Names::of(loaded), &Budget::default());
-    let mut reader =
-        Reader::with(FinishedModel { loaded, names, subject: Subject::Property, budget });
-    spans.iter().map(|&span| read_span(&mut reader, sources, span, read_claim)).collect()
+    let reader =
+        &mut Reader::with(FinishedModel { loaded, names, subject: Subject::Property, budget });
+    for &span in claims {
+        questions.claims.push(read_span(reader, sources, span, read_claim)?);
+    }
+    for &span in measures {
+        let read = |reader: &mut Reader, parser: Parser| reader.measure(parser);
+        questions.measures.push(read_span(reader, sources, span, read)?);
+    }
+    reader.context.subject = Subject::Steps;
+    for &span in steps {
+        let read = |reader: &mut Reader, parser: Parser| reader.all_steps(parser);
+        questions.steps.push(read_span(reader, sources, span, read)?);
+    }
+    Ok(questions)
 }
 
 /// What `read` makes of a text that stands by itself.

@@ -1,8 +1,8 @@
 //! The places and transitions that a model has, or that its rules can create.
 
 use rewnet_model::{
-    Bag, Condition, Expr, FunctionId, MAX_INDICES, Model, Name, Net, Op, Sort, Stem, Value,
-    with_stack,
+    Bag, Condition, Expr, FunctionId, MAX_INDICES, Model, Name, Net, Node, NodeSet, Op, Sort, Stem,
+    Tran, Value, with_stack,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -226,6 +226,15 @@ impl<'a> Names<'a> {
     /// Whether some state may have this place or transition.
     pub fn has(&self, sort: Sort, name: Name) -> bool {
         self.members.contains(&(sort, name)) || self.open.contains(&family(sort, name))
+    }
+
+    /// Whether some state may have one of these transitions.
+    pub fn has_transition_in(&self, set: &NodeSet) -> bool {
+        let is_in = |&(sort, name): &(Sort, Name)| {
+            sort == Sort::Tran && set.contains(Node::Tran(Tran(name)))
+        };
+        self.open.contains(&(Sort::Tran, set.stem, set.indices.len()))
+            || self.members.iter().any(is_in)
     }
 
     /// The known members of a name's family, in order.

@@ -44,6 +44,14 @@ pub enum Item {
     Rule(Rule),
     /// A name, and the text after its `:`.
     Property(Word, Span),
+    /// The same for a measure.
+    Measure(Word, Span),
+    /// The text of each name of a step.
+    Fair {
+        is_strong: bool,
+        names: Vec<Span>,
+    },
+    Strategy(Strategy),
 }
 
 #[derive(Debug)]
@@ -90,8 +98,32 @@ pub struct Rule {
     pub name: Word,
     /// The sort after `on`.
     pub sort: Option<RuleSort>,
+    pub priority: Option<Term>,
     /// Each with the span of its first word.
     pub statements: Vec<(Span, Statement)>,
+}
+
+#[derive(Debug)]
+pub struct Strategy {
+    pub name: Word,
+    pub turns: Vec<Turn>,
+}
+
+/// A statement of a strategy.
+#[derive(Debug)]
+pub struct Turn {
+    pub kind: TurnKind,
+    /// Of its first word.
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum TurnKind {
+    Apply(Word),
+    Try(Word),
+    Repeat(Word),
+    Either(Vec<Vec<Turn>>),
+    Atomic(Vec<Turn>),
 }
 
 #[derive(Debug)]

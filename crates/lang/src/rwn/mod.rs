@@ -8,16 +8,17 @@ pub mod write;
 
 use crate::drawing::ReadDrawing;
 use crate::error::Result;
+use crate::questions::ReadQuestions;
 use crate::source::{FileId, Sources};
-use crate::{LoadOptions, Loaded};
+use crate::{LoadOptions, Loaded, rule_match};
 
 /// The readers of the other formats that a `.rwn` file may hold or name.
 #[derive(Clone, Copy)]
 pub struct Embedded {
     /// For the file of an `import`.
     pub drawing: ReadDrawing,
-    /// For the formula of a `property`.
-    pub claims: lower::ReadClaims,
+    /// For properties, fairness and measures.
+    pub questions: ReadQuestions,
 }
 
 pub fn read(
@@ -40,7 +41,7 @@ fn model(
     if !module.items.iter().any(|item| matches!(item, ast::Item::Import(_))) {
         options.check_no_priorities(sources.name(file))?;
     }
-    let loaded = lower::module(sources, &module, options)?;
-    let properties = lower::properties(sources, &module.items, &loaded, embedded.claims)?;
-    Ok(Loaded { properties, ..loaded })
+    let mut loaded = lower::module(sources, &module, options)?;
+    rule_match::add_functions(&mut loaded.model);
+    lower::with_questions(sources, &module.items, loaded, embedded.questions)
 }

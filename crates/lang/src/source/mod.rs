@@ -77,6 +77,14 @@ impl Sources {
         format!("{}:{}", self.name(span.file), self.line(span))
     }
 
+    /// `on line 3`, for a message about `blamed`; with the file's name, if that is another.
+    pub fn whereabouts(&self, span: Span, blamed: Span) -> String {
+        match span.file == blamed.file {
+            true => format!("on line {}", self.line(span)),
+            false => format!("on line {} of {}", self.line(span), self.name(span.file)),
+        }
+    }
+
     /// The number of the line where a span starts, from one.
     pub fn line(&self, span: Span) -> usize {
         let File { text, line_ends, .. } = &self.files[span.file.0];

@@ -27,7 +27,8 @@ pub enum Kind {
     Symbol,
     #[regex(r"[\n;]")]
     Break,
-    /// All that follows `property NAME:`. It is split into tokens once the model's names are known.
+    /// All that follows `property NAME:` or `measure NAME:`. It is split into tokens once the
+    /// model's names are known.
     Claim,
     /// A character that starts no token. The parser refuses it, unless it finds an earlier fault.
     Stray,
@@ -94,7 +95,7 @@ pub fn tokens<'s>(text: &'s str, whole: Span, dialect: Dialect) -> Result<Vec<To
         if token.kind == Kind::Stray {
             break;
         }
-        if dialect.is_model() && open_brackets.is_empty() && ends_in_property_head(&tokens) {
+        if dialect.is_model() && open_brackets.is_empty() && ends_in_claim_head(&tokens) {
             let claim =
                 Span { start: span.end, end: claim_end(text, line_start, span.end), ..span };
             let claim_text = &text[claim.start..claim.end];
@@ -109,9 +110,9 @@ pub fn tokens<'s>(text: &'s str, whole: Span, dialect: Dialect) -> Result<Vec<To
     Ok(tokens)
 }
 
-/// Whether the last line so far is `property NAME:`.
-fn ends_in_property_head(tokens: &[Token]) -> bool {
-    matches!(tokens, [.., Token { text: "property", .. }, _, Token { text: ":", .. }])
+/// Whether the last line so far is `property NAME:` or `measure NAME:`.
+fn ends_in_claim_head(tokens: &[Token]) -> bool {
+    matches!(tokens, [.., Token { text: "property" | "measure", .. }, _, Token { text: ":", .. }])
         && tokens.iter().nth_back(3).is_none_or(|before| before.kind == Kind::Break)
 }
 

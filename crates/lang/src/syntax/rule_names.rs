@@ -9,10 +9,10 @@ use crate::source::Span;
 /// The error for it. It never advises to declare the transition, which would never be enabled.
 pub fn misused(name: &str, span: Span, want: Option<Sort>) -> Error {
     let error = |what: &str| Error::at(span, format!("`{name}` is a rule, not {what}"));
-    let ask = "to ask whether a rule applies, write out its conditions";
+    let ask = format!("in a formula, `enabled({name})` asks whether the rule has a match");
     match want {
         Some(Sort::Tran) => error("a transition")
-            .help(format!("only a transition can be enabled, or be in a net; {ask}"))
+            .help(format!("{ask}; in another rule, write out its conditions"))
             .help("a transition that a rule adds needs a name of its own"),
         Some(Sort::Place | Sort::Bag) => {
             error("a place").help("a place needs a name of its own, in a net or on a `place` line")

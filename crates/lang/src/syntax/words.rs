@@ -13,7 +13,7 @@ pub const RESERVED: [&str; 15] = [
 pub const ALWAYS_RESERVED: [&str; 4] = ["and", "not", "or", "with"];
 
 /// The words that start a line at the top level of a model.
-pub const DECLARATIONS: [&str; 12] = [
+pub const DECLARATIONS: [&str; 15] = [
     "param",
     "net",
     "start",
@@ -26,6 +26,9 @@ pub const DECLARATIONS: [&str; 12] = [
     "option",
     "import",
     "property",
+    "strategy",
+    "fair",
+    "measure",
 ];
 
 pub const SORTS: [(&str, Sort); 14] = [

@@ -3,9 +3,12 @@
 mod errors;
 mod families;
 mod meaning;
+mod measures;
 mod names;
 mod newcomer;
+mod rule_match;
 mod shared;
+mod steps;
 
 use rewnet_lang::{LoadOptions, Loaded, load_text};
 

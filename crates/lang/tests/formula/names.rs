@@ -52,8 +52,8 @@ fn a_model_is_told_that_the_name_is_a_rule() {
         "rule rest { when heal; clear up }",
         "rule rest { when count(heal) > 0; clear up }",
         "label repairs: heal",
-        "property never: invariant not enabled(heal)",
-        "transition heal\nproperty never: invariant not enabled(heal)",
+        "property never: invariant not has(heal)",
+        "transition heal\nproperty never: invariant not has(heal)",
     ] {
         let loaded = load_text("m.rwn", &format!("{HEALING}{line}"), &LoadOptions::default());
         let message = loaded.expect_err(line).to_string();
@@ -65,14 +65,12 @@ fn a_model_is_told_that_the_name_is_a_rule() {
 fn a_formula_is_told_that_the_name_is_a_rule() {
     let native = load("m.rwn", HEALING);
     let maude = maude("rl [heal] : p(1) => p(0) . rl [heal-all] : p(2) => p(0) .");
-    for text in ["enabled(heal)", "EF has(heal)", "priority(heal) > 0", "heal", "heal > 0"] {
+    for text in ["EF has(heal)", "priority(heal) > 0", "heal", "heal > 0"] {
         for loaded in [&native, &maude] {
             assert!(refusal(loaded, text).contains("`heal` is a rule"), "{text}");
         }
     }
-    assert!(
-        refusal(&maude, "enabled(heal-all)").contains("`heal-all` is a rule, not a transition")
-    );
+    assert!(refusal(&maude, "has(heal-all)").contains("`heal-all` is a rule, not a transition"));
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod models;
 mod newcomer;
 mod priorities;
 mod rules;
+mod strategies;
 mod terms;
 
 use rewnet_lang::{Error, LoadOptions, Loaded, load_text};

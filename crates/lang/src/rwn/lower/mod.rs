@@ -11,13 +11,15 @@ mod names;
 mod notes;
 mod pattern;
 mod premise;
-mod property;
+mod questions;
 mod rule;
 mod scope;
+mod strategy;
+mod unique;
 mod unknown;
 
 pub use import::read_imports;
-pub use property::{ReadClaims, properties};
+pub use questions::with_questions;
 
 use rewnet_model::{Expr, Model, NormalForm, Sort};
 
@@ -55,9 +57,11 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
                 let net = functions.constant(&start.net, Sort::Net)?;
                 first = Some((start, net, functions.constant(&start.marking, Sort::Bag)?));
             }
-            Item::Declare(..) | Item::Label(..) | Item::Option(_) | Item::Property(..) => {}
+            Item::Declare(..) | Item::Label(..) | Item::Option(_) | Item::Strategy(_) => {}
+            Item::Property(..) | Item::Fair { .. } | Item::Measure(..) => {}
         }
     }
+    let control = strategy::control(sources, &module.items, &names)?;
     let (start, first_net, first_marking) = first.ok_or_else(|| {
         let net = names.all().find(|&(_, kind)| kind == Sort::Net).map_or("NET", |(name, _)| name);
         Error::at(module.end, "the model has no `start`")
@@ -65,7 +69,7 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
     })?;
 
     let (model, checks, budget) = functions.finish()?;
-    let model = Model { rules, first_net, first_marking, ..model };
+    let model = Model { rules, control, first_net, first_marking, ..model };
     let evaluator = Evaluator { sources, names: &names, model: &model, options, budget: &budget };
     let (first, first_notes) = evaluator.first_state(&checks, start)?;
     notes.extend(first_notes);

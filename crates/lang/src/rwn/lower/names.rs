@@ -1,6 +1,6 @@
 //! What the names of a file stand for, gathered before any term is lowered.
 
-use rewnet_model::{Function, FunctionId, Op, Sort, Stem, Symbols};
+use rewnet_model::{Function, FunctionId, MAX_INDICES, Op, Sort, Stem, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Declared;
@@ -256,6 +256,11 @@ impl<'a> Names<'a> {
 
     pub fn has_node(&self, name: &str, sort: Sort, indices: usize) -> bool {
         self.nodes.contains(&(name, sort, indices))
+    }
+
+    /// Whether a transition has this name, with any number of indices.
+    pub fn is_transition(&self, name: &str) -> bool {
+        (0..=MAX_INDICES).any(|indices| self.has_node(name, Sort::Tran, indices))
     }
 
     /// The places and transitions that a formula may name, whether or not anything uses them.

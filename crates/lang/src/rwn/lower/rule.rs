@@ -1,6 +1,6 @@
 //! Rules and the cases of definitions.
 
-use rewnet_model::{Condition, Equation, Expr, Pattern, Rule, RuleSort, Sort};
+use rewnet_model::{Condition, Equation, Expr, Pattern, Priority, Rule, RuleSort, Sort};
 
 use super::edited::EditedState;
 use super::pattern::Parts;
@@ -8,7 +8,8 @@ use super::scope::Scope;
 use crate::clause::rebuild;
 use crate::error::{Error, Result};
 use crate::rwn::ast::{self, Case, Def, Edit, Premise, Statement};
-use crate::syntax::tree::Form;
+use crate::syntax::resolve::{Context, Role};
+use crate::syntax::tree::{Form, Term};
 
 /// Replaces the first variables by the terms given for them.
 fn substitute(expr: &mut Expr, terms: &[Expr]) {
@@ -39,19 +40,29 @@ impl Scope<'_> {
     }
 
     pub fn rule(mut self, rule: &ast::Rule) -> Result<Rule> {
+        let priority = rule.priority.as_ref().map(|term| self.priority(term)).transpose()?;
         let (pattern, result) = match rule.sort {
             None => self.editing_rule(rule)?,
             Some(sort) => self.replacing_rule(rule, sort)?,
         };
         Ok(Rule {
             name: rule.name.text.clone(),
-            priority: None,
+            priority,
             sort: rule.sort.unwrap_or(RuleSort::State),
             variables: self.context.slots,
             pattern,
             conditions: self.context.conditions,
             result,
         })
+    }
+
+    /// It comes before the rule's pattern, so it has neither variables nor a state.
+    fn priority(&mut self, term: &Term) -> Result<Priority> {
+        let number = self.fixed(term, "the priority of a rule").map_err(|error| {
+            error.help("the priority of a rule is a constant, which may use parameters")
+        })?;
+        Role::Priority.check(number, term.span).map_err(|error| self.context.recall(error))?;
+        Ok(Priority::try_from(number).expect("its range is checked"))
     }
 
     fn head<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {

@@ -3,7 +3,9 @@
 use crate::error::{Error, nearest};
 use crate::syntax::lex::Kind;
 use crate::syntax::parse::Parser;
-use crate::syntax::parse::lines::{CONDITION, PARAM, PROPERTY, RULE, START, TOKENS, Within, usage};
+use crate::syntax::parse::lines::{
+    CONDITION, FAIR, MEASURE, PARAM, PROPERTY, RULE, START, STRATEGY, TOKENS, Within, usage,
+};
 
 impl Parser<'_> {
     /// The error for a line that starts with none of `words`.
@@ -14,6 +16,12 @@ impl Parser<'_> {
             | (Within::File, _, "=") => PARAM,
             (Within::File, "invariant" | "assert" | "ltl" | "ctl", _) => PROPERTY,
             (Within::File, "init" | "initial" | "marking" | "m0", _) => START,
+            (Within::File, "weak" | "strong" | "fairness" | "justice" | "compassion", _) => FAIR,
+            (Within::File, "maximum" | "minimum" | "states", "(") => MEASURE,
+            (Within::File, "strat" | "sd" | "atomic" | "repeat" | "either", _) => STRATEGY,
+            (Within::Rule, "priority", _) => {
+                "a rule's priority follows its name: `rule heal priority 2 {`"
+            }
             (Within::File, "rl" | "crl", _) => RULE,
             (Within::File, "mod" | "fmod" | "op" | "eq", _) => "a file of Maude ends in `.maude`",
             (Within::File, "tr" | "pl", _) => "save a net of Tina as PNML, which rewnet reads",

@@ -4,6 +4,7 @@ use rewnet_model::Sort;
 
 use crate::error::{Error, Result};
 use crate::rwn::ast::{Case, Def, Import, Item, Premise, Start};
+use crate::source::Span;
 use crate::syntax::lex::Kind;
 use crate::syntax::parse::Parser;
 use crate::syntax::parse::lines::Within;
@@ -34,7 +35,20 @@ impl Parser<'_> {
                 Item::Start(Start { span: self.since(first.span), net, marking, has_marking })
             }
             "import" => Item::Import(Box::new(self.import()?)),
-            "property" => self.property()?,
+            "property" => {
+                let (name, claim) = self.named_text("a kind of property")?;
+                Item::Property(name, claim)
+            }
+            "measure" => {
+                let (name, measure) = self.named_text("a measure")?;
+                Item::Measure(name, measure)
+            }
+            "fair" => Item::Fair {
+                is_strong: self
+                    .choice("`weak` or `strong`", &[("weak", false), ("strong", true)])?,
+                names: self.list(Self::step)?,
+            },
+            "strategy" => Item::Strategy(self.strategy()?),
             "label" => self.label()?,
             "rule" => Item::Rule(self.rule()?),
             "def" => Item::Def(self.def(false)?),
@@ -48,14 +62,23 @@ impl Parser<'_> {
         })
     }
 
-    /// `NAME: CLAIM`
-    fn property(&mut self) -> Result<Item> {
+    /// `NAME: TEXT`, where the text is `what` and is read later.
+    fn named_text(&mut self, what: &str) -> Result<(Word, Span)> {
         let name = self.name()?;
         self.expect(":")?;
         if self.peek().kind != Kind::Claim {
-            return Err(self.expected("a kind of property"));
+            return Err(self.expected(what));
         }
-        Ok(Item::Property(name, self.next().span))
+        Ok((name, self.next().span))
+    }
+
+    /// The name of a step, which is read again later.
+    fn step(&mut self) -> Result<Span> {
+        if !self.sees_name() && !self.sees("@") {
+            return Err(self.not_a_name("the name of a step"));
+        }
+        let start = self.peek().span;
+        self.primary().map(|_| self.since(start))
     }
 
     /// `NAME: MEMBERS`

@@ -3,8 +3,9 @@
 mod advice;
 mod item;
 mod rule;
+mod strategy;
 
-use super::ast::Module;
+use super::ast::{Item, Module};
 use crate::error::Result;
 use crate::source::{FileId, Sources};
 use crate::syntax::dialect::Dialect;
@@ -14,12 +15,14 @@ use crate::syntax::parse::lines::Within;
 
 pub fn module(sources: &Sources, file: FileId) -> Result<Module> {
     let mut parser = Parser::new(sources, sources.whole(file), Dialect::Model)?;
-    let has_priorities = parser.has_ahead("priority") || parser.has_ahead("set_priority");
+    let priorities = parser.count_ahead("priority") + parser.count_ahead("set_priority");
     let mut items = Vec::new();
     parser.skip_breaks();
     while parser.peek().kind != Kind::End {
         items.push(parser.line(Within::File, Parser::item)?);
         parser.skip_breaks();
     }
+    let is_ranked = |item: &&Item| matches!(item, Item::Rule(rule) if rule.priority.is_some());
+    let has_priorities = priorities > items.iter().filter(is_ranked).count();
     Ok(Module { items, end: parser.peek().span, has_priorities, sightings: parser.sightings })
 }

@@ -21,13 +21,24 @@ impl Parser<'_> {
         if self.sees("-") {
             return Err(self.expected("`{`").help("put a name with `-` in quotes"));
         }
-        let sort = match self.eat("on") {
-            true => Some(self.choice("what the rule rewrites", &RULE_SORTS)?),
-            false => None,
-        };
+        let (mut sort, mut priority) = (None, None);
+        loop {
+            if sort.is_none() && self.eat("on") {
+                sort = Some(self.choice("what the rule rewrites", &RULE_SORTS)?);
+            } else if priority.is_none() && self.eat("priority") {
+                priority = Some(self.rule_priority()?);
+            } else {
+                break;
+            }
+        }
         let statements =
             self.block(Within::Rule, |parser| Ok((parser.peek().span, parser.statement()?)))?;
-        Ok(Rule { name, sort, statements })
+        Ok(Rule { name, sort, priority, statements })
+    }
+
+    fn rule_priority(&mut self) -> Result<Term> {
+        let priority = if self.sees("{") { Err(self.expected("a number")) } else { self.term() };
+        priority.map_err(|error| error.or_help("write it as in `rule heal priority 2 { ... }`"))
     }
 
     /// Reads a word that is a keyword here only if a term follows, and a name otherwise.

@@ -13,11 +13,15 @@ pub enum Within {
     Rule,
     Def,
     Label,
+    Strategy,
 }
 
 const LOOP: &str = "write it as in `for i in 1..N { ... }`";
 pub const PARAM: &str = "write it as in `param N = 3`";
 pub const PROPERTY: &str = "write it as in `property safe: invariant a <= 1`";
+pub const MEASURE: &str = "write it as in `measure peak: maximum(queue)`";
+pub const FAIR: &str = "write it as in `fair weak reply[_], heal` or `fair strong take[_]`";
+pub const STRATEGY: &str = "write it as in `strategy upgrade { stop; repeat drain; try swap }`";
 pub const START: &str = "write it as in `start plant with 2 store + ok`";
 pub const RULE: &str = "write it as in `rule stop { when broken > 0; remove work }`";
 pub const CONDITION: &str =
@@ -33,6 +37,13 @@ pub fn usage(within: Within, first: &str) -> &'static str {
         (Within::File, "start") => START,
         (Within::File, "rule") => RULE,
         (Within::File, "property") => PROPERTY,
+        (Within::File, "measure") => MEASURE,
+        (Within::File, "fair") => FAIR,
+        (Within::File, "strategy") => STRATEGY,
+        (Within::Strategy, _) => {
+            "a statement is `RULE`, `try RULE`, `repeat RULE`, `either { ... } or { ... }` or \
+            `atomic { ... }`, and `;` or a new line ends it"
+        }
         (Within::File, "import") => "write it as in `import plant from \"plant.pnml\"`",
         (Within::File, "option") => "write it as in `option keep_null`",
         (Within::File, "transition") => "write it as in `transition t, u[_]`; arcs stand in a net",
@@ -108,13 +119,15 @@ impl Parser<'_> {
 
     /// Whether the line is clearly meant for the top level, which tells of a missing `}`.
     fn sees_item(&self) -> bool {
-        DECLARATIONS.contains(&self.peek().text)
-            && matches!(self.ahead(1).kind, Kind::Word | Kind::Quoted)
+        DECLARATIONS.contains(&self.peek().text) && self.is_name(1)
     }
 
     /// The error for a line that starts with `first`, and goes on when it should end.
     pub fn overrun(&self, within: Within, first: &str) -> Error {
         let error = self.expected("the end of the line");
+        if within == Within::Strategy {
+            return error;
+        }
         let is_test = within == Within::Rule && ["when", "ensure"].contains(&first);
         let has_bag = within == Within::Net || ["start", "set", "add"].contains(&first);
         let joining = ["unless", "reads", "resets", "with", "and"];

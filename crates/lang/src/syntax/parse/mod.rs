@@ -109,6 +109,11 @@ impl<'s> Parser<'s> {
         self.tokens.iter().skip(self.at).any(|token| token.text == text)
     }
 
+    /// How many of them have.
+    pub fn count_ahead(&self, text: &str) -> usize {
+        self.tokens.iter().skip(self.at).filter(|token| token.text == text).count()
+    }
+
     /// From `start` to the last token that was read.
     pub fn since(&self, start: Span) -> Span {
         start.to(self.previous().span)
@@ -200,7 +205,7 @@ impl<'s> Parser<'s> {
     }
 
     /// Reads one level deeper. Every recursion of the grammar passes through here.
-    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth > MAX_NESTING {
             return Err(too_deep(self.peek().span));
         }

@@ -54,7 +54,7 @@ impl Parser<'_> {
         Ok(Word { text, quoted: kind == Kind::Quoted, span })
     }
 
-    pub(super) fn not_a_name(&self, what: &str) -> Error {
+    pub fn not_a_name(&self, what: &str) -> Error {
         let (error, word) = (self.expected(what), self.peek().text);
         if RESERVED.contains(&word) && (self.dialect.is_model() || self.is_known(word)) {
             return error.help(format!("`{word}` is a keyword; as a name, write `\"{word}\"`"));

@@ -9,7 +9,7 @@ use crate::syntax::dialect::Dialect;
 use crate::syntax::errors::chained;
 use crate::syntax::lex::Kind;
 use crate::syntax::tree::{Form, Term};
-use crate::syntax::words::{self, CLAUSES, SORTS};
+use crate::syntax::words::{self, CLAUSES, RULE_SORTS, SORTS};
 
 const COMPARISONS: [Op; 6] =
     [Op::Equal, Op::NotEqual, Op::Less, Op::LessEq, Op::Greater, Op::GreaterEq];
@@ -184,7 +184,7 @@ impl Parser<'_> {
     fn sees_place_after(&self, count: &Term) -> bool {
         let names = match self.dialect {
             Dialect::Formula(names) if self.mode != Mode::Bag => names,
-            _ => return self.is_operand(0) && !self.sees_priority(),
+            _ => return self.is_operand(0) && !self.sees_priority() && !self.sees_rule_sort(),
         };
         // Elsewhere in a formula, two operands in a row are more often a slip, or `p U q`.
         let next = self.peek();
@@ -205,6 +205,11 @@ impl Parser<'_> {
                 || matches!(next.kind, Kind::Number | Kind::Variable)
                 || next.text == "if"
                 || next.text == "(" && word.span.end < next.span.start)
+    }
+
+    /// Whether `on` starts the clause of a rule, as it does after `priority 2`.
+    fn sees_rule_sort(&self) -> bool {
+        self.sees("on") && words::find(&RULE_SORTS, self.ahead(1).text).is_some()
     }
 
     /// A product, which is a count if a place follows it.

@@ -57,6 +57,11 @@ pub trait Context {
 
     fn is_rule(&self, name: &str) -> bool;
 
+    /// The function that tells whether a rule of this name has a match, if a term may ask that.
+    fn rule_match(&self, _name: &str) -> Option<FunctionId> {
+        None
+    }
+
     fn argument_sorts(&self, function: FunctionId) -> &[Sort];
 
     /// The expression for one of [`Self::meanings`], with its arguments.

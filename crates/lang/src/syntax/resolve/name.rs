@@ -1,6 +1,6 @@
 //! What a name or a call means where it stands.
 
-use rewnet_model::{ArcKind, Expr, Op, Sort, Value};
+use rewnet_model::{ArcKind, Expr, FunctionId, Op, Sort, Value};
 
 use super::{Context, Meaning, Referent, Resolver, Role};
 use crate::error::Result;
@@ -76,6 +76,11 @@ impl<C: Context> Resolver<C> {
             if let (Some(query), Form::Label(label), [subject]) = (query, &arg.form, &args[..]) {
                 return self.ask(query, label, Expr::clone(subject));
             }
+            if let (Some(Query::Enabled), [state]) = (query, &args[..])
+                && let Some(function) = self.rule_asked_about(arg)
+            {
+                return Ok(Expr::Call(function, vec![Expr::clone(state)]));
+            }
             args.push(self.term(arg, sort)?);
         }
         Ok(match builtin.action {
@@ -92,6 +97,13 @@ impl<C: Context> Resolver<C> {
             Action::Has => has(args),
             Action::Labelled => unreachable!("it is resolved above"),
         })
+    }
+
+    /// For the name of a rule that is no transition too, the function that tells if it has a match.
+    fn rule_asked_about(&self, name: &Term) -> Option<FunctionId> {
+        let Form::Name(word) = &name.form else { return None };
+        let function = self.context.rule_match(&word.text).filter(|_| name.args.is_empty())?;
+        (!self.can_be(name, Sort::Tran)).then_some(function)
     }
 
     /// Asks a query about a label of `subject`: a node, a bag, a net or a state.

@@ -1,0 +1,68 @@
+//! Measures, such as `maximum(queue)`.
+
+use rewnet_model::{Formula, Measure, Quantity, Sort};
+
+use super::context::Reader;
+use super::logic::Logic;
+use crate::error::{Error, Result};
+use crate::syntax::parse::{Mode, Parser};
+use crate::syntax::tree::Term;
+
+/// A kind of measure.
+#[derive(Clone, Copy)]
+struct Kind {
+    example: &'static str,
+    /// What it makes of its arguments, if there are as many as it takes.
+    read: fn(&mut Reader, &[Term]) -> Option<Result<Measure>>,
+}
+
+const KINDS: [(&str, Kind); 3] = [
+    ("maximum", Kind { example: "maximum(a + b)", read: maximum }),
+    ("minimum", Kind { example: "minimum(a + b)", read: minimum }),
+    ("states", Kind { example: "states(a > 0)", read: states }),
+];
+
+fn maximum(reader: &mut Reader, args: &[Term]) -> Option<Result<Measure>> {
+    let [quantity] = args else { return None };
+    Some(reader.quantity(quantity).map(Measure::Maximum))
+}
+
+fn minimum(reader: &mut Reader, args: &[Term]) -> Option<Result<Measure>> {
+    let [quantity] = args else { return None };
+    Some(reader.quantity(quantity).map(Measure::Minimum))
+}
+
+fn states(reader: &mut Reader, args: &[Term]) -> Option<Result<Measure>> {
+    let [predicate] = args else { return None };
+    Some(reader.predicate(predicate).map(Measure::States))
+}
+
+impl Reader<'_> {
+    /// The rest of the parser's text.
+    pub fn measure(&mut self, mut parser: Parser) -> Result<Measure> {
+        let start = parser.peek().span;
+        let Kind { example, read } = parser.choice("a measure", &KINDS)?;
+        let usage = format!("write it as in `{example}`");
+        if !parser.sees("(") {
+            return Err(parser.expected("`(`").help_instead(usage));
+        }
+        let args = parser.arguments(|parser| parser.enclosed(Mode::Temporal, Parser::term))?;
+        let span = parser.since(start);
+        let alone = "a measure stands alone; compute inside its parentheses";
+        parser.expect_end().map_err(|error| error.help_instead(alone))?;
+        read(self, &args).unwrap_or_else(|| {
+            Err(Error::at(span, "wrong number of arguments for this measure").help(usage))
+        })
+    }
+
+    fn predicate(&mut self, term: &Term) -> Result<Formula> {
+        self.formula(term, Logic::Predicate)
+    }
+
+    fn quantity(&mut self, term: &Term) -> Result<Quantity> {
+        match self.kind(term) {
+            Some(Sort::Bool | Sort::Net | Sort::Arcs) => self.predicate(term).map(Quantity::Truth),
+            _ => self.term(term, Sort::Int).map(Quantity::Number),
+        }
+    }
+}
