@@ -6,7 +6,7 @@ use rewnet_encode::{NetSpace, RankedFault, Scratch};
 use rewnet_engine::{Batch, RegionId};
 use rewnet_limits::caught;
 use rewnet_model::{Label, Net, State};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::walk::Walk;
 use crate::{Ending, InputError, Job, Limit};
@@ -28,12 +28,57 @@ impl Configurations {
     }
 }
 
-/// The regions so far, with their nets, in the order of [`Configurations::nets`].
-pub(crate) fn ordered_regions(walk: &Walk) -> Vec<(RegionId, Net)> {
-    let net = |(region, depth)| (depth, walk.search.space().net(region), region);
-    let mut regions: Vec<_> = walk.search.regions().map(net).collect();
-    regions.sort_unstable();
-    regions.into_iter().map(|(_, net, region)| (region, net)).collect()
+/// A net that has been reached.
+pub(crate) struct ReachedNet {
+    /// The net, with no positions.
+    pub net: Net,
+    /// Its regions: one for each way in which the strategies stand there.
+    pub regions: Vec<RegionId>,
+    /// The distance of its nearest state.
+    pub depth: u64,
+}
+
+/// The regions so far by their net, which is not spelt out, and the distance of each net.
+pub(crate) fn regions_by_net(walk: &Walk) -> Vec<(u64, Vec<RegionId>)> {
+    let mut nets = FxHashMap::<_, (u64, Vec<_>)>::default();
+    for (region, depth) in walk.search.regions() {
+        let net = walk.search.space().bare_net(region);
+        let (least, regions) = nets.entry(net).or_insert((depth, Vec::new()));
+        *least = depth.min(*least);
+        regions.push(region);
+    }
+    nets.into_values().collect()
+}
+
+impl ReachedNet {
+    pub fn new(walk: &Walk, depth: u64, regions: Vec<RegionId>) -> Self {
+        Self { net: walk.search.space().net(regions[0]).without_positions(), regions, depth }
+    }
+}
+
+/// The nets so far, in the order of [`Configurations::nets`].
+pub(crate) fn ordered_nets(walk: &Walk) -> Vec<ReachedNet> {
+    let spell = |(depth, regions)| ReachedNet::new(walk, depth, regions);
+    let mut nets: Vec<_> = regions_by_net(walk).into_iter().map(spell).collect();
+    nets.sort_unstable_by(|a, b| (a.depth, &a.net).cmp(&(b.depth, &b.net)));
+    nets
+}
+
+/// By region, the index of its net.
+pub(crate) fn net_numbers(nets: &[ReachedNet]) -> FxHashMap<RegionId, usize> {
+    let mut numbers = FxHashMap::default();
+    for (number, reached) in nets.iter().enumerate() {
+        numbers.extend(reached.regions.iter().map(|&region| (region, number)));
+    }
+    numbers
+}
+
+/// The distinct nets of some regions.
+pub(crate) fn count_nets(space: &NetSpace, regions: impl Iterator<Item = RegionId>) -> u64 {
+    match space.moves().model.control.strategies() {
+        [] => regions.count() as u64,
+        _ => regions.map(|region| space.bare_net(region)).collect::<FxHashSet<_>>().len() as u64,
+    }
 }
 
 /// The steps that one rule takes from one region into another.
@@ -80,9 +125,9 @@ pub fn configurations(job: Job) -> Configurations {
         Ok(counters) => counters,
         Err(cause) => return Configurations::empty(Ending::of_plain(walk, cause.into())),
     };
-    let regions = ordered_regions(&walk);
-    let numbers: FxHashMap<_, _> = regions.iter().map(|&(region, _)| region).zip(0..).collect();
-    let mut nets: Vec<_> = regions.into_iter().map(|(_, net)| (net, 0)).collect();
+    let reached = ordered_nets(&walk);
+    let numbers = net_numbers(&reached);
+    let mut nets: Vec<_> = reached.into_iter().map(|reached| (reached.net, 0)).collect();
     let mut rules = BTreeMap::new();
     for counter in counters {
         for (region, states) in counter.states {
@@ -115,9 +160,12 @@ pub fn reachable_net(job: Job, number: usize) -> Result<ReachableNet, InputError
         Ok(walk) => walk,
         Err(limit) => return Ok(ReachableNet::CutShort(limit.into())),
     };
-    while walk.search.regions().nth(number).is_none() {
+    let nets_of = |walk: &Walk| {
+        count_nets(walk.search.space(), walk.search.regions().map(|(region, _)| region)) as usize
+    };
+    while nets_of(&walk) <= number {
         if let Err(end) = walk.advance(&mut []) {
-            let nets = walk.search.regions().count();
+            let nets = nets_of(&walk);
             let ending = Ending::of_plain(walk, end)?;
             return Ok(if ending.is_complete() {
                 ReachableNet::OnlyNets(nets)
@@ -126,9 +174,9 @@ pub fn reachable_net(job: Job, number: usize) -> Result<ReachableNet, InputError
             });
         }
     }
-    let (region, _) = ordered_regions(&walk)[number];
+    let regions = ordered_nets(&walk).swap_remove(number).regions;
     let add_least = |least: &mut Vec<State>, batch: &Batch| {
-        if batch.region == region {
+        if regions.contains(&batch.region) {
             let state_at = |position| walk.search.space().state_at(batch, position);
             least.extend(batch.positions().map(state_at).min());
         }
@@ -136,7 +184,7 @@ pub fn reachable_net(job: Job, number: usize) -> Result<ReachableNet, InputError
     Ok(match caught(|| walk.search.fold_newest(add_least)) {
         Ok(by_thread) => {
             let least = by_thread.into_iter().flatten().min();
-            ReachableNet::Found(least.expect("the net is new in this level"))
+            ReachableNet::Found(least.expect("the net is new in this level").without_positions())
         }
         Err(cause) => ReachableNet::CutShort(Limit::from(cause).into()),
     })

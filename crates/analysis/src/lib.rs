@@ -43,7 +43,7 @@ pub use explore::{Exploration, Storage};
 pub use growth::{Growth, Pump};
 pub use limit::{InputError, Limit, limit_of_fault, with_last_effort};
 pub use progress::{Decision, Phase, Progress};
-pub use reachability::{Listener, reachability};
+pub use reachability::{Detail, GraphEdge, GraphSize, GraphState, Listed, Listener, reachability};
 pub use rewnet_model::Natural;
 pub use rewnet_symmetry::{Restriction, Subject};
 pub use search::{Query, Receiver, Searched, Solution};

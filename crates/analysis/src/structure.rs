@@ -10,7 +10,7 @@ use rewnet_limits::caught;
 use rewnet_model::semiflow::{Budget, Semiflows, p_semiflows, t_semiflows};
 use rewnet_model::{Bag, Net, Place, Tran};
 
-use crate::configurations::ordered_regions;
+use crate::configurations::{ReachedNet, ordered_nets};
 use crate::walk::{End, Walk};
 use crate::{Ending, InputError, Job, Limit};
 
@@ -94,12 +94,15 @@ pub fn structure(job: Job) -> Result<Structure, InputError> {
     };
     let end = walk.finish();
     let first_failure = AtomicUsize::new(usize::MAX);
-    let analyse = |(number, (region, net)): (usize, (RegionId, Net))| {
+    let analyse = |(number, ReachedNet { net, regions, .. }): (usize, ReachedNet)| {
         if number > first_failure.load(Relaxed) {
             return None;
         }
         let totals = |flows: &[Flow]| match end {
-            End::Complete => greatest_totals(&walk, region, flows),
+            End::Complete => (regions.iter())
+                .map(|&region| greatest_totals(&walk, region, flows))
+                .reduce(|most, more| most.into_iter().zip(more).map(|(a, b)| a.max(b)).collect())
+                .expect("a net has a region"),
             _ => Vec::new(),
         };
         let found = caught(|| {
@@ -111,8 +114,7 @@ pub fn structure(job: Job) -> Result<Structure, InputError> {
         }
         Some(found)
     };
-    let mut nets: Vec<_> =
-        ordered_regions(&walk).into_par_iter().enumerate().map(analyse).collect();
+    let mut nets: Vec<_> = ordered_nets(&walk).into_par_iter().enumerate().map(analyse).collect();
     // Which later nets were done in the meantime depends on the threads.
     nets.truncate(first_failure.into_inner().saturating_add(1));
     let stop = nets.iter().flatten().find_map(|net| net.as_ref().err());

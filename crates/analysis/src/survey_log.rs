@@ -6,10 +6,9 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rewnet_engine::{Batch, Cause, RegionId};
-use rewnet_model::Net;
 use rustc_hash::FxHashMap;
 
-use crate::configurations::{RuleCounter, RuleEdge};
+use crate::configurations::{ReachedNet, RuleCounter, RuleEdge, net_numbers, regions_by_net};
 use crate::walk::{End, Observer, Walk};
 use crate::{Levels, NearestNets, Survey};
 
@@ -23,14 +22,6 @@ const SURE_ROWS: u64 = 1 << 12;
 
 /// The steps of rules, as threads add them up.
 type StepCounts = Mutex<FxHashMap<RuleEdge, u64>>;
-
-/// The order of the fields is the order of the nets in a report.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct ReachedNet {
-    depth: u64,
-    net: Net,
-    region: RegionId,
-}
 
 /// Notes the size of each level, and how the walk ends.
 pub struct SurveyLog<'a> {
@@ -96,13 +87,16 @@ impl<'a> SurveyLog<'a> {
     }
 
     fn nearest_nets(&self, walk: &Walk, time: Duration) -> NearestNets {
-        let nearest = nearest_reached(walk);
-        let with_states = |ReachedNet { net, region, .. }: &ReachedNet| {
-            (net.clone(), walk.search.region_states(*region).states() - self.excess(walk, *region))
+        let (nearest, total) = nearest_reached(walk);
+        let states_in = |&region: &RegionId| {
+            walk.search.region_states(region).states() - self.excess(walk, region)
+        };
+        let with_states = |reached: &ReachedNet| {
+            (reached.net.clone(), reached.regions.iter().map(states_in).sum())
         };
         let mut graph = NearestNets {
             nets: nearest.iter().map(with_states).collect(),
-            total: walk.search.regions().count() as u64,
+            total,
             rules: BTreeMap::new(),
             is_counted: walk.job.model.rules.is_empty(),
             is_exhaustive: walk.is_complete,
@@ -142,14 +136,18 @@ impl<'a> SurveyLog<'a> {
     ) {
         let end = Instant::now() + time;
         let mut is_counted = true;
-        for (source, &ReachedNet { depth, region, .. }) in nearest.iter().enumerate() {
+        let numbers = net_numbers(nearest);
+        let mut regions: Vec<_> =
+            walk.search.regions().filter(|(region, _)| numbers.contains_key(region)).collect();
+        regions.sort_unstable_by_key(|&(region, depth)| (numbers[&region], depth));
+        for (done, &(region, depth)) in regions.iter().enumerate() {
             // A symmetry is proved only in the nets that were expanded.
             if walk.job.symmetry.is_some() && !graph.is_exhaustive && depth >= walk.totals.depth {
                 is_counted = false;
                 continue;
             }
             let now = Instant::now();
-            let due = now + end.saturating_duration_since(now) / (nearest.len() - source) as u32;
+            let due = now + end.saturating_duration_since(now) / (regions.len() - done) as u32;
             let rows = AtomicU64::new(0);
             let has_fault = AtomicBool::new(false);
             let count = |total: &StepCounts, counter: &mut RuleCounter, batch: &Batch| {
@@ -184,7 +182,7 @@ impl<'a> SurveyLog<'a> {
             for (edge, steps) in visited.into_inner().unwrap_or_else(PoisonError::into_inner) {
                 let steps = steps.saturating_sub(excess.get(&edge).copied().unwrap_or(0));
                 if steps > 0 {
-                    let target = nearest.iter().position(|net| net.region == edge.target);
+                    let (source, target) = (numbers[&region], numbers.get(&edge.target).copied());
                     *graph.rules.entry((source, target, edge.rule)).or_default() += steps;
                 }
             }
@@ -193,25 +191,29 @@ impl<'a> SurveyLog<'a> {
     }
 }
 
-/// The nearest nets. A resumed run has lost their distances, so the first net is put first.
-fn nearest_reached(walk: &Walk) -> Vec<ReachedNet> {
-    let mut depths: Vec<_> = walk.search.regions().map(|(_, depth)| depth).collect();
+/// The nearest nets, and how many there are in all. A resumed run has lost their distances, so the
+/// first net is put first.
+fn nearest_reached(walk: &Walk) -> (Vec<ReachedNet>, u64) {
+    let nets = regions_by_net(walk);
+    let mut depths: Vec<_> = nets.iter().map(|&(depth, _)| depth).collect();
     let mut farthest = u64::MAX;
     if depths.len() > MOST_NETS {
         depths.select_nth_unstable(MOST_NETS);
         farthest = depths[MOST_NETS];
     }
     let trim = |nearest: &mut Vec<ReachedNet>| {
-        nearest.sort_by_cached_key(|reached| (reached.net != walk.job.first.net, reached.clone()));
+        nearest.sort_by_cached_key(|ReachedNet { net, depth, .. }| {
+            (*net != walk.job.first.net, *depth, net.clone())
+        });
         nearest.truncate(MOST_NETS);
     };
     let mut nearest = Vec::new();
-    for (region, depth) in walk.search.regions().filter(|&(_, depth)| depth <= farthest) {
-        nearest.push(ReachedNet { depth, net: walk.search.space().net(region), region });
+    for (depth, regions) in nets.into_iter().filter(|&(depth, _)| depth <= farthest) {
+        nearest.push(ReachedNet::new(walk, depth, regions));
         if nearest.len() == 8 * MOST_NETS {
             trim(&mut nearest);
         }
     }
     trim(&mut nearest);
-    nearest
+    (nearest, depths.len() as u64)
 }

@@ -39,6 +39,7 @@ impl NetSpace<'_> {
 struct Parts {
     actions: Vec<Action>,
     firings: usize,
+    dead: Option<Literal>,
     ill_defined: Vec<Literal>,
     interpreted: Vec<(usize, Literal)>,
     probes: Vec<Probe<Literal>>,
@@ -48,18 +49,20 @@ struct Parts {
 fn compile(space: &NetSpace, region: RegionId, arena: &Bump) -> Program {
     let layout = space.layout(region);
     let terms = Terms::new(arena, layout.markings());
-    // Under a symmetry, the code for a move depends on the net that has it.
-    let shares_code = !space.model.rules.is_empty() && space.reduction.is_none();
+    // Under a symmetry, priorities or strategies, the code for a move depends on the net that has it.
+    let shares_code =
+        !space.model.rules.is_empty() && !space.model.controls_rules() && space.reduction.is_none();
     let (code, parts) = match shares_code {
         true => shared::compile(space, region, &terms),
         false => compile_alone(space, region, &terms),
     };
-    let Parts { actions, firings, ill_defined, interpreted, probes, sorting } = parts;
+    let Parts { actions, firings, dead, ill_defined, interpreted, probes, sorting } = parts;
     let triggers =
         Triggers::new(layout.words, actions.iter().map(|action| code.trigger(action.guard)));
     Program {
         actions: actions[..].into(),
         firings,
+        dead,
         triggers,
         code,
         ill_defined: ill_defined.into(),
@@ -72,18 +75,24 @@ fn compile(space: &NetSpace, region: RegionId, arena: &Bump) -> Program {
 
 fn compile_alone<'b>(space: &'b NetSpace, region: RegionId, terms: &'b Terms<'b>) -> (Code, Parts) {
     let moves = space.moves.of(region, terms);
+    if let Some(proofs) = space.proofs() {
+        for inner in &moves.inner_nets {
+            proofs.ask_for(space.net(inner.net), inner.markings());
+        }
+    }
     let mut compiler = Compiler::new(space, region, terms);
     moves.firings.iter().for_each(|&step| compiler.add(step));
     let firings = compiler.actions.len();
     moves.rewrites.iter().for_each(|&step| compiler.add(step));
 
     let Compiler { mut lowering, actions, reduction, .. } = compiler;
+    let dead = moves.dead.map(|cond| lowering.literal(cond));
     let ill_defined = moves.ill_defined.iter().map(|&guard| lowering.literal(guard)).collect();
     let interpreted =
         moves.interpreted.iter().map(|&(rule, guard)| (rule, lowering.literal(guard))).collect();
     let probes = probes(space, region, &moves, terms, &mut lowering);
     let sorting = reduction.map(SortingCompiler::finish);
-    (lowering.finish(), Parts { actions, firings, ill_defined, interpreted, probes, sorting })
+    (lowering.finish(), Parts { actions, firings, dead, ill_defined, interpreted, probes, sorting })
 }
 
 /// The code for each of the space's predicates.

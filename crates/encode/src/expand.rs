@@ -5,8 +5,7 @@ mod sorted;
 use std::ops::Range;
 
 use rewnet_engine::{Batch, Edge, UNKNOWN_ARRIVAL, positions};
-use rewnet_model::{ArcKind, Bag, Count, Fault, Interpreter, Label, State};
-use rewnet_moves::rule_label;
+use rewnet_model::{ArcKind, Bag, Count, Fault, Label, State};
 
 use crate::code::{Code, Keys, Literal, Runner, Transfer};
 use crate::counts::Counts;
@@ -65,7 +64,13 @@ impl<O: Outlet> Expander<'_, O> {
             if O::WANTS_EVERY_STEP { None } else { self.space.skips(self.batch.region, program) };
         scratch.skipping.begin_batch();
         self.act_all(program, 0..program.firings, skips, scratch);
-        self.counts.dead += states - vectors.count(&scratch.moving);
+        self.counts.dead += match program.dead {
+            None => states - vectors.count(&scratch.moving),
+            Some(dead) if scratch.runner.select(code, dead, &mut scratch.selected) => {
+                vectors.count(&scratch.selected)
+            }
+            Some(_) => 0,
+        };
         self.act_all(program, program.firings..program.actions.len(), skips, scratch);
         for &guard in &program.ill_defined {
             if scratch.runner.select(code, guard, &mut scratch.selected) {
@@ -240,7 +245,10 @@ impl<O: Outlet> Expander<'_, O> {
         let (space, batch) = (self.space, self.batch);
         let mut fault = self.counts.fault.take();
         space.evaluate_each(batch, positions(&scratch.selected), &mut fault, |position, state| {
-            for step in Interpreter::new(space.model).rule_steps(rule, state)? {
+            if let Some(proofs) = space.proofs() {
+                proofs.ask_for_blocks(space.model, state);
+            }
+            for step in space.moves.interpret(rule, state)? {
                 let Ok(next) = step.result else {
                     self.ill_defined(position);
                     continue;
@@ -249,7 +257,7 @@ impl<O: Outlet> Expander<'_, O> {
                 self.counts.interpreted += 1;
                 scratch.moving[position / 64] |= 1 << (position % 64);
                 let (target, marking) = space.standing_for(&next);
-                let edge = Edge { target, label: rule_label(rule) };
+                let edge = Edge { target, label: space.nets().label_id(&state.net, step.label) };
                 match space.layout_after(batch.region, target).encode(&marking) {
                     Some(key) => self.outlet.keyed(batch, edge, &[position], &key),
                     None => self.outlet.misfits(edge, &[position], || Ok(marking))?,
@@ -294,9 +302,9 @@ fn misfit_after(
         Label::Fire(_) => {
             vec![State { marking: space.nets().arcs(edge.label).fire(&state.marking)?, ..state }]
         }
-        Label::Rule(rule) => {
-            let steps = Interpreter::new(space.model).rule_steps(rule, &state)?;
-            steps.into_iter().flat_map(|step| step.result).collect()
+        label @ Label::Rule(rule) => {
+            let steps = space.moves.interpret(rule, &state)?.into_iter();
+            steps.filter(|step| step.label == label).flat_map(|step| step.result).collect()
         }
     };
     let layout = space.layout(edge.target);

@@ -33,6 +33,8 @@ pub struct Program {
     /// The firings, then the rules' moves.
     pub actions: Box<[Action]>,
     pub firings: usize,
+    /// Where no transition is enabled, if that may not be just where no firing applies.
+    pub dead: Option<Literal>,
     /// What each action needs of a key.
     pub triggers: Triggers,
     /// For each rule that may give an ill-defined result, where it does.

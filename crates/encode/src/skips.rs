@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 
 use bumpalo::Bump;
 use rewnet_engine::{Arrival, Edge, RegionId, UNKNOWN_ARRIVAL};
-use rewnet_moves::{Moves, Overtaking, Restated, Terms};
+use rewnet_moves::{Moves, Overtaking, Terms};
 use rustc_hash::FxHashMap;
 
 use crate::code::Vectors;
@@ -54,7 +54,9 @@ impl Skips {
         firings: usize,
     ) -> Option<Self> {
         let arrivals = 1 + moves.nets.key(region).entries.len();
-        if arrivals * edges.len() > MOST_PAIRS || arrivals > Arrival::MAX.into() {
+        let is_too_large = arrivals * edges.len() > MOST_PAIRS || arrivals > Arrival::MAX.into();
+        // A rule that holds firings back could stand in the way of the other order.
+        if is_too_large || moves.model.ranks_rules() {
             return None;
         }
         let overtaking = Overtaking::new(&moves.nets, region);
@@ -65,10 +67,8 @@ impl Skips {
         if firings < edges.len() {
             let arena = Bump::new();
             let terms = Terms::new(&arena, layout.markings());
-            let mut restater = moves.restater(&terms);
-            for stored in moves.of_rules(region, terms.bounds) {
+            for step in moves.of(region, &terms).rewrites {
                 rewnet_limits::poll();
-                let Some(Restated::Step(step)) = restater.restate(stored) else { continue };
                 let of_move = overtaking.skips_of_rewrite(&step, &terms);
                 match of_rules.entry((step.label, step.target)) {
                     Entry::Vacant(entry) => _ = entry.insert(of_move),

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use dashmap::DashMap;
 use rewnet_engine::{Batch, Form, RegionId, Stencil, StoreKind};
 use rewnet_model::{Bag, Formula, Label, Model, Net, Place, State};
-use rewnet_moves::{IdTable, Moves, Nets};
+use rewnet_moves::{IdTable, Moves, NetId, Nets};
 use rewnet_symmetry::{Orbits, Proofs, Symmetry};
 use rustc_hash::FxBuildHasher;
 
@@ -145,6 +145,12 @@ impl<'m> NetSpace<'m> {
         symmetry.prove(proofs)
     }
 
+    /// Where to ask for a proof, if there is a symmetry whose proof depends on the nets.
+    pub(crate) fn proofs(&self) -> Option<&Proofs> {
+        let reduction = self.reduction.as_ref()?;
+        reduction.symmetry.needs_proofs().then_some(&reduction.proofs)
+    }
+
     /// The region and the marking of the state that stands for this one.
     pub(crate) fn standing_for(&self, state: &State) -> (RegionId, Bag) {
         match &self.reduction {
@@ -156,6 +162,11 @@ impl<'m> NetSpace<'m> {
     /// The net of a region.
     pub fn net(&self, region: RegionId) -> Net {
         self.nets().net(region)
+    }
+
+    /// A number for the net of a region, whatever the positions of strategies there.
+    pub fn bare_net(&self, region: RegionId) -> NetId {
+        self.nets().without_positions(region)
     }
 
     /// The state at a position of a batch.

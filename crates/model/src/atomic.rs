@@ -84,6 +84,13 @@ impl Interpreter<'_> {
         });
         Ok(rules)
     }
+
+    /// Every state that an atomic block comes to from this one, also on runs that get stuck.
+    pub fn states_within(&self, block: usize, state: &State) -> Result<Vec<State>, Fault> {
+        let runs = Runs::from(self, block, &state.without_positions())?;
+        let stops = runs.stops.into_iter().flat_map(IndexMap::into_keys);
+        Ok(stops.filter(|stop| stop.has_applied).map(|stop| stop.state).collect())
+    }
 }
 
 impl<'a> Runs<'a> {

@@ -54,6 +54,11 @@ impl Model {
             || self.rules.iter().any(|rule| rule.priority.is_some())
     }
 
+    /// Whether some rule states a priority above 0, by which it can hold other steps back.
+    pub fn ranks_rules(&self) -> bool {
+        self.rules.iter().any(|rule| rule.priority > Some(0))
+    }
+
     /// How many numbers a [`Label::Rule`](crate::Label::Rule) can have: one for each rule, and
     /// after those one for each atomic block.
     pub fn rule_labels(&self) -> usize {

@@ -29,6 +29,18 @@ pub enum StatementKind {
     Atomic(Vec<Statement>),
 }
 
+impl StatementKind {
+    fn keyword(&self) -> &'static str {
+        match self {
+            Self::Apply(_) => "",
+            Self::Try(_) => "try",
+            Self::Repeat(_) => "repeat",
+            Self::Either(_) => "either",
+            Self::Atomic(_) => "atomic",
+        }
+    }
+}
+
 /// A place in a [`Chart`], with what may happen there.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Turn {
@@ -36,6 +48,8 @@ pub struct Turn {
     pub action: Action,
     /// The line of its statement.
     pub line: u32,
+    /// The word that its statement starts with; empty for a rule alone.
+    pub keyword: &'static str,
 }
 
 /// What may happen at a [`Turn`].
@@ -175,7 +189,7 @@ impl<'a> Charter<'a> {
             charter.sequence(statements, 0);
         } else {
             charter.sequence(statements, charter.turns_in(statements));
-            charter.chart.push(Turn { action: Action::End, line: 0 });
+            charter.chart.push(Turn { action: Action::End, line: 0, keyword: "" });
         }
         charter.chart
     }
@@ -203,7 +217,7 @@ impl<'a> Charter<'a> {
     }
 
     fn statement(&mut self, statement: &Statement, here: Position, next: Position) {
-        let line = statement.line;
+        let (line, keyword) = (statement.line, statement.kind.keyword());
         let action = match &statement.kind {
             &StatementKind::Apply(rule) => Action::Rule { rule, then: next, otherwise: None },
             &StatementKind::Try(rule) => Action::Rule { rule, then: next, otherwise: Some(next) },
@@ -211,7 +225,7 @@ impl<'a> Charter<'a> {
                 Action::Rule { rule, then: here, otherwise: Some(next) }
             }
             StatementKind::Either(branches) => {
-                self.chart.push(Turn { action: Action::Either(Vec::new()), line });
+                self.chart.push(Turn { action: Action::Either(Vec::new()), line, keyword });
                 let mut starts = Vec::new();
                 for branch in branches {
                     starts.push(self.chart.len() as Position);
@@ -228,6 +242,6 @@ impl<'a> Charter<'a> {
                 Action::Atomic { block: *first + blocks.len() - 1, then: next }
             }
         };
-        self.chart.push(Turn { action, line });
+        self.chart.push(Turn { action, line, keyword });
     }
 }

@@ -6,9 +6,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bumpalo::Bump;
-use rewnet_model::Model;
+use rewnet_model::{Fault, Interpreter, Model, State, Step};
 
+use crate::control::controlled;
 use crate::effects::{Effects, MoveRestater, Restated, StoredMove};
+use crate::findings::RuleMoves;
 use crate::firings::firings;
 use crate::interning::{IdTable, Interner};
 use crate::matcher::Matcher;
@@ -19,7 +21,7 @@ use crate::open::Evaluator;
 use crate::scope::Scope;
 use crate::source::Source;
 use crate::stored::Saver;
-use crate::terms::{Bounds, Terms};
+use crate::terms::{Bounds, Cond, Terms};
 
 /// So often rules are matched before anything is remembered for other nets. Many models have no more.
 const FIRST_MATCHINGS: u64 = 4;
@@ -81,7 +83,10 @@ impl<'m> Moves<'m> {
     }
 
     /// The moves of a net, for the markings that the terms speak of.
-    pub fn of<'b>(&self, net: NetId, terms: &Terms<'b>) -> NetMoves<'b> {
+    pub fn of<'b>(&'b self, net: NetId, terms: &'b Terms<'b>) -> NetMoves<'b> {
+        if self.model.controls_rules() {
+            return controlled(self, net, terms);
+        }
         let mut moves =
             NetMoves { firings: firings(&self.nets, net, terms), ..NetMoves::default() };
         let mut restater = self.restater(terms);
@@ -96,15 +101,60 @@ impl<'m> Moves<'m> {
         moves
     }
 
-    /// The moves of the rules in a net, for some markings, in the form that nets share.
+    /// The steps that stand for an entry of [`NetMoves::interpreted`] in a state. Where the model
+    /// controls its rules there is at most one entry, and it stands for all steps, firings too.
+    pub fn interpret(&self, rule: usize, state: &State) -> Result<Vec<Step>, Fault> {
+        let interpreter = Interpreter::new(self.model);
+        match self.model.controls_rules() {
+            true => interpreter.steps(state),
+            false => interpreter.rule_steps(rule, state),
+        }
+    }
+
+    /// The moves of the rules in a net, for some markings, in the form that nets share. They heed
+    /// neither priorities nor strategies, and the net must have no positions.
     pub fn of_rules(&self, net: NetId, bounds: Bounds) -> Vec<StoredMove> {
         if self.model.rules.is_empty() {
             return Vec::new();
         }
+        self.with_matched(net, bounds, <[_]>::to_vec)
+    }
+
+    /// The part of [`Self::of_rules`] that is of one rule, restated.
+    pub(crate) fn of_rule<'b>(
+        &self,
+        rule: usize,
+        net: NetId,
+        bounds: Bounds,
+        restater: &mut MoveRestater<'_, 'b>,
+    ) -> RuleMoves<'b> {
+        let stored = self.with_matched(net, bounds, |all| {
+            let before = |rule| all.partition_point(|own| self.effects.get(own.effect).rule < rule);
+            all[before(rule)..before(rule + 1)].to_vec()
+        });
+        let mut found =
+            RuleMoves { moves: Vec::new(), ill_defined: Cond::FALSE, unknown: Cond::FALSE };
+        for restated in stored.into_iter().filter_map(|stored| restater.restate(stored)) {
+            match restated {
+                Restated::Step(step) => found.moves.push(step),
+                Restated::IllDefined(guard) => found.ill_defined = guard,
+                Restated::Interpreted(_, guard) => found.unknown = guard,
+            }
+        }
+        found
+    }
+
+    /// Reads the stored moves of a net, which ascend by rule.
+    fn with_matched<T>(
+        &self,
+        net: NetId,
+        bounds: Bounds,
+        read: impl FnOnce(&[StoredMove]) -> T,
+    ) -> T {
         // A stop while matching leaves the slot as it was.
         let mut slot = self.matched.get(net).lock().unwrap_or_else(PoisonError::into_inner);
         slot.take_if(|matched| !self.scopes.get(matched.scope).covers(bounds));
-        slot.get_or_insert_with(|| self.match_rules(net, bounds)).moves.to_vec()
+        read(&slot.get_or_insert_with(|| self.match_rules(net, bounds)).moves)
     }
 
     /// For the moves that [`Self::of_rules`] gives for the markings that the terms speak of.

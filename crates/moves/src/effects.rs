@@ -125,6 +125,13 @@ impl<'a, 'b> MoveRestater<'a, 'b> {
         Self { effects, terms, restater: Restater::new(&effects.terms, terms) }
     }
 
+    /// Has it state moves as they are after this change, in terms of the counts before. Where those
+    /// counts would be negative, what it gives means nothing.
+    pub(crate) fn after(mut self, change: Amounts<'b>) -> Self {
+        self.restater.earlier_change = change;
+        self
+    }
+
     /// `None` if the move applies to none of the markings.
     pub fn restate(&mut self, StoredMove { effect, target }: StoredMove) -> Option<Restated<'b>> {
         rewnet_limits::poll();

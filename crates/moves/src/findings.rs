@@ -123,6 +123,7 @@ fn successor<'b>(evaluator: &Evaluator<'b>, value: &Open<'b>) -> Option<(Target,
 }
 
 /// All that one rule does in a net.
+#[derive(Clone)]
 pub struct RuleMoves<'b> {
     /// Its well-defined steps.
     pub moves: Vec<Move<'b>>,
@@ -133,6 +134,11 @@ pub struct RuleMoves<'b> {
 }
 
 impl<'b> RuleMoves<'b> {
+    /// Where it has a well-defined step.
+    pub(crate) fn applies(&self, terms: &Terms<'b>) -> Cond {
+        terms.sealed(terms.any(self.moves.iter().map(|step| step.guard)))
+    }
+
     /// Narrows each guard to the markings where no earlier move has the same successor.
     pub(crate) fn distinct(self, evaluator: &Evaluator<'b>) -> Self {
         let Self { moves: mut found, ill_defined, unknown } = self;

@@ -7,8 +7,10 @@
 //!
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
+mod atomic;
 mod cache;
 mod commuting;
+mod control;
 mod effects;
 mod findings;
 mod firings;
@@ -28,6 +30,7 @@ mod stages;
 mod stored;
 pub mod terms;
 
+pub use atomic::InnerNet;
 pub use cache::Moves;
 pub use commuting::Overtaking;
 pub use effects::{EffectId, MoveRestater, Restated, StoredMove};

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use rewnet_model::{Label, Place, with_stack};
+use rewnet_model::{Label, Net, Place, with_stack};
 use rustc_hash::FxHashSet;
 
+use crate::atomic::InnerNet;
 use crate::nets::{NetId, Nets};
 use crate::terms::{Cond, Nonlinear, Num, Terms, Test, Var};
 
@@ -26,6 +27,16 @@ impl Nets {
         }
         let &(transition, _) = self.entry(label);
         Label::Fire(transition)
+    }
+
+    /// The number for the label of a step in this net.
+    pub fn label_id(&self, net: &Net, label: Label) -> LabelId {
+        match label {
+            Label::Rule(rule) => rule_label(rule),
+            Label::Fire(tran) => {
+                self.entry_id(&(tran, net.get(tran).expect("the net has what fires in it").clone()))
+            }
+        }
     }
 }
 
@@ -157,6 +168,10 @@ pub struct NetMoves<'b> {
     /// For each rule that may give an ill-defined result, where it does.
     pub ill_defined: Vec<Cond>,
     /// The rules that only the interpreter can apply to some markings, each with those. Nothing
-    /// else that is said of such a rule holds there.
+    /// else that is said of such a rule holds there. See [`Moves::interpret`](crate::Moves::interpret).
     pub interpreted: Vec<(usize, Cond)>,
+    /// Where no transition is enabled, if that may not be just where no firing applies.
+    pub dead: Option<Cond>,
+    /// The nets that atomic blocks pass through.
+    pub inner_nets: Vec<InnerNet>,
 }

@@ -8,7 +8,9 @@ use std::hash::BuildHasher;
 use std::sync::{Arc, OnceLock};
 
 use dashmap::DashMap;
-use rewnet_model::{Arcs, Bag, Count, Entry, Fault, Interpreter, Net, Place, Tran, Value};
+use rewnet_model::{
+    Arcs, Bag, Count, Entry, Fault, Interpreter, Net, Place, Positions, Tran, Value,
+};
 use rustc_hash::FxBuildHasher;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -30,6 +32,8 @@ pub struct NetKey {
     pub entries: Arc<[EntryId]>,
     /// The capacity of each place that has one.
     pub capacities: Bag,
+    /// Where the strategies stand. Rules are matched only against nets where all are at the start.
+    pub positions: Positions,
 }
 
 struct KeptNet {
@@ -110,10 +114,11 @@ impl Nets {
         &self,
         entries_hash: u64,
         capacities: &Bag,
+        positions: &Positions,
         is_same: impl Fn(&NetKey) -> bool,
         new: impl Fn() -> KeptNet,
     ) -> NetId {
-        let mut hash = entries_hash ^ FxBuildHasher.hash_one(capacities);
+        let mut hash = entries_hash ^ FxBuildHasher.hash_one((capacities, positions));
         loop {
             let (known, mut is_new) = (self.ids.get(&hash).map(|id| *id), false);
             let id = known.unwrap_or_else(|| {
@@ -135,9 +140,29 @@ impl Nets {
             net.entries().iter().map(|entry| self.entries.id(entry)).collect();
         entries.sort_unstable();
         let entries_hash = hash_of(&entries);
-        let key = NetKey { entries: entries.into(), capacities: net.capacities().clone() };
+        let (capacities, positions) = (net.capacities().clone(), net.positions().clone());
+        self.id_of_key(entries_hash, NetKey { entries: entries.into(), capacities, positions })
+    }
+
+    fn id_of_key(&self, entries_hash: u64, key: NetKey) -> NetId {
         let new = || KeptNet { entries_hash, key: key.clone().into(), origin: None };
-        self.intern(entries_hash, &key.capacities, |other| *other == key, new)
+        self.intern(entries_hash, &key.capacities, &key.positions, |other| *other == key, new)
+    }
+
+    /// The same net, with the strategies at these positions.
+    pub(crate) fn with_positions(&self, net: NetId, positions: &Positions) -> NetId {
+        let kept = &self.nets[net as usize];
+        // A net that is not spelt out yet is the result of a rule, and has no positions.
+        if kept.key.get().map_or(positions.are_at_start(), |key| key.positions == *positions) {
+            return net;
+        }
+        let key = NetKey { positions: positions.clone(), ..self.key(net).clone() };
+        self.id_of_key(kept.entries_hash, key)
+    }
+
+    /// The net alone, as rules see it and as nets are counted.
+    pub fn without_positions(&self, net: NetId) -> NetId {
+        self.with_positions(net, &Positions::default())
     }
 
     /// The net that differs so from another; `None` if it has no transition.
@@ -154,6 +179,7 @@ impl Nets {
         let capacities = edited_capacities(&before.capacities, capacities);
         let is_same = |other: &NetKey| {
             other.capacities == capacities
+                && other.positions == before.positions
                 && *other.entries == difference.entries_after(&before.entries)
         };
         let new = || match size > FEW_ENTRIES {
@@ -165,7 +191,7 @@ impl Nets {
                 KeptNet { entries_hash, key: self.key_after(net, difference).into(), origin: None }
             }
         };
-        (size > 0).then(|| self.intern(entries_hash, &capacities, is_same, new))
+        (size > 0).then(|| self.intern(entries_hash, &capacities, &before.positions, is_same, new))
     }
 
     fn key_after(&self, net: NetId, difference: &Difference) -> NetKey {
@@ -173,6 +199,7 @@ impl Nets {
         NetKey {
             entries: difference.entries_after(&before.entries).into(),
             capacities: edited_capacities(&before.capacities, &difference.capacities),
+            positions: before.positions.clone(),
         }
     }
 
@@ -251,5 +278,6 @@ impl Nets {
     pub fn net(&self, id: NetId) -> Net {
         let key = self.key(id);
         Net::new(key.entries.iter().map(|&id| self.entry(id).clone()), key.capacities.clone())
+            .with_positions(key.positions.clone())
     }
 }

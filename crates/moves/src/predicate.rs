@@ -56,7 +56,7 @@ impl<'b> Prober<'b> {
         let each = parts.iter().map(|part| part.holds);
         let holds = match predicate {
             Formula::Holds(term) => {
-                let net = Open::Known(Value::Net(self.net.clone()));
+                let net = Open::Known(Value::Net(self.net.without_positions()));
                 let cases = self.evaluator.eval(term, &[Some(net), Some(self.evaluator.marking())]);
                 let holds = cases
                     .iter()
@@ -66,6 +66,7 @@ impl<'b> Prober<'b> {
                 return Probe { holds: terms.any(holds), unknown };
             }
             Formula::Final => return self.is_final,
+            Formula::At(positions) => Cond::known(self.net.positions() == positions),
             Formula::Not(_) => !parts[0].holds,
             Formula::And(_) => terms.all(each),
             Formula::Or(_) => terms.any(each),

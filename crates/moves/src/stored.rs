@@ -7,7 +7,7 @@ use rewnet_model::{Op, Place, with_stack};
 use rustc_hash::FxHashMap;
 
 use crate::interning::Interner;
-use crate::moves::Amounts;
+use crate::moves::{Amounts, amount_at};
 use crate::terms::{Cond, Interval, Nonlinear, Num, Terms, Test, Var};
 
 /// The number of a [`Term`].
@@ -122,11 +122,14 @@ pub struct Restater<'a, 'b> {
     terms: &'a Terms<'b>,
     tests: FxHashMap<TermId, Cond>,
     nonlinear: FxHashMap<TermId, Num<'b>>,
+    /// What is added to each count, before a term sees it.
+    pub earlier_change: Amounts<'b>,
 }
 
 impl<'a, 'b> Restater<'a, 'b> {
     pub fn new(store: &'a TermStore, terms: &'a Terms<'b>) -> Self {
-        Self { store, terms, tests: FxHashMap::default(), nonlinear: FxHashMap::default() }
+        let (tests, nonlinear) = Default::default();
+        Self { store, terms, tests, nonlinear, earlier_change: &[] }
     }
 
     pub fn cond(&mut self, guard: Guard) -> Cond {
@@ -154,7 +157,10 @@ impl<'a, 'b> Restater<'a, 'b> {
     pub fn num(&mut self, sum: &Sum) -> Num<'b> {
         let terms = self.terms;
         let addend = |&(addend, weight): &(Addend, i64)| match addend {
-            Addend::Count(place) => (terms.count(place), weight),
+            Addend::Count(place) => match amount_at(self.earlier_change, place) {
+                None => (terms.count(place), weight),
+                Some(amount) => (terms.plus(terms.count(place), amount), weight),
+            },
             Addend::Nonlinear(id) => (self.nonlinear(id), weight),
         };
         terms.sum(sum.parts.iter().map(addend)).offset(sum.constant)

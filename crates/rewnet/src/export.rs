@@ -2,14 +2,15 @@
 
 use std::io::{self, BufWriter, Write};
 
-use rewnet_analysis::{Configurations, Ending, ReachableNet};
+use rewnet_analysis::{Configurations, Ending, Listed, ReachableNet};
 use rewnet_lang::export;
 use rewnet_model::Net;
 use rewnet_report::{NetCard, Picture, RuleArrow};
 
 use crate::graph::{Aut, Dot};
+use crate::jsonl::JsonLines;
 use crate::trace::lines_only_in;
-use crate::{Error, ErrorKind, IllDefined, Limit, Model, Options};
+use crate::{Error, ErrorKind, IllDefined, Limit, Model, Options, Symmetry};
 
 /// The most lines that tell how a net of the configuration graph differs from the first.
 const MOST_DIFFERENCES: usize = 8;
@@ -30,6 +31,8 @@ pub enum Format {
     Svg,
     /// Aldebaran. It holds the reachability graph.
     Aut,
+    /// JSON Lines. It holds the reachability graph or, under [`Options::symmetry`], its quotient.
+    JsonLines,
 }
 
 /// What to write.
@@ -56,6 +59,8 @@ pub struct Export {
     pub limit: Option<Limit>,
     /// The nearest ill-defined step, if the exploration met one. Nothing was written then.
     pub ill_defined: Option<IllDefined>,
+    /// Present if the graph is a quotient by symmetry.
+    pub symmetry: Option<Symmetry>,
 }
 
 fn refusal(cause: impl std::fmt::Display) -> Error {
@@ -90,6 +95,7 @@ impl Model {
             notes.push("labels are written only as the tests that rules make of them".to_owned());
         }
         let mut write = |text: &str| out.write_all(text.as_bytes()).map_err(unwritten);
+        let mut symmetry = None;
         let mut ending = Ok(Ending::default());
         match (subject, format) {
             (Subject::Model, Format::Rwn) => write(&export::rwn(model))?,
@@ -123,7 +129,7 @@ impl Model {
                 let mut dot = Dot { model, out: &mut out, nets: None };
                 let listed =
                     options.run(self, |job| Ok(rewnet_analysis::reachability(job, &mut dot)))?;
-                ending = listed.map_err(unwritten)?;
+                ending = listed.map_err(unwritten)?.map(|listed| listed.ending);
                 if dot.nets.is_some() {
                     writeln!(out, "}}").map_err(unwritten)?;
                 }
@@ -132,7 +138,16 @@ impl Model {
                 let mut aut = Aut { model, out: &mut out };
                 let listed =
                     options.run(self, |job| Ok(rewnet_analysis::reachability(job, &mut aut)))?;
-                ending = listed.map_err(unwritten)?;
+                ending = listed.map_err(unwritten)?.map(|listed| listed.ending);
+            }
+            (Subject::States, Format::JsonLines) => {
+                let mut lines = JsonLines { model: self, name_of: self.net_names(), out: &mut out };
+                let listed =
+                    options.run(self, |job| Ok(rewnet_analysis::reachability(job, &mut lines)))?;
+                ending = listed.map_err(unwritten)?.map(|Listed { ending, reduction }| {
+                    symmetry = self.symmetry(reduction, |_| unreachable!("nothing was asked"));
+                    ending
+                });
             }
             (Subject::Model, _) => return Err(refusal("a whole model is written as rwn or maude")),
             (Subject::Net(_), _) => return Err(refusal("a net is written as pnml, dot or svg")),
@@ -140,12 +155,13 @@ impl Model {
                 return Err(refusal("the configuration graph is written as dot or svg"));
             }
             (Subject::States, _) => {
-                return Err(refusal("the reachability graph is written as dot or aut"));
+                return Err(refusal("the reachability graph is written as dot, aut or jsonl"));
             }
         }
         out.flush().map_err(unwritten)?;
         let ending = ending.map_err(|error| Error::in_run(model, &error))?;
-        Ok(Export { notes, ill_defined: IllDefined::of(self, &ending), limit: ending.limit })
+        let ill_defined = IllDefined::of(self, &ending);
+        Ok(Export { notes, ill_defined, limit: ending.limit, symmetry })
     }
 
     /// For each net of a configuration graph: its number, and the model's name for it if there is one.
@@ -173,7 +189,7 @@ impl Model {
         let edge = |(&(from, to, rule), &steps): (&(usize, usize, usize), &u64)| RuleArrow {
             from,
             to,
-            name: model.rules[rule].name.clone(),
+            name: model.name_of_label(rule).to_owned(),
             steps,
         };
         let nets: Vec<_> = graph.nets.iter().zip(self.net_titles(&graph.nets)).map(node).collect();

@@ -2,17 +2,13 @@
 
 use std::io::{self, Write};
 
-use rewnet_analysis::Listener;
+use rewnet_analysis::{GraphEdge, GraphSize, GraphState, Listener};
 use rewnet_lang::show;
-use rewnet_model::{Bag, Label, Model};
+use rewnet_model::{Label, Model};
 use rewnet_report::dot_string;
 
-fn name(model: &Model, label: Label) -> String {
-    match label {
-        Label::Fire(tran) => model.symbols.show(tran.0),
-        Label::Rule(rule) => model.rules[rule].name.clone(),
-    }
-}
+use crate::strategy::StrategyPosition;
+use crate::trace::kind_and_name;
 
 /// Writes DOT, all but the closing brace. Rules are dashed.
 pub struct Dot<'a, W> {
@@ -25,25 +21,27 @@ pub struct Dot<'a, W> {
 impl<W: Write> Listener for Dot<'_, W> {
     type Error = io::Error;
 
-    fn size(&mut self, _: u64, _: u64, nets: usize) -> io::Result<()> {
+    fn size(&mut self, GraphSize { nets, .. }: GraphSize) -> io::Result<()> {
         self.nets = Some(nets);
         writeln!(self.out, "digraph states {{\n  node [shape=box, style=rounded];")
     }
 
-    fn state(&mut self, number: u32, net: usize, marking: &Bag) -> io::Result<()> {
-        let marking = show::bag(self.model, marking);
-        let label = if self.nets == Some(1) { marking } else { format!("net {net}\n{marking}") };
+    fn state(&mut self, state: GraphState) -> io::Result<()> {
+        let GraphState { number, net, .. } = state;
+        let marking = show::bag(self.model, &state.marking);
+        let mut label =
+            if self.nets == Some(1) { marking } else { format!("net {net}\n{marking}") };
+        for position in StrategyPosition::all(self.model, &state.positions) {
+            label += &format!("\n{position}");
+        }
         let border = if number == 0 { ", penwidth=3" } else { "" };
         writeln!(self.out, "  {number} [label={}{border}];", dot_string(&label))
     }
 
-    fn edge(&mut self, source: u32, label: Label, target: u32) -> io::Result<()> {
+    fn edge(&mut self, GraphEdge { source, label, target, .. }: GraphEdge) -> io::Result<()> {
         let style = if matches!(label, Label::Rule(_)) { ", style=dashed" } else { "" };
-        writeln!(
-            self.out,
-            "  {source} -> {target} [label={}{style}];",
-            dot_string(&name(self.model, label))
-        )
+        let (_, name) = kind_and_name(self.model, label);
+        writeln!(self.out, "  {source} -> {target} [label={}{style}];", dot_string(&name))
     }
 }
 
@@ -56,17 +54,17 @@ pub struct Aut<'a, W> {
 impl<W: Write> Listener for Aut<'_, W> {
     type Error = io::Error;
 
-    fn size(&mut self, states: u64, edges: u64, _: usize) -> io::Result<()> {
+    fn size(&mut self, GraphSize { states, edges, .. }: GraphSize) -> io::Result<()> {
         writeln!(self.out, "des (0, {edges}, {states})")
     }
 
-    fn state(&mut self, _: u32, _: usize, _: &Bag) -> io::Result<()> {
+    fn state(&mut self, _: GraphState) -> io::Result<()> {
         Ok(())
     }
 
-    fn edge(&mut self, source: u32, label: Label, target: u32) -> io::Result<()> {
+    fn edge(&mut self, GraphEdge { source, label, target, .. }: GraphEdge) -> io::Result<()> {
         // Readers agree on no escape, and take `i` and `tau` for the hidden action.
-        let name = name(self.model, label);
+        let (_, name) = kind_and_name(self.model, label);
         let is_hidden = name == "i" || name == "tau";
         let mut text = String::new();
         for (at, character) in name.chars().enumerate() {

@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use rewnet_lang::show;
-use rewnet_model::{Bag, Label, Model, Net, Value};
+use rewnet_model::{Bag, Env, InnerStep, Label, Model, Net, Value};
 use serde::{Serialize, Serializer};
 
+use crate::strategy::{StrategyPosition, by_strategy};
 use crate::{Limit, json};
 
 /// A net and its marking.
@@ -19,6 +20,9 @@ pub struct State {
     /// The places that hold tokens, with their counts.
     #[serde(serialize_with = "json::object")]
     pub marking: Vec<(String, u64)>,
+    /// Where each strategy stands.
+    #[serde(serialize_with = "by_strategy", skip_serializing_if = "Vec::is_empty")]
+    pub strategies: Vec<StrategyPosition>,
 }
 
 fn net_lines(model: &Model, net: &Net) -> Vec<String> {
@@ -47,7 +51,11 @@ pub(crate) fn counts(model: &Model, bag: &Bag) -> Vec<(String, u64)> {
 
 impl State {
     pub(crate) fn new(model: &Model, state: &rewnet_model::State) -> Self {
-        Self { net: net_lines(model, &state.net), marking: counts(model, &state.marking) }
+        Self {
+            net: net_lines(model, &state.net),
+            marking: counts(model, &state.marking),
+            strategies: StrategyPosition::all(model, state.net.positions()),
+        }
     }
 }
 
@@ -60,6 +68,8 @@ pub enum StepKind {
     Transition,
     /// A rule applies.
     Rule,
+    /// An atomic block of a strategy runs.
+    Atomic,
 }
 
 /// One step of a run, and what it changes.
@@ -68,7 +78,7 @@ pub enum StepKind {
 pub struct Step {
     /// What takes it.
     pub kind: StepKind,
-    /// The name of the transition or rule.
+    /// The name of the transition or rule or, for an atomic block, of its strategy.
     pub name: String,
     /// A rule's variables, with their values.
     #[serde(serialize_with = "json::object")]
@@ -80,6 +90,12 @@ pub struct Step {
     pub removed: Vec<String>,
     /// The lines of [`State::net`] that come.
     pub added: Vec<String>,
+    /// The strategy that moves on, with its new position.
+    #[serde(serialize_with = "by_strategy", skip_serializing_if = "Vec::is_empty")]
+    pub strategies: Vec<StrategyPosition>,
+    /// For an atomic block, the rules that it applies, each with what it changes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inner: Vec<Step>,
 }
 
 fn counts_after<S: Serializer>(
@@ -89,6 +105,31 @@ fn counts_after<S: Serializer>(
     serializer.collect_map(counts.iter().map(|(place, _, after)| (place, after)))
 }
 
+pub(crate) fn kind_and_name(model: &Model, label: Label) -> (StepKind, String) {
+    match label {
+        Label::Fire(tran) => (StepKind::Transition, model.symbols.show(tran.0)),
+        Label::Rule(label) => {
+            let is_block = model.block_of_label(label).is_some();
+            let kind = if is_block { StepKind::Atomic } else { StepKind::Rule };
+            (kind, model.name_of_label(label).to_owned())
+        }
+    }
+}
+
+/// The variables of a rule that its author named, with their values.
+pub(crate) fn bindings(model: &Model, label: Label, values: &Env) -> Vec<(String, String)> {
+    let variables = match label {
+        Label::Rule(rule) if model.block_of_label(rule).is_none() => &model.rules[rule].variables,
+        _ => return Vec::new(),
+    };
+    // A variable for the rest of the net, or for all of it, would drown the others.
+    let binding = |(name, value): (&String, &Option<Value>)| match value.as_ref()? {
+        Value::Net(_) | Value::State(_) => None,
+        value => (!name.is_empty()).then(|| (name.clone(), show::value(model, value))),
+    };
+    variables.iter().zip(values).filter_map(binding).collect()
+}
+
 impl Step {
     /// A step with an ill-defined result changes nothing.
     pub(crate) fn new(
@@ -96,18 +137,32 @@ impl Step {
         before: &rewnet_model::State,
         step: &rewnet_model::Step,
     ) -> Self {
+        let (mut inner, mut state) = (Vec::new(), before);
+        for InnerStep { rule, bindings, result } in &step.inner {
+            let after = result.as_ref().unwrap_or(state);
+            inner.push(Self::between(model, Label::Rule(*rule), bindings, state, after));
+            state = after;
+        }
         let after = step.result.as_ref().unwrap_or(before);
-        let (kind, name, variables) = match step.label {
-            Label::Fire(tran) => (StepKind::Transition, model.symbols.show(tran.0), &[][..]),
-            Label::Rule(rule) => {
-                (StepKind::Rule, model.rules[rule].name.clone(), &model.rules[rule].variables[..])
-            }
-        };
-        // A variable for the rest of the net, or for all of it, would drown the others.
-        let binding = |(name, value): (&String, &Option<Value>)| match value.as_ref()? {
-            Value::Net(_) | Value::State(_) => None,
-            value => (!name.is_empty()).then(|| (name.clone(), show::value(model, value))),
-        };
+        Self {
+            strategies: StrategyPosition::changed(
+                model,
+                before.net.positions(),
+                after.net.positions(),
+            ),
+            inner,
+            ..Self::between(model, step.label, &step.bindings, before, after)
+        }
+    }
+
+    fn between(
+        model: &Model,
+        label: Label,
+        values: &Env,
+        before: &rewnet_model::State,
+        after: &rewnet_model::State,
+    ) -> Self {
+        let (kind, name) = kind_and_name(model, label);
         let places: BTreeSet<_> = before.marking.places().chain(after.marking.places()).collect();
         let change = |place: rewnet_model::Place| {
             let (old, new) = (before.marking.get(place), after.marking.get(place));
@@ -116,10 +171,12 @@ impl Step {
         Self {
             kind,
             name,
-            bindings: variables.iter().zip(&step.bindings).filter_map(binding).collect(),
+            bindings: bindings(model, label, values),
             counts: places.into_iter().filter_map(change).collect(),
             removed: lines_only_in(model, &before.net, &after.net),
             added: lines_only_in(model, &after.net, &before.net),
+            strategies: Vec::new(),
+            inner: Vec::new(),
         }
     }
 }
@@ -207,25 +264,46 @@ impl fmt::Display for State {
     }
 }
 
-impl fmt::Display for Step {
-    /// What takes it, and on further lines what it changes.
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let verb = if self.kind == StepKind::Rule { "rule" } else { "fire" };
+impl Step {
+    /// Writes what takes it, and on further lines what it changes, each after `indent`.
+    fn write(&self, out: &mut fmt::Formatter, indent: &str) -> fmt::Result {
+        let verb = match self.kind {
+            StepKind::Transition => "fire",
+            StepKind::Rule => "rule",
+            StepKind::Atomic => "atomic block of",
+        };
         write!(out, "{verb} {}", self.name)?;
         for (at, (name, value)) in self.bindings.iter().enumerate() {
             write!(out, "{} {name} = {value}", if at == 0 { " with" } else { "," })?;
         }
-        for (at, (place, old, new)) in self.counts.iter().enumerate() {
-            write!(out, "{} {place} {old} -> {new}", if at == 0 { "\n      " } else { "," })?;
+        // The changes of an atomic block are those of its rules.
+        for step in &self.inner {
+            write!(out, "\n{indent}")?;
+            step.write(out, &format!("{indent}  "))?;
         }
-        self.removed.iter().try_for_each(|line| write!(out, "\n       - {line}"))?;
-        self.added.iter().try_for_each(|line| write!(out, "\n       + {line}"))
+        if self.inner.is_empty() {
+            for (at, (place, old, new)) in self.counts.iter().enumerate() {
+                let before = if at == 0 { &format!("\n{indent}") } else { ", " };
+                write!(out, "{before}{place} {old} -> {new}")?;
+            }
+            self.removed.iter().try_for_each(|line| write!(out, "\n{indent}- {line}"))?;
+            self.added.iter().try_for_each(|line| write!(out, "\n{indent}+ {line}"))?;
+        }
+        self.strategies.iter().try_for_each(|position| write!(out, "\n{indent}{position}"))
+    }
+}
+
+impl fmt::Display for Step {
+    /// What takes it, and on further lines what it changes.
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.write(out, "       ")
     }
 }
 
 impl fmt::Display for Trace {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "     start with {}", self.first)?;
+        self.first.strategies.iter().try_for_each(|position| write!(out, "\n       {position}"))?;
         for (number, step) in (1..).zip(&self.steps) {
             if self.cycle == Some(number - 1) {
                 out.write_str("\n     then, for ever:")?;

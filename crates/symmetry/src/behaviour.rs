@@ -98,6 +98,7 @@ impl TermConverter<'_, '_> {
             }
             // Whether a state is final follows from its steps, which have a proof already.
             Formula::Final => Colour::Final,
+            Formula::At(positions) => return Some(self.graph.at(positions)),
             Formula::Not(_) => Colour::Not,
             Formula::And(_) => Colour::All,
             _ => Colour::Any,

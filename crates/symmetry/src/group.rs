@@ -199,6 +199,7 @@ impl Group {
             )
         });
         Net::new(entries, self.rename_bag(perm, net.capacities()))
+            .with_positions(net.positions().clone())
     }
 
     fn rename_state(&self, perm: &Perm, state: &State) -> State {

@@ -7,10 +7,11 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use indexmap::IndexSet;
 use rayon::prelude::*;
-use rewnet_model::{Count, Formula, Model, Net, Node, Place};
+use rewnet_model::{Count, Formula, Interpreter, Model, Net, Node, Place, State};
 use rewnet_moves::Bounds;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::behaviour::Describer;
 use crate::ground::{TextProof, prove_rules, proves_predicate};
@@ -93,7 +94,7 @@ pub struct Proofs {
     /// The places that may hold tokens so far, numbered from 1 in the order that they were met.
     places: FxHashMap<Place, usize>,
     proved: FxHashMap<Net, Coverage>,
-    waiting: Mutex<Vec<Request>>,
+    waiting: Mutex<IndexSet<Request, FxBuildHasher>>,
     /// The nodes that the group moves, and those of the nets and markings so far.
     universe: BTreeSet<Node>,
     /// It holds for that universe.
@@ -109,6 +110,7 @@ struct Coverage {
 }
 
 /// A net that is about to be expanded, and the markings that it may have.
+#[derive(PartialEq, Eq, Hash)]
 struct Request {
     net: Net,
     places: Vec<Place>,
@@ -119,8 +121,33 @@ impl Proofs {
     /// Has the next [`Symmetry::prove`] cover these markings of a net.
     pub fn ask_for(&self, net: Net, markings: Bounds) {
         let max_count = markings.most.iter().copied().max().unwrap_or(0);
-        let request = Request { net, places: markings.places.into(), max_count };
-        self.waiting.lock().unwrap_or_else(PoisonError::into_inner).push(request);
+        self.ask(Request {
+            net: net.without_positions(),
+            places: markings.places.into(),
+            max_count,
+        });
+    }
+
+    /// Has the next [`Symmetry::prove`] cover what atomic blocks pass through, from a state whose
+    /// steps the interpreter takes.
+    pub fn ask_for_blocks(&self, model: &Model, state: &State) {
+        for block in 0..model.control.blocks().len() {
+            // A block with a fault either has no turn here, or ends the search.
+            let states = Interpreter::new(model).states_within(block, state).unwrap_or_default();
+            for State { net, marking } in states {
+                // Moves say nothing of the marking that comes with an empty net. No proof covers
+                // the greatest count.
+                let counts = marking.iter().map(|(_, count)| count);
+                let max_count =
+                    if net.entries().is_empty() { None } else { counts.chain([0]).max() };
+                let max_count = max_count.unwrap_or(Count::MAX);
+                self.ask(Request { net, places: marking.places().collect(), max_count });
+            }
+        }
+    }
+
+    fn ask(&self, request: Request) {
+        self.waiting.lock().unwrap_or_else(PoisonError::into_inner).insert(request);
     }
 }
 
@@ -128,7 +155,7 @@ impl<'a> Symmetry<'a> {
     pub(crate) fn new(group: Group, model: &'a Model, predicates: &'a [Formula]) -> Self {
         let rules = (0..model.rules.len()).map(Subject::Rule);
         let subjects = rules.chain((0..predicates.len()).map(Subject::Predicate));
-        let obligations = subjects
+        let mut obligations: Vec<_> = subjects
             .map(|subject| Obligation {
                 subject,
                 mentions: Mentions::of(model, predicates, subject),
@@ -139,6 +166,7 @@ impl<'a> Symmetry<'a> {
                 Subject::Rule(_) => true,
             })
             .collect();
+        obligations.sort_by_key(|obligation| obligation.subject.role(model));
         Self { group, model, predicates, obligations, objection: OnceLock::new() }
     }
 
@@ -266,11 +294,8 @@ impl<'a> Symmetry<'a> {
         let Some((&bits, orbit)) = COUNT_BITS.get(width).zip(self.orbit(net)) else {
             return Some(unproved(obligations[0]));
         };
-        // Rules are taken together, since one may be the mirror image of another.
-        let are_rules = |a: &&Obligation, b: &&Obligation| {
-            matches!((a.subject, b.subject), (Subject::Rule(_), Subject::Rule(_)))
-        };
-        obligations.chunk_by(are_rules).find_map(|obligations| {
+        let role = |obligation: &Obligation| obligation.subject.role(self.model);
+        obligations.chunk_by(|a, b| role(a) == role(b)).find_map(|obligations| {
             let describe = |nets| self.describe(obligations, nets, places, bits);
             let mut all = Description::default();
             // The parts repeat many terms, so only a few are held at a time.

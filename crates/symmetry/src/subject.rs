@@ -1,5 +1,7 @@
 //! What a group must be proved to respect.
 
+use rewnet_model::{Model, Priority};
+
 /// A rule or a predicate, by its index. A permutation is sound if it respects every one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
@@ -7,4 +9,24 @@ pub enum Subject {
     Rule(usize),
     /// A predicate of the question.
     Predicate(usize),
+}
+
+/// Subjects of one role are proved together, since one may be the mirror image of another.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    /// A rule of this priority that no strategy names.
+    Free(Option<Priority>),
+    /// A predicate, or a rule that has its own turns: no other can stand for it.
+    Alone(Subject),
+}
+
+impl Subject {
+    pub(crate) fn role(self, model: &Model) -> Role {
+        match self {
+            Self::Rule(rule) if !model.control.names(rule) => {
+                Role::Free(model.rules[rule].priority)
+            }
+            _ => Role::Alone(self),
+        }
+    }
 }

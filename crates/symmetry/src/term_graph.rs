@@ -3,7 +3,7 @@
 //! The parts of a vertex are a set, so the order of names plays no role. Equal terms share one
 //! vertex, so a renamed term is compared with another by comparing two ids.
 
-use rewnet_model::{Arcs, Bag, Net, Node, Op, Value, with_stack};
+use rewnet_model::{Arcs, Bag, Net, Node, Op, Positions, Value, with_stack};
 use rustc_hash::FxHashMap;
 
 pub type VertexId = u32;
@@ -33,6 +33,8 @@ pub enum Colour {
     Final,
     /// A kind of term that the maker of the graph has numbered.
     Symbol(u32),
+    /// The condition that this strategy has this position.
+    At(usize, u32),
 }
 
 /// The operators on two integers. Those from index [`FIRST_COMMUTATIVE`] on are commutative.
@@ -74,6 +76,14 @@ impl TermGraph {
         let with_position = |(position, &part)| self.add(Colour::Position(position), [part]);
         let parts: Vec<_> = parts.iter().enumerate().map(with_position).collect();
         self.add(colour, parts)
+    }
+
+    /// The condition that the strategies have these positions. It names no node.
+    pub fn at(&mut self, positions: &Positions) -> VertexId {
+        let listed = positions.listed().iter().enumerate();
+        let parts: Vec<_> =
+            listed.map(|(strategy, &at)| self.add(Colour::At(strategy, at), [])).collect();
+        self.add(Colour::Set, parts)
     }
 
     /// A bag, which `position` tells from the bags beside it. An empty one has no vertex.

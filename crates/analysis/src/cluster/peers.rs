@@ -72,8 +72,9 @@ impl<'a> Peers<'a> {
                 search.space().home(region, cluster.rank_count()) == cluster.rank()
             })
         };
-        let nets = search.regions().filter(|&(region, _)| is_at_home(region)).count();
-        self.gather(nets as u64).iter().sum()
+        let regions = search.regions().map(|(region, _)| region).filter(|&own| is_at_home(own));
+        let nets = crate::configurations::count_nets(search.space(), regions);
+        self.gather(nets).iter().sum()
     }
 
     /// Gives states to their owners, and tells how many were new. See [`Search::import`].

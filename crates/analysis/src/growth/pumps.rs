@@ -99,6 +99,9 @@ impl<'a> PumpSearch<'a> {
         if !self.spend(state.net.entries().len()) {
             return steps;
         }
+        if self.model.controls_rules() {
+            return self.controlled_steps(state);
+        }
         for entry in state.firable() {
             if self.spend(1 + state.marking.entries().len()) {
                 steps.extend(Step::firing(state, entry));
@@ -113,6 +116,20 @@ impl<'a> PumpSearch<'a> {
                 self.spend(next.marking.entries().len() + next.net.entries().len());
                 self.changes.add_rewrite(state, next);
                 steps.push(step);
+            }
+        }
+        steps
+    }
+
+    /// Under priorities and strategies, the steps of a state can only be found all at once.
+    fn controlled_steps(&mut self, state: &State) -> Vec<Step> {
+        let mut steps = Interpreter::new(self.model).steps(state).unwrap_or_default();
+        steps.retain(|step| step.result.is_ok());
+        self.spend(self.model.rules.len() * state.net.entries().len());
+        for step in &steps {
+            self.spend(1 + state.marking.entries().len());
+            if let (Label::Rule(_), Ok(next)) = (step.label, &step.result) {
+                self.changes.add_rewrite(state, next);
             }
         }
         steps
@@ -227,6 +244,10 @@ impl<'a> PumpSearch<'a> {
 /// empty if a limit of evaluation is passed.
 fn steps_with_label(model: &Model, state: &State, label: Label) -> Vec<Step> {
     match label {
+        _ if model.controls_rules() => {
+            let steps = Interpreter::new(model).steps(state).unwrap_or_default();
+            steps.into_iter().filter(|step| step.label == label).collect()
+        }
         Label::Rule(rule) => Interpreter::new(model).rule_steps(rule, state).unwrap_or_default(),
         Label::Fire(fired) => {
             let entry = state.firable().into_iter().find(|(tran, _)| *tran == fired);

@@ -20,7 +20,7 @@ impl Question for Size {
     }
 
     fn see_all(&mut self, space: &mut Space, states: &States) -> Result<(), Stop> {
-        self.nets = states.nets();
+        self.nets = space.count_nets(states);
         self.counts = space.count_all(states)?;
         Ok(())
     }

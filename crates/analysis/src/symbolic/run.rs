@@ -122,7 +122,12 @@ fn abort_of(job: &Job, stop: Stop) -> Abort {
         Stop::Fault(fault) => fault.into(),
         Stop::Uncompiled(subject) => {
             let subject = match subject {
-                Uncompiled::Rule(rule) => format!("rule `{}`", job.model.rules[rule].name),
+                Uncompiled::Rule(rule) => match job.model.block_of_label(rule) {
+                    None => format!("rule `{}`", job.model.rules[rule].name),
+                    Some(block) => {
+                        format!("the atomic block at {}", job.model.control.blocks()[block].origin)
+                    }
+                },
                 Uncompiled::Predicate => "a predicate of the question".into(),
             };
             let cause = format!(

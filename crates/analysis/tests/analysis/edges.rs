@@ -7,7 +7,8 @@ use std::sync::Mutex;
 
 use fastrand::Rng;
 use rewnet_analysis::{
-    Engine, Explicit, InputError, Limit, Listener, Settings, Survey, configurations, reachability,
+    Engine, Explicit, GraphEdge, GraphSize, GraphState, InputError, Limit, Listener, Settings,
+    Survey, configurations, reachability,
 };
 use rewnet_lang::Loaded;
 use rewnet_model::reference::Reference;
@@ -164,17 +165,20 @@ struct Told {
 impl Listener for Told {
     type Error = Infallible;
 
-    fn size(&mut self, states: u64, edges: u64, _: usize) -> Result<(), Infallible> {
+    fn size(&mut self, GraphSize { states, edges, .. }: GraphSize) -> Result<(), Infallible> {
         self.size = (states, edges);
         Ok(())
     }
 
-    fn state(&mut self, _: u32, net: usize, marking: &Bag) -> Result<(), Infallible> {
-        self.states.push((net, marking.clone()));
+    fn state(&mut self, state: GraphState) -> Result<(), Infallible> {
+        self.states.push((state.net, state.marking));
         Ok(())
     }
 
-    fn edge(&mut self, source: u32, label: Label, target: u32) -> Result<(), Infallible> {
+    fn edge(
+        &mut self,
+        GraphEdge { source, label, target, .. }: GraphEdge,
+    ) -> Result<(), Infallible> {
         self.edges.push((source, label, target));
         Ok(())
     }

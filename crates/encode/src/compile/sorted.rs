@@ -25,8 +25,8 @@ impl<'a, 'b> SortingCompiler<'a, 'b> {
         lowering: &mut Lowering<'a, 'b>,
     ) -> Option<Self> {
         let (reduction, layout) = (space.reduction.as_ref()?, space.layout(region));
-        if reduction.symmetry.needs_proofs() {
-            reduction.proofs.ask_for(space.net(region), layout.markings());
+        if let Some(proofs) = space.proofs() {
+            proofs.ask_for(space.net(region), layout.markings());
         }
         let reducer = Reducer { orbits: &reduction.orbits, nets: space.nets(), terms, net: region };
         let members = (reducer.orbit_members())

@@ -10,7 +10,8 @@ use crate::ownership::{Ownership, key_hash, scrambled, weights_for};
 use crate::space::NetSpace;
 
 impl NetSpace<'_> {
-    /// The *home* of a region: the process that owns all its states until it is spread.
+    /// The *home* of a region: the process that owns all its states until it is spread. Regions
+    /// that differ only in the positions of strategies have one home, which counts their net once.
     pub fn home(&self, region: RegionId, ranks: usize) -> Rank {
         let key = self.nets().key(region);
         let entries = key

@@ -171,7 +171,7 @@ pub struct Decoder {
 impl Decoder {
     /// Reads a section. A region that is new here takes the writer's layout, to spare a translation.
     fn section(&mut self, space: &mut NetSpace, input: &mut Reader) -> Option<()> {
-        let net = input.net()?;
+        let net = input.net().filter(|net| space.model.control.has(net.positions()))?;
         let Packing { layout, can_encode } = self.packings.get(input.number::<usize>()?)?.clone();
         let store = STORES.get(input.number::<usize>()?).copied().flatten();
         let store = store.filter(|&store| {

@@ -70,6 +70,8 @@
  * @property {number} [transition]
  * @property {string} [rule]
  * @property {[string, string][]} [bindings]
+ * @property {string[]} [inner] For an atomic block, each rule that it applies, with its changes.
+ * @property {string[]} [positions] Where each strategy stands afterwards.
  * @property {number[]} [gone] Parts.
  * @property {number[]} [come]
  * @property {string[]} [removed] The same as text.

@@ -166,10 +166,10 @@ class Player {
 
   /** @type {(position: number) => Child[]} */
   describe(position) {
-    const { transition, rule, illDefined } = this.effectBefore(position);
+    const { transition, rule, inner, illDefined } = this.effectBefore(position);
     const name = rule ?? pictures.partTable.transitions[transition ?? -1] ?? "start";
     return [
-      rule !== undefined && badge("rule", "rule"),
+      rule !== undefined && badge("rule", inner?.length ? "atomic" : "rule"),
       html("span", { class: "name" }, name),
       illDefined && badge("bad", "ill-defined"),
       position === this.cycle && badge("cycle", position < this.steps.length ? "cycle starts" : "stays"),
@@ -180,7 +180,8 @@ class Player {
     const { position, steps: { length }, cycle } = this;
     let since = position;
     while (since > 0 && this.effectBefore(since).rule === undefined) since--;
-    const net = netTitle(since ? this.effectBefore(since).net : this.trace.start.net);
+    const latest = since ? this.effectBefore(since) : this.trace.start;
+    const net = netTitle(latest.net);
     const isBack = position === length && cycle !== null && cycle < length;
     const count = `Step ${grouped(position)} of ${grouped(length)}`;
     setChildren(
@@ -189,12 +190,13 @@ class Player {
       this.describe(position),
       isBack && badge("cycle", `back at step ${grouped(cycle)}`),
       net && html("span", { class: "aside" }, net),
+      (latest.positions ?? []).map((position) => html("span", { class: "aside position" }, position)),
     );
     this.slider.setAttribute("aria-valuetext", count);
   }
 
   /** @param {Effect} effect */
-  drawDetail({ bindings = [], removed = [], added = [], illDefined }) {
+  drawDetail({ bindings = [], inner = [], removed = [], added = [], illDefined }) {
     /** @type {(lines: string[]) => Excerpt} */
     const excerpt = (lines) => ({ lines: lines.slice(0, MOST_STEP_LINES), count: lines.length });
     const variables = bindings.map(([name, value]) => `${name} = ${value}`).join(", ");
@@ -203,6 +205,8 @@ class Player {
       illDefined && remark(`${sentence(summary.cause ?? "it has no result")} The picture shows the state before.`),
       difference(excerpt(removed), excerpt(added)),
       variables && html("p", { class: "bindings" }, variables),
+      inner.length > 0 && html("ol", { class: "inner lines", "aria-label": "Rules of the atomic block", tabindex: 0 }, inner.slice(0, MOST_STEP_LINES).map((step) => html("li", {}, step))),
+      remark(inner.length > MOST_STEP_LINES && `The first ${MOST_STEP_LINES} of ${grouped(inner.length)} rules; --json has all.`),
     );
   }
 

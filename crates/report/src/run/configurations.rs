@@ -29,7 +29,7 @@ pub fn to_json(run: &Run, parts: &mut PartTable) -> Value {
     };
     let nets: Value = graph.nets.iter().map(describe).collect();
     let rules = graph.rules.iter().map(|&RuleSteps { from, to, rule, steps }| {
-        json!([from, to, run.model.rules[rule].name, steps])
+        json!([from, to, run.model.name_of_label(rule), steps])
     });
     json!({
         "nets": nets,
@@ -46,7 +46,7 @@ pub fn to_json(run: &Run, parts: &mut PartTable) -> Value {
 /// The layout of the graph, unless it is too large.
 fn geometry(run: &Run) -> Option<Value> {
     let arrow = |&RuleSteps { from, to, rule, steps }: &RuleSteps| {
-        let name = shortened(&run.model.rules[rule].name, MOST_NAME_LETTERS);
+        let name = shortened(run.model.name_of_label(rule), MOST_NAME_LETTERS);
         Some(RuleArrow { from, to: to?, name, steps })
     };
     let arrows: Vec<_> = run.configurations.rules.iter().filter_map(arrow).collect();

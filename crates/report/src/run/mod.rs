@@ -21,8 +21,19 @@ pub trait Notation {
     fn marking(&self, marking: &Bag) -> String;
     /// A line for each transition and capacity that `net` has and `other` lacks.
     fn lines_only_in(&self, net: &Net, other: &Net) -> Vec<String>;
-    /// The variables of the rule that takes this step, with their values.
-    fn bindings(&self, before: &State, step: &Step) -> Vec<(String, String)>;
+    /// What takes this step of a rule or an atomic block.
+    fn rule_step(&self, before: &State, step: &Step) -> RuleStep;
+    /// A line for each strategy, which says where it stands.
+    fn positions(&self, net: &Net) -> Vec<String>;
+}
+
+/// The step of a rule or an atomic block, for people.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct RuleStep {
+    /// The rule's variables, with their values.
+    pub bindings: Vec<(String, String)>,
+    /// For an atomic block, a line for each rule that it applies.
+    pub inner: Vec<String>,
 }
 
 /// All that the pictures of a run show.
@@ -79,7 +90,7 @@ pub struct ConfigurationGraph<'a> {
 
 impl ConfigurationGraph<'_> {
     fn index_of(&self, net: &Net) -> Option<usize> {
-        self.nets.iter().position(|listed| listed.net == net)
+        self.nets.iter().position(|listed| *listed.net == net.without_positions())
     }
 }
 
@@ -99,7 +110,7 @@ pub struct RuleSteps {
     pub from: usize,
     /// The index of the net after, if that is listed.
     pub to: Option<usize>,
-    /// The rule's index in the model.
+    /// The number of the rule or the atomic block in the model.
     pub rule: usize,
     /// How many steps there are.
     pub steps: u64,

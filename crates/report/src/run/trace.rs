@@ -7,7 +7,7 @@ use rewnet_model::{Bag, Label, State, Step};
 use serde_json::{Value, json};
 
 use super::parts::{NetUnion, PartChange, PartTable};
-use super::{Run, Shows, Trace};
+use super::{RuleStep, Run, Shows, Trace};
 
 /// The room for all the traces of a report. A step takes one unit if its effect is stored already.
 /// A new effect takes one for each number and for each two letters in it.
@@ -21,7 +21,9 @@ struct Effect {
     /// `None` for a rule.
     transition: Option<usize>,
     rule: String,
-    bindings: Vec<(String, String)>,
+    step: RuleStep,
+    /// After a rule: where each strategy stands.
+    positions: Vec<String>,
     /// Each place whose count changes, and by how much.
     counts: Vec<(usize, i64)>,
     parts: PartChange,
@@ -34,7 +36,8 @@ struct Effect {
 
 impl Effect {
     fn room(&self) -> usize {
-        let values = self.bindings.iter().map(|(_, value)| value);
+        let values = self.step.bindings.iter().map(|(_, value)| value);
+        let values = values.chain(&self.step.inner).chain(&self.positions);
         let texts = self.removed_lines.iter().chain(&self.added_lines).chain(values);
         let numbers = 2 * self.counts.len() + self.parts.gone.len() + self.parts.come.len();
         EFFECT_OVERHEAD + numbers + texts.map(|text| text.len() / 2).sum::<usize>()
@@ -44,7 +47,8 @@ impl Effect {
         match self.transition {
             Some(transition) => json!({ "transition": transition, "counts": self.counts }),
             None => json!({
-                "rule": self.rule, "bindings": self.bindings, "counts": self.counts,
+                "rule": self.rule, "bindings": self.step.bindings, "counts": self.counts,
+                "inner": self.step.inner, "positions": self.positions,
                 "gone": self.parts.gone, "come": self.parts.come,
                 "removed": self.removed_lines, "added": self.added_lines,
                 "net": self.net, "illDefined": self.is_ill_defined,
@@ -88,9 +92,10 @@ impl<'a, 'run> TraceWriter<'a, 'run> {
             before = after;
         }
         let net = self.run.configurations.index_of(&trace.first.net);
+        let positions = self.run.notation.positions(&trace.first.net);
         let mut object = json!({
             "layout": self.parts.layout_for(union),
-            "start": { "gone": gone, "come": come, "counts": counts, "net": net },
+            "start": { "gone": gone, "come": come, "counts": counts, "net": net, "positions": positions },
             "length": trace.steps.len(),
             "cycle": trace.cycle,
             "mayNotBeShortest": trace.may_not_be_shortest,
@@ -121,8 +126,9 @@ impl<'a, 'run> TraceWriter<'a, 'run> {
             }
             Label::Rule(rule) => Effect {
                 transition: None,
-                rule: model.rules[rule].name.clone(),
-                bindings: notation.bindings(before, step),
+                rule: model.name_of_label(rule).to_owned(),
+                step: notation.rule_step(before, step),
+                positions: notation.positions(&after.net),
                 counts,
                 parts: self.parts.net_change(&before.net, &after.net, union),
                 removed_lines: notation.lines_only_in(&before.net, &after.net),

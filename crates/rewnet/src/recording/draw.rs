@@ -4,11 +4,12 @@ use rewnet_analysis::{Levels, NearestNets};
 use rewnet_lang::show;
 use rewnet_model::{Bag, Net, State};
 use rewnet_report::run::{
-    Configuration, ConfigurationGraph, LevelChart, Notation, RuleSteps, Run, Trace,
+    Configuration, ConfigurationGraph, LevelChart, Notation, RuleStep, RuleSteps, Run, Trace,
 };
 
 use super::{Recording, lock};
 use crate::model::Model;
+use crate::strategy::StrategyPosition;
 use crate::trace::{Step, lines_only_in};
 
 impl Recording {
@@ -59,8 +60,13 @@ impl Notation for NativeNotation<'_> {
         lines_only_in(self.0, net, other)
     }
 
-    fn bindings(&self, before: &State, step: &rewnet_model::Step) -> Vec<(String, String)> {
-        Step::new(self.0, before, step).bindings
+    fn rule_step(&self, before: &State, step: &rewnet_model::Step) -> RuleStep {
+        let Step { bindings, inner, .. } = Step::new(self.0, before, step);
+        RuleStep { bindings, inner: inner.iter().map(Step::to_string).collect() }
+    }
+
+    fn positions(&self, net: &Net) -> Vec<String> {
+        StrategyPosition::all(self.0, net.positions()).iter().map(ToString::to_string).collect()
     }
 }
 

@@ -1,6 +1,6 @@
 //! The counts of a set of states.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rewnet_model::{Bag, Formula, Natural, Place};
 
@@ -38,6 +38,12 @@ impl Space<'_> {
         states.iter().map(|(_, markings)| self.diagrams.census(markings).markings()).sum()
     }
 
+    /// The distinct nets among some states, whatever the positions of strategies.
+    pub fn count_nets(&self, states: &States) -> u64 {
+        let nets = states.iter().map(|(net, _)| self.moves.nets.without_positions(net));
+        BTreeSet::from_iter(nets).len() as u64
+    }
+
     /// The edges from some states, and the ill-defined steps. The other counts are left at zero.
     pub fn count_steps(&mut self, states: &States) -> Result<Counts, Stop> {
         let mut counts = Counts::default();
@@ -49,7 +55,7 @@ impl Space<'_> {
             counts.skipped += self.diagrams.count_meeting(markings, &compiled.moves.ill_defined)?;
             for application in self.interpret(net, markings)? {
                 counts.interpreted += application.successors.len();
-                counts.skipped += u8::from(application.is_ill_defined);
+                counts.skipped += application.ill_defined;
             }
         }
         counts.edges += &counts.interpreted;
@@ -61,7 +67,8 @@ impl Space<'_> {
         let mut counts = self.count_steps(states)?;
         for (net, markings) in states.iter() {
             let compiled = self.compiled(net);
-            let is_dead = !self.terms.any(compiled.moves.firings.iter().map(|firing| firing.guard));
+            let guards = compiled.moves.firings.iter().map(|firing| firing.guard);
+            let is_dead = compiled.moves.dead.unwrap_or_else(|| !self.terms.any(guards));
             let dead = self.diagrams.select(markings, is_dead)?;
             let finals = self.satisfying_in(net, &dead, &Formula::Final, true)?;
             counts.dead += self.diagrams.census(&dead).markings();

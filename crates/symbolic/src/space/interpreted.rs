@@ -15,11 +15,12 @@ use crate::problem::{MOST_INTERPRETED_STATES, Stop, Uncompiled};
 /// What the interpreter takes for a state, in the units of [`Space::work`].
 const STATE_WORK: u64 = 200;
 
-/// What one rule does in one state.
+/// What one rule does in one state; or all steps there, if the model controls its rules.
 pub struct Application {
     pub from: Bag,
     pub successors: Vec<State>,
-    pub is_ill_defined: bool,
+    /// How many rules give an ill-defined result.
+    pub ill_defined: usize,
 }
 
 /// By net, rule and marking.
@@ -64,10 +65,10 @@ impl Space<'_> {
                         return Err(Stop::Uncompiled(Uncompiled::Rule(rule)));
                     }
                     let state = State { net: compiled.net.clone(), marking };
-                    let steps = self.interpreter.rule_steps(rule, &state)?;
+                    let steps = self.moves.interpret(rule, &state)?;
                     let application = Application {
                         from: state.marking,
-                        is_ill_defined: steps.iter().any(|step| step.result.is_err()),
+                        ill_defined: steps.iter().filter(|step| step.result.is_err()).count(),
                         successors: steps.into_iter().filter_map(|step| step.result.ok()).collect(),
                     };
                     memo.insert(key.clone(), Rc::new(application));

@@ -56,7 +56,7 @@ impl Space<'_> {
             let guard = self.terms.any(self.compiled(net).moves.ill_defined.iter().copied());
             let by_moves = self.diagrams.select(markings, guard)?;
             let applications = self.interpret(net, markings)?;
-            let faulty = applications.iter().filter(|application| application.is_ill_defined);
+            let faulty = applications.iter().filter(|application| application.ill_defined > 0);
             let interpreted = self.set_of(faulty.map(|application| &application.from));
             Ok((net, self.diagrams.union(&by_moves, &interpreted)))
         };

@@ -21,11 +21,6 @@ impl States {
         self.0.is_empty()
     }
 
-    /// The distinct nets among the states.
-    pub fn nets(&self) -> u64 {
-        self.0.len() as u64
-    }
-
     pub(super) fn iter(&self) -> impl Iterator<Item = (NetId, &Root)> {
         self.0.iter().map(|(&net, markings)| (net, markings))
     }
@@ -113,7 +108,7 @@ impl Space<'_> {
 
     /// The states of both sets.
     pub fn intersection(&mut self, a: &States, b: &States) -> States {
-        let (few, many) = if a.nets() <= b.nets() { (a, b) } else { (b, a) };
+        let (few, many) = if a.0.len() <= b.0.len() { (a, b) } else { (b, a) };
         let common =
             |(net, markings)| Some((net, self.diagrams.intersection(markings, many.0.get(&net)?)));
         few.iter().filter_map(common).collect()

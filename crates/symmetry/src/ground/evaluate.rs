@@ -84,6 +84,7 @@ impl<'a> Evaluator<'a> {
             }
             // Whether a state is final follows from its steps, which have a proof of their own.
             Formula::Final => Colour::Final,
+            Formula::At(positions) => return Some(self.forms.graph.at(positions)),
             Formula::Not(_) => Colour::Not,
             Formula::And(_) => Colour::All,
             Formula::Or(_) => Colour::Any,

@@ -13,13 +13,14 @@ mod instances;
 mod normal_forms;
 mod term;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rewnet_model::{Formula, Model, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::group::Group;
 use crate::mentions::Family;
+use crate::subject::Subject;
 use crate::term_graph::{TermGraph, VertexId};
 use evaluate::Evaluator;
 use instances::Grounder;
@@ -73,14 +74,18 @@ pub fn prove_rules(
         .filter_map(|&rule| Some((rule, grounder.instances(&model.rules[rule])?)))
         .collect();
     let mut images = Images::new(group);
-    // One rule may mirror another, and then falls with it.
+    let role = |rule| Subject::Rule(rule).role(model);
+    // One rule may mirror another of its role, and then falls with it.
     loop {
-        let all: FxHashSet<_> =
-            grounded.iter().flat_map(|(_, instances)| instances).copied().collect();
+        let mut by_role = BTreeMap::<_, FxHashSet<_>>::new();
+        for (rule, instances) in &grounded {
+            by_role.entry(role(*rule)).or_default().extend(instances.iter().copied());
+        }
         let count = grounded.len();
         let graph = &mut grounder.evaluator.forms.graph;
-        grounded.retain(|(_, instances)| {
-            instances.iter().all(|&instance| images.are_all_in(graph, instance, &all))
+        grounded.retain(|(rule, instances)| {
+            let all = &by_role[&role(*rule)];
+            instances.iter().all(|&instance| images.are_all_in(graph, instance, all))
         });
         if grounded.len() == count {
             let rules = grounded.into_iter().map(|(rule, _)| rule).collect();

@@ -21,6 +21,8 @@ enum To {
     Svg,
     /// The reachability graph, in the Aldebaran format
     Aut,
+    /// The reachability graph, as JSON Lines: a record for each net, state and edge
+    Jsonl,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -47,12 +49,20 @@ pub struct Export {
     /// Write the net with this number in the configuration graph [default: 0, the first]
     #[arg(long, value_name = "N", conflicts_with = "graph")]
     reachable: Option<usize>,
+    /// Write the quotient: one state for each orbit, with its size. Only jsonl holds that
+    #[arg(long)]
+    symmetry: bool,
     #[command(flatten)]
     run: RunArgs,
 }
 
 impl Export {
     pub fn run(&self) -> Result<Exit, Failure> {
+        if self.symmetry && !matches!(self.to, To::Jsonl) {
+            return Err(Failure::Usage(
+                "only `--to jsonl` holds a quotient by `--symmetry`".into(),
+            ));
+        }
         self.run.start(LastWords::Nothing)?;
         let (format, usual) = match self.to {
             To::Rwn => (Format::Rwn, Subject::Model),
@@ -60,6 +70,7 @@ impl Export {
             To::Pnml => (Format::Pnml, Subject::Net(0)),
             To::Dot => (Format::Dot, Subject::Net(0)),
             To::Svg => (Format::Svg, Subject::Net(0)),
+            To::Jsonl => (Format::JsonLines, Subject::States),
             To::Aut => (Format::Aut, Subject::States),
         };
         let subject = match self.graph {
@@ -67,8 +78,9 @@ impl Export {
             Some(Graph::Reachability) => Subject::States,
             None => self.reachable.map_or(usual, Subject::Net),
         };
-        let done =
-            self.model.load()?.export(subject, format, &self.run.options(), std::io::stdout())?;
+        let options = self.run.options().symmetry(self.symmetry);
+        let done = self.model.load()?.export(subject, format, &options, std::io::stdout())?;
+        crate::symmetry::note_restrictions(&done.symmetry);
         done.notes.iter().for_each(note);
         if let Some(limit) = &done.limit {
             note(format_args!("INCOMPLETE: {limit}"));
