@@ -165,6 +165,13 @@ pub enum Claim {
 }
 
 impl Claim {
+    /// Its formula, if it has one.
+    pub fn formula(&self) -> Option<&Formula> {
+        match self {
+            Self::Ctl(formula) | Self::Ltl(formula) => Some(formula),
+        }
+    }
+
     /// No reachable state is final.
     pub fn deadlock_free() -> Self {
         Self::Ctl((!Formula::Final).always())

@@ -121,6 +121,9 @@ pub struct Verdicts<Count = u64> {
     /// Present under [`Options::symmetry`].
     #[serde(flatten)]
     pub symmetry: Option<Symmetry>,
+    /// What a user should know before trusting a verdict, as sentences.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 impl Model {
@@ -206,6 +209,7 @@ impl Model {
         if let Some(recording) = &options.recording {
             recording.keep_trace(Shows::IllDefined, checked.ending.ill_defined.clone());
         }
+        let notes = Vec::new();
         Ok(Verdicts {
             verdicts,
             states: checked.states.into_count(),
@@ -215,6 +219,7 @@ impl Model {
             complete: checked.ending.is_complete(),
             ill_defined: IllDefined::of(self, &checked.ending),
             limit: checked.ending.limit,
+            notes,
         })
     }
 

@@ -7,7 +7,8 @@ use clap::Args;
 use rewnet::{Model, Natural, Options, Property, Verdict};
 use serde_json::{Value, json};
 
-use crate::output::Failure;
+use crate::output::{Failure, note};
+use crate::properties::PropertyArgs;
 use crate::question::{Question, QuestionArgs};
 use crate::report::Findings;
 use crate::stdout::{self, LastWords};
@@ -19,49 +20,10 @@ type Verdicts = rewnet::Verdicts<Natural>;
 /// Check properties: those given, or else the model's own
 #[derive(Args)]
 pub struct Check {
-    /// Every reachable state has a successor
-    #[arg(long)]
-    deadlock_free: bool,
-    /// Every reachable state satisfies the predicate
-    #[arg(long, value_name = "PRED", allow_hyphen_values = true)]
-    invariant: Vec<String>,
-    /// The first state can be reached from every reachable one
-    #[arg(long)]
-    home: bool,
-    /// The first state satisfies the formula of CTL
-    #[arg(long, value_name = "FORMULA")]
-    ctl: Vec<String>,
-    /// Every path satisfies the formula of LTL
-    #[arg(long, value_name = "FORMULA")]
-    ltl: Vec<String>,
-    /// One of the model's own properties
-    #[arg(long, value_name = "NAME")]
-    property: Vec<String>,
+    #[command(flatten)]
+    properties: PropertyArgs,
     #[command(flatten)]
     shared: QuestionArgs,
-}
-
-impl Check {
-    fn properties(&self, model: &Model) -> Result<Vec<Property>, Failure> {
-        let stated = model.properties();
-        let mut given = Vec::from_iter(self.deadlock_free.then(Property::deadlock_free));
-        given.extend(self.invariant.iter().map(|text| Property::invariant(text)));
-        given.extend(self.home.then(Property::home));
-        given.extend(self.ctl.iter().map(|text| Property::ctl(text)));
-        given.extend(self.ltl.iter().map(|text| Property::ltl(text)));
-        for name in &self.property {
-            let known = || stated.iter().map(Property::name).collect::<Vec<_>>().join(", ");
-            let found = stated.iter().find(|property| property.name() == name).cloned();
-            given.push(found.ok_or_else(|| {
-                Failure::Usage(format!("the model has no property `{name}`; it has: {}", known()))
-            })?);
-        }
-        let nothing = "the model states no property: give --deadlock-free, --invariant, --home, --ctl or --ltl";
-        [given, stated]
-            .into_iter()
-            .find(|properties| !properties.is_empty())
-            .ok_or_else(|| Failure::Usage(nothing.into()))
-    }
 }
 
 fn verdict_line(name: &str, holds: Option<bool>) -> String {
@@ -93,7 +55,7 @@ impl Question for Check {
     }
 
     fn ask(&self, model: &Model, options: &Options) -> Result<Verdicts, Failure> {
-        let properties = self.properties(model)?;
+        let properties = self.properties.or_stated(model)?;
         let known = Mutex::new(vec![None; properties.len()]);
         // The process may have to end before it has the traces.
         let remember = |index: usize, holds: bool| {
@@ -104,7 +66,10 @@ impl Question for Check {
                 watch::note_violation();
             }
         };
-        Ok(model.with_engine(self.shared.engine()).check_each(&properties, options, remember)?)
+        let engine = model.with_engine(self.shared.engine());
+        let found = engine.check_each(&properties, options, remember)?;
+        found.notes.iter().for_each(note);
+        Ok(found)
     }
 
     fn is_violated(found: &Verdicts) -> bool {
@@ -112,7 +77,7 @@ impl Question for Check {
     }
 
     fn suits_symbolic_engine(&self, _: &Verdicts) -> bool {
-        self.ltl.is_empty()
+        self.properties.ltl.is_empty()
     }
 
     fn write_json(&self, found: &Verdicts, _: Cost, out: &mut dyn Write) -> io::Result<()> {

@@ -15,6 +15,7 @@ mod manual;
 mod mcc;
 mod output;
 mod progress;
+mod properties;
 mod question;
 mod ranks;
 mod report;

@@ -1,0 +1,57 @@
+//! The flags that say which properties to check.
+
+use clap::Args;
+use rewnet::{Model, Property};
+
+use crate::output::Failure;
+
+#[derive(Args, Clone)]
+pub struct PropertyArgs {
+    /// Every reachable state has a successor
+    #[arg(long)]
+    pub deadlock_free: bool,
+    /// Every reachable state satisfies the predicate
+    #[arg(long, value_name = "PRED", allow_hyphen_values = true)]
+    pub invariant: Vec<String>,
+    /// The first state can be reached from every reachable one
+    #[arg(long)]
+    pub home: bool,
+    /// The first state satisfies the formula of CTL
+    #[arg(long, value_name = "FORMULA")]
+    pub ctl: Vec<String>,
+    /// Every path satisfies the formula of LTL
+    #[arg(long, value_name = "FORMULA")]
+    pub ltl: Vec<String>,
+    /// One of the model's own properties
+    #[arg(long, value_name = "NAME")]
+    pub property: Vec<String>,
+}
+
+impl PropertyArgs {
+    /// The properties that the flags name.
+    pub fn given(&self, model: &Model) -> Result<Vec<Property>, Failure> {
+        let stated = model.properties();
+        let mut given = Vec::from_iter(self.deadlock_free.then(Property::deadlock_free));
+        given.extend(self.invariant.iter().map(|text| Property::invariant(text)));
+        given.extend(self.home.then(Property::home));
+        given.extend(self.ctl.iter().map(|text| Property::ctl(text)));
+        given.extend(self.ltl.iter().map(|text| Property::ltl(text)));
+        for name in &self.property {
+            let known = || stated.iter().map(Property::name).collect::<Vec<_>>().join(", ");
+            let found = stated.iter().find(|property| property.name() == name).cloned();
+            given.push(found.ok_or_else(|| {
+                Failure::Usage(format!("the model has no property `{name}`; it has: {}", known()))
+            })?);
+        }
+        Ok(given)
+    }
+
+    /// The properties that the flags name, or else the model's own.
+    pub fn or_stated(&self, model: &Model) -> Result<Vec<Property>, Failure> {
+        let nothing = "the model states no property: give --deadlock-free, --invariant, --home, --ctl or --ltl";
+        [self.given(model)?, model.properties()]
+            .into_iter()
+            .find(|properties| !properties.is_empty())
+            .ok_or_else(|| Failure::Usage(nothing.into()))
+    }
+}
