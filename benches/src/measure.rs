@@ -44,6 +44,8 @@ pub struct Job {
     pub may_time_out: bool,
     /// The same for `rewnet mcc`, whose answers up to then are still checked.
     pub may_answer_part: bool,
+    /// Whether it is a `rewnet check`, for which a violation is an answer like any other.
+    pub may_find_violation: bool,
     /// Whether the baseline runs it too, if there is one and the job is a plain run of rewnet.
     pub suits_baseline: bool,
 }
@@ -63,6 +65,7 @@ impl Job {
             exact_runs: None,
             may_time_out: false,
             may_answer_part: false,
+            may_find_violation: false,
             suits_baseline: true,
         }
     }
@@ -220,7 +223,11 @@ impl Row {
             self.counts = (job.parse)(&run.finished.stdout)?;
             return counts::check(&self.counts, expected);
         }
-        let (sample, outputs) = outcome?;
+        let (sample, outputs) =
+            match limited.filter(|run| job.may_find_violation && run.found_violation()) {
+                Some(run) => (run.finished.sample, vec![run.finished.stdout.clone()]),
+                None => outcome?,
+            };
         self.runs.push(sample);
         for output in outputs {
             self.counts = (job.parse)(&output)?;

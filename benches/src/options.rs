@@ -52,6 +52,8 @@ pub enum SuiteName {
     Ring,
     /// A search and four properties of the manufacturing system, beside its exploration and Spin
     Check,
+    /// Fairness and formulas over many indices, beside explore
+    Fairness,
     /// Symmetry on the manufacturing system, a contest net and a plant of ten lines
     Symmetry,
     /// Two MPI processes beside one; it needs Open MPI and libclang

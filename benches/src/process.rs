@@ -36,6 +36,11 @@ pub struct Unsuccessful {
 }
 
 impl Unsuccessful {
+    /// Whether it has the exit code with which rewnet tells of a violation.
+    pub fn found_violation(&self) -> bool {
+        self.status.code() == Some(1)
+    }
+
     /// Whether it has the exit code with which rewnet tells of a limit.
     pub fn met_limit(&self) -> bool {
         self.status.code() == Some(3)

@@ -5,6 +5,7 @@ mod check;
 mod cluster;
 mod contest;
 mod everyday;
+mod fairness;
 pub mod fms;
 mod goals;
 mod growth;
@@ -64,6 +65,7 @@ pub fn named(name: SuiteName) -> Suite {
         SuiteName::Pool => contest::POOL,
         SuiteName::Ring => ring::SUITE,
         SuiteName::Check => check::SUITE,
+        SuiteName::Fairness => fairness::SUITE,
         SuiteName::Symmetry => symmetry::SUITE,
         SuiteName::Cluster => cluster::SUITE,
         SuiteName::Everyday => everyday::SUITE,

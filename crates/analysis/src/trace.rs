@@ -49,6 +49,29 @@ impl Trace {
         Ok(self)
     }
 
+    /// The state after so many of its steps, which must be well defined.
+    pub(crate) fn state_after(&self, steps: usize) -> &State {
+        let Some(last) = steps.checked_sub(1) else { return &self.first };
+        self.steps[last].result.as_ref().expect("the step is well defined")
+    }
+
+    /// As [`Self::lasso`], but where two steps have one successor, it keeps the one that it has.
+    pub(crate) fn into_lasso(mut self, job: &Job, mut cycle: usize) -> Result<Self, Fault> {
+        if job.symmetry.is_some() {
+            let states = (0..=self.steps.len()).map(|steps| self.state_after(steps).clone());
+            return Self::lasso(job, states.collect(), cycle);
+        }
+        while let Some(last) = self.steps.len().checked_sub(1)
+            && (1..=last).contains(&cycle)
+            && self.steps[cycle - 1].label == self.steps[last].label
+            && self.state_after(cycle - 1) == self.state_after(last)
+        {
+            self.steps.pop();
+            cycle -= 1;
+        }
+        Ok(Self { cycle: Some(cycle), ..self })
+    }
+
     /// The run through these states, whose last is the one at `cycle` again, or is final and at `cycle`.
     pub(crate) fn lasso(
         job: &Job,

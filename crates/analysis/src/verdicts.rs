@@ -1,5 +1,7 @@
 //! The verdicts of a run, as they become known. A verdict comes before its trace, and outlasts it.
 
+use rewnet_model::Tran;
+
 use crate::{Decision, Job, Trace};
 
 /// The answer to one claim.
@@ -9,6 +11,11 @@ pub struct Verdict {
     pub holds: Option<bool>,
     /// A run that shows it, where one run can and the limits allowed it.
     pub trace: Option<Trace>,
+    /// If liveness fails, a transition that never fires after the trace.
+    pub dead_transition: Option<Tran>,
+    /// Whether no run satisfies the fairness that the claim assumes: none at all if it holds, and
+    /// else none within the visited states. This is looked into only if traces are wanted.
+    pub lacks_fair_run: bool,
 }
 
 pub struct Verdicts {
@@ -72,6 +79,15 @@ impl Entry<'_> {
 
     pub fn decide(&mut self, holds: bool) {
         self.verdicts.decide(self.job, self.claim, holds);
+    }
+
+    pub fn name_dead_transition(&mut self, transition: Tran) {
+        self.verdicts.list[self.claim].dead_transition = Some(transition);
+    }
+
+    pub fn note_no_fair_run(&mut self) {
+        let verdict = &mut self.verdicts.list[self.claim];
+        verdict.lacks_fair_run = verdict.holds != Some(false);
     }
 
     /// Gives a decided claim its trace, if it has one.

@@ -1,15 +1,14 @@
 //! Predicates on states, and temporal formulas over them.
 
 use crate::{
-    Expr, Fault, Interpreter, Model, Op, Positions, Slot, State, StepSet, Value, with_stack,
+    Expr, Fairness, Fault, Interpreter, Model, Op, Positions, Slot, State, StepSet, Value,
+    with_stack,
 };
 
 /// The variable for the net, in the term of a [`Formula::Holds`].
 pub const NET: Slot = 0;
 /// The variable for the marking.
 pub const MARKING: Slot = 1;
-/// The most operators `F`, `G`, `U` and `R` in a formula of LTL.
-pub const MAX_LTL_OPERATORS: usize = 64;
 
 /// A formula. One with no temporal operator is a *predicate*.
 ///
@@ -116,16 +115,6 @@ impl Formula {
             (_, parts) => parts.iter().all(Self::is_about_reachability),
         }
     }
-
-    /// The number of operators that count towards [`MAX_LTL_OPERATORS`].
-    pub fn ltl_operators(&self) -> usize {
-        let counts = matches!(
-            self,
-            Self::Finally(_) | Self::Globally(_) | Self::Until(_) | Self::Release(_)
-        );
-        usize::from(counts)
-            + with_stack(|| self.parts().iter().map(Self::ltl_operators).sum::<usize>())
-    }
 }
 
 /// How many steps lead to a solution: the arrows of Maude's `search`.
@@ -162,13 +151,18 @@ pub enum Claim {
     Ctl(Formula),
     /// A formula of LTL, for every path. A final state repeats for ever.
     Ltl(Formula),
+    /// A formula of LTL, for every fair path. One that ends in a final state is fair.
+    FairLtl(Formula, Vec<Fairness>),
+    /// From every reachable state, every transition of every reachable net can be brought to fire.
+    Live,
 }
 
 impl Claim {
     /// Its formula, if it has one.
     pub fn formula(&self) -> Option<&Formula> {
         match self {
-            Self::Ctl(formula) | Self::Ltl(formula) => Some(formula),
+            Self::Ctl(formula) | Self::Ltl(formula) | Self::FairLtl(formula, _) => Some(formula),
+            Self::Live => None,
         }
     }
 

@@ -38,7 +38,7 @@ pub use count::Count;
 pub use dashu_int::UBig as Natural;
 pub use fairness::{Fairness, StepSet};
 pub use fault::{Fault, MAX_CALL_DEPTH, MAX_SPLIT_ENTRIES, MAX_STEPS};
-pub use formula::{Arrow, Claim, Formula, MARKING, MAX_LTL_OPERATORS, NET, Property};
+pub use formula::{Arrow, Claim, Formula, MARKING, NET, Property};
 pub use interpreter::{Env, Interpreter, with_stack};
 pub use label::{NodeLabel, NodeSet};
 pub use matching::{Flow, Next};

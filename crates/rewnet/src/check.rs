@@ -5,6 +5,7 @@ use rewnet_lang::Logic;
 use rewnet_model::Claim;
 use serde::{Serialize, Serializer};
 
+use crate::fairness::{self, Assumption};
 use crate::identity::Question;
 use crate::natural::IntoCount;
 use crate::recording::Shows;
@@ -14,6 +15,7 @@ use crate::{Error, ErrorKind, IllDefined, Limit, Model, Options, State, Symmetry
 enum Kind {
     DeadlockFree,
     Home,
+    Live,
     Invariant(String),
     Ctl(String),
     Ltl(String),
@@ -26,44 +28,90 @@ enum Kind {
 pub struct Property {
     name: String,
     kind: Kind,
+    fairness: Vec<Assumption>,
 }
 
 impl Property {
+    fn new(name: &str, kind: Kind) -> Self {
+        Self { name: name.into(), kind, fairness: Vec::new() }
+    }
+
     /// Every reachable state has a successor: a firing or a rule.
     pub fn deadlock_free() -> Self {
-        Self { name: "deadlock-free".into(), kind: Kind::DeadlockFree }
+        Self::new("deadlock-free", Kind::DeadlockFree)
     }
 
     /// The first state can be reached again from every reachable one.
     pub fn home() -> Self {
-        Self { name: "home".into(), kind: Kind::Home }
+        Self::new("home", Kind::Home)
+    }
+
+    /// From every reachable state, every transition of every reachable net can still be brought to
+    /// fire. If not, see [`Verdict::dead_transition`].
+    pub fn live() -> Self {
+        Self::new("live", Kind::Live)
     }
 
     /// Every reachable state satisfies a predicate.
     pub fn invariant(predicate: &str) -> Self {
-        Self { name: predicate.into(), kind: Kind::Invariant(predicate.into()) }
+        Self::new(predicate, Kind::Invariant(predicate.into()))
     }
 
     /// The first state satisfies a formula of CTL.
     pub fn ctl(formula: &str) -> Self {
-        Self { name: formula.into(), kind: Kind::Ctl(formula.into()) }
+        Self::new(formula, Kind::Ctl(formula.into()))
     }
 
-    /// Every path from the first state satisfies a formula of LTL.
+    /// Every fair path from the first state satisfies a formula of LTL. The fairness that the model's
+    /// file states always applies.
     pub fn ltl(formula: &str) -> Self {
-        Self { name: formula.into(), kind: Kind::Ltl(formula.into()) }
+        Self::new(formula, Kind::Ltl(formula.into()))
+    }
+
+    /// Leaves out the runs in which a step is possible in every state from some point on, and yet is
+    /// not taken. The name is that of a transition, a family such as `take[_]`, a label or a rule,
+    /// and each member is fair on its own. Only LTL heeds fairness.
+    #[must_use]
+    pub fn weak_fair(mut self, name: &str) -> Self {
+        self.fairness.push(Assumption { is_strong: false, name: name.into() });
+        self
+    }
+
+    /// As [`Self::weak_fair`], for a step that is possible again and again.
+    ///
+    /// ```
+    /// use rewnet::{LoadOptions, Model, Options, Property};
+    ///
+    /// let text = "start { work: idle -> busy; rest: busy -> idle; quit: idle -> gone } with idle";
+    /// let model = Model::from_text("worker.rwn", text, &LoadOptions::new())?;
+    /// let leaves = Property::ltl("F gone > 0");
+    /// let properties = [leaves.clone().weak_fair("quit"), leaves.strong_fair("quit")];
+    /// let [weak, strong] = &model.check(&properties, &Options::new())?.verdicts[..] else { panic!() };
+    /// assert_eq!((weak.holds, strong.holds), (Some(false), Some(true)));
+    /// # Ok::<(), rewnet::Error>(())
+    /// ```
+    #[must_use]
+    pub fn strong_fair(mut self, name: &str) -> Self {
+        self.fairness.push(Assumption { is_strong: true, name: name.into() });
+        self
+    }
+
+    /// Whether it is a formula of LTL, which only the explicit engine checks.
+    pub fn is_ltl(&self) -> bool {
+        matches!(self.kind, Kind::Ltl(_) | Kind::Named(Claim::Ltl(_)))
     }
 
     /// What tells it from every other property of a model.
     fn spelling(&self) -> String {
         let kind = match self.kind {
-            Kind::DeadlockFree | Kind::Home => "",
+            Kind::DeadlockFree | Kind::Home | Kind::Live => "",
             Kind::Invariant(_) => "invariant ",
             Kind::Ctl(_) => "ctl ",
             Kind::Ltl(_) => "ltl ",
             Kind::Named(_) => "property ",
         };
-        format!("{kind}{}", self.name)
+        let fairness: String = self.fairness.iter().map(Assumption::spelling).collect();
+        format!("{kind}{}{fairness}", self.name)
     }
 
     /// Its name in the model, or else its text.
@@ -83,6 +131,9 @@ pub struct Verdict {
     /// A counterexample or a witness, where one run can be either.
     #[serde(flatten, serialize_with = "evidence")]
     pub trace: Option<Trace>,
+    /// If [`Property::live`] fails, a transition that never fires after the trace.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dead_transition: Option<String>,
 }
 
 /// The keys of a verdict's trace, which are all `null` if there is none.
@@ -129,9 +180,8 @@ pub struct Verdicts<Count = u64> {
 impl Model {
     /// The properties that the model's own file states.
     pub fn properties(&self) -> Vec<Property> {
-        let named = |stated: &rewnet_model::Property| Property {
-            name: stated.name.clone(),
-            kind: Kind::Named(stated.claim.clone()),
+        let named = |stated: &rewnet_model::Property| {
+            Property::new(&stated.name, Kind::Named(stated.claim.clone()))
         };
         self.0.properties.iter().map(named).collect()
     }
@@ -164,6 +214,38 @@ impl Model {
         self.check_by(Explicit, properties, options, &on_verdict)
     }
 
+    /// Reads the text of a property, and of its fairness.
+    pub(crate) fn claim(&self, property: &Property) -> Result<Claim, Error> {
+        let claim = match &property.kind {
+            Kind::DeadlockFree => Claim::deadlock_free(),
+            Kind::Home => Claim::home(&self.0.model, &self.0.first),
+            Kind::Live => Claim::Live,
+            Kind::Invariant(text) => {
+                Claim::Ctl(self.formula("the invariant", text, Logic::Predicate)?.always())
+            }
+            Kind::Ctl(text) => Claim::Ctl(self.formula("the formula", text, Logic::Ctl)?),
+            Kind::Ltl(text) => Claim::Ltl(self.formula("the formula", text, Logic::Ltl)?),
+            Kind::Named(claim) => claim.clone(),
+        };
+        let fairness = self.fairness(&property.fairness)?;
+        Ok(match claim {
+            Claim::Ltl(formula) if !fairness.is_empty() => Claim::FairLtl(formula, fairness),
+            claim => claim,
+        })
+    }
+
+    /// What should be said of the fairness of a property, which is one of `all`.
+    fn fairness_note(&self, property: &Property, all: &[Property]) -> Option<String> {
+        let is_ctl = match &property.kind {
+            Kind::Ctl(_) => true,
+            Kind::Named(claim) => matches!(claim, Claim::Ctl(_)) && !fairness::is_invariant(claim),
+            _ => false,
+        };
+        let is_assumed = !self.0.fairness.is_empty() || !property.fairness.is_empty();
+        let is_in_vain = !property.fairness.is_empty() && !all.iter().any(Property::is_ltl);
+        (is_ctl && is_assumed || is_in_vain).then(|| fairness::not_applied(&property.name, is_ctl))
+    }
+
     pub(crate) fn check_by<E: Engine, Count>(
         &self,
         engine: E,
@@ -174,18 +256,7 @@ impl Model {
     where
         E::Count: IntoCount<Count>,
     {
-        let claim = |property: &Property| {
-            Ok(match &property.kind {
-                Kind::DeadlockFree => Claim::deadlock_free(),
-                Kind::Home => Claim::home(&self.0.model, &self.0.first),
-                Kind::Invariant(text) => {
-                    Claim::Ctl(self.formula("the invariant", text, Logic::Predicate)?.always())
-                }
-                Kind::Ctl(text) => Claim::Ctl(self.formula("the formula", text, Logic::Ctl)?),
-                Kind::Ltl(text) => Claim::Ltl(self.formula("the formula", text, Logic::Ltl)?),
-                Kind::Named(claim) => claim.clone(),
-            })
-        };
+        let claim = |property| self.claim(property);
         let claims: Vec<_> = properties.iter().map(claim).collect::<Result<_, Error>>()?;
         if let Some(at) = claims.iter().position(|claim| !engine.can_check(claim)) {
             let name = &properties[at].name;
@@ -199,23 +270,37 @@ impl Model {
             "the list of properties",
             Some(Vec::from_iter(properties.iter().map(Property::spelling)).join("; ")),
         );
+        let mut notes: Vec<_> = properties
+            .iter()
+            .filter_map(|property| self.fairness_note(property, properties))
+            .collect();
         let (checked, verdicts) = options.ask(self, question, |job| {
             let on_decision = |decision: Decision| on_verdict(decision.claim, decision.holds);
             let job = job.with_listener(&on_decision);
             let mut checked = engine.check(job, &claims, true)?;
+            for (property, found) in properties.iter().zip(&checked.verdicts) {
+                let note = || fairness::no_fair_run(&property.name, found.holds);
+                notes.extend(found.lacks_fair_run.then(note));
+            }
             let verdicts = self.spell_verdicts(properties, &mut checked, options);
             Ok((checked, verdicts))
         })?;
         if let Some(recording) = &options.recording {
             recording.keep_trace(Shows::IllDefined, checked.ending.ill_defined.clone());
         }
-        let notes = Vec::new();
+        let mut symmetry = self.symmetry(checked.reduction, |index| {
+            format!("property `{}`", properties[checked.claim_of_predicate[index]].name)
+        });
+        if let (Some(symmetry), Some(claim)) = (&mut symmetry, checked.claim_against_symmetry) {
+            symmetry.restrictions.push(format!(
+                "property `{}` tells each step from the others, as fairness, `fired` and liveness do",
+                properties[claim].name
+            ));
+        }
         Ok(Verdicts {
             verdicts,
             states: checked.states.into_count(),
-            symmetry: self.symmetry(checked.reduction, |index| {
-                format!("property `{}`", properties[checked.claim_of_predicate[index]].name)
-            }),
+            symmetry,
             complete: checked.ending.is_complete(),
             ill_defined: IllDefined::of(self, &checked.ending),
             limit: checked.ending.limit,
@@ -242,7 +327,14 @@ impl Model {
             if let Some(recording) = options.recording.as_ref().filter(|_| trace.is_some()) {
                 recording.keep_trace(Shows::Verdict(at), found.trace);
             }
-            verdicts.push(Verdict { name: property.name.clone(), holds: found.holds, trace });
+            let dead_transition =
+                found.dead_transition.map(|tran| self.0.model.symbols.show(tran.0));
+            verdicts.push(Verdict {
+                name: property.name.clone(),
+                holds: found.holds,
+                trace,
+                dead_transition,
+            });
         }
         verdicts
     }

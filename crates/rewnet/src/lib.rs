@@ -32,6 +32,7 @@ mod engine;
 mod error;
 mod explore;
 mod export;
+mod fairness;
 mod graph;
 mod identity;
 mod json;

@@ -199,7 +199,8 @@ pub struct Trace {
     /// number of steps, the last state has no successor, and it repeats.
     #[serde(skip)]
     pub cycle: Option<usize>,
-    /// Whether a shorter run might show the same. Only the symbolic engine gives such a trace.
+    /// Whether a shorter run might show the same. Only the symbolic engine gives such a trace, and a
+    /// check of liveness that was cut short.
     #[serde(skip)]
     pub may_not_be_shortest: bool,
 }

@@ -19,6 +19,8 @@ pub enum Look {
     AtAll,
     /// At the whole levels among the nearest so many states.
     AtNearest(u64),
+    /// At all states that have been expanded, once the search has ended.
+    Last,
 }
 
 impl Look {
@@ -52,6 +54,7 @@ mod tests {
             match Look::due(states - level, Totals { states, depth, ..Totals::default() }) {
                 Some(Look::AtAll) => assert_eq!(states, 2 * level),
                 Some(Look::AtNearest(nearest)) => looked_at += nearest,
+                Some(Look::Last) => panic!("the last look is never due"),
                 None => {}
             }
             assert!(looked_at <= states / 11, "{looked_at} of {states}");

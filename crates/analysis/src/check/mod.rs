@@ -6,11 +6,14 @@
 
 mod bits;
 mod ctl;
+mod digraph;
 mod fixpoints;
 mod graph;
+mod live;
 mod looks;
 mod ltl;
 mod reach;
+mod route;
 mod spread;
 
 use rewnet_model::{Claim, Formula};
@@ -23,9 +26,9 @@ use crate::symmetry::{Attempt, up_to_symmetry};
 use crate::verdicts::{Verdict, Verdicts};
 use crate::walk::{End, Walk};
 use crate::{Ending, InputError, Job, Limit, Natural, Phase, Reduction};
-use graph::{Direction, Graph};
+use graph::{Direction, Graph, Needs};
 use looks::Look;
-use ltl::Automaton;
+use ltl::Ltl;
 use reach::{Reach, Sightings};
 
 /// After a deadline, or once memory has run out, a larger graph is not even begun.
@@ -44,13 +47,16 @@ pub struct Checked<Count = u64> {
     pub reduction: Option<Reduction>,
     /// For each predicate that a reduction may name, the first claim that has it.
     pub claim_of_predicate: Vec<usize>,
+    /// The first claim that tells steps apart, if that kept a run from using symmetry.
+    pub claim_against_symmetry: Option<usize>,
 }
 
 /// How a claim is decided.
 enum Method {
     Reach(Reach),
     Ctl(Ctl),
-    Ltl(Automaton),
+    Ltl(Ltl),
+    Live,
 }
 
 impl Method {
@@ -60,10 +66,15 @@ impl Method {
                 Self::Reach(Reach::new(formula, predicates))
             }
             Claim::Ctl(formula) => Self::Ctl(Ctl::new(formula, predicates)),
-            Claim::Ltl(Formula::Globally(inner)) if inner.is_predicate() => {
+            // Every run can go on fairly, so fairness adds nothing to an invariant.
+            Claim::Ltl(Formula::Globally(inner)) | Claim::FairLtl(Formula::Globally(inner), _)
+                if inner.is_predicate() =>
+            {
                 Self::Reach(Reach::new(&inner.clone().always(), predicates))
             }
-            Claim::Ltl(formula) => Self::Ltl(Automaton::of_violations(formula, predicates)),
+            Claim::Ltl(formula) => Self::Ltl(Ltl::new(formula, &[], predicates)),
+            Claim::FairLtl(formula, fairness) => Self::Ltl(Ltl::new(formula, fairness, predicates)),
+            Claim::Live => Self::Live,
         }
     }
 
@@ -72,16 +83,28 @@ impl Method {
         match self {
             Self::Reach(_) => None,
             Self::Ctl(_) => Some(Direction::Backward),
-            Self::Ltl(_) => Some(Direction::Forward),
+            Self::Ltl(_) | Self::Live => Some(Direction::Forward),
         }
     }
 
-    /// The predicates that its graph must know.
-    fn atoms(&self) -> Vec<usize> {
+    fn add_needs(&self, needs: &mut Needs) {
         match self {
-            Self::Reach(_) => Vec::new(),
-            Self::Ctl(ctl) => ctl.atoms(),
-            Self::Ltl(automaton) => automaton.atoms(),
+            Self::Reach(_) => {}
+            Self::Ctl(ctl) => {
+                needs.atoms.extend(ctl.atoms());
+                needs.edges = true;
+            }
+            Self::Ltl(ltl) => ltl.add_needs(needs),
+            Self::Live => needs.steps = true,
+        }
+    }
+
+    /// Whether it tells steps apart by their names, which a symmetry exchanges.
+    fn names_steps(&self) -> bool {
+        match self {
+            Self::Reach(_) | Self::Ctl(_) => false,
+            Self::Ltl(ltl) => ltl.names_steps(),
+            Self::Live => true,
         }
     }
 }
@@ -92,7 +115,7 @@ impl From<Limit> for Checked {
     }
 }
 
-pub fn check(job: Job, claims: &[Claim], traces: bool) -> Result<Checked, InputError> {
+pub fn check(mut job: Job, claims: &[Claim], traces: bool) -> Result<Checked, InputError> {
     let mut predicates = Predicates::default();
     let mut methods = Vec::new();
     let mut claim_of_predicate = Vec::new();
@@ -101,12 +124,15 @@ pub fn check(job: Job, claims: &[Claim], traces: bool) -> Result<Checked, InputE
         claim_of_predicate.resize(predicates.0.len(), index);
     }
     let predicates = Vec::from_iter(predicates.0);
+    let claim_against_symmetry =
+        job.settings.symmetry.then(|| methods.iter().position(Method::names_steps)).flatten();
+    job.settings.symmetry &= claim_against_symmetry.is_none();
     // A verdict stands if a symmetry fails later on, since it came from levels where that held.
     let mut verdicts = Verdicts::new(claims.len(), traces);
     let (checked, reduction) = up_to_symmetry(job, &predicates, |job| {
         let mut checker = Checker {
             job,
-            methods: &mut methods,
+            methods: &methods,
             verdicts: &mut verdicts,
             states: 0,
             represented: Natural::ZERO,
@@ -115,13 +141,27 @@ pub fn check(job: Job, claims: &[Claim], traces: bool) -> Result<Checked, InputE
         let found = Checked { states: checker.states, ending, ..Checked::default() };
         Ok(Attempt { found, represented: checker.represented })
     })?;
-    Ok(Checked { verdicts: verdicts.into_list(), reduction, claim_of_predicate, ..checked })
+    let reduction = reduction.or_else(|| {
+        claim_against_symmetry.map(|_| Reduction {
+            order: Natural::ONE,
+            represented: checked.states.into(),
+            restrictions: Vec::new(),
+            numbering_rules: Vec::new(),
+        })
+    });
+    Ok(Checked {
+        verdicts: verdicts.into_list(),
+        reduction,
+        claim_of_predicate,
+        claim_against_symmetry,
+        ..checked
+    })
 }
 
 /// One attempt at the claims.
 struct Checker<'a> {
     job: Job<'a>,
-    methods: &'a mut [Method],
+    methods: &'a [Method],
     verdicts: &'a mut Verdicts,
     states: u64,
     represented: Natural,
@@ -243,12 +283,12 @@ impl Checker<'_> {
         match end {
             _ if !self.needs_graph() => Ok(()),
             End::Complete | End::Limit(Limit::States | Limit::Depth) => {
-                stoppable(|| self.decide_on_graph(walk, Look::AtAll))
+                stoppable(|| self.decide_on_graph(walk, Look::Last))
             }
             End::Limit(_) | End::Input(_) => {
                 // The end of the walk is the better reason for whatever stays open.
                 if walk.totals.states <= MOST_LATE_STATES {
-                    _ = try_with_last_effort(|| self.decide_on_graph(walk, Look::AtAll));
+                    _ = try_with_last_effort(|| self.decide_on_graph(walk, Look::Last));
                 }
                 Ok(())
             }
@@ -259,26 +299,31 @@ impl Checker<'_> {
     /// Decides what the states of a look allow. Only one graph is in memory at a time.
     fn decide_on_graph(&mut self, walk: &Walk, look: Look) -> Result<(), Abort> {
         walk.report(Phase::Graph);
+        let mut too_hard = None;
         for direction in Direction::ALL {
             let claims = self.open_claims(direction);
-            let mut atoms: Vec<_> =
-                claims.iter().flat_map(|&claim| self.methods[claim].atoms()).collect();
-            atoms.sort_unstable();
-            atoms.dedup();
             if claims.is_empty() {
                 continue;
             }
-            let Some(graph) = Graph::build(walk, look, direction, &atoms)? else { return Ok(()) };
+            let mut needs = Needs::default();
+            claims.iter().for_each(|&claim| self.methods[claim].add_needs(&mut needs));
+            let Some(graph) = Graph::build(walk, look, direction, &needs)? else { return Ok(()) };
             for claim in claims {
                 let verdict = self.verdicts.entry(&self.job, claim);
-                match &mut self.methods[claim] {
-                    Method::Ctl(formula) => ctl::decide(formula, &graph, verdict)?,
-                    Method::Ltl(automaton) => ltl::decide(automaton, &graph, verdict)?,
+                let outcome = match &self.methods[claim] {
+                    Method::Ctl(formula) => ctl::decide(formula, &graph, verdict),
+                    Method::Ltl(ltl) => ltl.decide(&graph, verdict),
+                    Method::Live => live::decide(&graph, verdict),
                     Method::Reach(_) => unreachable!("such a claim needs no graph"),
+                };
+                match outcome {
+                    // The other claims still get their verdicts.
+                    Err(Abort::Limit(limit @ Limit::Evaluation(_))) => too_hard = Some(limit),
+                    outcome => outcome?,
                 }
             }
         }
-        Ok(())
+        too_hard.map_or(Ok(()), |limit| Err(limit.into()))
     }
 
     /// Searches again, for the runs to the states that decided claims of reachability.

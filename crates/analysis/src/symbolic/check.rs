@@ -1,4 +1,4 @@
-//! Verdicts on claims of CTL, from one set of states.
+//! Verdicts on claims of CTL and on liveness, from one set of states.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -7,7 +7,8 @@ use rewnet_symbolic::{Space, States, Stop};
 
 use super::labelling::Labelling;
 use super::levels::Levels;
-use super::run::{Outcome, Question, route_budget, run};
+use super::live::death;
+use super::run::{Outcome, Question, replay, route_budget, run};
 use crate::ctl::{Ctl, Predicates};
 use crate::verdicts::Verdicts;
 use crate::{Checked, InputError, Job, Phase};
@@ -18,7 +19,8 @@ const FIRST_BUDGET: u64 = 1 << 20;
 
 struct Checker<'a> {
     job: Job<'a>,
-    formulas: &'a [Ctl],
+    /// By claim; `None` for liveness.
+    formulas: &'a [Option<Ctl>],
     predicates: &'a [Formula],
     /// Whether some claim asks more than what is reachable.
     goes_backwards: bool,
@@ -28,8 +30,9 @@ struct Checker<'a> {
 pub fn check(job: Job, claims: &[Claim], traces: bool) -> Result<Checked<Natural>, InputError> {
     let mut predicates = Predicates::default();
     let lower = |claim: &Claim| match claim {
-        Claim::Ctl(formula) => Ok(Ctl::new(formula, &mut predicates)),
-        Claim::Ltl(_) => Err(InputError::Refused(
+        Claim::Ctl(formula) => Ok(Some(Ctl::new(formula, &mut predicates))),
+        Claim::Live => Ok(None),
+        Claim::Ltl(_) | Claim::FairLtl(..) => Err(InputError::Refused(
             "the symbolic engine does not check LTL; only the explicit engine does".into(),
         )),
     };
@@ -48,13 +51,40 @@ pub fn check(job: Job, claims: &[Claim], traces: bool) -> Result<Checked<Natural
 }
 
 impl<'a> Checker<'a> {
-    /// The claims that have no verdict yet, each with an empty labelling of some states.
+    /// The formulas that have no verdict yet, each with an empty labelling of some states.
     fn open_claims(&self, states: &States, is_whole: bool) -> Vec<(usize, Labelling<'a>)> {
         let open = (0..self.formulas.len()).filter(|&claim| !self.verdicts.is_settled(claim));
         let (formulas, predicates) = (self.formulas, self.predicates);
-        let labelling =
-            |claim| Labelling::new(self.job, &formulas[claim], predicates, states, is_whole);
-        open.map(|claim| (claim, labelling(claim))).collect()
+        let labelling = |ctl| Labelling::new(self.job, ctl, predicates, states, is_whole);
+        open.filter_map(|claim| Some((claim, labelling(formulas[claim].as_ref()?)))).collect()
+    }
+
+    /// The claims of liveness that have no verdict yet.
+    fn open_liveness(&self) -> Vec<usize> {
+        let is_open =
+            |&claim: &usize| self.formulas[claim].is_none() && !self.verdicts.is_settled(claim);
+        (0..self.formulas.len()).filter(is_open).collect()
+    }
+
+    fn decide_liveness(
+        &mut self,
+        space: &mut Space,
+        all: &States,
+        budget: u64,
+    ) -> Result<(), Stop> {
+        for claim in self.open_liveness() {
+            let death = death(&self.job, space, all)?;
+            let mut verdict = self.verdicts.entry(&self.job, claim);
+            verdict.decide(death.is_none());
+            let Some(death) = death.filter(|_| verdict.wants_trace()) else {
+                verdict.settle(None);
+                continue;
+            };
+            verdict.name_dead_transition(death.transition);
+            let route = space.route(self.job.first, all, &death.states, budget)?;
+            verdict.settle(Some(replay(&self.job, &route)?));
+        }
+        Ok(())
     }
 
     fn settle(
@@ -76,7 +106,7 @@ impl Question for Checker<'_> {
     }
 
     fn see_level(&mut self, space: &mut Space, levels: &Levels) -> Result<ControlFlow<()>, Stop> {
-        let mut flow = Break(());
+        let mut flow = if self.open_liveness().is_empty() { Break(()) } else { Continue(()) };
         for (claim, mut labelling) in self.open_claims(levels.visited(), false) {
             match labelling.verdict(space)? {
                 Some(holds) => {
@@ -111,6 +141,7 @@ impl Question for Checker<'_> {
                 }
             }
         }
+        self.decide_liveness(space, states, for_routes)?;
         self.job.report(Phase::Trace, count, 0);
         decided
             .into_iter()

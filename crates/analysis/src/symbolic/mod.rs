@@ -8,6 +8,7 @@ mod check;
 mod counts;
 mod labelling;
 mod levels;
+mod live;
 mod run;
 mod search;
 
@@ -37,7 +38,7 @@ impl Engine for Symbolic {
     }
 
     fn can_check(&self, claim: &Claim) -> bool {
-        matches!(claim, Claim::Ctl(_))
+        matches!(claim, Claim::Ctl(_) | Claim::Live)
     }
 
     fn check(

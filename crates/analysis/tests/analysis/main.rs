@@ -6,6 +6,7 @@ mod compare;
 mod edges;
 mod examples;
 mod exports;
+mod fairness;
 mod generate;
 mod growth;
 mod large;
@@ -19,6 +20,7 @@ mod random;
 mod shapes;
 mod symbolic;
 mod symmetry;
+mod tableau;
 
 use std::ops::ControlFlow;
 

@@ -2,13 +2,15 @@
 
 use rewnet_lang::Loaded;
 use rewnet_model::reference::Reference;
-use rewnet_model::{Formula, Interpreter, State};
+use rewnet_model::{Formula, Interpreter, Label, State};
 
 /// States, and the indices of the successors of each. Ill-defined steps are skipped.
 pub struct Naive<'a> {
     interpreter: Interpreter<'a>,
     pub states: Vec<State>,
     pub successors: Vec<Vec<usize>>,
+    /// The label of the step to each of those. A lasso has none until they are filled in.
+    pub labels: Vec<Vec<Label>>,
 }
 
 impl<'a> Naive<'a> {
@@ -22,13 +24,24 @@ impl<'a> Naive<'a> {
             steps.map(|next| states.binary_search(&next).unwrap()).collect()
         };
         let successors = found.complete.then(|| states.iter().map(successors).collect())?;
-        Some(Self { interpreter, states, successors })
+        let labels = |state| {
+            let steps = interpreter.steps(state).unwrap().into_iter();
+            steps.filter(|step| step.result.is_ok()).map(|step| step.label).collect()
+        };
+        let labels = states.iter().map(labels).collect();
+        Some(Self { interpreter, states, successors, labels })
     }
 
     /// One path, whose last state is followed by the one at `cycle`.
     pub fn of_lasso(loaded: &'a Loaded, states: Vec<State>, cycle: usize) -> Self {
         let successors = (1..states.len()).chain([cycle]).map(|next| vec![next]).collect();
-        Self { interpreter: Interpreter::new(&loaded.model), states, successors }
+        let labels = vec![Vec::new(); states.len()];
+        Self { interpreter: Interpreter::new(&loaded.model), states, successors, labels }
+    }
+
+    /// The label and the successor of each step from a state.
+    pub fn steps(&self, state: usize) -> impl Iterator<Item = (Label, usize)> {
+        self.labels[state].iter().copied().zip(self.successors[state].iter().copied())
     }
 
     /// By state. An operator with no quantifier is right for a lasso, where all paths are one.
@@ -61,6 +74,9 @@ impl<'a> Naive<'a> {
             }
         };
         match path {
+            Formula::Fired(steps) => {
+                each(&|at| self.steps(at).any(|(label, _)| steps.contains(label)))
+            }
             Formula::Not(_) => each(&|at| !parts[0][at]),
             Formula::And(_) => each(&|at| parts.iter().all(|part| part[at])),
             Formula::Or(_) => each(&|at| parts.iter().any(|part| part[at])),

@@ -1,6 +1,6 @@
 //! Connectives and temporal operators, held to the rules of one logic.
 
-use rewnet_model::{Formula, MAX_LTL_OPERATORS, Op, Sort, with_stack};
+use rewnet_model::{Formula, Op, Sort, with_stack};
 
 use super::context::{Reader, Subject};
 use crate::error::{Error, Result};
@@ -35,25 +35,12 @@ pub fn temporal(letter: char, mut parts: Vec<Formula>) -> Formula {
     }
 }
 
-/// Refuses a formula of LTL whose automaton would have too many acceptance sets.
-pub fn within_limit(formula: Formula, logic: Logic, span: Span) -> Result<Formula> {
-    match formula.ltl_operators() {
-        count if logic == Logic::Ltl && count > MAX_LTL_OPERATORS => {
-            let message = format!(
-                "a formula of LTL has at most {MAX_LTL_OPERATORS} of `F`, `G`, `U` and `R`, but this has {count}"
-            );
-            Err(Error::at(span, message).help("check the parts of a conjunction one by one"))
-        }
-        _ => Ok(formula),
-    }
-}
-
 impl Reader<'_> {
     /// The rest of the parser's text.
     pub fn whole(&mut self, mut parser: Parser, logic: Logic) -> Result<Formula> {
         let tree = parser.enclosed(Mode::Temporal, Parser::term)?;
         parser.expect_end()?;
-        within_limit(self.formula(&tree, logic)?, logic, tree.span)
+        self.formula(&tree, logic)
     }
 
     fn operands(&mut self, term: &Term, logic: Logic) -> Result<Vec<Formula>> {

@@ -101,8 +101,7 @@ fn huge_formulas_are_refused() {
         assert!(message.contains("nests more than 200 deep"), "{opening}: {message:.300}");
     }
     assert!(refusal(&fms, &["dead"; 60].join(" <-> "), Logic::Ltl).contains("too many `<->`"));
-    assert!(refusal(&fms, &["F dead"; 65].join(" or "), Logic::Ltl).contains("at most 64"));
-    assert!(formula(&fms, "text", &["F dead"; 64].join(" or "), Logic::Ltl).is_ok());
+    assert!(formula(&fms, "text", &["F dead"; 500].join(" or "), Logic::Ltl).is_ok());
 }
 
 /// The interpreter panics on an unbound variable or a wrong kind, so running tests the checks.

@@ -149,3 +149,134 @@ fn a_resumed_run_finds_a_lasso_within_its_limit() {
     assert_eq!(check("--max-depth 0 --checkpoint run"), json!([3, null, null, null]));
     assert_eq!(check("--max-depth 5 --resume run"), json!([1, false, 2, 0]));
 }
+
+const WORKER: &str =
+    "start { work: idle -> busy; rest: busy -> idle; quit: idle -> gone } with idle\n";
+const MUTEX: &str = "param N = 50
+start { for i in 1..N { take[i]: idle[i] + lock -> busy[i]; give[i]: busy[i] -> idle[i] + lock } }
+  with lock + sum(i in 1..N: idle[i])\n";
+const SERVED: &str = "all(i in 1..N: []<> busy[i] > 0)";
+
+/// Checks a model in a file of its own.
+fn check(model: &str, options: &[&str]) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("model.rwn");
+    std::fs::write(&path, model).unwrap();
+    rewnet_with(&[&["check", path.to_str().unwrap()], options].concat())
+}
+
+/// The names of the steps in the cycle of the first property's trace.
+fn cycle(run: &Run) -> Vec<String> {
+    let property = &run.json()["properties"][0];
+    let steps = property["trace"].as_array().unwrap().iter();
+    let repeated = steps.skip(property["cycle"].as_u64().unwrap() as usize);
+    repeated.map(|step| step["name"].as_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn fairness_comes_from_flags_and_from_the_model() {
+    let leaves = ["--ltl", "<> gone > 0", "--json"];
+    let weak = check(WORKER, &[&leaves[..], &["--weak-fair", "quit"]].concat());
+    assert_eq!((weak.code, cycle(&weak)), (1, vec!["work".into(), "rest".into()]));
+    assert_eq!(check(WORKER, &[&leaves[..], &["--strong-fair", "quit"]].concat()).code, 0);
+    assert_eq!(check(&format!("{WORKER}fair strong quit"), &leaves).code, 0);
+    let stated = format!("{WORKER}property leaves: ltl <> gone > 0");
+    assert_eq!([check(&stated, &[]).code, check(&stated, &["--strong-fair", "quit"]).code], [1, 0]);
+
+    let unknown = check(WORKER, &["--home", "--weak-fair", "quiet"]);
+    assert!(unknown.code == 2 && unknown.err.contains("quiet"), "{}", unknown.err);
+}
+
+#[test]
+fn each_member_of_a_family_is_fair_on_its_own_also_under_symmetry() {
+    assert_eq!(check(MUTEX, &["--ltl", SERVED, "--weak-fair", "take[_]"]).code, 1);
+    let run = check(MUTEX, &["--ltl", SERVED, "--strong-fair", "take[_]", "--symmetry"]);
+    assert!(run.code == 0 && run.err.contains("less symmetry"), "{}{}", run.out, run.err);
+    let run = check(
+        MUTEX,
+        &["--ltl", "<>[] lock > 0", "--strong-fair", "take[_]", "--symmetry", "--json"],
+    );
+    assert!((1..=50).all(|client| cycle(&run).contains(&format!("take[{client}]"))));
+    let run = check(MUTEX, &["--ltl", "any(i in 1..N: [] busy[i] == 0)", "--json"]);
+    assert!(run.code == 1 && (1..=50).all(|client| run.out.contains(&format!("take[{client}]"))));
+}
+
+#[test]
+fn a_formula_may_have_hundreds_of_operators() {
+    let premises = "all(i in 1..N: []<> enabled(take[i]) -> []<> fired(take[i]))";
+    let responses = "any(i in 2..N: [](busy[i] > 0 -> <> busy[1] > 0))";
+    let formulas = [&format!("{premises} -> {SERVED}"), SERVED, responses];
+    let options = formulas.map(|formula| ["--ltl", formula]).concat();
+    let run = check(MUTEX, &[&options[..], &["-p", "N=70", "--json"]].concat());
+    assert_eq!(holds(&run), json!([true, false, false]));
+}
+
+#[test]
+fn a_lasso_tells_apart_two_steps_with_one_successor() {
+    let model = "start { left: a -> b; right: a -> b; back: b -> a } with a";
+    let run = check(model, &["--ltl", "[]<> fired(left)", "--json"]);
+    assert_eq!(cycle(&run), ["right", "back"]);
+    assert_eq!(check(model, &["--ltl", "[]<> fired(left)", "--strong-fair", "left"]).code, 0);
+    // Nothing fires in a final state, and a run that ends there is fair.
+    let busy = "[](fired(work) or fired(rest) or fired(quit))";
+    let run = check(WORKER, &["--ltl", busy, "--strong-fair", "work", "--json"]);
+    assert_eq!((run.code, cycle(&run).len()), (1, 0));
+}
+
+#[test]
+fn notes_say_where_fairness_does_not_apply_or_leaves_no_run() {
+    let run = check(WORKER, &["--ctl", "AF gone > 0", "--strong-fair", "quit"]);
+    assert!(run.code == 1 && run.err.contains("fairness does not apply"), "{}", run.err);
+    let premised = ["--ltl", "[]<> busy > 0 -> [] gone > 0"];
+    let run = check(WORKER, &[&premised[..], &["--strong-fair", "quit"]].concat());
+    assert!(run.code == 0 && run.err.contains("no fair run exists"), "{}", run.err);
+    let run = check(WORKER, &["--ltl", "[]<> busy > 0 -> [] gone == 0"]);
+    assert!(run.code == 0 && !run.err.contains("fair"), "{}", run.err);
+
+    // The only cycles starve `drip`, whose last step leaves the visited states.
+    let tap = "start { drip: 0 -> drop; on: a -> b; off: b -> a } with a";
+    let never = ["--ltl", "<> drop > 100", "--max-depth", "5"];
+    assert_eq!(check(tap, &never).code, 1);
+    let run = check(tap, &[&never[..], &["--weak-fair", "drip"]].concat());
+    assert!(run.code == 3 && run.err.contains("no fair run lies within"), "{}", run.err);
+}
+
+#[test]
+fn a_checkpoint_is_resumed_only_under_the_same_fairness() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("run.bin");
+    let run = |fairness, more: &[&str]| {
+        let question = ["--ltl", SERVED, fairness, "take[_]", "--symmetry"];
+        check(MUTEX, &[&question[..], more, &[file.to_str().unwrap()]].concat()).code
+    };
+    assert_eq!(run("--strong-fair", &["--max-states", "9", "--checkpoint"]), 3);
+    assert_eq!([run("--strong-fair", &["--resume"]), run("--weak-fair", &["--resume"])], [0, 2]);
+}
+
+#[test]
+fn both_engines_name_a_transition_that_can_die() {
+    let starved = "start { go: a -> b priority 1; back: b -> a; other: a -> b } with a";
+    for engine in ["explicit", "symbolic"] {
+        let live = |model| check(model, &["--live", "--engine", engine, "--json"]);
+        assert_eq!(live(MUTEX).code, 0);
+        for (model, victims, steps) in
+            [(WORKER, &["work", "rest", "quit"][..], 1), (starved, &["other"], 0)]
+        {
+            let run = live(model);
+            let property = &run.json()["properties"][0];
+            assert!(victims.contains(&property["dead_transition"].as_str().unwrap()));
+            assert_eq!((run.code, property["trace"].as_array().unwrap().len()), (1, steps));
+        }
+    }
+    assert_eq!(check(MUTEX, &["--live", "--symmetry"]).code, 0);
+    assert_eq!(check(MUTEX, &["--live", "--max-states", "9"]).code, 3);
+    let run = check(starved, &["--live"]);
+    assert!(run.out.starts_with("VIOLATED live\n     other never fires"), "{}", run.out);
+}
+
+#[test]
+fn the_symbolic_engine_is_not_advised_for_a_models_own_ltl() {
+    let tap = "start { drip: 0 -> drop }\nproperty full: ltl []<> drop > 0";
+    let run = check(tap, &["--max-states", "9"]);
+    assert!(run.code == 3 && !run.err.contains("symbolic"), "{}", run.err);
+}

@@ -199,7 +199,6 @@ fn an_ill_defined_step_ends_a_run() {
 
 #[test]
 fn bad_commands_are_refused() {
-    let deep = format!("red modelCheck(net m0, {} gone)", "[] O ".repeat(65));
     for (command, message) in [
         ("serch net m0 =>* X:System", "did you mean `search`?"),
         ("search net m0 => X:System", "expected `=>1`"),
@@ -210,7 +209,6 @@ fn bad_commands_are_refused() {
         ("red modelCheck(net m0, <> gon)", "did you mean `gone`?"),
         ("red modelCheck(net m0, endless)", "never ends"),
         ("red modelCheck(net m0, at(1 quo 0))", "is undefined"),
-        (&deep, "more than 64"),
         ("rew net m0", "no `search` or `reduce`"),
     ] {
         let run = run(command);

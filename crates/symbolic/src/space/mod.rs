@@ -1,6 +1,7 @@
 //! The states of one model, under one order of its places.
 
 mod counts;
+mod firings;
 mod interpreted;
 mod nets;
 mod predicates;

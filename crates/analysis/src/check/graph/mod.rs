@@ -6,13 +6,16 @@ mod edges;
 mod horizon;
 mod nearest;
 mod spool;
+mod steps;
 #[cfg(test)]
 mod tests;
+
+use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 use rewnet_encode::RankedFault;
 use rewnet_engine::{Batch, positions};
-use rewnet_model::{Fault, Interpreter, State};
+use rewnet_model::{Fault, Interpreter, State, Tran};
 use rustc_hash::FxHashMap;
 
 use super::bits::{Bits, SharedBits};
@@ -25,6 +28,8 @@ pub use edges::{Edges, Neighbours};
 use horizon::Horizon;
 use nearest::Nearest;
 use spool::{Spool, Stage};
+use steps::FoundSteps;
+pub use steps::Steps;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -36,6 +41,17 @@ impl Direction {
     pub const ALL: [Self; 2] = [Self::Backward, Self::Forward];
 }
 
+/// What some claims need of a graph.
+#[derive(Default)]
+pub struct Needs {
+    /// The indices of some of the walk's predicates.
+    pub atoms: BTreeSet<usize>,
+    /// See [`Graph::edges`].
+    pub edges: bool,
+    /// See [`Graph::steps`].
+    pub steps: bool,
+}
+
 pub struct Graph<'a> {
     pub job: Job<'a>,
     numbered: Numbered<'a>,
@@ -44,7 +60,10 @@ pub struct Graph<'a> {
     atoms: FxHashMap<usize, Bits>,
     /// See [`Graph::open`].
     open: Option<Bits>,
-    edges: Edges,
+    /// Whether the search has ended, so that no larger graph will follow.
+    pub is_last: bool,
+    edges: Option<Edges>,
+    steps: Option<Steps>,
 }
 
 /// What one thread has while a graph is built.
@@ -54,24 +73,27 @@ struct Builder {
     /// Room for [`Horizon::within`].
     within: Vec<u64>,
     stage: Stage,
+    steps: FoundSteps,
     /// The least fault in a predicate.
     fault: Option<RankedFault>,
 }
 
 impl<'a> Graph<'a> {
-    /// The graph of the levels of a walk that a look takes, if there are any. `atoms` are
-    /// indices of the walk's predicates.
+    /// The graph of the levels of a walk that a look takes, if there are any.
     pub fn build(
         walk: &'a Walk,
         look: Look,
         direction: Direction,
-        atoms: &[usize],
+        needs: &Needs,
     ) -> Result<Option<Self>, Abort> {
         let numbered = Numbered::new(walk)?;
         let states = numbered.states();
+        let atoms = &Vec::from_iter(needs.atoms.iter().copied());
         let first = numbered.number(walk.job.first).expect("the first state was visited");
         let (nearest, horizon) = match look {
-            Look::AtAll => (None, (!walk.is_complete).then(|| Horizon::of_walk(walk, &numbered))),
+            Look::AtAll | Look::Last => {
+                (None, (!walk.is_complete).then(|| Horizon::of_walk(walk, &numbered)))
+            }
             Look::AtNearest(most) => {
                 let (nearest, beyond) = Nearest::find(walk, &numbered, most);
                 (Some(nearest), Some(Horizon::new(beyond)))
@@ -85,11 +107,14 @@ impl<'a> Graph<'a> {
             (atom, SharedBits::none(states))
         };
         let sets: FxHashMap<_, _> = atoms.iter().map(empty_set).collect();
-        let spool = Spool::new(states, walk.totals.edges);
+        let spool = needs.edges.then(|| Spool::new(states, walk.totals.edges));
 
-        let add_batch = |Builder { buffers, within, stage, fault }: &mut Builder, batch: &Batch| {
+        let add_batch = |builder: &mut Builder, batch: &Batch| {
+            let Builder { buffers, within, stage, steps, fault } = builder;
             let batch = &match (&horizon, look) {
-                (Some(horizon), Look::AtAll) => horizon.within(&numbered, batch, buffers, within),
+                (Some(horizon), Look::AtAll | Look::Last) => {
+                    horizon.within(&numbered, batch, buffers, within)
+                }
                 _ => *batch,
             };
             if batch.position_limit() == 0 {
@@ -99,11 +124,16 @@ impl<'a> Graph<'a> {
             if let Some(horizon) = &horizon {
                 horizon.cut(buffers);
             }
-            for &Link { source, target, len, .. } in &buffers.links {
-                match direction {
-                    Direction::Forward => spool.add(stage, source, target, len),
-                    Direction::Backward => spool.add(stage, target, source, len),
+            if let Some(spool) = &spool {
+                for &Link { source, target, len, .. } in &buffers.links {
+                    match direction {
+                        Direction::Forward => spool.add(stage, source, target, len),
+                        Direction::Backward => spool.add(stage, target, source, len),
+                    }
                 }
+            }
+            if needs.steps {
+                steps.add(batch.region, &buffers.links);
             }
             let probed =
                 numbered.space.probe(batch, atoms, &mut buffers.scratch, |atom, selected| {
@@ -112,30 +142,40 @@ impl<'a> Graph<'a> {
                 });
             *fault = fault.take().into_iter().chain(probed.err()).min();
         };
-        let finish = |Builder { stage, fault, .. }| {
-            spool.flush(stage);
-            fault
+        let finish = |Builder { stage, steps, fault, .. }| {
+            if let Some(spool) = &spool {
+                spool.flush(stage);
+            }
+            (steps, fault)
         };
         let builders = match nearest {
             Some(nearest) => nearest.fold(add_batch),
             None => walk.search.fold_visited_rows(add_batch),
         };
-        if let Some(fault) = builders.into_par_iter().filter_map(finish).min() {
+        let (steps, faults): (Vec<_>, Vec<_>) = builders.into_par_iter().map(finish).unzip();
+        if let Some(fault) = faults.into_iter().flatten().min() {
             return Err(Fault::from(fault).into());
         }
         Ok(Some(Self {
             job: walk.job,
             first,
             open: horizon.map(Horizon::into_open),
-            numbered,
+            is_last: matches!(look, Look::Last),
             atoms: sets.into_iter().map(|(atom, set)| (atom, set.into_bits())).collect(),
-            edges: Edges::new(spool)?,
+            edges: spool.map(Edges::new).transpose()?,
+            steps: needs.steps.then(|| Steps::new(numbered.space, states, steps)),
+            numbered,
         }))
     }
 
     /// If the graph is only part of the state space: its states that have a successor outside it.
     pub fn open(&self) -> Option<&Bits> {
         self.open.as_ref()
+    }
+
+    #[inline]
+    pub fn is_open(&self, state: u32) -> bool {
+        self.open.as_ref().is_some_and(|open| open.has(state))
     }
 
     pub fn states(&self) -> usize {
@@ -148,8 +188,25 @@ impl<'a> Graph<'a> {
     }
 
     /// What leads from a state to its successors or, in a backward graph, to its predecessors.
+    #[inline]
     pub fn edges(&self) -> &Edges {
-        &self.edges
+        self.edges.as_ref().expect("the claim asked for edges")
+    }
+
+    /// The edges to successors, with their labels.
+    #[inline]
+    pub fn steps(&self) -> &Steps {
+        self.steps.as_ref().expect("the claim asked for steps")
+    }
+
+    /// The transitions of the nets of its states. It must have [`Self::steps`].
+    pub fn transitions(&self) -> BTreeSet<Tran> {
+        self.steps().transitions(self.numbered.space)
+    }
+
+    /// The number of a state, if it was visited.
+    pub fn number(&self, state: &State) -> Option<u32> {
+        self.numbered.number(state)
     }
 
     /// The visited successors of a state, with their numbers, in the interpreter's order.

@@ -1,65 +1,63 @@
 //! The Büchi automaton of an LTL formula, built as far as a model needs it.
 //!
-//! A state is a set of obligations. Its branches are worked out for one valuation of the predicates at
-//! a time, so the alphabet is never enumerated. Acceptance is on branches: each `U` must infinitely often
+//! A state is a set of obligations. Its branches are worked out for one valuation of the atoms at a
+//! time, so the alphabet is never enumerated. Acceptance is on branches: each `U` must infinitely often
 //! not be put off. See Couvreur, "On-the-Fly Verification of Linear Temporal Logic" (FM 1999).
 
 use indexmap::IndexSet;
-use rewnet_model::Formula;
 use rustc_hash::FxBuildHasher;
 
-use crate::ctl::Predicates;
+use super::formulas::{Atom, Formulas, Id, Subformula};
+use crate::Limit;
 
-/// A formula with negation only on predicates. Operands are indices of earlier subformulas.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Subformula {
-    Atom(usize, bool),
-    All(Vec<usize>),
-    Any(Vec<usize>),
-    Next(usize),
-    Until(usize, usize),
-    Release(usize, usize),
-}
+/// The most ways to meet a state's obligations that are compared with each other.
+const MOST_WAYS: usize = 1 << 12;
 
 /// One way to meet some obligations now.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Way {
     /// The obligations that are then left for the next state, ascending.
-    left: Vec<usize>,
-    /// A bit for each `U` that is put off.
-    put_off: u64,
+    left: Vec<Id>,
+    /// Each `U` that is put off, ascending.
+    put_off: Vec<Id>,
 }
 
 impl Way {
-    fn leaving(obligation: usize, put_off: u64) -> Self {
-        Self { left: vec![obligation], put_off }
+    fn leaving(obligation: Id) -> Self {
+        Self { left: vec![obligation], put_off: Vec::new() }
     }
 
+    /// The way that takes all of these.
+    fn joining<'a>(ways: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut joined = Self::default();
+        for way in ways {
+            joined.left.extend(&way.left);
+            joined.put_off.extend(&way.put_off);
+        }
+        for list in [&mut joined.left, &mut joined.put_off] {
+            list.sort_unstable();
+            list.dedup();
+        }
+        joined
+    }
+
+    /// Whether it asks for less than another way, and for nothing else.
     fn is_easier_than(&self, other: &Self) -> bool {
-        self != other
-            && self.put_off & !other.put_off == 0
-            && self.left.iter().all(|obligation| other.left.contains(obligation))
+        let is_subset = |few: &[Id], many: &[Id]| {
+            let mut many = many.iter();
+            few.iter().all(|wanted| many.find(|&id| id >= wanted) == Some(wanted))
+        };
+        self.left.len() + self.put_off.len() < other.left.len() + other.put_off.len()
+            && is_subset(&self.put_off, &other.put_off)
+            && is_subset(&self.left, &other.left)
     }
 }
 
-/// A step of the automaton.
-#[derive(Clone, Copy)]
-pub struct Branch {
-    pub target: u32,
-    /// A bit for each `U` that it puts off.
-    pub put_off: u64,
-}
-
-pub struct Automaton {
-    subformulas: IndexSet<Subformula, FxBuildHasher>,
-    /// The index of the predicate for a final state.
-    pub is_final: usize,
-    /// The obligations of each state. State 0 is the first.
-    states: IndexSet<Vec<usize>, FxBuildHasher>,
-}
-
-/// The ways that no other is at least as easy as, in a fixed order.
+/// The ways that no other is easier than, in a fixed order.
 fn easiest(mut ways: Vec<Way>) -> Vec<Way> {
+    if ways.len() <= 1 {
+        return ways;
+    }
     ways.sort_unstable();
     ways.dedup();
     let is_easiest = |way: &&Way| {
@@ -69,70 +67,77 @@ fn easiest(mut ways: Vec<Way>) -> Vec<Way> {
     ways.iter().filter(is_easiest).cloned().collect()
 }
 
-fn both(first: Vec<Way>, second: Vec<Way>) -> Vec<Way> {
-    let join = |a: &Way, b: &Way| {
-        let mut left = [&a.left[..], &b.left[..]].concat();
-        left.sort_unstable();
-        left.dedup();
-        Way { left, put_off: a.put_off | b.put_off }
-    };
-    easiest(first.iter().flat_map(|a| second.iter().map(move |b| join(a, b))).collect())
+/// `None` if there are too many.
+fn both(first: &[Way], second: &[Way]) -> Option<Vec<Way>> {
+    let joined = first.iter().flat_map(|a| second.iter().map(move |b| Way::joining([a, b])));
+    (first.len() * second.len() <= MOST_WAYS).then(|| easiest(joined.collect()))
 }
 
-impl Automaton {
-    /// The automaton of the paths that violate a formula, which has at most
-    /// [`MAX_LTL_OPERATORS`](rewnet_model::MAX_LTL_OPERATORS).
-    pub(in crate::check) fn of_violations(formula: &Formula, predicates: &mut Predicates) -> Self {
-        let mut automaton = Self {
-            subformulas: IndexSet::default(),
-            is_final: predicates.index(&Formula::Final),
-            states: IndexSet::default(),
-        };
-        let whole = automaton.lower(formula, false, predicates);
-        automaton.state(vec![whole]);
-        automaton
-    }
+/// A position of a run, at which obligations are to be met.
+struct Position<'a> {
+    formulas: &'a Formulas,
+    atoms: &'a dyn Fn(Atom) -> bool,
+}
 
-    fn add(&mut self, subformula: Subformula) -> usize {
-        self.subformulas.insert_full(subformula).0
-    }
-
-    /// The subformula that says that the formula has this truth value.
-    fn lower(&mut self, formula: &Formula, truth: bool, predicates: &mut Predicates) -> usize {
-        match formula {
-            Formula::Not(inner) => return self.lower(inner, !truth, predicates),
-            _ if formula.is_predicate() => {
-                return self.add(Subformula::Atom(predicates.index(formula), truth));
+impl Position<'_> {
+    /// The ways to meet several obligations; `None` if there are too many.
+    fn all(&self, obligations: &[Id]) -> Option<Vec<Way>> {
+        let (mut forced, mut choices) = (Vec::new(), Vec::new());
+        for &obligation in obligations {
+            match self.ways(obligation)? {
+                ways if ways.is_empty() => return Some(ways),
+                ways if ways.len() == 1 => forced.extend(ways),
+                ways => choices.push(ways),
             }
-            _ => {}
         }
-        let parts: Vec<_> =
-            formula.parts().iter().map(|part| self.lower(part, truth, predicates)).collect();
-        let subformula = match (formula, truth) {
-            (Formula::And(_), true) | (Formula::Or(_), false) => Subformula::All(parts),
-            (Formula::And(_) | Formula::Or(_), _) => Subformula::Any(parts),
-            (Formula::Next(_), _) => Subformula::Next(parts[0]),
-            (Formula::Finally(_), true) | (Formula::Globally(_), false) => {
-                Subformula::Until(self.add(Subformula::All(Vec::new())), parts[0])
-            }
-            (Formula::Finally(_) | Formula::Globally(_), _) => {
-                Subformula::Release(self.add(Subformula::Any(Vec::new())), parts[0])
-            }
-            (Formula::Until(_), true) | (Formula::Release(_), false) => {
-                Subformula::Until(parts[0], parts[1])
-            }
-            (Formula::Until(_) | Formula::Release(_), _) => Subformula::Release(parts[0], parts[1]),
-            _ => panic!("{formula:?} was given for a formula of LTL"),
-        };
-        self.add(subformula)
+        choices.iter().try_fold(vec![Way::joining(&forced)], |ways, choice| both(&ways, choice))
     }
 
-    /// The indices of the predicates that it needs.
-    pub fn atoms(&self) -> Vec<usize> {
-        let atom = |subformula: &Subformula| {
-            if let Subformula::Atom(index, _) = *subformula { Some(index) } else { None }
-        };
-        self.subformulas.iter().filter_map(atom).chain([self.is_final]).collect()
+    fn ways(&self, obligation: Id) -> Option<Vec<Way>> {
+        let Self { formulas, atoms } = *self;
+        if formulas.is_proposition(obligation) {
+            return Some(Vec::from_iter(formulas.holds(obligation, atoms).then(Way::default)));
+        }
+        match formulas[obligation] {
+            Subformula::Literal(..) => unreachable!("a literal is a proposition"),
+            Subformula::All(ref parts) => self.all(parts),
+            Subformula::Any(ref parts) => {
+                let ways: Option<Vec<_>> = parts.iter().map(|&part| self.ways(part)).collect();
+                Some(easiest(ways?.concat()))
+            }
+            Subformula::Next(inner) => Some(vec![Way::leaving(inner)]),
+            Subformula::Until(left, right) => {
+                let later = Way { put_off: vec![obligation], ..Way::leaving(obligation) };
+                Some(easiest([self.ways(right)?, both(&self.ways(left)?, &[later])?].concat()))
+            }
+            Subformula::Release(left, right) => {
+                let mut released = self.ways(left)?;
+                released.push(Way::leaving(obligation));
+                both(&self.ways(right)?, &released)
+            }
+        }
+    }
+}
+
+/// A step of the automaton.
+pub struct Branch {
+    pub target: u32,
+    /// Each `U` that it puts off, ascending.
+    pub put_off: Vec<Id>,
+}
+
+pub struct Automaton<'f> {
+    pub formulas: &'f Formulas,
+    /// The obligations of each state. State 0 is the first.
+    states: IndexSet<Vec<Id>, FxBuildHasher>,
+    /// Whether some state had too many branches. From then on no state gets any.
+    has_given_up: bool,
+}
+
+impl<'f> Automaton<'f> {
+    /// The automaton of the paths that satisfy all these formulas, which ascend.
+    pub fn new(formulas: &'f Formulas, obligations: Vec<Id>) -> Self {
+        Self { formulas, states: IndexSet::from_iter([obligations]), has_given_up: false }
     }
 
     /// How many states it has so far.
@@ -145,51 +150,36 @@ impl Automaton {
         self.states[state as usize].is_empty()
     }
 
-    fn state(&mut self, obligations: Vec<usize>) -> u32 {
+    /// Fails if it has left out branches. The paths that it accepts are still right.
+    pub fn check_is_whole(&self) -> Result<(), Limit> {
+        if !self.has_given_up {
+            return Ok(());
+        }
+        Err(Limit::Evaluation(format!(
+            "a formula of LTL can be violated in over {MOST_WAYS} ways at one state; check it for fewer indices, or in parts"
+        )))
+    }
+
+    fn state(&mut self, mut obligations: Vec<Id>) -> u32 {
+        // `a R b` asks for `b` anyway. So `G F a` needs one state, however many such there are.
+        let asked_for = |&id: &Id| match self.formulas[id] {
+            Subformula::Release(_, right) => Some(right),
+            _ => None,
+        };
+        let mut implied: Vec<_> = obligations.iter().filter_map(asked_for).collect();
+        implied.sort_unstable();
+        obligations.retain(|id| implied.binary_search(id).is_err());
         self.states.insert_full(obligations).0 as u32
     }
 
-    fn all(&self, subformulas: &[usize], holds: &dyn Fn(usize) -> bool) -> Vec<Way> {
-        subformulas.iter().fold(vec![Way::default()], |ways, &subformula| {
-            both(ways, self.ways(subformula, holds))
-        })
-    }
-
-    fn ways(&self, subformula: usize, holds: &dyn Fn(usize) -> bool) -> Vec<Way> {
-        match self.subformulas[subformula] {
-            Subformula::Atom(index, truth) => {
-                Vec::from_iter((holds(index) == truth).then(Way::default))
-            }
-            Subformula::All(ref parts) => self.all(parts, holds),
-            Subformula::Any(ref parts) => {
-                easiest(parts.iter().flat_map(|&part| self.ways(part, holds)).collect())
-            }
-            Subformula::Next(inner) => vec![Way::leaving(inner, 0)],
-            Subformula::Until(a, b) => {
-                let earlier = self.subformulas[..subformula]
-                    .iter()
-                    .filter(|subformula| matches!(subformula, Subformula::Until(..)))
-                    .count();
-                easiest(
-                    [
-                        self.ways(b, holds),
-                        both(self.ways(a, holds), vec![Way::leaving(subformula, 1 << earlier)]),
-                    ]
-                    .concat(),
-                )
-            }
-            Subformula::Release(a, b) => both(
-                self.ways(b, holds),
-                [self.ways(a, holds), vec![Way::leaving(subformula, 0)]].concat(),
-            ),
+    /// The branches of a state, given which atoms hold. Their order is the same in every run.
+    pub fn branches(&mut self, state: u32, atoms: &dyn Fn(Atom) -> bool) -> Vec<Branch> {
+        if self.has_given_up {
+            return Vec::new();
         }
-    }
-
-    /// The branches of a state, given which predicates hold. Their order is the same in every run.
-    pub fn branches(&mut self, state: u32, holds: &dyn Fn(usize) -> bool) -> Vec<Branch> {
-        let ways = self.all(&self.states[state as usize], holds);
-        ways.into_iter()
-            .map(|Way { left, put_off }| Branch { target: self.state(left), put_off })
-            .collect()
+        let ways = Position { formulas: self.formulas, atoms }.all(&self.states[state as usize]);
+        self.has_given_up = ways.is_none();
+        let branch = |Way { left, put_off }| Branch { target: self.state(left), put_off };
+        ways.into_iter().flatten().map(branch).collect()
     }
 }

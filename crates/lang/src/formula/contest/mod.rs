@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rewnet_model::{Claim, Expr, Formula, MARKING, Name, Op, Place, Sort, Tran, Value, with_stack};
 
-use super::logic::{Logic, temporal, within_limit};
+use super::logic::{Logic, temporal};
 use super::names::{Names, listing};
 use crate::Loaded;
 use crate::error::{Error, Result, nearest};
@@ -37,7 +37,6 @@ pub fn claims(loaded: &Loaded, path: &Path, logic: Logic) -> Result<Questions<Cl
         // The contest writes the quantifier that LTL leaves out.
         let is_quantified = logic == Logic::Ltl && root.name == "all-paths";
         let formula = reader.formula(if is_quantified { only(root)? } else { root }, logic)?;
-        let formula = within_limit(formula, logic, root.span)?;
         Ok(if logic == Logic::Ltl { Claim::Ltl(formula) } else { Claim::Ctl(formula) })
     })
 }

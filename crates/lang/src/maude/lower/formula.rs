@@ -2,9 +2,7 @@
 
 use std::ops::ControlFlow::Break;
 
-use rewnet_model::{
-    Env, Equation, Expr, Formula, MAX_LTL_OPERATORS, Op, Pattern, Value, with_stack,
-};
+use rewnet_model::{Env, Equation, Expr, Formula, Op, Pattern, Value, with_stack};
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
@@ -42,14 +40,7 @@ impl Lowering<'_> {
     pub fn ltl(&mut self, term: &Term) -> Result<Formula> {
         let mut room = Room { depth: 2 * MAX_NESTING, size: MAX_SIZE, work: MAX_WORK };
         self.formula_steps = Some(0);
-        let formula = self.formula(term, &Frame::default(), &mut room)?;
-        if formula.ltl_operators() > MAX_LTL_OPERATORS {
-            let message = format!(
-                "this formula has more than {MAX_LTL_OPERATORS} of the operators `<>`, `[]`, `U` and `R`"
-            );
-            return Err(Error::at(term.span, message).help("check its parts one at a time"));
-        }
-        Ok(formula)
+        self.formula(term, &Frame::default(), &mut room)
     }
 
     fn formula(&mut self, term: &Term, frame: &Frame, room: &mut Room) -> Result<Formula> {

@@ -1,7 +1,7 @@
 //! `rewnet check`
 
 use std::io::{self, Write};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use clap::Args;
 use rewnet::{Model, Natural, Options, Property, Verdict};
@@ -24,6 +24,9 @@ pub struct Check {
     properties: PropertyArgs,
     #[command(flatten)]
     shared: QuestionArgs,
+    /// Whether a property is of LTL, once the model has been read.
+    #[arg(skip)]
+    has_ltl: OnceLock<bool>,
 }
 
 fn verdict_line(name: &str, holds: Option<bool>) -> String {
@@ -56,6 +59,7 @@ impl Question for Check {
 
     fn ask(&self, model: &Model, options: &Options) -> Result<Verdicts, Failure> {
         let properties = self.properties.or_stated(model)?;
+        self.has_ltl.get_or_init(|| properties.iter().any(Property::is_ltl));
         let known = Mutex::new(vec![None; properties.len()]);
         // The process may have to end before it has the traces.
         let remember = |index: usize, holds: bool| {
@@ -77,7 +81,7 @@ impl Question for Check {
     }
 
     fn suits_symbolic_engine(&self, _: &Verdicts) -> bool {
-        self.properties.ltl.is_empty()
+        self.has_ltl.get() != Some(&true)
     }
 
     fn write_json(&self, found: &Verdicts, _: Cost, out: &mut dyn Write) -> io::Result<()> {
@@ -85,8 +89,12 @@ impl Question for Check {
     }
 
     fn write_text(&self, found: &Verdicts, _: Cost, out: &mut dyn Write) -> io::Result<()> {
-        for Verdict { name, holds, trace, .. } in &found.verdicts {
+        for Verdict { name, holds, trace, dead_transition, .. } in &found.verdicts {
             write!(out, "{}", verdict_line(name, *holds))?;
+            if let Some(transition) = dead_transition {
+                let when = if trace.is_some() { "after this run" } else { "after some run" };
+                writeln!(out, "     {transition} never fires {when}")?;
+            }
             if let Some(trace) = trace {
                 writeln!(out, "{trace}")?;
             }

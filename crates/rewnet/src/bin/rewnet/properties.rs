@@ -16,15 +16,24 @@ pub struct PropertyArgs {
     /// The first state can be reached from every reachable one
     #[arg(long)]
     pub home: bool,
+    /// From every reachable state, every transition can still be brought to fire
+    #[arg(long)]
+    pub live: bool,
     /// The first state satisfies the formula of CTL
     #[arg(long, value_name = "FORMULA")]
     pub ctl: Vec<String>,
-    /// Every path satisfies the formula of LTL
+    /// Every fair path satisfies the formula of LTL
     #[arg(long, value_name = "FORMULA")]
     pub ltl: Vec<String>,
     /// One of the model's own properties
     #[arg(long, value_name = "NAME")]
     pub property: Vec<String>,
+    /// In LTL, each step of this name is taken if it stays possible
+    #[arg(long, value_name = "NAME")]
+    pub weak_fair: Vec<String>,
+    /// In LTL, each step of this name is taken if it is possible again and again
+    #[arg(long, value_name = "NAME")]
+    pub strong_fair: Vec<String>,
 }
 
 impl PropertyArgs {
@@ -34,6 +43,7 @@ impl PropertyArgs {
         let mut given = Vec::from_iter(self.deadlock_free.then(Property::deadlock_free));
         given.extend(self.invariant.iter().map(|text| Property::invariant(text)));
         given.extend(self.home.then(Property::home));
+        given.extend(self.live.then(Property::live));
         given.extend(self.ctl.iter().map(|text| Property::ctl(text)));
         given.extend(self.ltl.iter().map(|text| Property::ltl(text)));
         for name in &self.property {
@@ -43,13 +53,21 @@ impl PropertyArgs {
                 Failure::Usage(format!("the model has no property `{name}`; it has: {}", known()))
             })?);
         }
-        Ok(given)
+        Ok(self.with_fairness(given))
+    }
+
+    fn with_fairness(&self, properties: Vec<Property>) -> Vec<Property> {
+        let assume = |property: Property| {
+            let property = self.weak_fair.iter().fold(property, |all, name| all.weak_fair(name));
+            self.strong_fair.iter().fold(property, |all, name| all.strong_fair(name))
+        };
+        properties.into_iter().map(assume).collect()
     }
 
     /// The properties that the flags name, or else the model's own.
     pub fn or_stated(&self, model: &Model) -> Result<Vec<Property>, Failure> {
-        let nothing = "the model states no property: give --deadlock-free, --invariant, --home, --ctl or --ltl";
-        [self.given(model)?, model.properties()]
+        let nothing = "the model states no property: give --deadlock-free, --invariant, --home, --live, --ctl or --ltl";
+        [self.given(model)?, self.with_fairness(model.properties())]
             .into_iter()
             .find(|properties| !properties.is_empty())
             .ok_or_else(|| Failure::Usage(nothing.into()))

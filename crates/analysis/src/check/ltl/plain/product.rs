@@ -7,11 +7,12 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::automaton::{Automaton, Branch};
-use super::valuations::Valuations;
 use crate::check::bits::{Bits, Word};
 use crate::check::fixpoints::Sweep;
 use crate::check::graph::{Graph, Neighbours};
+use crate::check::ltl::automaton::Automaton;
+use crate::check::ltl::formulas::{Atom, Formulas, Id};
+use crate::check::ltl::valuations::Valuations;
 use crate::check::spread::Relation;
 
 /// A state of the product.
@@ -31,6 +32,14 @@ pub struct Edge {
     pub put_off: u64,
 }
 
+/// A step of the automaton.
+#[derive(Clone, Copy)]
+struct Branch {
+    target: u32,
+    /// A bit for each `U` that it puts off.
+    put_off: u64,
+}
+
 /// The edges of a pair that are still to be followed.
 pub struct Outgoing<'a> {
     successors: Neighbours<'a>,
@@ -42,7 +51,9 @@ pub struct Outgoing<'a> {
 
 pub struct Product<'a> {
     pub graph: &'a Graph<'a>,
-    automaton: &'a mut Automaton,
+    pub automaton: Automaton<'a>,
+    /// By bit, the `U` that it stands for.
+    untils: Vec<Id>,
     /// The final states of the graph. Each is its own successor.
     pub finals: &'a Bits,
     /// The words in a set of the graph's states.
@@ -55,16 +66,16 @@ pub struct Product<'a> {
 }
 
 impl<'a> Product<'a> {
-    pub fn new(graph: &'a Graph, automaton: &'a mut Automaton) -> Self {
-        let mut atoms = automaton.atoms();
-        atoms.sort_unstable();
-        atoms.dedup();
-        let atoms: Vec<_> = atoms.into_iter().map(|atom| graph.atom(atom)).collect();
+    pub fn new(graph: &'a Graph, formulas: &'a Formulas, formula: Id) -> Self {
+        let contents = formulas.contents(&[formula]);
+        let atoms = contents.predicates.into_iter().chain([formulas.is_final]);
+        let atoms: Vec<_> = atoms.map(|atom| graph.atom(atom)).collect();
         let words = graph.states().div_ceil(64);
         Self {
             graph,
-            finals: graph.atom(automaton.is_final),
-            automaton,
+            finals: graph.atom(formulas.is_final),
+            automaton: Automaton::new(formulas, vec![formula]),
+            untils: contents.untils,
             words,
             valuations: Valuations::new(&atoms, words),
             ranges: FxHashMap::default(),
@@ -105,8 +116,15 @@ impl<'a> Product<'a> {
         let range = self.ranges.entry((obligations, self.valuations.class(state)));
         let range = range.or_insert_with(|| {
             let start = self.branches.len() as u32;
-            let holds = |atom| self.graph.atom(atom).has(state);
-            self.branches.extend(self.automaton.branches(obligations, &holds));
+            let holds = |atom| match atom {
+                Atom::Predicate(index) => self.graph.atom(index).has(state),
+                Atom::Fired(_) => unreachable!("these edges have no labels"),
+            };
+            for branch in self.automaton.branches(obligations, &holds) {
+                let bit = |until| 1 << self.untils.partition_point(|earlier| earlier < until);
+                let put_off = branch.put_off.iter().map(bit).sum();
+                self.branches.push(Branch { target: branch.target, put_off });
+            }
             start..self.branches.len() as u32
         });
         range.clone()
