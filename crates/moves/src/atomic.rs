@@ -7,19 +7,22 @@
 use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
-use rewnet_model::{Action, Count, Place};
+use rewnet_model::{Action, Chart, Count, Place};
 use rustc_hash::FxBuildHasher;
 
 use crate::cache::Moves;
 use crate::findings::{RuleMoves, simplified};
-use crate::moves::{Amounts, Move, rule_label, zip_amounts};
+use crate::moves::{Amounts, LabelId, Move, rule_label, zip_amounts};
 use crate::nets::NetId;
 use crate::terms::{Bounds, Cond, MAX_MAGNITUDE, Num, Terms};
 
-/// What one block may do in one net. A move costs 1, and a state of a run [`RUN_COST`] and 1 for
-/// each transition of its net. The interpreter's limits lie far above this.
+/// What one try at a block may do in one net. A move costs 1, and a state of a run [`RUN_COST`] and
+/// 1 for each transition of its net. The interpreter's limits lie far above this.
 const BUDGET: usize = 200_000;
 const RUN_COST: usize = 100;
+/// How often each `repeat` is unrolled, in one try after another. Otherwise the first `repeat` of a
+/// block would take the whole budget.
+const ROUNDS: [usize; 6] = [4, 8, 16, 32, 64, 128];
 
 /// A net that an atomic block passes through, and the markings that it may have there.
 pub struct InnerNet {
@@ -60,39 +63,32 @@ type Arrivals<'b> = IndexMap<Progress<'b>, Vec<Cond>, FxBuildHasher>;
 /// The moves of a block in a net that has no positions.
 pub fn compose<'b>(moves: &Moves, block: usize, net: NetId, terms: &Terms<'b>) -> BlockMoves<'b> {
     let chart = &moves.model.control.blocks()[block].chart;
-    let mut composer = Composer {
-        moves,
-        terms,
-        arrivals: vec![Arrivals::default(); chart.len()],
-        unknown: Vec::new(),
-        inner_nets: Vec::new(),
-        spent: 0,
-    };
-    composer.arrive(0, Progress { net, change: &[], has_applied: false }, Cond::TRUE);
-    let end = chart.len() - 1;
-    for (position, turn) in chart[..end].iter().enumerate() {
-        // A `repeat` comes back to its own turn.
-        while !composer.arrivals[position].is_empty() {
-            for (run, guards) in std::mem::take(&mut composer.arrivals[position]) {
-                composer.take_turn(&turn.action, run, terms.any(guards));
-            }
-        }
-    }
     let label = rule_label(moves.model.rules.len() + block);
-    let (mut complete, mut is_passed_over) = (Vec::new(), Cond::FALSE);
-    for (run, guards) in std::mem::take(&mut composer.arrivals[end]) {
-        let guard = terms.any(guards);
-        match run.has_applied {
-            true => complete.push(Move { label, guard, change: run.change, target: run.net }),
-            false => is_passed_over = guard,
+    let try_with = |rounds| {
+        let mut composer = Composer {
+            moves,
+            terms,
+            arrivals: vec![Arrivals::default(); chart.len()],
+            unknown: Vec::new(),
+            inner_nets: Vec::new(),
+            spent: 0,
+            needs_more_rounds: false,
+        };
+        composer.arrive(0, Progress { net, change: &[], has_applied: false }, Cond::TRUE);
+        composer.run(chart, rounds);
+        composer
+    };
+    let mut best = try_with(ROUNDS[0]);
+    for &rounds in &ROUNDS[1..] {
+        if !best.needs_more_rounds || best.spent > BUDGET {
+            break;
+        }
+        match try_with(rounds) {
+            longer if longer.spent <= BUDGET => best = longer,
+            _ => break,
         }
     }
-    let unknown = terms.any(composer.unknown);
-    BlockMoves {
-        moves: RuleMoves { moves: complete, ill_defined: Cond::FALSE, unknown },
-        is_passed_over,
-        inner_nets: composer.inner_nets,
-    }
+    best.finish(label)
 }
 
 struct Composer<'a, 'b> {
@@ -103,9 +99,41 @@ struct Composer<'a, 'b> {
     unknown: Vec<Cond>,
     inner_nets: Vec<InnerNet>,
     spent: usize,
+    needs_more_rounds: bool,
 }
 
 impl<'b> Composer<'_, 'b> {
+    fn run(&mut self, chart: &Chart, rounds: usize) {
+        for (position, turn) in chart[..chart.len() - 1].iter().enumerate() {
+            // A `repeat` comes back to its own turn.
+            for _ in 0..=rounds {
+                for (run, guards) in std::mem::take(&mut self.arrivals[position]) {
+                    self.take_turn(&turn.action, run, self.terms.any(guards));
+                }
+            }
+            let unfinished = std::mem::take(&mut self.arrivals[position]);
+            self.needs_more_rounds |= !unfinished.is_empty();
+            self.unknown.extend(unfinished.into_values().flatten());
+        }
+    }
+
+    fn finish(mut self, label: LabelId) -> BlockMoves<'b> {
+        let (mut complete, mut is_passed_over) = (Vec::new(), Cond::FALSE);
+        for (run, guards) in self.arrivals.pop().expect("a block has an end") {
+            let guard = self.terms.any(guards);
+            match run.has_applied {
+                true => complete.push(Move { label, guard, change: run.change, target: run.net }),
+                false => is_passed_over = guard,
+            }
+        }
+        let unknown = self.terms.any(self.unknown);
+        BlockMoves {
+            moves: RuleMoves { moves: complete, ill_defined: Cond::FALSE, unknown },
+            is_passed_over,
+            inner_nets: self.inner_nets,
+        }
+    }
+
     fn arrive(&mut self, position: u32, run: Progress<'b>, guard: Cond) {
         if guard != Cond::FALSE {
             self.arrivals[position as usize].entry(run).or_default().push(guard);
@@ -157,7 +185,9 @@ impl<'b> Composer<'_, 'b> {
             // A rule's terms were shown not to overflow for counts up to the bound. The magnitude
             // carries that over to the sums that stand for those counts.
             let magnitude = terms.magnitude(terms.plus(terms.count(place), amount));
-            most.insert(place, magnitude.try_into().ok()?);
+            // Rounded up, so that a count that keeps growing seldom has the rule matched again.
+            let rounded = (magnitude as u64 + 1).next_power_of_two() - 1;
+            most.insert(place, rounded.try_into().ok()?);
         }
         let (places, most) = most.into_iter().unzip();
         let inner = InnerNet { net: run.net, places, most, most_elsewhere: before.most_elsewhere };

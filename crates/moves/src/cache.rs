@@ -1,6 +1,7 @@
 //! The moves of every net so far. Rules are matched when a net is first asked for.
 
 use std::cell::{LazyCell, RefCell};
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -55,6 +56,9 @@ pub struct Moves<'m> {
     rules: Box<[SharedRule<'m>]>,
     scopes: Interner<Arc<Scope>>,
     matched: IdTable<Mutex<Option<Matched>>>,
+    /// Takes the place of `matched` if the model controls its rules, and is by net and then by rule.
+    /// Most rules then have no turn in most nets.
+    matched_singly: IdTable<Mutex<Vec<Option<Matched>>>>,
     /// Set once generous bounds have been too much for some rule, such as one that multiplies three
     /// counts. From then on rules are matched for just the markings that are asked about.
     needs_exact_bounds: AtomicBool,
@@ -76,6 +80,7 @@ impl<'m> Moves<'m> {
             rules: (0..model.rules.len()).map(shared).collect(),
             scopes: Interner::default(),
             matched: IdTable::default(),
+            matched_singly: IdTable::default(),
             needs_exact_bounds: AtomicBool::new(false),
             matchings: AtomicU64::new(0),
             evaluations: AtomicU64::new(0),
@@ -117,7 +122,8 @@ impl<'m> Moves<'m> {
         if self.model.rules.is_empty() {
             return Vec::new();
         }
-        self.with_matched(net, bounds, <[_]>::to_vec)
+        let mut slot = self.matched.get(net).lock().unwrap_or_else(PoisonError::into_inner);
+        self.stored_in(&mut slot, 0..self.rules.len(), net, bounds)
     }
 
     /// The part of [`Self::of_rules`] that is of one rule, restated.
@@ -128,10 +134,10 @@ impl<'m> Moves<'m> {
         bounds: Bounds,
         restater: &mut MoveRestater<'_, 'b>,
     ) -> RuleMoves<'b> {
-        let stored = self.with_matched(net, bounds, |all| {
-            let before = |rule| all.partition_point(|own| self.effects.get(own.effect).rule < rule);
-            all[before(rule)..before(rule + 1)].to_vec()
-        });
+        let mut slots = self.matched_singly.get(net).lock().unwrap_or_else(PoisonError::into_inner);
+        slots.resize_with(self.rules.len(), || None);
+        let stored = self.stored_in(&mut slots[rule], rule..rule + 1, net, bounds);
+        drop(slots);
         let mut found =
             RuleMoves { moves: Vec::new(), ill_defined: Cond::FALSE, unknown: Cond::FALSE };
         for restated in stored.into_iter().filter_map(|stored| restater.restate(stored)) {
@@ -144,17 +150,17 @@ impl<'m> Moves<'m> {
         found
     }
 
-    /// Reads the stored moves of a net, which ascend by rule.
-    fn with_matched<T>(
+    /// The moves of some rules, which are matched unless the slot has them for these markings. A
+    /// stop while matching leaves the slot as it was, or empty.
+    fn stored_in(
         &self,
+        slot: &mut Option<Matched>,
+        rules: Range<usize>,
         net: NetId,
         bounds: Bounds,
-        read: impl FnOnce(&[StoredMove]) -> T,
-    ) -> T {
-        // A stop while matching leaves the slot as it was.
-        let mut slot = self.matched.get(net).lock().unwrap_or_else(PoisonError::into_inner);
+    ) -> Vec<StoredMove> {
         slot.take_if(|matched| !self.scopes.get(matched.scope).covers(bounds));
-        read(&slot.get_or_insert_with(|| self.match_rules(net, bounds)).moves)
+        slot.get_or_insert_with(|| self.match_rules(rules, net, bounds)).moves.to_vec()
     }
 
     /// For the moves that [`Self::of_rules`] gives for the markings that the terms speak of.
@@ -172,18 +178,25 @@ impl<'m> Moves<'m> {
         self.evaluations.load(Relaxed)
     }
 
-    fn match_rules(&self, net: NetId, bounds: Bounds) -> Matched {
+    fn match_rules(&self, rules: Range<usize>, net: NetId, bounds: Bounds) -> Matched {
         if !self.needs_exact_bounds.load(Relaxed) {
-            match self.match_within(net, Scope::generously(bounds), false) {
+            match self.match_within(rules.clone(), net, Scope::generously(bounds), false) {
                 Some(matched) => return matched,
                 None => self.needs_exact_bounds.store(true, Relaxed),
             }
         }
-        self.match_within(net, Scope::exactly(bounds), true).expect("the last try always counts")
+        self.match_within(rules, net, Scope::exactly(bounds), true)
+            .expect("the last try always counts")
     }
 
     /// Unless it `is_last_try`, this gives up where narrower bounds might leave less to the interpreter.
-    fn match_within(&self, net: NetId, scope: Scope, is_last_try: bool) -> Option<Matched> {
+    fn match_within(
+        &self,
+        rules: Range<usize>,
+        net: NetId,
+        scope: Scope,
+        is_last_try: bool,
+    ) -> Option<Matched> {
         let remembers = self.matchings.fetch_add(1, Relaxed) >= FIRST_MATCHINGS;
         let number = |scope: Scope| self.scopes.id(&Arc::new(scope.shortened()));
         let any_places = LazyCell::new(|| number(scope.clone()));
@@ -191,7 +204,8 @@ impl<'m> Moves<'m> {
         let number = |lists_places| if lists_places { *these_places } else { *any_places };
         let source = Rc::new(Source::new(&self.nets, net));
         let (mut moves, mut has_listed_places) = (Vec::new(), false);
-        for (rule, shared) in self.rules.iter().enumerate() {
+        for rule in rules {
+            let shared = &self.rules[rule];
             let Some(memo) = shared.memo.as_ref().filter(|_| remembers) else {
                 has_listed_places |=
                     self.match_afresh(rule, &source, &scope, is_last_try, &mut moves)?;

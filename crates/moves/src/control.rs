@@ -10,6 +10,7 @@ use rewnet_model::{Action, Interpreter, Position, Priority};
 
 use crate::atomic::{self, BlockMoves, InnerNet};
 use crate::cache::Moves;
+use crate::effects::MoveRestater;
 use crate::findings::RuleMoves;
 use crate::firings::firings;
 use crate::moves::{Move, NetMoves};
@@ -20,22 +21,21 @@ use crate::terms::{Cond, Terms};
 /// The moves of a net of a model that [controls its rules](rewnet_model::Model::controls_rules).
 pub fn controlled<'b>(moves: &'b Moves, net: NetId, terms: &'b Terms<'b>) -> NetMoves<'b> {
     let bare = moves.nets.without_positions(net);
-    let mut restater = moves.restater(terms);
     let mut pass = Pass {
         moves,
         terms,
         net,
         bare,
-        of_rules: (0..moves.model.rules.len())
-            .map(|rule| moves.of_rule(rule, bare, terms.bounds, &mut restater))
-            .collect(),
+        restater: moves.restater(terms),
+        of_rules: vec![None; moves.model.rules.len()],
         turns: BTreeMap::new(),
         unknown: Vec::new(),
         inner_nets: Vec::new(),
     };
     let control = &moves.model.control;
     for rule in (0..moves.model.rules.len()).filter(|&rule| !control.names(rule)) {
-        pass.add_turn(rule, pass.of_rules[rule].clone(), Cond::TRUE, None);
+        let found = pass.of_rule(rule).clone();
+        pass.add_turn(rule, found, Cond::TRUE, None);
     }
     (0..control.strategies().len()).for_each(|strategy| pass.add_strategy(strategy));
     pass.finish(firings(&moves.nets, net, terms))
@@ -54,8 +54,9 @@ struct Pass<'b> {
     net: NetId,
     /// The same net with no positions.
     bare: NetId,
-    /// By rule, what it does there.
-    of_rules: Vec<RuleMoves<'b>>,
+    restater: MoveRestater<'b, 'b>,
+    /// By rule, what it does there, once that has been asked for.
+    of_rules: Vec<Option<RuleMoves<'b>>>,
     /// By the number of a rule or an atomic block, what it does at each of its turns.
     turns: BTreeMap<usize, Vec<RuleMoves<'b>>>,
     /// Where the interpreter is needed, and for which rule or block.
@@ -64,6 +65,11 @@ struct Pass<'b> {
 }
 
 impl<'b> Pass<'b> {
+    fn of_rule(&mut self, rule: usize) -> &RuleMoves<'b> {
+        let find = || self.moves.of_rule(rule, self.bare, self.terms.bounds, &mut self.restater);
+        self.of_rules[rule].get_or_insert_with(find)
+    }
+
     /// Adds the moves of a rule or a block, for the markings where it has a turn.
     fn add_turn(
         &mut self,
@@ -113,7 +119,7 @@ impl<'b> Pass<'b> {
                     branches.iter().for_each(|&branch| go_on(branch, Cond::TRUE));
                 }
                 Action::Rule { rule, otherwise: Some(next), .. } => {
-                    go_on(next, !self.of_rules[rule].applies(terms));
+                    go_on(next, !self.of_rule(rule).applies(terms));
                 }
                 Action::Atomic { block, then } => {
                     let compose = || atomic::compose(self.moves, block, self.bare, terms);
@@ -125,7 +131,7 @@ impl<'b> Pass<'b> {
         for (turn, has_turn) in chart.iter().zip(is_reached) {
             let (label, found, position) = match turn.action {
                 _ if has_turn == Cond::FALSE => continue,
-                Action::Rule { rule, then, .. } => (rule, self.of_rules[rule].clone(), then),
+                Action::Rule { rule, then, .. } => (rule, self.of_rule(rule).clone(), then),
                 Action::Atomic { block, then } => {
                     let composed = blocks.remove(&block).expect("its turn was reached");
                     self.inner_nets.extend(composed.inner_nets);

@@ -1,4 +1,4 @@
-//! The reachability graph as JSON Lines. `docs/commands.md` describes the records.
+//! The reachability graph as JSON Lines. `docs/export.md` describes the records.
 
 use std::io::{self, Write};
 

@@ -260,7 +260,8 @@ impl<'a> Scanner<'a> {
                                 &equation.patterns,
                                 &equation.conditions,
                                 &equation.result,
-                                true,
+                                // If the result is a constant, any match is as good as the first.
+                                !matches!(equation.result, Expr::Value(_)),
                             )
                         });
                     }

@@ -24,6 +24,7 @@ pub struct Generator {
     places: usize,
     transitions: usize,
     has_priorities: bool,
+    has_control: bool,
     /// The variables of the rule being written, by kind.
     bound: Vec<(&'static str, String)>,
 }
@@ -37,6 +38,7 @@ impl Generator {
             places,
             rng,
             has_priorities: false,
+            has_control: false,
             bound: Vec::new(),
         }
     }
@@ -44,6 +46,11 @@ impl Generator {
     /// Gives transitions priorities, which rules read and change.
     pub fn with_priorities(self) -> Self {
         Self { has_priorities: true, ..self }
+    }
+
+    /// Gives rules priorities and strategies. Half of its rules are then plain ones that often apply.
+    pub fn with_control(self) -> Self {
+        Self { has_control: true, ..self }
     }
 
     /// Picks a template, and fills in each `$` and letter with a random term of that kind.
@@ -251,6 +258,18 @@ impl Generator {
 
     fn rule(&mut self) -> String {
         self.bound.clear();
+        if self.has_control && self.rng.bool() {
+            return self.fill(&[
+                "{ move $P to $P }",
+                "{ move $n $P to $P }",
+                "{ take $P }",
+                "{ when count($P) > 0; move all $P to $P }",
+                "{ match $w: $P + ... -> ...; remove transition $t }",
+                "{ match $T: _; move $P to spare; remove transition $T }",
+                "{ when not has($T); move spare to $P; set $T: $a }",
+                "{ when not has(t[0]); add t[0]: $a }",
+            ]);
+        }
         if self.rng.u8(..4) > 0 {
             return self.state_rule();
         }
@@ -266,6 +285,22 @@ impl Generator {
             "on transition { match $T; become $T }",
             "on net { match $T: ?x -> ?y; match ?u: ?y -> ?z; become { ?u: ?x -> ?z } }",
         ])
+    }
+
+    /// A block of a strategy, with blocks inside it up to this depth.
+    fn statements(&mut self, rules: usize, depth: u32) -> String {
+        let statement = |own: &mut Self| match own.rng.u8(..if depth > 0 { 6 } else { 3 }) {
+            0 => format!("r{}", own.rng.usize(..rules)),
+            1 => format!("try r{}", own.rng.usize(..rules)),
+            2 => format!("repeat r{}", own.rng.usize(..rules)),
+            3 => {
+                let branches = [(); 2].map(|()| own.statements(rules, depth - 1));
+                format!("either {}", branches.join(" or "))
+            }
+            _ => format!("atomic {}", own.statements(rules, depth - 1)),
+        };
+        let statements: Vec<_> = (0..self.rng.u8(1..4)).map(|_| statement(self)).collect();
+        format!("{{ {} }}", statements.join("; "))
     }
 
     /// A net with up to so many tokens in a place, and so many rules.
@@ -297,7 +332,14 @@ impl Generator {
             text += &format!(" + {} {}", self.rng.u32(..=most_tokens), self.fill(&["$P"]));
         }
         for rule in 0..rules {
-            text += &format!("\nrule r{rule} {}", self.rule());
+            let priority = match self.has_control {
+                true => self.fill(&["", "", "", "", "priority 0 ", "priority $n "]),
+                false => String::new(),
+            };
+            text += &format!("\nrule r{rule} {priority}{}", self.rule());
+        }
+        for strategy in 0..if self.has_control { self.rng.u8(..5).div_ceil(3) } else { 0 } {
+            text += &format!("\nstrategy s{strategy} {}", self.statements(rules, 2));
         }
         text + "\n"
     }

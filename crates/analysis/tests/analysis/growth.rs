@@ -60,6 +60,9 @@ fn a_run_that_can_be_repeated_proves_a_place_unbounded() {
         "start { t: a -> a + p; u: 500 p -> a unless a priority 1 } with a",
         &format!("{IDLE}rule r {{ put p }}"),
         &format!("{IDLE}rule r {{ when p % 2 == 0; put 2 p }}"),
+        &format!(
+            "{IDLE}rule r priority 1 {{ put 2 p }}\nrule s {{ take p }}\nstrategy both {{ r; s }}"
+        ),
         &format!("{IDLE}rule r {{ when p < 3; put p }}\nrule s {{ when p > 2; put 2 p; take p }}"),
         "transition u
          start { t: a -> b + p } with a
@@ -82,6 +85,11 @@ fn a_bound_that_lies_past_the_limit_leaves_a_guess() {
         &format!("{IDLE}rule r {{ when p / 5000 == 0; put p }}"),
         &format!("{IDLE}rule r {{ set count(p) = (count(p) + 1) % 5000 }}"),
         &format!("{IDLE}rule r {{ set count(p) = min(count(p) + 1, 5000) }}"),
+        "start { t: a -> a + p } with a\nrule r priority 1 { take 5000 p }",
+        "start { t: 5000 p -> 0 priority 1 } with p\nrule r priority 0 { put p }",
+        &format!(
+            "{IDLE}rule r {{ put p }}\nrule s {{ take 5000 p }}\nstrategy both {{ try s; r }}"
+        ),
         "start { t: 5000 p -> p } with p\nrule r { when dead; put p }",
     ] {
         assert_eq!(verdict(text), ["", "p"], "{text}");

@@ -3,6 +3,7 @@
 mod checkpoints;
 mod cluster;
 mod compare;
+mod control;
 mod edges;
 mod examples;
 mod exports;

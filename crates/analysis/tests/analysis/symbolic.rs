@@ -43,7 +43,7 @@ fn totals(
 }
 
 /// Tells whether the model is finite and small, so that saturation was compared too.
-fn counts_agree(text: &str, seed: u64) -> bool {
+pub fn counts_agree(text: &str, seed: u64) -> bool {
     let loaded = load(text);
     let Ok(expected) = Reference::explore(&loaded.model, loaded.first.clone(), 400, 300) else {
         return false;
