@@ -6,7 +6,7 @@ use rewnet_encode::{NetSpace, RankedFault, Scratch};
 use rewnet_engine::{Batch, RegionId};
 use rewnet_limits::caught;
 use rewnet_model::{Label, Net, State};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::walk::Walk;
 use crate::{Ending, InputError, Job, Limit};
@@ -71,14 +71,6 @@ pub(crate) fn net_numbers(nets: &[ReachedNet]) -> FxHashMap<RegionId, usize> {
         numbers.extend(reached.regions.iter().map(|&region| (region, number)));
     }
     numbers
-}
-
-/// The distinct nets of some regions.
-pub(crate) fn count_nets(space: &NetSpace, regions: impl Iterator<Item = RegionId>) -> u64 {
-    match space.moves().model.control.strategies() {
-        [] => regions.count() as u64,
-        _ => regions.map(|region| space.bare_net(region)).collect::<FxHashSet<_>>().len() as u64,
-    }
 }
 
 /// The steps that one rule takes from one region into another.
@@ -161,7 +153,7 @@ pub fn reachable_net(job: Job, number: usize) -> Result<ReachableNet, InputError
         Err(limit) => return Ok(ReachableNet::CutShort(limit.into())),
     };
     let nets_of = |walk: &Walk| {
-        count_nets(walk.search.space(), walk.search.regions().map(|(region, _)| region)) as usize
+        walk.search.space().count_nets(walk.search.regions().map(|(region, _)| region)) as usize
     };
     while nets_of(&walk) <= number {
         if let Err(end) = walk.advance(&mut []) {

@@ -7,7 +7,7 @@ use rewnet_engine::{Batch, Form, RegionId, Stencil, StoreKind};
 use rewnet_model::{Bag, Formula, Label, Model, Net, Place, State};
 use rewnet_moves::{IdTable, Moves, NetId, Nets};
 use rewnet_symmetry::{Orbits, Proofs, Symmetry};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::family::Family;
 use crate::fit::{self, Recoding};
@@ -167,6 +167,14 @@ impl<'m> NetSpace<'m> {
     /// A number for the net of a region, whatever the positions of strategies there.
     pub fn bare_net(&self, region: RegionId) -> NetId {
         self.nets().without_positions(region)
+    }
+
+    /// The distinct nets of some regions.
+    pub fn count_nets(&self, regions: impl Iterator<Item = RegionId>) -> u64 {
+        match self.model.control.strategies() {
+            [] => regions.count() as u64,
+            _ => FxHashSet::from_iter(regions.map(|region| self.bare_net(region))).len() as u64,
+        }
     }
 
     /// The state at a position of a batch.

@@ -1,12 +1,24 @@
-//! Which steps are taken, where strategies and the priorities of rules have a say.
+//! All the steps of a state: those that strategies and priorities let through.
 
 use rustc_hash::FxHashSet;
 
 use crate::{Action, Fault, Interpreter, Label, Position, Priority, State, Step};
 
 impl Interpreter<'_> {
+    /// Every step from a state: the firings by name, then the rules in order, then atomic blocks.
+    pub fn steps(&self, state: &State) -> Result<Vec<Step>, Fault> {
+        let (firable, mut of_rules) = (state.firable(), self.steps_in_turn(state)?);
+        let highest_firing = firable.first().map(|(_, arcs)| arcs.priority());
+        let may_fire = self.keep_highest(highest_firing, &mut of_rules);
+        let firings = firable.into_iter().filter(|_| may_fire);
+        firings
+            .map(|entry| Step::firing(state, entry))
+            .chain(of_rules.into_iter().map(Ok))
+            .collect()
+    }
+
     /// The steps of rules and atomic blocks whose turn it is, by label, whatever their priorities.
-    pub(crate) fn steps_in_turn(&self, state: &State) -> Result<Vec<Step>, Fault> {
+    fn steps_in_turn(&self, state: &State) -> Result<Vec<Step>, Fault> {
         let (model, bare) = (self.model, state.without_positions());
         let mut steps = Vec::new();
         for rule in (0..model.rules.len()).filter(|&rule| !model.control.names(rule)) {
@@ -68,7 +80,7 @@ impl Interpreter<'_> {
     /// Drops the steps of rules that a higher priority holds back, given that of the transitions
     /// that can fire, and tells whether those still may. An ill-defined step holds none back, since
     /// it may be skipped.
-    pub(crate) fn keep_highest(&self, of_firings: Option<Priority>, steps: &mut Vec<Step>) -> bool {
+    fn keep_highest(&self, of_firings: Option<Priority>, steps: &mut Vec<Step>) -> bool {
         let stated = |step: &Step| match step.label {
             Label::Rule(label) => self.model.priority_of_label(label),
             Label::Fire(_) => unreachable!("these are the steps of rules"),

@@ -62,18 +62,6 @@ impl Step {
 type Found<'a> = &'a mut dyn FnMut(Value, &Env) -> Result<(), Fault>;
 
 impl Interpreter<'_> {
-    /// Every step from a state: the firings by name, then the rules in order, then atomic blocks.
-    pub fn steps(&self, state: &State) -> Result<Vec<Step>, Fault> {
-        let (firable, mut of_rules) = (state.firable(), self.steps_in_turn(state)?);
-        let highest_firing = firable.first().map(|(_, arcs)| arcs.priority());
-        let may_fire = self.keep_highest(highest_firing, &mut of_rules);
-        let firings = firable.into_iter().filter(|_| may_fire);
-        firings
-            .map(|entry| Step::firing(state, entry))
-            .chain(of_rules.into_iter().map(Ok))
-            .collect()
-    }
-
     /// One step for each distinct successor that a rule gives, and one more for its first
     /// ill-defined result, if it has any. This heeds neither priorities nor strategies, and the
     /// state must have no positions.

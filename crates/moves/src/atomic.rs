@@ -7,14 +7,14 @@
 use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
-use rewnet_model::{Action, Chart, Count, Place};
+use rewnet_model::{Action, Chart, Place};
 use rustc_hash::FxBuildHasher;
 
 use crate::cache::Moves;
 use crate::findings::{RuleMoves, simplified};
-use crate::moves::{Amounts, LabelId, Move, rule_label, zip_amounts};
+use crate::moves::{Amounts, InnerNet, LabelId, Move, rule_label, zip_amounts};
 use crate::nets::NetId;
-use crate::terms::{Bounds, Cond, MAX_MAGNITUDE, Num, Terms};
+use crate::terms::{Cond, MAX_MAGNITUDE, Num, Terms};
 
 /// What one try at a block may do in one net. A move costs 1, and a state of a run [`RUN_COST`] and
 /// 1 for each transition of its net. The interpreter's limits lie far above this.
@@ -23,22 +23,6 @@ const RUN_COST: usize = 100;
 /// How often each `repeat` is unrolled, in one try after another. Otherwise the first `repeat` of a
 /// block would take the whole budget.
 const ROUNDS: [usize; 6] = [4, 8, 16, 32, 64, 128];
-
-/// A net that an atomic block passes through, and the markings that it may have there.
-pub struct InnerNet {
-    /// The net.
-    pub net: NetId,
-    places: Vec<Place>,
-    most: Vec<Count>,
-    most_elsewhere: Count,
-}
-
-impl InnerNet {
-    /// The markings.
-    pub fn markings(&self) -> Bounds<'_> {
-        Bounds { places: &self.places, most: &self.most, most_elsewhere: self.most_elsewhere }
-    }
-}
 
 /// What an atomic block does in a net.
 pub struct BlockMoves<'b> {

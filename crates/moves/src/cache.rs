@@ -7,16 +7,13 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bumpalo::Bump;
-use rewnet_model::{Fault, Interpreter, Model, State, Step};
+use rewnet_model::Model;
 
-use crate::control::controlled;
 use crate::effects::{Effects, MoveRestater, Restated, StoredMove};
 use crate::findings::RuleMoves;
-use crate::firings::firings;
 use crate::interning::{IdTable, Interner};
 use crate::matcher::Matcher;
 use crate::memo::Memo;
-use crate::moves::NetMoves;
 use crate::nets::{NetId, Nets};
 use crate::open::Evaluator;
 use crate::scope::Scope;
@@ -84,35 +81,6 @@ impl<'m> Moves<'m> {
             needs_exact_bounds: AtomicBool::new(false),
             matchings: AtomicU64::new(0),
             evaluations: AtomicU64::new(0),
-        }
-    }
-
-    /// The moves of a net, for the markings that the terms speak of.
-    pub fn of<'b>(&'b self, net: NetId, terms: &'b Terms<'b>) -> NetMoves<'b> {
-        if self.model.controls_rules() {
-            return controlled(self, net, terms);
-        }
-        let mut moves =
-            NetMoves { firings: firings(&self.nets, net, terms), ..NetMoves::default() };
-        let mut restater = self.restater(terms);
-        for stored in self.of_rules(net, terms.bounds) {
-            match restater.restate(stored) {
-                Some(Restated::Step(step)) => moves.rewrites.push(step),
-                Some(Restated::IllDefined(guard)) => moves.ill_defined.push(guard),
-                Some(Restated::Interpreted(rule, guard)) => moves.interpreted.push((rule, guard)),
-                None => {}
-            }
-        }
-        moves
-    }
-
-    /// The steps that stand for an entry of [`NetMoves::interpreted`] in a state. Where the model
-    /// controls its rules there is at most one entry, and it stands for all steps, firings too.
-    pub fn interpret(&self, rule: usize, state: &State) -> Result<Vec<Step>, Fault> {
-        let interpreter = Interpreter::new(self.model);
-        match self.model.controls_rules() {
-            true => interpreter.steps(state),
-            false => interpreter.rule_steps(rule, state),
         }
     }
 

@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 
 use rewnet_model::{Action, Interpreter, Position, Priority};
 
-use crate::atomic::{self, BlockMoves, InnerNet};
+use crate::atomic::{self, BlockMoves};
 use crate::cache::Moves;
 use crate::effects::MoveRestater;
 use crate::findings::RuleMoves;
 use crate::firings::firings;
-use crate::moves::{Move, NetMoves};
+use crate::moves::{InnerNet, Move, NetMoves};
 use crate::nets::NetId;
 use crate::open::Evaluator;
 use crate::terms::{Cond, Terms};

@@ -18,6 +18,7 @@ mod interning;
 mod matcher;
 mod memo;
 mod moves;
+mod net_moves;
 mod nets;
 mod once_map;
 mod open;
@@ -30,7 +31,6 @@ mod stages;
 mod stored;
 pub mod terms;
 
-pub use atomic::InnerNet;
 pub use cache::Moves;
 pub use commuting::Overtaking;
 pub use effects::{EffectId, MoveRestater, Restated, StoredMove};
@@ -38,7 +38,9 @@ pub use findings::RuleMoves;
 pub use firings::firing;
 pub use interning::IdTable;
 pub use matcher::Matcher;
-pub use moves::{Amounts, Footprint, LabelId, Move, NetMoves, amount_at, rule_label, zip_amounts};
+pub use moves::{
+    Amounts, Footprint, InnerNet, LabelId, Move, NetMoves, amount_at, rule_label, zip_amounts,
+};
 pub use nets::{EntryId, NetId, NetKey, Nets};
 pub use predicate::{Probe, Prober};
 pub use ray::Ray;

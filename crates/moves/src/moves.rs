@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use rewnet_model::{Label, Net, Place, with_stack};
+use rewnet_model::{Count, Label, Net, Place, with_stack};
 use rustc_hash::FxHashSet;
 
-use crate::atomic::InnerNet;
 use crate::nets::{NetId, Nets};
-use crate::terms::{Cond, Nonlinear, Num, Terms, Test, Var};
+use crate::terms::{Bounds, Cond, Nonlinear, Num, Terms, Test, Var};
 
 /// What takes a step: for a firing the number of its entry, and otherwise a [`rule_label`].
 pub type LabelId = u32;
@@ -155,6 +154,22 @@ impl PlaceReader<'_, '_> {
                 }),
             }
         }
+    }
+}
+
+/// A net that an atomic block passes through, and the markings that it may have there.
+pub struct InnerNet {
+    /// The net.
+    pub net: NetId,
+    pub(crate) places: Vec<Place>,
+    pub(crate) most: Vec<Count>,
+    pub(crate) most_elsewhere: Count,
+}
+
+impl InnerNet {
+    /// The markings.
+    pub fn markings(&self) -> Bounds<'_> {
+        Bounds { places: &self.places, most: &self.most, most_elsewhere: self.most_elsewhere }
     }
 }
 

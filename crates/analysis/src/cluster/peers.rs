@@ -73,7 +73,7 @@ impl<'a> Peers<'a> {
             })
         };
         let regions = search.regions().map(|(region, _)| region).filter(|&own| is_at_home(own));
-        let nets = crate::configurations::count_nets(search.space(), regions);
+        let nets = search.space().count_nets(regions);
         self.gather(nets).iter().sum()
     }
 

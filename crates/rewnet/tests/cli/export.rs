@@ -1,5 +1,7 @@
 //! `rewnet export`
 
+use serde_json::{Value, json};
+
 use crate::{folder, rewnet, rewnet_in, rewnet_on};
 
 /// The states of a model's text, in a file of this name.
@@ -73,6 +75,77 @@ fn the_configuration_graph_counts_the_states_of_each_net() {
 #[test]
 fn a_format_that_cannot_hold_the_subject_says_so() {
     let run = rewnet("export models/fms.rwn -p M=1 --to svg --graph reachability");
-    assert!(run.code == 2 && run.out.is_empty() && run.err.contains("dot or aut"));
+    assert!(run.code == 2 && run.out.is_empty() && run.err.contains("dot, aut or jsonl"));
     assert!(rewnet("export models/fms.rwn --to pnml").err.contains("rules"));
+}
+
+/// The records of one type in JSON Lines.
+fn records(text: &str, kind: &str) -> Vec<Value> {
+    let all = text.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    all.filter(|record| record["type"] == kind).collect()
+}
+
+#[test]
+fn the_graph_as_data_has_nets_markings_and_bindings() {
+    let model = r#"
+        net first { "w\"1": raw -> done }
+        start first with raw
+        rule turn { match "w\"1": raw -> ?to; when raw == 0; set "w\"1": ?to -> raw }"#;
+    let text = rewnet_on(model, "export m.rwn --to jsonl").out;
+    let work =
+        |from: &str, to: &str| json!([{"name": "w\"1", "input": {from: 1}, "output": {to: 1}}]);
+    let state = |id, net, place: &str| json!({"type": "state", "id": id, "net": net, "depth": id, "marking": {place: 1}});
+    let edge = |from: u32, kind, name, bindings| json!({"type": "edge", "from": from, "to": from + 1, "kind": kind, "name": name, "bindings": bindings});
+    let expected = [
+        json!({"type": "graph", "states": 4, "edges": 3, "nets": 2, "complete": true}),
+        json!({"type": "net", "id": 0, "name": "first", "transitions": work("raw", "done")}),
+        json!({"type": "net", "id": 1, "name": null, "transitions": work("done", "raw")}),
+        state(0, 0, "raw"),
+        edge(0, "transition", "w\"1", json!({})),
+        state(1, 0, "done"),
+        edge(1, "rule", "turn", json!({"?to": "done"})),
+        state(2, 1, "done"),
+        edge(2, "transition", "w\"1", json!({})),
+        state(3, 1, "raw"),
+    ];
+    let lines = text.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    assert_eq!(Vec::from_iter(lines), expected);
+
+    let run = rewnet_on(model, "export m.rwn --to jsonl --max-depth 1");
+    assert_eq!((run.code, &records(&run.out, "graph")[0]["complete"]), (3, &json!(false)));
+}
+
+#[test]
+fn the_quotient_has_the_size_of_each_orbit_and_all_its_steps() {
+    let switches = "start { for i in 1..5 { up[i]: off[i] -> on[i] } } with sum(i in 1..5: off[i])";
+    let text = rewnet_on(switches, "export m.rwn --to jsonl --symmetry").out;
+    let orbits = Vec::from_iter(records(&text, "state").iter().map(|state| state["orbit"].clone()));
+    assert_eq!(orbits, [1, 5, 10, 10, 5, 1]);
+    assert_eq!(records(&text, "edge").len(), 5 + 4 + 3 + 2 + 1);
+    assert_eq!(records(&text, "graph")[0]["edges"], 15);
+
+    let graph = |threads| {
+        rewnet(&format!("export models/fms.rwn -p M=3 --to jsonl --symmetry --threads {threads}"))
+            .out
+    };
+    let (text, other) = (graph(1), graph(3));
+    let states = records(&text, "state");
+    let represented: u64 = states.iter().map(|state| state["orbit"].as_u64().unwrap()).sum();
+    assert_eq!((states.len(), represented, text == other), (185, 350, true));
+    assert_eq!(rewnet("export models/fms.rwn -p M=3 --to aut --symmetry").code, 2);
+}
+
+#[test]
+fn strategies_show_in_states_and_atomic_blocks_in_edges() {
+    let model = "start { t: a -> b } with b
+        rule back { move b to a }
+        rule stay { put 0 a }
+        strategy s { atomic { back; stay }; try stay }";
+    let text = rewnet_on(model, "export m.rwn --to jsonl").out;
+    let position = json!({"s": {"position": 1, "line": 4, "statement": "try stay"}});
+    assert_eq!(records(&text, "state")[1]["strategies"], position);
+    let (edge, rule) = (&records(&text, "edge")[0], |name| json!({"name": name, "bindings": {}}));
+    assert_eq!((&edge["kind"], &edge["name"]), (&json!("atomic"), &json!("s")));
+    assert_eq!(edge["inner"], json!([rule("back"), rule("stay")]));
+    assert_eq!(records(&text, "net").len(), 1);
 }

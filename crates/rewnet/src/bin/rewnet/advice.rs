@@ -43,7 +43,9 @@ fn tip(error: &Error, program: &Command, words: &[String]) -> Option<String> {
                 "name a .rwn, .maude or PNML file; `rewnet example fms > fms.rwn` writes one"
                     .into(),
             ),
-            "--to <FORMAT>" => Some("add `--to svg`, or rwn, maude, pnml, dot or aut".into()),
+            "--to <FORMAT>" => {
+                Some("add `--to svg`, or rwn, maude, pnml, dot, aut or jsonl".into())
+            }
             _ => None,
         },
         ErrorKind::InvalidValue if command == "export" => {
