@@ -121,13 +121,15 @@ fn wide_formula(rng: &mut Rng, naive: &Naive, may_name_steps: bool) -> Formula {
             5 => implies(globally(finally(a)), globally(finally(b))),
             6 => Formula::And(vec![globally(finally(a)), globally(finally(b))]),
             7 => finally(Formula::And(vec![a, globally(b)])),
+            8 => Formula::And(vec![finally(a), globally(b)]),
             _ => Formula::Until([a, b].into()),
         }
     };
-    let (usual, count) = (rng.choice([0, 0, 4, 4, 7, 1, 2, 3, 5, 6, 8]).unwrap(), rng.usize(4..6));
+    let (usual, count) =
+        (rng.choice([0, 0, 4, 4, 7, 1, 2, 3, 5, 6, 8, 9]).unwrap(), rng.usize(4..6));
     let mut members = Vec::new();
     for _ in 0..count {
-        let kind = if rng.u8(..5) == 0 { rng.u8(..9) } else { usual };
+        let kind = if rng.u8(..5) == 0 { rng.u8(..10) } else { usual };
         members.push(member(rng, kind));
     }
     match rng.u8(..4) {
@@ -343,6 +345,18 @@ fn formulas_over_many_indices_need_no_subsets() {
         ("any(i in 1..N: [](idle[i] > 0 -> <> busy[i] > 0))", true, true),
         ("any(i in 2..N: [](busy[i] > 0 -> <> busy[1] > 0))", false, true),
         ("any(i in 1..N: [](busy[i] > 0 -> <> busy[i % N + 1] > 0))", true, true),
+        (
+            "all(i in 1..N: <> busy[i] > 0 -> <> busy[i % N + 1] > 0) -> <> busy[1] > 0 -> <> busy[2] > 0",
+            true,
+            true,
+        ),
+        ("all(i in 2..N: <> busy[i] > 0 -> <> busy[1] > 0) -> <> busy[2] > 0", false, true),
+        ("any(i in 1..N: <> busy[i] > 0 and [] busy[i % N + 1] == 0)", false, false),
+        (
+            "all(i in 2..N: [](busy[1] > 0 -> <> busy[i] > 0)) -> [](busy[1] > 0 -> <> busy[2] > 0)",
+            true,
+            true,
+        ),
         ("any(i in 1..N: idle[i] > 0 U busy[i % N + 1] > 0)", true, true),
         ("any(i in 1..N: []<> busy[i] > 0 and []<> busy[i % N + 1] > 0)", false, true),
         (

@@ -16,6 +16,7 @@
  * @property {boolean} [isShared] Whether several processes shared the run.
  * @property {boolean} [isSymbolic] Whether the engine worked on sets of states, and so has no levels.
  * @property {{name: string, holds: ?boolean}[]} [verdicts]
+ * @property {string[]} [verdictNotes] Sentences about them.
  * @property {{predicate: ?string, count: number, askedForTraces: boolean, hasEnough: boolean}} [search]
  * @property {Sweep} [sweep]
  *

@@ -85,7 +85,8 @@ function verdictSection(verdicts, player) {
     name,
     traceButton(player, "verdict", at),
   ]);
-  return section("verdicts", "Verdicts", table("Verdicts", ["", "code wide", ""], ["Verdict", "Property", "Trace"], rows));
+  const notes = (summary.verdictNotes ?? []).map((note) => remark(sentence(note)));
+  return section("verdicts", "Verdicts", table("Verdicts", ["", "code wide", ""], ["Verdict", "Property", "Trace"], rows), ...notes);
 }
 
 /** @type {(search: NonNullable<Summary["search"]>, player: ?Player) => HTMLElement} */

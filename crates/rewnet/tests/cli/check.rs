@@ -270,7 +270,10 @@ fn both_engines_name_a_transition_that_can_die() {
     }
     assert_eq!(check(MUTEX, &["--live", "--symmetry"]).code, 0);
     assert_eq!(check(MUTEX, &["--live", "--max-states", "9"]).code, 3);
-    let run = check(starved, &["--live"]);
+    let folder = tempfile::tempdir().unwrap();
+    let page = folder.path().join("live.html");
+    let run = check(starved, &["--live", "--report", page.to_str().unwrap()]);
+    assert!(std::fs::read_to_string(page).unwrap().contains("`other` never fires"));
     assert!(run.out.starts_with("VIOLATED live\n     other never fires"), "{}", run.out);
 }
 

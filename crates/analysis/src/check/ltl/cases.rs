@@ -84,15 +84,21 @@ impl Case {
         if exact.obligations.len() < MANY_CONJUNCTS {
             return Self::Fair { exact, stronger: Vec::new(), weaker: Vec::new() };
         }
-        let forms: Vec<_> = conjuncts.iter().map(|&id| Forms::of(formulas, id)).collect();
+        let forms = Forms::of_each(formulas, conjuncts);
         let mut goal = |form: fn(&Forms) -> Id| {
             let whole = formulas.all(forms.iter().map(form).collect());
             Goal::new(formulas, &formulas.conjuncts(whole))
         };
         let stronger = vec![goal(|forms| forms.in_the_end), goal(|forms| forms.from_the_start)];
         let (exact, implied) = (goal(|forms| forms.exact), goal(|forms| forms.implied));
-        let with_only =
-            |obligations: &[Id]| Goal { obligations: obligations.into(), ..implied.clone() };
+        // Each has one of many like conjuncts, and the few others, such as those of a conclusion.
+        let others = Some(&implied.obligations[..]).filter(|ids| ids.len() < 2 * MANY_CONJUNCTS);
+        let with_only = |chosen: &[Id]| {
+            let mut obligations = [others.unwrap_or_default(), chosen].concat();
+            obligations.sort_unstable();
+            obligations.dedup();
+            Goal { obligations, ..implied.clone() }
+        };
         // Each of them is as large as the formula.
         let alone = exact.obligations.chunks(1).take(MANY_CASES);
         let weaker = [&[][..]].into_iter().chain(alone).map(with_only).collect();
@@ -122,8 +128,8 @@ pub fn is_condition(formulas: &Formulas, id: Id) -> bool {
     }
 }
 
-/// Other ways to put one of many conjuncts. They differ only for a response, `G (a -> F b)`, and
-/// for its negation.
+/// Other ways to put one of many conjuncts. They differ only for a response, `G (a -> F b)`, for
+/// its negation, and for `F a -> F b`.
 struct Forms {
     /// It means the same, and its automaton has no choice to make.
     exact: Id,
@@ -134,11 +140,18 @@ struct Forms {
 }
 
 impl Forms {
-    fn of(formulas: &mut Formulas, id: Id) -> Self {
-        let same = Self { exact: id, in_the_end: id, from_the_start: id, implied: id };
-        Self::of_response(formulas, id)
-            .or_else(|| Self::of_last_request(formulas, id))
-            .unwrap_or(same)
+    /// A conjunct stays as it is unless many are of its kind.
+    fn of_each(formulas: &mut Formulas, conjuncts: &[Id]) -> Vec<Self> {
+        let same = |&id: &Id| Self { exact: id, in_the_end: id, from_the_start: id, implied: id };
+        let mut all: Vec<_> = conjuncts.iter().map(same).collect();
+        for of_kind in [Self::of_response, Self::of_alternative, Self::of_last_request] {
+            let rewrite = |(at, &id): (usize, &Id)| Some((at, of_kind(formulas, id)?));
+            let found: Vec<_> = conjuncts.iter().enumerate().filter_map(rewrite).collect();
+            if found.len() >= MANY_CONJUNCTS {
+                found.into_iter().for_each(|(at, forms)| all[at] = forms);
+            }
+        }
+        all
     }
 
     /// The propositions among some parts, and the only other one.
@@ -158,6 +171,18 @@ impl Forms {
         let ends_quiet = formulas.finally(always_quiet);
         let implied = formulas.any(vec![ends_quiet, recurs]);
         Some(Self { exact: id, in_the_end: recurs, from_the_start: always_quiet, implied })
+    }
+
+    /// `G quiet or F answer`: up to the first answer, whatever is not quiet needs one.
+    fn of_alternative(formulas: &mut Formulas, id: Id) -> Option<Self> {
+        let [first, second] = formulas.disjuncts(id)[..] else { return None };
+        let (always_quiet, answered) =
+            if invariant(formulas, first).is_some() { (first, second) } else { (second, first) };
+        let (quiet, answer) =
+            (invariant(formulas, always_quiet)?, eventuality(formulas, answered)?);
+        let excused = formulas.any(vec![quiet, answered]);
+        let exact = formulas.release(answer, excused);
+        Some(Self { exact, in_the_end: answered, from_the_start: always_quiet, implied: TRUE })
     }
 
     /// `F (request and G waiting)`: in the end it waits for ever, and a request comes after the last

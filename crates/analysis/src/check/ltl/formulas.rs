@@ -166,6 +166,10 @@ impl Formulas {
         self.unary(Side::Or, inner)
     }
 
+    pub fn release(&mut self, left: Id, right: Id) -> Id {
+        self.binary(Side::And, left, right)
+    }
+
     /// The operands of a conjunction, or else the subformula alone.
     pub fn conjuncts(&self, id: Id) -> Vec<Id> {
         self.operands(Side::And, id)

@@ -105,7 +105,18 @@ impl Question for Check {
     fn findings(&self, found: &Verdicts) -> Findings {
         let verdict =
             |Verdict { name, holds, .. }: &Verdict| json!({ "name": name, "holds": holds });
-        let keys = json!({ "verdicts": Value::from_iter(found.verdicts.iter().map(verdict)) });
+        let death = |verdict: &Verdict| {
+            let transition = verdict.dead_transition.as_ref()?;
+            Some(format!(
+                "the transition `{transition}` never fires after the trace of `{}`",
+                verdict.name
+            ))
+        };
+        let notes = found.verdicts.iter().filter_map(death).chain(found.notes.iter().cloned());
+        let keys = json!({
+            "verdicts": Value::from_iter(found.verdicts.iter().map(verdict)),
+            "verdictNotes": Value::from_iter(notes),
+        });
         Findings { counts: vec![("states visited", found.states.clone())], keys }
     }
 }
