@@ -207,7 +207,20 @@ def sweep(visit: Visit) -> None:
     has(visit, "#runs td", "84,007")
 
 
+def sweep_answers(visit: Visit) -> None:
+    questions = ("--invariant", "product < 3", "--measure", "minimum(0 - product)")
+    visit.open("sweep", FMS, "-p", "M=1..5", *questions, code=VIOLATED)
+    same(len(visit.tab.each(".mark")), (2 + 3) * 5)
+    has(visit, "#curves p", "first at M=3")
+    has(visit, "#runs td", "-5")
+
+
+def measures(visit: Visit) -> None:
+    visit.open("measure", FMS, "-p", "M=2", "--measure", "maximum(product)", "--trace")
+    has(visit, "#measures td", "8 steps")
+
+
 CASES = (
     *(explore, lasso, markup, solutions, long_trace, large_net, huge_net, many_nets),
-    *(cut_short, ill_defined, refused, sweep),
+    *(cut_short, ill_defined, refused, sweep, sweep_answers, measures),
 )

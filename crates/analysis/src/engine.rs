@@ -5,6 +5,7 @@ use rewnet_model::{Claim, Place};
 
 use crate::check::{self, Checked};
 use crate::explore::{self, Exploration};
+use crate::measure::{self, MeasureQuery, Measured};
 use crate::search::{self, Query, Receiver, Searched};
 use crate::tokens::{self, Tokens};
 use crate::{InputError, Job};
@@ -22,6 +23,16 @@ pub trait Engine: Copy + Send + Sync + 'static {
 
     /// Counts the reachable states.
     fn explore(&self, job: Job) -> Result<Exploration<Self::Count, Self::Depth>, InputError>;
+
+    /// As [`Self::explore`], and finds the parts of the model that no state uses.
+    fn cover(&self, job: Job) -> Result<Exploration<Self::Count, Self::Depth>, InputError>;
+
+    /// Finds the values of measures.
+    fn measure(
+        &self,
+        job: Job,
+        query: &MeasureQuery,
+    ) -> Result<Measured<Self::Count, Self::Depth>, InputError>;
 
     /// Hands each solution of a query to `receiver` as soon as it is sure, until there are enough.
     fn search(
@@ -57,7 +68,15 @@ impl Engine for Explicit {
     type Depth = u64;
 
     fn explore(&self, job: Job) -> Result<Exploration, InputError> {
-        explore::explore(job)
+        explore::explore(job, false)
+    }
+
+    fn cover(&self, job: Job) -> Result<Exploration, InputError> {
+        explore::explore(job, true)
+    }
+
+    fn measure(&self, job: Job, query: &MeasureQuery) -> Result<Measured, InputError> {
+        measure::measure(job, query)
     }
 
     fn search(

@@ -1,8 +1,12 @@
 //! The whole state space, counted.
 
+use std::collections::BTreeSet;
+
 use rewnet_engine::{StoreKind, Times};
+use rewnet_model::{Natural, Part};
 use serde::Serialize;
 
+use crate::coverage::{confirm_rules, unused_parts};
 use crate::growth::{Growth, growth};
 use crate::limit::Abort;
 use crate::observers::{self, Start};
@@ -49,6 +53,9 @@ pub struct Exploration<Count = u64, Depth = u64> {
     pub growth: Growth,
     /// Present if symmetry was asked for.
     pub reduction: Option<Reduction>,
+    /// If they were asked for and the run is complete: the rules, and the places and transitions
+    /// of reachable nets, that no state uses.
+    pub unused: Option<BTreeSet<Part>>,
 }
 
 impl From<Limit> for Exploration {
@@ -57,30 +64,51 @@ impl From<Limit> for Exploration {
     }
 }
 
-pub fn explore(job: Job) -> Result<Exploration, InputError> {
-    let (found, reduction) = up_to_symmetry(job, &[], count)?;
+impl Exploration {
+    /// The counts of a walk.
+    pub(crate) fn of(walk: &Walk) -> Self {
+        Self {
+            totals: walk.totals,
+            nets: walk.peers.count_nets(&walk.search),
+            storage: storage(walk),
+            times: walk.search.times(),
+            sent_bytes: walk.peers.sent_bytes(),
+            ..Self::default()
+        }
+    }
+}
+
+pub fn explore(job: Job, wants_coverage: bool) -> Result<Exploration, InputError> {
+    let (mut found, reduction) = up_to_symmetry(job, &[], |job| count(job, wants_coverage))?;
+    if let Some(unused) = &mut found.unused
+        && reduction.as_ref().is_some_and(|reduction| reduction.order > Natural::ONE)
+        && let Some(limit) = confirm_rules(job, unused)?
+    {
+        found.unused = None;
+        found.ending = limit.into();
+    }
     Ok(Exploration { reduction, ..found })
 }
 
-fn count(job: Job) -> Result<Attempt<Exploration>, Abort> {
+fn count(job: Job, wants_coverage: bool) -> Result<Attempt<Exploration>, Abort> {
     let Start { mut walk, mut observers, .. } = observers::start(job, &[], false)?;
-    let end = loop {
+    let mut end = loop {
         if let Err(end) = observers.advance(&mut walk, &()) {
             break end;
         }
     };
-    let mut found = Exploration {
-        totals: walk.totals,
-        nets: walk.peers.count_nets(&walk.search),
-        storage: storage(&walk),
-        times: walk.search.times(),
-        sent_bytes: walk.peers.sent_bytes(),
-        ..Exploration::default()
-    };
+    let mut found = Exploration::of(&walk);
+    if wants_coverage && walk.is_complete {
+        match unused_parts(&walk) {
+            Ok(unused) => found.unused = Some(unused),
+            Err(abort) => end = abort.into(),
+        }
+    }
+    let may_grow = !walk.is_complete && job.settings.cluster.is_none();
     let represented = walk.represented();
     observers.finish(&walk);
     match end {
-        End::Limit(limit) if limit != Limit::Interrupt && job.settings.cluster.is_none() => {
+        End::Limit(limit) if limit != Limit::Interrupt && may_grow => {
             found.growth = growth(walk, &limit);
             found.ending = limit.into();
         }

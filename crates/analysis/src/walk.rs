@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use rewnet_encode::{Counts, NetSpace, PackedStates, Scratch, StateList};
+use rewnet_encode::{Counts, NetSpace, PackedStates, Reading, Scratch, StateList};
 use rewnet_engine::{Batch, Cause, Expansion, Role, Search};
 use rewnet_limits::caught;
 use rewnet_model::{Fault, Formula, Natural, State};
@@ -76,6 +76,8 @@ pub struct Walk<'a> {
     pub totals: Totals,
     /// By watched predicate, the least states of the level that was last expanded which satisfy it.
     pub hits: BTreeMap<usize, StateList>,
+    /// By meter, what that level showed. Empty if it was cut short.
+    pub readings: Vec<Reading>,
     /// Whether each step from that level is known, and well defined.
     pub is_last_level_whole: bool,
     /// Whether it has visited every state.
@@ -104,6 +106,7 @@ impl<'a> Walk<'a> {
             phase: Phase::Search,
             totals: Totals::default(),
             hits: BTreeMap::new(),
+            readings: Vec::new(),
             is_last_level_whole: false,
             is_complete: false,
             expanded: 0,
@@ -210,6 +213,7 @@ impl<'a> Walk<'a> {
             max_states.map(|most| most.saturating_sub(self.totals.states))
         };
         self.hits.clear();
+        self.readings.clear();
         self.is_last_level_whole = false;
         let Expansion { tally, found } = self.peers.expand(&mut self.search, room);
         let stored = room.map_or(found, |room| room.min(found));
@@ -228,6 +232,7 @@ impl<'a> Walk<'a> {
         if let Some(fault) = counts.fault {
             return Err(Abort::from(Fault::from(fault)).into());
         }
+        self.readings = counts.readings;
         self.is_last_level_whole = counts.ill_defined.is_none();
         self.totals.edges += counts.edges;
         self.totals.interpreted += counts.interpreted;

@@ -7,6 +7,7 @@ use rewnet_model::{Natural, State};
 
 use crate::faults::{RankedFault, keep_least};
 use crate::hits::Hits;
+use crate::meters::Reading;
 
 /// What was seen of some states. The processes of a cluster send it to each other.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -32,6 +33,8 @@ pub struct Counts {
     /// once they are sorted.
     #[serde(skip)]
     pub hits: BTreeMap<usize, Hits>,
+    /// By meter, what it shows of them. Empty if there are no meters, or no states.
+    pub readings: Vec<Reading>,
 }
 
 impl Tally for Counts {
@@ -44,6 +47,7 @@ impl Tally for Counts {
         self.represented += other.represented;
         keep_least(&mut self.ill_defined, other.ill_defined);
         keep_least(&mut self.fault, other.fault);
+        Reading::merge_all(&mut self.readings, other.readings);
         for (predicate, hits) in other.hits {
             self.hits.entry(predicate).or_default().merge(hits);
         }

@@ -9,12 +9,20 @@ use rewnet_engine::{
 use crate::counts::Counts;
 use crate::expand::{Expander, Scratch};
 use crate::fit::Recoding;
+use crate::metering::MeterScratch;
 use crate::outlet::ToSearch;
 use crate::portable::PackedStates;
 use crate::space::NetSpace;
 
+/// The buffers of one of a search's threads.
+#[derive(Default)]
+pub struct SearchScratch {
+    expansion: Scratch,
+    meters: MeterScratch,
+}
+
 impl Space for NetSpace<'_> {
-    type Scratch = Scratch;
+    type Scratch = SearchScratch;
     type Tally = Counts;
     type Recoding = Recoding;
 
@@ -33,14 +41,17 @@ impl Space for NetSpace<'_> {
     fn expand(
         &self,
         batch: &Batch,
-        scratch: &mut Scratch,
+        SearchScratch { expansion, meters }: &mut SearchScratch,
         counts: &mut Counts,
         sink: &mut impl Sink,
     ) {
         let outlet = ToSearch { space: self, sink };
         let mut expander = Expander { space: self, batch, counts, outlet };
-        expander.run(scratch);
-        expander.watch(scratch);
+        expander.run(expansion);
+        expander.watch(expansion);
+        if !self.meters.is_empty() {
+            self.read_meters(batch, expansion, meters, counts);
+        }
     }
 
     fn before_reviews<'a>(

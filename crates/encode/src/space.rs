@@ -14,6 +14,7 @@ use crate::fit::{self, Recoding};
 use crate::gauge::Gauge;
 use crate::layout::{Layout, Packing};
 use crate::library::Libraries;
+use crate::meters::{Meter, MeterCode};
 use crate::ownership::Ownership;
 use crate::program::Program;
 use crate::skips::Skips;
@@ -59,6 +60,7 @@ pub(crate) struct Region {
     /// See [`Space::stencil`](rewnet_engine::Space::stencil).
     pub stencil: Option<Arc<Stencil>>,
     pub program: OnceLock<Box<Program>>,
+    pub meter_code: OnceLock<Box<MeterCode>>,
     notes: Mutex<Notes>,
     pub ownership: OnceLock<Box<Ownership>>,
 }
@@ -82,6 +84,8 @@ pub struct NetSpace<'m> {
     pub(crate) predicates: &'m [Formula],
     /// See [`NetSpace::watch`].
     pub(crate) watched: Vec<(usize, usize)>,
+    /// See [`NetSpace::set_meters`].
+    pub(crate) meters: Vec<Meter>,
     pub(crate) libraries: Libraries,
     pub(crate) reduction: Option<Reduction<'m>>,
     /// By the addresses of two layouts, the way from the one to the other, which keeps both alive.
@@ -111,6 +115,7 @@ impl<'m> NetSpace<'m> {
             skips_ill_defined,
             predicates,
             watched: Vec::new(),
+            meters: Vec::new(),
             libraries: Libraries::default(),
             reduction,
             translations: DashMap::default(),
@@ -307,6 +312,7 @@ impl<'m> NetSpace<'m> {
                 ownership.adopt(&layout);
             }
             region.layout = layout.into();
+            region.meter_code.take();
             let sources = std::mem::take(&mut self.notes(id).sources);
             for stale in sources.into_iter().chain([id]) {
                 self.regions.get_mut(stale).program.take();

@@ -73,7 +73,7 @@ impl<'a> RegionStates<'a> {
     }
 
     /// The states are read in so many pieces, which threads can share.
-    pub(crate) fn pieces(&self) -> usize {
+    pub fn pieces(&self) -> usize {
         match &self.store.set {
             Set::List(..) => 1,
             Set::Shared(shared) => self.reader.get_or_init(|| shared.reader()).pieces(),
@@ -96,7 +96,8 @@ impl<'a> RegionStates<'a> {
         }
     }
 
-    pub(crate) fn for_each_batch(&self, piece: usize, mut visit: impl FnMut(&Batch)) {
+    /// Passes the states of one piece to `visit`, in batches of keys.
+    pub fn for_each_batch(&self, piece: usize, mut visit: impl FnMut(&Batch)) {
         rewnet_limits::poll();
         // The refused successors follow the pieces of the set.
         let keys = match piece.checked_sub(self.pieces()) {

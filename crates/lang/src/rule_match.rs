@@ -35,7 +35,10 @@ pub fn add_functions(model: &mut Model) {
         model.functions.push(function(name, Sort::Bag, vec![in_bag]));
     }
     for (name, equations) in by_name {
-        model.functions.push(function(function_name(name), Sort::State, equations));
+        let mut matches = function(function_name(name), Sort::State, equations);
+        matches.matches_rules =
+            (0..model.rules.len()).filter(|&rule| model.rules[rule].name == name).collect();
+        model.functions.push(matches);
     }
 }
 

@@ -109,6 +109,8 @@ pub struct Function {
     pub total_of: Option<usize>,
     /// Whether it only asks which nodes have a label. Its first match is then as good as any other.
     pub asks_label: bool,
+    /// If it tells whether one of some rules has a match: those.
+    pub matches_rules: Vec<usize>,
     /// The value of a constant, once it has been evaluated.
     pub(crate) constant: OnceLock<Value>,
 }
@@ -126,6 +128,7 @@ impl Function {
             equations: Vec::new(),
             total_of: None,
             asks_label: false,
+            matches_rules: Vec::new(),
             constant: OnceLock::new(),
         }
     }

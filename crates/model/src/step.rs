@@ -9,7 +9,9 @@ use crate::{
 };
 
 /// What an edge is labelled with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub enum Label {
     /// The firing of a transition.
     Fire(Tran),

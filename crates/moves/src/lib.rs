@@ -24,6 +24,7 @@ mod once_map;
 mod open;
 mod partial;
 mod predicate;
+mod quantity;
 mod ray;
 mod scope;
 mod source;
@@ -43,5 +44,6 @@ pub use moves::{
 };
 pub use nets::{EntryId, NetId, NetKey, Nets};
 pub use predicate::{Probe, Prober};
+pub use quantity::Piecewise;
 pub use ray::Ray;
 pub use terms::{Bounds, Cond, Num, Terms};

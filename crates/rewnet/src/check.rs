@@ -277,7 +277,7 @@ impl Model {
         let (checked, verdicts) = options.ask(self, question, |job| {
             let on_decision = |decision: Decision| on_verdict(decision.claim, decision.holds);
             let job = job.with_listener(&on_decision);
-            let mut checked = engine.check(job, &claims, true)?;
+            let mut checked = engine.check(job, &claims, !options.skips_traces)?;
             for (property, found) in properties.iter().zip(&checked.verdicts) {
                 let note = || fairness::no_fair_run(&property.name, found.holds);
                 notes.extend(found.lacks_fair_run.then(note));
@@ -288,6 +288,8 @@ impl Model {
         if let Some(recording) = &options.recording {
             recording.keep_trace(Shows::IllDefined, checked.ending.ill_defined.clone());
         }
+        let subject = |claim: usize| format!("property `{}`", properties[claim].name);
+        notes.extend(self.vacuity_notes(&checked.unused, subject));
         let mut symmetry = self.symmetry(checked.reduction, |index| {
             format!("property `{}`", properties[checked.claim_of_predicate[index]].name)
         });

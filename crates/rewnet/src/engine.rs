@@ -7,7 +7,8 @@ use rewnet_analysis::{Explicit, Symbolic};
 use serde::Serialize;
 
 use crate::{
-    Error, Exploration, Model, Natural, Options, Property, Query, Solution, Solutions, Verdicts,
+    Error, Exploration, Measure, Measurements, Model, Natural, Options, Property, Query, Solution,
+    Solutions, Verdicts,
 };
 
 /// A way to find the reachable states. Both give the same counts and verdicts.
@@ -63,6 +64,33 @@ impl WithEngine<'_> {
         match self.engine {
             Engine::Explicit => self.model.explore_by(Explicit, options),
             Engine::Symbolic => self.model.explore_by(Symbolic, options),
+        }
+    }
+
+    /// See [`Model::measure`].
+    pub fn measure(
+        self,
+        measures: &[Measure],
+        options: &Options,
+    ) -> Result<Measurements<Natural>, Error> {
+        match self.engine {
+            Engine::Explicit => self.model.measure_by(Explicit, measures, options),
+            Engine::Symbolic => self.model.measure_by(Symbolic, measures, options),
+        }
+    }
+
+    /// Explores, checks and measures, for a row of `rewnet sweep`.
+    #[cfg(feature = "cli")]
+    #[doc(hidden)]
+    pub fn table_row(
+        self,
+        properties: &[Property],
+        measures: &[Measure],
+        options: &Options,
+    ) -> Result<crate::TableRow, Error> {
+        match self.engine {
+            Engine::Explicit => self.model.table_row_by(Explicit, properties, measures, options),
+            Engine::Symbolic => self.model.table_row_by(Symbolic, properties, measures, options),
         }
     }
 

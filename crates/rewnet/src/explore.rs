@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::identity::Question;
 use crate::natural::IntoCount;
 use crate::recording::Shows;
-use crate::{Error, IllDefined, Limit, Model, Options, Storage, Symmetry, Trace, json};
+use crate::{Coverage, Error, IllDefined, Limit, Model, Options, Storage, Symmetry, Trace, json};
 
 /// A proof that some places are unbounded: a run whose last steps can be repeated for ever.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -108,6 +108,9 @@ pub struct Exploration<Count = u64, Depth = u64> {
     /// The bytes that the processes of a cluster sent each other.
     #[serde(skip)]
     pub sent_bytes: u64,
+    /// Present under [`Options::coverage`], if the run is complete.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<Coverage>,
     /// Present under [`Options::symmetry`].
     #[serde(flatten)]
     pub symmetry: Option<Symmetry>,
@@ -127,14 +130,31 @@ impl Model {
     where
         E::Count: IntoCount<Count>,
     {
-        let found = options.ask(self, Question::new("explore"), |job| engine.explore(job))?;
+        let mut question = Question::new("explore");
+        question.for_processes(options.coverage);
+        let found = options.ask(self, question, |job| match options.coverage {
+            true => engine.cover(job),
+            false => engine.explore(job),
+        })?;
         if let Some(recording) = &options.recording {
             recording.keep_trace(Shows::IllDefined, found.ending.ill_defined.clone());
         }
+        Ok(self.spell_exploration::<E, _, _>(found, |_| String::new()))
+    }
+
+    /// `subject` names what a symmetry had to respect besides the rules, by its index.
+    pub(crate) fn spell_exploration<E: Engine, Count, Depth: From<E::Depth>>(
+        &self,
+        found: rewnet_analysis::Exploration<E::Count, E::Depth>,
+        subject: impl Fn(usize) -> String,
+    ) -> Exploration<Count, Depth>
+    where
+        E::Count: IntoCount<Count>,
+    {
         let Totals { states, edges, interpreted, depth, finals, dead, skipped } = found.totals;
         let [states, edges, interpreted, finals, dead, skipped] =
             [states, edges, interpreted, finals, dead, skipped].map(IntoCount::into_count);
-        Ok(Exploration {
+        Exploration {
             states,
             edges,
             depth: Depth::from(depth),
@@ -153,8 +173,9 @@ impl Model {
             upkeep_time: found.times.upkeep,
             sent_bytes: found.sent_bytes,
             interpreted,
-            symmetry: self.symmetry(found.reduction, |_| String::new()),
+            symmetry: self.symmetry(found.reduction, subject),
             storage: found.storage,
-        })
+            coverage: found.unused.map(|unused| self.coverage(unused)),
+        }
     }
 }

@@ -27,6 +27,7 @@ mod check;
 #[cfg(feature = "mpi")]
 mod cluster;
 pub mod contest;
+mod coverage;
 mod ending;
 mod engine;
 mod error;
@@ -37,8 +38,10 @@ mod graph;
 mod identity;
 mod json;
 mod jsonl;
+mod measure;
 mod model;
 mod natural;
+mod number;
 mod options;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod recording;
@@ -48,18 +51,23 @@ mod simulate;
 mod strategy;
 mod structure;
 mod symmetry;
+#[cfg(feature = "cli")]
+mod table_row;
 mod trace;
 
 pub use check::{Property, Verdict, Verdicts};
 #[cfg(feature = "mpi")]
 pub use cluster::Cluster;
+pub use coverage::Coverage;
 pub use ending::IllDefined;
 pub use engine::{Engine, WithEngine};
 pub use error::{Error, ErrorKind};
 pub use explore::{Exploration, Unbounded};
 pub use export::{Export, Format, Subject};
+pub use measure::{Measure, Measurement, Measurements};
 pub use model::{LoadOptions, Model};
 pub use natural::Natural;
+pub use number::Number;
 pub use options::{Options, available_memory};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -71,4 +79,7 @@ pub use simulate::{Simulated, Simulation};
 pub use strategy::StrategyPosition;
 pub use structure::{NetStructure, Semiflow, Semiflows, Structure};
 pub use symmetry::Symmetry;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use table_row::TableRow;
 pub use trace::{State, Step, StepKind, Trace};

@@ -9,7 +9,9 @@ use std::collections::BTreeMap;
 use bumpalo::Bump;
 use rewnet_model::{Count, Formula, Model, Net, Node, Place, with_stack};
 use rewnet_moves::terms::{Interval, Nonlinear, Test, Var};
-use rewnet_moves::{Bounds, Cond, Matcher, Move, NetId, Nets, Num, Probe, Prober, Terms};
+use rewnet_moves::{
+    Bounds, Cond, Matcher, Move, NetId, Nets, Num, Piecewise, Probe, Prober, Terms,
+};
 use rustc_hash::FxHashMap;
 
 use crate::Subject;
@@ -56,6 +58,13 @@ impl<'a> Describer<'a> {
         };
         match subject {
             Subject::Predicate(index) => {
+                // A measure gives an integer term, whose value must be kept.
+                if let Formula::Holds(term) = &self.predicates[index] {
+                    let value = Piecewise::of(self.model, &terms, net, term);
+                    if !value.pieces.is_empty() {
+                        return converter.piecewise(value);
+                    }
+                }
                 let prober = Prober::new(self.model, &terms, net.clone(), Probe::UNKNOWN);
                 converter.predicate(&prober, &self.predicates[index]).map(|holds| vec![holds])
             }
@@ -107,6 +116,15 @@ impl TermConverter<'_, '_> {
             predicate.parts().iter().map(|part| with_stack(|| self.predicate(prober, part)));
         let parts = parts.collect::<Option<_>>()?;
         Some(self.join(colour, parts))
+    }
+
+    /// Each value, with the condition under which a term has it.
+    fn piecewise(&mut self, value: Piecewise<Cond, Num>) -> Option<Vec<VertexId>> {
+        let piece = |(guard, number)| {
+            let parts = [self.cond(guard), self.sum(number, 1)];
+            self.graph.list(Colour::Set, &parts)
+        };
+        (value.unknown == Cond::FALSE).then(|| value.pieces.into_iter().map(piece).collect())
     }
 
     fn change(&mut self, change: &[(Place, Num)]) -> VertexId {

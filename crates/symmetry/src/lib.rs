@@ -16,6 +16,7 @@ mod finder;
 mod ground;
 mod group;
 mod mentions;
+mod node_orbits;
 mod numbering;
 mod orbits;
 pub mod permutations;

@@ -166,7 +166,7 @@ impl<'a> Symmetry<'a> {
                 Subject::Rule(_) => true,
             })
             .collect();
-        obligations.sort_by_key(|obligation| obligation.subject.role(model));
+        obligations.sort_by_key(|obligation| obligation.subject.role(model, predicates));
         Self { group, model, predicates, obligations, objection: OnceLock::new() }
     }
 
@@ -252,7 +252,9 @@ impl<'a> Symmetry<'a> {
                 })
                 .collect(),
         };
-        text.insert(prove_rules(self.model, &self.group, &rules, universe)).rules.clone()
+        text.insert(prove_rules(self.model, self.predicates, &self.group, &rules, universe))
+            .rules
+            .clone()
     }
 
     /// `None` if the orbit has too many nets.
@@ -294,7 +296,7 @@ impl<'a> Symmetry<'a> {
         let Some((&bits, orbit)) = COUNT_BITS.get(width).zip(self.orbit(net)) else {
             return Some(unproved(obligations[0]));
         };
-        let role = |obligation: &Obligation| obligation.subject.role(self.model);
+        let role = |obligation: &Obligation| obligation.subject.role(self.model, self.predicates);
         obligations.chunk_by(|a, b| role(a) == role(b)).find_map(|obligations| {
             let describe = |nets| self.describe(obligations, nets, places, bits);
             let mut all = Description::default();

@@ -1,6 +1,6 @@
 //! What a group must be proved to respect.
 
-use rewnet_model::{Model, Priority};
+use rewnet_model::{Formula, Label, Model, Priority};
 
 /// A rule or a predicate, by its index. A permutation is sound if it respects every one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,9 +21,14 @@ pub(crate) enum Role {
 }
 
 impl Subject {
-    pub(crate) fn role(self, model: &Model) -> Role {
+    /// A [`Formula::Fired`] among the predicates asks that its rules be told from all others.
+    pub(crate) fn role(self, model: &Model, predicates: &[Formula]) -> Role {
+        let is_asked_for = |rule| {
+            let has_it = |own: &Formula| matches!(own, Formula::Fired(steps) if steps.contains(Label::Rule(rule)));
+            predicates.iter().any(has_it)
+        };
         match self {
-            Self::Rule(rule) if !model.control.names(rule) => {
+            Self::Rule(rule) if !model.control.names(rule) && !is_asked_for(rule) => {
                 Role::Free(model.rules[rule].priority)
             }
             _ => Role::Alone(self),

@@ -16,9 +16,10 @@ mod reach;
 mod route;
 mod spread;
 
-use rewnet_model::{Claim, Formula};
+use rewnet_model::{Claim, Formula, Part};
 
 use crate::backtrack::{Backtracker, Goal, next_batch};
+use crate::coverage::{NamedParts, named_but_unused};
 use crate::ctl::{Ctl, Predicates};
 use crate::limit::{Abort, stoppable, try_with_last_effort};
 use crate::observers::{self, Observers, Start};
@@ -49,6 +50,8 @@ pub struct Checked<Count = u64> {
     pub claim_of_predicate: Vec<usize>,
     /// The first claim that tells steps apart, if that kept a run from using symmetry.
     pub claim_against_symmetry: Option<usize>,
+    /// If every state was visited: for each claim, the parts that it names and no state uses.
+    pub unused: Vec<Vec<Part>>,
 }
 
 /// How a claim is decided.
@@ -136,9 +139,16 @@ pub fn check(mut job: Job, claims: &[Claim], traces: bool) -> Result<Checked, In
             verdicts: &mut verdicts,
             states: 0,
             represented: Natural::ZERO,
+            named: NamedParts::of_claims(job.model, claims),
+            unused: Vec::new(),
         };
         let ending = stoppable(|| checker.run(&predicates)).or_else(Ending::after)?;
-        let found = Checked { states: checker.states, ending, ..Checked::default() };
+        let found = Checked {
+            states: checker.states,
+            unused: checker.unused,
+            ending,
+            ..Checked::default()
+        };
         Ok(Attempt { found, represented: checker.represented })
     })?;
     let reduction = reduction.or_else(|| {
@@ -165,6 +175,9 @@ struct Checker<'a> {
     verdicts: &'a mut Verdicts,
     states: u64,
     represented: Natural,
+    /// By claim, what it names, and what of that no state uses.
+    named: Vec<NamedParts<'a>>,
+    unused: Vec<Vec<Part>>,
 }
 
 impl Checker<'_> {
@@ -190,6 +203,7 @@ impl Checker<'_> {
         if matches!(end, End::Limit(_) | End::Input(_)) && self.verdicts.are_shown() {
             end = End::Complete;
         }
+        self.unused = named_but_unused(&walk, &self.named);
         observers.finish(&walk);
         let mut ending = Ending::of(walk, end)?;
         if let Err(abort) = try_with_last_effort(|| self.trace_witnesses(&sightings)) {

@@ -2,13 +2,15 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use rewnet_model::{Claim, Formula, Natural};
+use rewnet_model::{Claim, Formula, Natural, Part};
 use rewnet_symbolic::{Space, States, Stop};
 
+use super::coverage::named_but_unused;
 use super::labelling::Labelling;
 use super::levels::Levels;
 use super::live::death;
 use super::run::{Outcome, Question, replay, route_budget, run};
+use crate::coverage::NamedParts;
 use crate::ctl::{Ctl, Predicates};
 use crate::verdicts::Verdicts;
 use crate::{Checked, InputError, Job, Phase};
@@ -25,6 +27,9 @@ struct Checker<'a> {
     /// Whether some claim asks more than what is reachable.
     goes_backwards: bool,
     verdicts: Verdicts,
+    /// By claim, what it names, and what of that no state uses.
+    named: Vec<NamedParts<'a>>,
+    unused: Vec<Vec<Part>>,
 }
 
 pub fn check(job: Job, claims: &[Claim], traces: bool) -> Result<Checked<Natural>, InputError> {
@@ -45,9 +50,12 @@ pub fn check(job: Job, claims: &[Claim], traces: bool) -> Result<Checked<Natural
         predicates: &Vec::from_iter(predicates.0),
         goes_backwards: claims.iter().any(goes_backwards),
         verdicts: Verdicts::new(claims.len(), traces),
+        named: NamedParts::of_claims(job.model, claims),
+        unused: Vec::new(),
     };
     let Outcome { states, ending, .. } = run(job, &mut checker)?;
-    Ok(Checked { verdicts: checker.verdicts.into_list(), states, ending, ..Checked::default() })
+    let (verdicts, unused) = (checker.verdicts.into_list(), checker.unused);
+    Ok(Checked { verdicts, unused, states, ending, ..Checked::default() })
 }
 
 impl<'a> Checker<'a> {
@@ -145,6 +153,8 @@ impl Question for Checker<'_> {
         self.job.report(Phase::Trace, count, 0);
         decided
             .into_iter()
-            .try_for_each(|(claim, labelling)| self.settle(space, claim, labelling, for_routes))
+            .try_for_each(|(claim, labelling)| self.settle(space, claim, labelling, for_routes))?;
+        self.unused = named_but_unused(space, states, &self.named);
+        Ok(())
     }
 }

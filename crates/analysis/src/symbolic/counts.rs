@@ -8,10 +8,23 @@ use super::levels::Levels;
 use super::run::{Outcome, Question, run};
 use crate::{Exploration, InputError, Job, Tokens, Totals};
 
-#[derive(Default)]
-struct Size {
+/// The counts of an exploration, but for its states.
+pub struct Size {
     counts: Counts,
     nets: u64,
+}
+
+impl Size {
+    pub fn new() -> Self {
+        Self { counts: Counts::default(), nets: 1 }
+    }
+
+    pub fn into_exploration(self, outcome: Outcome) -> Exploration<Natural, Option<u64>> {
+        let Outcome { states, depth, ending } = outcome;
+        let Counts { edges, interpreted, finals, dead, skipped } = self.counts;
+        let totals = Totals { states, edges, interpreted, depth, finals, dead, skipped };
+        Exploration { totals, nets: self.nets, ending, ..Exploration::default() }
+    }
 }
 
 impl Question for Size {
@@ -27,11 +40,9 @@ impl Question for Size {
 }
 
 pub fn explore(job: Job) -> Result<Exploration<Natural, Option<u64>>, InputError> {
-    let mut size = Size { nets: 1, ..Size::default() };
-    let Outcome { states, depth, ending } = run(job, &mut size)?;
-    let Counts { edges, interpreted, finals, dead, skipped } = size.counts;
-    let totals = Totals { states, edges, interpreted, depth, finals, dead, skipped };
-    Ok(Exploration { totals, nets: size.nets, ending, ..Exploration::default() })
+    let mut size = Size::new();
+    let outcome = run(job, &mut size)?;
+    Ok(size.into_exploration(outcome))
 }
 
 struct Bounds<'a> {

@@ -6,15 +6,20 @@
 
 mod check;
 mod counts;
+mod coverage;
 mod labelling;
 mod levels;
 mod live;
+mod measure;
 mod run;
 mod search;
 
 use rewnet_model::{Claim, Natural, Place};
 
-use crate::{Checked, Engine, Exploration, InputError, Job, Query, Receiver, Searched, Tokens};
+use crate::{
+    Checked, Engine, Exploration, InputError, Job, MeasureQuery, Measured, Query, Receiver,
+    Searched, Tokens,
+};
 
 /// The engine that works on sets of states.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +31,18 @@ impl Engine for Symbolic {
 
     fn explore(&self, job: Job) -> Result<Exploration<Natural, Option<u64>>, InputError> {
         counts::explore(job)
+    }
+
+    fn cover(&self, job: Job) -> Result<Exploration<Natural, Option<u64>>, InputError> {
+        coverage::cover(job)
+    }
+
+    fn measure(
+        &self,
+        job: Job,
+        query: &MeasureQuery,
+    ) -> Result<Measured<Natural, Option<u64>>, InputError> {
+        measure::measure(job, query)
     }
 
     fn search(

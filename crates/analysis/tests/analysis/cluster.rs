@@ -36,7 +36,7 @@ impl Cluster for Member {
 }
 
 /// What all members make of an analysis, which must be the same in each.
-fn shared<T: PartialEq + std::fmt::Debug + Send>(
+pub fn shared<T: PartialEq + std::fmt::Debug + Send>(
     loaded: &Loaded,
     settings: Settings,
     ranks: usize,

@@ -154,7 +154,7 @@ fn a_rule_that_its_text_proves_commutes_with_the_group() {
         let (group, states) = (first_group(&loaded), reference(&loaded).states);
         let all = Vec::from_iter(0..loaded.model.rules.len());
         let universe = BTreeSet::from([Node::Place(loaded.first.marking.entries()[0].0)]);
-        let rules = prove_rules(&loaded.model, &group, &all, &universe).rules;
+        let rules = prove_rules(&loaded.model, &[], &group, &all, &universe).rules;
         let sample = || states.keys().step_by(states.len().div_ceil(25));
         assert!(sample().all(|state| commutes(&loaded, &group, &rules, state)), "{text}");
         proved += rules.len() as u64;

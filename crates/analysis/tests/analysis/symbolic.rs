@@ -17,7 +17,7 @@ use crate::questions::{for_models, formula, predicate, states};
 use crate::{load, rounds, run, search};
 
 /// As users run it; by saturation alone; and that with a random order and next to no memory.
-fn settings(seed: u64) -> [Settings<'static>; 3] {
+pub fn settings(seed: u64) -> [Settings<'static>; 3] {
     let saturation = Tuning { is_by_saturation: true, ..Tuning::default() };
     let awkward = Tuning { is_frugal: true, random_order: Some(seed), ..saturation };
     [Tuning::default(), saturation, awkward].map(|symbolic| Settings {

@@ -209,6 +209,20 @@ impl Vectors {
         )
     }
 
+    /// The least and the greatest value, taken as signed.
+    pub(crate) fn signed_extremes(self, values: &[u64]) -> (i64, i64) {
+        self.run(
+            values.len(),
+            #[inline(always)]
+            move || {
+                let widen = |(least, most): (i64, i64), &value: &u64| {
+                    (least.min(value as i64), most.max(value as i64))
+                };
+                values.iter().fold((i64::MAX, i64::MIN), widen)
+            },
+        )
+    }
+
     /// Bit `j` of `out[i]` tells whether `a[i] + slope * j` lies in `low..=high`.
     pub(crate) fn lanes_within(self, out: &mut [u64], a: &[u64], slope: i64, low: i64, high: i64) {
         #[inline(always)]

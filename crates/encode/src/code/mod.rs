@@ -4,6 +4,7 @@
 //! one tight loop over the batch, so the cost of interpreting is shared by hundreds of states.
 
 mod extract;
+mod extremes;
 mod kernels;
 mod lower;
 mod run;
@@ -13,6 +14,7 @@ use std::ops::{Not, Range};
 use rewnet_model::Op;
 
 pub use extract::Extract;
+pub use extremes::Unlaned;
 pub use kernels::Vectors;
 pub use lower::{Draft, Lowering};
 pub use run::Runner;

@@ -6,8 +6,10 @@ const CHART_MARGIN = { left: 60, right: 18, top: 12, bottom: 44 };
 /** @typedef {{least: number, most: number, ticks: number[], isLogarithmic?: boolean, text: (value: number) => string}} Axis */
 
 /** @param {number} value */
-const compact = (value) =>
-  value.toLocaleString("en-US", { notation: Math.abs(value) < 1e4 ? "standard" : "compact", maximumSignificantDigits: 5 });
+function compact(value) {
+  const notation = Math.abs(value) < 1e4 ? "standard" : Math.abs(value) < 1e15 ? "compact" : "scientific";
+  return value.toLocaleString("en-US", { notation, maximumSignificantDigits: 5 });
+}
 
 /**
  * Round numbers between two others.
@@ -24,13 +26,14 @@ function roundTicks(least, most, finest) {
 }
 
 /**
- * An axis for amounts, from zero or by powers of ten.
+ * An axis for amounts, through zero or by powers of ten.
  * @type {(values: number[], isLogarithmic: boolean, finest: number) => Axis}
  */
 function amountAxis(values, isLogarithmic, finest) {
   const greatest = values.reduce((a, b) => Math.max(a, b), finest);
   if (!isLogarithmic) {
-    return { least: 0, most: greatest * 1.06, ticks: roundTicks(0, greatest * 1.06, finest), text: compact };
+    const [least, most] = [values.reduce((a, b) => Math.min(a, b), 0) * 1.06, greatest * 1.06];
+    return { least, most, ticks: roundTicks(least, most, finest), text: compact };
   }
   const smallest = values.reduce((a, b) => (b > 0 ? Math.min(a, b) : a), greatest);
   const [low, high] = [Math.ceil(Math.log10(smallest)) - 1, Math.ceil(Math.log10(greatest))];

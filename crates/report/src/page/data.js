@@ -2,7 +2,7 @@
 
 /**
  * @typedef {object} Summary
- * @property {"explore" | "search" | "check" | "sweep"} command
+ * @property {"explore" | "search" | "check" | "measure" | "sweep"} command
  * @property {string[]} models
  * @property {string} commandLine
  * @property {string} version
@@ -18,14 +18,23 @@
  * @property {{name: string, holds: ?boolean}[]} [verdicts]
  * @property {string[]} [verdictNotes] Sentences about them.
  * @property {{predicate: ?string, count: number, askedForTraces: boolean, hasEnough: boolean}} [search]
+ * @property {{name: string, answer: string, isKnown: boolean, isUndefined: boolean}[]} [measures]
+ * @property {?[string, string[]][]} [coverage] What is never used, by heading.
+ * @property {string[]} [remarks] What the question itself has to add to the notes.
  * @property {Sweep} [sweep]
  *
- * @typedef {{parameters: string[], columns: string[], runs: Run[]}} Sweep
+ * @typedef {object} Sweep
+ * @property {string[]} parameters
+ * @property {string[]} columns
+ * @property {{name: string, kind: "property" | "measure"}[]} questions
+ * @property {string[]} verdicts A sentence for each model and property.
+ * @property {Run[]} runs
  *
  * @typedef {object} Run
  * @property {string} model
  * @property {(?string)[]} values One for each parameter.
  * @property {(?string)[]} counts One for each column.
+ * @property {(?string)[]} answers One for each question: "true", "false" or a number.
  * @property {?number} seconds
  * @property {?number} bytes
  * @property {number} threads
@@ -81,7 +90,7 @@
  * @property {boolean} [illDefined]
  *
  * @typedef {object} Trace
- * @property {["ill-defined" | "verdict" | "solution", number]} shows
+ * @property {["ill-defined" | "verdict" | "solution" | "measure", number]} shows
  * @property {Effect} start From the first net with no tokens to the trace's first state.
  * @property {Effect[]} effects
  * @property {string} steps The index of each step's effect, with spaces between.

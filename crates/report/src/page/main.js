@@ -36,16 +36,24 @@ function ending() {
         explore: "The counts are lower bounds.",
         search: "Solutions or their traces may be missing.",
         check: `What the visited states do not prove is unknown. ${violated ? tally : ""}`,
+        measure: "What the visited states give is only a bound.",
         sweep: "",
       }[command];
       return ["open", "INCOMPLETE", `${sentence(cause)} ${meaning}`];
     }
     default: {
       if (violated) return ["bad", "VIOLATED", tally];
+      if (summary.measures?.some((measure) => measure.isUndefined)) {
+        return ["bad", "UNDEFINED", "The term of a measure has no value in some reachable state."];
+      }
+      if (summary.sweep?.runs.some((run) => run.answers.includes("false"))) {
+        return ["bad", "VIOLATED", "Every run visited every reachable state, and in some a property fails."];
+      }
       const meaning = {
         explore: "Every reachable state was visited.",
         search: search?.hasEnough ? "The search stopped at as many solutions as were asked for." : "These are all the solutions.",
         check: "Every property holds.",
+        measure: "Every reachable state was visited.",
         sweep: "Every run visited every reachable state.",
       }[command];
       return ["good", "COMPLETE", meaning];
@@ -67,6 +75,7 @@ function summarySection() {
     remark(summary.resumed && facts.length > 0 && "The run was resumed from a checkpoint: time and memory are those of this part."),
     remark(summary.growing && sentence(summary.growing)),
     (summary.notes ?? []).map(remark),
+    (summary.remarks ?? []).map((text) => remark(sentence(text))),
   );
 }
 
@@ -87,6 +96,22 @@ function verdictSection(verdicts, player) {
   ]);
   const notes = (summary.verdictNotes ?? []).map((note) => remark(sentence(note)));
   return section("verdicts", "Verdicts", table("Verdicts", ["", "code wide", ""], ["Verdict", "Property", "Trace"], rows), ...notes);
+}
+
+/** @type {(measures: NonNullable<Summary["measures"]>, player: ?Player) => HTMLElement} */
+function measureSection(measures, player) {
+  const rows = measures.map(({ name, answer, isKnown, isUndefined }, at) => [
+    isKnown ? answer : badge(isUndefined ? "bad" : "open", answer.toLowerCase()),
+    name,
+    traceButton(player, "measure", at),
+  ]);
+  return section("measures", "Measures", table("Measures", ["number", "code wide", ""], ["Value", "Measure", "Trace"], rows));
+}
+
+/** @param {NonNullable<Summary["coverage"]>} coverage */
+function coverageSection(coverage) {
+  const rows = coverage.map(([heading, names]) => [heading, grouped(names.length), names.join(", ")]);
+  return section("coverage", "Coverage", table("Coverage", ["", "number", "code wide"], ["Unused", "Count", "Names"], rows));
 }
 
 /** @type {(search: NonNullable<Summary["search"]>, player: ?Player) => HTMLElement} */
@@ -116,13 +141,15 @@ function solutionSection({ predicate, count, askedForTraces }, player) {
 }
 
 function page() {
-  const { verdicts, search, sweep, commandLine, version } = summary;
+  const { verdicts, measures, coverage, search, sweep, commandLine, version } = summary;
   const player = pictures?.traces.length ? new Player(pictures.traces) : null;
   const main = html(
     "main",
     {},
     summarySection(),
     verdicts && verdictSection(verdicts, player),
+    measures && measureSection(measures, player),
+    coverage && coverageSection(coverage),
     search && solutionSection(search, player),
     player?.element,
     pictures && [configurationSection(), !summary.isSymbolic && levelSection()],

@@ -14,6 +14,7 @@ function traceTitle({ shows: [kind, index], length }) {
   const subject = {
     "ill-defined": "The ill-defined step",
     verdict: `${verdict?.holds ? "Witness of" : "Counterexample to"} ${shortened(verdict?.name ?? "", 80)}`,
+    measure: `Witness of ${shortened(summary.measures?.[index]?.name ?? "", 80)}`,
     solution: `Solution ${index + 1}`,
   }[kind];
   return `${subject} (${counted(length, "step")})`;

@@ -8,7 +8,26 @@ const RUNS_IN_A_PAGE = 100;
 const RUN_BADGES = { complete: "good", incomplete: "open", "ill-defined": "bad", failed: "bad" };
 
 /** @typedef {{name: string, of: (run: Run) => ?string, values: string[], isModel: boolean}} Dimension */
-/** @typedef {{title: string, of: (run: Run) => ?number, finest: number}} Measure */
+/** @typedef {{title: string, of: (run: Run) => ?number, finest: number}} Amount */
+/** @typedef {[string, Run[]][]} Curves The runs of each, along the axis, with its name. */
+/** @typedef {{along: Dimension, axis: Axis, position: (run: Run) => number, nameOf: (run: Run) => string}} Abscissa */
+
+/** The height of a verdict is 0 or 1, and curves lie so far apart. */
+const VERDICT_GAP = 0.05;
+/** @type {Axis} */
+const VERDICT_AXIS = { least: -0.3, most: 1.3, ticks: [0, 1], text: (value) => (value ? "holds" : "fails") };
+
+/** @type {(answer: ?string) => ?number} A count past the range of numbers has no height. */
+function heightOf(answer) {
+  const height = answer === "true" ? 1 : answer === "false" ? 0 : Number(answer ?? NaN);
+  return Number.isFinite(height) ? height : null;
+}
+
+/** @param {?string} answer */
+function answerCell(answer) {
+  if (answer === "true" || answer === "false") return answer === "true" ? badge("good", "holds") : badge("bad", "fails");
+  return answer && grouped(BigInt(answer));
+}
 
 /** @type {(sweep: Sweep) => Dimension[]} The models, and then each parameter. */
 function dimensionsOf({ parameters, runs }) {
@@ -58,16 +77,43 @@ function curve(runs, point, tip, isJoined) {
   return [isJoined && svg("path", { class: "line", d: line.join("") }), ...marks];
 }
 
+/**
+ * Draws the answers to the question with an index. An unknown one leaves a gap.
+ * @type {(chart: Chart, sweep: Sweep, index: number, curves: Curves, abscissa: Abscissa, isLogarithmic: boolean) => void}
+ */
+function showAnswers(chart, sweep, index, curves, { along, axis, position, nameOf }, isLogarithmic) {
+  const { name, kind } = sweep.questions[index];
+  /** @param {Run} run */
+  const height = (run) => heightOf(run.answers[index]);
+  const heights = curves.flatMap(([, runs]) => runs.flatMap((run) => height(run) ?? []));
+  const yAxis = kind === "property" ? VERDICT_AXIS : amountAxis(heights, isLogarithmic && heights.every((value) => value > 0), 1);
+  chart.show(`${name}, by ${along.name}`, along.name, axis, yAxis, (x, y) =>
+    curves.map(([, runs], colour) => {
+      const lift = kind === "property" ? VERDICT_GAP * ((curves.length - 1) / 2 - colour) : 0;
+      /** @param {Run} run */
+      const point = (run) => [x(position(run)), y((height(run) ?? 0) + lift)];
+      const line = runs.map((run, at) => (height(run) === null ? "" : `${at && height(runs[at - 1]) !== null ? "L" : "M"}${point(run)}`));
+      const known = runs.filter((run) => height(run) !== null);
+      const marks = (known.length > MOST_MARKS ? [] : known).map((run) => {
+        const [cx, cy] = point(run);
+        return svg("circle", { class: "mark", cx, cy, r: known.length > 60 ? 1.5 : 3 }, svg("title", {}, `${nameOf(run)}: ${run.answers[index]}`));
+      });
+      return svg("g", { class: `curve colour-${colour}` }, !along.isModel && svg("path", { class: "line", d: line.join("") }), marks);
+    }),
+  );
+}
+
 /** @param {Sweep} sweep */
 function curveSection(sweep) {
   const dimensions = dimensionsOf(sweep);
-  /** @type {Measure[]} */
-  const measures = [
+  /** @type {Amount[]} */
+  const amounts = [
     { title: "Time in seconds", of: (run) => run.seconds, finest: 1e-4 },
     { title: "Peak memory in MB", of: (run) => run.bytes && run.bytes / 1e6, finest: 0.1 },
     { title: "States", of: (run) => (run.counts[0] ? Number(run.counts[0]) : null), finest: 1 },
   ];
-  const charts = measures.map(() => new Chart());
+  const charts = amounts.map(() => new Chart());
+  const answerCharts = sweep.questions.map(() => new Chart());
   const [controls, key] = [html("div", { class: "controls" }), html("div")];
   const varying = dimensions.filter((dimension) => dimension.values.length > 1);
   // The parameter with the most values is the likeliest to be wanted along the axis.
@@ -92,7 +138,7 @@ function curveSection(sweep) {
     const curves = [...all].slice(0, MOST_CURVES);
     curves.forEach(([, runs]) => runs.sort((a, b) => position(a) - position(b)));
     const shown = curves.flatMap(([, runs]) => runs);
-    measures.forEach(({ title, of, finest }, at) => {
+    amounts.forEach(({ title, of, finest }, at) => {
       const yAxis = amountAxis(shown.map((run) => of(run) ?? 0), isLogarithmic, finest);
       /** @param {Run} run */
       const tip = (run) => `${runName(run, dimensions)}: ${of(run) === null ? "" : `${grouped(of(run) ?? 0)}, `}${run.status}`;
@@ -102,6 +148,8 @@ function curveSection(sweep) {
         ),
       );
     });
+    const abscissa = { along, axis, position, nameOf: (/** @type {Run} */ run) => runName(run, dimensions) };
+    answerCharts.forEach((chart, at) => showAnswers(chart, sweep, at, curves, abscissa, isLogarithmic));
     const statuses = new Set(shown.map((run) => run.status));
     const entries = [
       ...curves.map(([name], colour) => [`colour-${colour}`, name]),
@@ -113,6 +161,7 @@ function curveSection(sweep) {
       key,
       legend(/** @type {[string, string][]} */ (entries.filter((entry) => entry[1]))),
       remark(all.size > curves.length && `Only ${curves.length} of ${grouped(all.size)} curves are drawn; choose values above to see others.`),
+      remark(shown.some((run) => run.answers.includes(null)) && "An answer that is unknown leaves a gap in its curve."),
       remark(lacking > 0 && `Left out, for lack of the parameter ${along.name}: ${counted(lacking, "run")}.`),
     );
   }
@@ -140,22 +189,29 @@ function curveSection(sweep) {
   }
   drawFilters();
   setChildren(controls, candidates.length > 1 && [axisChooser.element, filterBar], scaleToggle);
-  const figures = measures.map(({ title }, at) => html("figure", {}, html("figcaption", {}, title), charts[at].element));
+  /** @type {(title: string, chart: Chart) => HTMLElement} */
+  const figure = (title, chart) => html("figure", {}, html("figcaption", {}, title), chart.element);
+  const answers = sweep.questions.map(({ name }, at) => figure(shortened(name, 80), answerCharts[at]));
+  const figures = [...answers, ...amounts.map(({ title }, at) => figure(title, charts[at]))];
   const isUneven = sweep.runs.some((run) => run.threads !== sweep.runs[0].threads);
   const uneven = "The runs had different numbers of threads. To compare times, sweep with --jobs 1.";
-  return section("curves", "Time and memory", controls, key, html("div", { class: "columns" }, figures), remark(isUneven && uneven));
+  const title = answers.length ? "Answers, time and memory" : "Time and memory";
+  const verdicts = sweep.verdicts.map((text) => html("p", {}, `${text}.`));
+  return section("curves", title, verdicts, controls, key, html("div", { class: "columns" }, figures), remark(isUneven && uneven));
 }
 
 /** @param {Sweep} sweep */
-function runSection({ parameters, columns, runs }) {
+function runSection({ parameters, questions, columns, runs }) {
   const holder = html("div");
-  const headings = ["model", ...parameters, "status", ...columns, "seconds", "MB", "threads", "cause"];
-  const kinds = ["model", ...parameters.map(() => "number"), "", ...columns.map(() => "number"), "number", "number", "number", "cause"];
+  const headings = ["model", ...parameters, "status", ...questions.map(({ name }) => name), ...columns, "seconds", "MB", "threads", "cause"];
+  const answerKinds = questions.map(({ kind }) => (kind === "measure" ? "number" : ""));
+  const kinds = ["model", ...parameters.map(() => "number"), "", ...answerKinds, ...columns.map(() => "number"), "number", "number", "number", "cause"];
   /** @param {Run} run */
   const cells = (run) => [
     run.model,
     ...run.values,
     badge(RUN_BADGES[run.status], run.status),
+    ...run.answers.map(answerCell),
     ...run.counts.map((count) => count && grouped(BigInt(count))),
     run.seconds?.toFixed(3),
     run.bytes === null ? null : (run.bytes / 1e6).toFixed(1),

@@ -139,6 +139,8 @@ pub enum Shows {
     Verdict(usize),
     /// The solution with this index.
     Solution(usize),
+    /// The measure with this index.
+    Measure(usize),
 }
 
 impl Run<'_> {

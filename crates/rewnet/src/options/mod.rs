@@ -27,6 +27,8 @@ pub struct Options {
     cancel: Option<Arc<AtomicBool>>,
     skip_ill_defined: bool,
     symmetry: bool,
+    pub(crate) coverage: bool,
+    pub(crate) skips_traces: bool,
     checkpoint: Option<PathBuf>,
     checkpoint_every: Option<Duration>,
     resume: Option<PathBuf>,
@@ -100,16 +102,32 @@ impl Options {
         Self { skip_ill_defined: skip, ..self }
     }
 
-    /// Has [`Model::explore`], [`Model::search`] and [`Model::check`] keep one state for each *orbit*:
-    /// a set of states that differ only by a renaming which the rules and the question respect.
-    /// Counts and solutions are then of orbits. Verdicts stay the same, and traces are real runs.
+    /// Has [`Model::explore`], [`Model::search`], [`Model::check`] and [`Model::measure`] keep one
+    /// state for each *orbit*: a set of states that differ only by a renaming which the rules and the
+    /// question respect.
+    /// Counts and solutions are then of orbits. Verdicts and values stay the same, and traces are
+    /// real runs.
     #[must_use]
     pub fn symmetry(self, symmetry: bool) -> Self {
         Self { symmetry, ..self }
     }
 
-    /// Has [`Model::explore`], [`Model::search`] or [`Model::check`] write a checkpoint when its
-    /// search runs out of states or is stopped. Other analyses refuse it.
+    /// Has [`Model::explore`] find the places that are never marked, and the transitions and rules
+    /// that are never taken. See [`Coverage`](crate::Coverage).
+    #[must_use]
+    pub fn coverage(self, coverage: bool) -> Self {
+        Self { coverage, ..self }
+    }
+
+    /// Whether [`Model::check`] looks for counterexamples and witnesses, as it does by default.
+    #[cfg(feature = "cli")]
+    #[must_use]
+    pub(crate) fn traces(self, traces: bool) -> Self {
+        Self { skips_traces: !traces, ..self }
+    }
+
+    /// Has [`Model::explore`], [`Model::search`], [`Model::check`] or [`Model::measure`] write a
+    /// checkpoint when its search runs out of states or is stopped. Other analyses refuse it.
     #[must_use]
     pub fn checkpoint(self, file: impl Into<PathBuf>) -> Self {
         Self { checkpoint: Some(file.into()), ..self }
@@ -147,16 +165,17 @@ impl Options {
         Self { exits_after_stop: leak, ..self }
     }
 
-    /// Shares [`Model::explore`], [`Model::search`] or [`Model::check`] with the other processes of
-    /// a cluster. Each must make the same call, and gets the same answer. Other analyses refuse it.
+    /// Shares [`Model::explore`], [`Model::search`], [`Model::check`] or [`Model::measure`] with the
+    /// other processes of a cluster. Each must make the same call, and gets the same answer. Other
+    /// analyses refuse it.
     #[cfg(feature = "mpi")]
     #[must_use]
     pub fn cluster(self, cluster: &crate::Cluster) -> Self {
         Self { cluster: Some(cluster.link()), ..self }
     }
 
-    /// Has [`Model::explore`], [`Model::search`] or [`Model::check`] keep what a report draws. That
-    /// changes no answer, and makes a long run at most half as long again.
+    /// Has a question keep what a report draws. That changes no answer, and makes a long run at
+    /// most half as long again.
     #[cfg(feature = "cli")]
     #[doc(hidden)]
     #[must_use]

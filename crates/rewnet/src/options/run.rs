@@ -21,7 +21,10 @@ impl Options {
         analysis: impl FnOnce(Job) -> Result<T, InputError> + Send,
     ) -> Result<T, Error> {
         let refusal = |what| {
-            Err(Error::new(ErrorKind::Input, format!("only explore, search and check {what}")))
+            Err(Error::new(
+                ErrorKind::Input,
+                format!("only explore, search, check and measure {what}"),
+            ))
         };
         match (&self.cluster, self.checkpoint.as_ref().or(self.resume.as_ref())) {
             (Some(_), _) => refusal("run on several processes"),
@@ -44,11 +47,13 @@ impl Options {
         question
             .switch("--skip-ill-defined", self.skip_ill_defined)
             .switch("--symmetry", self.symmetry);
+        let shared = std::mem::take(&mut question.shared);
         let identity = identity(model, question);
         if let Some(cluster) = &self.cluster {
             let files = (self.checkpoint.is_some(), self.resume.is_some());
+            let limits = (self.max_states, self.max_depth);
             let description =
-                format!("{identity:?} {:?} {:?} {files:?}", self.max_states, self.max_depth)
+                format!("{identity:?} {limits:?} {files:?} {shared} {}", self.skips_traces)
                     .into_bytes();
             if cluster
                 .exchange(vec![description.clone(); cluster.rank_count()])

@@ -14,6 +14,7 @@ mod manual;
 #[cfg(target_os = "linux")]
 mod matrix;
 mod mcc;
+mod measure;
 mod newcomer;
 #[cfg(unix)]
 mod process;

@@ -342,3 +342,103 @@ mod processes {
         await_end(&run);
     }
 }
+
+#[test]
+fn properties_and_measures_get_a_column_each() {
+    let lab = Lab::new();
+    // An invariant is decided with the counts, and the other property on a graph.
+    for property in ["--invariant", "--ltl"] {
+        let name = if property == "--ltl" { "[](b<3)" } else { "b<3" };
+        let line = format!("sum -p A=0..3 -p B=1,2 {property} {name} --measure minimum(0-b)");
+        let run = lab.sweep(&line);
+        let row = |a: i64, b: i64| {
+            format!("{a} {b} {} {} {} {}", a + b < 3, -a - b, a + b + 1, u8::from(a + b >= 3))
+        };
+        let expected: Vec<_> = (0..4).flat_map(|a| [row(a, 1), row(a, 2)]).collect();
+        assert_eq!(cells(&run.out, &format!("A B {name} minimum(0-b) states exit")), expected);
+        assert_eq!(run.code, 1);
+        assert!(
+            run.err.contains("fails in 5 of 8 runs, first at A=1 B=2 and at A=2 B=1\n"),
+            "{}",
+            run.err
+        );
+    }
+    for options in ["--symmetry", "--engine symbolic"] {
+        let run = lab.sweep(&format!("fms -p M=2 --home --measure states(true) --json {options}"));
+        let row: Value = serde_json::from_str(&run.out).unwrap();
+        assert_eq!(
+            (run.code, &row["home"], &row["states(true)"]),
+            (0, &true.into(), &fms_states(2).into())
+        );
+    }
+}
+
+#[test]
+fn an_answer_that_a_limit_leaves_open_is_empty() {
+    let lab = Lab::new();
+    let line = "endless -p N=0,1 --invariant b<5 --invariant b<50 --measure maximum(b) -o t.csv";
+    assert_eq!(lab.runs(&format!("{line} --max-states 20")), 2);
+    let table = cells(&lab.read("t.csv"), "N b<5 b<50 maximum(b) limit exit");
+    assert_eq!(table, ["0 true true 0  0", "1 false   states 1"]);
+    assert_eq!(lab.runs(&format!("{line} --max-states 20")), 0);
+    // The violation does not settle the row: more states can fill more of its cells.
+    assert_eq!(lab.runs(&format!("{line} --max-states 99")), 1);
+    assert_eq!(cells(&lab.read("t.csv"), "N b<50"), ["0 true", "1 ", "1 false"]);
+}
+
+#[test]
+fn a_question_never_takes_another_column() {
+    let lab = Lab::new();
+    let model = "param N = 1\nstart { t: a -> b } with N a
+        measure states: maximum(b)
+        measure N: minimum(a)
+        property exit: invariant b <= N";
+    lab.write("named", model);
+    let line = "named -p N=4 --measure states --measure N --property exit --invariant -1<min(a,b) -o t.csv";
+    assert_eq!((lab.runs(line), lab.runs(line)), (1, 0));
+    let columns = "N states exit measure_states measure_N property_exit '-1<min(a,b)";
+    assert_eq!(cells(&lab.read("t.csv"), columns), ["4 5 0 4 0 true true"]);
+}
+
+#[test]
+fn a_table_resumes_only_the_questions_that_it_has() {
+    let lab = Lab::new();
+    for file in ["t.csv", "t.jsonl"] {
+        let line = |questions: &str| format!("sum -o {file} {questions}");
+        assert_eq!(
+            lab.runs(&line("-p A=1 --measure maximum(b) --measure minimum(b) --ctl a>0")),
+            1
+        );
+        assert_eq!(
+            lab.runs(&line("-p A=1,2 --measure minimum(b) --measure maximum(b) --ctl a>0")),
+            1
+        );
+        // The same text is now another property.
+        assert_eq!(
+            lab.runs(&line("-p A=1 --measure minimum(b) --measure maximum(b) --invariant a>0")),
+            1
+        );
+        let before = lab.read(file);
+        for questions in ["-p A=1", "-p A=1 --ctl a>0 --measure maximum(b) --measure maximum(a)"] {
+            let run = lab.sweep(&line(questions));
+            assert!(run.code == 2 && run.err.contains("other columns"), "{}", run.err);
+        }
+        assert_eq!(lab.read(file), before);
+    }
+    let rows = cells(&lab.read("t.csv"), "A a>0 maximum(b) minimum(b)");
+    assert_eq!(rows, ["1 false 2 0", "1 true 2 0", "2 true 3 0"]);
+    lab.write("t.csv", &lab.read("t.csv").replace("true,3,", "true,3E+00,"));
+    let run = lab.sweep("sum -o t.csv -p A=1 --measure maximum(b) --measure minimum(b) --ctl a>0");
+    assert!(run.code == 2 && run.err.contains("t.csv:3: `maximum(b)` is `3E+00`"), "{}", run.err);
+}
+
+#[test]
+fn fairness_is_among_the_options_of_a_row() {
+    let lab = Lab::new();
+    lab.write("loop", "start { go: a -> b; back: b -> a; quit: a -> gone } with a");
+    let line = "loop --ltl <>(gone>0) --live --ctl EX(b>0) -o t.csv";
+    let fair = format!("{line} --strong-fair quit");
+    assert_eq!([lab.runs(line), lab.runs(&fair), lab.runs(&fair)], [1, 1, 0]);
+    let rows = cells(&lab.read("t.csv"), "<>(gone>0) live EX(b>0)");
+    assert_eq!(rows, ["false false true", "true false true"]);
+}

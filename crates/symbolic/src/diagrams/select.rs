@@ -3,8 +3,8 @@
 //! Any condition could be applied as a relation. But one that ties many levels has very many
 //! residuals, so it is first taken apart.
 
-use rewnet_moves::Cond;
 use rewnet_moves::terms::{Interval, Parts, Test, Var};
+use rewnet_moves::{Cond, Num};
 use rustc_hash::FxHashMap;
 
 use super::{Diagrams, Halt, tag};
@@ -55,6 +55,17 @@ impl<'b> Diagrams<'b> {
         let selected = self.operate(|this, top| this.select_at(top, set.node(), cond));
         self.selections.forget_nodes();
         selected
+    }
+
+    /// The least and the greatest value of a weighted sum of counts, in a set that is not empty.
+    pub fn interval_of_sum(&mut self, set: &Root, sum: Num<'b>) -> Interval {
+        if let Some(only) = sum.value() {
+            return Interval::new(only, only);
+        }
+        let number = self.sum_number(sum.parts);
+        let Interval { least, most } = self.range_of(self.top(), set.node(), number);
+        self.selections.forget_nodes();
+        Interval::new(sum.constant + least, sum.constant + most)
     }
 
     fn select_at(&mut self, level: Level, node: NodeId, cond: Cond) -> Result<NodeId, Halt> {

@@ -1,6 +1,7 @@
 //! The states of one model, under one order of its places.
 
 mod counts;
+mod extremes;
 mod firings;
 mod interpreted;
 mod nets;
@@ -9,6 +10,7 @@ mod reach;
 mod routes;
 mod sets;
 mod steps;
+mod usage;
 
 use std::rc::Rc;
 

@@ -64,6 +64,7 @@ impl<'a> Images<'a> {
 /// the group moves.
 pub fn prove_rules(
     model: &Model,
+    predicates: &[Formula],
     group: &Group,
     rules: &[usize],
     universe: &BTreeSet<Node>,
@@ -74,7 +75,7 @@ pub fn prove_rules(
         .filter_map(|&rule| Some((rule, grounder.instances(&model.rules[rule])?)))
         .collect();
     let mut images = Images::new(group);
-    let role = |rule| Subject::Rule(rule).role(model);
+    let role = |rule| Subject::Rule(rule).role(model, predicates);
     // One rule may mirror another of its role, and then falls with it.
     loop {
         let mut by_role = BTreeMap::<_, FxHashSet<_>>::new();

@@ -7,8 +7,17 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Command, Error};
 
 /// The options whose values a shell would split or expand.
-const NEEDS_QUOTES: [&str; 8] =
-    ["--where", "--invariant", "--ctl", "--ltl", "--from", "--arrow", "--execute", "-e"];
+const NEEDS_QUOTES: [&str; 9] = [
+    "--where",
+    "--invariant",
+    "--ctl",
+    "--ltl",
+    "--measure",
+    "--from",
+    "--arrow",
+    "--execute",
+    "-e",
+];
 
 /// The error, with a tip in place of clap's own if there is a better one. `words` follow the program's name.
 pub fn advised(mut error: Error, program: &Command, words: &[String]) -> Error {
@@ -88,6 +97,7 @@ fn for_word(word: &str, command: &str, words: &[String]) -> String {
             format!("`{command}` takes one file; `sweep` takes several")
         }
         None if command == "search" => format!("a predicate is given with `--where '{word}'`"),
+        None if command == "measure" => format!("a measure is given with `--measure '{word}'`"),
         None => "leave it out, or put the option before it that it is the value of".into(),
     }
 }

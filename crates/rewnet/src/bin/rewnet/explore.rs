@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use clap::Args;
 use indicatif::HumanCount;
-use rewnet::{Engine, Model, Natural, Options, Storage, Unbounded};
+use rewnet::{Coverage, Engine, Model, Natural, Options, Storage, Unbounded};
 use serde::Serialize;
 use serde_json::json;
 
@@ -26,6 +26,9 @@ const SHOWN_PLACES: usize = 12;
 pub struct Explore {
     #[command(flatten)]
     shared: QuestionArgs,
+    /// Also list the places that are never marked, and the transitions and rules that are never taken
+    #[arg(long)]
+    coverage: bool,
     /// Also show how states were packed and kept, and the share of steps that were not compiled
     #[arg(long)]
     stats: bool,
@@ -98,7 +101,9 @@ impl Question for Explore {
     }
 
     fn ask(&self, model: &Model, options: &Options) -> Result<Exploration, Failure> {
-        Ok(model.with_engine(self.shared.engine()).explore(options)?)
+        Ok(model
+            .with_engine(self.shared.engine())
+            .explore(&options.clone().coverage(self.coverage))?)
     }
 
     fn suits_symbolic_engine(&self, found: &Exploration) -> bool {
@@ -111,7 +116,11 @@ impl Question for Explore {
         let proved = (!proved.is_empty())
             .then(|| format!("unbounded: {}", short_list(Vec::from_iter(proved))));
         let growing = proved.into_iter().chain(guess_line(found)).reduce(|a, b| a + "; " + &b);
-        Findings { counts: self.counts(found), keys: json!({ "growing": growing }) }
+        let coverage = found.coverage.as_ref().map(coverage_lists);
+        Findings {
+            counts: self.counts(found),
+            keys: json!({ "growing": growing, "coverage": coverage }),
+        }
     }
 
     fn write_json(&self, found: &Exploration, cost: Cost, out: &mut dyn Write) -> io::Result<()> {
@@ -173,6 +182,13 @@ impl Question for Explore {
             lines.push(format!("unbounded, by runs that --json shows: {}", short_list(unshown)));
         }
         lines.extend(guess_line(found));
+        match &found.coverage {
+            Some(coverage) => lines.extend(coverage_lists(coverage).map(coverage_line)),
+            None if self.coverage => {
+                lines.push("coverage is unknown: it needs a complete run".into())
+            }
+            None => {}
+        }
         if self.stats {
             let share =
                 100.0 * approximate(&found.interpreted) / approximate(&found.edges).max(1.0);
@@ -188,6 +204,19 @@ impl Question for Explore {
         }
         write!(out, "{}", lines.join("\n"))
     }
+}
+
+/// Each list, with its heading.
+fn coverage_lists(coverage: &Coverage) -> [(&str, &[String]); 3] {
+    [
+        ("places never marked", &coverage.never_marked),
+        ("transitions never fired", &coverage.never_fired),
+        ("rules never applied", &coverage.never_applied),
+    ]
+}
+
+fn coverage_line((heading, names): (&str, &[String])) -> String {
+    format!("{heading}: {}", if names.is_empty() { "none".into() } else { names.join(", ") })
 }
 
 fn approximate(count: &Natural) -> f64 {

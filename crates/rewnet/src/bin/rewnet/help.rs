@@ -25,6 +25,10 @@ fn examples(command: &str) -> &'static [&'static str] {
             "fms.rwn -p M=3",
             "fms.rwn -p M=3 --invariant 'ok + broken1 + broken2 == 1' --ltl '[]<> product > 0'",
         ],
+        "measure" => &[
+            "fms.rwn -p M=3 --measure 'maximum(product)' --trace",
+            "fms.rwn -p M=10 --engine symbolic --measure 'states(dead)' --measure 'minimum(ok)'",
+        ],
         "run" => &[
             "fms.maude",
             "fms.maude -e 'search [1] net m0 =>* S:System such that dead(S:System) .'",
@@ -37,7 +41,10 @@ fn examples(command: &str) -> &'static [&'static str] {
             "fms.rwn -p M=3 --to dot --graph configurations",
         ],
         "simulate" => &["fms.rwn --seed 7 --steps 10000 --invariant 'product < 20' --quiet"],
-        "sweep" => &["fms.rwn -p M=1..20 --output fms.csv"],
+        "sweep" => &[
+            "fms.rwn -p M=1..20 --output fms.csv",
+            "fms.rwn -p M=1..5 --deadlock-free --measure 'maximum(product)' --report fms.html",
+        ],
         "mcc" => &[". --examination StateSpace"],
         "example" => &["", "fms > fms.rwn"],
         "completions" => &["bash > ~/.local/share/bash-completion/completions/rewnet"],

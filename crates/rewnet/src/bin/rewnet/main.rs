@@ -13,6 +13,7 @@ mod json;
 mod launch;
 mod manual;
 mod mcc;
+mod measure;
 mod output;
 mod progress;
 mod properties;
@@ -62,6 +63,7 @@ enum Command {
     Explore(explore::Explore),
     Search(search::Search),
     Check(check::Check),
+    Measure(measure::MeasureCommand),
     Run(run::Run),
     Structure(structure::Structure),
     Export(export::Export),
@@ -83,8 +85,9 @@ impl Command {
             Self::Explore(command) => question::run(&command, ranks),
             Self::Search(command) => question::run(&command, ranks),
             Self::Check(command) => question::run(&command, ranks),
+            Self::Measure(command) => question::run(&command, ranks),
             _ if ranks.count().is_some() => Err(Failure::Usage(
-                "only explore, search and check run on several processes; \
+                "only explore, search, check and measure run on several processes; \
                  start one process, or add `--independent` if separate runs are meant"
                     .into(),
             )),
@@ -103,6 +106,10 @@ impl Command {
 
 fn main() -> ExitCode {
     signals::survive_file_size_limit();
+    if std::env::args_os().nth(1).is_some_and(|word| word == sweep::point::COMMAND) {
+        let point = sweep::point::Point::parse_from(std::env::args_os().skip(1));
+        return ExitCode::from(point.run().unwrap_or_else(Failure::report) as u8);
+    }
     let parsed = program().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches));
     let Cli { command, independent } = parsed.unwrap_or_else(|error| {
         let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());

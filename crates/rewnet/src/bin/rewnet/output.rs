@@ -91,8 +91,10 @@ pub fn peak_memory() -> Option<u64> {
 
 /// A whole number, with a comma between each three digits.
 pub fn grouped(number: impl Display) -> String {
-    let digits: Vec<_> = number.to_string().chars().collect();
-    digits.rchunks(3).rev().map(String::from_iter).collect::<Vec<_>>().join(",")
+    let text = number.to_string();
+    let (sign, digits) = text.split_at(text.starts_with('-').into());
+    let digits: Vec<_> = digits.chars().collect();
+    sign.to_owned() + &digits.rchunks(3).rev().map(String::from_iter).collect::<Vec<_>>().join(",")
 }
 
 pub fn megabytes(bytes: u64) -> String {

@@ -64,6 +64,29 @@ impl PropertyArgs {
         properties.into_iter().map(assume).collect()
     }
 
+    /// For each of [`Self::given`], in that order: its name, and the flag that asks for it.
+    pub fn questions(&self) -> Vec<(String, String)> {
+        let switch =
+            |name: &str, is_on: bool| is_on.then(|| (name.to_owned(), format!("--{name}")));
+        let each = |flag: &str, texts: &[String]| {
+            Vec::from_iter(texts.iter().map(|text| (text.clone(), format!("--{flag}={text}"))))
+        };
+        let mut questions = Vec::from_iter(switch("deadlock-free", self.deadlock_free));
+        questions.extend(each("invariant", &self.invariant));
+        questions.extend(switch("home", self.home));
+        questions.extend(switch("live", self.live));
+        questions.extend(each("ctl", &self.ctl));
+        questions.extend(each("ltl", &self.ltl));
+        questions.extend(each("property", &self.property));
+        questions
+    }
+
+    /// The flags for fairness, without their dashes.
+    pub fn fairness(&self) -> Vec<String> {
+        let weak = self.weak_fair.iter().map(|name| format!("weak-fair={name}"));
+        weak.chain(self.strong_fair.iter().map(|name| format!("strong-fair={name}"))).collect()
+    }
+
     /// The properties that the flags name, or else the model's own.
     pub fn or_stated(&self, model: &Model) -> Result<Vec<Property>, Failure> {
         let nothing = "the model states no property: give --deadlock-free, --invariant, --home, --live, --ctl or --ltl";

@@ -1,4 +1,5 @@
-//! What `explore`, `search` and `check` share: the way from options to a result and its report.
+//! What `explore`, `search`, `check` and `measure` share: the way from options to a result and
+//! its report.
 
 use std::io::{self, Write};
 use std::time::Instant;

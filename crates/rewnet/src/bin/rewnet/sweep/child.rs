@@ -1,4 +1,4 @@
-//! One run: `rewnet explore` in a process of its own, and what it printed.
+//! One run: a process of its own, and what it printed.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -7,8 +7,10 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use serde_json::value::RawValue;
+
 use super::grid::Point;
-use super::row::{Fields, Outcome};
+use super::row::{Fields, ILL_DEFINED, Outcome};
 use crate::launch::is_launcher_variable;
 
 /// Dropping it ends the process.
@@ -40,16 +42,21 @@ fn read_all(pipe: Option<impl Read>) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
+/// The first words of a run that only counts.
+pub fn explore() -> Vec<String> {
+    vec!["explore".into(), "--json".into()]
+}
+
 impl Run {
-    /// The calling thread is unparked when the run ends.
+    /// `words` are a command and its flags. The calling thread is unparked when the run ends.
     pub fn start(
         program: &Path,
         model: &Path,
         point: &Point,
-        flags: &[String],
+        words: &[String],
     ) -> io::Result<Self> {
         let mut command = Command::new(program);
-        command.args(["explore", "--json", "--progress=none"]).args(flags);
+        command.args(words).arg("--progress=none");
         command.args(point.iter().map(|(name, value)| format!("--param={name}={value}")));
         command.arg("--").arg(model);
         // With a launcher's variables, the run would take itself for a rank of an MPI job.
@@ -110,6 +117,10 @@ fn exit_code(status: ExitStatus) -> i32 {
 fn read_result(stdout: &str, exit: i32) -> Option<Outcome> {
     let fields = Fields::from_json(stdout).ok()?;
     let mut outcome = Outcome::read(&fields, exit).ok()?;
+    if let Ok(answers) = serde_json::from_str::<Vec<Option<&RawValue>>>(fields.text("answers")) {
+        let as_cell = |answer: Option<&RawValue>| answer.map(|raw| raw.get().to_owned());
+        outcome.answers = answers.into_iter().map(as_cell).collect();
+    }
     if let Ok(limit) = Fields::from_json(fields.text("limit")) {
         outcome.limit = limit.text("kind").to_owned();
         if outcome.limit == "evaluation" {
@@ -118,7 +129,7 @@ fn read_result(stdout: &str, exit: i32) -> Option<Outcome> {
     }
     if let Ok(found) = Fields::from_json(fields.text("ill_defined")) {
         let (rule, cause) = (found.text("rule"), found.text("cause"));
-        outcome.error = format!("ill-defined: after rule {rule}, {cause}");
+        outcome.error = format!("{ILL_DEFINED} after rule {rule}, {cause}");
     }
     outcome.error = outcome.error.replace(['\n', '\r'], " ");
     Some(outcome)

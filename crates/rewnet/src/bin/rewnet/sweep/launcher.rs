@@ -46,8 +46,8 @@ impl Launcher {
         self.is_interrupted.load(Ordering::Relaxed)
     }
 
-    pub fn start(&self, model: &Path, point: &Point, flags: &[String]) -> io::Result<Run> {
-        Run::start(&self.program, model, point, flags)
+    pub fn start(&self, model: &Path, point: &Point, words: &[String]) -> io::Result<Run> {
+        Run::start(&self.program, model, point, words)
     }
 
     /// Tells the reaper which runs are under way. An id must not stay listed after its run, as the

@@ -7,12 +7,15 @@ mod grid;
 mod launcher;
 mod options;
 mod plan;
+pub mod point;
+mod questions;
 mod report;
 mod results;
 mod row;
 mod schedule;
 mod source;
 mod table;
+mod violations;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -28,12 +31,13 @@ use format::Format;
 use grid::Axis;
 use launcher::Launcher;
 use options::EachRun;
+use questions::Questions;
 use results::Results;
 use row::{Layout, Row};
 use schedule::{Finished, Schedule, Shares};
 use table::Table;
 
-/// Explore models over ranges of parameters, with one row for each run
+/// Explore, check and measure models over ranges of parameters, with one row for each run
 #[derive(Args)]
 pub struct Sweep {
     /// The models' files
@@ -62,6 +66,8 @@ pub struct Sweep {
     jobs: Option<u16>,
     #[command(flatten)]
     report: ReportArgs,
+    #[command(flatten, next_help_heading = "A column for each")]
+    questions: Questions,
     #[command(flatten)]
     each: EachRun,
 }
@@ -77,12 +83,14 @@ impl Sweep {
     }
 
     fn sweep(&self, report: &Report) -> Result<Exit, Failure> {
-        if self.each.is_symbolic() && self.each.symmetry {
-            let cause = "the symbolic engine does not use symmetry; only the explicit engine does";
-            return Err(Failure::Usage(cause.into()));
-        }
+        self.refuse_what_no_run_could_answer()?;
+        let params = self.params.iter().map(|axis| axis.name.clone()).collect();
+        let layout = Layout::new(params, &self.each, &self.questions);
+        let asked = layout.asked.clone();
+        let options = self.each.options(self.questions.settings(&asked));
         let mut launcher = Launcher::new().map_err(cannot_run)?;
-        let Some(mut jobs) = plan::jobs(&self.models, &self.params, &self.each, &mut launcher)?
+        let Some(mut jobs) =
+            plan::jobs(&self.models, &self.params, &self.each, options, &mut launcher)?
         else {
             let cause = "the sweep was interrupted before its first run";
             report.write(|| json!({ "status": "incomplete", "cause": cause }));
@@ -90,15 +98,19 @@ impl Sweep {
         };
         let by_model = jobs.chunk_by(|a, b| a.case.model == b.case.model);
         let planned: Vec<_> = by_model.map(|jobs| jobs[0].case.clone()).collect();
-        let (mut table, earlier) = self.open_table()?;
+        let (mut table, earlier) = self.open_table(layout)?;
         let mut results = Results::resume(&mut jobs, &earlier, &self.each.limits(), self.retry);
         let cores = || thread::available_parallelism().map_or(1, usize::from);
         let threads = self.threads.map_or_else(cores, usize::from);
         let shares =
             Shares::new(threads, self.jobs.map(usize::from), self.each.max_memory, jobs.len());
-        let schedule = Schedule::new(jobs, self.each.flags(), shares);
+        let mut words =
+            if asked.is_empty() { child::explore() } else { vec![point::COMMAND.into()] };
+        words.extend(self.each.flags().into_iter().chain(self.questions.flags()));
+        let schedule = Schedule::new(jobs, words, shares);
         self.drive(schedule, &mut launcher, &mut table, &mut results)?;
-        report.write(|| report::summary(&self.params, &results, &earlier, &planned));
+        report.write(|| report::summary(&self.params, &asked, &results, &earlier, &planned));
+        violations::sentences(&results.rows, &asked).iter().for_each(note);
         if launcher.is_interrupted() {
             let done = results.rows.len();
             note(format_args!("interrupted with {done} of {} runs done", results.total));
@@ -107,12 +119,24 @@ impl Sweep {
         Ok(results.exit())
     }
 
-    fn open_table(&self) -> Result<(Table, Vec<Row>), Failure> {
+    fn refuse_what_no_run_could_answer(&self) -> Result<(), Failure> {
+        let properties = &self.questions.properties;
+        let cause = if self.each.is_symbolic() && self.each.symmetry {
+            "the symbolic engine does not use symmetry; only the explicit engine does"
+        } else if self.each.is_symbolic() && !properties.ltl.is_empty() {
+            "the symbolic engine does not check LTL; only the explicit engine does"
+        } else if !properties.fairness().is_empty() && properties.questions().is_empty() {
+            "fairness needs a property to apply to: add `--ltl FORMULA` or `--property NAME`"
+        } else {
+            return Ok(());
+        };
+        Err(Failure::Usage(cause.into()))
+    }
+
+    fn open_table(&self, layout: Layout) -> Result<(Table, Vec<Row>), Failure> {
         let path = self.output.as_deref();
         let asked = self.format.or(self.json.then_some(Format::Jsonl));
         let format = asked.or(path.map(Format::of_file)).unwrap_or(Format::Csv);
-        let params = self.params.iter().map(|axis| axis.name.clone()).collect();
-        let layout = Layout::new(params, &self.each);
         let names: Vec<_> = self.models.iter().map(|model| source::name(model)).collect();
         Table::open(path, format, layout, &names)
     }
@@ -138,7 +162,8 @@ impl Sweep {
             }
             while let Some(Finished { case, outcome, threads, notes }) = schedule.take() {
                 // A signal to the whole process group reaches the runs too.
-                if launcher.is_interrupted() && outcome.exit > 128 {
+                if launcher.is_interrupted() && (outcome.exit > 128 || outcome.limit == "interrupt")
+                {
                     continue;
                 }
                 let row = Row { case, outcome, threads, limits: self.each.limits() };

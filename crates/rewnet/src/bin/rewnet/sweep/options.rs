@@ -90,9 +90,9 @@ impl EachRun {
         ]
     }
 
-    /// The options that change the counts, as a row has them.
-    pub fn options(&self) -> String {
-        cell(self.counting_settings())
+    /// The options that change the counts, and then those of the questions, as a row has them.
+    pub fn options(&self, of_questions: Vec<String>) -> String {
+        cell(self.counting_settings().chain(of_questions.into_iter().map(Some)))
     }
 
     /// The limits, as a row has them.
@@ -100,7 +100,7 @@ impl EachRun {
         cell(self.limit_settings())
     }
 
-    /// For `explore`, without the threads and the memory, which depend on what else is running.
+    /// For a run, without the threads and the memory, which depend on what else is running.
     pub fn flags(&self) -> Vec<String> {
         let [states, time, _] = self.limit_settings();
         flags(self.counting_settings().chain([states, time]))

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::child::lacks_param;
+use super::child::{explore, lacks_param};
 use super::grid::{self, Axis, MAX_RUNS};
 use super::launcher::Launcher;
 use super::options::EachRun;
@@ -12,11 +12,12 @@ use super::schedule::Job;
 use super::{cannot_run, source};
 use crate::output::{Failure, note};
 
-/// The runs in order, model by model; none if a signal came first.
+/// The runs in order, model by model; none if a signal came first. `options` is their cell of that name.
 pub fn jobs<'a>(
     models: &'a [PathBuf],
     axes: &[Axis],
     each: &EachRun,
+    options: String,
     launcher: &mut Launcher,
 ) -> Result<Option<Vec<Job<'a>>>, Failure> {
     let mut seen = HashSet::new();
@@ -54,7 +55,7 @@ pub fn jobs<'a>(
     for ModelPlan { model, hash, axes } in plans {
         let case = Case {
             model: source::name(model),
-            options: each.options(),
+            options: options.clone(),
             model_hash: hash,
             ..Case::default()
         };
@@ -90,7 +91,8 @@ fn axes_of<'a>(
     let mut model_axes: Vec<_> = axes.iter().collect();
     while !model_axes.is_empty() {
         let first = model_axes.iter().map(|axis| (axis.name.clone(), axis.values[0])).collect();
-        let run = launcher.start(model, &first, &each.loading_flags()).map_err(cannot_run)?;
+        let words = [explore(), each.loading_flags()].concat();
+        let run = launcher.start(model, &first, &words).map_err(cannot_run)?;
         let Some(outcome) = launcher.finish(run).map_err(cannot_run)? else { return Ok(None) };
         let Some(at) = model_axes.iter().position(|axis| lacks_param(&outcome, &axis.name)) else {
             break;

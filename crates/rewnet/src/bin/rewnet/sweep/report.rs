@@ -6,8 +6,10 @@ use indicatif::HumanCount;
 use serde_json::{Value, json};
 
 use super::grid::Axis;
+use super::questions::Asked;
 use super::results::Results;
 use super::row::{Case, Row};
+use super::violations;
 use crate::output::Exit;
 
 /// This sweep's rows, and the earlier ones of the same models and options: one for each case.
@@ -18,7 +20,7 @@ fn comparable<'a>(results: &'a Results, earlier: &'a [Row], planned: &[Case]) ->
     let mut rows: BTreeMap<_, &Row> = BTreeMap::new();
     for row in earlier.iter().filter(|row| versions.contains(&version(&row.case))) {
         // An answer is worth more than a later run that gave none.
-        if rows.get(&point(row)).is_none_or(|kept| !matches!(kept.outcome.exit, 0 | 1)) {
+        if rows.get(&point(row)).is_none_or(|kept| !kept.outcome.is_final()) {
             rows.insert(point(row), row);
         }
     }
@@ -28,7 +30,9 @@ fn comparable<'a>(results: &'a Results, earlier: &'a [Row], planned: &[Case]) ->
 
 fn status(row: &Row) -> &'static str {
     match row.outcome.verdict() {
+        _ if row.outcome.is_cut_short() => "incomplete",
         Exit::Finished => "complete",
+        Exit::Violated if row.outcome.complete && row.outcome.error.is_empty() => "complete",
         Exit::Violated => "ill-defined",
         Exit::Limited if !row.outcome.limit.is_empty() => "incomplete",
         _ => "failed",
@@ -36,7 +40,13 @@ fn status(row: &Row) -> &'static str {
 }
 
 /// `planned` has a case of each model. Whole numbers go as text, since JavaScript keeps only 53 bits.
-pub fn summary(axes: &[Axis], results: &Results, earlier: &[Row], planned: &[Case]) -> Value {
+pub fn summary(
+    axes: &[Axis],
+    asked: &[Asked],
+    results: &Results,
+    earlier: &[Row],
+    planned: &[Case],
+) -> Value {
     let rows = comparable(results, earlier, planned);
     let mut columns = vec!["states", "edges", "depth", "nets", "final", "dead", "skipped"];
     columns.retain(|column| rows.iter().any(|row| row.outcome.counts.contains_key(column)));
@@ -48,6 +58,7 @@ pub fn summary(axes: &[Axis], results: &Results, earlier: &[Row], planned: &[Cas
             .chain(has_symmetry.then(|| outcome.represented.clone()));
         json!({
             "model": case.model, "values": Vec::from_iter(values), "counts": Vec::from_iter(counts),
+            "answers": Vec::from_iter((0..asked.len()).map(|question| outcome.answer(question))),
             "seconds": outcome.seconds, "bytes": outcome.memory_bytes, "threads": row.threads,
             "status": status(row),
             "cause": if outcome.error.is_empty() { &outcome.limit } else { &outcome.error },
@@ -79,6 +90,9 @@ pub fn summary(axes: &[Axis], results: &Results, earlier: &[Row], planned: &[Cas
         "notes": Vec::from_iter((older > 0).then_some(note)),
         "sweep": { "parameters": Vec::from_iter(axes.iter().map(|axis| &axis.name)), "columns": columns },
     });
+    let question = |own: &Asked| json!({ "name": own.column, "kind": own.kind.noun() });
+    summary["sweep"]["questions"] = asked.iter().map(question).collect();
+    summary["sweep"]["verdicts"] = violations::sentences(rows.iter().copied(), asked).into();
     summary["sweep"]["runs"] = runs;
     summary
 }

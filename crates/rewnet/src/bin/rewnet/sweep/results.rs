@@ -19,7 +19,7 @@ impl Results {
         let mut settled: HashMap<&Case, &Row> = HashMap::new();
         for row in earlier.iter().filter(|row| row.settles(limits, retry)) {
             // An answer is worth more than a later run that a limit cut short.
-            if settled.get(&row.case).is_none_or(|kept| kept.outcome.exit == 3) {
+            if settled.get(&row.case).is_none_or(|kept| kept.outcome.is_cut_short()) {
                 settled.insert(&row.case, row);
             }
         }
@@ -32,7 +32,7 @@ impl Results {
     }
 
     fn note_skipped(&self) {
-        let cut = match self.rows.iter().filter(|row| row.outcome.exit == 3).count() {
+        let cut = match self.rows.iter().filter(|row| row.outcome.is_cut_short()).count() {
             0 => String::new(),
             cut => format!("; a limit ended {cut} of them, which `--retry` runs again"),
         };

@@ -7,12 +7,17 @@ use serde_json::value::RawValue;
 
 use super::grid::Point;
 use super::options::{EachRun, SYMBOLIC};
+use super::questions::{Asked, Questions};
 use super::source::is_hash;
 use crate::output::Exit;
 
 const COUNTS: [&str; 7] = ["states", "edges", "depth", "nets", "final", "dead", "skipped"];
 
-/// The columns after the parameters. The hash is last: a line that was cut short never ends in one.
+/// How the `error` of a run starts if an ill-defined step ended it.
+pub const ILL_DEFINED: &str = "ill-defined:";
+
+/// The columns after the parameters and the questions.
+/// The hash is last: a line that was cut short never ends in one.
 const RESULTS: [&str; 19] = [
     "states",
     "edges",
@@ -45,11 +50,13 @@ pub struct Case {
     pub model_hash: String,
 }
 
-/// What `explore` gave.
+/// What a run gave.
 #[derive(Clone, Default)]
 pub struct Outcome {
     /// By column, as decimal digits of any number. A run that failed has none.
     pub counts: BTreeMap<&'static str, String>,
+    /// In the order of [`Layout::asked`], as JSON writes them. A run that failed has none.
+    pub answers: Vec<Option<String>>,
     pub complete: bool,
     /// Decimal digits, of any number.
     pub represented: Option<String>,
@@ -152,6 +159,7 @@ impl Outcome {
         }
         Ok(Self {
             counts,
+            answers: Vec::new(),
             complete,
             represented,
             limit: fields.text("limit").trim().to_owned(),
@@ -160,6 +168,21 @@ impl Outcome {
             exit,
             error: fields.text("error").to_owned(),
         })
+    }
+
+    /// The answer to the question with this index, if it is known.
+    pub fn answer(&self, question: usize) -> Option<&str> {
+        self.answers.get(question)?.as_deref()
+    }
+
+    /// Whether a limit kept it from telling all. It may have found a violation all the same.
+    pub fn is_cut_short(&self) -> bool {
+        matches!(self.exit, 1 | 3) && !self.limit.is_empty() && !self.error.starts_with(ILL_DEFINED)
+    }
+
+    /// Whether no other run of its case could tell more.
+    pub fn is_final(&self) -> bool {
+        matches!(self.exit, 0 | 1) && !self.is_cut_short()
     }
 
     /// What the run makes of the sweep's exit code.
@@ -183,7 +206,18 @@ impl Row {
         }
         let [options, limits, model_hash] =
             ["options", "limits", "model_hash"].map(|key| fields.text(key).trim().to_owned());
-        let outcome = Outcome::read(fields, fields.required("exit", WHOLE)?)?;
+        let mut outcome = Outcome::read(fields, fields.required("exit", WHOLE)?)?;
+        for Asked { kind, column, .. } in &layout.asked {
+            let cell = fields.text(column).trim();
+            let may_be_empty = !outcome.complete || !outcome.error.is_empty();
+            outcome.answers.push(match cell {
+                "" if may_be_empty => None,
+                cell => {
+                    let answer = kind.read(cell).filter(|_| !cell.is_empty());
+                    Some(answer.ok_or_else(|| fields.wrong(column, kind.wanted()))?)
+                }
+            });
+        }
         if !is_hash(&model_hash) {
             return Err(fields.wrong("model_hash", "a hash"));
         }
@@ -201,6 +235,7 @@ impl Row {
         }
         let Self { case, outcome, .. } = self;
         let params = layout.params.iter().map(|name| literal(case.params.get(name)));
+        let answers = layout.order.iter().map(|&question| literal(outcome.answer(question)));
         let results = layout.results.iter().map(|&column| match column {
             "complete" => literal(Some(outcome.complete)),
             "represented" => literal(outcome.represented.as_ref()),
@@ -216,34 +251,40 @@ impl Row {
             "model_hash" => text(&case.model_hash),
             count => literal(outcome.counts.get(count)),
         });
-        [text(&case.model)].into_iter().chain(params).chain(results).collect()
+        [text(&case.model)].into_iter().chain(params).chain(answers).chain(results).collect()
     }
 
     /// Whether another run of this case, under these limits, would tell nothing new.
     pub fn settles(&self, limits: &str, retry: bool) -> bool {
-        match self.outcome.exit {
-            0 | 1 => true,
-            3 => !self.outcome.limit.is_empty() && self.limits == limits && !retry,
-            _ => false,
-        }
+        let met_own_limit = self.outcome.is_cut_short() && self.outcome.limit != "interrupt";
+        self.outcome.is_final() || met_own_limit && self.limits == limits && !retry
     }
 }
 
 /// The columns of one sweep.
 pub struct Layout {
     params: Vec<String>,
+    /// The properties and measures, in the order in which a run answers them.
+    pub asked: Vec<Asked>,
+    /// Their indices, in the order of their columns.
+    order: Vec<usize>,
     results: Vec<&'static str>,
 }
 
 impl Layout {
-    pub fn new(params: Vec<String>, each: &EachRun) -> Self {
+    pub fn new(params: Vec<String>, each: &EachRun, questions: &Questions) -> Self {
         let is_wanted = |column: &&str| match *column {
             "skipped" => each.skip_ill_defined,
             "represented" => each.symmetry,
             "engine" => each.engine.is_some(),
             _ => true,
         };
-        Self { params, results: RESULTS.into_iter().filter(is_wanted).collect() }
+        let results = RESULTS.into_iter().filter(is_wanted).collect();
+        let plain = Self { params, asked: Vec::new(), order: Vec::new(), results };
+        let columns = plain.columns();
+        let asked = questions
+            .columns(|name| RESULTS.contains(&name) || columns.iter().any(|own| own == name));
+        Self { order: (0..asked.len()).collect(), asked, ..plain }
     }
 
     fn param_column(&self, name: &str) -> String {
@@ -256,16 +297,19 @@ impl Layout {
     pub fn columns(&self) -> Vec<String> {
         let params = self.params.iter().map(|name| self.param_column(name));
         let results = self.results.iter().map(|&column| column.to_owned());
-        ["model".to_owned()].into_iter().chain(params).chain(results).collect()
+        let asked = self.order.iter().map(|&question| self.asked[question].column.clone());
+        ["model".to_owned()].into_iter().chain(params).chain(asked).chain(results).collect()
     }
 
-    /// Puts the parameters in the order that a file has them in.
+    /// Puts the parameters, and the questions, in the order that a file has them in.
     pub fn order_like(&mut self, header: &[String]) {
         let mut params = self.params.clone();
         params.sort_by_key(|name| {
             header.iter().position(|column| *column == self.param_column(name))
         });
         self.params = params;
+        let position = |asked: &Asked| header.iter().position(|column| *column == asked.column);
+        self.order.sort_by_key(|&question| position(&self.asked[question]));
     }
 
     /// Refuses a file's columns, unless they are these in some order.

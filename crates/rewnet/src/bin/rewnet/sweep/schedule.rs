@@ -89,7 +89,8 @@ impl Shares {
 /// Runs go by their index among the jobs. Dropping this ends those under way.
 pub struct Schedule<'a> {
     jobs: Vec<Job<'a>>,
-    flags: Vec<String>,
+    /// The command of each run, with its flags.
+    words: Vec<String>,
     shares: Shares,
     next: usize,
     running: BTreeMap<usize, Running>,
@@ -99,10 +100,10 @@ pub struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(jobs: Vec<Job<'a>>, flags: Vec<String>, shares: Shares) -> Self {
+    pub fn new(jobs: Vec<Job<'a>>, words: Vec<String>, shares: Shares) -> Self {
         Self {
             jobs,
-            flags,
+            words,
             shares,
             next: 0,
             running: BTreeMap::new(),
@@ -178,10 +179,10 @@ impl<'a> Schedule<'a> {
         if let Ok(hash) = source::hash(model) {
             case.model_hash = hash;
         }
-        let mut flags = self.flags.clone();
-        flags.push(format!("--threads={}", share.threads));
-        flags.extend(share.memory.map(|bytes| format!("--max-memory={bytes}")));
-        let run = launcher.start(model, &case.params, &flags)?;
+        let mut words = self.words.clone();
+        words.push(format!("--threads={}", share.threads));
+        words.extend(share.memory.map(|bytes| format!("--max-memory={bytes}")));
+        let run = launcher.start(model, &case.params, &words)?;
         self.running.insert(index, Running { run, share });
         launcher.track(self.running.values().map(|running| &running.run));
         Ok(())

@@ -44,7 +44,7 @@ fn mentioned(file: &Path, bytes: &[u8]) -> Vec<PathBuf> {
     // Without its NULs, UTF-16 reads as ASCII.
     let text = String::from_utf8_lossy(bytes).replace(['\0', '\u{feff}', '\u{fffd}'], "");
     let mut names = Vec::new();
-    for keyword in ["from", "load ", "load\t", "in ", "in\t"] {
+    for keyword in ["import", "from", "load ", "load\t", "in ", "in\t"] {
         for (at, _) in text.match_indices(keyword) {
             let rest = text[at + keyword.len()..].trim_start();
             match rest.strip_prefix('"') {

@@ -1,0 +1,51 @@
+//! What a search can follow in its states, besides the counts.
+
+use rewnet_model::{Expr, Natural, ValueRange};
+use rewnet_moves::Piecewise;
+
+use crate::code::{Code, ColumnId, Literal};
+
+/// What is followed through a search.
+#[derive(Clone, Debug)]
+pub enum Meter {
+    /// The range of an integer term.
+    Number(Expr),
+    /// The range of the predicate with this index, as 0 or 1.
+    Truth(usize),
+    /// The states that satisfy the predicate with this index.
+    States(usize),
+}
+
+/// What a [`Meter`] shows of some states.
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+pub struct Reading {
+    /// For a number or a truth.
+    pub range: ValueRange,
+    /// For states: how many there are, without a symmetry.
+    pub states: u64,
+    /// Under a symmetry, how many they stand for. A cluster has no symmetry.
+    #[serde(skip)]
+    pub represented: Natural,
+}
+
+impl Reading {
+    /// Adds the readings of other states, meter by meter. Either list may be empty.
+    pub fn merge_all(readings: &mut Vec<Self>, others: Vec<Self>) {
+        if readings.is_empty() {
+            *readings = others;
+            return;
+        }
+        for (reading, other) in readings.iter_mut().zip(others) {
+            reading.range.merge(other.range);
+            reading.states += other.states;
+            reading.represented += other.represented;
+        }
+    }
+}
+
+/// The terms of the meters, as code for a region's present layout.
+pub(crate) struct MeterCode {
+    pub code: Code,
+    /// By meter; `None` for one that has a predicate.
+    pub numbers: Vec<Option<Piecewise<Literal, ColumnId>>>,
+}

@@ -1,0 +1,101 @@
+//! The properties and measures that a sweep asks of each run, and the cells that answer them.
+
+use clap::Args;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::properties::PropertyArgs;
+
+#[derive(Args, Clone)]
+pub struct Questions {
+    #[command(flatten)]
+    pub properties: PropertyArgs,
+    /// Such as 'maximum(a + b)' or 'states(a > 0)', or the name of one of the model's own
+    #[arg(long, value_name = "MEASURE")]
+    pub measure: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Property,
+    Measure,
+}
+
+/// A question, with its column.
+#[derive(Clone)]
+pub struct Asked {
+    pub kind: Kind,
+    /// The flag that asks it.
+    pub flag: String,
+    pub column: String,
+}
+
+impl Kind {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Property => "property",
+            Self::Measure => "measure",
+        }
+    }
+
+    /// What a cell must be, for a message.
+    pub fn wanted(self) -> &'static str {
+        match self {
+            Self::Property => "true or false",
+            Self::Measure => "a whole number in plain digits",
+        }
+    }
+
+    /// An answer as JSON writes it, from a cell that is not empty; `None` if that is no answer.
+    pub fn read(self, cell: &str) -> Option<String> {
+        if self == Self::Property {
+            return cell.to_lowercase().parse::<bool>().ok().map(|holds| holds.to_string());
+        }
+        let is_digits = cell.bytes().all(|byte| byte.is_ascii_digit());
+        let small = cell.parse::<i64>().ok().map(|number| number.to_string());
+        small.or_else(|| is_digits.then(|| cell.trim_start_matches('0').to_owned()))
+    }
+}
+
+impl Questions {
+    /// In the order in which a run answers them. A column has the question's name, on one line. As
+    /// long as that `is_taken`, or an earlier question has it, its kind is put in front.
+    pub fn columns(&self, is_taken: impl Fn(&str) -> bool) -> Vec<Asked> {
+        let properties = self.properties.questions().into_iter();
+        let properties = properties.map(|(name, flag)| (Kind::Property, name, flag));
+        let measures = (self.measure.iter())
+            .map(|text| (Kind::Measure, text.clone(), format!("--measure={text}")));
+        let mut all: Vec<Asked> = Vec::new();
+        for (kind, name, flag) in properties.chain(measures) {
+            let mut column = name.replace(['\n', '\r'], " ").trim().to_owned();
+            while column.is_empty()
+                || is_taken(&column)
+                || all.iter().any(|own| own.column == column)
+            {
+                column = format!("{}_{column}", kind.noun());
+            }
+            all.push(Asked { kind, flag, column });
+        }
+        all
+    }
+
+    /// For a run.
+    pub fn flags(&self) -> Vec<String> {
+        let measures = self.measure.iter().map(|text| format!("--measure={text}"));
+        let properties = self.properties.questions().into_iter().map(|(_, flag)| flag);
+        let fairness = self.properties.fairness().into_iter().map(|setting| format!("--{setting}"));
+        properties.chain(fairness).chain(measures).collect()
+    }
+
+    /// For the `options` of a row: the fairness, and a hash of what each column asks. A column's
+    /// name does not tell that, as one text may be an invariant, or CTL, or LTL.
+    pub fn settings(&self, asked: &[Asked]) -> Vec<String> {
+        let mut settings = self.properties.fairness();
+        settings.sort_unstable();
+        let mut meanings: Vec<_> =
+            asked.iter().map(|Asked { column, flag, .. }| format!("{column}\0{flag}\0")).collect();
+        meanings.sort_unstable();
+        let hash = xxh3_64(meanings.concat().as_bytes());
+        settings.extend((!asked.is_empty()).then(|| format!("questions={hash:016x}")));
+        settings
+    }
+}

@@ -1,0 +1,103 @@
+//! The counts, verdicts and values of one model, from as few explorations as can give them.
+
+use std::time::Instant;
+
+use rewnet_analysis::{Engine, MeasureQuery, MeasureRequest};
+use rewnet_model::{Claim, Formula, Quantity};
+
+use crate::measure::SpeltMeasures;
+use crate::natural::IntoCount;
+use crate::{Error, Exploration, Measure, Measurement, Model, Natural, Number, Options, Property};
+
+/// What a row of `rewnet sweep` tells. It is for the program alone, and no part of the stable interface.
+pub struct TableRow {
+    /// It is complete only if every verdict and value is known too.
+    pub exploration: Exploration<Natural, Option<u64>>,
+    /// For each property, whether it holds, if that is known.
+    pub verdicts: Vec<Option<bool>>,
+    /// One for each measure.
+    pub measures: Vec<Measurement>,
+    /// What a user should know before trusting those, as sentences.
+    pub notes: Vec<String>,
+}
+
+/// The measure that is 1 if a claim holds and else 0, if there is one.
+fn as_measure(claim: &Claim) -> Option<rewnet_model::Measure> {
+    let Claim::Ctl(formula) = claim else { return None };
+    match (formula, formula.parts()) {
+        (Formula::ForAll(_), [Formula::Globally(inner)]) if inner.is_predicate() => {
+            Some(rewnet_model::Measure::Minimum(Quantity::Truth((**inner).clone())))
+        }
+        (Formula::Exists(_), [Formula::Finally(inner)]) if inner.is_predicate() => {
+            Some(rewnet_model::Measure::Maximum(Quantity::Truth((**inner).clone())))
+        }
+        _ => None,
+    }
+}
+
+/// The verdict that such a measure gives. One state may decide it, however the search ends.
+fn as_verdict(found: &Measurement) -> Option<bool> {
+    let is_one =
+        |number: &Option<Number>| number.as_ref().map(|number| number.to_i128() == Some(1));
+    let is_witnessed = is_one(&found.at_least).filter(|&holds| holds);
+    is_one(&found.value).or(is_witnessed).or(is_one(&found.at_most).filter(|&holds| !holds))
+}
+
+impl Model {
+    /// One exploration gives the counts, the measures, and the verdicts on invariants. Any other
+    /// property needs a second, which comes first since it may end early.
+    pub(crate) fn table_row_by<E: Engine>(
+        &self,
+        engine: E,
+        properties: &[Property],
+        measures: &[Measure],
+        options: &Options,
+    ) -> Result<TableRow, Error>
+    where
+        E::Count: IntoCount<Natural>,
+        Option<u64>: From<E::Depth>,
+    {
+        let start = Instant::now();
+        let mut requests = self.requests(measures)?;
+        let claims = properties.iter().map(|property| self.claim(property));
+        let claims: Vec<_> = claims.collect::<Result<_, _>>()?;
+        let checked = match claims.iter().map(as_measure).collect::<Option<Vec<_>>>() {
+            Some(all) => {
+                let request = |measure| MeasureRequest { measure, wants_trace: false };
+                requests.extend(all.into_iter().map(request));
+                None
+            }
+            None => {
+                // Only a check with traces tells that a formula of LTL has no fair run.
+                let has_ltl =
+                    claims.iter().any(|claim| matches!(claim, Claim::Ltl(_) | Claim::FairLtl(..)));
+                let options = options.clone().traces(has_ltl).leak_when_stopped(false);
+                Some(self.check_by::<E, Natural>(engine, properties, &options, &|_, _| {})?)
+            }
+        };
+
+        let names = measures.iter().map(Measure::name).chain(properties.iter().map(Property::name));
+        let names: Vec<_> = names.take(requests.len()).collect();
+        let query = MeasureQuery { requests, wants_counts: true };
+        let options = options.clone().later_by(start.elapsed());
+        let SpeltMeasures { measures: mut found, search } =
+            self.ask_measures(engine, &names, &query, &options)?;
+        let subject = |index: usize| {
+            let kind = if index < measures.len() { "measure" } else { "property" };
+            format!("{kind} `{}`", names[index])
+        };
+        let mut row = TableRow {
+            exploration: self.spell_exploration::<E, _, _>(search.exploration, subject),
+            verdicts: found.split_off(measures.len()).iter().map(as_verdict).collect(),
+            measures: found,
+            notes: self.vacuity_notes(&search.unused, subject),
+        };
+        if let Some(checked) = checked {
+            row.verdicts = checked.verdicts.iter().map(|verdict| verdict.holds).collect();
+            row.notes.extend(checked.notes);
+            row.exploration.complete &= checked.complete;
+            row.exploration.limit = row.exploration.limit.or(checked.limit);
+        }
+        Ok(row)
+    }
+}
