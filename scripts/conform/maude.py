@@ -66,3 +66,13 @@ def search_graph(output: str) -> list[Node]:
     if not nodes:
         raise Failure("Maude showed no search graph")
     return nodes
+
+
+def distances(graph: list[Node], *, through_ill_defined: bool) -> dict[int, int]:
+    depths, queue = {0: 0}, [0]
+    for source in queue:
+        for target in graph[source].arcs:
+            if target not in depths and (through_ill_defined or graph[target].state):
+                depths[target] = depths[source] + 1
+                queue.append(target)
+    return depths

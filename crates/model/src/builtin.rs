@@ -196,6 +196,12 @@ fn on_net(op: Op, net: &Net, args: &[Value], form: NormalForm) -> Outcome {
             V::Net(net.with(*tran, kept(arcs.with_priority(priority))))
         }
         (Op::RemoveTran, &[V::Tran(tran)]) => V::Net(net.with(tran, None)),
+        (Op::RemoveNet, [V::Net(part)]) if part.duplicate().is_none() => {
+            let entries = net.entries().iter().filter(|(tran, _)| part.get(*tran).is_none());
+            let capacities = net.capacities().iter();
+            let capacities = capacities.filter(|&(place, _)| part.capacities().get(place) == 0);
+            V::Net(Net::new(entries.cloned(), Bag::from_sorted(capacities)))
+        }
         (Op::Lookup, &[V::Tran(tran)]) => net.get(tran).map_or_else(V::missing, V::of_arcs),
         (Op::Touches, &[V::Place(place)]) => V::Bool(net.touches(place)),
         (Op::Capacity, &[V::Place(place)]) => V::Int(net.capacities().get(place).into()),

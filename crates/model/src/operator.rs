@@ -98,6 +98,9 @@ pub enum Op {
     Insert,
     /// `(net, tran)`
     RemoveTran,
+    /// `(net, net)`: the first less the transitions that the second names, and less the capacities
+    /// of the places to which that gives one.
+    RemoveNet,
     /// `(net, place)` or `(arcs, place)`: removes every arc of the place, and its capacity.
     RemovePlace,
     /// `(net, place)` or `(arcs, place)`: whether some arc joins the place.

@@ -88,9 +88,6 @@ impl Model {
         let model = &self.0.model;
         let mut out = BufWriter::new(out);
         let mut notes = Vec::new();
-        if subject == Subject::Model && !self.0.properties.is_empty() {
-            notes.push("the model's named properties are not written".to_owned());
-        }
         if format == Format::Maude && !model.labels.is_empty() {
             notes.push("labels are written only as the tests that rules make of them".to_owned());
         }
@@ -98,8 +95,12 @@ impl Model {
         let mut symmetry = None;
         let mut ending = Ok(Ending::default());
         match (subject, format) {
-            (Subject::Model, Format::Rwn) => write(&export::rwn(model))?,
-            (Subject::Model, Format::Maude) => write(&export::maude(model).map_err(refusal)?)?,
+            (Subject::Model, Format::Rwn) => write(&export::rwn(&self.0))?,
+            (Subject::Model, Format::Maude) => {
+                let file = export::maude(&self.0).map_err(refusal)?;
+                notes.extend(file.notes);
+                write(&file.text)?;
+            }
             (Subject::Net(number), Format::Pnml | Format::Dot | Format::Svg) => {
                 match options.run(self, |job| rewnet_analysis::reachable_net(job, number))? {
                     ReachableNet::Found(state) if format == Format::Pnml => {

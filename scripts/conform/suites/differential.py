@@ -14,7 +14,7 @@ from ..check import Failure, Tally, expect
 from ..context import Context
 from ..generate.models import random_library, random_model
 from ..generate.rules import SORTS, sort_of
-from ..maude import Node, Warned, search_graph
+from ..maude import Node, Warned, distances, search_graph
 from ..process import Timeout
 from ..rewnet import FINISHED, LIMITED, VIOLATED
 from ..state import State, from_rewnet
@@ -104,16 +104,6 @@ def try_seed(context: Context, library: str, commands: Path, seed: int) -> Trial
         shutil.copytree(model.parent, kept, dirs_exist_ok=True)
         trial.failure = f"{Path(kept, model.name)}\n{failure}"
     return trial
-
-
-def distances(graph: list[Node], *, through_ill_defined: bool) -> dict[int, int]:
-    depths, queue = {0: 0}, [0]
-    for source in queue:
-        for target in graph[source].arcs:
-            if target not in depths and (through_ill_defined or graph[target].state):
-                depths[target] = depths[source] + 1
-                queue.append(target)
-    return depths
 
 
 def reference(graph: list[Node]) -> Reference:

@@ -1,18 +1,16 @@
-"""The counts that the sample models state must be Maude's, and their verdicts rewnet's."""
+"""The counts and verdicts that the sample models state must be Maude's, and rewnet's."""
 
 import re
 from pathlib import Path
 
 from ..check import Failure, Tally, expect
 from ..context import Context
-from ..maude import search_counts, search_graph
+from ..export import in_maude
 from ..rewnet import FINISHED, VIOLATED
 from .cases import MODELS
-from .differential import distances
 
 # Maude takes minutes for the larger sizes.
 MAX_STATES = 1500
-QUESTIONS = "show search graph .\nsearch net m0 =>* X:System such that dead(X:System) .\n"
 
 
 def run(context: Context, tally: Tally) -> None:
@@ -29,7 +27,7 @@ def run(context: Context, tally: Tally) -> None:
             if counts["states"] <= MAX_STATES:
                 states += counts["states"]
                 with tally.check(f"{name} in Maude"):
-                    expect(counts_in_maude(context, model, options), counts)
+                    check_in_maude(context, model, options, counts, violated.get(options, []))
             if re.search(r"^property ", model.read_text(), re.MULTILINE):
                 with tally.check(f"the verdicts of {name}"):
                     check_verdicts(context, model, options, violated.get(options, []))
@@ -42,20 +40,19 @@ def stated(model: Path, keyword: str) -> dict[tuple[str, ...], list[str]]:
     return {tuple(options.split()): words.split() for options, words in lines}
 
 
-def counts_in_maude(context: Context, model: Path, options: tuple[str, ...]) -> dict[str, int]:
-    text = context.rewnet.text("export", model, "--to", "maude", *options)
-    output = context.maude.run(context.write(f"{model.stem}.maude", text + QUESTIONS))
-    finals, _, dead = output.rpartition("\nsearch in ")
-    graph = search_graph(finals)
-    return search_counts(finals) | {
-        # Maude merges two firings with one successor, which no sample model has.
-        "edges": sum(len(labels) for node in graph for labels in node.arcs.values()),
-        "depth": max(distances(graph, through_ill_defined=True).values()),
-        "nets": len(
-            set(re.findall(r"^state \d+, System: (.*\](?:, \d+\))?)", finals, re.MULTILINE))
-        ),
-        "dead": dead.count("\nSolution "),
-    }
+def check_in_maude(
+    context: Context,
+    model: Path,
+    options: tuple[str, ...],
+    counts: dict[str, int],
+    violated: list[str],
+) -> None:
+    maude = in_maude(context, model, options)
+    expect(maude.counts, counts)
+    # Maude's names have `-` for `_`, and a number after a name that is taken.
+    failing = {name.replace("_", "-") for name in violated}
+    expected = {name: re.sub(r"-\d+$", "", name) not in failing for name in maude.verdicts}
+    expect(maude.verdicts, expected)
 
 
 def check_verdicts(

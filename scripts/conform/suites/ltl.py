@@ -15,11 +15,11 @@ from ..check import Failure, Tally
 from ..context import Context
 from ..generate.formulas import random_checker, random_formula
 from ..generate.models import random_library, random_model
-from ..maude import Node, Warned, search_graph
+from ..maude import Node, Warned, distances, search_graph
 from ..process import Timeout
 from ..rewnet import FINISHED, VIOLATED
 from ..state import from_maude
-from .differential import Unusable, distances
+from .differential import Unusable
 
 MIN_STATES = 3
 MAX_STATES = 150

@@ -3,6 +3,7 @@
 use rewnet_lang::{LoadOptions, Loaded, export, load_text};
 use rewnet_model::reference::Reference;
 
+use crate::compare::agrees_with_interpreter;
 use crate::generate::Generator;
 use crate::load;
 
@@ -34,7 +35,7 @@ fn round_trip(name: &str, write: impl Fn(&Loaded) -> Option<String>) {
 
 #[test]
 fn random_models_through_the_native_language() {
-    round_trip("export.rwn", |loaded| Some(export::rwn(&loaded.model)));
+    round_trip("export.rwn", |loaded| Some(export::rwn(loaded)));
 }
 
 /// Each kind of rule, on a net in which it matters whether priorities are kept.
@@ -58,9 +59,8 @@ fn priorities_and_labels_survive_both_exports() {
              start {{ t: a -> b; u: a -> c priority 2; v: c -> a priority 1; w: b -> a }} with 2 a
              {rule}"
         ));
-        let maude = export::maude(&original.model).unwrap();
-        for (name, text) in [("export.rwn", export::rwn(&original.model)), ("export.maude", maude)]
-        {
+        let maude = export::maude(&original).unwrap().text;
+        for (name, text) in [("export.rwn", export::rwn(&original)), ("export.maude", maude)] {
             let read = load_text(name, &text, &LoadOptions::default());
             let read = read.unwrap_or_else(|error| panic!("{error}\n{text}"));
             assert_eq!(counts(&read), counts(&original), "{rule}\n{text}");
@@ -92,5 +92,26 @@ fn a_maude_pattern_cannot_tell_priorities_apart() {
 
 #[test]
 fn random_models_through_maude() {
-    round_trip("export.maude", |loaded| export::maude(&loaded.model).ok());
+    round_trip("export.maude", |loaded| export::maude(loaded).ok().map(|file| file.text));
+}
+
+#[test]
+fn the_removal_of_a_net_is_the_same_everywhere() {
+    let text =
+        "def worker(?i as nat): net = { w[?i]: a -> busy[?i]; d[?i]: busy[?i] -> a priority 1
+          capacity busy[?i] = ?i }
+        net spare { s: a -> b }
+        start { t: b -> a; capacity b = 1 } with 2 a
+        rule hire { for ?i in 1..2 if not has(w[?i]); add worker(?i) }
+        rule fire { match w[?i]: _; when a > 0; remove worker(?i) }
+        rule lend { when not has(s); add spare; remove worker(a) }
+        rule keep { when b > 0; remove t; become remove_net({ ...spare; t: b -> a }, net) }";
+    agrees_with_interpreter(text, 200).unwrap();
+    let original = load(text);
+    let maude = export::maude(&original).unwrap().text;
+    for (name, text) in [("export.rwn", export::rwn(&original)), ("export.maude", maude)] {
+        let read = load_text(name, &text, &LoadOptions::default());
+        let read = read.unwrap_or_else(|error| panic!("{error}\n{text}"));
+        assert_eq!(counts(&read), counts(&original), "{text}");
+    }
 }

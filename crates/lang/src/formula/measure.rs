@@ -1,12 +1,12 @@
 //! Measures, such as `maximum(queue)`.
 
-use rewnet_model::{Formula, Measure, Quantity, Sort};
+use rewnet_model::{Formula, Measure, Op, Quantity, Sort};
 
 use super::context::Reader;
 use super::logic::Logic;
 use crate::error::{Error, Result};
 use crate::syntax::parse::{Mode, Parser};
-use crate::syntax::tree::Term;
+use crate::syntax::tree::{Form, Term};
 
 /// A kind of measure.
 #[derive(Clone, Copy)]
@@ -37,6 +37,18 @@ fn states(reader: &mut Reader, args: &[Term]) -> Option<Result<Measure>> {
     Some(reader.predicate(predicate).map(Measure::States))
 }
 
+/// In a measure `/` does not round, and the values of these measures are whole numbers. An index
+/// and the bounds of a loop are whole numbers anyway.
+fn refuse_division(term: &Term) -> Result<()> {
+    match term.form {
+        Form::Op(Op::Quo) => Err(Error::at(term.span, "a measure cannot divide")
+            .help("its values are whole numbers: divide the result, or compare products")
+            .help("to round, divide in a definition: `def half(?n as int): int = ?n / 2`")),
+        Form::Name(_) => Ok(()),
+        _ => term.args.iter().try_for_each(refuse_division),
+    }
+}
+
 impl Reader<'_> {
     /// The rest of the parser's text.
     pub fn measure(&mut self, mut parser: Parser) -> Result<Measure> {
@@ -48,6 +60,7 @@ impl Reader<'_> {
         }
         let args = parser.arguments(|parser| parser.enclosed(Mode::Temporal, Parser::term))?;
         let span = parser.since(start);
+        args.iter().try_for_each(refuse_division)?;
         let alone = "a measure stands alone; compute inside its parentheses";
         parser.expect_end().map_err(|error| error.help_instead(alone))?;
         read(self, &args).unwrap_or_else(|| {

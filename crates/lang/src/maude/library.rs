@@ -180,6 +180,7 @@ fn prefix(parts: Parts) -> Vec<(&'static str, &'static str, Meaning)> {
             ("rs", "Atype", M::Value(kind(ArcKind::Reset))),
             ("arcBag", "Net Tran Atype BagP", M::Op(Op::ArcBag)),
             ("capacity", "Net Place Nat", M::Op(Op::Capacity)),
+            ("removeNet", "Net Net Net", M::Op(Op::RemoveNet)),
             ("setCapacity", "Net Place Nat Net", M::Op(Op::SetCapacity)),
         ]);
     }

@@ -6,6 +6,7 @@
 
 mod checker;
 mod choose;
+mod controlled;
 mod declare;
 mod flatten;
 mod foreign;
@@ -40,6 +41,7 @@ const MAX_NESTING: usize = 200;
 pub(crate) fn read(sources: &mut Sources, file: FileId, options: &LoadOptions) -> Result<Loaded> {
     options.check_no_priorities(sources.name(file))?;
     let project = Project::read(sources, file)?;
+    controlled::refuse(&project)?;
     match (model(sources, file, &project, options), slips::find(&project, sources)) {
         (Ok(mut loaded), Some(slip)) => {
             loaded.notes.push(slips::note(&slip, sources));

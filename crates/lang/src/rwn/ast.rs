@@ -3,11 +3,11 @@
 use rewnet_model::{Op, RuleSort, Sort};
 
 use crate::drawing::Drawing;
-use crate::source::Span;
+use crate::source::{FileId, Span};
 use crate::syntax::parse::Sightings;
 use crate::syntax::tree::{Binder, Bounds, Term, Word};
 
-/// A whole file.
+/// A whole file, or a file with those that it imports.
 #[derive(Debug)]
 pub struct Module {
     pub items: Vec<Item>,
@@ -18,6 +18,25 @@ pub struct Module {
 }
 
 impl Module {
+    /// Adds the items of an imported file.
+    pub fn absorb(&mut self, imported: Self) {
+        self.items.extend(imported.items);
+        self.has_priorities |= imported.has_priorities;
+        self.sightings.zero_inhibitors.extend(imported.sightings.zero_inhibitors);
+        for (name, theirs) in imported.sightings.mentions {
+            let mentions = self.sightings.mentions.entry(name);
+            mentions.and_modify(|ours| ours.count += theirs.count).or_insert(theirs);
+        }
+    }
+
+    /// The `start` that a file states.
+    pub fn start_in(&self, file: FileId) -> Option<&Start> {
+        self.items.iter().find_map(|item| match item {
+            Item::Start(start) if start.span.file == file => Some(start),
+            _ => None,
+        })
+    }
+
     /// Whether some rule has a [`Premise::For`].
     pub fn has_choices(&self) -> bool {
         let is_choice = |(_, statement): &(Span, Statement)| {
@@ -33,7 +52,11 @@ impl Module {
 pub enum Item {
     Param(Word, Term),
     Net(Word, Term),
+    /// Once the files are gathered, only those of PNML are left.
     Import(Box<Import>),
+    /// `import "FILE"`, until the files are gathered.
+    ImportAll(Word),
+    NamedStart(NamedStart),
     /// Names of places or of transitions, each with its number of indices.
     Declare(Sort, Vec<(Word, usize)>),
     /// A label and some of its members: `Name` nodes, perhaps within `As` or `For`.
@@ -61,6 +84,19 @@ pub struct Start {
     pub marking: Term,
     /// Whether there is a `with`.
     pub has_marking: bool,
+    /// Whether a file that imports this one has its own.
+    pub is_replaced: bool,
+}
+
+/// The names that `import NAME from` gives to the first state of a `.rwn` file.
+#[derive(Debug)]
+pub struct NamedStart {
+    pub name: Word,
+    pub marking: Word,
+    /// The file with the `start`.
+    pub file: FileId,
+    /// False if that file's first net has this name already.
+    pub defines_net: bool,
 }
 
 #[derive(Debug)]

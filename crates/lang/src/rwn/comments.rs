@@ -2,16 +2,20 @@
 //! may be any, and come some words later.
 
 use crate::error::Error;
-use crate::source::{FileId, Sources, Span};
+use crate::source::{Sources, Span};
 use crate::syntax::dialect::Dialect;
 use crate::syntax::lex::{self, Kind};
+use crate::xml::is_xml;
 
 const MARKS: [&str; 5] = ["//", "/*", "---", "-- ", "***"];
 
 /// Blames the start of such a comment instead, if the error is in one.
-pub fn explain(error: Error, sources: &Sources, file: FileId) -> Error {
-    let Some(blamed) = error.span().filter(|span| span.file == file) else { return error };
-    let text = sources.text(file);
+pub fn explain(error: Error, sources: &Sources) -> Error {
+    let Some(blamed) = error.span() else { return error };
+    let (file, text) = (blamed.file, sources.text(blamed.file));
+    if is_xml(text) {
+        return error;
+    }
     let from = text[..blamed.start].rfind('\n').map_or(0, |at| at + 1);
     let line = text[from..].split('\n').next().unwrap_or_default();
     let tokens = lex::tokens(line, Span { file, start: 0, end: line.len() }, Dialect::Model);

@@ -4,6 +4,7 @@ mod ast;
 mod comments;
 mod lower;
 mod parse;
+mod parts;
 pub mod write;
 
 use crate::drawing::ReadDrawing;
@@ -27,7 +28,7 @@ pub fn read(
     options: &LoadOptions,
     embedded: Embedded,
 ) -> Result<Loaded> {
-    model(sources, file, options, embedded).map_err(|error| comments::explain(error, sources, file))
+    model(sources, file, options, embedded).map_err(|error| comments::explain(error, sources))
 }
 
 fn model(
@@ -36,8 +37,7 @@ fn model(
     options: &LoadOptions,
     embedded: Embedded,
 ) -> Result<Loaded> {
-    let mut module = parse::module(sources, file)?;
-    lower::read_imports(sources, &mut module, options, embedded.drawing)?;
+    let module = parts::gather(sources, file, options, embedded.drawing)?;
     if !module.items.iter().any(|item| matches!(item, ast::Item::Import(_))) {
         options.check_no_priorities(sources.name(file))?;
     }

@@ -8,7 +8,7 @@ use std::cell::OnceCell;
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 /// A file among the [`Sources`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FileId(usize);
 
 /// A range of bytes in the decoded text of a file.

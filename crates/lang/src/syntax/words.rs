@@ -105,7 +105,7 @@ const fn function(
 }
 
 /// Each operator that has no syntax of its own. Rows of one name differ in their first argument.
-pub const FUNCTIONS: [Function; 37] = [
+pub const FUNCTIONS: [Function; 38] = [
     function("abs", Op::Abs, &[Int], Int),
     function("succ", Op::Succ, &[Int], Int),
     function("min", Op::Min, &[Int, Int], Int),
@@ -127,6 +127,7 @@ pub const FUNCTIONS: [Function; 37] = [
     function("arcs", Op::Lookup, &[Net, Tran], Arcs),
     function("set_arcs", Op::Insert, &[Net, Tran, Arcs], Net),
     function("remove_transition", Op::RemoveTran, &[Net, Tran], Net),
+    function("remove_net", Op::RemoveNet, &[Net, Net], Net),
     function("remove_place", Op::RemovePlace, &[Net, Place], Net),
     function("remove_place", Op::RemovePlace, &[Arcs, Place], Arcs),
     function("in", Op::Touches, &[Net, Place], Bool),

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use rewnet_model::{
-    ArcKind, Arcs, Bag, Condition, Expr, FunctionId, Model, Name, Net, Op, Pattern, Sort, Stem,
-    Value, with_stack,
+    ArcKind, Arcs, Bag, Condition, Expr, Formula, FunctionId, Model, Name, Net, NodeSet, Op,
+    Pattern, Sort, Stem, Value, with_stack,
 };
 
 use crate::clause::{Clause, rebuild};
@@ -21,6 +21,10 @@ pub struct Family {
 impl Family {
     pub fn of(name: Name, is_place: bool) -> Self {
         Self { is_place, stem: name.stem(), indices: name.indices().count() }
+    }
+
+    pub fn of_set(set: &NodeSet) -> Self {
+        Self { is_place: set.is_place, stem: set.stem, indices: set.indices.len() }
     }
 }
 
@@ -119,7 +123,7 @@ pub fn is_empty_bag(expr: &Expr) -> bool {
 }
 
 /// All that a model's rules and first state need.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Usage {
     pub families: BTreeSet<Family>,
     pub functions: BTreeSet<FunctionId>,
@@ -130,6 +134,7 @@ pub struct Usage {
     /// Whether a net pattern has no rest, or several.
     pub splits_nets: bool,
     pub subscripts: bool,
+    pub removes_nets: bool,
 }
 
 impl Usage {
@@ -166,7 +171,17 @@ impl Usage {
         }
     }
 
-    fn expr(&mut self, model: &Model, expr: &Expr) {
+    pub fn formula(&mut self, model: &Model, formula: &Formula) {
+        match formula {
+            Formula::Holds(term) => self.expr(model, term),
+            Formula::Fired(steps) => {
+                self.families.extend(steps.transitions.iter().map(Family::of_set))
+            }
+            _ => with_stack(|| formula.parts().iter().for_each(|part| self.formula(model, part))),
+        }
+    }
+
+    pub fn expr(&mut self, model: &Model, expr: &Expr) {
         let args = match expr {
             Expr::Value(value) => return self.value(value),
             Expr::Var(_) => return,
@@ -190,6 +205,7 @@ impl Usage {
                     Op::ArcBag => self.more_arcs |= !matches!(args[2], Expr::Value(_)),
                     Op::Capacity | Op::SetCapacity => self.capacities = true,
                     Op::Priority | Op::SetPriority => self.priorities = true,
+                    Op::RemoveNet => self.removes_nets = true,
                     Op::Subscript => self.subscripts = true,
                     _ => {}
                 }

@@ -1,6 +1,7 @@
 //! Predicates, temporal formulas, states and named properties, on models from each reader.
 
 mod errors;
+mod exports;
 mod families;
 mod meaning;
 mod measures;

@@ -44,6 +44,7 @@ fn what_is_no_measure() {
         ("maximum()", "wrong number of arguments"),
         ("maximum(queue, 2)", "wrong number of arguments"),
         ("maximum(queue) + 1", "a measure stands alone"),
+        ("maximum(queue / 2)", "a measure cannot divide"),
         ("states(queue)", "expected a condition"),
         ("states(EF final)", "a predicate has no temporal operator"),
         ("states(fired(serve))", "speaks of a run's next step"),

@@ -70,7 +70,7 @@ fn a_state_takes_the_terms_of_a_model() {
 
 #[test]
 fn equals_and_double_arrow_stay_punctuation_where_a_line_needs_them() {
-    let written = |lines: &str| export::rwn(&load("m.rwn", &format!("{PLANT}{lines}")).model);
+    let written = |lines: &str| export::rwn(&load("m.rwn", &format!("{PLANT}{lines}")));
     let model = |equals: &str, implies: &str| {
         written(&format!(
             "def f(int): bool {{ case ?n when ?n {equals} 1 let ?m = ?n => ?m > 0 {implies} false }}
@@ -82,7 +82,7 @@ fn equals_and_double_arrow_stay_punctuation_where_a_line_needs_them() {
 
 #[test]
 fn a_pattern_takes_indices_in_parentheses() {
-    let written = |rule: &str| export::rwn(&load("m.rwn", &format!("{PLANT}{rule}")).model);
+    let written = |rule: &str| export::rwn(&load("m.rwn", &format!("{PLANT}{rule}")));
     assert_eq!(
         written("rule r { match step(?i): p(?i) -> _; put p(?i + 1) }"),
         written("rule r { match step[?i]: p[?i] -> _; put p[?i + 1] }")

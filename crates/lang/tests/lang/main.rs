@@ -7,6 +7,7 @@ mod labels;
 mod limits;
 mod models;
 mod newcomer;
+mod parts;
 mod priorities;
 mod rules;
 mod strategies;

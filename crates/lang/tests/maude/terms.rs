@@ -75,7 +75,7 @@ fn a_stuck_net_has_its_sort_as_in_maude_and_so_reaches_the_result() {
         format!("crl N S => {stuck} S if {stuck} S :: System ."),
     ] {
         let loaded = load(&ring(&rule));
-        let exported = rewnet_lang::export::rwn(&loaded.model);
+        let exported = rewnet_lang::export::rwn(&loaded);
         let again = rewnet_lang::load_text("again.rwn", &exported, &Default::default()).unwrap();
         for loaded in [loaded, again] {
             let found = Reference::explore(&loaded.model, loaded.first, 0, usize::MAX).unwrap();

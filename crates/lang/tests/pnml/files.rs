@@ -67,7 +67,7 @@ fn a_bad_import_is_blamed_on_its_line() {
     write("broken.pnml", place(" initialMarking=\"-1\">"));
     for (rest, cause, position) in [
         ("\"absent.pnml\"", "there is no such file", "bad.rwn:1:15"),
-        ("\"bad.rwn\"", "only PNML can be imported", "bad.rwn:1:15"),
+        ("\"bad.rwn\"", "a cycle of imports", "bad.rwn:1:15"),
         ("\"one.pnml\" net other", "has no net `other`", "bad.rwn:1:30"),
         ("\"broken.pnml\"", "is negative", "broken.pnml:3:1"),
         ("one", "a file name in quotes", "bad.rwn:1:15"),

@@ -48,6 +48,9 @@ impl<'b> Evaluator<'b> {
             Open::Net(net) => Some((position, net)),
             _ => None,
         })?;
+        if op == Op::RemoveNet && position > 0 {
+            return None;
+        }
         let others = args[..position].iter().chain(&args[position + 1..]);
         let mut known: Vec<_> = others.map(Open::as_known).collect::<Option<_>>()?;
         let extent = self.extent(op, net, &known)?;
@@ -66,7 +69,7 @@ impl<'b> Evaluator<'b> {
     fn extent(&self, op: Op, net: &Edits, others: &[Value]) -> Option<Extent> {
         let mut extent = Extent::default();
         match (op, others) {
-            (Op::Union, _) => {
+            (Op::Union | Op::RemoveNet, _) => {
                 for other in others {
                     let Value::Net(other) = other else { return None };
                     extent.transitions.extend(other.entries().iter().map(|&(tran, _)| tran));

@@ -13,7 +13,7 @@ pub use super::print::Printer;
 use super::project::{self, CommandParts, Project, Unit};
 pub use super::task::{Goal, Search, Subject, Task};
 use super::theory::Theory;
-use super::{later_library, lex, library_note, slips, standard};
+use super::{controlled, later_library, lex, library_note, slips, standard};
 use crate::error::{Error, Result, nearest};
 use crate::source::{FileId, Sources};
 use crate::{Format, LoadOptions};
@@ -60,6 +60,7 @@ fn read(
             .help("`search` and `check` ask questions of any model"));
     }
     let mut project = Project::read(sources, file)?;
+    controlled::refuse(&project)?;
     if !pasted.is_empty() {
         project.commands.clear();
     }

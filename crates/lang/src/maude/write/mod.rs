@@ -1,15 +1,18 @@
 //! A model as Maude modules that need no other file.
 
+mod control;
 mod prelude;
+mod properties;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use rewnet_model::{
-    ArcKind, Condition, Expr, FunctionId, Model, Op, Pattern, Rule, RuleSort, Sort, Value,
-    with_stack,
+    ArcKind, Condition, Expr, FunctionId, Model, Op, Pattern, Property, Rule, RuleSort, Sort,
+    Value, with_stack,
 };
 
+use crate::Loaded;
 use crate::clause::{Clause, rebuild};
 use crate::writing::Unsupported;
 use crate::writing::namer::Namer;
@@ -17,6 +20,7 @@ use crate::writing::usage::{
     Family, Usage, is_empty_bag, kind, parameter, ranked_entry, spell_out,
 };
 use prelude::prelude;
+use properties::Question;
 
 /// Maude's keywords, and the operators of its own modules and of the prelude.
 const RESERVED: &str = "op ops var vars sort sorts subsort subsorts eq ceq cq rl crl mb cmb msg msgs
@@ -101,6 +105,11 @@ struct Printer<'a> {
     sorts: Vec<Option<Sort>>,
 }
 
+/// Whether a model needs `PT-EXTRAS`.
+fn has_extras(usage: &Usage) -> bool {
+    usage.more_arcs || usage.capacities || usage.removes_nets
+}
+
 fn check(model: &Model, usage: &Usage) -> Result<(), Unsupported> {
     let has_rest = |rule: &Rule| match &rule.pattern {
         Pattern::Net { rests, .. } => !rests.is_empty(),
@@ -116,20 +125,71 @@ fn check(model: &Model, usage: &Usage) -> Result<(), Unsupported> {
         Pattern::Value(Value::Bag(bag)) => bag.is_empty(),
         pattern => matches!(pattern, Pattern::Var(_, Sort::Bag)),
     };
-    if (usage.capacities || usage.more_arcs) && model.rules.iter().any(matches_nothing) {
-        return Err("Maude cannot hold read arcs, reset arcs or capacities together with a rule on the empty bag".into());
+    if has_extras(usage) && model.rules.iter().any(matches_nothing) {
+        return Err("Maude cannot hold read arcs, reset arcs, capacities or `remove NET` together with a rule on the empty bag".into());
     }
     Ok(())
 }
 
-/// The model as a Maude file, which ends in a search for its final states.
-pub fn maude(model: &Model) -> Result<String, Unsupported> {
-    let usage = Usage::of(model);
+/// A model as a Maude file.
+pub struct MaudeFile {
+    /// The text, which ends in a search for the final states.
+    pub text: String,
+    /// What is left out, one sentence each.
+    pub notes: Vec<String>,
+}
+
+/// The properties that Maude can be asked about. `usage` gets what they need, and `notes` the others.
+fn questions<'a>(
+    loaded: &'a Loaded,
+    usage: &mut Usage,
+    notes: &mut Vec<String>,
+) -> Vec<(&'a str, Question<'a>)> {
+    let mut questions = Vec::new();
+    for Property { name, claim } in &loaded.properties {
+        let question = Question::of(loaded, claim).and_then(|question| {
+            let mut wider = usage.clone();
+            question.formula().inspect(|formula| wider.formula(&loaded.model, formula));
+            check(&loaded.model, &wider).map_err(|_| "it cannot hold its terms with this model")?;
+            *usage = wider;
+            Ok(question)
+        });
+        match question {
+            Ok(question) => questions.push((name.as_str(), question)),
+            Err(why) => notes.push(format!("the property {name} is not written for Maude: {why}")),
+        }
+    }
+    if !loaded.measures.is_empty() {
+        notes.push("the model's measures are not written".to_owned());
+    }
+    if !loaded.fairness.is_empty() {
+        notes.push("the model's fairness is not written".to_owned());
+    }
+    questions
+}
+
+fn module(name: &str, lines: &[String]) -> String {
+    let body: String = lines.iter().map(|line| format!("  {line}\n")).collect();
+    format!("mod {name} is\n{body}endm\n")
+}
+
+/// The model as a Maude file, with the properties that Maude can decide.
+pub fn maude(loaded: &Loaded) -> Result<MaudeFile, Unsupported> {
+    let (model, mut notes) = (&loaded.model, Vec::new());
+    let mut usage = Usage::of(model);
     check(model, &usage)?;
-    let more = ["ranked", "priority", "setPriority"].into_iter().filter(|_| usage.priorities);
+    let questions = questions(loaded, &mut usage, &mut notes);
+    let more = [
+        ("ranked priority setPriority", usage.priorities),
+        ("removeNet", has_extras(&usage)),
+        (control::RESERVED, model.controls_rules()),
+        (properties::RESERVED, !questions.is_empty()),
+    ];
+    let more = more.iter().filter(|(_, is_used)| *is_used);
+    let more = more.flat_map(|(words, _)| words.split_whitespace());
     let mut printer = Printer {
         model,
-        has_extras: usage.more_arcs || usage.capacities,
+        has_extras: has_extras(&usage),
         has_priorities: usage.priorities,
         in_pattern: Cell::new(false),
         matched_entries: Cell::new(0),
@@ -165,31 +225,46 @@ pub fn maude(model: &Model) -> Result<String, Unsupported> {
             statements.push(format!("eq {name} = {term} ."));
         }
     }
-    let mut labels = Namer::new('-', ["firing"]);
-    for rule in &model.rules {
+    let mut namer = Namer::new('-', ["firing"]);
+    let labels = (0..model.rule_labels()).map(|label| namer.fresh(model.name_of_label(label)));
+    let labels: Vec<_> = labels.collect();
+    for (rule, label) in model.rules.iter().zip(&labels) {
         let (conditions, sides) = printer.clause(&Clause::of_rule(rule));
         let keyword = if conditions.is_empty() { "rl" } else { "crl" };
-        statements.push(format!(
-            "{keyword} [{}] : {}\n    => {}{conditions} .",
-            labels.fresh(&rule.name),
-            sides[0],
-            sides[1]
-        ));
+        statements
+            .push(format!("{keyword} [{label}] : {}\n    => {}{conditions} .", sides[0], sides[1]));
     }
     lines.extend(
         printer.declared.iter().map(|((_, sort, _), name)| format!("var {name} : {sort} .")),
     );
-    let body: String = lines.iter().chain(&statements).map(|line| format!("  {line}\n")).collect();
-    Ok(format!(
-        "{}\nmod MODEL is\n{body}endm\n\n\
-         view Model from PTSYSTH to MODEL is\n  op net to net .\n  op m0 to m0 .\nendv\n\n\
-         mod MODEL-EMU is\n  including PT-EMU{{Model}} .\nendm\n\n\
-         search net m0 =>! X:System .\n",
-        prelude(model.normal_form, printer.has_extras, usage.priorities)
-    ))
+    lines.append(&mut statements);
+
+    let mut text = if questions.is_empty() { "" } else { "load model-checker\n\n" }.to_owned();
+    text +=
+        &prelude(model.normal_form, printer.has_extras, usage.priorities, model.controls_rules());
+    text += &format!("\n{}\n", module("MODEL", &lines));
+    let emulator = if model.controls_rules() {
+        control::statements(model, &labels)
+    } else {
+        text += "view Model from PTSYSTH to MODEL is\n  op net to net .\n  op m0 to m0 .\nendv\n\n";
+        vec!["including PT-EMU{Model} .".to_owned()]
+    };
+    text += &format!("{}\n", module("MODEL-EMU", &emulator));
+    if !questions.is_empty() {
+        text += &printer.properties(&questions);
+        text += "select MODEL-EMU .\n";
+    }
+    let (first, sort) = printer.first_state();
+    text += &format!("search {first} =>! X:{sort} .\n");
+    Ok(MaudeFile { text, notes })
 }
 
 impl Printer<'_> {
+    /// The term for the first state, and its sort.
+    fn first_state(&self) -> (&'static str, &'static str) {
+        if self.model.controls_rules() { ("$start", "Controlled") } else { ("net m0", "System") }
+    }
+
     /// Declares the places and transitions, and returns the equations for their indices.
     fn declare_names(&mut self, usage: &Usage, lines: &mut Vec<String>) -> Vec<String> {
         let sort = |family: &Family| if family.is_place { "Place" } else { "Tran" };
@@ -423,6 +498,7 @@ impl Printer<'_> {
             Op::Priority => ("priority", &all),
             Op::SetPriority => ("setPriority", &all),
             Op::SetCapacity => ("setCapacity", &all),
+            Op::RemoveNet => ("removeNet", &all),
             _ => (
                 crate::syntax::words::function_name(op).expect("the other operators have one name"),
                 &all,

@@ -5,11 +5,12 @@
 use rewnet_model::NormalForm;
 
 const TEMPLATE: &str = include_str!("prelude.maude");
+const CONTROL: &str = include_str!("control.maude");
 
 /// With `extras`, a transition has five bags of arcs rather than three, and places have capacities.
 /// With `priorities`, each entry `T |-> Q` of a net reduces to `ranked(T, Q, 0)`. Rules on the parts
-/// of an entry then keep its priority, as they must.
-pub fn prelude(form: NormalForm, extras: bool, priorities: bool) -> String {
+/// of an entry then keep its priority, as they must. With `control`, `PT-CONTROL` follows.
+pub fn prelude(form: NormalForm, extras: bool, priorities: bool, control: bool) -> String {
     let marks = [
         ("%three", !extras),
         ("%five", extras),
@@ -29,5 +30,6 @@ pub fn prelude(form: NormalForm, extras: bool, priorities: bool) -> String {
         }
         Some(line.replace("%more", more).replace("%empty", empty).replace("%entry", entry) + "\n")
     };
-    TEMPLATE.lines().filter_map(keep).collect()
+    let control = [""].into_iter().chain(CONTROL.lines()).filter(|_| control);
+    TEMPLATE.lines().chain(control).filter_map(keep).collect()
 }

@@ -164,6 +164,7 @@ impl Scope<'_> {
                     Error::at(name.span, "`remove` takes transitions and places, not tokens");
                 return Err(error.help("write `take 2 a` for some tokens, or `clear a` for all"));
             }
+            Some(Sort::Net) if !self.can_be(name, Sort::Tran) => (Op::RemoveNet, Sort::Net),
             Some(_) => (Op::RemoveTran, Sort::Tran),
             None => return Err(self.kindless(name)),
         };

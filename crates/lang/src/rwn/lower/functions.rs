@@ -112,6 +112,7 @@ impl<'a> Functions<'a> {
                 self.options.param(&self.names.functions[id].name).map_or(default, Expr::int)
             }
             Body::Net(tree) => self.constant(tree, Sort::Net)?,
+            Body::Marking(tree) => self.constant(tree, Sort::Bag)?,
             Body::DrawnNet(at) => Expr::Value(Value::Net(self.names.imports[at].net.clone())),
             Body::DrawnMarking(at) => {
                 Expr::Value(Value::Bag(self.names.imports[at].marking.clone()))

@@ -5,7 +5,6 @@ mod edit;
 mod edited;
 mod first;
 mod functions;
-mod import;
 mod label;
 mod names;
 mod notes;
@@ -18,7 +17,6 @@ mod strategy;
 mod unique;
 mod unknown;
 
-pub use import::read_imports;
 pub use questions::with_questions;
 
 use rewnet_model::{Expr, Model, NormalForm, Sort};
@@ -48,16 +46,15 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
             }
             Item::Import(import) => notes.extend_from_slice(&import.drawing.notes),
             Item::Rule(rule) => rules.push(functions.scope().rule(rule)?),
-            Item::Start(start) => {
+            Item::Start(start) if !start.is_replaced => {
                 if let Some((earlier, ..)) = first {
-                    let line = sources.line(earlier.span);
-                    let error = Error::at(start.span, "a model has only one `start`");
-                    return Err(error.help(format!("the first is on line {line}")));
+                    return Err(second_start(sources, earlier, start));
                 }
                 let net = functions.constant(&start.net, Sort::Net)?;
                 first = Some((start, net, functions.constant(&start.marking, Sort::Bag)?));
             }
             Item::Declare(..) | Item::Label(..) | Item::Option(_) | Item::Strategy(_) => {}
+            Item::Start(_) | Item::ImportAll(_) | Item::NamedStart(_) => {}
             Item::Property(..) | Item::Fair { .. } | Item::Measure(..) => {}
         }
     }
@@ -75,6 +72,7 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
     notes.extend(first_notes);
     notes.extend(notes::likely_slips(sources, module, &model, &first, start));
     notes.extend(notes::rules_named_like_transitions(sources, module, &names));
+    notes.extend(notes::rules_in_two_files(sources, module));
     let aliases = names.imports.iter().flat_map(|built| built.aliases.clone()).collect();
     let idle_places = names.imports.iter().flat_map(|built| built.idle_places.clone()).collect();
     Ok(Loaded {
@@ -89,6 +87,15 @@ pub fn module(sources: &Sources, module: &Module, options: &LoadOptions) -> Resu
         properties: Vec::new(),
         source: Default::default(),
     })
+}
+
+fn second_start(sources: &Sources, first: &Start, second: &Start) -> Error {
+    let error = Error::at(second.span, "a model has only one `start`")
+        .help(format!("the first is {}", sources.whereabouts(first.span, second.span)));
+    match first.span.file == second.span.file {
+        true => error,
+        false => error.help("a `start` in the file that imports both replaces them"),
+    }
 }
 
 fn normal_form(items: &[Item]) -> Result<NormalForm> {

@@ -23,6 +23,8 @@ pub struct Origin<'a> {
 pub enum Body<'a> {
     Param(&'a Term),
     Net(&'a Term),
+    /// The first marking of an imported file.
+    Marking(&'a Term),
     Def(&'a Def),
     /// Of the import with this number.
     DrawnNet(usize),
@@ -92,6 +94,13 @@ impl<'a> Names<'a> {
                     define(&import.name, Vec::new(), Sort::Net, Body::DrawnNet(imports))?;
                     define(&import.marking, Vec::new(), Sort::Bag, Body::DrawnMarking(imports))?;
                     imports += 1;
+                }
+                Item::NamedStart(named) => {
+                    let start = module.start_in(named.file).expect("only a `start` gets a name");
+                    if named.defines_net {
+                        define(&named.name, Vec::new(), Sort::Net, Body::Net(&start.net))?;
+                    }
+                    define(&named.marking, Vec::new(), Sort::Bag, Body::Marking(&start.marking))?;
                 }
                 _ => {}
             }
@@ -166,9 +175,18 @@ impl<'a> Names<'a> {
         body: Body<'a>,
     ) -> Result<()> {
         if let Some(first) = self.ids.insert(&word.text, self.functions.len()) {
-            let line = sources.line(self.origins[first].span);
-            let error = Error::at(word.span, format!("`{}` is defined twice", word.text));
-            return Err(error.help(format!("it is first defined on line {line}")));
+            let (first, name) = (self.origins[first], &word.text);
+            let error = Error::at(word.span, format!("`{name}` is defined twice")).help(format!(
+                "it is first defined {}",
+                sources.whereabouts(first.span, word.span)
+            ));
+            return Err(match (first.body, body) {
+                _ if first.span.file == word.span.file => error,
+                (Body::Param(_), Body::Param(_)) => error.help(format!(
+                    "to share it, write `param {name}` in the file that imports both"
+                )),
+                _ => error.help("all files of a model share their names: rename one of the two"),
+            });
         }
         self.functions.push(function);
         self.origins.push(Origin { span: word.span, body });

@@ -1,10 +1,10 @@
 //! Notes on text that is valid, but is unlikely to mean what its author thinks.
 
 use rewnet_model::{ArcKind, Model, Place, Sort, State};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
-use crate::rwn::ast::{Item, Module, Start};
+use crate::rwn::ast::{Item, Module, Rule, Start};
 use crate::source::Sources;
 use crate::syntax::parse::Mentions;
 use crate::syntax::rule_names::shared_with_transition;
@@ -60,6 +60,20 @@ pub fn rules_named_like_transitions(
         .take(MAX_NOTES)
         .map(|name| shared_with_transition(&sources.position(name.span), &name.text))
         .collect()
+}
+
+/// The rules that have the name of one in another file, which an author may expect them to replace.
+pub fn rules_in_two_files(sources: &Sources, module: &Module) -> Vec<String> {
+    let (mut firsts, mut notes) = (FxHashMap::default(), Vec::new());
+    for item in &module.items {
+        let Item::Rule(Rule { name, .. }) = item else { continue };
+        let first = *firsts.entry(&name.text).or_insert(name.span);
+        if first.file != name.span.file && notes.len() < MAX_NOTES {
+            let [here, there] = [name.span, first].map(|span| sources.position(span));
+            notes.push(format!("{here}: {there} also has a rule {}; both apply", name.text));
+        }
+    }
+    notes
 }
 
 /// Any word in a net declares a place, so a slip there makes a new one, with arcs on one side only.

@@ -51,7 +51,7 @@ pub struct Bindings<'a> {
     pub current: Option<EditedState>,
     /// Whether the pattern being lowered is part of the rule's own.
     pub in_head: bool,
-    /// The parameter being defined, which may read only earlier ones.
+    /// The parameter being defined, which may read only earlier ones of its file.
     pub param: Option<FunctionId>,
 }
 
@@ -165,8 +165,11 @@ impl Context for Bindings<'_> {
     fn apply(&self, meaning: Meaning, term: &Term, args: Vec<Expr>) -> Result<Expr> {
         match meaning.referent {
             Referent::Function(id) => {
-                if self.names.origins[id].is_param() && self.param.is_some_and(|param| param <= id)
-                {
+                let origins = &self.names.origins;
+                let is_not_below = |param: FunctionId| {
+                    param <= id && origins[param].span.file == origins[id].span.file
+                };
+                if origins[id].is_param() && self.param.is_some_and(is_not_below) {
                     let name = &self.names.functions[id].name;
                     let message = format!("the parameter `{name}` has no value yet");
                     return Err(Error::at(term.span, message)

@@ -22,6 +22,7 @@ impl Parser<'_> {
             (Within::Rule, "priority", _) => {
                 "a rule's priority follows its name: `rule heal priority 2 {`"
             }
+            (Within::File, "include" | "use" | "load" | "from", _) => usage(within, "import"),
             (Within::File, "rl" | "crl", _) => RULE,
             (Within::File, "mod" | "fmod" | "op" | "eq", _) => "a file of Maude ends in `.maude`",
             (Within::File, "tr" | "pl", _) => "save a net of Tina as PNML, which rewnet reads",

@@ -32,7 +32,11 @@ impl Parser<'_> {
                     true => self.before("=", Self::term)?,
                     false => Term::leaf(Form::Int(0), first.span),
                 };
-                Item::Start(Start { span: self.since(first.span), net, marking, has_marking })
+                let span = self.since(first.span);
+                Item::Start(Start { span, net, marking, has_marking, is_replaced: false })
+            }
+            "import" if self.peek().kind == Kind::Quoted && self.ahead(1).text != "from" => {
+                Item::ImportAll(self.name()?)
             }
             "import" => Item::Import(Box::new(self.import()?)),
             "property" => {

@@ -44,7 +44,9 @@ pub fn usage(within: Within, first: &str) -> &'static str {
             "a statement is `RULE`, `try RULE`, `repeat RULE`, `either { ... } or { ... }` or \
             `atomic { ... }`, and `;` or a new line ends it"
         }
-        (Within::File, "import") => "write it as in `import plant from \"plant.pnml\"`",
+        (Within::File, "import") => {
+            "write it as in `import \"parts.rwn\"` or `import plant from \"plant.pnml\"`"
+        }
         (Within::File, "option") => "write it as in `option keep_null`",
         (Within::File, "transition") => "write it as in `transition t, u[_]`; arcs stand in a net",
         (Within::File, "place") => {

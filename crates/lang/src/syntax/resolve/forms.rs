@@ -110,7 +110,7 @@ impl<C: Context> Resolver<C> {
                 let count = self.number(&args[1], Role::Capacity)?;
                 (op(Op::SetCapacity, [empty_net(), place, count]), Sort::Net)
             }
-            Form::Net if want != Sort::Net => {
+            Form::Net if !self.can_be(term, want) => {
                 return Err(self.context.mismatch(term.span, want, Sort::Net));
             }
             Form::Net => (self.net(args)?, Sort::Net),

@@ -78,7 +78,7 @@ impl<C: Context> Resolver<C> {
     }
 
     /// Whether some reading of a term can stand where `want` is expected.
-    pub(super) fn can_be(&self, term: &Term, want: Sort) -> bool {
+    pub fn can_be(&self, term: &Term, want: Sort) -> bool {
         let converts = |found| match (found, want) {
             (Sort::Place, Sort::Bag) => true,
             (Sort::Place, Sort::Int) | (Sort::Net, Sort::Bool) => self.context.has_state(),

@@ -1,5 +1,8 @@
 //! A model in the native language.
 
+mod questions;
+mod strategy;
+
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
@@ -8,6 +11,7 @@ use rewnet_model::{
     with_stack,
 };
 
+use crate::Loaded;
 use crate::clause::Clause;
 use crate::syntax::words::{
     self, ARC_BAGS, CLAUSES, FUNCTIONS, KINDS, RESERVED, RULE_SORTS, SORTS,
@@ -16,6 +20,7 @@ use crate::writing::namer::Namer;
 use crate::writing::usage::{
     Family, Usage, definition, is_empty_bag, kind, parameter, ranked_entry, spell_out,
 };
+use questions::{Spellings, has_questions};
 
 /// How tightly a term binds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,15 +69,6 @@ fn arrow(sides: impl Iterator<Item = String>) -> String {
     format!("{} -> {}{}", sides[0], sides[1], clauses.collect::<String>())
 }
 
-/// Short nets stand on one line.
-fn braces(parts: &[String]) -> String {
-    match parts {
-        [] => "{}".to_owned(),
-        [only] => format!("{{ {only} }}"),
-        _ => format!("{{ {} }}", parts.join("; ")),
-    }
-}
-
 struct Printer<'a> {
     model: &'a Model,
     functions: BTreeMap<FunctionId, String>,
@@ -80,17 +76,16 @@ struct Printer<'a> {
     variables: Vec<String>,
     sorts: Vec<Option<Sort>>,
     is_bound: Vec<bool>,
+    /// Whether the terms are those of formulas, with how they spell things.
+    in_formula: Option<Spellings>,
 }
 
 /// The model as a `.rwn` file. Its rules come out in the form with `on`.
-pub fn rwn(model: &Model) -> String {
+pub fn rwn(loaded: &Loaded) -> String {
+    let model = &loaded.model;
     let mut usage = Usage::of(model);
-    let family = |set: &NodeSet| Family {
-        is_place: set.is_place,
-        stem: set.stem,
-        indices: set.indices.len(),
-    };
-    usage.families.extend(model.labels.iter().flat_map(|label| &label.members).map(family));
+    let spellings = Spellings::of(loaded, &mut usage);
+    usage.families.extend(model.labels.iter().flat_map(|label| &label.members).map(Family::of_set));
     let nodes = usage.families.iter().map(|family| model.symbols.text(family.stem));
     let builtins = FUNCTIONS.iter().map(|row| row.name).chain(ARC_BAGS.map(|(name, _)| name));
     let others = [
@@ -98,6 +93,8 @@ pub fn rwn(model: &Model) -> String {
         "labelled",
     ];
     let nodes = nodes.chain(model.labels.iter().map(|label| label.name.as_str()));
+    let of_formulas = ["initial", "final", "fired"].into_iter().filter(|_| has_questions(loaded));
+    let nodes = nodes.chain(of_formulas);
     let mut namer =
         Namer::new('_', nodes.chain(builtins).chain(RESERVED).chain(KINDS).chain(others));
     let functions =
@@ -108,6 +105,7 @@ pub fn rwn(model: &Model) -> String {
         variables: Vec::new(),
         sorts: Vec::new(),
         is_bound: Vec::new(),
+        in_formula: None,
     };
 
     let labels = printer.labels(&usage);
@@ -134,6 +132,8 @@ pub fn rwn(model: &Model) -> String {
     let marking = printer.term(&model.first_marking, Level::Sum);
     parts.push(format!("start {} with {marking}", printer.block(&model.first_net)));
     parts.extend(model.rules.iter().map(|rule| printer.rule(rule)));
+    parts.extend(model.control.strategies().iter().map(|own| strategy::strategy(model, own)));
+    parts.push(printer.questions(loaded, spellings));
     parts.retain(|part| !part.is_empty());
     parts.join("\n\n") + "\n"
 }
@@ -150,11 +150,20 @@ impl Printer<'_> {
         self.is_bound = vec![false; clause.variables.len()];
     }
 
+    /// A net on one line, except in a property, which a `;` would end.
+    fn braces(&self, parts: &[String]) -> String {
+        let separator = if self.in_formula.is_some() { "\n  " } else { "; " };
+        if parts.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", parts.join(separator)) }
+    }
+
+    fn set_name(&self, set: &NodeSet) -> String {
+        let index = |index: &Option<u32>| index.map_or("_".to_owned(), |number| number.to_string());
+        self.name(set.stem, set.indices.iter().map(index).collect())
+    }
+
     fn labels(&self, usage: &Usage) -> String {
         let member = |set: &NodeSet| {
-            let index =
-                |index: &Option<u32>| index.map_or("_".to_owned(), |number| number.to_string());
-            let name = self.name(set.stem, set.indices.iter().map(index).collect());
+            let name = self.set_name(set);
             let is_twin = |other: &Family| other.stem == set.stem && other.is_place != set.is_place;
             match (usage.families.iter().any(is_twin), set.is_place) {
                 (false, _) => name,
@@ -210,14 +219,18 @@ impl Printer<'_> {
         let sort = words::word_for(&RULE_SORTS, rule.sort).expect("each sort has a name");
         let pattern = match rule.sort {
             RuleSort::Bag => self.bag_pattern(&rule.pattern),
-            RuleSort::Net => braces(&self.net_pattern(&rule.pattern)),
+            RuleSort::Net => {
+                let parts = self.net_pattern(&rule.pattern);
+                self.braces(&parts)
+            }
             _ => self.bare_pattern(&rule.pattern, None),
         };
         let conditions: String =
             rule.conditions.iter().map(|part| format!("  {}\n", self.condition(part))).collect();
         let result = self.term(&rule.result, Level::Arrow);
+        let priority = rule.priority.map(|own| format!(" priority {own}")).unwrap_or_default();
         format!(
-            "rule {} on {sort} {{\n  match {pattern}\n{conditions}  become {result}\n}}",
+            "rule {} on {sort}{priority} {{\n  match {pattern}\n{conditions}  become {result}\n}}",
             quoted(&rule.name)
         )
     }
@@ -233,7 +246,10 @@ impl Printer<'_> {
     }
 
     fn name(&self, stem: Stem, indices: Vec<String>) -> String {
-        let stem = quoted(self.model.symbols.text(stem));
+        let mut stem = quoted(self.model.symbols.text(stem));
+        if self.in_formula.is_some() && stem.chars().all(|letter| "AEXFGUR".contains(letter)) {
+            stem = format!("\"{stem}\"");
+        }
         if indices.is_empty() { stem } else { format!("{stem}[{}]", indices.join(", ")) }
     }
 
@@ -265,7 +281,10 @@ impl Printer<'_> {
             Pattern::Arcs(bags) => {
                 return (Level::Arrow, arrow(bags.iter().map(|bag| self.bag_pattern(bag))));
             }
-            Pattern::Net { .. } => braces(&self.net_pattern(pattern)),
+            Pattern::Net { .. } => {
+                let parts = self.net_pattern(pattern);
+                self.braces(&parts)
+            }
             Pattern::State(parts) => {
                 let net = self.bare_pattern(&parts[0], Some(Sort::Net));
                 format!("state({net}, {})", self.bare_pattern(&parts[1], Some(Sort::Bag)))
@@ -385,6 +404,9 @@ impl Printer<'_> {
     }
 
     fn leveled(&self, expr: &Expr) -> (Level, String) {
+        if let Some(spelt) = self.of_formula(expr) {
+            return spelt;
+        }
         let text = match expr {
             Expr::Value(value) => match (value, spell_out(value)) {
                 (_, Some(parts)) => return self.leveled(&parts),
@@ -396,8 +418,8 @@ impl Printer<'_> {
             Expr::Call(id, args) => {
                 format!("{}({})", self.functions[id], self.list(args).join(", "))
             }
-            Expr::Op(Op::Entry | Op::Union, _) => braces(&self.net_parts(expr)),
-            _ if ranked_entry(expr).is_some() => braces(&self.net_parts(expr)),
+            Expr::Op(Op::Entry | Op::Union, _) => self.braces(&self.net_parts(expr)),
+            _ if ranked_entry(expr).is_some() => self.braces(&self.net_parts(expr)),
             Expr::Op(op, args) => return self.operation(*op, args),
         };
         (Level::Atom, text)

@@ -1,0 +1,246 @@
+//! Properties, fairness and measures. Their terms are those of formulas, which see the state.
+
+use std::collections::BTreeMap;
+
+use rewnet_model::{
+    Claim, Expr, Formula, FunctionId, Interpreter, MARKING, Measure, Model, NET, NodeSet, Op,
+    Quantity, Sort, StepSet, Value, with_stack,
+};
+
+use super::{Level, Printer, quoted};
+use crate::syntax::build::{has, op};
+use crate::syntax::labels::Query;
+use crate::writing::usage::{Family, Usage, kind};
+use crate::{Loaded, rule_match};
+
+/// How formulas spell what the reader has turned into functions and constants.
+#[derive(Default)]
+pub struct Spellings {
+    /// For the function of a label or a rule: the built-in that asks it, and its last argument.
+    calls: BTreeMap<FunctionId, (&'static str, String)>,
+    /// The model's constant nets.
+    nets: Vec<(Value, FunctionId)>,
+}
+
+pub fn has_questions(loaded: &Loaded) -> bool {
+    !(loaded.properties.is_empty() && loaded.fairness.is_empty() && loaded.measures.is_empty())
+}
+
+impl Spellings {
+    /// Also adds to `usage` what the questions need.
+    pub fn of(loaded: &Loaded, usage: &mut Usage) -> Self {
+        let (model, mut spellings) = (&loaded.model, Self::default());
+        if !has_questions(loaded) {
+            return spellings;
+        }
+        let interpreter = Interpreter::new(model);
+        // A formula may name any node of any constant.
+        for id in (0..model.functions.len()).filter(|&id| model.functions[id].arguments.is_empty())
+        {
+            usage.expr(model, &Expr::Call(id, Vec::new()));
+            if let Ok(net @ Value::Net(_)) = interpreter.call(id, &[]) {
+                spellings.nets.push((net, id));
+            }
+        }
+        spellings.calls = built_in_calls(model);
+        // These need no definition, so they pass for known while the questions are visited.
+        let mut unneeded: Vec<_> = spellings.calls.keys().copied().collect();
+        unneeded.retain(|&id| usage.functions.insert(id));
+        for formula in loaded.properties.iter().filter_map(|property| property.claim.formula()) {
+            usage.formula(model, formula);
+        }
+        for fairness in &loaded.fairness {
+            usage.families.extend(fairness.steps.transitions.iter().map(Family::of_set));
+        }
+        for named in &loaded.measures {
+            match parts(&named.measure) {
+                (_, Quantity::Number(term)) => usage.expr(model, &term),
+                (_, Quantity::Truth(predicate)) => usage.formula(model, &predicate),
+            }
+        }
+        for id in unneeded {
+            usage.functions.remove(&id);
+        }
+        spellings
+    }
+}
+
+fn built_in_calls(model: &Model) -> BTreeMap<FunctionId, (&'static str, String)> {
+    let mut by_name = BTreeMap::new();
+    for rule in &model.rules {
+        by_name.insert(rule_match::function_name(&rule.name), ("enabled", quoted(&rule.name)));
+    }
+    for label in &model.labels {
+        for (query, builtin) in [
+            (Query::Place, "labelled"),
+            (Query::Tran, "labelled"),
+            (Query::Count, "count"),
+            (Query::Has, "has"),
+            (Query::Enabled, "enabled"),
+        ] {
+            let argument = format!("@{}", quoted(&label.name));
+            by_name.insert(query.function(&label.name).name, (builtin, argument));
+        }
+    }
+    let functions = model.functions.iter().enumerate().rev();
+    functions.filter_map(|(id, function)| Some((id, by_name.remove(&function.name)?))).collect()
+}
+
+/// The keyword of a measure, and its argument.
+fn parts(measure: &Measure) -> (&'static str, Quantity) {
+    match measure {
+        Measure::Maximum(quantity) => ("maximum", quantity.clone()),
+        Measure::Minimum(quantity) => ("minimum", quantity.clone()),
+        Measure::States(predicate) => ("states", Quantity::Truth(predicate.clone())),
+    }
+}
+
+impl Printer<'_> {
+    /// A line for each question.
+    pub(super) fn questions(&mut self, loaded: &Loaded, spellings: Spellings) -> String {
+        self.variables = vec!["net".to_owned(), "marking".to_owned()];
+        self.sorts = vec![Some(Sort::Net), Some(Sort::Bag)];
+        self.in_formula = Some(spellings);
+        let mut lines = Vec::new();
+        for fairness in &loaded.fairness {
+            let strength = if fairness.is_strong { "strong" } else { "weak" };
+            lines.push(format!("fair {strength} {}", self.steps(&fairness.steps)));
+        }
+        for property in &loaded.properties {
+            let claim = self.claim(loaded, &property.claim);
+            lines.push(format!("property {}: {claim}", quoted(&property.name)));
+        }
+        for named in &loaded.measures {
+            let (keyword, quantity) = parts(&named.measure);
+            let argument = match quantity {
+                Quantity::Number(term) => self.term(&term, Level::Or),
+                Quantity::Truth(predicate) => self.formula(loaded, &predicate, Level::Or),
+            };
+            lines.push(format!("measure {}: {keyword}({argument})", quoted(&named.name)));
+        }
+        lines.join("\n")
+    }
+
+    fn steps(&self, steps: &StepSet) -> String {
+        let labelled = self.model.labels.iter().find(|label| {
+            label.members.iter().filter(|set| !set.is_place).eq(&steps.transitions)
+                && (steps.transitions.len() > 1 || steps.rules.is_empty())
+        });
+        let mut names: Vec<_> = match labelled {
+            Some(label) => vec![format!("@{}", quoted(&label.name))],
+            None => steps.transitions.iter().map(|set: &NodeSet| self.set_name(set)).collect(),
+        };
+        for &rule in &steps.rules {
+            let name = quoted(self.model.name_of_label(rule));
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names.join(", ")
+    }
+
+    fn claim(&self, loaded: &Loaded, claim: &Claim) -> String {
+        let (keyword, formula) = match claim {
+            _ if *claim == Claim::deadlock_free() => return "deadlock_free".to_owned(),
+            _ if *claim == Claim::home(self.model, &loaded.first) => return "home".to_owned(),
+            Claim::FairLtl(..) | Claim::Live => unreachable!("a file states no such property"),
+            Claim::Ltl(formula) => ("ltl", formula),
+            Claim::Ctl(formula) => match (formula, formula.parts()) {
+                (Formula::ForAll(_), [Formula::Globally(inner)]) if inner.is_predicate() => {
+                    ("invariant", &**inner)
+                }
+                _ => ("ctl", formula),
+            },
+        };
+        format!("{keyword} {}", self.formula(loaded, formula, Level::Or))
+    }
+
+    fn formula(&self, loaded: &Loaded, formula: &Formula, least: Level) -> String {
+        let part = |part, least| with_stack(|| self.formula(loaded, part, least));
+        let joined = |parts: &'_ [Formula], word, least| {
+            let parts = parts.iter().map(|part| self.formula(loaded, part, least));
+            with_stack(|| parts.collect::<Vec<_>>().join(word))
+        };
+        let prefixed = |word, inner| (Level::Not, format!("{word} {}", part(inner, Level::Atom)));
+        let leveled = match formula {
+            _ if *formula == Formula::is_exactly(self.model, &loaded.first) => {
+                (Level::Atom, "initial".to_owned())
+            }
+            Formula::Holds(term) => self.leveled(term),
+            Formula::Final => (Level::Atom, "final".to_owned()),
+            Formula::At(_) => unreachable!("a file speaks of positions only by `initial`"),
+            Formula::Fired(steps) => (Level::Atom, format!("fired({})", self.steps(steps))),
+            Formula::And(parts) if parts.is_empty() => (Level::Atom, "true".to_owned()),
+            Formula::Or(parts) if parts.is_empty() => (Level::Atom, "false".to_owned()),
+            Formula::And(parts) => (Level::And, joined(parts, " and ", Level::Not)),
+            Formula::Or(parts) => (Level::Or, joined(parts, " or ", Level::And)),
+            Formula::Not(inner) => prefixed("not", inner),
+            Formula::Next(inner) => prefixed("X", inner),
+            Formula::Finally(inner) => prefixed("F", inner),
+            Formula::Globally(inner) => prefixed("G", inner),
+            Formula::Until(sides) => (Level::Or, joined(&sides[..], " U ", Level::Atom)),
+            Formula::Release(sides) => (Level::Or, joined(&sides[..], " R ", Level::Atom)),
+            Formula::Exists(path) | Formula::ForAll(path) => {
+                let letter = if matches!(formula, Formula::Exists(_)) { 'E' } else { 'A' };
+                let text = part(path, Level::Or);
+                match **path {
+                    Formula::Until(_) | Formula::Release(_) => {
+                        (Level::Not, format!("{letter}[{text}]"))
+                    }
+                    _ => (Level::Not, format!("{letter}{text}")),
+                }
+            }
+        };
+        super::at_least(least, leveled)
+    }
+
+    /// A term that a formula spells in a way of its own.
+    pub(super) fn of_formula(&self, expr: &Expr) -> Option<(Level, String)> {
+        let spellings = self.in_formula.as_ref()?;
+        let is_current =
+            |part: &Expr| matches!(part, Expr::Var(NET | MARKING)) || *part == Formula::state();
+        let text = match expr {
+            Expr::Value(value) => {
+                let (_, id) = spellings.nets.iter().find(|(net, _)| net == value)?;
+                self.functions[id].clone()
+            }
+            Expr::Call(id, args) => match spellings.calls.get(id)? {
+                ("count", label) if is_current(&args[0]) => label.clone(),
+                (builtin, name) if is_current(&args[0]) => format!("{builtin}({name})"),
+                (builtin, name) => format!("{builtin}({}, {name})", self.term(&args[0], Level::Or)),
+            },
+            Expr::Op(operator, args) => match (operator, &args[..]) {
+                (Op::Count, [Expr::Var(MARKING), place]) => return Some(self.leveled(place)),
+                (Op::Dead, [state]) if is_current(state) => "dead()".to_owned(),
+                (Op::AndThen, [is_in_net, Expr::Op(Op::Enabled, asked)])
+                    if is_current(&asked[0])
+                        && *is_in_net == has(vec![Expr::Var(NET), asked[1].clone()]) =>
+                {
+                    format!("enabled({})", self.term(&asked[1], Level::Or))
+                }
+                (Op::NotEqual, [Expr::Op(Op::Lookup, asked), _])
+                    if is_current(&asked[0]) && *expr == has(asked.clone()) =>
+                {
+                    format!("has({})", self.term(&asked[1], Level::Or))
+                }
+                // In a formula, `==` compares the tokens of two places.
+                (Op::Equal | Op::NotEqual, [a, b])
+                    if kind(self.model, &self.sorts, a) == Sort::Place =>
+                {
+                    let word = if *operator == Op::Equal { "is" } else { "is not" };
+                    let [a, b] = [a, b].map(|side| self.term(side, Level::Atom));
+                    return Some((
+                        Level::Comparison,
+                        format!("({a} as place) {word} ({b} as place)"),
+                    ));
+                }
+                (Op::State, _) if *expr == op(Op::State, [Expr::Var(NET), Expr::Var(MARKING)]) => {
+                    "(state as state)".to_owned()
+                }
+                _ => return None,
+            },
+            Expr::Var(_) => return None,
+        };
+        Some((Level::Atom, text))
+    }
+}
