@@ -22,8 +22,12 @@ class Findings:
     """Of the properties that the export has, by their names in Maude."""
 
 
-def in_maude(context: Context, model: Path, options: tuple[str, ...] = ()) -> Findings:
+def in_maude(
+    context: Context, model: Path, options: tuple[str, ...] = (), *, with_properties: bool = True
+) -> Findings:
     text = context.rewnet.text("export", model, "--to", "maude", *options)
+    if not with_properties:
+        text = re.sub(r"(?m)^(\*\*\* The property |.* in MODEL-PROPERTIES : ).*\n", "", text)
     questions = CONTROLLED_QUESTIONS if "mod PT-CONTROL" in text else PLAIN_QUESTIONS
     output = context.maude.run(context.write(f"{model.stem}.maude", text + questions))
     properties, finals, dead = output.split("\nsearch in MODEL-EMU")

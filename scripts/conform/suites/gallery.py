@@ -11,6 +11,8 @@ from .cases import MODELS
 
 # Maude takes minutes for the larger sizes.
 MAX_STATES = 1500
+# Maude searches again for each property.
+MAX_STATES_FOR_PROPERTIES = 150
 
 
 def run(context: Context, tally: Tally) -> None:
@@ -47,7 +49,8 @@ def check_in_maude(
     counts: dict[str, int],
     violated: list[str],
 ) -> None:
-    maude = in_maude(context, model, options)
+    is_small = counts["states"] <= MAX_STATES_FOR_PROPERTIES
+    maude = in_maude(context, model, options, with_properties=is_small)
     expect(maude.counts, counts)
     # Maude's names have `-` for `_`, and a number after a name that is taken.
     failing = {name.replace("_", "-") for name in violated}

@@ -90,3 +90,10 @@ fn declarations_add_up() {
     let sizes: Vec<_> = labels.iter().map(|own| (own.name.as_str(), own.members.len())).collect();
     assert_eq!(sizes, [("machine", 3), ("low", 4), ("buffer", 5), ("reserve", 1), ("nothing", 0)]);
 }
+
+#[test]
+fn a_member_in_a_loop_may_say_what_it_is() {
+    let text = "start { x[1]: x[1] -> x[2] }\nlabel l: for i in 1..2 { place x[i] }";
+    let members = crate::load(text).model.labels.remove(0).members;
+    assert_eq!(Vec::from_iter(members.iter().map(|set| set.is_place)), [true, true]);
+}

@@ -112,7 +112,7 @@ impl Parser<'_> {
         let mut lines = Vec::new();
         loop {
             self.skip_breaks();
-            if self.sees("}") || self.peek().kind == Kind::End || self.sees_item() {
+            if self.sees("}") || self.peek().kind == Kind::End || self.sees_item(within) {
                 return self.close(open, "}").map(|()| lines);
             }
             lines.push(self.line(within, &mut line)?);
@@ -120,8 +120,10 @@ impl Parser<'_> {
     }
 
     /// Whether the line is clearly meant for the top level, which tells of a missing `}`.
-    fn sees_item(&self) -> bool {
-        DECLARATIONS.contains(&self.peek().text) && self.is_name(1)
+    fn sees_item(&self, within: Within) -> bool {
+        let word = self.peek().text;
+        let is_member = within == Within::Label && ["place", "transition"].contains(&word);
+        DECLARATIONS.contains(&word) && self.is_name(1) && !is_member
     }
 
     /// The error for a line that starts with `first`, and goes on when it should end.
