@@ -16,10 +16,11 @@ use crate::moves::{Amounts, InnerNet, LabelId, Move, rule_label, zip_amounts};
 use crate::nets::NetId;
 use crate::terms::{Cond, MAX_MAGNITUDE, Num, Terms};
 
-/// What one try at a block may do in one net. A move costs 1, and a state of a run [`RUN_COST`] and
-/// 1 for each transition of its net. The interpreter's limits lie far above this.
+/// What one try at a block may do in one net. A state of a run and each move from it cost
+/// [`STEP_COST`], and the state 1 more for each transition of its net. The interpreter's limits lie
+/// far above this.
 const BUDGET: usize = 200_000;
-const RUN_COST: usize = 100;
+const STEP_COST: usize = 100;
 /// How often each `repeat` is unrolled, in one try after another. Otherwise the first `repeat` of a
 /// block would take the whole budget.
 const ROUNDS: [usize; 6] = [4, 8, 16, 32, 64, 128];
@@ -158,7 +159,7 @@ impl<'b> Composer<'_, 'b> {
     /// The moves of a rule after a run, in terms of the counts before the run. `None` if the budget
     /// is spent, or a count might overflow.
     fn rule_after(&mut self, rule: usize, run: Progress<'b>) -> Option<RuleMoves<'b>> {
-        self.spent += RUN_COST + self.moves.nets.key(run.net).entries.len();
+        self.spent += STEP_COST + self.moves.nets.key(run.net).entries.len();
         if self.spent > BUDGET {
             return None;
         }
@@ -177,10 +178,10 @@ impl<'b> Composer<'_, 'b> {
         let inner = InnerNet { net: run.net, places, most, most_elsewhere: before.most_elsewhere };
         let mut restater = self.moves.restater(terms).after(run.change);
         let found = self.moves.of_rule(rule, run.net, inner.markings(), &mut restater);
-        self.spent += found.moves.len();
+        self.spent += STEP_COST * found.moves.len();
         if run.has_applied {
             self.inner_nets.push(inner);
         }
-        Some(found)
+        (self.spent <= BUDGET).then_some(found)
     }
 }

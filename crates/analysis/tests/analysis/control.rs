@@ -131,6 +131,16 @@ fn a_repeat_that_is_too_long_to_compile_is_left_to_the_interpreter() {
 }
 
 #[test]
+fn rules_with_many_matches_in_a_row() {
+    let text = "place a
+        start { u: b -> c } with 2 c + b
+        rule some { for ?n in 1..c; move ?n c to a }
+        strategy s { atomic { some; some } }";
+    // Two of the tokens in `c` go, before or after the third has come; or all three do.
+    assert_eq!(counts(text), [5, 5, 2, 3]);
+}
+
+#[test]
 fn an_atomic_block_that_never_ends_is_an_error_in_both_engines() {
     let place = || "test.rwn:3".to_owned();
     for (edit, fault) in [
@@ -158,7 +168,8 @@ fn a_block_tells_the_rules_of_its_complete_runs() {
 
 pub fn random_model(seed: u64) -> String {
     let generator = Generator::new(seed, 4).with_control();
-    let mut generator = if seed % 4 == 0 { generator.with_priorities() } else { generator };
+    let mut generator =
+        if seed.is_multiple_of(4) { generator.with_priorities() } else { generator };
     generator.model(4, 2 + seed as usize % 3)
 }
 
