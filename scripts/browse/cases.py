@@ -220,7 +220,19 @@ def measures(visit: Visit) -> None:
     has(visit, "#measures td", "8 steps")
 
 
+def strategy(visit: Visit) -> None:
+    model = visit.model(
+        "start { t: a -> b } with b\nrule back { move b to a }\nrule more { put a }\n"
+        "strategy s { atomic { back; more }; back }"
+    )
+    visit.open("search", model, "--where", "a == 2", "--max-solutions", "1", "--trace")
+    has(visit, ".caption .position", "strategy s at `atomic` (line 4)")
+    visit.tab.click(LAST)
+    has(visit, ".caption .position", "strategy s at `back` (line 4)")
+    same([step.split()[1] for step in visit.tab.each(".inner li")], ["back", "more"])
+
+
 CASES = (
     *(explore, lasso, markup, solutions, long_trace, large_net, huge_net, many_nets),
-    *(cut_short, ill_defined, refused, sweep, sweep_answers, measures),
+    *(cut_short, ill_defined, refused, sweep, sweep_answers, measures, strategy),
 )

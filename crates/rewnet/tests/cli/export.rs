@@ -103,7 +103,7 @@ fn the_graph_as_data_has_nets_markings_and_bindings() {
         state(0, 0, "raw"),
         edge(0, "transition", "w\"1", json!({})),
         state(1, 0, "done"),
-        edge(1, "rule", "turn", json!({"?to": "done"})),
+        edge(1, "rule", "turn", json!({"to": "done"})),
         state(2, 1, "done"),
         edge(2, "transition", "w\"1", json!({})),
         state(3, 1, "raw"),
