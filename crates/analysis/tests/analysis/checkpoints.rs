@@ -32,7 +32,7 @@ pub fn random_model(seed: u64) -> String {
     let most_tokens = [9, 300][seed as usize / 4 % 2];
     match seed as usize % 4 {
         0 => Generator::new(seed, 40).model(most_tokens, 0),
-        3 if seed % 8 == 3 => crate::control::random_model(seed),
+        3 if seed % 16 == 3 => crate::control::random_model(seed),
         rules => Generator::new(seed, 4).model(most_tokens, rules),
     }
 }

@@ -104,7 +104,7 @@ fn the_removal_of_a_net_is_the_same_everywhere() {
         start { t: b -> a; capacity b = 1 } with 2 a
         rule hire { for ?i in 1..2 if not has(w[?i]); add worker(?i) }
         rule fire { match w[?i]: _; when a > 0; remove worker(?i) }
-        rule lend { when not has(s); add spare; remove worker(a) }
+        rule lend { when not has(s); add spare; remove worker(a % 3) }
         rule keep { when b > 0; remove t; become remove_net({ ...spare; t: b -> a }, net) }";
     agrees_with_interpreter(text, 200).unwrap();
     let original = load(text);
