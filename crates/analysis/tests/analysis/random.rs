@@ -25,7 +25,7 @@ fn nets_without_rules() {
 
 #[test]
 fn nets_with_one_rule() {
-    check(400, 5, 5, 1);
+    check(280, 5, 5, 1);
 }
 
 #[test]

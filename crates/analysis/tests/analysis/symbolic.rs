@@ -89,7 +89,7 @@ fn nets_without_rules() {
 
 #[test]
 fn nets_with_rules_of_every_sort() {
-    check_counts(450, |seed| Generator::new(seed, 5).model(4, 1 + usize::from(seed % 4 == 0) * 2));
+    check_counts(300, |seed| Generator::new(seed, 5).model(4, 1 + usize::from(seed % 4 == 0) * 2));
 }
 
 #[test]

@@ -183,7 +183,7 @@ fn a_state_is_in_normal_form() {
 #[test]
 fn a_file_states_properties() {
     let page = include_str!("../../../../docs/properties.md");
-    let loaded = load("m.rwn", page.split("```rwn").nth(1).unwrap().split("```").next().unwrap());
+    let loaded = load("m.rwn", page.rsplit("```rwn").next().unwrap().split("```").next().unwrap());
     let claims: Vec<_> =
         loaded.properties.iter().map(|own| (own.name.as_str(), own.claim.clone())).collect();
     let expected = [
