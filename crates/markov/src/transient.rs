@@ -1,0 +1,87 @@
+//! Values at and up to some times: which method answers which question.
+
+use crate::components::leading_to;
+use crate::implicit::extrapolate;
+use crate::uniformisation::{Rewarded, Uniformised};
+use crate::vectors::mean;
+use crate::{Chain, Distribution, Estimate, Horizon, Unsolved};
+
+/// A time that expects more steps than this is left to extrapolation, unless the chain settles.
+const MOST_STEPS: f64 = 300_000.0;
+/// So many steps are taken to see whether it does.
+const TRIAL_STEPS: usize = 2_000;
+/// The least steps between two looks at the errors.
+const FEWEST_STEPS: usize = 8;
+
+/// The answer to each question about a reward, which has an entry for each state, within a relative
+/// tolerance. One pass serves all times that are not too far off.
+pub fn transient_means(
+    chain: &Chain,
+    start: &Distribution,
+    reward: &[f64],
+    horizons: &[Horizon],
+    tolerance: f64,
+) -> Vec<Result<Estimate, Unsolved>> {
+    answer(Rewarded { chain, start, reward, is_frozen: None }, horizons, tolerance)
+}
+
+/// For each time, the probability that the chain has come to a goal by then.
+pub fn probabilities_of_reaching_by(
+    chain: &Chain,
+    start: &Distribution,
+    is_goal: &[bool],
+    times: &[f64],
+    tolerance: f64,
+) -> Vec<Result<Estimate, Unsolved>> {
+    let reward: Vec<_> = is_goal.iter().map(|&is_goal| f64::from(u8::from(is_goal))).collect();
+    let horizons: Vec<_> = times.iter().copied().map(Horizon::At).collect();
+    answer(
+        Rewarded { chain, start, reward: &reward, is_frozen: Some(is_goal) },
+        &horizons,
+        tolerance,
+    )
+}
+
+fn answer(
+    problem: Rewarded,
+    horizons: &[Horizon],
+    tolerance: f64,
+) -> Vec<Result<Estimate, Unsolved>> {
+    let Rewarded { chain, start, reward, .. } = problem;
+    let may_earn = leading_to(chain, |state| reward[state] != 0.0, |state| !problem.moves(state));
+    let never_earns = !start.iter().any(|&(state, _)| may_earn[state as usize]);
+    let at_once = |horizon: &Horizon| {
+        let is_plain = never_earns || horizon.time() == 0.0;
+        is_plain.then(|| Estimate::exact(horizon.scale() * mean(start, reward)))
+    };
+    let mut found: Vec<_> = horizons.iter().map(at_once).collect();
+
+    let mut uniformised = Uniformised::new(problem);
+    let (rate, mixed) = (uniformised.rate, uniformised.mixed);
+    let weights: Vec<_> = horizons.iter().map(|&horizon| uniformised.weights(horizon)).collect();
+    loop {
+        let (later, steps, mut goes_on) = (uniformised.later_means(), uniformised.steps(), false);
+        for ((found, &horizon), weights) in found.iter_mut().zip(horizons).zip(&weights) {
+            if found.is_some() {
+                continue;
+            }
+            let estimate = uniformised.estimate(horizon, weights.as_ref(), later);
+            // A few more steps are cheap, and give far more digits.
+            *found =
+                Some(estimate).filter(|own| own.meets(tolerance / 8.0, mixed * horizon.scale()));
+            let is_near = rate * horizon.time() <= MOST_STEPS;
+            let has_weight_ahead = weights.as_ref().is_none_or(|own| own.from(steps + 1) > 0.0);
+            goes_on |= found.is_none() && has_weight_ahead && (is_near || steps < TRIAL_STEPS);
+        }
+        if !goes_on {
+            break;
+        }
+        uniformised.advance(FEWEST_STEPS.max(steps / 32));
+    }
+    drop(uniformised);
+    let or_extrapolated = |(found, &horizon): (Option<Estimate>, &Horizon)| match found {
+        Some(estimate) => Ok(estimate),
+        None => extrapolate(problem, horizon, tolerance, mixed * horizon.scale()),
+    };
+    found.into_iter().zip(horizons).map(or_extrapolated).collect()
+}

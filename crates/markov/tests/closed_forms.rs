@@ -1,0 +1,225 @@
+//! Each solver against closed forms. Every error must cover the true one.
+
+use fastrand::Rng;
+use rewnet_markov::{
+    Chain, Endless, Estimate, Horizon, Rows, StateId, Unsolved, eliminate_vanishing, long_run_mean,
+    probabilities_of_reaching_by, probability_of_reaching, time_to_reach, transient_means,
+};
+
+const TOLERANCE: f64 = 1e-6;
+const FIRST: &[(StateId, f64)] = &[(0, 1.0)];
+
+fn chain(states: usize, steps: impl Fn(usize) -> Vec<(usize, f64)>) -> Chain {
+    let mut rows = Rows::with_capacity(states, 0);
+    for state in 0..states {
+        let steps = steps(state).into_iter().filter(|&(_, rate)| rate > 0.0);
+        rows.push(&mut Vec::from_iter(steps.map(|(target, rate)| (target as StateId, rate))));
+    }
+    rows.finish()
+}
+
+fn of_edges(states: usize, edges: &[(usize, usize, f64)]) -> Chain {
+    chain(states, |state| {
+        let own = edges.iter().filter(|&&(source, ..)| source == state);
+        own.map(|&(_, target, rate)| (target, rate)).collect()
+    })
+}
+
+/// A queue with room for so many jobs.
+fn queue(room: usize, arrival: f64, service: f64) -> Chain {
+    chain(room + 1, |jobs| {
+        let arrives = (jobs < room).then_some((jobs + 1, arrival));
+        arrives.into_iter().chain(jobs.checked_sub(1).map(|fewer| (fewer, service))).collect()
+    })
+}
+
+/// Machines that fail and are mended each on its own. Bit `i` of a state is set while `i` is down.
+fn machines(rates: &[(f64, f64)]) -> Chain {
+    chain(1 << rates.len(), |state| {
+        let flip = |(bit, &(fail, mend)): (usize, &(f64, f64))| {
+            (state ^ 1 << bit, if state >> bit & 1 == 0 { fail } else { mend })
+        };
+        rates.iter().enumerate().map(flip).collect()
+    })
+}
+
+fn only(chain: &Chain, state: usize) -> Vec<bool> {
+    (0..chain.states()).map(|own| own == state).collect()
+}
+
+fn ones(holds: &[bool]) -> Vec<f64> {
+    holds.iter().map(|&holds| f64::from(u8::from(holds))).collect()
+}
+
+#[track_caller]
+fn assert_covers(found: Result<Estimate, Unsolved>, expected: f64) {
+    let Estimate { value, error, .. } = found.unwrap();
+    // The closed form is rounded too.
+    assert!((value - expected).abs() <= error + 1e-12 * expected.abs(), "{found:?} {expected:e}");
+    assert!(error <= TOLERANCE * value.abs(), "{found:?}");
+}
+
+#[test]
+fn a_queue_is_full_as_often_as_the_formula_says() {
+    for (room, load) in [(1, 1.0 / 3.0), (5, 0.8f64), (40, 0.5), (30, 3.0), (20_000, 0.9995)] {
+        let queue = queue(room, load, 1.0);
+        let full = load.powi(room as i32) * (1.0 - load) / (1.0 - load.powi(room as i32 + 1));
+        let found = long_run_mean(&queue, FIRST, &ones(&only(&queue, room)), TOLERANCE).unwrap();
+        assert!((found.value - full).abs() <= found.error + 1e-11 * full, "{found:?} {full}");
+    }
+}
+
+#[test]
+fn rare_faults_beside_fast_repairs_in_a_chain_too_wide_to_eliminate() {
+    let mut rng = Rng::with_seed(1);
+    let mut rates = Vec::from_iter((0..10).map(|_| (0.1 + rng.f64(), 0.1 + rng.f64())));
+    rates.extend([(1e-6, 1.0), (1e-7, 1e-5)]);
+    let chain = machines(&rates);
+    let down = |machine: usize| rates[machine].0 / (rates[machine].0 + rates[machine].1);
+    for machines in [&[0][..], &[11], &[10, 11], &[3, 10]] {
+        let are_down = |state: usize| machines.iter().all(|machine| state >> machine & 1 == 1);
+        let reward = ones(&Vec::from_iter((0..chain.states()).map(are_down)));
+        let expected = machines.iter().map(|&machine| down(machine)).product();
+        assert_covers(long_run_mean(&chain, FIRST, &reward, TOLERANCE), expected);
+    }
+    let is_down = Vec::from_iter((0..chain.states()).map(|state| state >> 11 == 1));
+    assert_covers(time_to_reach(&chain, FIRST, &is_down, TOLERANCE), 1e7);
+}
+
+#[test]
+fn the_digits_are_the_same_on_any_number_of_threads() {
+    let chain = machines(&Vec::from_iter((1..=14).map(|at| (f64::from(at) / 7.0, 1.0))));
+    let reward = Vec::from_iter((0..chain.states()).map(|state| f64::from(state.count_ones())));
+    let solve = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| long_run_mean(&chain, FIRST, &reward, TOLERANCE))
+    };
+    assert_eq!(solve(1), solve(3));
+    assert_covers(solve(2), (1..=14).map(|at| f64::from(at) / f64::from(at + 7)).sum());
+}
+
+#[test]
+fn bottom_components_count_by_how_likely_they_are() {
+    // From 0 and 1 the chain ends in the cycle of 2 and 3, or with the odds 1e-7 to 1 in state 4.
+    let edges = [(0, 1, 5.0), (1, 0, 5.0), (1, 2, 1e-3), (1, 4, 1e-10), (2, 3, 1.0), (3, 2, 3.0)];
+    let (chain, rare) = (of_edges(5, &edges), 1e-7 / (1.0 + 1e-7));
+    let mean = |reward: [f64; 5]| long_run_mean(&chain, FIRST, &reward, TOLERANCE);
+    assert_covers(mean([9.0, 9.0, 0.0, 4.0, 2.0]), 1.0 - rare + 2.0 * rare);
+    assert_covers(mean([9.0, 9.0, 0.0, 0.0, 1.0]), rare);
+    assert_covers(mean([9.0, 9.0, 0.0, 0.0, 0.0]), 0.0);
+    assert_covers(probability_of_reaching(&chain, FIRST, &only(&chain, 4), TOLERANCE), rare);
+    assert_covers(probability_of_reaching(&chain, FIRST, &only(&chain, 1), TOLERANCE), 1.0);
+    assert_covers(probability_of_reaching(&chain, &[(2, 1.0)], &only(&chain, 4), TOLERANCE), 0.0);
+    let never_sure = time_to_reach(&chain, FIRST, &only(&chain, 2), TOLERANCE).unwrap();
+    assert_eq!(never_sure.value, f64::INFINITY);
+    assert_covers(time_to_reach(&chain, FIRST, &only(&chain, 0), TOLERANCE), 0.0);
+}
+
+#[test]
+fn a_mean_of_both_signs_may_be_zero() {
+    let chain = of_edges(2, &[(0, 1, 0.3), (1, 0, 0.1)]);
+    let Estimate { value, error, .. } =
+        long_run_mean(&chain, FIRST, &[3.0, -1.0], TOLERANCE).unwrap();
+    assert!(value.abs() <= error + 1e-15 && error < 1e-11);
+}
+
+#[test]
+fn a_time_to_overflow_is_right_or_unknown() {
+    for room in [1, 10, 23, 40, 55, 80, 200] {
+        let queue = queue(room, 0.5, 1.0);
+        let expected = (1..=room).map(|jobs| 2.0 * (2f64.powi(jobs as i32) - 1.0)).sum();
+        match time_to_reach(&queue, FIRST, &only(&queue, room), TOLERANCE) {
+            Err(Unsolved) => assert!(room > 40),
+            found => assert_covers(found, expected),
+        }
+    }
+}
+
+#[test]
+fn a_gambler_is_ruined_as_the_formula_says() {
+    let (goal, odds) = (30, 2f64);
+    let chain = chain(goal + 1, |own| match own {
+        0 | 30 => Vec::new(),
+        _ => vec![(own + 1, 1.0), (own - 1, odds)],
+    });
+    let wins = |from: i32| (odds.powi(from) - 1.0) / (odds.powi(goal as i32) - 1.0);
+    let found =
+        probability_of_reaching(&chain, &[(1, 0.5), (3, 0.5)], &only(&chain, goal), TOLERANCE);
+    assert_covers(found, (wins(1) + wins(3)) / 2.0);
+}
+
+#[test]
+fn one_machine_at_and_up_to_many_times() {
+    for (fail, mend) in [(0.3, 1.1), (1e-7, 2.0)] {
+        let (chain, sum) = (machines(&[(fail, mend)]), fail + mend);
+        let times = [0.0, 0.01, 1.0, 7.5, 1e3, 1e7, 1e12];
+        let horizons = [times.map(Horizon::At), times.map(Horizon::UpTo)].concat();
+        let found = transient_means(&chain, FIRST, &[0.0, 1.0], &horizons, TOLERANCE);
+        for (found, horizon) in found.into_iter().zip(horizons) {
+            let expected = match horizon {
+                Horizon::At(time) => -(-sum * time).exp_m1(),
+                Horizon::UpTo(time) => time + (-sum * time).exp_m1() / sum,
+            };
+            assert!(found.unwrap().is_bound);
+            assert_covers(found, fail / sum * expected);
+        }
+    }
+}
+
+#[test]
+fn a_far_goal_is_reached_early_with_a_tiny_probability() {
+    let (stages, time) = (25, 0.5f64);
+    let line = queue(stages, 1.0, 0.0);
+    let poisson = |count: i32| (1..=count).fold((-time).exp(), |p, at| p * time / f64::from(at));
+    let found =
+        probabilities_of_reaching_by(&line, FIRST, &only(&line, stages), &[time], TOLERANCE);
+    assert_covers(found[0], (25..60).map(poisson).sum());
+}
+
+#[test]
+fn a_slow_fault_beside_fast_work_over_a_long_time() {
+    let chain = machines(&[(3.0, 5.0), (2.0, 1.0), (1e-7, 0.0)]);
+    let is_down = Vec::from_iter((0..8).map(|state| state >= 4));
+    let times = [1e3, 1e6, 1e7, 1e8];
+    let found = probabilities_of_reaching_by(&chain, FIRST, &is_down, &times, TOLERANCE);
+    for (found, time) in found.into_iter().zip(times) {
+        assert_eq!(found.unwrap().is_bound, time < 1e6);
+        assert_covers(found, -(-1e-7 * time).exp_m1());
+    }
+    let is_up = ones(&Vec::from_iter(is_down.iter().map(|is_down| !is_down)));
+    let horizons = [Horizon::At(1.6e8), Horizon::UpTo(2e7)];
+    let found = transient_means(&chain, FIRST, &is_up, &horizons, TOLERANCE);
+    assert_covers(found[0], (-16f64).exp());
+    assert_covers(found[1], -1e7 * (-2f64).exp_m1());
+}
+
+#[test]
+fn more_distinct_rates_than_codes() {
+    let states = 70_000;
+    let line = chain(states + 1, |own| {
+        Vec::from_iter((own < states).then_some((own + 1, 1.0 + own as f64)))
+    });
+    let harmonic = (1..=states).rev().map(|at| 1.0 / at as f64).sum();
+    assert_covers(time_to_reach(&line, FIRST, &only(&line, states), TOLERANCE), harmonic);
+}
+
+#[test]
+fn vanishing_states_pass_on_their_probabilities_and_flows() {
+    // The vanishing states 0, 1 and 2 are a walk to the left with the weight 1, and to the right
+    // with 2. It ends in the tangible state 3 on the left, or 4 on the right.
+    let walk = [(0, 3, 1.0), (0, 1, 2.0), (1, 0, 1.0), (1, 2, 2.0), (2, 1, 1.0), (2, 4, 2.0)];
+    let chain = of_edges(5, &[&walk[..], &[(3, 1, 10.0), (4, 3, 7.0)]].concat());
+    let is_vanishing = [true, true, true, false, false];
+    let every_step = vec![3.0, 3.0, 3.0, 10.0, 7.0];
+    let found = eliminate_vanishing(chain, &is_vanishing, vec![every_step]).unwrap();
+    let is_near = |a: f64, b: f64| (a - b).abs() < 1e-13;
+    assert_eq!(found.states, [3, 4]);
+    assert!(is_near(found.start[0].1, 7.0 / 15.0) && is_near(found.start[1].1, 8.0 / 15.0));
+    assert!(is_near(found.chain.exit_rate(0), 10.0 * 0.8));
+    // From the middle, each two steps end the walk with the probability 5/9.
+    assert!(is_near(found.flows[0][0], 10.0 * (1.0 + 2.0 * 9.0 / 5.0)) && found.flows[0][1] == 7.0);
+
+    let trap = of_edges(4, &[(0, 1, 1.0), (1, 2, 1.0), (2, 3, 1.0), (3, 2, 1.0)]);
+    let endless = eliminate_vanishing(trap, &[false, true, true, true], Vec::new());
+    assert_eq!(endless.err(), Some(Endless(2)));
+}
