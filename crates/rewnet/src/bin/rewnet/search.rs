@@ -6,8 +6,8 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use indexmap::IndexSet;
 use indicatif::HumanCount;
-use rewnet::{Arrow, Model, Natural, Options, Query, Trace};
-use serde::Serialize;
+use rewnet::{Arrow, Model, Natural, Options, Query, StrategyPosition, Trace};
+use serde::{Serialize, Serializer};
 use serde_json::json;
 use serde_json::value::{RawValue, to_raw_value};
 
@@ -82,11 +82,17 @@ struct Nets {
 struct PrintedSolution<'a> {
     net: &'a RawValue,
     marking: json::Counts<'a>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "by_strategy")]
+    strategies: &'a [StrategyPosition],
     depth: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     trace: Option<&'a Trace>,
     #[serde(skip_serializing_if = "Option::is_none")]
     shortest: Option<bool>,
+}
+
+fn by_strategy<S: Serializer>(all: &[StrategyPosition], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(all.iter().map(|position| (&position.strategy, position)))
 }
 
 impl Nets {
@@ -106,6 +112,7 @@ impl Nets {
         let is_new = self.turn_to(&state.net);
         let depth = depth.map_or("unknown".to_owned(), |depth| depth.to_string());
         writeln!(out, "solution {number}, depth {depth}, net #{}: {state}", self.last + 1)?;
+        state.strategies.iter().try_for_each(|position| writeln!(out, "    {position}"))?;
         if is_new {
             state.net.iter().try_for_each(|line| writeln!(out, "    | {line}"))?;
         }
@@ -127,7 +134,8 @@ impl Nets {
         let marking = json::Counts(&state.marking);
         let trace = trace.as_ref();
         let shortest = trace.is_some_and(|trace| trace.may_not_be_shortest).then_some(false);
-        json::write(out, &PrintedSolution { net, marking, depth: *depth, trace, shortest })
+        let (strategies, depth) = (&state.strategies[..], *depth);
+        json::write(out, &PrintedSolution { net, marking, strategies, depth, trace, shortest })
     }
 }
 
@@ -202,7 +210,8 @@ mod tests {
         let text = "net work { go: a -> b }
             net rest { back: b -> a }
             start work with 2 a
-            rule turn { match go: a -> b; when dead; become rest }";
+            rule turn { match go: a -> b; when dead; become rest }
+            strategy twice { turn; turn }";
         let model = Model::from_text("turn.rwn", text, &LoadOptions::new()).unwrap();
         for traces in [false, true] {
             let found = model
