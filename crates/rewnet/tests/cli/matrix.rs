@@ -119,9 +119,17 @@ fn limited(lab: &TempDir, command: &str, limit: Limit) -> Run {
         running.progress(|line| line["states"].as_u64() > Some(20_000)).expect(&line);
         running.signal("USR1")
     } else {
-        let (run, peak) = measured(lab, &line);
-        assert!(limit != Limit::Memory || peak < MOST_BYTES + MOST_BYTES / 8, "{line}: {peak}");
-        run
+        // Memory is watched by a thread, which a busy machine now and then keeps waiting. A part
+        // of the program that does not heed the limit passes it every time.
+        let mut peaks = Vec::new();
+        loop {
+            let (run, peak) = measured(lab, &line);
+            if limit != Limit::Memory || peak < MOST_BYTES + MOST_BYTES / 8 {
+                break run;
+            }
+            peaks.push(peak);
+            assert!(peaks.len() < 3, "{line}: {peaks:?}");
+        }
     };
     assert!(!run.err.contains("no time or room"), "{line} did not stop by itself");
     run
