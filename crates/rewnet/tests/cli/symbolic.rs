@@ -121,7 +121,8 @@ const ENDLESS: &str = "start { for i in 1..3 { t[i]: a -> a + c[i] + d } } with 
 fn a_cut_run_keeps_a_near_violation_and_never_says_holds() {
     for (limit, kind) in [
         ("--timeout 0.5s", "time"),
-        ("--max-memory 64M", "memory"),
+        // With twice as much, collecting garbage may keep this run under the limit for minutes.
+        ("--max-memory 32M", "memory"),
         ("--max-states 1e6", "states"),
         ("--max-depth 5", "depth"),
     ] {
