@@ -62,7 +62,9 @@ def check_model(
 
     with tally.check(model.name):
         explore(model, *options)
-    for syntax in ("rwn", "maude"):
+    # Only Maude reads an export with strategies or priorities of rules.
+    has_control = re.search(r"^(strategy |rule \w+ priority )", model.read_text(), re.MULTILINE)
+    for syntax in ("rwn",) if has_control else ("rwn", "maude"):
         with tally.check(f"{model.name}, exported to {syntax}"):
             explore(export(syntax))
     with tally.check(f"{model.name}, exported and run in Maude"):
