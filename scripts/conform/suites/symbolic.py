@@ -15,7 +15,7 @@ WITHOUT_CTL = ("StateSpace", "UpperBounds", "ReachabilityCardinality")
 # Examinations of large nets that take a moment even in a debug build. The benchmark has them all.
 LARGE_NETS = {
     "CircadianClock-PT-000100": (*WITHOUT_CTL, "CTLFireability"),
-    "GPPP-PT-C0010N0000000010": (*WITHOUT_CTL, "CTLFireability"),
+    "GPPP-PT-C0010N0000000010": WITHOUT_CTL,
     "Parking-PT-432": WITHOUT_CTL,
 }
 
