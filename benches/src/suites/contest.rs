@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::{Suite, bytes_per_state, geometric_mean, megabytes};
+use super::{Suite, bytes_per_state, mean_and_least, megabytes};
 use crate::counts::{Counts, number_after};
 use crate::measure::{Case, Measured};
 use crate::options::Options;
@@ -57,11 +57,8 @@ fn case(net: &str, with_spin: bool, options: &Options, tools: &Toolbox) -> Resul
 }
 
 fn targets(cases: &[Measured]) -> Vec<Target> {
-    // One net without a ratio leaves both summaries unmeasured: it might be the worst.
-    let ratios: Option<Vec<_>> =
-        cases.iter().map(|case| case.speedup(&rewnet::label(2), Peer::Spin.name())).collect();
-    let mean = ratios.as_deref().map(geometric_mean);
-    let least = ratios.and_then(|all| all.into_iter().reduce(f64::min));
+    let (mean, least) =
+        mean_and_least(cases.iter().map(|case| case.speedup(&rewnet::label(2), Peer::Spin.name())));
     let name = |what| format!("{} contest nets: speed over Spin, {what}", cases.len());
     let mut targets = vec![
         Target::new(name("geometric mean"), AtLeast(15.0), "×", mean),

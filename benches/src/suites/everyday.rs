@@ -1,8 +1,6 @@
 //! Models such as users write, and awkward ones, each with how much faster it should become.
 
-use std::fs;
-
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde::Deserialize;
 
 use super::Suite;
@@ -11,7 +9,7 @@ use crate::measure::{Case, Measured};
 use crate::options::Options;
 use crate::target::Bound::AtLeast;
 use crate::target::Target;
-use crate::tools::{Toolbox, rewnet, root};
+use crate::tools::{Toolbox, absolute, rewnet, root};
 use crate::{comparison, tsv};
 
 /// The rows of `suite.tsv` in the folder of `--speed-models`.
@@ -40,9 +38,8 @@ fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
         if !options.wants(&name) {
             continue;
         }
-        let path = if model.starts_with("models/") { root() } else { &folder }.join(&model);
-        let path =
-            fs::canonicalize(&path).with_context(|| format!("{} is missing", path.display()))?;
+        let home = if model.starts_with("models/") { root() } else { &folder };
+        let path = absolute(&home.join(&model))?;
         let job =
             rewnet::with_serial_share(tools, &path, &Vec::from_iter(flags.split_whitespace()));
         let expected = Counts::from([("states", states), ("edges", edges), ("nets", nets)]);

@@ -1,8 +1,6 @@
 //! What fairness and formulas over many indices cost, over counting the states.
 
-use std::fs;
-
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::Suite;
 use crate::counts::Counts;
@@ -10,7 +8,7 @@ use crate::measure::{Case, Job, Measured};
 use crate::options::Options;
 use crate::target::Bound::AtMost;
 use crate::target::Target;
-use crate::tools::{Toolbox, rewnet};
+use crate::tools::{Toolbox, absolute, rewnet};
 
 /// Models in the folder of `--speed-models`, on two threads. Each time includes start-up.
 pub const SUITE: Suite = Suite { title: "Fairness and wide formulas", plan, targets };
@@ -75,9 +73,7 @@ const WORKLOADS: [Workload; 3] = [
 
 impl Workload {
     fn case(&self, options: &Options, tools: &Toolbox) -> Result<Case> {
-        let path = options.speed_models().join(self.file);
-        let path =
-            fs::canonicalize(&path).with_context(|| format!("{} is missing", path.display()))?;
+        let path = absolute(&options.speed_models().join(self.file))?;
         let parameters = Vec::from_iter(self.parameters.iter().map(|&text| text.to_owned()));
         let explore = Job { tool: EXPLORE.into(), ..rewnet::job(tools, &path, &parameters, 2) };
         let words = [&["check"], self.question].concat();

@@ -1,9 +1,8 @@
 //! Single goals for speed: the FMS, questions about it, and production lines under symmetry.
 
-use std::fs;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::check::{CTL, HOME, LTL};
 use super::{Suite, fms};
@@ -13,7 +12,7 @@ use crate::measure::{Case, Job, Measured};
 use crate::options::Options;
 use crate::target::Bound::{AtLeast, AtMost};
 use crate::target::Target;
-use crate::tools::{Peer, Toolbox, maude, rewnet};
+use crate::tools::{Peer, Toolbox, absolute, maude, rewnet};
 
 pub const SUITE: Suite = Suite { title: "Single goals", plan, targets };
 
@@ -37,9 +36,7 @@ impl Lines {
 
     /// No count is known, and the peer is not run: it might take days.
     fn case(&self, options: &Options, tools: &Toolbox) -> Result<Case> {
-        let path = options.speed_models().join(self.file);
-        let path =
-            fs::canonicalize(&path).with_context(|| format!("{} is missing", path.display()))?;
+        let path = absolute(&options.speed_models().join(self.file))?;
         let size = format!("N={}", self.lines);
         let timeout = options.give_up.to_string();
         let job =

@@ -11,7 +11,7 @@ use crate::measure::{Case, Job, Measured, Row};
 use crate::options::Options;
 use crate::target::Bound::AtMost;
 use crate::target::Target;
-use crate::tools::{Toolbox, rewnet};
+use crate::tools::{Toolbox, absolute, rewnet};
 
 /// The models in the folder of `--speed-models`.
 pub const SUITE: Suite = Suite { title: "Growth", plan, targets };
@@ -73,9 +73,7 @@ impl Growth {
 
     /// No count is known, and the peer is not run: it might take days.
     fn case(&self, folder: &Path, options: &Options, tools: &Toolbox) -> Result<Case> {
-        let path = folder.join(self.model);
-        let path =
-            fs::canonicalize(&path).with_context(|| format!("{} is missing", path.display()))?;
+        let path = absolute(&folder.join(self.model))?;
         let job = |value| {
             let size = format!("{}={value}", self.parameter);
             let mut job = rewnet::sized(tools, self.command, &path, &size);

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::archives::Archives;
-use super::{Suite, geometric_mean};
+use super::{Suite, mean_and_least};
 use crate::comparison;
 use crate::counts::Counts;
 use crate::measure::{Case, Measured};
@@ -34,11 +34,8 @@ fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
 }
 
 fn targets(cases: &[Measured]) -> Vec<Target> {
-    // One net without a ratio leaves both summaries unmeasured: it might be the worst.
-    let speedups: Option<Vec<_>> =
-        cases.iter().map(|case| comparison::speedup(case, &rewnet::label(2))).collect();
-    let mean = speedups.as_deref().map(geometric_mean);
-    let least = speedups.and_then(|all| all.into_iter().reduce(f64::min));
+    let (mean, least) =
+        mean_and_least(cases.iter().map(|case| comparison::speedup(case, &rewnet::label(2))));
     let name = format!("{} ({})", SUITE.title, cases.len());
     vec![
         Target::new(

@@ -48,8 +48,12 @@ fn megabytes(case: &Measured) -> Option<f64> {
     Some(two_threads(case)?.bytes as f64 / MB)
 }
 
-fn geometric_mean(ratios: &[f64]) -> f64 {
-    ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64)
+/// The geometric mean of some ratios, and the least. One that is unknown leaves both unknown, since
+/// it might be the worst.
+fn mean_and_least(ratios: impl Iterator<Item = Option<f64>>) -> (Option<f64>, Option<f64>) {
+    let Some(ratios) = ratios.collect::<Option<Vec<_>>>() else { return (None, None) };
+    let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
+    (Some(mean), ratios.into_iter().reduce(f64::min))
 }
 
 /// The closed form for the states of `models/plant.rwn`.

@@ -1,9 +1,8 @@
 //! The symbolic engine on models with rules, beside the explicit engine on a smaller one.
 
-use std::fs;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::{Suite, fms, plant_states};
 use crate::counts::Counts;
@@ -12,7 +11,7 @@ use crate::options::Options;
 use crate::report::MB;
 use crate::target::Bound::AtMost;
 use crate::target::Target;
-use crate::tools::{Toolbox, rewnet};
+use crate::tools::{Toolbox, absolute, rewnet};
 
 pub const SUITE: Suite = Suite { title: "The symbolic engine", plan, targets };
 
@@ -59,9 +58,7 @@ fn plan(options: &Options, tools: &Toolbox) -> Result<Vec<Case>> {
     cases.push(Case::new(PLANT, expected, vec![plant]));
 
     if options.wants(LINES) {
-        let path = options.speed_models().join("lines.rwn");
-        let path =
-            fs::canonicalize(&path).with_context(|| format!("{} is missing", path.display()))?;
+        let path = absolute(&options.speed_models().join("lines.rwn"))?;
         let size = ["N=8".to_owned()];
         let jobs = vec![
             rewnet::symbolic(tools, &path, &size),

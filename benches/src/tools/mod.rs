@@ -146,8 +146,12 @@ impl Baseline {
 /// The paper's files and the contest's are not ours to distribute, so they lie outside the checkout.
 fn shared_file(shared: &Path, file: &str) -> Result<PathBuf> {
     ensure!(shared.is_dir(), "the folder {} is missing; name it with --shared", shared.display());
-    let path = shared.join(file);
-    fs::canonicalize(&path).with_context(|| format!("{} is missing", path.display()))
+    absolute(&shared.join(file))
+}
+
+/// The absolute path of an input, which must exist. Jobs do not run in the harness's folder.
+pub fn absolute(path: &Path) -> Result<PathBuf> {
+    fs::canonicalize(path).with_context(|| format!("{} is missing", path.display()))
 }
 
 /// The top of the checkout.
