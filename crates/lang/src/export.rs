@@ -1,9 +1,8 @@
 //! A model as text, in each format.
 
 pub use crate::lola::write::lola;
-pub use crate::maude::write::{MaudeFile, maude};
+pub use crate::maude::write::maude;
 pub use crate::pnml::write::{pnml, pnml_notes};
 pub use crate::rwn::write::rwn;
 pub use crate::tina::write::tina;
-pub use crate::writing::Unsupported;
-pub use crate::writing::one_net::NetFile;
+pub use crate::writing::{Unsupported, Written};

@@ -31,12 +31,12 @@ pub fn refusal(sources: &Sources, file: FileId) -> Option<Error> {
         _ if line.split(['[', '{']).next().is_some_and(|class| is_class(class.trim()))
             && start.contains('{') =>
         {
-            ("a net in ANDL", "import it into Snoopy, and export it from there as PNML")
+            (
+                "a net in ANDL",
+                "import it into Snoopy, which exports a net of its class `Petri Net` as PNML",
+            )
         }
-        ["PEP"] => (
-            "a net of PEP",
-            "if its weights are all 1, Cunf's Python module `ptnet` reads it and writes PNML",
-        ),
+        ["PEP"] => ("a net of PEP", "save it as PNML, or in the format of Tina or LoLA"),
         ["|0|", ..] => ("a `.net` file of GreatSPN", GREATSPN),
         ["|256", ..] => ("a `.def` file of GreatSPN", GREATSPN),
         ["p" | "t" | "n", x, y] if is_coordinate(x) && is_coordinate(y) => {

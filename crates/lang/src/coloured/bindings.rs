@@ -183,7 +183,7 @@ pub struct Solutions {
 }
 
 impl Search<'_> {
-    /// Adds the solutions that extend a binding, which is as it was afterwards.
+    /// Adds the solutions that extend a binding, and leaves the binding as it was.
     pub fn extend(&self, binding: &mut Binding, found: &mut Solutions) -> Result<(), Stuck> {
         let size =
             |ranges: &Ranges| ranges.iter().map(|range| range.end - range.start).sum::<i64>();
@@ -208,14 +208,15 @@ impl Search<'_> {
             }
             return Ok(());
         };
-        let outcome = ranges.into_iter().flatten().try_for_each(|value| {
-            binding.values[variable] = Some(value as u32);
-            match found.count > self.most {
-                true => Err(None),
-                false => with_stack(|| self.extend(binding, found)).map_err(Some),
+        let mut outcome = Ok(());
+        for value in ranges.into_iter().flatten() {
+            if outcome.is_err() || found.count > self.most {
+                break;
             }
-        });
+            binding.values[variable] = Some(value as u32);
+            outcome = with_stack(|| self.extend(binding, found));
+        }
         binding.values[variable] = None;
-        outcome.err().flatten().map_or(Ok(()), Err)
+        outcome
     }
 }

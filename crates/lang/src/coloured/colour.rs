@@ -1,4 +1,4 @@
-//! Basic colours, and how their values stand as the indices of a name.
+//! Basic colours, their products, and how their values stand as the indices of a name.
 
 use rewnet_model::Enumeration;
 use rustc_hash::FxHashSet;
@@ -25,6 +25,20 @@ pub struct Colour {
     pub name: String,
     pub size: u32,
     naming: Naming,
+}
+
+/// The components of the value with this number, in a product of colours of these sizes.
+pub fn components(mut value: u64, sizes: &[u32]) -> Vec<u32> {
+    let mut components = vec![0; sizes.len()];
+    for (component, &size) in components.iter_mut().zip(sizes).rev() {
+        (value, *component) = (value / u64::from(size), (value % u64::from(size)) as u32);
+    }
+    components
+}
+
+/// How many values such a product has.
+pub fn product(sizes: impl Iterator<Item = u32>) -> u128 {
+    sizes.map(u128::from).fold(1, u128::saturating_mul)
 }
 
 fn is_word(text: &str) -> bool {

@@ -2,6 +2,8 @@
 
 mod bindings;
 mod colour;
+mod limits;
+mod tables;
 mod terms;
 mod unfold;
 
@@ -17,10 +19,17 @@ pub use unfold::unfold;
 #[derive(Default)]
 pub struct ColouredNet {
     pub colours: Vec<Colour>,
-    /// The colour of each variable. One of a product is a variable for each component.
+    /// The colour of each variable. A variable of a product counts as one for each component.
     pub variables: Vec<ColourId>,
     pub places: Vec<ColouredPlace>,
     pub transitions: Vec<ColouredTransition>,
+}
+
+impl ColouredNet {
+    /// The size of each colour of a domain.
+    fn sizes(&self, domain: &[ColourId]) -> Vec<u32> {
+        domain.iter().map(|&colour| self.colours[colour].size).collect()
+    }
 }
 
 pub struct ColouredPlace {

@@ -107,6 +107,18 @@ impl Scalar {
 impl Multiset {
     pub const EMPTY: Self = Self::Sum(Vec::new());
 
+    pub fn scaled(factor: Scalar, tokens: Self) -> Self {
+        match factor {
+            Scalar::Known(1) => tokens,
+            _ => Self::Scaled(Box::new(factor), Box::new(tokens)),
+        }
+    }
+
+    /// So many tokens without a colour.
+    pub fn plain(count: Scalar) -> Self {
+        Self::scaled(count, Self::Tuple(Vec::new()))
+    }
+
     /// Calls `visit` with each occurrence of a variable.
     pub fn for_each_variable(&self, visit: &mut impl FnMut(usize)) {
         with_stack(|| match self {

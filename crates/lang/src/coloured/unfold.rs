@@ -1,27 +1,19 @@
 //! Unfolds a coloured net: a place for each colour, and a transition for each binding.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
-use rewnet_model::{ArcKind, Count, MAX_INDICES, Name, Sort};
+use rewnet_model::{Count, MAX_INDICES, Name, Sort};
 use rustc_hash::FxHashSet;
 
 use super::bindings::{Search, Solutions};
-use super::terms::{Binding, Multiset, Scalar, Stuck, Tokens};
+use super::colour::{components, product};
+use super::limits::{MAX_STEPS, MAX_TRANSITIONS, Totals, check_places, stuck_at};
+use super::tables::Tables;
+use super::terms::{Binding, Multiset, Stuck, Tokens};
 use super::{ColourId, ColouredNet, ColouredTransition};
 use crate::drawing::{ArcKey, Choice, Drawing, DrawnNode, Family, settle};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::source::{Sources, Span};
-
-const MAX_PLACES: u64 = 2_000_000;
-const MAX_TRANSITIONS: u64 = 2_000_000;
-const MAX_ARCS: u64 = 20_000_000;
-/// The most steps in evaluating all guards, arcs and markings.
-const MAX_STEPS: u64 = 500_000_000;
-/// The most bytes in the names of all nodes.
-const MAX_NAME_BYTES: usize = 1 << 29;
-
-const SMALLER: &str = "make the colours smaller, or let a guard rule out more bindings";
 
 /// The bindings of one transition.
 struct Bindings {
@@ -41,56 +33,9 @@ struct Unfolder<'a> {
     enumerations: Vec<Option<usize>>,
     /// By coloured place, its first place in the drawing.
     first_places: Vec<usize>,
-    /// By coloured place that never gains a token and lacks some colours: those that it has.
-    tables: BTreeMap<usize, Arc<[Vec<u32>]>>,
-    /// The places whose tables have been used.
-    used_tables: BTreeSet<usize>,
-    name_bytes: usize,
+    tables: Tables,
+    totals: Totals,
     has_noted_truncation: bool,
-}
-
-/// The components of the value with this number.
-fn components(mut value: u64, sizes: &[u32]) -> Vec<u32> {
-    let mut components = vec![0; sizes.len()];
-    for (component, &size) in components.iter_mut().zip(sizes).rev() {
-        (value, *component) = (value / u64::from(size), (value % u64::from(size)) as u32);
-    }
-    components
-}
-
-fn product(sizes: impl Iterator<Item = u32>) -> u128 {
-    sizes.map(u128::from).fold(1, u128::saturating_mul)
-}
-
-/// The tuples that a term surely has a token of.
-fn sure_tuples<'t>(term: &'t Multiset, tuples: &mut Vec<Vec<&'t Scalar>>) {
-    match term {
-        Multiset::Tuple(parts) => tuples.push(parts.iter().map(|part| &part.term).collect()),
-        Multiset::Sum(parts) => parts.iter().for_each(|part| sure_tuples(part, tuples)),
-        Multiset::Scaled(factor, tokens) if matches!(**factor, Scalar::Known(1..)) => {
-            sure_tuples(tokens, tuples)
-        }
-        _ => {}
-    }
-}
-
-fn stuck_at(span: Span, what: &str, stuck: Stuck) -> Error {
-    match stuck {
-        Stuck::Unbound => {
-            Error::at(span, format!("{what} has a variable")).help("write constants there")
-        }
-        Stuck::Overflow => Error::at(span, format!("{what} has a number beyond the limit"))
-            .help(format!("a count is at most {}, and an integer has 64 bits", Count::MAX)),
-        Stuck::DivisionByZero => {
-            Error::at(span, format!("{what} divides by zero")).help("rule that out in the guard")
-        }
-        Stuck::NegativeCount => Error::at(span, format!("{what} has a negative number of tokens"))
-            .help("rule that out in the guard"),
-        Stuck::TooLong => {
-            Error::at(span, format!("at {what}, unfolding passes the limit of {MAX_STEPS} steps"))
-                .help(SMALLER)
-        }
-    }
 }
 
 /// Settles the names of the net's nodes, and unfolds it.
@@ -116,14 +61,18 @@ pub fn unfold(mut net: ColouredNet, sources: &Sources, choice: Choice) -> Result
     }
 
     let mut unfolder = Unfolder::new(&net, sources);
-    unfolder.check_places(&places)?;
+    check_places(&net, &places)?;
     for (index, node) in places.into_iter().enumerate() {
         unfolder.add_place(index, node)?;
     }
     if !choice.is_imported {
-        unfolder.find_tables();
+        unfolder.tables = Tables::find(&net, &unfolder.drawing);
     }
-    let all_bindings = unfolder.all_bindings(&transitions)?;
+    // All are counted first, so that a net that is too large is refused before it takes memory.
+    let named = net.transitions.iter().zip(&transitions);
+    let all_bindings: Vec<_> = named
+        .map(|(transition, node)| unfolder.bindings(transition, &node.called()))
+        .collect::<Result<_>>()?;
     for ((transition, node), bindings) in net.transitions.iter().zip(transitions).zip(all_bindings)
     {
         unfolder.add_transition(transition, node, &bindings)?;
@@ -147,31 +96,10 @@ impl<'a> Unfolder<'a> {
             drawing,
             enumerations,
             first_places: Vec::new(),
-            tables: BTreeMap::new(),
-            used_tables: BTreeSet::new(),
-            name_bytes: 0,
+            tables: Tables::default(),
+            totals: Totals::default(),
             has_noted_truncation: false,
         }
-    }
-
-    fn sizes(&self, domain: &[ColourId]) -> Vec<u32> {
-        domain.iter().map(|&colour| self.net.colours[colour].size).collect()
-    }
-
-    fn check_places(&self, nodes: &[DrawnNode]) -> Result<()> {
-        let mut total = 0u128;
-        for (place, node) in self.net.places.iter().zip(nodes) {
-            let colours = product(self.sizes(&place.domain).into_iter());
-            total = total.saturating_add(colours);
-            if total > MAX_PLACES.into() {
-                let message = format!(
-                    "place `{}` has {colours} colours, so the net unfolds to more than the limit of {MAX_PLACES} places",
-                    node.called()
-                );
-                return Err(Error::at(place.span, message).help("make the colours smaller"));
-            }
-        }
-        Ok(())
     }
 
     /// Adds a family, with a member for each list of positions in these colours.
@@ -204,16 +132,7 @@ impl<'a> Unfolder<'a> {
                 let texts: Vec<_> = values.map(|(colour, &at)| colour.text(at)).collect();
                 member.name += &format!("[{}]", texts.join(", "));
             }
-            self.name_bytes += member.name.len();
-            if self.name_bytes > MAX_NAME_BYTES {
-                let message = format!(
-                    "the names of the unfolded net take more than {} MiB",
-                    MAX_NAME_BYTES >> 20
-                );
-                return Err(
-                    Error::at(span, message).help("shorten this name, and those of its colours")
-                );
-            }
+            self.totals.add_name(&member.name, span)?;
             nodes.push(member);
         }
         let index_enumerations =
@@ -256,7 +175,7 @@ impl<'a> Unfolder<'a> {
         let (place, first) = (&self.net.places[index], self.drawing.places.len());
         let marking = self
             .counts(&place.marking, place.span, || format!("the marking of `{}`", node.called()))?;
-        let sizes = self.sizes(&place.domain);
+        let sizes = self.net.sizes(&place.domain);
         let values = 0..product(sizes.iter().copied()) as u64;
         let members: Vec<_> = values.map(|value| components(value, &sizes)).collect();
         self.add_family(Sort::Place, node, place.span, &place.domain, &members)?;
@@ -269,54 +188,9 @@ impl<'a> Unfolder<'a> {
         Ok(())
     }
 
-    /// Finds the places that are only read or taken from. Nets keep tables of data in those, and
-    /// then have far more bindings than the tables allow.
-    fn find_tables(&mut self) {
-        let mut may_gain = vec![false; self.net.places.len()];
-        for transition in &self.net.transitions {
-            let mut inputs = BTreeMap::new();
-            for arc in transition.arcs.iter().filter(|arc| arc.kind == ArcKind::Input) {
-                inputs.insert(arc.place, &arc.tokens);
-            }
-            for arc in transition.arcs.iter().filter(|arc| arc.kind == ArcKind::Output) {
-                may_gain[arc.place] |= inputs.remove(&arc.place) != Some(&arc.tokens);
-            }
-        }
-        for (index, place) in
-            self.net.places.iter().enumerate().filter(|&(index, _)| !may_gain[index])
-        {
-            let (tokens, sizes) = (
-                &self.drawing.tokens[self.drawing.families[index].members.clone()],
-                self.sizes(&place.domain),
-            );
-            if !sizes.is_empty() && tokens.contains(&0) {
-                let marked = (0..).zip(tokens).filter(|&(_, &count)| count > 0);
-                self.tables
-                    .insert(index, marked.map(|(value, _)| components(value, &sizes)).collect());
-            }
-        }
-    }
-
-    /// A transition's guard, and the condition that each table has what it takes from there.
-    fn condition(&mut self, transition: &ColouredTransition) -> Scalar {
-        let mut conditions = vec![transition.guard.clone()];
-        for arc in
-            transition.arcs.iter().filter(|arc| matches!(arc.kind, ArcKind::Input | ArcKind::Read))
-        {
-            let Some(rows) = self.tables.get(&arc.place) else { continue };
-            let mut tuples = Vec::new();
-            sure_tuples(&arc.tokens, &mut tuples);
-            for tuple in tuples {
-                self.used_tables.insert(arc.place);
-                conditions.push(Scalar::Among(tuple.into_iter().cloned().collect(), rows.clone()));
-            }
-        }
-        Scalar::All(conditions)
-    }
-
-    /// The bindings of a transition; the search ends once it has more than `most`.
-    fn bindings(&mut self, transition: &ColouredTransition, most: u64) -> Result<Bindings, Stuck> {
-        let guard = self.condition(transition);
+    /// The bindings of a transition, unless they make the net too large.
+    fn bindings(&mut self, transition: &ColouredTransition, name: &str) -> Result<Bindings> {
+        let guard = self.tables.guard(transition);
         let (mut in_guard, mut in_arcs) = (BTreeSet::new(), BTreeSet::new());
         guard.for_each_variable(&mut |variable| _ = in_guard.insert(variable));
         for arc in &transition.arcs {
@@ -325,49 +199,14 @@ impl<'a> Unfolder<'a> {
         let sized =
             |&variable: &usize| (variable, self.net.colours[self.net.variables[variable]].size);
         let confined: Vec<_> = in_guard.iter().map(sized).collect();
-        let free = in_arcs.difference(&in_guard).map(sized).collect();
+        let free: Vec<_> = in_arcs.difference(&in_guard).map(sized).collect();
         let mut solutions = Solutions::default();
-        Search { guard: &guard, variables: &confined, most }
-            .extend(&mut self.binding, &mut solutions)?;
+        Search { guard: &guard, variables: &confined, most: MAX_TRANSITIONS }
+            .extend(&mut self.binding, &mut solutions)
+            .map_err(|stuck| stuck_at(transition.span, &format!("the guard of `{name}`"), stuck))?;
+        let choices = product(free.iter().map(|&(_, size)| size));
+        self.totals.add_transition(transition, name, solutions.count, choices)?;
         Ok(Bindings { confined, solutions, free })
-    }
-
-    /// The bindings of every transition, unless the net would be too large.
-    fn all_bindings(&mut self, nodes: &[DrawnNode]) -> Result<Vec<Bindings>> {
-        let (mut all, mut transitions, mut arcs) = (Vec::new(), 0u128, 0u128);
-        for (transition, node) in self.net.transitions.iter().zip(nodes) {
-            let name = node.called();
-            let found = self.bindings(transition, MAX_TRANSITIONS).map_err(|stuck| {
-                stuck_at(transition.span, &format!("the guard of `{name}`"), stuck)
-            })?;
-            let free = product(found.free.iter().map(|&(_, size)| size));
-            let count = free.saturating_mul(found.solutions.count.into());
-            let width = transition.arcs.iter().map(|arc| u128::from(arc.tokens.width())).sum();
-            transitions = transitions.saturating_add(count);
-            arcs = arcs.saturating_add(count.saturating_mul(width));
-            let count = match found.solutions.count > MAX_TRANSITIONS || count == u128::MAX {
-                true => format!(
-                    "more than {}",
-                    free.saturating_mul(MAX_TRANSITIONS.into()).min(u128::MAX - 1)
-                ),
-                false => count.to_string(),
-            };
-            let excess = if transitions > MAX_TRANSITIONS.into() {
-                format!(
-                    "{count} bindings, so the net unfolds to more than the limit of {MAX_TRANSITIONS} transitions"
-                )
-            } else if arcs > MAX_ARCS.into() {
-                format!(
-                    "{count} bindings of up to {width} arcs, so the net unfolds to more than the limit of {MAX_ARCS} arcs"
-                )
-            } else {
-                all.push(found);
-                continue;
-            };
-            return Err(Error::at(transition.span, format!("transition `{name}` has {excess}"))
-                .help(SMALLER));
-        }
-        Ok(all)
     }
 
     fn add_transition(
@@ -398,7 +237,9 @@ impl<'a> Unfolder<'a> {
                 );
             }
         }
-        variables.iter().for_each(|&variable| self.binding.values[variable] = None);
+        for &variable in &variables {
+            self.binding.values[variable] = None;
+        }
         let domain: Vec<_> =
             variables.iter().map(|&variable| self.net.variables[variable]).collect();
         self.add_family(Sort::Tran, node, transition.span, &domain, &members)?;
@@ -433,10 +274,7 @@ impl<'a> Unfolder<'a> {
         if self.drawing.priorities.iter().all(|&priority| priority == 0) {
             self.drawing.priorities.clear();
         }
-        let places =
-            self.used_tables.iter().flat_map(|&place| self.drawing.families[place].members.clone());
-        self.drawing.constant_places =
-            places.filter(|&place| self.drawing.tokens[place] == 0).collect();
+        self.drawing.constant_places = self.tables.empty_places(&self.drawing);
         self.drawing
     }
 }

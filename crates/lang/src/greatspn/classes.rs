@@ -37,7 +37,7 @@ impl Classes<'_> {
         }
     }
 
-    /// That of a place or a constant.
+    /// The domain of a place or a constant.
     pub fn domain(&self, node: Node) -> Result<Domain> {
         let Some(name) = node.domain() else { return Ok(Domain::new()) };
         self.named(name).cloned().map_err(|error| node.blame("domain", name, error))

@@ -4,8 +4,7 @@
 use rewnet_model::{ArcKind, Count, Op, Value};
 
 use super::lowered::Lowered;
-use super::multisets::plain;
-use crate::coloured::{ColouredArc, ColouredPlace, Scalar};
+use crate::coloured::{ColouredArc, ColouredPlace, Multiset, Scalar};
 use crate::error::{Error, Result};
 use crate::source::Span;
 
@@ -68,7 +67,7 @@ impl<'a> Guard<'a> {
         }
         for (kind, weight) in [(ArcKind::Read, enough), (ArcKind::Inhibitor, too_many)] {
             if (1..=Count::MAX.into()).contains(&weight) {
-                let tokens = plain(Scalar::Known(weight));
+                let tokens = Multiset::plain(Scalar::Known(weight));
                 self.arcs.push(ColouredArc { place, kind, span: self.span, tokens });
             }
         }

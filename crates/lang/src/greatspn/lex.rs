@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::xml::excerpt;
 
-/// Those of more than one character. Each comes before its own beginnings.
+/// The signs of more than one character. Each comes before its own beginnings.
 const SIGNS: [&str; 11] = ["<->", "->", "<=", ">=", "==", "!=", "&&", "||", "++", "--", ".."];
 
 pub struct Tokens<'a> {

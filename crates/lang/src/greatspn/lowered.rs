@@ -7,11 +7,12 @@ use rewnet_model::{NormalForm, Op, RealOp, Value};
 use crate::coloured::Scalar;
 use crate::drawn_rates::RateTerm;
 use crate::error::{Error, Result};
+use crate::syntax::build::balanced_by;
 
 #[derive(Clone)]
 pub enum Lowered {
     Value(Value),
-    /// All those of the page's place with this index.
+    /// All the tokens of the page's place with this index.
     Tokens(usize),
     /// An integer or a truth that a binding decides.
     Bound(Scalar),
@@ -22,15 +23,6 @@ pub fn undefined() -> Error {
     Error::new("it is undefined or too large").help("look for a division by zero")
 }
 
-/// Joins one or more terms into a tree that is as low as can be.
-pub fn balanced<T>(mut terms: Vec<T>, join: &impl Fn(T, T) -> T) -> T {
-    if terms.len() == 1 {
-        return terms.remove(0);
-    }
-    let right = terms.split_off(terms.len() / 2);
-    join(balanced(terms, join), balanced(right, join))
-}
-
 impl Lowered {
     /// An operator, applied at once if its arguments allow.
     pub fn apply(op: Op, mut args: Vec<Self>) -> Self {
@@ -38,13 +30,13 @@ impl Lowered {
             Some(&Self::Value(Value::Bool(truth))) => Some(truth),
             _ => None,
         };
+        // The truth that decides a conjunction or a disjunction by itself.
+        let decisive = op == Op::OrElse;
         let kept = match (op, truth(0), truth(1)) {
             (Op::If, Some(truth), _) => Some(if truth { 1 } else { 2 }),
-            (Op::AndThen | Op::OrElse, Some(truth), _) => {
-                Some((truth != (op == Op::OrElse)).into())
-            }
-            (Op::AndThen | Op::OrElse, _, Some(truth)) => {
-                Some((truth == (op == Op::OrElse)).into())
+            (Op::AndThen | Op::OrElse, Some(left), _) => Some(if left == decisive { 0 } else { 1 }),
+            (Op::AndThen | Op::OrElse, _, Some(right)) => {
+                Some(if right == decisive { 1 } else { 0 })
             }
             _ => None,
         };
@@ -65,7 +57,7 @@ impl Lowered {
     }
 
     pub fn join(op: Op, terms: Vec<Self>) -> Self {
-        balanced(terms, &|a, b| Self::apply(op, vec![a, b]))
+        balanced_by(terms, &|a, b| Self::apply(op, vec![a, b]))
     }
 
     pub fn into_real(self) -> Self {
@@ -147,7 +139,7 @@ impl Lowered {
 /// The tokens in one or more places.
 pub fn total(places: Vec<usize>) -> RateTerm {
     let terms = places.into_iter().map(RateTerm::Tokens).collect();
-    balanced(terms, &|a, b| RateTerm::Op(Op::Add, vec![a, b]))
+    balanced_by(terms, &|a, b| RateTerm::Op(Op::Add, vec![a, b]))
 }
 
 /// The most operators and operands in the rates of all unfolded transitions.

@@ -11,18 +11,6 @@ use super::term::{Form, Term};
 use crate::coloured::{ColourId, Component, Multiset, Scalar};
 use crate::error::{Error, Result};
 
-fn scaled(factor: Scalar, tokens: Multiset) -> Multiset {
-    match factor {
-        Scalar::Known(1) => tokens,
-        _ => Multiset::Scaled(Box::new(factor), Box::new(tokens)),
-    }
-}
-
-/// So many tokens without a colour.
-pub fn plain(count: Scalar) -> Multiset {
-    scaled(count, Multiset::Tuple(Vec::new()))
-}
-
 /// The token with these colours, one for each set.
 fn token(sets: &[Set], colours: impl Iterator<Item = Scalar>) -> Multiset {
     let component = |(set, term): (&Set, _)| Component { term, size: set.size.into() };
@@ -32,7 +20,7 @@ fn token(sets: &[Set], colours: impl Iterator<Item = Scalar>) -> Multiset {
 impl Scope<'_> {
     pub fn tokens(&mut self, text: &str, domain: &[ColourId]) -> Result<Multiset> {
         match domain {
-            [] => self.factor(&Term::scalar(text)?).map(plain),
+            [] => self.factor(&Term::scalar(text)?).map(Multiset::plain),
             _ => self.multiset(&Term::multiset(text)?, domain),
         }
     }
@@ -117,8 +105,8 @@ impl Scope<'_> {
                 Multiset::Product(sets.iter().map(component).collect::<Result<_>>()?)
             }
         };
-        let tokens = scaled(self.factor(factor)?, tokens);
-        Ok(scaled(self.scalar(condition, Kind::Truth)?, tokens))
+        let tokens = Multiset::scaled(self.factor(factor)?, tokens);
+        Ok(Multiset::scaled(self.scalar(condition, Kind::Truth)?, tokens))
     }
 
     /// Asks the filter about each tuple that the sets may have.
@@ -139,7 +127,7 @@ impl Scope<'_> {
             let passes = self.scalar(filter, Kind::Truth);
             self.filtered.clear();
             conditions.push(passes?);
-            kept.push(scaled(Scalar::All(conditions), token(sets, colours.into_iter())));
+            kept.push(Multiset::scaled(Scalar::All(conditions), token(sets, colours.into_iter())));
         }
         Ok(Multiset::Sum(kept))
     }

@@ -134,12 +134,15 @@ impl<'a> Scope<'a> {
         }
         // As in GreatSPN, there is no binding in which an arc runs past the end of a class.
         conditions.append(&mut self.bounds);
+        // A variable whose terms were folded away still gives a binding for each of its values.
         let mut unused = std::mem::take(&mut self.variables);
-        conditions
-            .iter()
-            .for_each(|term| term.for_each_variable(&mut |own| _ = unused.remove(&own)));
-        arcs.iter()
-            .for_each(|arc| arc.tokens.for_each_variable(&mut |own| _ = unused.remove(&own)));
+        let mut mark_used = |variable| _ = unused.remove(&variable);
+        for condition in &conditions {
+            condition.for_each_variable(&mut mark_used);
+        }
+        for arc in &arcs {
+            arc.tokens.for_each_variable(&mut mark_used);
+        }
         let keep = |own| Scalar::binary(Op::GreaterEq, Scalar::Variable(own), Scalar::Known(0));
         conditions.extend(unused.into_iter().map(keep));
         let guard = Scalar::All(conditions);

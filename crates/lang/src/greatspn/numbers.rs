@@ -251,7 +251,7 @@ impl<'a> Scope<'a> {
         if is_exact { Ok(Lowered::Value(Value::Int(number as i64))) } else { Err(undefined()) }
     }
 
-    /// That of a function which is read only for constants.
+    /// The argument of a function that is read only for constants.
     fn argument(&mut self, function: &str, term: &Term) -> Result<f64> {
         let lowered = self.lower(term, Kind::Real)?;
         match lowered {

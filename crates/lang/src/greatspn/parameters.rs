@@ -14,7 +14,7 @@ use crate::xml::excerpt;
 const MAX_NAMED: usize = 10;
 
 impl<'a> Scope<'a> {
-    /// Those that have a value, and a note on the templates that got theirs from the file.
+    /// The parameters that have a value, and a note on the templates that got theirs from the file.
     pub fn read_parameters(
         &mut self,
         sources: &Sources,

@@ -36,7 +36,7 @@ pub struct Scope<'a> {
     pub classes: Classes<'a>,
     /// The tuple that a filter is asked about.
     pub filtered: Vec<(Scalar, ColourId)>,
-    /// That no `++` or `--` so far has left a class which is not circular.
+    /// The conditions that no `++` or `--` so far has left a class which is not circular.
     pub bounds: Vec<Scalar>,
     /// The variables so far, even those whose terms have been folded away.
     pub variables: BTreeSet<usize>,

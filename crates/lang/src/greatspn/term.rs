@@ -13,7 +13,7 @@ pub const MAX_HEIGHT: usize = 100;
 /// GreatSPN's functions. Any other name before a `[` is the factor of a tuple.
 const FUNCTIONS: &str = "If Min Max Mod Pow Fract Abs Factorial Binomial Floor Ceil Round Exp Log \
      Sqrt Sin Cos Tan Asin Acos Atan Card CN Subclass";
-/// Those that call on other files.
+/// The functions that call on other files.
 const EXTERNAL: &str = "FromList FromTable FromTimeTable Call FBA";
 
 const COMPARISONS: [(&str, Op); 6] = [
@@ -100,7 +100,7 @@ impl<'a> Term<'a> {
     }
 }
 
-pub fn number(token: &str) -> Result<Term<'static>> {
+fn number(token: &str) -> Result<Term<'static>> {
     let form = match token.bytes().all(|byte| byte.is_ascii_digit()) {
         true => token.parse().ok().map(Form::Integer),
         false => {
@@ -216,7 +216,7 @@ impl<'a> Parser<'a> {
         node(Form::Tuple, head.into_iter().chain(components).collect())
     }
 
-    /// One in square brackets, if there is any.
+    /// A condition in square brackets, or else `True`.
     fn condition(&mut self) -> Result<Term<'a>> {
         if self.tokens.eat("[") { self.closed(false, "]") } else { Ok(leaf(Form::Truth(true))) }
     }

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::lex::{KEYWORDS, separates};
 use crate::Loaded;
-use crate::writing::Unsupported;
-use crate::writing::one_net::{NetFile, NodeNames, left_out, refuse_arcs};
+use crate::writing::one_net::{NodeNames, left_out, refuse_arcs};
+use crate::writing::{Unsupported, Written};
 
 /// What only LoLA 1 reserves.
 const OLD_KEYWORDS: &str = "ALL ALLPATH ALWAYS ANALYSE AND ARRAY AUTOMATON BEGIN BOOLEAN CASE \
@@ -15,7 +15,7 @@ const OLD_KEYWORDS: &str = "ALL ALLPATH ALWAYS ANALYSE AND ARRAY AUTOMATON BEGIN
     TRUE UNTIL VAR WHILE";
 
 /// The net and the marking of a state, with the same steps.
-pub fn lola(loaded: &Loaded, state: &State) -> Result<NetFile, Unsupported> {
+pub fn lola(loaded: &Loaded, state: &State) -> Result<Written, Unsupported> {
     let (model, entries) = (&loaded.model, state.net.entries());
     refuse_extensions(model, state)?;
     let names = NodeNames::new(model, state, &format!("{KEYWORDS} {OLD_KEYWORDS}"), legal);
@@ -44,7 +44,7 @@ pub fn lola(loaded: &Loaded, state: &State) -> Result<NetFile, Unsupported> {
     if entries.iter().any(|(_, arcs)| !arcs[ArcKind::Read].is_empty()) {
         notes.push("each read arc is written as a loop, which allows the same firings".to_owned());
     }
-    Ok(NetFile { text, notes })
+    Ok(Written { text, notes })
 }
 
 fn refuse_extensions(model: &Model, state: &State) -> Result<(), Unsupported> {

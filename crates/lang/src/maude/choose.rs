@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use super::command::Command;
 use super::flatten::{Flat, is_library};
 use super::lex::{self, Token};
-use super::project::{Command, Project, Unit};
+use super::project::Project;
+use super::unit::Unit;
 use crate::error::{Error, Result, nearest};
 use crate::source::Sources;
 
@@ -35,20 +37,8 @@ pub fn model<'p>(
         let cause = project.missing_after(0).or(broken.filter(|_| names.is_empty()));
         return Err(cause.unwrap_or_else(|| no_model(project, file, wanted, &names)));
     };
-    // A file that is loaded again defines its module after those that build on it.
-    for _ in 0..if wanted.is_none() { models.len() } else { 0 } {
-        let (unit, _) = &models[chosen];
-        let name = &unit.name.text;
-        let builds = |(unit, flat): &(&Unit, Flat)| unit.name.text != *name && flat.imports(name);
-        let Some(later) = models.iter().rposition(builds) else { break };
-        chosen = later;
-    }
-    // Predicates for Maude's model checker change nothing, and need not be understood.
-    while wanted.is_none()
-        && let (_, observer) = &models[chosen]
-        && let Some(core) = models.iter().rposition(|(_, core)| observer.only_observes(core))
-    {
-        chosen = core;
+    if wanted.is_none() {
+        chosen = default_model(&models, chosen);
     }
     let (unit, mut flat) = models.swap_remove(chosen);
     // A file before the model matters only if an import fails. A later one may build on it.
@@ -84,12 +74,35 @@ pub fn model<'p>(
     Ok((unit, flat))
 }
 
+/// The position of the model to take if none is asked for, given that of the last one.
+fn default_model(models: &[(&Unit, Flat)], last: usize) -> usize {
+    let mut chosen = last;
+    // A file that is loaded again defines its module after those that build on it.
+    for _ in models {
+        let (unit, _) = &models[chosen];
+        let name = &unit.name.text;
+        let builds = |(unit, flat): &(&Unit, Flat)| unit.name.text != *name && flat.imports(name);
+        let Some(later) = models.iter().rposition(builds) else { break };
+        chosen = later;
+    }
+    // Predicates for Maude's model checker change nothing, and need not be understood.
+    while let (_, observer) = &models[chosen]
+        && let Some(core) = models.iter().rposition(|(_, core)| observer.only_observes(core))
+    {
+        chosen = core;
+    }
+    chosen
+}
+
 fn no_model(project: &Project, file: &str, wanted: Option<&str>, models: &[&str]) -> Error {
     let Some(name) = wanted else {
         let error =
             Error::new(format!("{file} has no module that defines `net` and `m0`")).help(DEFINE);
         let last = project.modules().rfind(|unit| !is_library(unit));
-        return last.into_iter().fold(error, |error, unit| error.or_at(unit.name.span));
+        return match last {
+            Some(unit) => error.or_at(unit.name.span),
+            None => error,
+        };
     };
     let error = match project.module(name) {
         Some(unit) => Error::at(unit.name.span, format!("`{name}` does not define `net` and `m0`")),

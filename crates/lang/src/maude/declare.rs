@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::flatten::{Flat, is_library};
 use super::lex::{self, Token};
-use super::library::{Parts, instance_names};
-use super::project::{Statement, Unit};
+use super::library::{Parts, instance_name};
 use super::signature::{
     ANY, Extent, KindInfo, Meaning, Operator, Signature, Type, UserSort, canonical,
 };
+use super::unit::{Statement, Unit};
 use crate::error::{Error, Result};
 use crate::words::is_among;
 
@@ -98,10 +98,8 @@ fn sort_names<'t>(unit: &Unit, tokens: &'t [Token]) -> Vec<(String, &'t Token)> 
         }
         let name = lex::joined(&tokens[at..=end]).replace('`', "");
         let inner = name.trim_matches(['[', ']']);
-        let renamed =
-            instance_names(&unit.name.text).iter().find(|(old_name, _)| *old_name == inner);
-        names
-            .push((renamed.map_or(name.clone(), |(old, new)| name.replace(old, new)), &tokens[at]));
+        let renamed = instance_name(&unit.name.text, inner).map(|new| name.replace(inner, new));
+        names.push((renamed.unwrap_or(name), &tokens[at]));
         at = end + 1;
     }
     names
@@ -228,9 +226,7 @@ impl Signature {
         for name in operator_names(&tokens[..colon], statement.keyword.is("ops")) {
             let words: Vec<_> = name.iter().map(|token| &*token.text).collect();
             let text = canonical(&words.join(" "));
-            let renamed =
-                instance_names(&unit.name.text).iter().find(|(old_name, _)| *old_name == text);
-            let text = renamed.map_or(&*text, |(_, new_name)| new_name);
+            let text = instance_name(&unit.name.text, &text).unwrap_or(&text);
             let mut operator = Operator::new(text, arguments.clone(), result, Meaning::UserDefined);
             (operator.span, operator.unit) = (Some(lex::span_of(name)), position);
             let Some(id) = self.overloaded(&operator) else {

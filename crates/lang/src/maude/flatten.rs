@@ -4,9 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::checker::Checker;
 use super::foreign::Foreign;
+use super::keywords::IMPORTS;
 use super::lex::{self, Token};
-use super::project::{IMPORTS, MissingFile, Project, Unit};
+use super::project::{MissingFile, Project};
 use super::standard;
+use super::unit::Unit;
 use crate::error::{Error, Result, nearest};
 use crate::words::is_among;
 

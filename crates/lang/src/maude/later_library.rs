@@ -1,8 +1,10 @@
 //! The library that the paper's author wrote later. Its nets are parameterised in their labels, and
 //! its sorts and operators differ, so the first error in such a model would only mislead.
 
+use super::keywords::IMPORTS;
 use super::lex::Token;
-use super::project::{IMPORTS, Project, Unit};
+use super::project::Project;
+use super::unit::Unit;
 use crate::error::Error;
 use crate::words::is_among;
 

@@ -17,6 +17,12 @@ impl Token {
         &*self.text == text
     }
 
+    /// What is left of a token that holds a final dot.
+    pub fn without_dot(&self) -> Option<Self> {
+        let text = self.text.strip_suffix('.').filter(|text| !text.is_empty())?;
+        Some(Self { text: text.into(), span: self.span })
+    }
+
     /// One for an opening bracket, minus one for a closing one.
     pub fn nesting(&self) -> isize {
         match &*self.text {

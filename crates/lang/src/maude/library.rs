@@ -21,6 +21,9 @@ const SORTS: [(&str, Sort); 14] = [
     ("System", Sort::State),
 ];
 
+/// The constants of sort `Atype`, in the order of [`ArcKind::ALL`].
+pub const ARC_TYPES: [&str; 5] = ["i", "o", "h", "rd", "rs"];
+
 /// Name, argument and result sorts, precedence, gathering (`A` if associative), and meaning.
 const MIXFIX: [(&str, &str, u32, &str, Op); 32] = [
     ("s_", "Int Int", 15, "E", Op::Succ),
@@ -85,7 +88,8 @@ impl Signature {
     /// Adds the library's operators. Some exist for every sort, so all sorts must be there.
     pub fn add_library(&mut self, parts: Parts) {
         for (name, sorts, precedence, gather, op) in MIXFIX {
-            if gather.len() < 5 || parts.extras {
+            let has_five_bags = op == Op::Arcs && gather.len() == 5;
+            if parts.extras || !has_five_bags {
                 let mut operator = self.operator(name, sorts, Meaning::Op(op));
                 operator.precedence = precedence;
                 operator.is_iterated = op == Op::Succ;
@@ -136,6 +140,7 @@ impl Signature {
 fn prefix(parts: Parts) -> Vec<(&'static str, &'static str, Meaning)> {
     use Meaning as M;
     let kind = Value::Kind;
+    let arc_type = |own: ArcKind| (ARC_TYPES[own as usize], "Atype", M::Value(kind(own)));
     let mut all = vec![
         ("true", "Bool", M::Value(Value::Bool(true))),
         ("false", "Bool", M::Value(Value::Bool(false))),
@@ -165,9 +170,9 @@ fn prefix(parts: Parts) -> Vec<(&'static str, &'static str, Meaning)> {
     ];
     if parts.edits || parts.extras {
         all.extend([
-            ("i", "Atype", M::Value(kind(ArcKind::Input))),
-            ("o", "Atype", M::Value(kind(ArcKind::Output))),
-            ("h", "Atype", M::Value(kind(ArcKind::Inhibitor))),
+            arc_type(ArcKind::Input),
+            arc_type(ArcKind::Output),
+            arc_type(ArcKind::Inhibitor),
             ("w", "Net Tran Place Atype Nat", M::Op(Op::Weight)),
             ("setw", "Net Tran Place Atype Nat Net", M::Op(Op::SetWeight)),
             ("setwS", "Net Tran Place Atype Nat Net", M::Op(Op::SetWeightSafe)),
@@ -176,8 +181,8 @@ fn prefix(parts: Parts) -> Vec<(&'static str, &'static str, Meaning)> {
     }
     if parts.extras {
         all.extend([
-            ("rd", "Atype", M::Value(kind(ArcKind::Read))),
-            ("rs", "Atype", M::Value(kind(ArcKind::Reset))),
+            arc_type(ArcKind::Read),
+            arc_type(ArcKind::Reset),
             ("arcBag", "Net Tran Atype BagP", M::Op(Op::ArcBag)),
             ("capacity", "Net Place Nat", M::Op(Op::Capacity)),
             ("removeNet", "Net Net Net", M::Op(Op::RemoveNet)),
@@ -194,9 +199,20 @@ fn prefix(parts: Parts) -> Vec<(&'static str, &'static str, Meaning)> {
     all
 }
 
-/// The names that a generic module of the library has in its one instance.
-pub fn instance_names(module: &str) -> &'static [(&'static str, &'static str)] {
-    match module {
+/// The library's name for a sort. It has none for real numbers.
+pub fn sort_name(sort: Sort) -> Option<&'static str> {
+    SORTS.iter().find(|&&(_, own)| own == sort).map(|&(name, _)| name)
+}
+
+/// The word between the two arguments of an operator, if it is written so.
+pub fn infix_name(op: Op) -> Option<&'static str> {
+    let (name, ..) = MIXFIX.iter().find(|&&(.., own)| own == op)?;
+    name.strip_prefix('_')?.strip_suffix('_').filter(|word| !word.is_empty())
+}
+
+/// What a name in a generic module of the library becomes in the module's one instance.
+pub fn instance_name(module: &str, name: &str) -> Option<&'static str> {
+    let renaming: &[_] = match module {
         "BAG" => &[("Bag{X}", "BagP"), ("NeBag{X}", "NeBagP"), ("X$Elt", "Place"), ("nil", "nilP")],
         "MAP+" => &[
             ("Map{X,Y}", "Net"),
@@ -206,5 +222,6 @@ pub fn instance_names(module: &str) -> &'static [(&'static str, &'static str)] {
             ("empty", "emptyN"),
         ],
         _ => &[],
-    }
+    };
+    renaming.iter().find(|&&(old, _)| old == name).map(|&(_, new)| new)
 }

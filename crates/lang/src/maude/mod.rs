@@ -6,10 +6,12 @@
 
 mod checker;
 mod choose;
+mod command;
 mod controlled;
 mod declare;
 mod flatten;
 mod foreign;
+mod keywords;
 mod later_library;
 mod lex;
 mod library;
@@ -26,6 +28,7 @@ mod standard;
 mod task;
 mod term;
 mod theory;
+mod unit;
 pub mod write;
 
 use crate::error::Result;

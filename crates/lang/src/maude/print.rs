@@ -1,8 +1,9 @@
 //! Values as terms that Maude reads back.
 
-use rewnet_model::{ArcKind, Arcs, Bag, Head, Label, Model, Name, Net, Sort, State, Stem, Value};
+use rewnet_model::{Arcs, Bag, Head, Label, Model, Name, Net, Sort, State, Stem, Value};
 use rustc_hash::FxHashMap;
 
+use super::library::ARC_TYPES;
 use crate::show;
 
 /// The constants of an enumerated sort, whose values are numbers. Any other sort has none.
@@ -46,11 +47,7 @@ impl Printer {
             Value::Int(number) => member(*number, members),
             Value::Place(place) => self.name(place.0, Sort::Place),
             Value::Tran(tran) => self.name(tran.0, Sort::Tran),
-            Value::Kind(ArcKind::Input) => "i".to_owned(),
-            Value::Kind(ArcKind::Output) => "o".to_owned(),
-            Value::Kind(ArcKind::Inhibitor) => "h".to_owned(),
-            Value::Kind(ArcKind::Read) => "rd".to_owned(),
-            Value::Kind(ArcKind::Reset) => "rs".to_owned(),
+            Value::Kind(kind) => ARC_TYPES[*kind as usize].to_owned(),
             Value::Bag(bag) => self.bag(bag),
             Value::Arcs(arcs) => self.arcs(arcs),
             Value::Net(net) => self.net(net),

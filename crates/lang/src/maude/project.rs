@@ -5,82 +5,19 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lex::{self, Lexer, Token};
-use super::signature::pieces;
+use super::command::{self, Command, narrowing_keyword};
+use super::keywords::{
+    CLOSERS, COMMENTS, OPENERS, SOFT_KEYWORDS, is_command, is_comment, starts_statement,
+};
+use super::lex::{Lexer, Token};
 use super::standard;
+use super::unit::{self, Unit, taken_keywords};
 use crate::error::{Error, Result, nearest};
 use crate::source::{FileId, Sources};
 use crate::words::is_among;
 
 /// How deeply files may load one another.
 const MAX_LOAD_DEPTH: usize = 64;
-/// How many tokens are searched for the end of a parenthesis.
-const MAX_LOOKAHEAD: usize = 100;
-
-const OPENERS: &str = "fmod mod fth th smod sth omod oth view";
-const CLOSERS: &str = "endfm endm endfth endth endsm endsth endom endoth endv jbo";
-pub const IMPORTS: &str = "pr protecting inc including ex extending us using gb generated-by";
-pub const OBJECT_ORIENTED: &str = "class subclass subclasses msg msgs";
-/// Keywords that some versions of Maude lack. Where a model declares one as a name, it is a name.
-const SOFT_KEYWORDS: &str = "gb generated-by class subclass subclasses msg msgs endo";
-const DECLARATIONS: &str =
-    "sort sorts subsort subsorts op ops var vars mb cmb eq ceq cq rl crl strat strats sd csd";
-pub const SENTENCES: &str = "eq ceq cq rl crl";
-const COMMANDS: &str = "search red reduce rew rewrite frew frewrite erew erewrite srew srewrite \
-    dsrew dsrewrite parse match xmatch unify variant get irredundant irred filtered select set \
-    show do cont continue loop trace print break debug resume abort step where check smt-search \
-    vu-narrow fvu-narrow narrow xg-narrow test creduce cred sreduce sred norm normalize";
-
-/// A keyword, and what follows it up to the final dot.
-#[derive(Clone, Debug)]
-pub struct Statement {
-    pub keyword: Token,
-    pub tokens: Vec<Token>,
-}
-
-impl Statement {
-    pub fn is(&self, keywords: &str) -> bool {
-        is_among(keywords, &self.keyword.text)
-    }
-}
-
-/// A module, a theory or a view.
-#[derive(Debug)]
-pub struct Unit {
-    pub keyword: Token,
-    pub name: Token,
-    /// What stands between the name and `is`.
-    pub header: Vec<Token>,
-    pub statements: Vec<Statement>,
-    /// How many files had been missed when it was read.
-    pub missed: usize,
-}
-
-impl Unit {
-    pub fn is_view(&self) -> bool {
-        self.keyword.is("view")
-    }
-}
-
-/// A command such as `search`.
-#[derive(Debug)]
-pub struct Command {
-    pub statement: Statement,
-    /// The module that was current.
-    pub module: Option<Rc<str>>,
-    /// How many modules and views had been defined.
-    definitions_before: usize,
-    /// How many files had not been found.
-    missing_before: usize,
-}
-
-/// `[BOUNDS] in MODULE : ARGUMENTS`
-pub struct CommandParts<'a> {
-    /// With their brackets; empty if there are none.
-    pub bounds: &'a [Token],
-    pub module: Option<&'a Token>,
-    pub arguments: &'a [Token],
-}
 
 /// A file that is named by a `load`, and is not there.
 #[derive(Clone)]
@@ -88,25 +25,6 @@ pub struct MissingFile {
     pub name: String,
     /// The error to give if it turns out to matter.
     pub error: Error,
-}
-
-impl Command {
-    pub fn parts(&self) -> CommandParts<'_> {
-        let tokens = &self.statement.tokens[..];
-        let has_bounds = self.statement.is("search") && tokens.first().is_some_and(|t| t.is("["));
-        let close = lex::closing(tokens, 0).filter(|_| has_bounds);
-        match tokens.split_at(close.map_or(0, |close| close + 1)) {
-            (bounds, [word, name, colon, rest @ ..]) if word.is("in") && colon.is(":") => {
-                CommandParts { bounds, module: Some(name), arguments: rest }
-            }
-            (bounds, arguments) => CommandParts { bounds, module: None, arguments },
-        }
-    }
-
-    /// The module that it runs in.
-    pub fn runs_in(&self) -> Option<&str> {
-        self.parts().module.map(|name| &*name.text).or(self.module.as_deref())
-    }
 }
 
 #[derive(Default)]
@@ -199,7 +117,8 @@ impl Project {
                     None => return Err(stray(&word)),
                 },
                 text if is_among(OPENERS, text) || text == "obj" => {
-                    let unit = unit(word, &mut lexer, self.missing.len(), &self.taken_keywords)?;
+                    let unit =
+                        unit::read(word, &mut lexer, self.missing.len(), &self.taken_keywords)?;
                     if !unit.is_view() {
                         self.current = Some(unit.name.text.clone());
                     }
@@ -215,32 +134,10 @@ impl Project {
     }
 
     fn command(&mut self, keyword: Token, lexer: &mut Lexer, needs_dot: bool) -> Result<()> {
-        let mut tokens = Vec::new();
-        loop {
-            if !needs_dot && lexer.peek()?.is_none() {
-                break;
-            }
-            // Without its dot, a command would swallow the module or file that follows.
-            let starts_line = lexer.ends_line();
-            let swallows = |token: &Token| {
-                starts_line
-                    && (is_among(OPENERS, &token.text) || is_among("load sload", &token.text))
-            };
-            let Some(token) = lexer.token()?.filter(|token| !swallows(token)) else {
-                return Err(Error::at(keyword.span, "this command has no final ` .`")
-                    .help("end its last line with a blank and a dot"));
-            };
-            if token.text.ends_with('.') && lexer.ends_line() && !token.is("s.t.") {
-                tokens.extend(without_dot(&token));
-                break;
-            }
-            tokens.push(token);
-        }
-        if let ("select", [name]) = (&*keyword.text, &tokens[..]) {
+        let statement = command::read(keyword, lexer, needs_dot)?;
+        if let ("select", [name]) = (&*statement.keyword.text, &statement.tokens[..]) {
             self.current = Some(name.text.clone());
         }
-        let statement = Statement { keyword, tokens };
-
         self.commands.push(Command {
             statement,
             module: self.current.clone(),
@@ -341,165 +238,4 @@ fn stray(word: &Token) -> Error {
             .suggest(nearest(text, ["mod", "fmod", "view", "load", "search", "reduce", "red"]))
             .or_help("a module is written `mod NAME is ... endm`"),
     }
-}
-
-/// What is left of a token that holds a final dot.
-fn without_dot(token: &Token) -> Option<Token> {
-    let text = token.text.strip_suffix('.').filter(|text| !text.is_empty())?;
-    Some(Token { text: text.into(), span: token.span })
-}
-
-pub fn is_command(word: &str) -> bool {
-    is_among(COMMANDS, word)
-}
-
-pub fn nearest_keyword(word: &str) -> Option<&'static str> {
-    let keywords = [DECLARATIONS, IMPORTS, CLOSERS].into_iter().flat_map(|words| words.split(' '));
-    nearest(word, keywords.filter(|&keyword| keyword != "gb"))
-}
-
-pub fn starts_statement(word: &str) -> bool {
-    [DECLARATIONS, IMPORTS, CLOSERS, SOFT_KEYWORDS].iter().any(|words| is_among(words, word))
-}
-
-/// The soft keywords that a text declares as operators or variables.
-fn taken_keywords(mut lexer: Lexer) -> Vec<String> {
-    let (mut taken, mut is_name) = (Vec::new(), false);
-    while let Ok(Some(token)) = lexer.token() {
-        match &*token.text {
-            "op" | "ops" | "var" | "vars" => is_name = true,
-            ":" | "to" => is_name = false,
-            name if is_name => {
-                taken.extend(pieces(name).into_iter().filter(|word| is_among(SOFT_KEYWORDS, word)));
-            }
-            _ => {}
-        }
-    }
-    taken
-}
-
-/// Reads the rest of `{fold} vu-narrow`, and gives the keyword.
-fn narrowing_keyword(lexer: &mut Lexer) -> Result<Option<Token>> {
-    while lexer.token()?.is_some_and(|token| !token.is("}")) {}
-    Ok(lexer.token()?.filter(|keyword| keyword.text.ends_with("-narrow")))
-}
-
-/// Whether a parenthesis that is open here closes on this line, as in `(1 . var)`.
-fn closes_on_line(mut lexer: Lexer) -> bool {
-    let mut depth = 0;
-    for _ in 0..MAX_LOOKAHEAD {
-        if lexer.ends_line() {
-            break;
-        }
-        match lexer.token() {
-            Ok(Some(token)) if token.is(")") && depth == 0 => return true,
-            Ok(Some(token)) => depth += isize::from(token.is("(")) - isize::from(token.is(")")),
-            _ => break,
-        }
-    }
-    false
-}
-
-fn unit(
-    keyword: Token,
-    lexer: &mut Lexer,
-    missed: usize,
-    taken_keywords: &FxHashSet<String>,
-) -> Result<Unit> {
-    let unfinished = || {
-        let opener = &*keyword.text;
-        let closer = match opener {
-            "view" | "obj" => &opener[..1],
-            _ => opener.trim_end_matches("od"),
-        };
-        Error::at(keyword.span, format!("this `{opener}` never ends"))
-            .help(format!("write `end{closer}` after the ` .` of its last statement"))
-    };
-    let name = lexer.token()?.ok_or_else(unfinished)?;
-    let mut header = Vec::new();
-    loop {
-        match lexer.token()?.ok_or_else(unfinished)? {
-            token if token.is("is") => break,
-            token if starts_statement(&token.text) && !is_among(SOFT_KEYWORDS, &token.text) => {
-                return Err(Error::at(
-                    token.span,
-                    format!("expected `is` before `{}`", token.text),
-                )
-                .help(format!(
-                    "write `{} {} is`",
-                    keyword.text,
-                    lex::spelt(&[&[name][..], &header].concat())
-                )));
-            }
-            token => header.push(token),
-        }
-    }
-    let mut statements = Vec::new();
-    loop {
-        let word = lexer.token()?.ok_or_else(unfinished)?;
-        if is_among(CLOSERS, &word.text) || word.is("endo") {
-            return Ok(Unit { keyword, name, header, statements, missed });
-        }
-        if !starts_statement(&word.text) {
-            return Err(no_keyword(&word));
-        }
-        let (mut tokens, mut parentheses) = (Vec::new(), 0);
-        loop {
-            let token = lexer.token()?.ok_or_else(unfinished)?;
-            parentheses += isize::from(token.is("(")) - isize::from(token.is(")"));
-            // A dot is also an operator: as in Maude, the word after it tells which.
-            if token.text.ends_with('.') {
-                let next = lexer.peek()?.ok_or_else(unfinished)?;
-                if is_among(OPENERS, &next.text) && lexer.ends_line() {
-                    return Err(unfinished());
-                }
-                let is_name = || {
-                    taken_keywords.contains(&*next.text)
-                        || parentheses > 0 && closes_on_line(lexer.clone())
-                };
-                if starts_statement(&next.text) && !is_name() {
-                    tokens.extend(without_dot(&token));
-                    break;
-                }
-            }
-            if is_among(CLOSERS, &token.text) {
-                return Err(no_dot(&word, tokens.last().unwrap_or(&word)));
-            }
-            tokens.push(token);
-        }
-        statements.push(Statement { keyword: word, tokens });
-    }
-}
-
-/// The statement that starts with `keyword` should end after `last`.
-pub fn no_dot(keyword: &Token, last: &Token) -> Error {
-    let help = match last.text.ends_with(';') {
-        true => "write a blank and a dot in place of the `;`".to_owned(),
-        false => format!("add a blank and a dot after `{}`", last.text),
-    };
-    Error::at(last.span, format!("this `{}` has no final ` .`", keyword.text)).help(help)
-}
-
-/// `word` stands where a statement should start.
-pub fn no_keyword(word: &Token) -> Error {
-    let what = format!("expected a declaration or a statement, but found `{}`", word.text);
-    let near = match &*word.text {
-        "rule" => Some("rl"),
-        "end" => Some("endm"),
-        text => nearest_keyword(text),
-    };
-    let help = match near {
-        _ if is_comment(word) => COMMENTS.to_owned(),
-        _ if is_command(&word.text) => "a command goes after the module's `endm`".to_owned(),
-        Some(near) => format!("did you mean `{near}`?"),
-        None => "start it with a word such as `op`, `var`, `eq` or `rl`".to_owned(),
-    };
-    Error::at(word.span, what).help(help)
-}
-
-pub const COMMENTS: &str = "a comment starts with `***` or `---`";
-
-/// Whether a word starts a comment in some other language.
-pub fn is_comment(word: &Token) -> bool {
-    ["//", "/*", "#", "%", "--", "**"].iter().any(|start| word.text.starts_with(start))
 }

@@ -4,8 +4,8 @@ use rewnet_model::Sort;
 
 use super::lex::{self, Token};
 use super::parse::Grammar;
-use super::project::Statement;
 use super::term::{Fragment, Sentence};
+use super::unit::Statement;
 use crate::error::{Error, Result};
 use crate::source::Span;
 use crate::words::is_among;

@@ -5,10 +5,10 @@ use rewnet_model::{Op, Value};
 use super::declare::Variables;
 use super::lex::{self, Token};
 use super::parse::Grammar;
-use super::project::Statement;
 use super::sentence::Outline;
 use super::signature::{Meaning, Signature};
 use super::term::{Fragment, Head, Sentence, Term};
+use super::unit::Statement;
 
 pub const FIRING: &[&str] = &[
     "crl N S => N S + O - I if T |-> [I,O,H], M := N /\\ I <= S /\\ H >' S",

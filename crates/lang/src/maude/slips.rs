@@ -5,10 +5,12 @@
 use rustc_hash::FxHashSet;
 
 use super::flatten::is_library;
+use super::keywords::{SENTENCES, is_comment, starts_statement};
 use super::lex::{self, Token};
-use super::project::{self, Project, SENTENCES, Statement, is_comment, no_dot, no_keyword};
+use super::project::Project;
 use super::signature::pieces;
 use super::standard;
+use super::unit::{Statement, no_dot, no_keyword};
 use crate::error::Error;
 use crate::source::Sources;
 
@@ -45,7 +47,7 @@ fn run_on(statement: &Statement, names: &FxHashSet<String>, sources: &Sources) -
             || next.is("sort") && tokens.get(at + 1).is_some_and(|after| after.is("("))
             || next.is("using") && statement.is("sd csd")
             || last.is("to") && at + 1 == tokens.len();
-        if project::starts_statement(&next.text) && !is_term && !is_declared(next) {
+        if starts_statement(&next.text) && !is_term && !is_declared(next) {
             return Some(no_dot(&statement.keyword, last));
         }
         let may_be_place = is_declared(next)

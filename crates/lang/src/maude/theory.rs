@@ -5,14 +5,15 @@ use rustc_hash::FxHashMap;
 
 use super::declare::{Variables, declare};
 use super::flatten::{Flat, is_library};
+use super::keywords::OBJECT_ORIENTED;
 use super::lex::{self, Token};
-use super::library::instance_names;
+use super::library::instance_name;
 use super::parse::Grammar;
-use super::project::{OBJECT_ORIENTED, Statement, Unit};
 use super::sentence::Outline;
 use super::shapes::{EXPORTED_FIRING, FIRING, STRUCTURAL, is_one_of, takes_inputs};
 use super::signature::{Meaning, Operator, OperatorId, Signature};
 use super::term::{Head, Sentence, Term};
+use super::unit::{Statement, Unit};
 use crate::error::{Error, Result};
 use crate::source::Span;
 
@@ -125,12 +126,11 @@ impl<'p> Theory<'p> {
     fn instantiated(&self, unit: &Unit, statement: &Statement) -> Statement {
         let mut tokens = Vec::with_capacity(statement.tokens.len());
         for token in &statement.tokens {
-            let renamed =
-                instance_names(&unit.name.text).iter().find(|(old_name, _)| token.is(old_name));
+            let renamed = instance_name(&unit.name.text, &token.text);
             let is_parameter = !unit.header.is_empty() && (token.is("net") || token.is("m0"));
             let word = |text: &str| Token { text: text.into(), span: token.span };
             match (renamed, is_parameter.then(|| self.flat.mapped(&token.text)).flatten()) {
-                (Some((_, new_name)), _) => tokens.push(word(new_name)),
+                (Some(new_name), _) => tokens.push(word(new_name)),
                 (_, Some(term)) => tokens.extend([&[word("(")], term, &[word(")")]].concat()),
                 _ => tokens.push(token.clone()),
             }
@@ -242,10 +242,10 @@ impl<'p> Theory<'p> {
             STRUCTURAL.iter().position(|(_, shapes)| is_one_of(shapes, &sentence, &self.signature))
         };
         let form = &mut self.normal_form;
+        // In the order of `STRUCTURAL`.
+        let flags = [&mut form.drop_null, &mut form.drop_dead, &mut form.drop_isolated];
         match found {
-            Some(at) => {
-                *[&mut form.drop_null, &mut form.drop_dead, &mut form.drop_isolated][at] = true
-            }
+            Some(at) => *flags[at] = true,
             None if is_ours => {}
             None => {
                 let message = "this equation on nets or systems is not supported";

@@ -11,12 +11,17 @@ pub fn op<const N: usize>(op: Op, args: [Expr; N]) -> Expr {
 }
 
 /// Joins one or more terms by an associative operator, in a tree of logarithmic depth.
-pub fn balanced(join: Op, mut terms: Vec<Expr>) -> Expr {
+pub fn balanced(join: Op, terms: Vec<Expr>) -> Expr {
+    balanced_by(terms, &|left, right| op(join, [left, right]))
+}
+
+/// As [`balanced`], for terms of any type.
+pub fn balanced_by<T>(mut terms: Vec<T>, join: &impl Fn(T, T) -> T) -> T {
     if terms.len() == 1 {
         return terms.remove(0);
     }
     let right = terms.split_off(terms.len().div_ceil(2));
-    op(join, [balanced(join, terms), balanced(join, right)])
+    join(balanced_by(terms, join), balanced_by(right, join))
 }
 
 /// Whether a net has a transition, given the two.

@@ -7,11 +7,11 @@ use rewnet_model::{ArcKind, Arcs, Bag, Count, Place, Priority, State};
 use super::lex::{KEYWORDS, is_in_name};
 use crate::Loaded;
 use crate::words::is_among;
-use crate::writing::Unsupported;
-use crate::writing::one_net::{NetFile, NodeNames, left_out, refuse_arcs};
+use crate::writing::one_net::{NodeNames, left_out, refuse_arcs};
+use crate::writing::{Unsupported, Written};
 
 /// The net and the marking of a state, with the same steps.
-pub fn tina(loaded: &Loaded, state: &State) -> Result<NetFile, Unsupported> {
+pub fn tina(loaded: &Loaded, state: &State) -> Result<Written, Unsupported> {
     let (model, entries) = (&loaded.model, state.net.entries());
     refuse_arcs("Tina", model, state, ArcKind::Reset, "reset")?;
     let names = NodeNames::new(model, state, "", |name| name.replace(char::is_control, "_"));
@@ -49,14 +49,16 @@ pub fn tina(loaded: &Loaded, state: &State) -> Result<NetFile, Unsupported> {
     if levels.len() > 1 {
         notes.push("rewnet reads the priorities back with `--priorities`".to_owned());
     }
-    Ok(NetFile { text, notes })
+    Ok(Written { text, notes })
 }
 
 /// The read and the inhibitor arcs of a transition, with those that stand for capacities.
 fn tests(arcs: &Arcs, capacities: &Bag) -> [Bag; 2] {
     let by_place = |kind| arcs[kind].iter().collect::<BTreeMap<Place, Count>>();
     let (mut read, mut inhibitor) = (by_place(ArcKind::Read), by_place(ArcKind::Inhibitor));
-    for (place, given) in arcs[ArcKind::Output].iter().filter(|arc| capacities.get(arc.0) > 0) {
+    for (place, given) in
+        arcs[ArcKind::Output].iter().filter(|&(place, _)| capacities.get(place) > 0)
+    {
         let room = u64::from(capacities.get(place)) + u64::from(arcs[ArcKind::Input].get(place));
         let too_many = (room + 1).saturating_sub(given.into());
         if too_many == 0 {

@@ -6,14 +6,6 @@ use super::Unsupported;
 use super::namer::Namer;
 use crate::xml::excerpt;
 
-/// A net in some format.
-pub struct NetFile {
-    /// The file.
-    pub text: String,
-    /// A sentence for each feature that it leaves out, or holds in another form.
-    pub notes: Vec<String>,
-}
-
 /// Every place with an arc, a token or a capacity, ascending.
 pub fn places(state: &State) -> Vec<Place> {
     let mut places = state.net.places();

@@ -121,12 +121,8 @@ impl Lowering<'_> {
         };
         let mut function = Function::new("such that", vec![Sort::State], Sort::Bool);
         function.equations = vec![case.clone(), otherwise];
-        // With all others defined first, this one can be marked as defined too.
-        self.define_all()?;
-        let predicate = Formula::Holds(Expr::Call(self.functions.len(), vec![Formula::state()]));
-        self.functions.push(function);
-        self.origins.push((0, term.span));
-        self.defined += 1;
+        let function = self.add_function(function, None, term.span);
+        let predicate = Formula::Holds(Expr::Call(function, vec![Formula::state()]));
         Ok(Goal { predicate, has_choices, case, variables })
     }
 

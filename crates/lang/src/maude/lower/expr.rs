@@ -2,8 +2,9 @@
 
 use rewnet_model::{Bag, Expr, Function, FunctionId, Op, Sort, Value, with_stack};
 
+use super::roles::Role;
 use super::scope::{Scope, matched_priority};
-use super::{Argument, Lowering, Role};
+use super::{Argument, Lowering};
 use crate::error::{Error, Result};
 use crate::maude::signature::{Extent, Meaning, OperatorId, Type};
 use crate::maude::term::{Head, Term};
@@ -143,11 +144,10 @@ impl Lowering<'_> {
         if is_sorted(&net) {
             return Ok(net);
         }
-        let stuck = *self.stuck_net.get_or_insert_with(|| {
-            self.functions.push(Function::new("stuck-net", Vec::new(), Sort::Net));
-            self.origins.push((0, span));
-            self.functions.len() - 1
+        let stuck = self.stuck_net.unwrap_or_else(|| {
+            self.add_function(Function::new("stuck-net", Vec::new(), Sort::Net), None, span)
         });
+        self.stuck_net = Some(stuck);
         let copy = self.copy(&net, span)?;
         Ok(op(Op::If, [self.is_defined(copy), net, Expr::Call(stuck, Vec::new())]))
     }
@@ -205,10 +205,8 @@ impl Lowering<'_> {
         let operator = self.operator(id);
         let declared = operator.arguments.iter().map(|&argument| self.sort(argument, span));
         let arguments = [Ok(Sort::State)].into_iter().chain(declared).collect::<Result<_>>()?;
-        self.functions.push(Function::new(format!("_|= {}", operator.name), arguments, Sort::Bool));
-        self.origins.push((id, span));
-        self.ids.insert(id, self.functions.len() - 1);
-        Ok(self.functions.len() - 1)
+        let function = Function::new(format!("_|= {}", operator.name), arguments, Sort::Bool);
+        Ok(self.add_function(function, Some(id), span))
     }
 }
 

@@ -17,7 +17,8 @@ pub fn state(
         Expr::Call(id, arguments) if arguments.is_empty() => origins[*id],
         _ => span,
     };
-    let spans = [defined(&model.first_net, spans[0]), defined(&model.first_marking, spans[1])];
+    let net_span = defined(&model.first_net, spans[0]);
+    let marking_span = defined(&model.first_marking, spans[1]);
     let blame = |fault: Fault, span| {
         let culprit = match &fault {
             Fault::TooDeep(name) | Fault::TooLong(name) => {
@@ -29,8 +30,12 @@ pub fn state(
     };
     let eval =
         |term, span| Interpreter::reading(model, 0).eval(term, &[]).map_err(|f| blame(f, span));
-    let (net, marking) = (eval(&model.first_net, spans[0])?, eval(&model.first_marking, spans[1])?);
-    let span = spans[usize::from(matches!((&net, &marking), (Value::Net(_), Value::Undefined(_))))];
+    let net = eval(&model.first_net, net_span)?;
+    let marking = eval(&model.first_marking, marking_span)?;
+    let span = match (&net, &marking) {
+        (Value::Net(_), Value::Undefined(_)) => marking_span,
+        _ => net_span,
+    };
     let state = Op::State.apply(&[net, marking], model.normal_form).map_err(|f| blame(f, span))?;
     state
         .into_state()
@@ -54,7 +59,8 @@ pub fn failed(fault: &Fault, span: Span, options: &LoadOptions) -> Error {
 }
 
 pub fn ill_defined(cause: &str, span: Span, options: &LoadOptions) -> Error {
-    let error = Error::at(span, format!("the first state is ill-defined: {cause}"))
- .help("a net needs a transition and may name each only once, and every term in a state needs a value");
+    let help = "a net needs a transition and may name each only once, \
+        and every term in a state needs a value";
+    let error = Error::at(span, format!("the first state is ill-defined: {cause}")).help(help);
     options.recall(error).ill_defined()
 }

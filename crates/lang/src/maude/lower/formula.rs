@@ -1,8 +1,8 @@
-//! Propositions, and formulas of LTL. The user's operators on formulas are expanded as they are met.
+//! Formulas of LTL. The user's operators on formulas are expanded as they are met.
 
 use std::ops::ControlFlow::Break;
 
-use rewnet_model::{Env, Equation, Expr, Formula, Op, Pattern, Value, with_stack};
+use rewnet_model::{Env, Expr, Formula, Op, Value, with_stack};
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
@@ -10,7 +10,7 @@ use super::scope::Scope;
 use crate::error::{Error, Result};
 use crate::maude::MAX_NESTING;
 use crate::maude::sentence::Outline;
-use crate::maude::signature::{Connective, Extent, Meaning, OperatorId, Type};
+use crate::maude::signature::{Connective, Meaning, OperatorId};
 use crate::maude::term::{Head, Term};
 use crate::source::Span;
 
@@ -156,55 +156,6 @@ impl Lowering<'_> {
             interpreter.match_all(&patterns, values, &mut frame.values, &mut solve)
         })?;
         Ok(flow.is_break().then_some((sentence.right, frame)))
-    }
-
-    /// The equations on `|=` for one proposition, and those for every proposition.
-    pub fn satisfaction(&mut self, id: OperatorId) -> Result<Vec<Equation>> {
-        let operators = &self.theory.signature.operators;
-        let sign = operators.iter().position(|operator| operator.meaning == Meaning::Satisfies);
-        let sign = sign.expect("a proposition is reached through `|=` or `modelCheck`");
-        if let Some(refusal) = &operators[sign].refusal {
-            return Err(refusal.clone());
-        }
-        let mut equations = Vec::new();
-        for outline in self.equations(sign) {
-            let sentence = outline.parse(self.theory.grammar(outline.unit))?;
-            let (state, proposition) = (&sentence.left.arguments[0], &sentence.left.arguments[1]);
-            let is_any = match proposition.head {
-                Head::Operator(head) if head == id => false,
-                Head::Variable(_, sort) if self.covers(sort, id, proposition.span)? => true,
-                _ => continue,
-            };
-            let mut scope = Scope::of_left_side();
-            let parts = [state].into_iter().chain(&proposition.arguments);
-            let mut patterns: Vec<_> =
-                parts.map(|part| self.pattern(part, &mut scope)).collect::<Result<_>>()?;
-            for &sort in self.functions[self.defined].arguments[1..].iter().filter(|_| is_any) {
-                patterns.push(Pattern::Var(scope.names.len(), sort));
-                scope.names.push(String::new());
-            }
-            let conditions = self.conditions(&sentence.conditions, &mut scope)?;
-            let result = self.expr(&sentence.right, &scope)?;
-            equations.push(Equation { variables: scope.names, patterns, conditions, result });
-        }
-        Ok(equations)
-    }
-
-    /// Whether a variable of this sort stands for a proposition. No order of own sorts is kept.
-    fn covers(&self, sort: Type, id: OperatorId, span: Span) -> Result<bool> {
-        let (types, result) = (&self.theory.signature.types, self.operator(id).result);
-        if [types["Prop"], types["Formula"], result].contains(&sort) || sort.extent == Extent::Whole
-        {
-            return Ok(true);
-        }
-        match result == types["Prop"] {
-            true => Ok(false),
-            false => Err(Error::at(
-                span,
-                "a variable for one of several sorts of propositions is not supported",
-            )
-            .help("give the variable the sort `Prop`")),
-        }
     }
 }
 

@@ -2,8 +2,9 @@
 
 use rewnet_model::{Bag, Net, Op, Pattern, Sort, Value, with_stack};
 
+use super::Lowering;
+use super::roles::Role;
 use super::scope::{Scope, matched_priority};
-use super::{Lowering, Role};
 use crate::error::{Error, Result};
 use crate::maude::signature::{Extent, Meaning, Type};
 use crate::maude::term::{Head, Term};

@@ -3,10 +3,9 @@
 use rewnet_model::Sort;
 
 use super::{Grammar, is_number};
-use crate::maude::lex::{self, Token};
-
 use crate::error::{Error, nearest};
-use crate::maude::project::{COMMENTS, is_comment};
+use crate::maude::keywords::{COMMENTS, is_comment};
+use crate::maude::lex::{self, Token};
 use crate::maude::signature::{Kind, KindInfo, Meaning, Operator};
 use crate::maude::slips;
 use crate::words::is_among;

@@ -6,13 +6,15 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
+use super::command::{self, CommandParts};
 use super::flatten::{Flat, is_built_in, is_library};
-use super::lower::{self, Lowering};
+use super::lower::{Lowering, params};
 use super::parse::Reading;
 pub use super::print::Printer;
-use super::project::{self, CommandParts, Project, Unit};
+use super::project::Project;
 pub use super::task::{Goal, Search, Subject, Task};
 use super::theory::Theory;
+use super::unit::Unit;
 use super::{controlled, later_library, lex, library_note, slips, standard};
 use crate::LoadOptions;
 use crate::error::{Error, Result, nearest};
@@ -86,10 +88,10 @@ fn read(
         let source = if pasted.is_empty() { &name } else { "`-e`" };
         let error = Error::new(format!("{source} has no `search` or `reduce` command to run"))
             .help("give one, such as -e 'search net m0 =>! X:System .'");
-        let error = project
-            .commands
-            .iter()
-            .fold(error, |error, other| error.or_at(other.statement.keyword.span));
+        let error = match project.commands.first() {
+            Some(other) => error.or_at(other.statement.keyword.span),
+            None => error,
+        };
         return Err(reader.later_library.or(project.missing_after(0)).unwrap_or(error));
     }
 
@@ -116,7 +118,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn command(&mut self, project: &Project, command: &project::Command) -> Command {
+    fn command(&mut self, project: &Project, command: &command::Command) -> Command {
         let CommandParts { bounds, module: named, arguments: rest } = command.parts();
         let given = named.map(|name| &*name.text).or(self.options.module.as_deref());
         let name = given.or(command.module.as_deref());
@@ -132,7 +134,7 @@ impl Reader<'_> {
     }
 
     /// A slip in the head of a command, or in a module, shows as an error in some term.
-    fn explained(&self, error: Error, command: &project::Command) -> Error {
+    fn explained(&self, error: Error, command: &command::Command) -> Error {
         if let Some(refusal) = self.later_library.as_ref().filter(|_| !error.is_ill_defined()) {
             return refusal.clone();
         }
@@ -151,13 +153,13 @@ impl Reader<'_> {
         }
     }
 
-    fn task(&mut self, project: &Project, unit: &Unit, command: &project::Command) -> Result<Task> {
+    fn task(&mut self, project: &Project, unit: &Unit, command: &command::Command) -> Result<Task> {
         let mut flat = Flat::module(project, unit)?;
         if let Some(name) = command.runs_in().filter(|name| project.module(name).is_none()) {
             flat.foreign.import(name, &[]);
         }
         let theory = Theory::new(flat, unit)?;
-        self.params.get_or_insert_default().extend(lower::params(&theory).map(str::to_owned));
+        self.params.get_or_insert_default().extend(params::names(&theory).map(str::to_owned));
         let at = theory.flat.units.iter().position(|other| other.name.text == unit.name.text);
         let grammar = theory.grammar(at.expect("a flattened module holds itself"));
         let lowering = Lowering::new(&theory, self.options)?;

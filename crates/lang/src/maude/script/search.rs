@@ -3,10 +3,10 @@
 use rewnet_model::{Arrow, Sort};
 
 use crate::error::{Error, Result};
+use crate::maude::command::{Command, CommandParts};
 use crate::maude::lex::{self, Token};
 use crate::maude::lower::Lowering;
 use crate::maude::parse::Grammar;
-use crate::maude::project::{Command, CommandParts};
 use crate::maude::task::{Search, Task};
 use crate::source::Sources;
 

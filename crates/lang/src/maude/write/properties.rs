@@ -1,9 +1,12 @@
 //! The properties that Maude's `search` and its model checker can decide.
 
-use rewnet_model::{Claim, Formula, Sort, with_stack};
+use rewnet_model::{Claim, Formula, Property, Sort, with_stack};
 
-use super::{Level, Printer, control, module};
+use super::refusals::check;
+use super::terms::Level;
+use super::{Printer, control, module};
 use crate::Loaded;
+use crate::writing::usage::Usage;
 
 /// The constants and operators of Maude's model checker.
 pub const RESERVED: &str = "True False O U R W modelCheck counterexample deadlock unlabeled nil";
@@ -20,19 +23,23 @@ pub enum Question<'a> {
 
 impl<'a> Question<'a> {
     /// The question, or what keeps Maude from being asked.
-    pub fn of(loaded: &Loaded, claim: &'a Claim) -> Result<Self, &'static str> {
+    fn of(loaded: &Loaded, claim: &'a Claim) -> Result<Self, &'static str> {
         let (Claim::Ctl(formula) | Claim::Ltl(formula)) = claim else {
             unreachable!("a file states only CTL and LTL")
         };
+        if *claim == Claim::deadlock_free() {
+            return Ok(Self::NeverFinal);
+        }
+        if speaks_of_steps(formula) {
+            return Err("its propositions know no `final` and no `fired`");
+        }
+        if let Some(predicate) = claim.invariant() {
+            return Ok(Self::Always(Formula::Globally(Box::new(predicate.clone()))));
+        }
         match (claim, formula, formula.parts()) {
-            _ if *claim == Claim::deadlock_free() => Ok(Self::NeverFinal),
-            _ if speaks_of_steps(formula) => Err("its propositions know no `final` and no `fired`"),
             (Claim::Ltl(_), ..) if !loaded.fairness.is_empty() => Err("it has no fairness"),
             (Claim::Ltl(_), ..) => Ok(Self::Always(formula.clone())),
             _ if formula.is_predicate() => Ok(Self::Always(formula.clone())),
-            (_, Formula::ForAll(_), [path @ Formula::Globally(inner)]) if inner.is_predicate() => {
-                Ok(Self::Always(path.clone()))
-            }
             (_, Formula::Exists(_), [Formula::Finally(inner)]) if inner.is_predicate() => {
                 Ok(Self::Reachable(inner))
             }
@@ -40,13 +47,38 @@ impl<'a> Question<'a> {
         }
     }
 
-    pub fn formula(&self) -> Option<&Formula> {
+    fn formula(&self) -> Option<&Formula> {
         match self {
             Self::Always(formula) => Some(formula),
             Self::Reachable(predicate) => Some(predicate),
             Self::NeverFinal => None,
         }
     }
+}
+
+/// The properties that Maude can be asked about. `usage` gets what they need, and `notes` the others.
+pub fn questions<'a>(
+    loaded: &'a Loaded,
+    usage: &mut Usage,
+    notes: &mut Vec<String>,
+) -> Vec<(&'a str, Question<'a>)> {
+    let mut questions = Vec::new();
+    for Property { name, claim } in &loaded.properties {
+        let question = Question::of(loaded, claim).and_then(|question| {
+            let mut wider = usage.clone();
+            if let Some(formula) = question.formula() {
+                wider.formula(&loaded.model, formula);
+            }
+            check(&loaded.model, &wider).map_err(|_| "it cannot hold its terms with this model")?;
+            *usage = wider;
+            Ok(question)
+        });
+        match question {
+            Ok(question) => questions.push((name.as_str(), question)),
+            Err(why) => notes.push(format!("the property {name} is not written for Maude: {why}")),
+        }
+    }
+    questions
 }
 
 fn speaks_of_steps(formula: &Formula) -> bool {

@@ -3,7 +3,7 @@
 use rewnet_model::{Condition, Expr, Interpreter, Model, Sort, Value, with_stack};
 
 use crate::syntax::build::is_closed;
-use crate::writing::usage::kind;
+use crate::writing::terms::kind;
 
 /// The model with a value for each constant term that has real arguments.
 pub fn folded(model: &Model) -> Model {

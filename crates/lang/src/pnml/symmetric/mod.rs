@@ -1,5 +1,6 @@
 //! Symmetric nets, the coloured nets of ISO/IEC 15909-2.
 
+mod elements;
 mod sorts;
 mod terms;
 
@@ -20,7 +21,8 @@ use crate::error::Result;
 use crate::source::Sources;
 use crate::words::is_among;
 use crate::xml::{Element, excerpt};
-use sorts::{Declarations, contents, only_content};
+use elements::{contents, only_content};
+use sorts::Declarations;
 use terms::TermReader;
 
 /// Whether the type of a net has one of some words.
@@ -122,7 +124,7 @@ fn node(element: &Element) -> Result<DrawnNode> {
 
 /// So many black tokens.
 fn dots(count: u32) -> Multiset {
-    Multiset::Scaled(Box::new(Scalar::Known(count.into())), Box::new(Multiset::Tuple(Vec::new())))
+    Multiset::plain(Scalar::Known(count.into()))
 }
 
 impl<'a> Reader<'a> {

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use rewnet_model::with_stack;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::elements::{contents, integer, only_content, unexpected};
 use crate::coloured::{Colour, ColourId, Domain};
-use crate::error::{Error, Result, nearest};
+use crate::error::{Result, nearest};
 use crate::pnml::ids::required;
 use crate::xml::{Element, excerpt};
 
@@ -47,6 +48,14 @@ pub struct Traits {
     pub partition: Option<Partition>,
 }
 
+/// What a `<useroperator>` refers to.
+pub enum Operator<'a> {
+    /// Its colour, and its position there.
+    Constant(ColourId, u32),
+    /// A `<namedoperator>`.
+    Named(&'a Element),
+}
+
 /// What a declaration declares. Each use of an id says which is meant, so the kinds may share ids.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Kind {
@@ -84,35 +93,6 @@ pub struct Declarations<'a> {
     variables: FxHashMap<&'a str, Range<usize>>,
     /// The colour of each of those.
     pub variable_colours: Vec<ColourId>,
-}
-
-/// The elements within one that say something of the net.
-pub fn contents(element: &Element) -> impl Iterator<Item = &Element> {
-    element.children.iter().filter(|child| child.name != "toolspecific" && child.name != "graphics")
-}
-
-/// The one element within another.
-pub fn only_content(element: &Element) -> Result<&Element> {
-    let mut inner = contents(element);
-    inner.next().filter(|_| inner.next().is_none()).ok_or_else(|| {
-        let name = excerpt(&element.name);
-        element
-            .error(format!("`<{name}>` must hold just one element"))
-            .help("see ISO/IEC 15909-2 for its form")
-    })
-}
-
-pub fn integer(element: &Element, attribute: &str) -> Result<i64> {
-    let text = element.attribute(attribute).unwrap_or_default().trim();
-    text.parse().map_err(|_| {
-        element
-            .error(format!(
-                "the `{attribute}` of `<{}>` is no integer: `{}`",
-                element.name,
-                excerpt(text)
-            ))
-            .help(format!("write it as in `{attribute}=\"3\"`"))
-    })
 }
 
 fn called(element: &Element) -> String {
@@ -202,8 +182,7 @@ impl<'a> Declarations<'a> {
         self.variables.get(required(declaration, "id")?).cloned().ok_or_else(misplaced)
     }
 
-    /// What a `<useroperator>` refers to: a constant with its colour, or else an operator.
-    pub fn operator(&mut self, user: &Element) -> Result<Result<(ColourId, u32), &'a Element>> {
+    pub fn operator(&mut self, user: &Element) -> Result<Operator<'a>> {
         let (declaration, holder) = self.declared(user, "declaration", Kind::Operator)?;
         let id = required(declaration, "id")?;
         if let ("feconstant" | "partitionelement", Some(sort)) = (&*declaration.name, holder)
@@ -212,8 +191,8 @@ impl<'a> Declarations<'a> {
             self.sort(sort)?;
         }
         match self.constants.get(id) {
-            Some(&constant) => Ok(Ok(constant)),
-            None if declaration.name == "namedoperator" => Ok(Err(declaration)),
+            Some(&(colour, position)) => Ok(Operator::Constant(colour, position)),
+            None if declaration.name == "namedoperator" => Ok(Operator::Named(declaration)),
             None => Err(user
                 .error(format!("`{}` is neither a constant nor an operator", excerpt(&called(declaration))))
                 .help("a variable is written `<variable refvariable=\"...\"/>`, and a sort `<usersort>`")),
@@ -360,9 +339,10 @@ impl<'a> Declarations<'a> {
     /// A `<finiteintrangeconstant>`, or a `<useroperator>` for a constant.
     pub fn constant(&mut self, element: &'a Element) -> Result<(ColourId, u32)> {
         match element.name.as_str() {
-            "useroperator" => {
-                self.operator(element)?.map_err(|_| unexpected(element, "a constant"))
-            }
+            "useroperator" => match self.operator(element)? {
+                Operator::Constant(colour, position) => Ok((colour, position)),
+                Operator::Named(_) => Err(unexpected(element, "a constant")),
+            },
             "finiteintrangeconstant" => {
                 let (value, domain) =
                     (integer(element, "value")?, self.domain(only_content(element)?)?);
@@ -424,9 +404,4 @@ impl<'a> Declarations<'a> {
             domain.iter().map(|&colour| excerpt(&self.colours[colour].name)).collect();
         format!("`{}`", if names.is_empty() { "dot".to_owned() } else { names.join(" × ") })
     }
-}
-
-pub fn unexpected(element: &Element, what: &str) -> Error {
-    (element.error(format!("expected {what}, found `<{}>`", excerpt(&element.name))))
-        .help("see ISO/IEC 15909-2 for the forms of a symmetric net")
 }

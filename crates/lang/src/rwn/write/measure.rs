@@ -7,7 +7,7 @@ use rewnet_model::{
 use super::{Level, Printer};
 use crate::Loaded;
 use crate::syntax::resolve::Arithmetic;
-use crate::writing::usage::subject;
+use crate::writing::terms::subject;
 
 fn keyword(measure: &Measure) -> &'static str {
     match measure {

@@ -23,9 +23,8 @@ use crate::syntax::words::{
     self, ARC_BAGS, CLAUSES, FUNCTIONS, KINDS, REAL, RESERVED, RULE_SORTS, SORTS,
 };
 use crate::writing::namer::Namer;
-use crate::writing::usage::{
-    Family, Usage, is_empty_bag, kind, parameter, ranked_entry, spell_out,
-};
+use crate::writing::terms::{is_empty_bag, kind, parameter, ranked_entry, spell_out};
+use crate::writing::usage::{Family, Usage};
 pub use questions::formula;
 use questions::{Spellings, has_questions};
 

@@ -10,7 +10,8 @@ use rewnet_model::{
 use super::{Level, Printer, quoted};
 use crate::syntax::build::{has, op};
 use crate::syntax::labels::Query;
-use crate::writing::usage::{Family, Usage, kind};
+use crate::writing::terms::kind;
+use crate::writing::usage::{Family, Usage};
 use crate::{Loaded, rule_match};
 
 /// How formulas spell what the reader has turned into functions and constants.

@@ -4,7 +4,8 @@ use rewnet_model::{Expr, FIRST_INDEX, MARKING, Model, NET, Op, Sort, TransitionR
 
 use super::{Level, Printer, quoted};
 use crate::syntax::resolve::Arithmetic;
-use crate::writing::usage::{Family, Usage, spell_out};
+use crate::writing::terms::spell_out;
+use crate::writing::usage::{Family, Usage};
 
 /// By position, the variable for an index.
 const INDICES: [&str; rewnet_model::MAX_INDICES] =

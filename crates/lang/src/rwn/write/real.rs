@@ -5,7 +5,7 @@ use rewnet_model::{Expr, Op, Real, RealOp, Sort};
 use super::{Level, Printer};
 use crate::syntax::resolve::Arithmetic;
 use crate::syntax::words::{REAL, on_integers};
-use crate::writing::usage::kind;
+use crate::writing::terms::kind;
 
 /// A decimal with a point, so that it is a number wherever it stands.
 pub fn decimal(number: Real) -> String {
