@@ -1,6 +1,8 @@
 """What every suite is given."""
 
 import csv
+import shutil
+import tarfile
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,11 +38,31 @@ class Context:
             raise Failure(f"{name} has no rows")
         return rows
 
+    def directory(self) -> Path:
+        """A new directory that lasts as long as the run."""
+        return Path(tempfile.mkdtemp(dir=self.scratch))
+
+    def unpack(self, name: str) -> Path:
+        """A new directory with the files of an archive of the reference material, side by side."""
+        folder = self.directory()
+        with tarfile.open(self.file(name)) as archive:
+            for member in archive:
+                if content := archive.extractfile(member):
+                    (folder / Path(member.name).name).write_bytes(content.read())
+        return folder
+
     def write(self, name: str, text: str) -> Path:
-        """Writes a file, alone in a new directory that lasts as long as the run."""
-        path = Path(tempfile.mkdtemp(dir=self.scratch)) / name
+        """Writes a file, alone in a new directory."""
+        path = self.directory() / name
         path.write_text(text)
         return path
+
+
+def keep(model: Path, prefix: str) -> Path:
+    """A copy of a model, among the files beside it, that outlasts the run."""
+    kept = tempfile.mkdtemp(prefix=prefix)
+    shutil.copytree(model.parent, kept, dirs_exist_ok=True)
+    return Path(kept, model.name)
 
 
 def edit(text: str, old: str, new: str) -> str:

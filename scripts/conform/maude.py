@@ -14,6 +14,10 @@ class Warned(Failure):
     """Maude complained about its input, so its answer is no reference."""
 
 
+class Unusable(Failure):
+    """Maude's search of a model gives nothing to compare."""
+
+
 @dataclass(frozen=True)
 class Maude:
     program: str

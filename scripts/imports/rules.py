@@ -27,7 +27,7 @@ ALLOWED = {
 
 # Every other folder of `lang` is a format. All in it but its writer counts as its reader.
 SHARED_FOLDERS = {"syntax", "source", "coloured"}
-WRITERS = {"write", "writer", "export"}
+WRITERS = {"write", "export"}
 
 
 def breaches(checkout: Path) -> Iterator[str]:

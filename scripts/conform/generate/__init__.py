@@ -1,1 +1,1 @@
-"""Random Maude models on the library of the paper."""
+"""Random models: for Maude on the library of the paper, and `.rwn` with strategies or rates."""

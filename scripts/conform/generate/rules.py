@@ -137,9 +137,9 @@ class Rule(Patterns):
         bags = self.bags_pattern(self.some_arcs())
         self.add_conditions()
         left = s.matrix(bags)
-        return left, self.edit_arcs(left, 2) if self.chance(0.2) else s.matrix(
-            self.edited_bags(bags)
-        )
+        if self.chance(0.2):
+            return left, self.edit_arcs(left, 2)
+        return left, s.matrix(self.edited_bags(bags))
 
     def bag_rule(self) -> tuple[Term, Term]:
         bag = self.pick(self.first_marking, *self.some_arcs()[:2]) or self.first_marking

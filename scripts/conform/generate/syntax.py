@@ -17,17 +17,16 @@ class Term(NamedTuple):
 
 NIL = Term("nilP")
 
-TIMES, PLUS, TOKENS, COMPARE, SUM, DIFFERENCE, COVER, EQUAL, NOT = (
-    31,
-    33,
-    35,
-    37,
-    39,
-    41,
-    43,
-    51,
-    53,
-)
+# The precedences of operators.
+TIMES = 31
+PLUS = 33
+TOKENS = 35
+COMPARE = 37
+SUM = 39
+DIFFERENCE = 41
+COVER = 43
+EQUAL = 51
+NOT = 53
 CONNECTIVES = {"and": 55, "and-then": 55, "xor": 57, "or": 59, "or-else": 59, "implies": 61}
 _GROUP_RIGHT = ("and-then", "or-else", "implies")
 

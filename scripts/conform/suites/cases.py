@@ -8,8 +8,8 @@ from ..check import Failure, Tally, expect
 from ..context import Context
 from ..maude import search_counts
 from ..rewnet import CHECKOUT
+from ..samples import MODELS, Options, samples, smallest_size
 
-MODELS = CHECKOUT / "models"
 TWIN_FOLDERS = (MODELS, CHECKOUT / "crates/lang/tests/cases")
 COUNTS = ("states", "nets", "depth", "final", "dead")
 
@@ -19,15 +19,18 @@ def run(context: Context, tally: Tally) -> None:
     for row in rows:
         expected = {key: int(row[key]) for key in COUNTS}
         model = context.file(f"maude/cases/{row['model']}")
-        check_model(context, tally, model, [], expected)
+        check_model(context, tally, model, (), expected)
         with tally.check(f"the twin of {model.name}"):
-            check_model(context, tally, twin(model), [], expected)
+            check_model(context, tally, twin(model), (), expected)
 
     twins = {Path(row["model"]).stem for row in rows}
-    others = [model for model in sorted(MODELS.glob("*.rwn")) if model.stem not in twins]
+    others = [model for model in samples() if model.stem not in twins]
     for model in others:
         with tally.check(f"the answers in {model.name}"):
-            check_model(context, tally, model, *smallest_size(context, model))
+            options, states = smallest_size(model)
+            answer = context.rewnet.json("explore", model, *options)
+            expected = {key: answer[key] for key in COUNTS} | {"states": states}
+            check_model(context, tally, model, options, expected)
     tally.notes.append(f"{len(rows)} cases and {len(others)} other models")
 
 
@@ -38,18 +41,8 @@ def twin(model: Path) -> Path:
     raise Failure(f"there is no {model.stem}.rwn in {' or '.join(map(str, TWIN_FOLDERS))}")
 
 
-def smallest_size(context: Context, model: Path) -> tuple[list[str], dict[str, int]]:
-    """The options of the `# expect` line with the fewest states, and the counts with them."""
-    lines = re.findall(r"^# expect(.*?):.*\bstates=(\d+)", model.read_text(), re.MULTILINE)
-    if not lines:
-        raise Failure("no `# expect` line gives its states")
-    options, states = min(lines, key=lambda line: int(line[1]))
-    answer = context.rewnet.json("explore", model, *options.split())
-    return options.split(), {key: answer[key] for key in COUNTS} | {"states": int(states)}
-
-
 def check_model(
-    context: Context, tally: Tally, model: Path, options: list[str], expected: Mapping[str, int]
+    context: Context, tally: Tally, model: Path, options: Options, expected: Mapping[str, int]
 ) -> None:
     def explore(path: Path, *options: str) -> None:
         answer = context.rewnet.json("explore", path, *options, "--stats")

@@ -1,8 +1,6 @@
 """The coloured nets of the Model Checking Contest, against its agreed verdicts."""
 
-import tarfile
 from collections import defaultdict
-from pathlib import Path
 
 from ..check import Failure, Tally, expect
 from ..context import Context
@@ -29,7 +27,7 @@ def run(context: Context, tally: Tally) -> None:
             states[row["instance"]] = int(row["value"])
     verdicts = 0
     for instance, examinations in expected.items():
-        folder = unpack(context, instance)
+        folder = context.unpack(f"mcc-coloured/{instance}.tgz")
         is_whole = context.is_whole or states[instance] <= MOST_QUICK_STATES
         for examination in examinations if is_whole else ["StateSpace"]:
             with tally.check(f"{instance}, {examination}"):
@@ -50,12 +48,3 @@ def agreed(printed: str, expected: list[str]) -> list[str]:
     """The printed lines, but for questions on which the contest's tools did not agree."""
     questions = {line.split()[1] for line in expected}
     return [line for line in printed.splitlines() if questions.intersection(line.split()[1:2])]
-
-
-def unpack(context: Context, instance: str) -> Path:
-    folder = context.write("README", "").parent
-    with tarfile.open(context.file(f"mcc-coloured/{instance}.tgz")) as archive:
-        for member in archive:
-            if content := archive.extractfile(member):
-                (folder / Path(member.name).name).write_bytes(content.read())
-    return folder

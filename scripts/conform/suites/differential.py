@@ -1,8 +1,6 @@
 """Random models must have the same states, at the same depths, in Maude and in rewnet."""
 
 import os
-import shutil
-import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -11,10 +9,10 @@ from pathlib import Path
 from random import Random
 
 from ..check import Failure, Tally, expect
-from ..context import Context
+from ..context import Context, keep
 from ..generate.models import random_library, random_model
 from ..generate.rules import SORTS, sort_of
-from ..maude import Node, Warned, distances, search_graph
+from ..maude import Node, Unusable, Warned, distances, search_graph
 from ..process import Timeout
 from ..rewnet import FINISHED, LIMITED, VIOLATED
 from ..state import State, from_rewnet
@@ -26,10 +24,6 @@ COMMANDS = f"search [{MAX_TERMS}, {MAX_DEPTH}] net m0 =>* X:[System] .\nshow sea
 ATTEMPTS = 20
 # With fewer models, a sort may be absent by chance.
 MODELS_FOR_COVERAGE = 50
-
-
-class Unusable(Failure):
-    """Maude's search of a model gives nothing to compare."""
 
 
 @dataclass
@@ -100,9 +94,8 @@ def try_seed(context: Context, library: str, commands: Path, seed: int) -> Trial
         compare_states(context, model, trial.reference)
         compare_steps(context, model, trial.reference)
     except Failure as failure:
-        kept = tempfile.mkdtemp(prefix=f"rewnet-seed-{seed}-")
-        shutil.copytree(model.parent, kept, dirs_exist_ok=True)
-        trial.failure = f"{Path(kept, model.name)}\n{failure}"
+        kept = keep(model, f"rewnet-seed-{seed}-")
+        trial.failure = f"{kept}\n{failure}"
     return trial
 
 
@@ -131,9 +124,8 @@ def reference(graph: list[Node]) -> Reference:
 
 def compare_states(context: Context, model: Path, maude: Reference) -> None:
     options = ["--arrow", "*", "--max-depth", str(maude.bound), "--skip-ill-defined"]
-    solutions = context.rewnet.json("search", model, *options, exits=[FINISHED, LIMITED])[
-        "solutions"
-    ]
+    answer = context.rewnet.json("search", model, *options, exits=[FINISHED, LIMITED])
+    solutions = answer["solutions"]
     depths = {from_rewnet(solution): solution["depth"] for solution in solutions}
     if len(depths) < len(solutions):
         raise Failure("rewnet lists a state twice")

@@ -1,13 +1,12 @@
 """The nets of GreatSPN, Tina and LoLA, and what is written for the last two."""
 
 import gzip
-import re
 from pathlib import Path
 
 from .. import process
 from ..check import Failure, Tally, expect
 from ..context import Context
-from ..rewnet import FINISHED, LIMITED, REFUSED
+from ..rewnet import FINISHED, LIMITED
 from .pnml import COUNTS, SAVED_AS
 
 # A net whose counts are not known may be large, so only this much of it is explored.
@@ -33,8 +32,6 @@ def check_row(context: Context, tally: Tally, row: dict[str, str]) -> None:
     sample = context.file(f"formats/{row['file']}")
     is_known = row["states"] != "-"
     options, exits = ((), [FINISHED]) if is_known else (FIRST_LEVELS, [FINISHED, LIMITED])
-    if not is_known and is_refused_as_coloured(context, sample):
-        return
     answer = context.rewnet.json("explore", sample, *options, exits=exits)
     if is_known:
         expect(answer, {key: int(row[key]) for key in COUNTS})
@@ -59,10 +56,3 @@ def check_row(context: Context, tally: Tally, row: dict[str, str]) -> None:
                 check(context.write("net", done.stdout))
             elif not any(f"cannot hold {feature}" in done.stderr for feature in lacks):
                 raise Failure(f"it is neither written nor refused by name\n{done.stderr[:1000]}")
-
-
-def is_refused_as_coloured(context: Context, sample: Path) -> bool:
-    if "<color-class" not in sample.read_text("utf-8-sig"):
-        return False
-    done = process.run(context.rewnet.program, "explore", sample, *FIRST_LEVELS, seconds=20)
-    return done.returncode == REFUSED and bool(re.search(r"(?s)colour.*:\d+:\d+", done.stderr))

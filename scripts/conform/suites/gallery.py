@@ -7,7 +7,7 @@ from ..check import Failure, Tally, expect
 from ..context import Context
 from ..export import in_maude
 from ..rewnet import FINISHED, VIOLATED
-from .cases import MODELS
+from ..samples import Options, samples, sizes, stated
 
 # Maude takes minutes for the larger sizes.
 MAX_STATES = 1500
@@ -16,15 +16,14 @@ MAX_STATES_FOR_PROPERTIES = 150
 
 
 def run(context: Context, tally: Tally) -> None:
-    models, states = sorted(MODELS.glob("*.rwn")), 0
+    models, states = samples(), 0
     for model in models:
         violated = stated(model, "violated")
-        sizes = stated(model, "expect")
+        expected = sizes(model)
         with tally.check(f"the comments of {model.name}"):
-            if not sizes or violated.keys() - sizes.keys():
+            if not expected or violated.keys() - expected.keys():
                 raise Failure("there is no `# expect` line, or none for a `# violated` line")
-        for options, words in sizes.items():
-            counts = {key: int(count) for key, count in (word.split("=") for word in words)}
+        for options, counts in expected.items():
             name = " ".join((model.name, *options))
             if counts["states"] <= MAX_STATES:
                 states += counts["states"]
@@ -36,16 +35,10 @@ def run(context: Context, tally: Tally) -> None:
     tally.notes.append(f"{len(models)} models, {states:,} states in Maude")
 
 
-def stated(model: Path, keyword: str) -> dict[tuple[str, ...], list[str]]:
-    """The words of each comment `# KEYWORD OPTIONS: WORDS`, by its options."""
-    lines = re.findall(rf"^# {keyword}(.*?):(.*)", model.read_text(), re.MULTILINE)
-    return {tuple(options.split()): words.split() for options, words in lines}
-
-
 def check_in_maude(
     context: Context,
     model: Path,
-    options: tuple[str, ...],
+    options: Options,
     counts: dict[str, int],
     violated: list[str],
 ) -> None:
@@ -58,9 +51,7 @@ def check_in_maude(
     expect(maude.verdicts, expected)
 
 
-def check_verdicts(
-    context: Context, model: Path, options: tuple[str, ...], violated: list[str]
-) -> None:
+def check_verdicts(context: Context, model: Path, options: Options, violated: list[str]) -> None:
     answer = context.rewnet.json(
         "check", model, *options, exits=[VIOLATED if violated else FINISHED]
     )

@@ -2,8 +2,6 @@
 
 import os
 import re
-import shutil
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
@@ -12,14 +10,13 @@ from random import Random
 from typing import Any
 
 from ..check import Failure, Tally
-from ..context import Context
+from ..context import Context, keep
 from ..generate.formulas import random_checker, random_formula
 from ..generate.models import random_library, random_model
-from ..maude import Node, Warned, distances, search_graph
+from ..maude import Node, Unusable, Warned, distances, search_graph
 from ..process import Timeout
 from ..rewnet import FINISHED, VIOLATED
 from ..state import from_maude
-from .differential import Unusable
 
 MIN_STATES = 3
 MAX_STATES = 150
@@ -69,9 +66,8 @@ def try_seed(context: Context, library: str, search: Path, seed: int) -> Trial:
             if not holds:
                 follow(graph, formula, answer["counterexample"])
     except Failure as failure:
-        kept = tempfile.mkdtemp(prefix=f"rewnet-ltl-seed-{seed}-")
-        shutil.copytree(model.parent, kept, dirs_exist_ok=True)
-        trial.failure = f"{Path(kept, model.name)}\n{failure}"
+        kept = keep(model, f"rewnet-ltl-seed-{seed}-")
+        trial.failure = f"{kept}\n{failure}"
     return trial
 
 

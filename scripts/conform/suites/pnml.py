@@ -9,7 +9,7 @@ from .. import process
 from ..check import Failure, Tally, expect
 from ..context import Context
 from ..rewnet import FINISHED, LIMITED, REFUSED
-from .cases import MODELS, smallest_size
+from ..samples import samples, smallest_size
 
 COUNTS = ("states", "edges", "dead")
 
@@ -33,7 +33,7 @@ def run(context: Context, tally: Tally) -> None:
             check_row(context, tally, row)
     for model in other_models(context):
         with tally.check(model.name):
-            options = smallest_size(context, model)[0] if model.suffix == ".rwn" else []
+            options = smallest_size(model)[0] if model.suffix == ".rwn" else ()
             answer = context.rewnet.json("explore", model, *options)
             expected = {key: answer[key] for key in (*COUNTS, "nets", "depth", "final")}
             for how, copy in copies(context, model):
@@ -45,7 +45,7 @@ def run(context: Context, tally: Tally) -> None:
 
 def other_models(context: Context) -> list[Path]:
     cases = [row["model"] for row in context.table("maude/cases/expected.tsv")]
-    return sorted(MODELS.glob("*.rwn")) + [context.file(f"maude/cases/{case}") for case in cases]
+    return samples() + [context.file(f"maude/cases/{case}") for case in cases]
 
 
 def check_row(context: Context, tally: Tally, row: dict[str, str]) -> None:
@@ -89,7 +89,7 @@ def copies(context: Context, model: Path) -> Iterator[tuple[str, Path]]:
     except UnicodeDecodeError:
         text = model.read_text("latin-1")
     # Two folders deep, as a model may load a file from the folder above its own.
-    above = context.write("README", "").parent
+    above = context.directory()
     (above / model.parent.name).mkdir()
     for source, target in ((model.parent.parent, above), (model.parent, above / model.parent.name)):
         for neighbour in source.iterdir():

@@ -1,14 +1,14 @@
 """The symbolic engine: against the contest's verdicts, Maude's answers and the explicit engine."""
 
 import re
-import tarfile
 from pathlib import Path
 
 from ..check import Tally, expect
 from ..context import Context
 from ..rewnet import FINISHED, VIOLATED
-from . import gallery, mcc
-from .cases import COUNTS, MODELS
+from ..samples import samples, sizes, stated
+from . import mcc
+from .cases import COUNTS
 
 ENGINE = ("--engine", "symbolic")
 WITHOUT_CTL = ("StateSpace", "UpperBounds", "ReachabilityCardinality")
@@ -26,7 +26,7 @@ def run(context: Context, tally: Tally) -> None:
             model = context.file(f"maude/cases/{row['model']}")
             answer = context.rewnet.json("explore", model, *ENGINE)
             expect(answer, {key: int(row[key]) for key in COUNTS})
-    for model in sorted(MODELS.glob("*.rwn")):
+    for model in samples():
         check_sample(context, tally, model)
     small = mcc.examine_all(context, tally, *ENGINE, without="LTL")
     large = sum(check_large(context, tally, net) for net in LARGE_NETS)
@@ -34,11 +34,10 @@ def run(context: Context, tally: Tally) -> None:
 
 
 def check_sample(context: Context, tally: Tally, model: Path) -> None:
-    violated = gallery.stated(model, "violated")
+    violated = stated(model, "violated")
     names = re.findall(r"^property (\w+):(?!\s*ltl\b)", model.read_text(), re.MULTILINE)
-    for options, words in gallery.stated(model, "expect").items():
+    for options, counts in sizes(model).items():
         with tally.check(" ".join((model.name, *options))):
-            counts = {key: int(count) for key, count in (word.split("=") for word in words)}
             answer = context.rewnet.json("explore", model, *options, *ENGINE)
             if answer["depth"] is None:
                 del counts["depth"]
@@ -54,11 +53,7 @@ def check_sample(context: Context, tally: Tally, model: Path) -> None:
 
 def check_large(context: Context, tally: Tally, net: str) -> int:
     """Runs both engines, as `mcc` does by default. Returns the verdicts that were compared."""
-    folder = context.write("model.pnml", "").parent
-    with tarfile.open(context.file(f"mcc-large/{net}.tgz")) as archive:
-        for member in archive:
-            if content := archive.extractfile(member):
-                (folder / Path(member.name).name).write_bytes(content.read())
+    folder = context.unpack(f"mcc-large/{net}.tgz")
     rows = [row for row in context.table("mcc-large/expected.tsv") if row["instance"] == net]
     compared = 0
     for examination in LARGE_NETS[net]:
