@@ -18,7 +18,6 @@ const SET_UP: &str = "
     mkdir -p ~/.local/share/bash-completion/completions Kanban-PT-00005
     rewnet example fms > fms.rwn
     rewnet export fms.rwn -p M=3 --to maude | sed 's/MODEL/FMS/g; s/FMS-CHECKER/MODEL-CHECKER/' > fms.maude
-    echo 'load fms.maude' > main.maude
     rewnet export fms.rwn -p M=3 --to pnml | tee plant.pnml gspn.xml model.pnml > Kanban-PT-00005/model.pnml
     echo '<pnml><net id=\"a\"/><net id=\"b\"><place id=\"p\"/><transition id=\"t\"/></net></pnml>' | gzip > plant.pnml.gz";
 
