@@ -31,11 +31,6 @@ impl Model {
         Ok(Self(of_chain))
     }
 
-    /// Those of this model's notes that another version of it lacks.
-    pub(crate) fn notes_beyond(&self, other: &Self) -> Vec<String> {
-        self.notes().iter().filter(|note| !other.notes().contains(note)).cloned().collect()
-    }
-
     /// Builds and solves the chain. `names` has one for each measure, and there is at least one.
     pub(crate) fn measure_chain<E: Engine>(
         &self,
@@ -98,7 +93,7 @@ impl Model {
             symmetry: model.symmetry(exploration.reduction, |index| {
                 subject(reward_of_subject(&rewards, index))
             }),
-            notes: [model.notes_beyond(self), model.vacuity_notes(&unused, subject)].concat(),
+            notes: [model.notes_beyond(&self.0), model.vacuity_notes(&unused, subject)].concat(),
         };
         traces.extend(ending.ill_defined.map(|trace| (Shows::IllDefined, trace)));
         traces.extend(fault.map(|fault| (Shows::Fault, fault.trace)));

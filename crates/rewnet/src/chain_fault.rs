@@ -18,7 +18,7 @@ pub struct ChainFault {
     /// What is wrong with it, as a sentence.
     pub cause: String,
     /// A run to a state in which it can be taken. That of a measure is a shortest one.
-    #[serde(flatten, serialize_with = "crate::ending::state_and_steps")]
+    #[serde(flatten, serialize_with = "crate::ill_defined::state_and_steps")]
     pub trace: Trace,
 }
 

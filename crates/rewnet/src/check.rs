@@ -341,12 +341,11 @@ impl Model {
         let mut verdicts = Vec::new();
         for (at, (property, found)) in properties.iter().zip(checked.verdicts.drain(..)).enumerate()
         {
-            let trace =
-                found.trace.as_ref().map(|trace| Trace::within_limits(&self.0.model, trace));
-            let trace = trace.transpose().unwrap_or_else(|limit| {
-                checked.ending.limit.get_or_insert(limit);
-                None
-            });
+            let trace = Trace::within_limits(
+                &self.0.model,
+                found.trace.as_ref(),
+                &mut checked.ending.limit,
+            );
             let explanation = (found.trace.as_ref())
                 .filter(|_| trace.is_some() && found.holds == Some(false))
                 .and_then(|trace| self.explain(&claims[at], trace, options));

@@ -1,6 +1,6 @@
 //! The processes of an MPI job.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use mpi::Threading;
 use mpi::environment::Universe;
@@ -27,7 +27,7 @@ impl Link for World {
     }
 
     fn exchange(&self, mut messages: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
-        let universe = self.universe.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let universe = self.universe.lock().unwrap_or_else(PoisonError::into_inner);
         let world = universe.world();
         let Self { rank, rank_count, .. } = *self;
         let mut received = vec![Vec::new(); rank_count];

@@ -241,7 +241,7 @@ impl Model {
             rewnet_analysis::Estimation { measures, seed, runs, steps, confidence, precision };
         let found = options.run(&model, |job| rewnet_analysis::estimate(job, &asked))?;
 
-        let (mut measures, mut notes) = (Vec::new(), model.notes_beyond(self));
+        let (mut measures, mut notes) = (Vec::new(), model.notes_beyond(&self.0));
         for (measure, own) in asked.measures.iter().zip(&found.measures) {
             let estimate = Estimate::new(measure, &own.points, confidence, found.runs);
             notes.extend(estimate.note(&own.points));

@@ -30,7 +30,6 @@ mod check;
 mod cluster;
 pub mod contest;
 mod coverage;
-mod ending;
 mod engine;
 mod error;
 mod estimate;
@@ -40,6 +39,7 @@ mod export;
 mod fairness;
 mod graph;
 mod identity;
+mod ill_defined;
 mod json;
 mod jsonl;
 mod measure;
@@ -68,25 +68,19 @@ pub use check::{Property, Verdict, Verdicts};
 #[cfg(feature = "mpi")]
 pub use cluster::Cluster;
 pub use coverage::Coverage;
-pub use ending::IllDefined;
 pub use engine::{Engine, WithEngine};
 pub use error::{Error, ErrorKind};
 pub use estimate::{Estimate, Estimates, Estimation, Interval, TimedInterval};
 pub use explanation::Explanation;
 pub use explore::{Exploration, Unbounded};
 pub use export::{Export, Format, Subject};
+pub use ill_defined::IllDefined;
 pub use measure::Measure;
 pub use measurement::{CurvePoint, Measurement, Measurements};
 pub use model::{LoadOptions, Model};
 pub use natural::Natural;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use needs::Needs;
 pub use number::Number;
 pub use options::{Options, available_memory};
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use recording::Recording;
 pub use rewnet_analysis::{Limit, Phase, Progress, Storage};
 pub use rewnet_model::Arrow;
 pub use search::{Query, Solution, Solutions};
@@ -94,7 +88,12 @@ pub use simulate::{Simulated, Simulation};
 pub use strategy::StrategyPosition;
 pub use structure::{NetStructure, Semiflow, Semiflows, Structure};
 pub use symmetry::Symmetry;
+pub use trace::{State, Step, StepKind, Trace};
+
+// For the program alone, and no part of the stable interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use table_row::TableRow;
-pub use trace::{State, Step, StepKind, Trace};
+pub use {
+    json::object as json_object, needs::Needs, recording::Recording, strategy::by_strategy,
+    table_row::TableRow,
+};

@@ -218,12 +218,8 @@ impl Model {
             let mut search = engine.measure(job, query)?;
             let mut measures = Vec::new();
             for (index, found) in search.measurements.drain(..).enumerate() {
-                let trace =
-                    found.trace.as_ref().map(|trace| Trace::within_limits(&self.0.model, trace));
-                let trace = trace.transpose().unwrap_or_else(|limit| {
-                    search.exploration.ending.limit.get_or_insert(limit);
-                    None
-                });
+                let ended_by = &mut search.exploration.ending.limit;
+                let trace = Trace::within_limits(&self.0.model, found.trace.as_ref(), ended_by);
                 let spelt = Measurement::new(names[index].name, &query.requests[index], &found);
                 if let Some(recording) = options.recording.as_ref().filter(|_| trace.is_some()) {
                     recording.keep_trace(Shows::Measure(names[index].position), found.trace);

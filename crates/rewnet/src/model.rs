@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use rewnet_lang::{Loaded, ParamValue};
-use rewnet_model::{Interpreter, Net, Sort, Value};
+use rewnet_lang::{Loaded, Logic, ParamValue};
+use rewnet_model::{Formula, Interpreter, Net, Sort, Value};
 
 use crate::Error;
 
@@ -74,6 +74,16 @@ impl Model {
     /// What a user should know about how the model was read.
     pub fn notes(&self) -> &[String] {
         &self.0.notes
+    }
+
+    /// Those of its notes that another version of the model lacks.
+    pub(crate) fn notes_beyond(&self, other: &Loaded) -> Vec<String> {
+        self.notes().iter().filter(|note| !other.notes.contains(note)).cloned().collect()
+    }
+
+    /// Reads a formula over the model's names. `name` is what a message calls it.
+    pub(crate) fn formula(&self, name: &str, text: &str, logic: Logic) -> Result<Formula, Error> {
+        rewnet_lang::formula(&self.0, name, text, logic).map_err(Error::in_text)
     }
 
     /// The definitions of a sort that have no arguments, with their values.

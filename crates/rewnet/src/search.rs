@@ -197,12 +197,8 @@ impl Model {
         let mut lost_trace = None;
         // Solutions come net by net, and a net takes far longer to spell than a marking.
         let mut last: Option<(rewnet_model::Net, Solution<Depth>)> = None;
-        let (mut found, from) = self.solve(engine, query, options, &mut |found| {
-            let trace = found.trace.as_ref().map(|trace| Trace::within_limits(model, trace));
-            let trace = trace.transpose().unwrap_or_else(|limit| {
-                lost_trace = Some(limit);
-                None
-            });
+        let (mut found, from) = self.run_query(engine, query, options, &mut |found| {
+            let trace = Trace::within_limits(model, found.trace.as_ref(), &mut lost_trace);
             let state = match last.take().filter(|(net, _)| *net == found.state.net) {
                 Some((_, before)) => {
                     State { marking: counts(model, &found.state.marking), ..before.state }
@@ -228,7 +224,7 @@ impl Model {
                 let query = query.clone().traces(true);
                 let again = move |model: &Model, wanted, time, keep: OnTrace| {
                     let (query, options) = (query.max_solutions(wanted), options.timeout(time));
-                    _ = model.solve(engine, &query, &options, &mut |found| {
+                    _ = model.run_query(engine, &query, &options, &mut |found| {
                         keep(found.state, found.trace);
                         ControlFlow::Continue(())
                     });
@@ -247,7 +243,7 @@ impl Model {
     }
 
     /// How the search went, and the state that the query starts from if it names one.
-    fn solve<E: Engine>(
+    fn run_query<E: Engine>(
         &self,
         engine: E,
         query: &Query,
@@ -279,9 +275,5 @@ impl Model {
             )
         })?;
         Ok((found, from))
-    }
-
-    pub(crate) fn formula(&self, name: &str, text: &str, logic: Logic) -> Result<Formula, Error> {
-        rewnet_lang::formula(&self.0, name, text, logic).map_err(Error::in_text)
     }
 }

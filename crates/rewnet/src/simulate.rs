@@ -224,28 +224,25 @@ impl Model {
         simulation: &Simulation,
         options: &Options,
     ) -> Result<(Option<Self>, Vec<String>), Error> {
-        let is_needed = simulation.until.is_some() || !self.0.has_only_saved_rates;
-        let (mut notes, timed) = (Vec::new(), self.0.for_chain());
+        let must_follow = simulation.until.is_some() || !self.0.has_only_saved_rates;
+        let timed = self.0.for_chain();
         let flaw = match &timed {
-            Ok(timed) if !is_needed && !timed.model.has_rates() => None,
-            Err(_) if !is_needed => {
+            Ok(timed) if !must_follow && !timed.model.has_rates() => None,
+            Err(_) if !must_follow => {
                 Some("they give no Markov chain, as `--until` would tell".into())
             }
             _ => {
                 let chain = self.chain_model("a run up to a time")?;
-                let flaw = |job: Job| Ok(chain.flaw_of_rates(job, simulation.seed));
-                match if is_needed { None } else { options.run(&chain, flaw)? } {
-                    None => {
-                        let notes = chain.notes_beyond(self);
-                        return Ok((Some(chain), notes));
-                    }
-                    flaw => flaw,
+                let try_rates = |job: Job| Ok(chain.flaw_of_rates(job, simulation.seed));
+                let flaw = if must_follow { None } else { options.run(&chain, try_rates)? };
+                if flaw.is_none() {
+                    let notes = chain.notes_beyond(&self.0);
+                    return Ok((Some(chain), notes));
                 }
+                flaw
             }
         };
-        if let Ok(timed) = timed {
-            notes.extend(self.notes().iter().filter(|note| !timed.notes.contains(note)).cloned());
-        }
+        let mut notes = timed.map_or(Vec::new(), |timed| self.notes_beyond(timed));
         notes.extend(flaw.map(|flaw| format!("the run ignores the file's rates: {flaw}")));
         Ok((None, notes))
     }

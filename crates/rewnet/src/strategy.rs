@@ -47,7 +47,7 @@ impl StrategyPosition {
 }
 
 /// As an object, by the name of the strategy.
-pub(crate) fn by_strategy<S: Serializer>(
+pub fn by_strategy<S: Serializer>(
     positions: &[StrategyPosition],
     serializer: S,
 ) -> Result<S::Ok, S::Error> {

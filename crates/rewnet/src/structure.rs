@@ -220,8 +220,8 @@ impl Model {
     /// # Ok::<(), rewnet::Error>(())
     /// ```
     pub fn first_structure(&self, options: &Options) -> Result<Structure, Error> {
-        Ok(self
-            .spell_structure(options.run(self, |job| Ok(rewnet_analysis::first_structure(job)))?))
+        let found = options.run(self, |job| Ok(rewnet_analysis::first_structure(job)))?;
+        Ok(self.spell_structure(found))
     }
 
     fn spell_structure(&self, found: rewnet_analysis::Structure) -> Structure {

@@ -55,16 +55,15 @@ impl Model {
         reduction: Option<rewnet_analysis::Reduction>,
         predicate: impl Fn(usize) -> String,
     ) -> Option<Symmetry> {
+        let model = &self.0.model;
         let name = |subject| match subject {
-            Subject::Rule(index) => format!("rule `{}`", self.0.model.rules[index].name),
+            Subject::Rule(index) => format!("rule `{}`", model.rules[index].name),
             Subject::Predicate(index) => predicate(index),
             Subject::RuleRate(label) => {
-                let model = &self.0.model;
                 let kind = model.block_of_label(label).map_or("rule", |_| "strategy");
                 format!("the rate of {kind} `{}`", model.name_of_label(label))
             }
             Subject::TransitionRate(index) => {
-                let model = &self.0.model;
                 let set = &model.rates.of_transitions()[index].transitions;
                 let name = model.symbols.show_family(set.stem, set.indices.iter().copied());
                 format!("the rate of `{name}`")

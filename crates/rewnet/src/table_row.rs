@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use rewnet_analysis::{Engine, MeasureQuery, MeasureRequest};
-use rewnet_model::{Claim, Formula, Quantity};
+use rewnet_model::{Claim, Formula, Quantity, StateMeasure};
 
 use crate::chain::ChainAnswers;
 use crate::measure::SpeltMeasures;
@@ -31,25 +31,24 @@ pub struct TableRow {
 }
 
 /// The measure that is 1 if a claim holds and else 0, if there is one.
-fn as_measure(claim: &Claim) -> Option<rewnet_model::StateMeasure> {
-    let Claim::Ctl(formula) = claim else { return None };
-    match (formula, formula.parts()) {
-        (Formula::ForAll(_), [Formula::Globally(inner)]) if inner.is_predicate() => {
-            Some(rewnet_model::StateMeasure::Minimum(Quantity::Truth((**inner).clone())))
-        }
-        (Formula::Exists(_), [Formula::Finally(inner)]) if inner.is_predicate() => {
-            Some(rewnet_model::StateMeasure::Maximum(Quantity::Truth((**inner).clone())))
-        }
-        _ => None,
+fn as_measure(claim: &Claim) -> Option<StateMeasure> {
+    if let Some(predicate) = claim.invariant() {
+        return Some(StateMeasure::Minimum(Quantity::Truth(predicate.clone())));
     }
+    let Claim::Ctl(Formula::Exists(path)) = claim else { return None };
+    let Formula::Finally(goal) = &**path else { return None };
+    goal.is_predicate().then(|| StateMeasure::Maximum(Quantity::Truth((**goal).clone())))
 }
 
 /// The verdict that such a measure gives. One state may decide it, however the search ends.
 fn as_verdict(found: &Measurement) -> Option<bool> {
     let is_one =
         |number: &Option<Number>| number.as_ref().map(|number| number.to_i128() == Some(1));
-    let is_witnessed = is_one(&found.at_least).filter(|&holds| holds);
-    is_one(&found.value).or(is_witnessed).or(is_one(&found.at_most).filter(|&holds| !holds))
+    match (is_one(&found.at_least), is_one(&found.at_most)) {
+        (Some(true), _) => Some(true),
+        (_, Some(false)) => Some(false),
+        _ => is_one(&found.value),
+    }
 }
 
 impl Model {
@@ -80,8 +79,7 @@ impl Model {
             }
             None => {
                 // Only a check with traces tells that a formula of LTL has no fair run.
-                let has_ltl =
-                    claims.iter().any(|claim| matches!(claim, Claim::Ltl(_) | Claim::FairLtl(..)));
+                let has_ltl = properties.iter().any(Property::is_ltl);
                 let options = options
                     .clone()
                     .later_by(start.elapsed())

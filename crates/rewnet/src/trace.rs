@@ -226,11 +226,20 @@ pub(crate) fn length_caveat<S: Serializer>(
 
 impl Trace {
     /// As [`Self::new`], on a thread of a run: a long trace takes more memory than its states did.
+    /// If a limit leaves no room for the trace, `ended_by` gets that limit, unless it has one.
     pub(crate) fn within_limits(
         model: &Model,
-        trace: &rewnet_analysis::Trace,
-    ) -> Result<Self, Limit> {
-        rewnet_analysis::with_last_effort(|| Self::spell(model, trace, rewnet_limits::poll))
+        trace: Option<&rewnet_analysis::Trace>,
+        ended_by: &mut Option<Limit>,
+    ) -> Option<Self> {
+        let trace = trace?;
+        match rewnet_analysis::with_last_effort(|| Self::spell(model, trace, rewnet_limits::poll)) {
+            Ok(spelt) => Some(spelt),
+            Err(limit) => {
+                ended_by.get_or_insert(limit);
+                None
+            }
+        }
     }
 
     pub(crate) fn new(model: &Model, trace: &rewnet_analysis::Trace) -> Self {

@@ -88,7 +88,7 @@ impl Model {
             ill_defined: IllDefined::of(&model, &exploration.ending),
             limit: exploration.ending.limit,
             symmetry: model.symmetry(exploration.reduction, subject),
-            notes: model.notes_beyond(self),
+            notes: model.notes_beyond(&self.0),
             ..Export::default()
         };
         let chain = match outcome {

@@ -34,8 +34,8 @@ pub struct Options {
     checkpoint_every: Option<Duration>,
     resume: Option<PathBuf>,
     exits_after_stop: bool,
-    progress: Callback<Progress>,
-    saved: Callback<io::Result<()>>,
+    on_progress: Callback<Progress>,
+    on_checkpoint: Callback<io::Result<()>>,
     cluster: Option<Arc<dyn rewnet_analysis::Cluster + Send>>,
     pub(crate) recording: Option<Recording>,
 }
@@ -157,13 +157,13 @@ impl Options {
     /// and the file is still the last good one.
     #[must_use]
     pub fn on_checkpoint(self, report: impl Fn(io::Result<()>) + Send + Sync + 'static) -> Self {
-        Self { saved: Some(Arc::new(report)), ..self }
+        Self { on_checkpoint: Some(Arc::new(report)), ..self }
     }
 
     /// Has `report` called now and then, perhaps very often.
     #[must_use]
     pub fn on_progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Arc::new(report)), ..self }
+        Self { on_progress: Some(Arc::new(report)), ..self }
     }
 
     /// Leaves the memory of a run that met its timeout or was interrupted unfreed, which can save
@@ -198,10 +198,12 @@ impl Options {
         cancel: Arc<AtomicBool>,
         on_progress: impl Fn(Progress) + Send + Sync + 'static,
     ) -> Self {
-        let report = self.progress.clone();
+        let report = self.on_progress.clone();
         let both = move |progress| {
             on_progress(progress);
-            report.iter().for_each(|report| report(progress));
+            if let Some(report) = &report {
+                report(progress);
+            }
         };
         Self { cancel: Some(cancel), exits_after_stop: false, ..self.clone() }.on_progress(both)
     }
@@ -222,7 +224,7 @@ impl Options {
         let options = Self {
             checkpoint: None,
             resume: None,
-            progress: None,
+            on_progress: None,
             recording: None,
             ..self.clone()
         };

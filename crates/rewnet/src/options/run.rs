@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use rewnet_analysis::{Checkpoints, InputError, Job, Settings};
+use rewnet_analysis::{Checkpoints, InputError, Job, Setting, Settings};
 use rewnet_limits::Limits;
 
 use super::Options;
@@ -24,10 +24,16 @@ impl Options {
         }
     }
 
+    fn has_checkpoints(&self) -> bool {
+        self.checkpoint.is_some() || self.resume.is_some()
+    }
+
     /// What shares the run with other processes or with later ones, for a message.
     pub(crate) fn sharing(&self) -> Option<&'static str> {
-        let has_files = self.checkpoint.is_some() || self.resume.is_some();
-        self.cluster.as_ref().map(|_| "several processes").or(has_files.then_some("checkpoints"))
+        if self.cluster.is_some() {
+            return Some("several processes");
+        }
+        self.has_checkpoints().then_some("checkpoints")
     }
 
     /// Runs an analysis of the model that has no checkpoints, in one process.
@@ -36,17 +42,17 @@ impl Options {
         model: &Model,
         analysis: impl FnOnce(Job) -> Result<T, InputError> + Send,
     ) -> Result<T, Error> {
-        let refusal = |what| {
-            Err(Error::new(
-                ErrorKind::Input,
-                format!("only explore, search, check and measure {what}"),
-            ))
+        let refused = if self.cluster.is_some() {
+            "run on several processes"
+        } else if self.has_checkpoints() {
+            "have checkpoints"
+        } else {
+            return self.run_job(model, None, analysis);
         };
-        match (&self.cluster, self.checkpoint.as_ref().or(self.resume.as_ref())) {
-            (Some(_), _) => refusal("run on several processes"),
-            (_, Some(_)) => refusal("have checkpoints"),
-            _ => self.run_job(model, None, analysis),
-        }
+        Err(Error::new(
+            ErrorKind::Input,
+            format!("only explore, search, check and measure {refused}"),
+        ))
     }
 
     /// Runs an analysis that may have checkpoints, and be shared with other processes.
@@ -56,8 +62,7 @@ impl Options {
         mut question: Question,
         analysis: impl FnOnce(Job) -> Result<T, InputError> + Send,
     ) -> Result<T, Error> {
-        let has_files = self.checkpoint.is_some() || self.resume.is_some();
-        if !has_files && self.cluster.is_none() {
+        if self.sharing().is_none() {
             return self.run_job(model, None, analysis);
         }
         question
@@ -65,25 +70,9 @@ impl Options {
             .switch("--symmetry", self.symmetry);
         let shared = std::mem::take(&mut question.shared);
         let identity = identity(model, question);
-        if let Some(cluster) = &self.cluster {
-            let files = (self.checkpoint.is_some(), self.resume.is_some());
-            let limits = (self.max_states, self.max_depth);
-            let description =
-                format!("{identity:?} {limits:?} {files:?} {shared} {}", self.skips_traces)
-                    .into_bytes();
-            if cluster
-                .exchange(vec![description.clone(); cluster.rank_count()])
-                .iter()
-                .any(|other| *other != description)
-            {
-                return Err(Error::new(
-                    ErrorKind::Input,
-                    "the processes do not all have the same model and options",
-                ));
-            }
-        }
+        self.agree_with_cluster(&identity, &shared)?;
         let report = |outcome| {
-            if let Some(report) = &self.saved {
+            if let Some(report) = &self.on_checkpoint {
                 report(outcome);
             }
         };
@@ -96,7 +85,22 @@ impl Options {
             symmetry: &[],
             report: &report,
         };
-        self.run_job(model, has_files.then_some(checkpoints), analysis)
+        self.run_job(model, self.has_checkpoints().then_some(checkpoints), analysis)
+    }
+
+    /// Fails in every process of a cluster, unless all are about to make the same run.
+    fn agree_with_cluster(&self, identity: &[Setting], choices: &str) -> Result<(), Error> {
+        let Some(cluster) = &self.cluster else { return Ok(()) };
+        let files = (self.checkpoint.is_some(), self.resume.is_some());
+        let limits = (self.max_states, self.max_depth);
+        let own = format!("{identity:?} {limits:?} {files:?} {choices} {}", self.skips_traces)
+            .into_bytes();
+        let all = cluster.exchange(vec![own.clone(); cluster.rank_count()]);
+        if all.iter().any(|other| *other != own) {
+            let cause = "the processes do not all have the same model and options";
+            return Err(Error::new(ErrorKind::Input, cause));
+        }
+        Ok(())
     }
 
     /// Runs an analysis in a pool of its own.
@@ -116,7 +120,7 @@ impl Options {
             cluster: self.cluster.as_deref().map(|cluster| cluster as _),
             exits_after_stop: self.exits_after_stop,
             survey: self.recording.as_ref().map(|recording| recording.begin(deadline)),
-            progress: self.progress.as_deref().map(|report| report as _),
+            progress: self.on_progress.as_deref().map(|report| report as _),
             ..Settings::default()
         };
         let job = Job::new(&model.0.model, &model.0.first, settings);

@@ -176,7 +176,7 @@ fn search(
     let mut count = 0;
     let mut has_enough = false;
     let found = options.run(&module.model, |job| {
-        solve(&Explicit, job, &module.printer, asked, |bindings| {
+        each_substitution(job, &module.printer, asked, |bindings| {
             count += 1;
             let flow = on_solution(Substitution { number: count, bindings });
             has_enough = flow.is_break() || asked.max_solutions == Some(count);
@@ -189,8 +189,7 @@ fn search(
 }
 
 /// Passes each substitution of each state that matches the goal to `take`.
-fn solve(
-    engine: &impl Engine<Count = u64, Depth = u64>,
+fn each_substitution(
     mut job: Job,
     printer: &Printer,
     asked: &Search,
@@ -205,7 +204,7 @@ fn solve(
         traces: false,
     };
     let mut failure = None;
-    let found = engine.search(job, &query, &mut |solution| {
+    let found = Explicit.search(job, &query, &mut |solution| {
         // Matching polls the limits too, and one may have ended the search already.
         let list = || asked.goal.substitutions(job.model, printer, &solution.state);
         failure = Some(match with_last_effort(list) {

@@ -34,6 +34,7 @@ search fms.rwn --where ok == 0
 check fms.rwn --deadlock
 check fms.rwn --property live
 check other.rwn
+check other.rwn --property live
 export fms.rwn
 export fms.rwn --to png
 export fms.rwn --to svg -o fms.svg

@@ -52,9 +52,9 @@ fn tip(error: &Error, program: &Command, words: &[String]) -> Option<String> {
                 "name a .rwn or .maude file, or a net; `rewnet example fms > fms.rwn` writes one"
                     .into(),
             ),
-            "--to <FORMAT>" => {
-                Some("add `--to svg`, or rwn, maude, pnml, tina, lola, dot, aut or jsonl".into())
-            }
+            "--to <FORMAT>" => Some(
+                "add `--to svg`, or rwn, maude, pnml, tina, lola, dot, aut, jsonl or drn".into(),
+            ),
             _ => None,
         },
         ErrorKind::InvalidValue if command == "export" => {

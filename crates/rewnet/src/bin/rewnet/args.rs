@@ -43,13 +43,19 @@ pub enum Param {
     Decimal(String, f64),
 }
 
-impl Param {
-    pub fn add_to(&self, options: LoadOptions) -> LoadOptions {
-        match self {
-            Self::Integer(name, value) => options.param(name, *value),
-            Self::Decimal(name, value) => options.decimal_param(name, *value),
-        }
+/// The options for reading a file that `-p` and `--module` give.
+pub fn load_options(params: &[Param], module: Option<&str>) -> LoadOptions {
+    let mut options = LoadOptions::new();
+    for param in params {
+        options = match param {
+            Param::Integer(name, value) => options.param(name, *value),
+            Param::Decimal(name, value) => options.decimal_param(name, *value),
+        };
     }
+    if let Some(module) = module {
+        options = options.module(module);
+    }
+    options
 }
 
 pub fn parse_param(text: &str) -> Result<Param, String> {
@@ -82,13 +88,8 @@ impl ModelArgs {
     }
 
     fn load_quietly(&self) -> Result<Model, Failure> {
-        let mut options = LoadOptions::new().priorities(self.priorities);
-        for param in &self.params {
-            options = param.add_to(options);
-        }
-        if let Some(module) = &self.module {
-            options = options.module(module);
-        }
+        let mut options =
+            load_options(&self.params, self.module.as_deref()).priorities(self.priorities);
         if let Some(net) = &self.net {
             options = options.net(net);
         }
@@ -101,19 +102,19 @@ pub struct RunArgs {
     /// The number of threads [default: the cores that the process may use]
     #[arg(long, value_name = "N", value_parser = parse_threads, help_heading = RUN)]
     threads: Option<u16>,
-    /// Stop rather than visit more states
+    /// Visit at most N states, such as 5000 or 2e9
     #[arg(long, value_name = "N", value_parser = parse_positive, help_heading = RUN)]
     max_states: Option<u64>,
-    /// Visit only the states within so many steps of the first
+    /// Visit only the states within N steps of the first
     #[arg(long, value_name = "N", value_parser = parse_count, help_heading = RUN)]
     max_depth: Option<u64>,
-    /// Stop before the process has more memory, such as 8G [default: what is available]
+    /// Use at most this much memory, such as 8G [default: what is available]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = RUN)]
     max_memory: Option<u64>,
     /// Stop after this long, such as 90s or 2h
     #[arg(long, value_name = "TIME", value_parser = parse_duration, help_heading = RUN)]
     pub timeout: Option<Duration>,
-    /// Drop and count steps with an ill-defined result, rather than stop at the first
+    /// Drop and count the steps of rules that give no valid net, rather than stop at the first
     #[arg(long, help_heading = RUN)]
     pub skip_ill_defined: bool,
     /// How to show progress, on standard error
@@ -164,13 +165,13 @@ impl RunArgs {
 pub struct SpaceArgs {
     #[command(flatten)]
     pub run: RunArgs,
-    /// Keep one state of each set that differ only by a renaming of interchangeable nodes
+    /// Count states as one if they differ only by a swap of interchangeable places and transitions
     #[arg(long, help_heading = RUN)]
     symmetry: bool,
-    /// Write a checkpoint when the search stops, to resume from
+    /// Save the search in this file when it stops, for --resume
     #[arg(long, value_name = "FILE", help_heading = CHECKPOINTS)]
     pub checkpoint: Option<PathBuf>,
-    /// Also write it this often, such as 10m
+    /// Also save it this often, such as 10m
     #[arg(long, value_name = "TIME", value_parser = parse_duration, requires = "checkpoint", help_heading = CHECKPOINTS)]
     checkpoint_every: Option<Duration>,
     /// Go on from a checkpoint of the same model and question

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use clap::Args;
 use rewnet::{Estimate, Estimates, Estimation, Interval, Measure, Model, Options};
 
-use crate::output::{Exit, Failure, grouped, note};
+use crate::figures::counted;
+use crate::output::{Exit, Failure, note};
 use crate::units::parse_count;
 
 const ESTIMATES: &str = "Estimates";
@@ -18,7 +19,7 @@ pub struct EstimateArgs {
     /// The number of runs [default: 10000, or with --precision at most 1e8]
     #[arg(long, value_name = "N", value_parser = parse_count, requires = "measure", help_heading = ESTIMATES)]
     runs: Option<u64>,
-    /// The probability that an interval has the true value [default: 0.95]
+    /// The probability that an interval contains the true value [default: 0.95]
     #[arg(long, value_name = "P", requires = "measure", help_heading = ESTIMATES)]
     confidence: Option<f64>,
     /// Stop once half of each interval is at most this share of its value, such as 0.01
@@ -34,12 +35,18 @@ impl EstimateArgs {
     pub fn ask(
         &self,
         model: &Model,
-        estimation: Estimation,
+        mut estimation: Estimation,
         options: &Options,
     ) -> Result<Estimates, Failure> {
-        let estimation = self.runs.into_iter().fold(estimation, Estimation::runs);
-        let estimation = self.confidence.into_iter().fold(estimation, Estimation::confidence);
-        let estimation = self.precision.into_iter().fold(estimation, Estimation::precision);
+        if let Some(runs) = self.runs {
+            estimation = estimation.runs(runs);
+        }
+        if let Some(confidence) = self.confidence {
+            estimation = estimation.confidence(confidence);
+        }
+        if let Some(precision) = self.precision {
+            estimation = estimation.precision(precision);
+        }
         let measures: Vec<_> = self.measure.iter().map(Measure::new).collect();
         let found = model.estimate(&measures, &estimation, options)?;
         found.notes.iter().for_each(note);
@@ -54,7 +61,7 @@ pub fn exit(found: &Estimates) -> Exit {
     }
 }
 
-/// The value, and what follows it. Their last digit is in the place of the width's second.
+/// The value, and what follows it. Both are rounded so that the interval's width has two digits.
 fn cells(Interval { value, low, high, .. }: Interval) -> (String, String) {
     let Some((low, high)) = low.zip(high).filter(|(low, high)| low < high) else {
         return (value.map_or("unknown".into(), |value| value.to_string()), String::new());
@@ -88,18 +95,16 @@ pub fn write_text(found: &Estimates, seed: u64, out: &mut dyn Write) -> io::Resu
             write_curve(own, out)?;
         }
     }
-    found.ill_defined.iter().try_for_each(|step| writeln!(out, "{step}"))?;
-    found.fault.iter().try_for_each(|fault| writeln!(out, "{fault}"))?;
-    let plural = |count| if count == 1 { "" } else { "s" };
-    let Estimates { runs, steps, .. } = *found;
-    write!(
-        out,
-        "{} run{} of {} step{}",
-        grouped(runs),
-        plural(runs),
-        grouped(steps),
-        plural(steps)
-    )?;
+    if let Some(ill_defined) = &found.ill_defined {
+        writeln!(out, "{ill_defined}")?;
+    }
+    if let Some(fault) = &found.fault {
+        writeln!(out, "{fault}")?;
+    }
+    write!(out, "{} of {}", counted(found.runs, "run"), counted(found.steps, "step"))?;
     write!(out, " in all with seed {seed}, confidence {}", found.measures[0].confidence)?;
-    found.limit.iter().try_for_each(|limit| write!(out, "; INCOMPLETE: {limit}"))
+    if let Some(limit) = &found.limit {
+        write!(out, "; INCOMPLETE: {limit}")?;
+    }
+    Ok(())
 }

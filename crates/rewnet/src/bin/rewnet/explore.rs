@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use clap::Args;
-use indicatif::HumanCount;
 use rewnet::{Coverage, Engine, Model, Natural, Options, Storage, Unbounded};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::output::{Failure, grouped, megabytes, rate};
+use crate::figures::{counted, grouped, megabytes, per_second, speed};
+use crate::output::Failure;
 use crate::question::{Question, QuestionArgs};
 use crate::report::Findings;
 use crate::summary::{Cost, Ending};
@@ -21,7 +21,7 @@ type Exploration = rewnet::Exploration<Natural, Option<u64>>;
 const SHOWN_RUNS: usize = 3;
 const SHOWN_PLACES: usize = 12;
 
-/// Visit every reachable state, and count
+/// Count the reachable states, with their edges, nets and deadlocks
 #[derive(Args)]
 pub struct Explore {
     #[command(flatten)]
@@ -29,7 +29,7 @@ pub struct Explore {
     /// Also list the places that are never marked, and the transitions and rules that are never taken
     #[arg(long)]
     coverage: bool,
-    /// Also show how states were packed and kept, and the share of steps that were not compiled
+    /// Also show figures for tuning: how states were stored, and how many steps were interpreted
     #[arg(long)]
     stats: bool,
 }
@@ -53,7 +53,8 @@ struct Printed<'a> {
 
 #[derive(Serialize)]
 struct Growth<'a> {
-    growing: json::Counts<'a>,
+    #[serde(serialize_with = "rewnet::json_object")]
+    growing: &'a [(String, u64)],
     unbounded: &'a [Unbounded],
 }
 
@@ -101,9 +102,8 @@ impl Question for Explore {
     }
 
     fn ask(&self, model: &Model, options: &Options) -> Result<Exploration, Failure> {
-        Ok(model
-            .with_engine(self.shared.engine())
-            .explore(&options.clone().coverage(self.coverage))?)
+        let options = options.clone().coverage(self.coverage);
+        Ok(model.with_engine(self.shared.engine()).explore(&options)?)
     }
 
     fn suits_symbolic_engine(&self, found: &Exploration) -> bool {
@@ -111,10 +111,8 @@ impl Question for Explore {
     }
 
     fn findings(&self, found: &Exploration) -> Findings {
-        let proved = found.unbounded.iter().flat_map(|proof| &proof.places);
-        let proved = BTreeSet::from_iter(proved.map(|(place, _)| place.clone()));
-        let proved = (!proved.is_empty())
-            .then(|| format!("unbounded: {}", short_list(Vec::from_iter(proved))));
+        let proved = proved_places(&found.unbounded);
+        let proved = (!proved.is_empty()).then(|| format!("unbounded: {}", short_list(proved)));
         let growing = proved.into_iter().chain(guess_line(found)).reduce(|a, b| a + "; " + &b);
         let coverage = found.coverage.as_ref().map(coverage_lists);
         Findings {
@@ -127,10 +125,10 @@ impl Question for Explore {
         let printed = Printed {
             found,
             skipped: self.shared.space.run.skip_ill_defined.then_some(&found.skipped),
-            growth: found.limit.is_some().then(|| Growth {
-                growing: json::Counts(&found.growing),
-                unbounded: &found.unbounded,
-            }),
+            growth: found
+                .limit
+                .is_some()
+                .then(|| Growth { growing: &found.growing, unbounded: &found.unbounded }),
             seconds: cost.time.as_secs_f64(),
             memory_bytes: cost.memory,
             cluster: cost.ranks.map(|ranks| Traffic { ranks, sent_bytes: found.sent_bytes }),
@@ -165,7 +163,7 @@ impl Question for Explore {
             ranks.map_or(String::new(), |ranks| format!(" in the largest of {ranks} processes"));
         let memory = memory.map_or(String::new(), |bytes| format!(", {}{each}", megabytes(bytes)));
         let pace = match self.shared.engine() {
-            Engine::Explicit => rate(approximate(&found.states), time),
+            Engine::Explicit => speed(per_second(approximate(&found.states), time)),
             engine => engine.to_string(),
         };
         let cost = format!("{:.3} s ({pace}{memory})", time.as_secs_f64());
@@ -176,8 +174,7 @@ impl Question for Explore {
             }
         });
         lines.extend(found.unbounded.iter().take(SHOWN_RUNS).map(Unbounded::to_string));
-        let unshown = found.unbounded.iter().skip(SHOWN_RUNS).flat_map(|proof| &proof.places);
-        let unshown = Vec::from_iter(BTreeSet::from_iter(unshown.map(|(place, _)| place.clone())));
+        let unshown = proved_places(found.unbounded.get(SHOWN_RUNS..).unwrap_or_default());
         if !unshown.is_empty() {
             lines.push(format!("unbounded, by runs that --json shows: {}", short_list(unshown)));
         }
@@ -226,18 +223,20 @@ fn approximate(count: &Natural) -> f64 {
 fn storage_line(storage: &Storage) -> String {
     let Storage { set, nets, states, bytes, places, determined, bits, .. } = *storage;
     format!(
-        "{set}: {} states of {} net{} in {}; the largest packs {places} places, {determined} of them determined, into {bits} bits",
-        HumanCount(states),
-        HumanCount(nets),
-        if nets == 1 { "" } else { "s" },
+        "{set}: {} states of {} in {}; the largest packs {places} places, {determined} of them determined, into {bits} bits",
+        grouped(states),
+        counted(nets, "net"),
         megabytes(bytes),
     )
 }
 
+fn proved_places(proofs: &[Unbounded]) -> BTreeSet<String> {
+    proofs.iter().flat_map(|proof| &proof.places).map(|(place, _)| place.clone()).collect()
+}
+
 /// The growing places that have no proof, the fullest first.
 fn guess_line(found: &Exploration) -> Option<String> {
-    let proved = found.unbounded.iter().flat_map(|proof| &proof.places);
-    let proved = BTreeSet::from_iter(proved.map(|(place, _)| place));
+    let proved = proved_places(&found.unbounded);
     let mut guessed =
         Vec::from_iter(found.growing.iter().filter(|(place, _)| !proved.contains(place)));
     guessed.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
@@ -248,7 +247,8 @@ fn guess_line(found: &Exploration) -> Option<String> {
     })
 }
 
-fn short_list(mut places: Vec<String>) -> String {
+fn short_list(places: impl IntoIterator<Item = String>) -> String {
+    let mut places = Vec::from_iter(places);
     if places.len() > SHOWN_PLACES {
         let more = places.split_off(SHOWN_PLACES).len();
         places.push(format!("and {more} more"));

@@ -39,7 +39,7 @@ enum Graph {
     /// States, and the steps between them
     #[value(alias = "states")]
     Reachability,
-    /// Tangible states, and the rates between them
+    /// The Markov chain: the states that take time, and the rates between them
     Chain,
 }
 
@@ -57,7 +57,7 @@ pub struct Export {
     /// Write the net with this number in the configuration graph [default: 0, the first]
     #[arg(long, value_name = "N", conflicts_with = "graph")]
     reachable: Option<usize>,
-    /// Write the quotient: one state for each orbit, with its size. Only jsonl and drn hold that
+    /// Write one state for each set of symmetric states, with the size of the set (jsonl and drn only)
     #[arg(long)]
     symmetry: bool,
     #[command(flatten)]

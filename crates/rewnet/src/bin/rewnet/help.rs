@@ -9,10 +9,10 @@ To begin:
 
 Exit codes:
     0  finished; any property holds
-    1  a property is violated, or the model is ill-defined
+    1  a property is violated, or the model has a fault
     2  bad input or usage
     3  a limit ended the run before the answer was known
-  130  a signal did";
+  130  a signal ended the run";
 
 fn examples(command: &str) -> &'static [&'static str] {
     match command {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 use serde_json::ser::Formatter;
 
 /// Writes a value as it is serialized. As a `Value`, a long list would take many times the memory
@@ -25,14 +25,5 @@ struct Continuation {
 impl Formatter for Continuation {
     fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
         out.write_all(if std::mem::replace(&mut self.has_begun, true) { b"{" } else { b"," })
-    }
-}
-
-/// Names with their counts, which are an object in JSON.
-pub struct Counts<'a>(pub &'a [(String, u64)]);
-
-impl Serialize for Counts<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, count)| (name, count)))
     }
 }

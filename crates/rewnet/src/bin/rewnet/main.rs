@@ -9,9 +9,11 @@ mod estimate;
 mod example;
 mod explore;
 mod export;
+mod figures;
 mod help;
 mod json;
 mod launch;
+mod list;
 mod manual;
 mod mcc;
 mod measure;
@@ -108,7 +110,7 @@ impl Command {
 fn main() -> ExitCode {
     signals::survive_file_size_limit();
     if std::env::args_os().nth(1).is_some_and(|word| word == sweep::point::COMMAND) {
-        let point = sweep::point::Point::parse_from(std::env::args_os().skip(1));
+        let point = sweep::point::PointRun::parse_from(std::env::args_os().skip(1));
         return ExitCode::from(point.run().unwrap_or_else(Failure::report) as u8);
     }
     let parsed = program().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches));

@@ -31,7 +31,7 @@ pub struct Mcc {
     /// Use only this engine [default: both, and each answer from the first that has it]
     #[arg(long, value_name = "ENGINE")]
     engine: Option<EngineName>,
-    /// Decide formulas on one state for each orbit
+    /// For formulas, count states as one if they differ only by a swap of interchangeable places and transitions
     #[arg(long)]
     symmetry: bool,
 }

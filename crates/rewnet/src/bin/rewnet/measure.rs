@@ -6,18 +6,19 @@ use clap::Args;
 use rewnet::{CurvePoint, Measure, Measurement, Model, Natural, Needs, Number, Options};
 use serde_json::{Value, json};
 
+use crate::figures::grouped;
 use crate::json;
-use crate::output::{Failure, grouped, note};
+use crate::output::{Failure, note};
 use crate::question::{Question, QuestionArgs};
 use crate::report::Findings;
 use crate::summary::{Cost, Ending};
 
 type Measurements = rewnet::Measurements<Natural>;
 
-/// Find extremes, counts of states and, from rates, means and probabilities: those given, or else the model's own
+/// Find maxima, minima and counts of states, or means and probabilities from rates
 #[derive(Args)]
 pub struct MeasureCommand {
-    /// Such as 'maximum(a + b)', 'states(a > 0)', 'steady(a)' or 'time_to(final)', or the name of one of the model's own
+    /// A measure such as 'maximum(a + b)', 'states(a > 0)', 'steady(a)' or 'time_to(final)', or the name of one in the model; may be repeated [default: all of the model's]
     #[arg(long, value_name = "MEASURE")]
     measure: Vec<String>,
     /// Show a shortest run to a state that has each maximum and minimum
@@ -89,8 +90,11 @@ pub fn undefined_cause(found: &Measurement) -> String {
 
 impl MeasureCommand {
     fn measures(&self, model: &Model) -> Vec<Measure> {
-        let given = self.measure.iter().map(Measure::new).collect();
-        if self.measure.is_empty() { model.measures() } else { given }
+        if self.measure.is_empty() {
+            model.measures()
+        } else {
+            self.measure.iter().map(Measure::new).collect()
+        }
     }
 }
 
@@ -119,8 +123,10 @@ impl Question for MeasureCommand {
             return Err(Failure::Usage(format!("the model states no measure: {advice}")));
         }
         let measures: Vec<_> = measures.into_iter().map(|own| own.trace(self.trace)).collect();
-        let options =
-            self.tolerance.iter().fold(options.clone(), |all, &error| all.tolerance(error));
+        let mut options = options.clone();
+        if let Some(tolerance) = self.tolerance {
+            options = options.tolerance(tolerance);
+        }
         let found = model.with_engine(self.shared.engine()).measure(&measures, &options)?;
         found.measures.iter().filter(|own| own.undefined).map(undefined_cause).for_each(note);
         found.notes.iter().for_each(note);

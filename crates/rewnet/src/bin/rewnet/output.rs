@@ -1,8 +1,7 @@
-//! Standard output, standard error and the exit code.
+//! What a command tells besides its result: notes, a failure, and the exit code.
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal};
-use std::time::Duration;
 
 use rewnet::{ErrorKind, IllDefined, Limit};
 
@@ -25,6 +24,12 @@ impl Exit {
             (_, Some(limit)) => Self::of_limit(limit),
             _ => Self::Finished,
         }
+    }
+
+    /// The code of a command that made several runs.
+    pub fn gravest(exits: &[Self]) -> Self {
+        let by_gravity = [Self::Interrupted, Self::BadInput, Self::Violated, Self::Limited];
+        by_gravity.into_iter().find(|exit| exits.contains(exit)).unwrap_or(Self::Finished)
     }
 
     pub fn of_limit(limit: &Limit) -> Self {
@@ -80,33 +85,4 @@ pub fn to_stderr(text: impl Display) {
 
 pub fn note(text: impl Display) {
     to_stderr(format_args!("note: {text}"));
-}
-
-/// The most memory that the process has had, where the system tells.
-pub fn peak_memory() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(1024 * kilobytes.trim_end_matches("kB").trim().parse::<u64>().ok()?)
-}
-
-/// A number, with a comma between each three digits if it is whole.
-pub fn grouped(number: impl Display) -> String {
-    let text = number.to_string();
-    if text.contains(['.', 'e']) {
-        return text;
-    }
-    let (sign, digits) = text.split_at(text.starts_with('-').into());
-    let digits: Vec<_> = digits.chars().collect();
-    sign.to_owned() + &digits.rchunks(3).rev().map(String::from_iter).collect::<Vec<_>>().join(",")
-}
-
-pub fn megabytes(bytes: u64) -> String {
-    format!("{:.1} MB", bytes as f64 / 1e6)
-}
-
-pub fn rate(states: f64, time: Duration) -> String {
-    match states / time.as_secs_f64().max(1e-6) {
-        rate @ 1e6.. => format!("{:.1} million states/s", rate / 1e6),
-        rate => format!("{rate:.0} states/s"),
-    }
 }

@@ -4,11 +4,10 @@ use std::io::IsTerminal;
 use std::time::{Duration, SystemTime};
 
 use clap::ValueEnum;
-use indicatif::HumanCount;
 use rewnet::{Phase, Progress};
 use serde_json::json;
 
-use crate::output::{megabytes, rate};
+use crate::figures::{grouped, megabytes, per_second, speed};
 use crate::stderr;
 
 /// On a terminal, a run that is shorter than this shows no progress.
@@ -98,25 +97,24 @@ impl Reporter {
         let level = progress.map_or(0, |progress| progress.depth);
         let phase = phase_name(progress.map(|progress| progress.phase));
         let time = humantime::format_rfc3339_seconds(SystemTime::now());
-        let speed = rate(self.growth.states as f64, self.growth.time);
+        let states_per_second = per_second(self.growth.states as f64, self.growth.time);
         // The symbolic engine finds states without going through levels.
         let at_level =
             if level == 0 && states > 1 { String::new() } else { format!("level {level}, ") };
         let text = format!(
-            "{} s, {phase}: {at_level}{} states, {speed}, {}",
+            "{} s, {phase}: {at_level}{} states, {}, {}",
             now.as_secs(),
-            HumanCount(states),
+            grouped(states),
+            speed(states_per_second),
             megabytes(memory)
         );
         match self.style {
             Style::Auto => stderr::show_progress(text),
             Style::Json => {
-                let per_second =
-                    self.growth.states as f64 / self.growth.time.as_secs_f64().max(1e-6);
                 stderr::write_line(json!({
                     "time": time.to_string(), "seconds": now.as_secs_f64(), "phase": phase,
-                    "level": level, "states": states, "states_per_second": per_second.round(),
-                    "memory_bytes": memory,
+                    "level": level, "states": states,
+                    "states_per_second": states_per_second.round(), "memory_bytes": memory,
                 }));
             }
             _ => stderr::write_line(format_args!("{time} {text}")),

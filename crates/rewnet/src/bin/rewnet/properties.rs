@@ -5,35 +5,43 @@ use rewnet::{Model, Property};
 
 use crate::output::Failure;
 
-#[derive(Args, Clone)]
+#[derive(Args)]
 pub struct PropertyArgs {
     /// Every reachable state has a successor
     #[arg(long)]
-    pub deadlock_free: bool,
-    /// Every reachable state satisfies the predicate
+    deadlock_free: bool,
+    /// Every reachable state satisfies the predicate, such as 'a + b <= 1'
     #[arg(long, value_name = "PRED", allow_hyphen_values = true)]
-    pub invariant: Vec<String>,
+    invariant: Vec<String>,
     /// The first state can be reached from every reachable one
     #[arg(long)]
-    pub home: bool,
+    home: bool,
     /// From every reachable state, every transition can still be brought to fire
     #[arg(long)]
-    pub live: bool,
-    /// The first state satisfies the formula of CTL
+    live: bool,
+    /// The first state satisfies the formula of CTL, such as 'AG EF a > 0'
     #[arg(long, value_name = "FORMULA")]
-    pub ctl: Vec<String>,
-    /// Every fair path satisfies the formula of LTL
+    ctl: Vec<String>,
+    /// Every fair run satisfies the formula of LTL, such as 'G F a > 0'
     #[arg(long, value_name = "FORMULA")]
     pub ltl: Vec<String>,
-    /// One of the model's own properties
+    /// The property of this name in the model's file
     #[arg(long, value_name = "NAME")]
-    pub property: Vec<String>,
-    /// In LTL, each step of this name is taken if it stays possible
+    property: Vec<String>,
+    /// For LTL, assume that this transition or rule is taken if it stays possible
     #[arg(long, value_name = "NAME")]
-    pub weak_fair: Vec<String>,
-    /// In LTL, each step of this name is taken if it is possible again and again
+    weak_fair: Vec<String>,
+    /// For LTL, assume that this transition or rule is taken if it is possible again and again
     #[arg(long, value_name = "NAME")]
-    pub strong_fair: Vec<String>,
+    strong_fair: Vec<String>,
+}
+
+fn no_such_property(name: &str, stated: &[Property]) -> Failure {
+    let known = match stated {
+        [] => "it states none".to_owned(),
+        _ => format!("it has: {}", Vec::from_iter(stated.iter().map(Property::name)).join(", ")),
+    };
+    Failure::Usage(format!("the model has no property `{name}`; {known}"))
 }
 
 impl PropertyArgs {
@@ -47,11 +55,8 @@ impl PropertyArgs {
         given.extend(self.ctl.iter().map(|text| Property::ctl(text)));
         given.extend(self.ltl.iter().map(|text| Property::ltl(text)));
         for name in &self.property {
-            let known = || stated.iter().map(Property::name).collect::<Vec<_>>().join(", ");
-            let found = stated.iter().find(|property| property.name() == name).cloned();
-            given.push(found.ok_or_else(|| {
-                Failure::Usage(format!("the model has no property `{name}`; it has: {}", known()))
-            })?);
+            let found = stated.iter().find(|property| property.name() == name);
+            given.push(found.ok_or_else(|| no_such_property(name, &stated))?.clone());
         }
         Ok(self.with_fairness(given))
     }

@@ -10,11 +10,11 @@ use serde::Serialize;
 
 use crate::args::{ModelArgs, RUN, SpaceArgs};
 use crate::engine::{EngineName, suggest_symbolic};
-use crate::output::{Exit, Failure, note, peak_memory};
+use crate::output::{Exit, Failure, note};
 use crate::ranks::Ranks;
 use crate::report::{Findings, Report, ReportArgs};
 use crate::stdout::{self, LastWords};
-use crate::summary::{Cost, Ending};
+use crate::summary::{Cost, Ending, peak_memory};
 use crate::symmetry;
 
 #[derive(Args)]

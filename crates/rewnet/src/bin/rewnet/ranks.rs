@@ -81,7 +81,7 @@ impl Ranks {
     /// This process's part of the cores that it may use, if it shares those.
     pub fn threads(&self) -> Option<usize> {
         let sharers = self.counts?.on_these_cores;
-        Some((usize::from(std::thread::available_parallelism().ok()?) / sharers).max(1))
+        Some((rewnet_engine::available_threads() / sharers).max(1))
     }
 
     /// The text that each process gives, in the order of their ranks.

@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use rewnet::LoadOptions;
 use rewnet::script::{Answer, Command, Outcome, Script};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::args::{Param, RunArgs, parse_param};
+use crate::args::{Param, RunArgs, load_options, parse_param};
 use crate::json;
+use crate::list::{Brackets, List};
 use crate::output::{Exit, Failure, note};
-use crate::stdout::{self, Brackets, LastWords, List};
+use crate::stdout::{self, LastWords};
 
 const SEPARATOR: &str = "==========================================";
 
@@ -50,9 +50,7 @@ impl Run {
             true => LastWords::Json(r#"{"commands":[],"#.into()),
             false => LastWords::Nothing,
         })?;
-        let options =
-            self.params.iter().fold(LoadOptions::new(), |options, param| param.add_to(options));
-        let options = self.module.iter().fold(options, LoadOptions::module);
+        let options = load_options(&self.params, self.module.as_deref());
         let pasted: Vec<_> = self.commands.iter().map(String::as_str).collect();
         let script = Script::load(&self.file, &pasted, &options)?;
         script.notes().iter().for_each(note);
@@ -68,8 +66,7 @@ impl Run {
             );
         }
         stdout::close(if self.json { "]}\n" } else { "" })?;
-        let gravest = [Exit::Interrupted, Exit::BadInput, Exit::Violated, Exit::Limited];
-        Ok(gravest.into_iter().find(|exit| exits.contains(exit)).unwrap_or(Exit::Finished))
+        Ok(Exit::gravest(&exits))
     }
 
     fn answer_in_text(&self, command: &Command) -> Result<Answer, rewnet::Error> {

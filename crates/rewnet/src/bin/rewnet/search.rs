@@ -5,17 +5,17 @@ use std::io::{self, Write};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use indexmap::IndexSet;
-use indicatif::HumanCount;
 use rewnet::{Arrow, Model, Natural, Options, Query, StrategyPosition, Trace};
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 use serde_json::json;
 use serde_json::value::{RawValue, to_raw_value};
 
+use crate::figures::counted;
 use crate::json;
+use crate::list::List;
 use crate::output::Failure;
 use crate::question::{Question, QuestionArgs};
 use crate::report::Findings;
-use crate::stdout::List;
 use crate::summary::{Cost, Ending};
 use crate::units::parse_positive;
 
@@ -43,16 +43,16 @@ fn arrow_parser() -> impl TypedValueParser<Value = Arrow> {
 /// List the reachable states that satisfy a predicate, nearest first
 #[derive(Args)]
 pub struct Search {
-    /// What a solution satisfies [default: true]
+    /// The predicate, such as 'dead and a > 0' [default: true]
     #[arg(long = "where", value_name = "PRED", allow_hyphen_values = true)]
     predicate: Option<String>,
     /// How many steps lead to a solution
     #[arg(long, default_value = "*", value_parser = arrow_parser())]
     arrow: Arrow,
-    /// Start from this marking of the first net, or from `NET with MARKING`
+    /// Start from a marking of the first net, such as '2 a + b', or from `NET with MARKING`
     #[arg(long, value_name = "STATE")]
     from: Option<String>,
-    /// Stop at so many solutions
+    /// Stop at N solutions
     #[arg(long, value_name = "N", value_parser = parse_positive)]
     max_solutions: Option<u64>,
     /// Show a shortest run to each solution
@@ -62,56 +62,52 @@ pub struct Search {
     shared: QuestionArgs,
 }
 
+impl Search {
+    fn query(&self) -> Query {
+        let mut query = Query::new().traces(self.trace).arrow(self.arrow);
+        if let Some(predicate) = &self.predicate {
+            query = query.such_that(predicate);
+        }
+        if let Some(state) = &self.from {
+            query = query.from(state);
+        }
+        if let Some(most) = self.max_solutions {
+            query = query.max_solutions(most.try_into().unwrap_or(usize::MAX));
+        }
+        query
+    }
+}
+
 /// A search whose solutions have been written.
 pub struct Listed {
     list: List,
     rest: Solutions,
 }
 
-/// The nets of the solutions so far. Solutions come net by net, so the last is kept at hand.
+/// Writes solutions as text. Each net gets a number, and is spelt out where it first comes.
 #[derive(Default)]
-struct Nets {
-    known: IndexSet<Vec<String>>,
-    last: usize,
-    /// The last net's lines, as JSON.
-    json: Option<Box<RawValue>>,
+struct TextWriter {
+    nets: IndexSet<Vec<String>>,
+    /// The index of the last solution's net. Solutions come net by net, so it seldom changes.
+    last_net: usize,
 }
 
-/// A [`Solution`] whose net is JSON already. A net is most of a solution, and seldom changes.
-#[derive(Serialize)]
-struct PrintedSolution<'a> {
-    net: &'a RawValue,
-    marking: json::Counts<'a>,
-    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "by_strategy")]
-    strategies: &'a [StrategyPosition],
-    depth: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    trace: Option<&'a Trace>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    shortest: Option<bool>,
-}
-
-fn by_strategy<S: Serializer>(all: &[StrategyPosition], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(all.iter().map(|position| (&position.strategy, position)))
-}
-
-impl Nets {
+impl TextWriter {
     /// Makes this the last net, and tells whether it is new.
     fn turn_to(&mut self, net: &Vec<String>) -> bool {
-        if self.known.get_index(self.last) == Some(net) {
+        if self.nets.get_index(self.last_net) == Some(net) {
             return false;
         }
-        let known = self.known.get_index_of(net);
-        self.last = known.unwrap_or_else(|| self.known.insert_full(net.clone()).0);
+        let known = self.nets.get_index_of(net);
+        self.last_net = known.unwrap_or_else(|| self.nets.insert_full(net.clone()).0);
         known.is_none()
     }
 
-    /// Each net is spelt out once, where it first comes.
-    fn write_text(&mut self, out: &mut Vec<u8>, number: u64, found: &Solution) -> io::Result<()> {
+    fn write(&mut self, out: &mut Vec<u8>, number: u64, found: &Solution) -> io::Result<()> {
         let Solution { state, depth, trace, .. } = found;
         let is_new = self.turn_to(&state.net);
         let depth = depth.map_or("unknown".to_owned(), |depth| depth.to_string());
-        writeln!(out, "solution {number}, depth {depth}, net #{}: {state}", self.last + 1)?;
+        writeln!(out, "solution {number}, depth {depth}, net #{}: {state}", self.last_net + 1)?;
         state.strategies.iter().try_for_each(|position| writeln!(out, "    {position}"))?;
         if is_new {
             state.net.iter().try_for_each(|line| writeln!(out, "    | {line}"))?;
@@ -121,21 +117,50 @@ impl Nets {
         }
         Ok(())
     }
+}
 
-    fn write_json(&mut self, out: &mut Vec<u8>, found: &Solution) -> io::Result<()> {
+/// Writes solutions as JSON. A net is most of a solution and seldom changes, so its JSON is kept.
+#[derive(Default)]
+struct JsonWriter {
+    last_net: Vec<String>,
+    last_net_json: Option<Box<RawValue>>,
+}
+
+/// A [`Solution`] whose net is JSON already.
+#[derive(Serialize)]
+struct PrintedSolution<'a> {
+    net: &'a RawValue,
+    #[serde(serialize_with = "rewnet::json_object")]
+    marking: &'a [(String, u64)],
+    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "rewnet::by_strategy")]
+    strategies: &'a [StrategyPosition],
+    depth: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trace: Option<&'a Trace>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shortest: Option<bool>,
+}
+
+impl JsonWriter {
+    fn write(&mut self, out: &mut Vec<u8>, found: &Solution) -> io::Result<()> {
         let Solution { state, depth, trace, .. } = found;
-        let net = match &mut self.json {
-            Some(net) if self.known.first() == Some(&state.net) => net,
+        let net = match &mut self.last_net_json {
+            Some(net) if self.last_net == state.net => net,
             outdated => {
-                self.known = IndexSet::from([state.net.clone()]);
+                self.last_net.clone_from(&state.net);
                 outdated.insert(to_raw_value(&state.net)?)
             }
         };
-        let marking = json::Counts(&state.marking);
         let trace = trace.as_ref();
-        let shortest = trace.is_some_and(|trace| trace.may_not_be_shortest).then_some(false);
-        let (strategies, depth) = (&state.strategies[..], *depth);
-        json::write(out, &PrintedSolution { net, marking, strategies, depth, trace, shortest })
+        let printed = PrintedSolution {
+            net,
+            marking: &state.marking,
+            strategies: &state.strategies,
+            depth: *depth,
+            trace,
+            shortest: trace.is_some_and(|trace| trace.may_not_be_shortest).then_some(false),
+        };
+        json::write(out, &printed)
     }
 }
 
@@ -154,19 +179,15 @@ impl Question for Search {
     }
 
     fn ask(&self, model: &Model, options: &Options) -> Result<Listed, Failure> {
-        let query = Query::new().traces(self.trace).arrow(self.arrow);
-        let query = self.predicate.iter().fold(query, Query::such_that);
-        let query = self.from.iter().fold(query, Query::from);
-        let most = self.max_solutions.map(|most| most.try_into().unwrap_or(usize::MAX));
-        let query = most.into_iter().fold(query, Query::max_solutions);
+        let query = self.query();
         let mut list = List::new(self.shared.json, "solutions");
-        let mut nets = Nets::default();
+        let (mut as_text, mut as_json) = (TextWriter::default(), JsonWriter::default());
         let rest =
             model.with_engine(self.shared.engine()).search_each(&query, options, |solution| {
                 let number = list.count() + 1;
                 match list.is_json() {
-                    true => list.push(|out| nets.write_json(out, solution)),
-                    false => list.push(|out| nets.write_text(out, number, solution)),
+                    true => list.push(|out| as_json.write(out, solution)),
+                    false => list.push(|out| as_text.write(out, number, solution)),
                 }
             })?;
         Ok(Listed { list, rest })
@@ -177,17 +198,14 @@ impl Question for Search {
     }
 
     fn write_text(&self, found: &Listed, _: Cost, out: &mut dyn Write) -> io::Result<()> {
-        let count = found.list.count();
-        let tally =
-            format!("{} solution{}, ", HumanCount(count), if count == 1 { "" } else { "s" });
+        let tally = counted(found.list.count(), "solution") + ", ";
         Self::ending(found).write(out, &tally, &found.rest.states)
     }
 
     fn findings(&self, found: &Listed) -> Findings {
         let count = found.list.count();
-        let arrow = ARROWS.into_iter().find(|row| row.0 == self.arrow).map(|(_, name, ..)| name);
         let keys = json!({ "search": {
-            "predicate": self.predicate, "arrow": arrow, "from": self.from,
+            "predicate": self.predicate, "arrow": self.arrow.to_string(), "from": self.from,
             "count": count, "askedForTraces": self.trace,
             "hasEnough": self.max_solutions == Some(count),
         } });
@@ -220,13 +238,13 @@ mod tests {
                 .with_engine(Engine::Explicit)
                 .search(&Query::new().traces(traces), &Options::new())
                 .unwrap();
-            let mut nets = Nets::default();
+            let mut writer = JsonWriter::default();
             assert!(
                 found.solutions.iter().any(|other| other.state.net != found.solutions[0].state.net)
             );
             for solution in &found.solutions {
                 let mut printed = Vec::new();
-                nets.write_json(&mut printed, solution).unwrap();
+                writer.write(&mut printed, solution).unwrap();
                 assert_eq!(
                     String::from_utf8(printed).unwrap(),
                     serde_json::to_string(solution).unwrap()

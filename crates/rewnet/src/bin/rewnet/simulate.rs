@@ -4,15 +4,16 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use clap::Args;
-use indicatif::HumanCount;
 use rewnet::{Estimation, Model, Needs, Simulated, Simulation, Trace};
 use serde::Serialize;
 
 use crate::args::{ModelArgs, RunArgs};
 use crate::estimate::{self, EstimateArgs};
+use crate::figures::counted;
 use crate::json;
+use crate::list::List;
 use crate::output::{Exit, Failure, note};
-use crate::stdout::{self, LastWords, List};
+use crate::stdout::{self, LastWords};
 
 const USUAL_STEPS: u64 = 100;
 
@@ -21,7 +22,7 @@ const USUAL_STEPS: u64 = 100;
 pub struct Simulate {
     #[command(flatten)]
     model: ModelArgs,
-    /// Decides every choice
+    /// The seed of the random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// The most steps of a run [default: 100, unless --until or --measure is given]
@@ -76,15 +77,17 @@ impl Simulate {
         if self.estimate.are_given() { self.run_many() } else { self.run_once() }
     }
 
-    /// A run that then ignores the rates gives the notes that this leaves out.
+    /// Prints the notes for a run that follows rates. A run that ignores them adds the other notes.
     fn load(&self) -> Result<Model, Failure> {
         self.model.load_for(&Needs { chain: true, ..Needs::default() })
     }
 
     fn run_many(&self) -> Result<Exit, Failure> {
         self.run.start(LastWords::blank(self.json, r#"{"measures":[],"#))?;
-        let estimation = Estimation::new().seed(self.seed);
-        let estimation = self.steps.into_iter().fold(estimation, Estimation::steps);
+        let mut estimation = Estimation::new().seed(self.seed);
+        if let Some(steps) = self.steps {
+            estimation = estimation.steps(steps);
+        }
         let found = self.estimate.ask(&self.load()?, estimation, &self.run.options())?;
         stdout::finish(|out| match self.json {
             true => json::write(out, &Seeded { seed: self.seed, result: &found }),
@@ -96,9 +99,13 @@ impl Simulate {
     fn run_once(&self) -> Result<Exit, Failure> {
         self.run.start(LastWords::blank(self.json, "{"))?;
         let steps = self.steps.unwrap_or(if self.until.is_some() { u64::MAX } else { USUAL_STEPS });
-        let simulation = Simulation::new(steps).seed(self.seed);
-        let simulation = self.until.into_iter().fold(simulation, Simulation::until);
-        let simulation = self.invariant.iter().fold(simulation, Simulation::invariant);
+        let mut simulation = Simulation::new(steps).seed(self.seed);
+        if let Some(time) = self.until {
+            simulation = simulation.until(time);
+        }
+        if let Some(predicate) = &self.invariant {
+            simulation = simulation.invariant(predicate);
+        }
         let model = self.load()?;
         let mut steps = List::new(self.json, "trace");
         let options = self.run.options();
@@ -143,10 +150,9 @@ impl Simulate {
             None if run.is_final => ", to a state with no successor".into(),
             None => String::new(),
         };
-        let plural = if run.steps == 1 { "" } else { "s" };
-        let (steps, seed) = (HumanCount(run.steps), self.seed);
+        let (steps, seed) = (counted(run.steps, "step"), self.seed);
         let time = run.time.map_or(String::new(), |time| format!(" up to time {time}"));
-        lines.push(format!("{steps} step{plural}{time} with seed {seed}{end}"));
+        lines.push(format!("{steps}{time} with seed {seed}{end}"));
         lines.join("\n")
     }
 }

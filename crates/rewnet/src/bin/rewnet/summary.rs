@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rewnet::{IllDefined, Limit, Natural, Symmetry};
 
-use crate::output::grouped;
+use crate::figures::grouped;
 use crate::symmetry;
 
 /// What a run took.
@@ -15,6 +15,13 @@ pub struct Cost {
     /// The peak of the largest process.
     pub memory: Option<u64>,
     pub ranks: Option<usize>,
+}
+
+/// The most memory that the process has had, where the system tells.
+pub fn peak_memory() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(1024 * kilobytes.trim_end_matches("kB").trim().parse::<u64>().ok()?)
 }
 
 /// How a run ended.

@@ -2,7 +2,8 @@
 
 use rewnet::Symmetry;
 
-use crate::output::{grouped, note};
+use crate::figures::grouped;
+use crate::output::note;
 
 pub fn line(symmetry: &Symmetry) -> String {
     if symmetry.order.to_u128() == Some(1) {
@@ -17,6 +18,6 @@ pub fn note_restrictions(symmetry: &Option<Symmetry>) {
         note(format_args!("less symmetry is used than the first state has: {restriction}"));
     }
     for advice in symmetry.iter().flat_map(|symmetry| &symmetry.advice) {
-        note(format_args!("{advice}"));
+        note(advice);
     }
 }

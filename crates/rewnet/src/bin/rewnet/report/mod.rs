@@ -13,7 +13,8 @@ use rewnet::{Engine, IllDefined, Model, Natural, Options, Recording, Symmetry};
 use serde_json::{Value, json};
 
 use crate::args::{ModelArgs, SpaceArgs};
-use crate::output::{Exit, Failure, grouped, megabytes};
+use crate::figures::{grouped, megabytes};
+use crate::output::{Exit, Failure};
 use crate::ranks::Ranks;
 use crate::stderr;
 use crate::summary::{Cost, Ending};
@@ -35,7 +36,7 @@ pub struct Report {
     is_finished: Cell<bool>,
 }
 
-/// What `explore`, `search` or `check` found.
+/// What a question found, for its page.
 pub struct Findings {
     pub counts: Vec<(&'static str, Natural)>,
     /// An object with the keys that only this command has.

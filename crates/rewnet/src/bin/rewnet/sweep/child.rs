@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 
 use serde_json::value::RawValue;
 
+use super::fields::Fields;
 use super::grid::Point;
-use super::row::{Fields, ILL_DEFINED, Outcome};
+use super::row::{ILL_DEFINED, Outcome};
 use crate::launch::is_launcher_variable;
 
 /// Dropping it ends the process.

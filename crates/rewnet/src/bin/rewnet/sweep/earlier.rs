@@ -1,7 +1,9 @@
 //! Reading the rows that earlier sweeps left in a file.
 
+use super::fields::Fields;
 use super::format::{Format, csv_cell, unescape_formula, unescaped_cell};
-use super::row::{Fields, Layout, Row};
+use super::layout::Layout;
+use super::row::Row;
 
 const BOM: &[u8] = "\u{feff}".as_bytes();
 

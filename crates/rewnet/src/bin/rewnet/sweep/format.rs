@@ -5,7 +5,8 @@ use std::path::Path;
 use clap::ValueEnum;
 use serde_json::Value;
 
-use super::row::{Cell, Layout, Row};
+use super::layout::Layout;
+use super::row::{Cell, Row};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {

@@ -3,9 +3,11 @@
 mod child;
 mod decimal;
 mod earlier;
+mod fields;
 mod format;
 mod grid;
 mod launcher;
+mod layout;
 mod options;
 mod plan;
 pub mod point;
@@ -19,8 +21,8 @@ mod table;
 mod violations;
 
 use std::collections::HashSet;
+use std::io;
 use std::path::PathBuf;
-use std::{io, thread};
 
 use clap::Args;
 use serde_json::json;
@@ -31,11 +33,12 @@ use crate::units::parse_threads;
 use format::Format;
 use grid::Axis;
 use launcher::Launcher;
+use layout::Layout;
 use options::EachRun;
 use plan::Plan;
 use questions::Questions;
 use results::Results;
-use row::{Layout, Row};
+use row::Row;
 use schedule::{Finished, Schedule, Shares};
 use table::Table;
 
@@ -68,7 +71,7 @@ pub struct Sweep {
     jobs: Option<u16>,
     #[command(flatten)]
     report: ReportArgs,
-    #[command(flatten, next_help_heading = "A column for each")]
+    #[command(flatten, next_help_heading = "Properties and measures, with a column for each")]
     questions: Questions,
     #[command(flatten)]
     each: EachRun,
@@ -113,8 +116,7 @@ impl Sweep {
         let planned: Vec<_> = by_model.map(|jobs| jobs[0].case.clone()).collect();
         let (mut table, earlier) = self.open_table(layout)?;
         let mut results = Results::resume(&mut jobs, &earlier, &self.each.limits(), self.retry);
-        let cores = || thread::available_parallelism().map_or(1, usize::from);
-        let threads = self.threads.map_or_else(cores, usize::from);
+        let threads = self.threads.map_or_else(rewnet_engine::available_threads, usize::from);
         let shares =
             Shares::new(threads, self.jobs.map(usize::from), self.each.max_memory, jobs.len());
         let mut words =

@@ -25,19 +25,19 @@ pub struct EachRun {
     /// How the states are found; the table then has a column for it [default: explicit]
     #[arg(long, value_name = "ENGINE")]
     pub engine: Option<EngineName>,
-    /// Keep one state of each set that differ only by a renaming of interchangeable nodes
+    /// Count states as one if they differ only by a swap of interchangeable places and transitions
     #[arg(long)]
     pub symmetry: bool,
-    /// Drop and count steps with an ill-defined result, rather than stop at the first
+    /// Drop and count the steps of rules that give no valid net, rather than stop at the first
     #[arg(long)]
     pub skip_ill_defined: bool,
-    /// Visit only the states within so many steps of the first
+    /// Visit only the states within N steps of the first
     #[arg(long, value_name = "N", value_parser = parse_count)]
     max_depth: Option<u64>,
-    /// Stop a run rather than visit more states
+    /// Visit at most N states, such as 5000 or 2e9
     #[arg(long, value_name = "N", value_parser = parse_positive)]
     max_states: Option<u64>,
-    /// Stop a run rather than use more memory, such as 256M or 8G [default: what is available]
+    /// Use at most this much memory, such as 8G [default: what is available]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_memory: Option<u64>,
     /// Stop a run after this time, such as 90s or 10m

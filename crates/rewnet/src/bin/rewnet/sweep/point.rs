@@ -11,9 +11,10 @@ use super::row::FAULT;
 use crate::args::{ModelArgs, SpaceArgs};
 use crate::engine::EngineName;
 use crate::measure::undefined_cause;
-use crate::output::{Exit, Failure, note, peak_memory};
+use crate::output::{Exit, Failure, note};
 use crate::ranks::Ranks;
 use crate::stdout::{self, LastWords};
+use crate::summary::peak_memory;
 use crate::{json, symmetry};
 
 /// The first word of its command line.
@@ -23,7 +24,7 @@ pub const NO_CURVES: &str = "a cell of a sweep cannot hold the curve";
 
 #[derive(Parser)]
 #[command(name = COMMAND)]
-pub struct Point {
+pub struct PointRun {
     #[command(flatten)]
     model: ModelArgs,
     #[command(flatten)]
@@ -63,11 +64,11 @@ struct Printed<'a> {
     memory_bytes: Option<u64>,
 }
 
-impl Point {
+impl PointRun {
     pub fn run(&self) -> Result<Exit, Failure> {
         let (start, engine) = (Instant::now(), self.engine.into());
         let last_words = LastWords::blank(true, "{");
-        let (model, options) = self.space.start(&self.model, &Ranks::default(), last_words)?;
+        let (model, mut options) = self.space.start(&self.model, &Ranks::default(), last_words)?;
         let measures: Vec<_> = self.questions.measure.iter().map(Measure::new).collect();
         let needs = Needs { search: true, ..model.needs(&measures) };
         model.notes_for(&needs).iter().for_each(note);
@@ -78,8 +79,9 @@ impl Point {
             )));
         }
         let properties = self.questions.properties.given(&model)?;
-        let options =
-            self.questions.tolerance.into_iter().fold(options, rewnet::Options::tolerance);
+        if let Some(tolerance) = self.questions.tolerance {
+            options = options.tolerance(tolerance);
+        }
         let TableRow { exploration: found, verdicts, measures, tangible, fault, notes } =
             model.with_engine(engine).table_row(&properties, &measures, &options)?;
         symmetry::note_restrictions(&found.symmetry);

@@ -3,23 +3,17 @@
 use clap::Args;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::fields::{NUMBER, is_abridged, plain_digits};
 use crate::properties::PropertyArgs;
 
 /// The cell of a measure that is infinite. JSON has no such number, and gets it as text.
 pub const INFINITE: &str = "inf";
-/// What the cell of a measure or a parameter must be, for a message.
-pub const NUMBER: &str = "a number with all its digits";
 
-/// Whether a spreadsheet has cut a long number short, as in `2.55E+11`.
-pub fn is_abridged(cell: &str) -> bool {
-    cell.contains("E+")
-}
-
-#[derive(Args, Clone)]
+#[derive(Args)]
 pub struct Questions {
     #[command(flatten)]
     pub properties: PropertyArgs,
-    /// Such as 'maximum(a + b)', 'states(a > 0)' or 'steady(a)', or the name of one of the model's own
+    /// A measure such as 'maximum(a + b)', 'states(a > 0)' or 'steady(a)', or the name of one in the model
     #[arg(long, value_name = "MEASURE")]
     pub measure: Vec<String>,
     /// The relative error that a mean or a probability may have [default: 1e-6]
@@ -58,14 +52,13 @@ impl Kind {
         }
     }
 
-    /// An answer, from a cell that is not empty; `None` if that is no answer.
+    /// The answer in a cell, if it has one.
     pub fn read(self, cell: &str) -> Option<String> {
         if self == Self::Property {
             return cell.to_lowercase().parse::<bool>().ok().map(|holds| holds.to_string());
         }
-        let is_digits = cell.bytes().all(|byte| byte.is_ascii_digit());
-        let small = cell.parse::<i64>().ok().map(|number| number.to_string());
-        let whole = small.or_else(|| is_digits.then(|| cell.trim_start_matches('0').to_owned()));
+        let signed = || cell.parse::<i64>().ok().map(|number| number.to_string());
+        let whole = plain_digits(cell).or_else(signed);
         whole.or_else(|| match cell.parse::<f64>() {
             _ if cell.eq_ignore_ascii_case(INFINITE) => Some(INFINITE.to_owned()),
             Ok(real) if real.is_finite() && !is_abridged(cell) => Some(cell.to_lowercase()),

@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use indicatif::HumanCount;
 use serde_json::{Value, json};
 
 use super::grid::Axis;
+use super::layout::TANGIBLE;
 use super::questions::Asked;
 use super::results::Results;
-use super::row::{Case, FAULT, Row, TANGIBLE};
+use super::row::{Case, FAULT, Row};
 use super::violations;
+use crate::figures::grouped;
 use crate::output::Exit;
 
 /// This sweep's rows, and the earlier ones of the same models and options: one for each case.
@@ -80,7 +81,7 @@ pub fn summary(
     let facts = [("runs", rows.len())]
         .into_iter()
         .chain(by_status.into_iter().filter(|&(_, runs)| runs > 0));
-    let facts = facts.map(|(name, count)| (name, HumanCount(count as u64).to_string()));
+    let facts = facts.map(|(name, count)| (name, grouped(count)));
     let done = results.rows.len();
     let total = results.total;
     let open = rows.len() - count("complete");

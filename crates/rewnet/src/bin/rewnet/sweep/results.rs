@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::row::{Case, Row};
 use super::schedule::Job;
-use crate::output::{Exit, grouped, note};
+use crate::figures::grouped;
+use crate::output::{Exit, note};
 
 pub struct Results {
     /// One for each run that is done: the skipped ones first.
@@ -60,9 +61,7 @@ impl Results {
 
     /// The worst of the runs' codes.
     pub fn exit(&self) -> Exit {
-        let occurs = |exit: &Exit| self.rows.iter().any(|row| row.outcome.verdict() == *exit);
-        let codes = [Exit::BadInput, Exit::Violated, Exit::Limited];
-        codes.into_iter().find(occurs).unwrap_or(Exit::Finished)
+        Exit::gravest(&Vec::from_iter(self.rows.iter().map(|row| row.outcome.verdict())))
     }
 }
 

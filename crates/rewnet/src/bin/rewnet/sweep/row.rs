@@ -1,13 +1,12 @@
-//! What a sweep knows of one run, and its columns.
+//! What a sweep knows of one run, read from cells and written as cells.
 
 use std::collections::BTreeMap;
-use std::str::FromStr;
 
-use serde_json::value::RawValue;
-
+use super::fields::{Fields, NUMBER, WHOLE, is_abridged};
 use super::grid::Point;
-use super::options::{EachRun, SYMBOLIC};
-use super::questions::{Asked, INFINITE, NUMBER, Questions, is_abridged};
+use super::layout::{Layout, TANGIBLE};
+use super::options::SYMBOLIC;
+use super::questions::{Asked, INFINITE};
 use super::source::is_hash;
 use crate::output::Exit;
 
@@ -18,34 +17,6 @@ pub const ILL_DEFINED: &str = "ill-defined:";
 
 /// The same, for a fault of the model's rates.
 pub const FAULT: &str = "fault:";
-
-/// The count that only a Markov chain has. It is no name of [`RESULTS`], since a parameter or a
-/// question that an older table has under that name must keep it.
-pub const TANGIBLE: &str = "tangible";
-
-/// The columns after the parameters and the questions.
-/// The hash is last: a line that was cut short never ends in one.
-const RESULTS: [&str; 19] = [
-    "states",
-    "edges",
-    "depth",
-    "nets",
-    "final",
-    "dead",
-    "skipped",
-    "complete",
-    "represented",
-    "limit",
-    "seconds",
-    "memory_bytes",
-    "exit",
-    "error",
-    "engine",
-    "threads",
-    "options",
-    "limits",
-    "model_hash",
-];
 
 /// What was explored. Complete runs of the same case have the same counts.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -94,60 +65,9 @@ pub enum Cell<'a> {
     Empty,
 }
 
-/// The text of each column or key.
-pub struct Fields(pub BTreeMap<String, String>);
-
-impl Fields {
-    /// Numbers keep their digits, and what is nested stays JSON.
-    pub fn from_json(text: &str) -> serde_json::Result<Self> {
-        let object: BTreeMap<String, &RawValue> = serde_json::from_str(text)?;
-        let plain = |raw: &RawValue| match serde_json::from_str::<Option<String>>(raw.get()) {
-            Ok(text) => text.unwrap_or_default(),
-            Err(_) => raw.get().to_owned(),
-        };
-        Ok(Self(object.into_iter().map(|(key, raw)| (key, plain(raw))).collect()))
-    }
-
-    pub fn text(&self, column: &str) -> &str {
-        self.0.get(column).map_or("", String::as_str)
-    }
-
-    fn wrong(&self, column: &str, wanted: &str) -> String {
-        match self.text(column) {
-            "" => format!("`{column}` is empty"),
-            text => format!("`{column}` is `{text}`, which is not {wanted}"),
-        }
-    }
-
-    fn optional<T: FromStr>(&self, column: &str, wanted: &str) -> Result<Option<T>, String> {
-        match self.text(column).trim() {
-            "" => Ok(None),
-            text => text.to_lowercase().parse().map(Some).map_err(|_| self.wrong(column, wanted)),
-        }
-    }
-
-    /// A whole number of any size, with no zero before it.
-    fn digits(&self, column: &str) -> Result<Option<String>, String> {
-        let Some(text) = self.optional::<String>(column, WHOLE)? else { return Ok(None) };
-        match text.parse::<u64>() {
-            Ok(small) => Ok(Some(small.to_string())),
-            _ if text.bytes().all(|byte| byte.is_ascii_digit()) => {
-                Ok(Some(text.trim_start_matches('0').to_owned()))
-            }
-            _ => Err(self.wrong(column, WHOLE)),
-        }
-    }
-
-    fn required<T: FromStr>(&self, column: &str, wanted: &str) -> Result<T, String> {
-        self.optional(column, wanted)?.ok_or_else(|| self.wrong(column, wanted))
-    }
-}
-
 fn names_symbolic(options: &str) -> bool {
     options.split(' ').any(|option| option == SYMBOLIC)
 }
-
-const WHOLE: &str = "a whole number in plain digits";
 
 impl Outcome {
     /// From the keys that a row shares with `explore`.
@@ -160,10 +80,12 @@ impl Outcome {
         let complete = fields.required("complete", "true or false")?;
         let is_symbolic =
             fields.text("engine") == "symbolic" || names_symbolic(fields.text("options"));
-        let is_needed = |key: &str| complete && !(is_symbolic && key == "depth");
-        if let Some(lost) =
-            COUNTS[..6].iter().find(|&key| is_needed(key) && !counts.contains_key(key))
-        {
+        let is_needed = |key: &str| match key {
+            "skipped" => false,
+            "depth" => complete && !is_symbolic,
+            _ => complete,
+        };
+        if let Some(lost) = COUNTS.iter().find(|&key| is_needed(key) && !counts.contains_key(key)) {
             return Err(fields.wrong(lost, WHOLE));
         }
         Ok(Self {
@@ -230,13 +152,11 @@ impl Row {
         for Asked { kind, column, .. } in &layout.asked {
             let cell = fields.text(column).trim();
             let may_be_empty = !outcome.complete || !outcome.error.is_empty();
-            outcome.answers.push(match cell {
-                "" if may_be_empty => None,
-                cell => {
-                    let answer = kind.read(cell).filter(|_| !cell.is_empty());
-                    Some(answer.ok_or_else(|| fields.wrong(column, kind.wanted()))?)
-                }
-            });
+            let answer = kind.read(cell);
+            if answer.is_none() && !(cell.is_empty() && may_be_empty) {
+                return Err(fields.wrong(column, kind.wanted()));
+            }
+            outcome.answers.push(answer);
         }
         if !is_hash(&model_hash) {
             return Err(fields.wrong("model_hash", "a hash"));
@@ -281,90 +201,5 @@ impl Row {
     pub fn settles(&self, limits: &str, retry: bool) -> bool {
         let met_own_limit = self.outcome.is_cut_short() && self.outcome.limit != "interrupt";
         self.outcome.is_final() || met_own_limit && self.limits == limits && !retry
-    }
-}
-
-/// The columns of one sweep.
-pub struct Layout {
-    params: Vec<String>,
-    /// The properties and measures, in the order in which a run answers them.
-    pub asked: Vec<Asked>,
-    /// Their indices, in the order of their columns.
-    order: Vec<usize>,
-    results: Vec<&'static str>,
-}
-
-impl Layout {
-    pub fn new(params: Vec<String>, each: &EachRun, questions: &Questions) -> Self {
-        let is_wanted = |column: &&str| match *column {
-            "skipped" => each.skip_ill_defined,
-            "represented" => each.symmetry,
-            "engine" => each.engine.is_some(),
-            _ => true,
-        };
-        let results = RESULTS.into_iter().filter(is_wanted).collect();
-        let plain = Self { params, asked: Vec::new(), order: Vec::new(), results };
-        let columns = plain.columns();
-        let asked = questions
-            .columns(|name| RESULTS.contains(&name) || columns.iter().any(|own| own == name));
-        Self { order: (0..asked.len()).collect(), asked, ..plain }
-    }
-
-    /// Puts in the column [`TANGIBLE`], or takes it out, unless another has its name.
-    pub fn show_tangible(&mut self, is_shown: bool) {
-        self.results.retain(|&column| column != TANGIBLE);
-        if is_shown && !self.columns().iter().any(|column| column == TANGIBLE) {
-            self.results.insert(1, TANGIBLE);
-        }
-    }
-
-    fn param_column(&self, name: &str) -> String {
-        // Tables from before there were two engines may have a parameter under that name.
-        let results = if name == "engine" { &self.results[..] } else { &RESULTS };
-        let is_taken = name == "model" || results.contains(&name) || name.starts_with("param_");
-        if is_taken { format!("param_{name}") } else { name.to_owned() }
-    }
-
-    pub fn columns(&self) -> Vec<String> {
-        let params = self.params.iter().map(|name| self.param_column(name));
-        let results = self.results.iter().map(|&column| column.to_owned());
-        let asked = self.order.iter().map(|&question| self.asked[question].column.clone());
-        ["model".to_owned()].into_iter().chain(params).chain(asked).chain(results).collect()
-    }
-
-    /// Puts the parameters, and the questions, in the order that a file has them in.
-    pub fn order_like(&mut self, header: &[String]) {
-        let mut params = self.params.clone();
-        params.sort_by_key(|name| {
-            header.iter().position(|column| *column == self.param_column(name))
-        });
-        self.params = params;
-        let position = |asked: &Asked| header.iter().position(|column| *column == asked.column);
-        self.order.sort_by_key(|&question| position(&self.asked[question]));
-    }
-
-    /// Refuses a file's columns, unless they are these in some order. The file decides on
-    /// [`TANGIBLE`], as a sweep whose first run fails cannot tell whether there is a chain.
-    pub fn check(&mut self, found: &[String]) -> Result<(), String> {
-        self.show_tangible(found.iter().any(|column| column == TANGIBLE));
-        if !["model", "model_hash"].iter().all(|needed| found.iter().any(|column| column == needed))
-        {
-            return Err("this is not the output of a sweep".to_owned());
-        }
-        let expected = self.columns();
-        let only_in = |these: &[String], those: &[String], verb: &str| {
-            let extra = these.iter().filter(|column| !those.contains(column));
-            let show = |column: &String| match column.as_str() {
-                "" => "one without a name".to_owned(),
-                column => format!("`{column}`"),
-            };
-            let extra: Vec<_> = extra.map(show).collect();
-            (!extra.is_empty()).then(|| format!("{verb} {}", extra.join(", ")))
-        };
-        let differences = [only_in(found, &expected, "has"), only_in(&expected, found, "lacks")];
-        match differences.into_iter().flatten().collect::<Vec<_>>().join(" and ") {
-            none if none.is_empty() => Ok(()),
-            text => Err(format!("the file has other columns than this sweep: it {text}")),
-        }
     }
 }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::earlier::{self, Refusal};
 use super::format::Format;
-use super::row::{Layout, Row};
+use super::layout::Layout;
+use super::row::Row;
 use crate::output::{Failure, note};
 
 enum Sink {
