@@ -13,7 +13,7 @@ fn counts(object: &Value) -> Value {
 
 #[test]
 fn the_main_job() {
-    let run = rewnet("explore models/fms.rwn -p M=50 --json");
+    let run = rewnet("explore models/fms.rwn -p M=50 --json --progress none");
     assert_eq!((run.code, run.err.as_str()), (0, ""));
     assert_eq!(counts(&run.json()), json!([2_186_132, 10_058_360, 203, 3, 0, 6, true]));
 }
