@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 use crate::fault::{MAX_ATOMIC_ENTRIES, MAX_ATOMIC_STATES};
 use crate::{
     Action, AtomicBlock, Fault, IllDefined, InnerStep, Interpreter, Label, Position, State, Step,
+    Value,
 };
 
 /// What an atomic block does in one state.
@@ -53,8 +54,8 @@ struct Runs<'a> {
 impl Interpreter<'_> {
     /// What an atomic block does in a state, which must have no positions.
     pub(crate) fn run_block(&self, block: usize, state: &State) -> Result<BlockRuns, Fault> {
-        let runs = Runs::from(self, block, state)?;
-        let label = Label::Rule(self.model.rules.len() + block);
+        let runs = Runs::new(self, block, state)?;
+        let label = Label::Rule(self.model.label_of_block(block));
         let step = |inner, result| Step { label, bindings: Vec::new(), inner, result };
         let (mut steps, mut is_passed_over, mut faulty) = (Vec::new(), false, None);
         for (address, Stop { state, has_applied }) in runs.ends() {
@@ -75,7 +76,7 @@ impl Interpreter<'_> {
 
     /// The rules that an atomic block applies on its ways to a successor of this state.
     pub fn rules_within(&self, block: usize, state: &State) -> Result<BTreeSet<usize>, Fault> {
-        let runs = Runs::from(self, block, &state.without_positions())?;
+        let runs = Runs::new(self, block, &state.without_positions())?;
         let ends = runs.ends().filter(|(_, stop)| IllDefined::of(&stop.state.net).is_none());
         let mut rules = BTreeSet::new();
         runs.go_back(ends.map(|(address, _)| address).collect(), |way| {
@@ -87,14 +88,14 @@ impl Interpreter<'_> {
 
     /// Every state that an atomic block comes to from this one, also on runs that get stuck.
     pub fn states_within(&self, block: usize, state: &State) -> Result<Vec<State>, Fault> {
-        let runs = Runs::from(self, block, &state.without_positions())?;
+        let runs = Runs::new(self, block, &state.without_positions())?;
         let stops = runs.stops.into_iter().flat_map(IndexMap::into_keys);
         Ok(stops.filter(|stop| stop.has_applied).map(|stop| stop.state).collect())
     }
 }
 
 impl<'a> Runs<'a> {
-    fn from(interpreter: &'a Interpreter<'a>, block: usize, state: &State) -> Result<Self, Fault> {
+    fn new(interpreter: &'a Interpreter<'a>, block: usize, state: &State) -> Result<Self, Fault> {
         let block = &interpreter.model.control.blocks()[block];
         let stops = block.chart.iter().map(|_| IndexMap::default()).collect();
         let mut runs = Self { interpreter, block, stops, ill_defined: None, states: 0, entries: 0 };
@@ -150,7 +151,7 @@ impl<'a> Runs<'a> {
         let interpreter = self.interpreter;
         interpreter.rewrite_state(&interpreter.model.rules[rule], state, &mut |value, env| {
             let result = match value {
-                crate::Value::State(state) if state.net.entries().is_empty() => Ok(state),
+                Value::State(state) if state.net.entries().is_empty() => Ok(state),
                 other => other.into_state(),
             };
             let step = InnerStep { rule, bindings: env.to_vec(), result: result.clone().ok() };

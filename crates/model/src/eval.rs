@@ -41,6 +41,19 @@ impl Interpreter<'_> {
         }
     }
 
+    /// The value of a term over [`NET`](crate::NET), [`MARKING`](crate::MARKING) and the variables
+    /// that follow them, which have the values `more`.
+    pub(crate) fn eval_in(
+        &self,
+        state: &State,
+        term: &Expr,
+        more: impl IntoIterator<Item = Value>,
+    ) -> Result<Value, Fault> {
+        let State { net, marking } = state.without_positions();
+        let values = [Value::Net(net), Value::Bag(marking)].into_iter().chain(more);
+        self.eval(term, &Vec::from_iter(values.map(Some)))
+    }
+
     fn eval_lazy(&self, op: Op, args: &[Expr], env: &Env) -> Result<Value, Fault> {
         match (op, self.eval(&args[0], env)?) {
             (Op::If | Op::AndThen, Value::Bool(true)) | (Op::OrElse, Value::Bool(false)) => {

@@ -1,11 +1,13 @@
 //! The limits of evaluation, and the faults that passing them gives.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Count;
 
 /// How deeply calls of a model's functions may nest.
-pub const MAX_CALL_DEPTH: u32 = 20_000;
+pub(crate) const MAX_CALL_DEPTH: u32 = 20_000;
 /// How many steps one outermost call may take.
-pub const MAX_STEPS: u64 = 20_000_000;
+pub(crate) const MAX_STEPS: u64 = 20_000_000;
 /// How many steps all the terms may take that are evaluated while one text is read.
 pub(crate) const MAX_READING_STEPS: u64 = 100_000_000;
 /// How many entries a sum of bags or a union of nets may join while a text is read.
@@ -15,19 +17,11 @@ pub(crate) const MAX_ATOMIC_STATES: usize = 100_000;
 /// How many transitions and marked places those states may have in all.
 pub(crate) const MAX_ATOMIC_ENTRIES: usize = 5_000_000;
 /// The most entries whose subsets a pattern with several rests may range over.
-pub const MAX_SPLIT_ENTRIES: usize = 20;
+pub(crate) const MAX_SPLIT_ENTRIES: usize = 20;
 
 /// Evaluation passed one of rewnet's limits, so the result is unknown.
 #[derive(
-    Clone,
-    Debug,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    thiserror::Error,
-    serde::Serialize,
-    serde::Deserialize,
+    Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error, Serialize, Deserialize,
 )]
 pub enum Fault {
     /// A count does not fit a [`Count`].

@@ -216,11 +216,7 @@ impl Interpreter<'_> {
             })
         };
         Ok(match predicate {
-            Formula::Holds(term) => {
-                let State { net, marking } = state.without_positions();
-                let env = [Some(Value::Net(net)), Some(Value::Bag(marking))];
-                self.eval(term, &env)? == Value::Bool(true)
-            }
+            Formula::Holds(term) => self.eval_in(state, term, [])? == Value::Bool(true),
             Formula::Final => {
                 state.is_dead()
                     && self

@@ -1,20 +1,14 @@
 //! The reference interpreter, and its count of the work that it does.
 //!
-//! `matching.rs`, `eval.rs`, `step.rs`, `atomic.rs`, `control.rs`, `rated_steps.rs`, `formula.rs` and
-//! `measure.rs` give it its methods.
+//! Its other methods stand beside what they evaluate. Start at `control.rs` for the steps of a state.
 
 use std::cell::Cell;
 
-use crate::fault::{MAX_READ_ENTRIES, MAX_READING_STEPS};
-use crate::{Fault, FunctionId, MAX_CALL_DEPTH, MAX_STEPS, Model, Value};
+use crate::fault::{MAX_CALL_DEPTH, MAX_READ_ENTRIES, MAX_READING_STEPS, MAX_STEPS};
+use crate::{Fault, FunctionId, Model, Value};
 
 /// The value of each variable of a rule or equation, by slot.
 pub type Env = [Option<Value>];
-
-/// Runs `work` on a stack with room for it: the model decides how deep recursion goes.
-pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, work)
-}
 
 /// The reference interpreter: slow, and as plain as it can be. Each thread needs one.
 pub struct Interpreter<'m> {

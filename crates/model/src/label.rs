@@ -1,6 +1,6 @@
 //! Labels: named classes of places and transitions.
 
-use crate::{Name, Node, Place, Stem, Tran};
+use crate::{Name, Node, Stem};
 
 /// A label. It belongs to a name for the whole run, whether or not that is in the net.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub struct NodeSet {
 impl NodeSet {
     /// The set of one node.
     pub fn of(node: Node) -> Self {
-        let (is_place, name) = (matches!(node, Node::Place(_)), node.name());
+        let (is_place, name) = (node.is_place(), node.name());
         Self { is_place, stem: name.stem(), indices: name.indices().map(Some).collect() }
     }
 
@@ -35,8 +35,7 @@ impl NodeSet {
     pub fn only_member(&self) -> Option<Node> {
         let indices: Option<Vec<_>> =
             self.indices.iter().map(|index| index.map(i64::from)).collect();
-        let name = Name::indexed(self.stem, &indices?)?;
-        Some(if self.is_place { Node::Place(Place(name)) } else { Node::Tran(Tran(name)) })
+        Some(Node::new(self.is_place, Name::indexed(self.stem, &indices?)?))
     }
 
     /// Whether some node is in both sets.
@@ -52,7 +51,7 @@ impl NodeSet {
         let name = node.name();
         let fits =
             |(wanted, index): (&Option<u32>, u32)| wanted.is_none_or(|wanted| wanted == index);
-        self.is_place == matches!(node, Node::Place(_))
+        self.is_place == node.is_place()
             && self.stem == name.stem()
             && self.indices.len() == name.indices().count()
             && self.indices.iter().zip(name.indices()).all(fits)

@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow::{self, Continue};
 
+use crate::fault::MAX_SPLIT_ENTRIES;
 use crate::{
-    Bag, Env, Fault, Interpreter, MAX_SPLIT_ENTRIES, Name, Net, Pattern, Place, Sort, Stem, Tran,
-    Value, with_stack,
+    Bag, Env, Fault, Interpreter, Name, Net, Pattern, Place, Sort, Stem, Tran, Value, with_stack,
 };
 
 /// Whether to go on to the next match. After `Break`, the last match's variables stay bound.

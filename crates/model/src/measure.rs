@@ -146,11 +146,8 @@ impl Interpreter<'_> {
         term: &Expr,
         flows: impl IntoIterator<Item = f64>,
     ) -> Result<f64, Fault> {
-        let State { net, marking } = state.without_positions();
         let flow = |flow| Real::new(flow).map_or_else(Value::missing, Value::Real);
-        let values = [Value::Net(net), Value::Bag(marking)].into_iter();
-        let env: Vec<_> = values.chain(flows.into_iter().map(flow)).map(Some).collect();
-        Ok(match self.eval(term, &env)? {
+        Ok(match self.eval_in(state, term, flows.into_iter().map(flow))? {
             Value::Int(number) => number as f64,
             Value::Real(number) => number.get(),
             _ => f64::NAN,

@@ -77,6 +77,11 @@ impl Model {
         label.checked_sub(self.rules.len())
     }
 
+    /// The number in the [`Label::Rule`](crate::Label::Rule) of an atomic block.
+    pub fn label_of_block(&self, block: usize) -> usize {
+        self.rules.len() + block
+    }
+
     /// The name of a rule or, for an atomic block, of its strategy.
     pub fn name_of_label(&self, label: usize) -> &str {
         match self.block_of_label(label) {

@@ -1,5 +1,7 @@
 //! Names of places and transitions.
 
+use serde::{Deserialize, Serialize};
+
 /// The most indices that a name can carry.
 pub const MAX_INDICES: usize = 12;
 /// The words that a name has for them.
@@ -7,9 +9,7 @@ const WORDS: usize = 3;
 const COUNT_BITS: u32 = 4;
 
 /// The text of a name without its indices: `worker` in `worker[3]`.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Stem(u32);
 
 impl Stem {
@@ -28,9 +28,7 @@ impl Stem {
 ///
 /// Rules compute names while threads race, so a name is plain data and is not interned: its order
 /// is then the same in every run.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Name {
     /// The stem, above four bits that hold the number of indices if those are packed.
     head: u32,
@@ -97,15 +95,11 @@ fn share(indices: usize) -> usize {
 }
 
 /// The name of a place.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Place(pub Name);
 
 /// The name of a transition.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Tran(pub Name);
 
 /// A place or a transition.
@@ -117,6 +111,16 @@ pub enum Node {
 }
 
 impl Node {
+    /// The place, or else the transition, with this name.
+    pub fn new(is_place: bool, name: Name) -> Self {
+        if is_place { Self::Place(Place(name)) } else { Self::Tran(Tran(name)) }
+    }
+
+    /// Whether it is a place.
+    pub fn is_place(self) -> bool {
+        matches!(self, Self::Place(_))
+    }
+
     /// Its name.
     pub fn name(self) -> Name {
         match self {

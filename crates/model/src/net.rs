@@ -3,6 +3,8 @@
 use std::ops::Index;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Bag, Count, Fault, Place, Positions, Tran};
 
 /// How an arc joins a place to a transition.
@@ -29,18 +31,7 @@ impl ArcKind {
 /// The arcs of one transition, a bag for each [`ArcKind`], and its priority.
 ///
 /// The priority belongs to the transition: arcs that are a [`Value`](crate::Value) have none.
-#[derive(
-    Clone,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    serde::Serialize,
-    serde::Deserialize,
-)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Arcs {
     bags: [Bag; 5],
     priority: Priority,
@@ -174,9 +165,7 @@ pub type Entry = (Tran, Arc<Arcs>);
 ///
 /// A net that a rule is still building may be empty or name a transition twice. A state's never is.
 /// A state's net also carries the [`Positions`] of strategies, which no term ever sees.
-#[derive(
-    Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Net {
     entries: Arc<[Entry]>,
     capacities: Bag,
@@ -260,9 +249,7 @@ impl Net {
 }
 
 /// A net and a marking.
-#[derive(
-    Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct State {
     /// The net.
     pub net: Net,

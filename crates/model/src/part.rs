@@ -1,11 +1,11 @@
 //! The parts of a model that its runs may use, or never use.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Entry, Label, Model, Node, Place};
 
 /// A place, which is used if it is ever marked; or a step, which is used if it is ever taken.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub enum Part {
     Place(Place),

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 /// The number of a [`Turn`](crate::Turn) in its [`Chart`](crate::Chart). The first is 0.
 pub type Position = u32;
 
@@ -9,18 +11,7 @@ pub type Position = u32;
 ///
 /// A [`Net`](crate::Net) carries them: they change only when a rule applies, as a net does, so the
 /// engines tell them apart as they do nets.
-#[derive(
-    Clone,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    serde::Serialize,
-    serde::Deserialize,
-)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Positions(
     /// By strategy, with no zero at the end. `None` stands for the empty list.
     Option<Arc<[Position]>>,

@@ -1,9 +1,11 @@
 //! The values that an integer term takes in some states.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Expr, Fault, Interpreter, State, Value};
 
 /// The extremes of an integer term over some states.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ValueRange {
     /// `None` until it has had a value.
     pub least: Option<i64>,
@@ -31,8 +33,7 @@ impl Interpreter<'_> {
     /// The value of an integer term over [`NET`](crate::NET) and [`MARKING`](crate::MARKING);
     /// `None` if it is undefined. A real term gives its [rank](crate::Real::rank), if it is finite.
     pub fn number(&self, state: &State, term: &Expr) -> Result<Option<i64>, Fault> {
-        let State { net, marking } = state.without_positions();
-        Ok(match self.eval(term, &[Some(Value::Net(net)), Some(Value::Bag(marking))])? {
+        Ok(match self.eval_in(state, term, [])? {
             Value::Int(number) => Some(number),
             Value::Real(number) if number.get().is_finite() => Some(number.rank()),
             _ => None,

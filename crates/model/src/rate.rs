@@ -11,7 +11,8 @@ use crate::{Expr, Node, NodeSet, Stem, Tran, Value};
 pub struct TransitionRate {
     /// Which they are.
     pub transitions: NodeSet,
-    /// A real term over [`NET`](crate::NET), [`MARKING`](crate::MARKING), [`TRANSITION`](crate::TRANSITION) and its indices.
+    /// A real term over [`NET`](crate::NET), [`MARKING`](crate::MARKING),
+    /// [`TRANSITION`](crate::TRANSITION) and its indices.
     pub term: Expr,
 }
 
@@ -20,11 +21,12 @@ pub struct TransitionRate {
 #[derive(Clone, Debug, Default)]
 pub struct Rates {
     of_transitions: Vec<TransitionRate>,
-    /// The index of each of those, by its stem and indices. A net may have a rate for each transition.
-    by_name: FxHashMap<NodeSet, usize>,
-    /// By stem, the indices of those that leave some index open.
+    /// The index of each rate that is for one transition. A net may have such a rate for each.
+    by_name: FxHashMap<Tran, usize>,
+    /// By stem, the indices of the rates that are for a family.
     of_families: FxHashMap<Stem, Vec<usize>>,
-    /// By the number in a [`Label::Rule`](crate::Label::Rule), a real term over [`NET`](crate::NET) and [`MARKING`](crate::MARKING).
+    /// By the number in a [`Label::Rule`](crate::Label::Rule), a real term over [`NET`](crate::NET)
+    /// and [`MARKING`](crate::MARKING).
     pub of_labels: BTreeMap<usize, Expr>,
 }
 
@@ -36,18 +38,14 @@ impl Rates {
 
     /// Adds a rate. If one of its transitions has a rate already, this gives the index of that.
     pub fn add(&mut self, rate: TransitionRate) -> Result<(), usize> {
-        let set = &rate.transitions;
-        let overlaps = |&index: &usize| self.of_transitions[index].transitions.overlaps(set);
-        let earlier = match set.only_member() {
-            Some(Node::Tran(tran)) => self.index_of(tran),
-            _ => (0..self.of_transitions.len()).find(overlaps),
-        };
-        if let Some(earlier) = earlier {
-            return Err(earlier);
-        }
-        match set.only_member() {
-            Some(_) => _ = self.by_name.insert(set.clone(), self.of_transitions.len()),
-            None => self.of_families.entry(set.stem).or_default().push(self.of_transitions.len()),
+        let (set, new) = (&rate.transitions, self.of_transitions.len());
+        if let Some(Node::Tran(tran)) = set.only_member() {
+            self.index_of(tran).map_or(Ok(()), Err)?;
+            self.by_name.insert(tran, new);
+        } else {
+            let overlaps = |earlier: &TransitionRate| earlier.transitions.overlaps(set);
+            self.of_transitions.iter().position(overlaps).map_or(Ok(()), Err)?;
+            self.of_families.entry(set.stem).or_default().push(new);
         }
         self.of_transitions.push(rate);
         Ok(())
@@ -58,10 +56,11 @@ impl Rates {
         let node = Node::Tran(tran);
         let has_it = |&&index: &&usize| self.of_transitions[index].transitions.contains(node);
         let in_family = || self.of_families.get(&tran.0.stem())?.iter().find(has_it);
-        self.by_name.get(&NodeSet::of(node)).or_else(in_family).copied()
+        self.by_name.get(&tran).or_else(in_family).copied()
     }
 
-    /// The term for the rate of a transition, and the values of its variables from [`TRANSITION`](crate::TRANSITION) on.
+    /// The term for the rate of a transition, and the values of its variables from
+    /// [`TRANSITION`](crate::TRANSITION) on.
     pub fn of_transition(&self, tran: Tran) -> Option<(&Expr, impl Iterator<Item = Value>)> {
         let indices = tran.0.indices().map(|index| Value::Int(index.into()));
         let term = &self.of_transitions[self.index_of(tran)?].term;

@@ -96,18 +96,17 @@ impl Interpreter<'_> {
     /// for each successor and each distinct binding of its named variables that gives it.
     pub fn rated_steps(&self, state: &State) -> Result<Vec<RatedStep>, Fault> {
         let (model, bare) = (self.model, state.without_positions());
-        let env = [Some(Value::Net(bare.net.clone())), Some(Value::Bag(bare.marking.clone()))];
         let (mut rated, mut matches) = (Vec::new(), FxHashMap::default());
         for step in self.steps(state)? {
             let (priority, of_name) = match step.label {
                 Label::Fire(tran) => {
-                    let rate = model.rates.of_transition(tran).map(|(term, more)| {
-                        self.eval(term, &Vec::from_iter(env.iter().cloned().chain(more.map(Some))))
-                    });
+                    let stated = model.rates.of_transition(tran);
+                    let rate = stated.map(|(term, more)| self.eval_in(state, term, more));
                     (state.net.get(tran).map(|arcs| arcs.priority()), rate)
                 }
                 Label::Rule(label) => {
-                    let rate = model.rates.of_labels.get(&label).map(|term| self.eval(term, &env));
+                    let stated = model.rates.of_labels.get(&label);
+                    let rate = stated.map(|term| self.eval_in(state, term, []));
                     (model.priority_of_label(label), rate)
                 }
             };

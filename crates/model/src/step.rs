@@ -3,15 +3,15 @@
 use std::ops::ControlFlow::Continue;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{
     ArcKind, Bag, Entry, Env, Fault, IllDefined, Interpreter, Net, Op, Positions, Rule, RuleSort,
     State, Tran, Value,
 };
 
 /// What an edge is labelled with.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Label {
     /// The firing of a transition.
     Fire(Tran),

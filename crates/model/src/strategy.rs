@@ -160,6 +160,42 @@ impl Control {
             && listed.iter().zip(&self.strategies).all(|(&at, own)| (at as usize) < own.chart.len())
     }
 
+    /// The atomic blocks that can have their turn at these positions, in some state.
+    pub fn blocks_in_reach(&self, positions: &Positions) -> Vec<usize> {
+        let strategies = self.strategies.iter().enumerate();
+        let actions = strategies.flat_map(|(index, strategy)| {
+            self.actions_in_reach(&strategy.chart, positions.of(index))
+        });
+        let block = |action: &Action| match *action {
+            Action::Atomic { block, .. } => Some(block),
+            _ => None,
+        };
+        actions.filter_map(block).collect()
+    }
+
+    /// The action at a position, and those that follow it if all that can be passed over is.
+    fn actions_in_reach<'c>(&self, chart: &'c Chart, start: Position) -> Vec<&'c Action> {
+        let (mut actions, mut pending) = (Vec::new(), vec![start]);
+        let mut is_visited = vec![false; chart.len()];
+        while let Some(position) = pending.pop() {
+            if std::mem::replace(&mut is_visited[position as usize], true) {
+                continue;
+            }
+            let action = &chart[position as usize].action;
+            match *action {
+                Action::Rule { otherwise, .. } => pending.extend(otherwise),
+                Action::Either(ref branches) => pending.extend(branches),
+                Action::Atomic { block, then } => {
+                    let inner = self.actions_in_reach(&self.blocks[block].chart, 0);
+                    pending.extend(inner.contains(&&Action::End).then_some(then));
+                }
+                Action::End => {}
+            }
+            actions.push(action);
+        }
+        actions
+    }
+
     /// Whether a strategy names the rule, which then applies only at its turn.
     pub fn names(&self, rule: usize) -> bool {
         self.is_named.get(rule).is_some_and(|&is_named| is_named)
@@ -243,5 +279,22 @@ impl<'a> Charter<'a> {
             }
         };
         self.chart.push(Turn { action, line, keyword });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::StatementKind::{Apply, Atomic, Try};
+    use super::*;
+
+    #[test]
+    fn a_block_is_in_reach_only_past_statements_that_can_be_passed_over() {
+        let statement = |kind| Statement { kind, line: 1 };
+        let atomic = |kind| Atomic(vec![statement(kind)]);
+        let kinds = [Try(0), atomic(Try(1)), atomic(Apply(2)), Apply(3), atomic(Try(4))];
+        let mut control = Control::default();
+        control.add("s".into(), "test.rwn", kinds.map(statement).into());
+        let in_reach = |position| control.blocks_in_reach(&Positions::new(vec![position]));
+        assert_eq!([0, 2, 3, 4].map(in_reach), [vec![0, 1], vec![1], vec![], vec![2, 0, 1]]);
     }
 }

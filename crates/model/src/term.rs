@@ -2,7 +2,7 @@
 //!
 //! Readers guarantee that terms are well-kinded, and that a variable is bound before it is read.
 
-use crate::{FunctionId, Op, Real, RealOp, Sort, Stem, Value};
+use crate::{FunctionId, Op, Real, RealOp, Sort, Stem, Value, with_stack};
 
 /// The number of a variable within its rule or equation.
 pub type Slot = usize;
@@ -32,6 +32,13 @@ impl Expr {
             Self::Value(Value::Int(value)) => Self::Value(Value::Real(Real::of_integer(value))),
             term => Self::Op(Op::Real(RealOp::OfInteger), vec![term]),
         }
+    }
+
+    /// Whether it, or a term inside it, passes a test. The bodies of functions are not looked at.
+    pub fn has_part(&self, test: &mut impl FnMut(&Self) -> bool) -> bool {
+        test(self)
+            || matches!(self, Self::Op(_, args) | Self::Call(_, args)
+                if with_stack(|| args.iter().any(|arg| arg.has_part(test))))
     }
 }
 
@@ -72,21 +79,24 @@ pub enum Pattern {
 }
 
 impl Pattern {
+    /// The patterns right inside it, in the order in which they are matched.
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
+        let (entries, others): (&[(Self, Self)], &[Self]) = match self {
+            Self::Var(..) | Self::Value(_) => (&[], &[]),
+            Self::Succ(inner) => (&[], std::slice::from_ref(inner)),
+            Self::Place(_, indices) | Self::Tran(_, indices) => (&[], indices),
+            Self::Arcs(bags) => (&[], &bags[..]),
+            Self::State(parts) => (&[], &parts[..]),
+            Self::Bag { entries, rests } | Self::Net { entries, rests } => (entries, rests),
+        };
+        entries.iter().flat_map(|(key, value)| [key, value]).chain(others)
+    }
+
     /// Calls `visit` with each occurrence of a variable.
     pub fn for_each_var(&self, visit: &mut impl FnMut(Slot, Sort)) {
-        match self {
-            Self::Var(slot, sort) => visit(*slot, *sort),
-            Self::Value(_) => {}
-            Self::Succ(inner) => inner.for_each_var(visit),
-            Self::Place(_, parts) | Self::Tran(_, parts) => {
-                parts.iter().for_each(|part| part.for_each_var(visit));
-            }
-            Self::Arcs(parts) => parts.iter().for_each(|part| part.for_each_var(visit)),
-            Self::State(parts) => parts.iter().for_each(|part| part.for_each_var(visit)),
-            Self::Bag { entries, rests } | Self::Net { entries, rests } => {
-                let parts = entries.iter().flat_map(|(key, value)| [key, value]).chain(rests);
-                parts.for_each(|part| part.for_each_var(visit));
-            }
+        match *self {
+            Self::Var(slot, sort) => visit(slot, sort),
+            _ => self.parts().for_each(|part| part.for_each_var(visit)),
         }
     }
 }
@@ -98,4 +108,12 @@ pub enum Condition {
     Test(Expr),
     /// Holds once for each way in which the pattern matches the term's value.
     Match(Pattern, Expr),
+}
+
+impl Condition {
+    /// The term that is tested or matched.
+    pub fn term(&self) -> &Expr {
+        let (Self::Test(term) | Self::Match(_, term)) = self;
+        term
+    }
 }

@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use crate::{ArcKind, Arcs, Bag, FunctionId, Net, Op, Place, Real, Sort, State, Tran};
+use crate::{ArcKind, Arcs, Bag, FunctionId, Net, Node, Op, Place, Real, Sort, State, Tran};
 
 /// The value of a term.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -77,6 +77,15 @@ impl Undefined {
     /// The sort that the term has although it has no value.
     pub fn sort(&self) -> Option<Sort> {
         self.sort
+    }
+}
+
+impl From<Node> for Value {
+    fn from(node: Node) -> Self {
+        match node {
+            Node::Place(place) => Self::Place(place),
+            Node::Tran(tran) => Self::Tran(tran),
+        }
     }
 }
 

@@ -11,10 +11,12 @@ use rewnet_model::{Action, Chart, Place};
 use rustc_hash::FxBuildHasher;
 
 use crate::cache::Moves;
-use crate::findings::{RuleMoves, simplified};
+use crate::findings::simplified;
 use crate::moves::{Amounts, InnerNet, LabelId, Move, rule_label, zip_amounts};
 use crate::nets::NetId;
-use crate::terms::{Cond, MAX_MAGNITUDE, Num, Terms};
+use crate::rule_moves::RuleMoves;
+use crate::scope::Scope;
+use crate::terms::{Bounds, Cond, MAX_MAGNITUDE, Num, Terms};
 
 /// What one try at a block may do in one net. A state of a run and each move from it cost
 /// [`STEP_COST`], and the state 1 more for each transition of its net. The interpreter's limits lie
@@ -48,7 +50,7 @@ type Arrivals<'b> = IndexMap<Progress<'b>, Vec<Cond>, FxBuildHasher>;
 /// The moves of a block in a net that has no positions.
 pub fn compose<'b>(moves: &Moves, block: usize, net: NetId, terms: &Terms<'b>) -> BlockMoves<'b> {
     let chart = &moves.model.control.blocks()[block].chart;
-    let label = rule_label(moves.model.rules.len() + block);
+    let label = rule_label(moves.model.label_of_block(block));
     let try_with = |rounds| {
         let mut composer = Composer {
             moves,
@@ -174,8 +176,9 @@ impl<'b> Composer<'_, 'b> {
             let rounded = (magnitude as u64 + 1).next_power_of_two() - 1;
             most.insert(place, rounded.try_into().ok()?);
         }
-        let (places, most) = most.into_iter().unzip();
-        let inner = InnerNet { net: run.net, places, most, most_elsewhere: before.most_elsewhere };
+        let (places, most): (Vec<_>, Vec<_>) = most.into_iter().unzip();
+        let scope = Scope::exactly(Bounds { places: &places, most: &most, ..before });
+        let inner = InnerNet { net: run.net, scope };
         let mut restater = self.moves.restater(terms).after(run.change);
         let found = self.moves.of_rule(rule, run.net, inner.markings(), &mut restater);
         self.spent += STEP_COST * found.moves.len();

@@ -10,12 +10,12 @@ use bumpalo::Bump;
 use rewnet_model::Model;
 
 use crate::effects::{Effects, MoveRestater, Restated, StoredMove};
-use crate::findings::RuleMoves;
 use crate::interning::{IdTable, Interner};
 use crate::matcher::Matcher;
 use crate::memo::Memo;
 use crate::nets::{NetId, Nets};
 use crate::open::Evaluator;
+use crate::rule_moves::RuleMoves;
 use crate::scope::Scope;
 use crate::source::Source;
 use crate::stored::Saver;
@@ -52,10 +52,11 @@ pub struct Moves<'m> {
     effects: Effects,
     rules: Box<[SharedRule<'m>]>,
     scopes: Interner<Arc<Scope>>,
-    matched: IdTable<Mutex<Option<Matched>>>,
-    /// Takes the place of `matched` if the model controls its rules, and is by net and then by rule.
-    /// Most rules then have no turn in most nets.
-    matched_singly: IdTable<Mutex<Vec<Option<Matched>>>>,
+    /// See [`Model::controls_rules`].
+    pub(crate) controls_rules: bool,
+    /// By net, one slot for all rules. If the model controls its rules, each has a slot of its own,
+    /// since most then have no turn in most nets.
+    matched: IdTable<Mutex<Box<[Option<Matched>]>>>,
     /// Set once generous bounds have been too much for some rule, such as one that multiplies three
     /// counts. From then on rules are matched for just the markings that are asked about.
     needs_exact_bounds: AtomicBool,
@@ -77,24 +78,24 @@ impl<'m> Moves<'m> {
             rules: (0..model.rules.len()).map(shared).collect(),
             scopes: Interner::default(),
             matched: IdTable::default(),
-            matched_singly: IdTable::default(),
+            controls_rules: model.controls_rules(),
             needs_exact_bounds: AtomicBool::new(false),
             matchings: AtomicU64::new(0),
             evaluations: AtomicU64::new(0),
         }
     }
 
-    /// The moves of the rules in a net, for some markings, in the form that nets share. They heed
-    /// neither priorities nor strategies, and the net must have no positions.
+    /// The moves of the rules in a net, for some markings, in the form that nets share. The model
+    /// must not [control its rules](Model::controls_rules).
     pub fn of_rules(&self, net: NetId, bounds: Bounds) -> Vec<StoredMove> {
         if self.model.rules.is_empty() {
             return Vec::new();
         }
-        let mut slot = self.matched.get(net).lock().unwrap_or_else(PoisonError::into_inner);
-        self.stored_in(&mut slot, 0..self.rules.len(), net, bounds)
+        self.stored(0..self.rules.len(), net, bounds)
     }
 
-    /// The part of [`Self::of_rules`] that is of one rule, restated.
+    /// The moves of one rule of a model that controls its rules, restated. They heed neither
+    /// priorities nor strategies, and the net must have no positions.
     pub(crate) fn of_rule<'b>(
         &self,
         rule: usize,
@@ -102,10 +103,7 @@ impl<'m> Moves<'m> {
         bounds: Bounds,
         restater: &mut MoveRestater<'_, 'b>,
     ) -> RuleMoves<'b> {
-        let mut slots = self.matched_singly.get(net).lock().unwrap_or_else(PoisonError::into_inner);
-        slots.resize_with(self.rules.len(), || None);
-        let stored = self.stored_in(&mut slots[rule], rule..rule + 1, net, bounds);
-        drop(slots);
+        let stored = self.stored(rule..rule + 1, net, bounds);
         let mut found =
             RuleMoves { moves: Vec::new(), ill_defined: Cond::FALSE, unknown: Cond::FALSE };
         for restated in stored.into_iter().filter_map(|stored| restater.restate(stored)) {
@@ -118,15 +116,15 @@ impl<'m> Moves<'m> {
         found
     }
 
-    /// The moves of some rules, which are matched unless the slot has them for these markings. A
-    /// stop while matching leaves the slot as it was, or empty.
-    fn stored_in(
-        &self,
-        slot: &mut Option<Matched>,
-        rules: Range<usize>,
-        net: NetId,
-        bounds: Bounds,
-    ) -> Vec<StoredMove> {
+    /// The moves of the rules of one slot, which are matched unless it has them for these markings.
+    /// A stop while matching leaves the slot as it was, or empty.
+    fn stored(&self, rules: Range<usize>, net: NetId, bounds: Bounds) -> Vec<StoredMove> {
+        debug_assert_eq!(rules.len(), if self.controls_rules { 1 } else { self.rules.len() });
+        let mut slots = self.matched.get(net).lock().unwrap_or_else(PoisonError::into_inner);
+        if slots.is_empty() {
+            *slots = (0..self.rules.len() / rules.len()).map(|_| None).collect();
+        }
+        let slot = &mut slots[rules.start];
         slot.take_if(|matched| !self.scopes.get(matched.scope).covers(bounds));
         slot.get_or_insert_with(|| self.match_rules(rules, net, bounds)).moves.to_vec()
     }

@@ -76,8 +76,11 @@ struct Transition {
 
 impl Transition {
     fn use_of(&self, place: Place) -> Use {
-        let found = self.uses.binary_search_by_key(&place, |&(place, _)| place);
-        found.map_or(Use::default(), |at| self.uses[at].1)
+        let Ok(index) = self.uses.binary_search_by_key(&place, |&(place, _)| place) else {
+            return Use::default();
+        };
+        let (_, used) = self.uses[index];
+        used
     }
 
     /// A hash of its effect, such that those of two firings add up.
@@ -151,7 +154,7 @@ impl<'a> Overtaking<'a> {
             }
         };
         let mut transitions: Vec<_> = key.entries.iter().map(transition).collect();
-        transitions.sort_by_cached_key(|transition| nets.entry(transition.entry).0);
+        transitions.sort_by_cached_key(|transition| nets.name(transition.entry));
         let transitions = in_order_of_parts(transitions);
         let users = users_by_place(&transitions);
         let mut can_swap: Vec<_> = transitions.iter().map(|each| !each.has_reset).collect();

@@ -11,11 +11,11 @@ use rewnet_model::{Action, Interpreter, Position, Priority};
 use crate::atomic::{self, BlockMoves};
 use crate::cache::Moves;
 use crate::effects::MoveRestater;
-use crate::findings::RuleMoves;
 use crate::firings::firings;
 use crate::moves::{InnerNet, Move, NetMoves};
 use crate::nets::NetId;
 use crate::open::Evaluator;
+use crate::rule_moves::RuleMoves;
 use crate::terms::{Cond, Terms};
 
 /// The moves of a net of a model that [controls its rules](rewnet_model::Model::controls_rules).
@@ -135,7 +135,7 @@ impl<'b> Pass<'b> {
                 Action::Atomic { block, then } => {
                     let composed = blocks.remove(&block).expect("its turn was reached");
                     self.inner_nets.extend(composed.inner_nets);
-                    (model.rules.len() + block, composed.moves, then)
+                    (model.label_of_block(block), composed.moves, then)
                 }
                 Action::Either(_) | Action::End => continue,
             };

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::findings::{RuleMoves, simplified};
+use crate::findings::simplified;
 use crate::interning::Interner;
 use crate::moves::{Amounts, Move, rule_label};
 use crate::nets::NetId;
+use crate::rule_moves::RuleMoves;
 use crate::stored::{Change, Guard, Restater, Saver, TermStore};
 use crate::terms::{Cond, Terms};
 

@@ -6,11 +6,12 @@ use rewnet_model::{
     Expr, IllDefined, Interpreter, Model, Op, Pattern, Rule, RuleSort, Sort, Value,
 };
 
-use crate::findings::{Finding, Findings, RuleMoves, Target};
+use crate::findings::{Finding, Findings, Target};
 use crate::moves::rule_label;
 use crate::nets::{NetId, Nets};
 use crate::open::{Env, Evaluator, Matching, Open, OpenBag};
 use crate::partial::{Partial, Run};
+use crate::rule_moves::RuleMoves;
 use crate::source::Source;
 use crate::stages::Stages;
 use crate::terms::{Cond, Num, Terms};
@@ -46,7 +47,7 @@ impl<'b> Matcher<'b> {
         evaluator.refill();
         let findings = match Stages::of(rule) {
             Some(stages) => Run::to_the_end(evaluator, &stages, Partial::first(&stages)),
-            None => Positions::findings(evaluator, index),
+            None => Sites::findings(evaluator, index),
         };
         findings.into_moves(evaluator, rule_label(index))
     }
@@ -57,32 +58,32 @@ impl<'b> Matcher<'b> {
     }
 }
 
-/// Applies a rule that has no [`Stages`] at each position in a state.
-struct Positions<'a, 'b> {
+/// Applies a rule that has no [`Stages`] at each site in a state where it may rewrite.
+struct Sites<'a, 'b> {
     evaluator: &'a Evaluator<'b>,
     rule: &'a Rule,
     findings: Findings<'b>,
 }
 
-impl<'a, 'b> Positions<'a, 'b> {
+impl<'a, 'b> Sites<'a, 'b> {
     fn findings(evaluator: &'a Evaluator<'b>, index: usize) -> Findings<'b> {
         let rule = &evaluator.interpreter.model.rules[index];
-        let mut positions = Self { evaluator, rule, findings: Findings::default() };
+        let mut sites = Self { evaluator, rule, findings: Findings::default() };
         evaluator.begin_term(Cond::TRUE);
         match rule.sort {
             RuleSort::State => unreachable!("a rule on states has stages"),
-            RuleSort::Net => positions.in_net(),
-            RuleSort::Arcs | RuleSort::Tran => positions.in_entries(index),
+            RuleSort::Net => sites.in_net(),
+            RuleSort::Arcs | RuleSort::Tran => sites.in_entries(index),
             RuleSort::Bag | RuleSort::Place => {
-                positions.in_entries(index);
-                positions.in_marking();
+                sites.in_entries(index);
+                sites.in_marking();
             }
         }
         if evaluator.is_spent() {
             evaluator.recover();
             return Findings::all_unknown();
         }
-        positions.findings
+        sites.findings
     }
 
     /// Calls `visit` with each match of the pattern and the rule's conditions.

@@ -12,11 +12,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rewnet_model::{Interpreter, Model, Stem};
 
 use crate::effects::{EffectId, Effects, MoveRestater, Restated, StoredMove};
-use crate::findings::{Findings, RuleMoves, Target};
+use crate::findings::{Findings, Target};
 use crate::nets::EntryId;
 use crate::once_map::OnceMap;
 use crate::open::{Evaluator, Open};
 use crate::partial::{Branch, Partial, Run};
+use crate::rule_moves::RuleMoves;
 use crate::source::{Answer, Question, Source};
 use crate::stages::{Stage, Stages};
 use crate::stored::{Guard, Restater, Saver};
@@ -155,7 +156,7 @@ impl<'a> Recall<'a> {
 
     fn add(&mut self, leaf: &Leaf) {
         for &(effect, ref target) in &leaf.steps {
-            match target.from(self.source) {
+            match target.net_after(self.source) {
                 Some(target) => self.steps.push(StoredMove { effect, target }),
                 None => self.ill_defined.push(self.effects.get(effect).guard),
             }

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use rewnet_model::{Count, Label, Net, Place, with_stack};
-use rustc_hash::FxHashSet;
+use rewnet_model::{Label, Net, Place};
 
 use crate::nets::{NetId, Nets};
-use crate::terms::{Bounds, Cond, Nonlinear, Num, Terms, Test, Var};
+use crate::scope::Scope;
+use crate::terms::{Bounds, Cond, Num, Terms};
 
 /// What takes a step: for a firing the number of its entry, and otherwise a [`rule_label`].
 pub type LabelId = u32;
@@ -24,8 +24,7 @@ impl Nets {
         if label & RULE_BIT != 0 {
             return Label::Rule((label & !RULE_BIT) as usize);
         }
-        let &(transition, _) = self.entry(label);
-        Label::Fire(transition)
+        Label::Fire(self.name(label))
     }
 
     /// The number for the label of a step in this net.
@@ -93,83 +92,17 @@ impl<'b> Move<'b> {
     }
 }
 
-impl<'b> Terms<'b> {
-    /// The places whose counts a condition and some numbers depend on.
-    pub fn places_in<'n>(
-        &self,
-        cond: Cond,
-        nums: impl IntoIterator<Item = Num<'n>>,
-    ) -> BTreeSet<Place> {
-        let mut reader = PlaceReader {
-            terms: self,
-            places: BTreeSet::new(),
-            seen_tests: FxHashSet::default(),
-            seen_numbers: FxHashSet::default(),
-        };
-        reader.read_cond(cond);
-        nums.into_iter().for_each(|num| reader.read_num(num));
-        reader.places
-    }
-
-    /// A value that a number plainly does not go below, where a condition holds.
-    pub(crate) fn least_given(&self, given: Cond, num: Num<'b>) -> i64 {
-        let floor = |cond: Cond| match self.test(cond) {
-            Test::Range(parts, interval) if !cond.is_negated() && parts == num.parts => {
-                Some(num.constant + interval.least)
-            }
-            _ => None,
-        };
-        self.conjuncts(given).find_map(floor).unwrap_or(self.interval(num).least)
-    }
-}
-
-/// Gathers the places in terms. Terms share their parts, so each is visited once.
-struct PlaceReader<'a, 'b> {
-    terms: &'a Terms<'b>,
-    places: BTreeSet<Place>,
-    seen_tests: FxHashSet<usize>,
-    seen_numbers: FxHashSet<u32>,
-}
-
-impl PlaceReader<'_, '_> {
-    fn read_cond(&mut self, cond: Cond) {
-        if self.seen_tests.insert(cond.test_number()) {
-            with_stack(|| match self.terms.test(cond) {
-                Test::Range(parts, _) => self.read_num(Num::of(parts)),
-                Test::All(conds) => conds.iter().for_each(|&part| self.read_cond(part)),
-            });
-        }
-    }
-
-    fn read_num(&mut self, num: Num) {
-        for &(var, _) in num.parts {
-            match var {
-                Var::Count(index) => _ = self.places.insert(self.terms.place(index)),
-                Var::Nonlinear(number) if !self.seen_numbers.insert(number) => {}
-                Var::Nonlinear(number) => with_stack(|| match self.terms.nonlinear(number) {
-                    Nonlinear::Binary(_, a, b) => {
-                        [a, b].into_iter().for_each(|num| self.read_num(num))
-                    }
-                    Nonlinear::Truth(cond) => self.read_cond(cond),
-                }),
-            }
-        }
-    }
-}
-
 /// A net that an atomic block passes through, and the markings that it may have there.
 pub struct InnerNet {
     /// The net.
     pub net: NetId,
-    pub(crate) places: Vec<Place>,
-    pub(crate) most: Vec<Count>,
-    pub(crate) most_elsewhere: Count,
+    pub(crate) scope: Scope,
 }
 
 impl InnerNet {
     /// The markings.
     pub fn markings(&self) -> Bounds<'_> {
-        Bounds { places: &self.places, most: &self.most, most_elsewhere: self.most_elsewhere }
+        self.scope.bounds()
     }
 }
 

@@ -13,7 +13,7 @@ use crate::terms::Terms;
 impl Moves<'_> {
     /// The moves of a net, for the markings that the terms speak of.
     pub fn of<'b>(&'b self, net: NetId, terms: &'b Terms<'b>) -> NetMoves<'b> {
-        if self.model.controls_rules() {
+        if self.controls_rules {
             return controlled(self, net, terms);
         }
         let mut moves =
@@ -34,7 +34,7 @@ impl Moves<'_> {
     /// controls its rules there is at most one entry, and it stands for all steps, firings too.
     pub fn interpret(&self, rule: usize, state: &State) -> Result<Vec<Step>, Fault> {
         let interpreter = Interpreter::new(self.model);
-        match self.model.controls_rules() {
+        match self.controls_rules {
             true => interpreter.steps(state),
             false => interpreter.rule_steps(rule, state),
         }

@@ -9,10 +9,10 @@ use std::collections::BTreeSet;
 use bumpalo::Bump;
 use rewnet_model::{ArcKind, Arcs, Bag, Count, Label, Model, Priority, State};
 
-use crate::findings::RuleMoves;
 use crate::matcher::Matcher;
 use crate::moves::{Move, zip_amounts};
 use crate::nets::Nets;
+use crate::rule_moves::RuleMoves;
 use crate::terms::{Bounds, Cond, Num, RayCounts, Terms, slope};
 
 /// The states that are `start` with any multiple of `gain` added to its marking.

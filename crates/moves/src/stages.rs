@@ -130,8 +130,7 @@ fn unused_variables(rule: &Rule) -> Vec<Slot> {
     let mut occurrences = vec![0; rule.variables.len()];
     rule.pattern.for_each_var(&mut |slot, _| occurrences[slot] += 1);
     for condition in &rule.conditions {
-        let (Condition::Test(term) | Condition::Match(_, term)) = condition;
-        count_in(term, &mut occurrences);
+        count_in(condition.term(), &mut occurrences);
         if let Condition::Match(pattern, _) = condition {
             pattern.for_each_var(&mut |slot, _| occurrences[slot] += 1);
         }

@@ -24,7 +24,7 @@ pub struct Residuals<'b> {
     /// What has become of them under the counts at hand. Terms share their parts.
     reduced_tests: FxHashMap<usize, Cond>,
     reduced_numbers: FxHashMap<u32, Num<'b>>,
-    /// The parts of terms that have been visited, since this was last taken.
+    /// The parts of terms that have been visited so far.
     pub work: u64,
 }
 

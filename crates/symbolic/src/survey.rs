@@ -23,7 +23,6 @@ const LEAST_BOUND: u64 = 1023;
 const BOUND_GROWTH: Count = 256;
 /// What a transition of the first net weighs in an order, beside any other move.
 const FIRST_NET_WEIGHT: u32 = 2;
-
 /// So many forms of one transition count in an order.
 const MOST_SHAPES: usize = 3;
 

@@ -202,10 +202,7 @@ impl TermConverter<'_, '_> {
         if colour == Colour::Not {
             return self.graph.add(colour, parts);
         }
-        let flatten = |part: VertexId| match &self.graph.vertices[part as usize] {
-            vertex if vertex.colour == colour => vertex.parts.to_vec(),
-            _ => vec![part],
-        };
+        let flatten = |part| self.graph.flattened(colour, part);
         let mut parts: Vec<_> = parts.into_iter().flat_map(flatten).collect();
         parts.sort_unstable();
         parts.dedup();
@@ -247,10 +244,7 @@ impl TermConverter<'_, '_> {
         for &(var, weight) in num.parts {
             *weights.entry(self.variable(var)).or_insert(0) += sign * weight;
         }
-        let weighted = weights.into_iter().filter(|&(_, weight)| weight != 0);
-        let parts: Vec<_> =
-            weighted.map(|(part, weight)| self.graph.add(Colour::Times(weight), [part])).collect();
-        self.graph.add(Colour::Sum(sign * num.constant), parts)
+        self.graph.sum(sign * num.constant, &weights)
     }
 
     fn variable(&mut self, var: Var) -> VertexId {

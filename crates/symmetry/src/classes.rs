@@ -1,15 +1,30 @@
-//! Classes of transitions that a group must keep: those of one flow, and those of one constant rate.
-//! They belong to names, so they are checked before any run.
+//! Classes of nodes that a group must keep: those with the same labels, the transitions of one flow,
+//! and those of one constant rate. They belong to names, so they are checked before any run.
 
 use std::collections::BTreeMap;
 
 use rewnet_model::{Formula, Interpreter, Label, Model, Node, Real, Tran, Value};
 
+use crate::objection::Objection;
 use crate::permutations::{Perm, Point, orbits};
-use crate::proof::Objection;
 use crate::reals::{has_variable, rate_of};
 use crate::subject::Subject;
 use crate::term_graph::{Colour, TermGraph};
+
+/// A node's kind and labels, which no renaming may change.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct NodeClass {
+    is_place: bool,
+    /// By label of the model, whether the node has it.
+    labels: Vec<bool>,
+}
+
+impl NodeClass {
+    pub fn of(model: &Model, node: Node) -> Self {
+        let labels = model.labels.iter().map(|label| label.contains(node)).collect();
+        Self { is_place: node.is_place(), labels }
+    }
+}
 
 /// The rate of a transition, if it does not depend on the state. The inner `None` is an undefined one.
 fn constant_rate(model: &Model, tran: Tran) -> Option<Option<Real>> {

@@ -5,10 +5,13 @@ use std::collections::BTreeSet;
 use rewnet_model::{Formula, Model, Node, State, Value};
 
 use crate::behaviour::Describer;
-use crate::classes;
+use crate::classes::{self, NodeClass};
+use crate::comparison::COUNT_BITS;
 use crate::group::Group;
-use crate::permutations::{Automorphisms, LOG_ORDER_MARGIN, Perm, Point, automorphisms, orbits};
-use crate::proof::{COUNT_BITS, Symmetry};
+use crate::permutations::{
+    Automorphisms, LOG_ORDER_MARGIN, Perm, Point, automorphisms, orbit_lists,
+};
+use crate::proof::Symmetry;
 use crate::subject::Subject;
 use crate::term_graph::{Colour, TermGraph, Vertex};
 
@@ -45,7 +48,7 @@ pub struct Finder<'a> {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum NautyColour {
     /// A place or a transition. One that is `fixed` has a colour to itself.
-    Leaf { is_place: bool, labels: Vec<bool>, fixed: Option<Node> },
+    Leaf { class: NodeClass, fixed: Option<Node> },
     /// Any other vertex. nauty's edges have no direction, so the height above the leaves gives it.
     Inner { graph: usize, height: usize, colour: Colour },
 }
@@ -107,11 +110,11 @@ impl<'a> Finder<'a> {
         rewnet_limits::poll();
         let nodes = self.nodes();
         let leaf = |&node: &Node| {
-            let labels: Vec<_> =
-                self.model.labels.iter().map(|label| label.contains(node)).collect();
             let is_fixed = self.pinned.contains(&node) || also_fixed.binary_search(&node).is_ok();
-            let is_place = matches!(node, Node::Place(_));
-            NautyColour::Leaf { is_place, labels, fixed: is_fixed.then_some(node) }
+            NautyColour::Leaf {
+                class: NodeClass::of(self.model, node),
+                fixed: is_fixed.then_some(node),
+            }
         };
         let mut colours: Vec<_> = nodes.iter().map(leaf).collect();
         let mut edges = Vec::new();
@@ -183,12 +186,10 @@ impl<'a> Finder<'a> {
             }
             self.restrict(Restriction::TooLarge);
             // Pin half of the largest orbit, and try again.
-            let orbits = orbits(nodes.len(), &found?.generators);
-            let mut by_orbit: Vec<_> = orbits.into_iter().zip(nodes).collect();
-            by_orbit.sort_unstable();
-            let largest =
-                by_orbit.chunk_by(|(a, _), (b, _)| a == b).max_by_key(|orbit| orbit.len())?;
-            self.pinned.extend(largest[largest.len() / 2..].iter().map(|&(_, node)| node));
+            let orbits = orbit_lists(nodes.len(), &found?.generators);
+            let largest = orbits.into_iter().max_by_key(Vec::len)?;
+            let half = &largest[largest.len() / 2..];
+            self.pinned.extend(half.iter().map(|&point| nodes[point as usize]));
         }
         None
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::permutations::{
     Automorphisms, Chain, Fact, Image, LOG_ORDER_MARGIN, MAX_POINTS, Natural, Nesting, Perm, Point,
-    Shape, SortedImage, orbits, recognise,
+    Shape, SortedImage, orbit_lists, orbits, recognise,
 };
 
 /// A group of renamings. The nodes that it moves are numbered as *points*, places first.
@@ -97,11 +97,11 @@ impl Group {
     /// The group of nested components of this shape, given the node at each position.
     pub(crate) fn nested(by_position: &[Node], shape: Shape) -> Self {
         let mut nodes = by_position.to_vec();
-        nodes.sort_by_key(|node| matches!(node, Node::Tran(_)));
+        nodes.sort_by_key(|node| !node.is_place());
         let points: FxHashMap<_, _> = nodes.iter().copied().zip(0..).collect();
         let nesting = Nesting::new(shape, by_position.iter().map(|node| points[node]).collect());
         Self {
-            place_count: nodes.partition_point(|node| matches!(node, Node::Place(_))),
+            place_count: nodes.partition_point(|node| node.is_place()),
             nodes,
             points,
             generators: nesting.generators(),
@@ -130,7 +130,7 @@ impl Group {
         let orbit_size = |at: usize| sizes[orbits[at] as usize];
         let mut moved: Vec<_> = (0..nodes.len()).filter(|&at| orbit_size(at) > 1).collect();
         // Small orbits come first: fixing one of their nodes tends to fix a whole component.
-        moved.sort_by_key(|&at| (matches!(nodes[at], Node::Tran(_)), orbit_size(at), nodes[at]));
+        moved.sort_by_key(|&at| (!nodes[at].is_place(), orbit_size(at), nodes[at]));
         let points: FxHashMap<_, _> = moved.iter().map(|&at| nodes[at]).zip(0..).collect();
         let on_points = |perm: &Perm| {
             rewnet_limits::poll();
@@ -144,7 +144,7 @@ impl Group {
             nesting: None,
             chain: chain.into(),
             uses_lists: true,
-            place_count: nodes.partition_point(|node| matches!(node, Node::Place(_))),
+            place_count: nodes.partition_point(|node| node.is_place()),
             nodes,
             points,
             generators,
@@ -164,6 +164,13 @@ impl Group {
     /// The point of a node that it moves.
     pub fn point(&self, node: Node) -> Option<Point> {
         self.points.get(&node).copied()
+    }
+
+    /// The nodes that it moves, by orbit.
+    pub fn node_orbits(&self) -> Vec<Vec<Node>> {
+        let nodes = |orbit: Vec<Point>| orbit.into_iter().map(|point| self.nodes[point as usize]);
+        let orbits = orbit_lists(self.nodes.len(), &self.generators);
+        orbits.into_iter().map(|orbit| nodes(orbit).collect()).collect()
     }
 
     /// The place that a point below `place_count` stands for.

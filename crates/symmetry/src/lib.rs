@@ -13,12 +13,13 @@
 
 mod behaviour;
 mod classes;
+mod comparison;
 mod finder;
 mod ground;
 mod group;
 mod mentions;
-mod node_orbits;
 mod numbering;
+mod objection;
 mod orbits;
 pub mod permutations;
 mod proof;

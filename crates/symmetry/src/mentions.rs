@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rewnet_model::{
     Condition, Expr, FIRST_INDEX, Formula, FunctionId, Head, Interpreter, Model, Name, Node,
-    NodeSet, Op, Pattern, Place, Rule, Slot, Sort, Stem, Tran, TransitionRate, Value, with_stack,
+    NodeSet, Op, Pattern, Rule, Slot, Sort, Stem, TransitionRate, Value, with_stack,
 };
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,7 @@ pub struct Family {
 
 impl Family {
     pub fn of(node: Node) -> Self {
-        Self { is_place: matches!(node, Node::Place(_)), stem: node.name().stem() }
+        Self { is_place: node.is_place(), stem: node.name().stem() }
     }
 }
 
@@ -36,7 +36,7 @@ fn only_index(node: Node) -> Option<u32> {
 
 fn member(Family { is_place, stem }: Family, index: u32) -> Node {
     let name = Name::indexed(stem, &[index.into()]).expect("the index is that of a name");
-    if is_place { Node::Place(Place(name)) } else { Node::Tran(Tran(name)) }
+    Node::new(is_place, name)
 }
 
 /// How the text of one subject refers to nodes.
@@ -173,14 +173,6 @@ struct Scanner<'a> {
     scope: Scope,
 }
 
-fn is_constant(expr: &Expr) -> bool {
-    match expr {
-        Expr::Value(_) => true,
-        Expr::Var(_) => false,
-        Expr::Op(_, args) | Expr::Call(_, args) => with_stack(|| args.iter().all(is_constant)),
-    }
-}
-
 impl<'a> Scanner<'a> {
     fn new(model: &'a Model) -> Self {
         Self {
@@ -227,8 +219,7 @@ impl<'a> Scanner<'a> {
             self.pattern(pattern);
         }
         for condition in conditions {
-            let (Condition::Test(term) | Condition::Match(_, term)) = condition;
-            self.expr(term);
+            self.expr(condition.term());
             if let Condition::Match(pattern, _) = condition {
                 self.pattern(pattern);
             }
@@ -254,7 +245,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn expr(&mut self, expr: &Expr) {
-        if is_constant(expr) {
+        if !has_variable(expr, ..) {
             return match self.interpreter.eval(expr, &[]) {
                 Ok(value) => self.value(&value),
                 Err(_) => self.mentions.pins_all = true,
@@ -303,38 +294,27 @@ impl<'a> Scanner<'a> {
     }
 
     fn pattern(&mut self, pattern: &Pattern) {
-        let parts: Vec<_> = match *pattern {
+        match *pattern {
             Pattern::Value(ref value) => return self.value(value),
             Pattern::Var(slot, _) => return self.scope.others.extend([slot]),
-            Pattern::Succ(ref inner) => vec![&**inner],
             Pattern::Place(stem, ref indices) | Pattern::Tran(stem, ref indices) => {
                 let family = Family { is_place: matches!(pattern, Pattern::Place(..)), stem };
                 match indices[..] {
                     [Pattern::Var(slot, Sort::Int | Sort::Nat)] => {
                         return self.scope.indices.entry(slot).or_default().extend([family]);
                     }
-                    [] => {
-                        let name = Name::plain(stem);
-                        self.value(&if family.is_place {
-                            Value::Place(Place(name))
-                        } else {
-                            Value::Tran(Tran(name))
-                        });
-                    }
+                    [] => self.value(&Node::new(family.is_place, Name::plain(stem)).into()),
                     _ => _ = self.mentions.computed.insert(family),
                 }
-                indices.iter().collect()
             }
-            Pattern::Arcs(ref bags) => bags.iter().collect(),
-            Pattern::State(ref parts) => parts.iter().collect(),
+            Pattern::Succ(_) | Pattern::Arcs(_) | Pattern::State(_) => {}
             Pattern::Bag { ref entries, ref rests } | Pattern::Net { ref entries, ref rests } => {
                 // Which of several matches is the first depends on the order of names.
                 let open = entries.iter().filter(|(key, _)| !matches!(key, Pattern::Value(_)));
                 self.mentions.pins_all |= self.scope.takes_first && open.count() + rests.len() > 1;
-                entries.iter().flat_map(|(key, value)| [key, value]).chain(rests).collect()
             }
-        };
-        for part in parts {
+        }
+        for part in pattern.parts() {
             with_stack(|| self.pattern(part));
         }
     }

@@ -5,18 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use rewnet_model::{
-    Condition, Expr, Model, Op, Pattern, Rule, Slot, Sort, Stem, Value, with_stack,
-};
+use rewnet_model::{Condition, Expr, Model, Op, Pattern, Rule, Slot, Sort, Stem, Value};
 
-/// Whether some part of a term passes a test.
-fn has_part(expr: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
-    test(expr)
-        || matches!(expr, Expr::Op(_, args) | Expr::Call(_, args)
-            if args.iter().any(|arg| with_stack(|| has_part(arg, test))))
-}
-
-/// As [`has_part`], and also in the functions that it calls, however indirectly.
+/// As [`Expr::has_part`], and also in the functions that it calls, however indirectly.
 fn reaches(model: &Model, expr: &Expr, mut test: impl FnMut(&Expr) -> bool) -> bool {
     let (mut open, mut called) = (vec![expr], BTreeSet::new());
     while let Some(expr) = open.pop() {
@@ -26,21 +17,18 @@ fn reaches(model: &Model, expr: &Expr, mut test: impl FnMut(&Expr) -> bool) -> b
                 && called.insert(id)
             {
                 for equation in &model.functions[id].equations {
-                    open.extend(equation.conditions.iter().map(term_of).chain([&equation.result]));
+                    open.extend(
+                        equation.conditions.iter().map(Condition::term).chain([&equation.result]),
+                    );
                 }
             }
             test(part)
         };
-        if has_part(expr, &mut visit) {
+        if expr.has_part(&mut visit) {
             return true;
         }
     }
     false
-}
-
-fn term_of(condition: &Condition) -> &Expr {
-    let (Condition::Test(term) | Condition::Match(_, term)) = condition;
-    term
 }
 
 /// The stem of a term that names a transition.
@@ -73,7 +61,7 @@ fn added_stems(model: &Model, rule: &Rule, variable: &Expr) -> BTreeSet<Stem> {
     let mut stems = BTreeSet::new();
     let is_numbered =
         |name: &Expr| matches!(name, Expr::Op(_, indices) if indices.contains(variable));
-    has_part(&rule.result, &mut |part| {
+    rule.result.has_part(&mut |part| {
         let numbered = match part {
             Expr::Op(Op::Entry, args) if is_numbered(&args[0]) => &args[0],
             Expr::Op(Op::Insert, args) if is_numbered(&args[1]) => &args[1],
@@ -101,7 +89,7 @@ fn goes_by_number(expr: &Expr, is_variable: impl Fn(&Expr) -> bool) -> bool {
 
 /// Whether a test goes by the number in a variable, itself or in a function that is given it.
 fn uses_number(model: &Model, test: &Expr, variable: &Expr) -> bool {
-    has_part(test, &mut |part| match part {
+    test.has_part(&mut |part| match part {
         Expr::Call(_, args) if args.contains(variable) => {
             reaches(model, part, |inner| goes_by_number(inner, |arg| matches!(arg, Expr::Var(_))))
         }

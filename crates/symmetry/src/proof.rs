@@ -1,8 +1,5 @@
-//! The proof that a group is sound in each net that a search has expanded.
-//!
-//! What the text of a rule, a rate or a predicate does not show is compared net by net.
-//! For each net `N` of the orbit and each generator `g`, a subject must do in `g(N)` the image of
-//! what it does in `N`. Firings need no proof, since `g(N)` has the images of the arcs.
+//! The proof that a group is sound in each net that a search has expanded: what is still to be
+//! proved, and for which nets and markings that has been done.
 
 use std::collections::BTreeSet;
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -13,82 +10,12 @@ use rewnet_model::{Count, Formula, Interpreter, Model, Net, Node, Place, State};
 use rewnet_moves::Bounds;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::behaviour::Describer;
+use crate::comparison::{COUNT_BITS, Comparison, Obligation};
 use crate::ground::{TextProof, prove_by_instances, proves_predicate};
 use crate::group::Group;
 use crate::mentions::{Family, Mentions};
+use crate::objection::Objection;
 use crate::subject::Subject;
-use crate::term_graph::{Colour, TermGraph, Vertex, VertexId};
-
-/// The most nets in an orbit that are compared one by one.
-const MAX_ORBIT_NETS: usize = 1 << 14;
-/// So many nets of an orbit are described by one thread.
-const NETS_PER_TASK: usize = 32;
-/// The widths of the counts that a proof may cover. It takes the narrower if that is enough, since
-/// products of such counts can still be compiled.
-pub const COUNT_BITS: [u32; 2] = [20, 28];
-
-/// A subject whose proof depends on the nets that are met.
-struct Obligation {
-    subject: Subject,
-    mentions: Mentions,
-}
-
-/// One thing that a subject does in a net. See [`Describer::describe`].
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Effect {
-    vertex: VertexId,
-    subject: Subject,
-}
-
-/// What some subjects do in some nets.
-#[derive(Default)]
-struct Description {
-    graph: TermGraph,
-    effects_by_net: Vec<Vec<Effect>>,
-}
-
-impl Description {
-    /// Adds further nets. The effects of each then ascend.
-    fn append(&mut self, other: Self) {
-        rewnet_limits::poll();
-        let ids = self.graph.include(&other.graph);
-        for mut effects in other.effects_by_net {
-            for effect in &mut effects {
-                effect.vertex = ids[effect.vertex as usize];
-            }
-            effects.sort_unstable();
-            self.effects_by_net.push(effects);
-        }
-    }
-
-    /// Replaces the equal effects of a net by one that tells how many they are.
-    fn count_repeats(&mut self) {
-        for effects in &mut self.effects_by_net {
-            let counted = |same: &[Effect]| {
-                let vertex = self.graph.add(Colour::Times(same.len() as i64), [same[0].vertex]);
-                Effect { vertex, ..same[0] }
-            };
-            *effects = effects.chunk_by(|a, b| a.vertex == b.vertex).map(counted).collect();
-            effects.sort_unstable();
-        }
-    }
-}
-
-/// All images of one net.
-struct NetOrbit {
-    nets: Vec<Net>,
-    /// By net and then by generator, the index of the net's image.
-    images: Vec<Vec<usize>>,
-}
-
-/// Why a subject cannot be trusted to respect a group, as a graph that a sound one must keep.
-pub struct Objection {
-    pub subject: Subject,
-    /// Whether the subject was seen to act differently, rather than only not shown to act alike.
-    pub is_refuted: bool,
-    pub graph: Vec<Vertex>,
-}
 
 /// A proposed group, and what must be proved of it for one model and question.
 pub struct Symmetry<'a> {
@@ -143,16 +70,17 @@ impl Proofs {
     /// Has the next [`Symmetry::prove`] cover what atomic blocks pass through, from a state whose
     /// steps the interpreter takes.
     pub fn ask_for_blocks(&self, model: &Model, state: &State) {
-        for block in 0..model.control.blocks().len() {
+        let interpreter = Interpreter::new(model);
+        for block in model.control.blocks_in_reach(state.net.positions()) {
             // A block with a fault either has no turn here, or ends the search.
-            let states = Interpreter::new(model).states_within(block, state).unwrap_or_default();
+            let states = interpreter.states_within(block, state).unwrap_or_default();
             for State { net, marking } in states {
-                // Moves say nothing of the marking that comes with an empty net. No proof covers
-                // the greatest count.
-                let counts = marking.iter().map(|(_, count)| count);
-                let max_count =
-                    if net.entries().is_empty() { None } else { counts.chain([0]).max() };
-                let max_count = max_count.unwrap_or(Count::MAX);
+                // Moves say nothing of the marking that comes with an empty net, so such a state
+                // asks for a count that no proof covers.
+                let max_count = match net.entries() {
+                    [] => Count::MAX,
+                    _ => marking.iter().map(|(_, count)| count).max().unwrap_or(0),
+                };
                 self.ask(Request { net, places: marking.places().collect(), max_count });
             }
         }
@@ -193,9 +121,8 @@ impl<'a> Symmetry<'a> {
     /// Proves the group in the nets that are waiting, and returns whether that worked. If not, it
     /// keeps the objection of the least net that failed, whatever the number of threads.
     pub fn prove(&self, proofs: &mut Proofs) -> bool {
-        let waiting = std::mem::take(
-            proofs.waiting.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner()),
-        );
+        let waiting =
+            std::mem::take(proofs.waiting.get_mut().unwrap_or_else(PoisonError::into_inner));
         if waiting.is_empty() {
             return true;
         }
@@ -222,9 +149,11 @@ impl<'a> Symmetry<'a> {
         }
         due.sort_unstable();
         let places = Vec::from_iter(BTreeSet::from_iter(proofs.places.keys().copied()));
+        let comparison =
+            Comparison { group: &self.group, model: self.model, predicates: self.predicates };
         let objection = due
             .par_iter()
-            .find_map_first(|(net, width)| self.objection_in(&left, net, &places, *width));
+            .find_map_first(|(net, width)| comparison.objection_in(&left, net, &places, *width));
         let Some(objection) = objection else { return true };
         // An earlier objection stands.
         _ = self.objection.set(objection);
@@ -260,119 +189,5 @@ impl<'a> Symmetry<'a> {
         let proof =
             prove_by_instances(self.model, self.predicates, &self.group, &subjects, universe);
         text.insert(proof).subjects.clone()
-    }
-
-    /// `None` if the orbit has too many nets.
-    fn orbit(&self, net: &Net) -> Option<NetOrbit> {
-        let mut nets = vec![net.clone()];
-        let mut images = Vec::new();
-        let mut numbers = FxHashMap::from_iter([(net.clone(), 0)]);
-        while let Some(net) = nets.get(images.len()).cloned() {
-            rewnet_limits::poll();
-            let number = |perm| {
-                rewnet_limits::poll();
-                *numbers.entry(self.group.rename_net(perm, &net)).or_insert_with_key(|image| {
-                    nets.push(image.clone());
-                    nets.len() - 1
-                })
-            };
-            images.push(self.group.generators.iter().map(number).collect());
-            if nets.len() > MAX_ORBIT_NETS {
-                return None;
-            }
-        }
-        Some(NetOrbit { nets, images })
-    }
-
-    /// Why the group cannot be used in the orbit of a net, if it cannot. The proof covers the
-    /// markings of `places` whose counts have `COUNT_BITS[width]` bits.
-    fn objection_in(
-        &self,
-        obligations: &[&Obligation],
-        net: &Net,
-        places: &[Place],
-        width: usize,
-    ) -> Option<Objection> {
-        let unproved = |obligation: &Obligation| Objection {
-            subject: obligation.subject,
-            is_refuted: false,
-            graph: obligation.mentions.graph(&self.group),
-        };
-        let Some((&bits, orbit)) = COUNT_BITS.get(width).zip(self.orbit(net)) else {
-            return Some(unproved(obligations[0]));
-        };
-        let role = |obligation: &Obligation| obligation.subject.role(self.model, self.predicates);
-        obligations.chunk_by(|a, b| role(a) == role(b)).find_map(|obligations| {
-            let describe = |nets| self.describe(obligations, nets, places, bits);
-            let mut all = Description::default();
-            // The parts repeat many terms, so only a few are held at a time.
-            for nets in orbit.nets.chunks(NETS_PER_TASK * 4 * rayon::current_num_threads()) {
-                for part in nets.par_chunks(NETS_PER_TASK).map(describe).collect::<Vec<_>>() {
-                    match part {
-                        Ok(part) => all.append(part),
-                        Err(obligation) => return Some(unproved(obligation)),
-                    }
-                }
-            }
-            if obligations[0].subject.counts_repeats() {
-                all.count_repeats();
-            }
-            let Description { graph, effects_by_net } = &mut all;
-            let subject = self.asymmetric_subject(graph, &orbit, effects_by_net)?;
-            let net_with_effects = |(net, effects): (&Net, &Vec<Effect>)| {
-                let effects = Vec::from_iter(effects.iter().map(|effect| effect.vertex));
-                let parts = [graph.net(net), graph.add(Colour::Set, effects)];
-                graph.list(Colour::Set, &parts)
-            };
-            let nets: Vec<_> =
-                orbit.nets.iter().zip(&*effects_by_net).map(net_with_effects).collect();
-            let root = graph.add(Colour::Set, nets);
-            Some(Objection { subject, is_refuted: true, graph: graph.subgraph(root) })
-        })
-    }
-
-    /// What the subjects do in these nets; or the first that needs the interpreter in one of them.
-    fn describe<'o>(
-        &self,
-        obligations: &[&'o Obligation],
-        nets: &[Net],
-        places: &[Place],
-        bits: u32,
-    ) -> Result<Description, &'o Obligation> {
-        let mut describer = Describer::new(self.model, self.predicates, places.into(), bits);
-        let mut effects_by_net = vec![Vec::new(); nets.len()];
-        for &obligation in obligations {
-            let subject = obligation.subject;
-            for (net, effects) in nets.iter().zip(&mut effects_by_net) {
-                let vertices = describer.describe(subject, net).ok_or(obligation)?;
-                effects.extend(vertices.into_iter().map(|vertex| Effect { vertex, subject }));
-            }
-        }
-        Ok(Description { graph: describer.graph, effects_by_net })
-    }
-
-    /// A subject with an effect whose image is no effect in the image of its net, if there is one.
-    /// The effects of each net ascend.
-    fn asymmetric_subject(
-        &self,
-        graph: &mut TermGraph,
-        orbit: &NetOrbit,
-        effects_by_net: &[Vec<Effect>],
-    ) -> Option<Subject> {
-        for (generator, perm) in self.group.generators.iter().enumerate() {
-            let rename = |node| self.group.rename_node(perm, node);
-            let mut memo = FxHashMap::default();
-            for (effects, images) in effects_by_net.iter().zip(&orbit.images) {
-                rewnet_limits::poll();
-                let in_image = &effects_by_net[images[generator]];
-                for effect in effects {
-                    let image = graph.image(effect.vertex, &rename, &mut memo);
-                    if in_image.binary_search_by_key(&image, |other| other.vertex).is_err() {
-                        return Some(effect.subject);
-                    }
-                }
-            }
-        }
-        None
     }
 }

@@ -24,14 +24,8 @@ pub fn is_real(model: &Model, mut term: &Expr) -> bool {
 }
 
 /// Whether a term uses one of these variables.
-pub fn has_variable(term: &Expr, slots: impl RangeBounds<Slot> + Clone) -> bool {
-    match term {
-        Expr::Value(_) => false,
-        Expr::Var(slot) => slots.contains(slot),
-        Expr::Op(_, args) | Expr::Call(_, args) => {
-            with_stack(|| args.iter().any(|arg| has_variable(arg, slots.clone())))
-        }
-    }
+pub fn has_variable(term: &Expr, slots: impl RangeBounds<Slot>) -> bool {
+    term.has_part(&mut |part| matches!(part, Expr::Var(slot) if slots.contains(slot)))
 }
 
 /// How many flows a term of a question needs.

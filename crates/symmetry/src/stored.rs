@@ -1,7 +1,8 @@
 //! A group in a checkpoint. The states there stand for its orbits, so a resumed run needs the same.
 
-use rewnet_model::{Formula, Model, Natural, Node, Place, Reader, State, Tran, Writer};
+use rewnet_model::{Formula, Model, Natural, Node, Reader, State, Writer};
 
+use crate::classes::NodeClass;
 use crate::finder::Restriction;
 use crate::group::Group;
 use crate::permutations::{Perm, Point, Repeated, Shape, logarithm};
@@ -96,30 +97,25 @@ impl<'a> Symmetry<'a> {
             }
             _ => return None,
         };
-        let colour = |node: Node| {
-            (
-                matches!(node, Node::Place(_)),
-                Vec::from_iter(model.labels.iter().map(|label| label.contains(node))),
-            )
-        };
-        let keeps_colours =
-            |perm| nodes.iter().all(|&node| colour(group.rename_node(perm, node)) == colour(node));
+        let class = |node| NodeClass::of(model, node);
+        let keeps_classes =
+            |perm| nodes.iter().all(|&node| class(group.rename_node(perm, node)) == class(node));
         let is_usable = !group.is_trivial() && group.can_be_held(!model.rules.is_empty());
         (is_usable
-            && group.generators.iter().all(keeps_colours)
+            && group.generators.iter().all(keeps_classes)
             && group.images(first).iter().all(|image| image == first))
         .then(|| Self::new(group, model, predicates))
     }
 }
 
 fn write_node(out: &mut Writer, node: &Node) {
-    out.number(matches!(node, Node::Tran(_)));
+    out.number(!node.is_place());
     out.name(node.name());
 }
 
 fn read_node(input: &mut Reader) -> Option<Node> {
     let (is_transition, name) = (input.flag()?, input.name()?);
-    Some(if is_transition { Node::Tran(Tran(name)) } else { Node::Place(Place(name)) })
+    Some(Node::new(!is_transition, name))
 }
 
 fn write_inner(out: &mut Writer, shape: &Shape) {

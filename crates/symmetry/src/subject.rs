@@ -62,7 +62,10 @@ impl Subject {
             Self::Rule(rule) | Self::RuleRate(rule)
                 if rule < model.rules.len() && !model.control.names(rule) =>
             {
-                let has_it = |&index: &usize| matches!(&predicates[index], Formula::Fired(steps) if steps.contains(Label::Rule(rule)));
+                let has_it = |&index: &usize| match &predicates[index] {
+                    Formula::Fired(steps) => steps.contains(Label::Rule(rule)),
+                    _ => false,
+                };
                 Role::Free {
                     is_rate: self != Self::Rule(rule),
                     priority: model.rules[rule].priority,

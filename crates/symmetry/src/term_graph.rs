@@ -3,6 +3,8 @@
 //! The parts of a vertex are a set, so the order of names plays no role. Equal terms share one
 //! vertex, so a renamed term is compared with another by comparing two ids.
 
+use std::collections::BTreeMap;
+
 use rewnet_model::{Arcs, Bag, Net, Node, Op, Positions, Real, Value, with_stack};
 use rustc_hash::FxHashMap;
 
@@ -90,6 +92,20 @@ impl TermGraph {
         let counted: Vec<_> =
             counted.map(|same| self.add(Colour::Times(same.len() as i64), [same[0]])).collect();
         self.add(colour, counted)
+    }
+
+    /// A constant plus some vertices with their weights.
+    pub fn sum(&mut self, constant: i64, weights: &BTreeMap<VertexId, i64>) -> VertexId {
+        let addends = weights.iter().filter(|&(_, &weight)| weight != 0);
+        let parts: Vec<_> =
+            addends.map(|(&part, &weight)| self.add(Colour::Times(weight), [part])).collect();
+        self.add(Colour::Sum(constant), parts)
+    }
+
+    /// The parts of a vertex of this colour; any other vertex is its own one part.
+    pub fn flattened(&self, colour: Colour, id: VertexId) -> Vec<VertexId> {
+        let vertex = &self.vertices[id as usize];
+        if vertex.colour == colour { vertex.parts.to_vec() } else { vec![id] }
     }
 
     /// The parts that a [list](Self::list) was made of.

@@ -183,10 +183,7 @@ impl<'b> Evaluator<'b> {
             return self.call(id, &Vec::from_iter(args.iter().map(|arg| self.with_whole_net(arg))));
         }
         if let Some(known) = args.iter().map(Open::as_known).collect::<Option<Vec<_>>>() {
-            let value = self.interpreter.call(id, &known);
-            // A call that does not end has used far more than the budget, and would do so again.
-            self.spend(if value.is_ok() { 1 } else { usize::MAX });
-            return always(value.map_or(Open::Unknown, Open::Known));
+            return self.call_known(id, &known);
         }
         let model = self.interpreter.model;
         if let (Some(label), &[Open::Bag(bag)]) = (model.functions[id].total_of, args) {
@@ -212,6 +209,30 @@ impl<'b> Evaluator<'b> {
         self.assumed.set(assumed);
         self.depth.set(self.depth.get() - 1);
         self.calls.borrow_mut().insert(call, cases.clone());
+        cases
+    }
+
+    /// Has the interpreter make a call. One on names alone is made only once: `for ?i` with an open
+    /// bound makes such a call for each value of the bound, in every match.
+    fn call_known(&self, id: FunctionId, args: &[Value]) -> Cases<'b> {
+        let is_name = |arg: &Value| matches!(arg, Value::Place(_) | Value::Tran(_));
+        let call = (!args.is_empty() && args.iter().all(is_name))
+            .then(|| (id, args.iter().cloned().map(Open::Known).collect()));
+        self.spend(1);
+        if let Some(call) = &call
+            && let Some(cases) = self.calls.borrow().get(call)
+        {
+            return cases.clone();
+        }
+        let Ok(value) = self.interpreter.call(id, args) else {
+            // A call that does not end has used far more than the budget, and would do so again.
+            self.spend(usize::MAX);
+            return always(Open::Unknown);
+        };
+        let cases = always(Open::Known(value));
+        if let Some(call) = call {
+            self.calls.borrow_mut().insert(call, cases.clone());
+        }
         cases
     }
 
@@ -269,11 +290,10 @@ impl<'b> Evaluator<'b> {
         next: Next<'_, 'b>,
     ) {
         let Some((first, rest)) = conditions.split_first() else { return next(matching, guard) };
-        let (Condition::Test(term) | Condition::Match(_, term)) = first;
         let mut go_on = |matching: &mut Matching<'b>, guard| {
             with_stack(|| self.solve(rest, matching, guard, next))
         };
-        for Case { guard: in_case, value } in self.eval(term, &matching.env) {
+        for Case { guard: in_case, value } in self.eval(first.term(), &matching.env) {
             self.narrow(
                 matching,
                 guard,

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use rewnet_model::{Name, Pattern, Place, Slot, Tran, Value, with_stack};
+use rewnet_model::{Name, Node, Pattern, Slot, Value, with_stack};
 
 use super::evaluator::Evaluator;
 use super::value::{Env, Open, OpenBag};
@@ -42,10 +42,7 @@ pub fn only_value(pattern: &Pattern, env: &Env) -> Option<Value> {
             };
             let indices: Vec<_> = indices.iter().map(index).collect::<Option<_>>()?;
             let name = Name::indexed(*stem, &indices)?;
-            Some(match pattern {
-                Pattern::Place(..) => Value::Place(Place(name)),
-                _ => Value::Tran(Tran(name)),
-            })
+            Some(Node::new(matches!(pattern, Pattern::Place(..)), name).into())
         }
         _ => None,
     }

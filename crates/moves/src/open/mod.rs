@@ -6,6 +6,7 @@
 //! meet its condition are left to the interpreter too.
 
 mod bags;
+mod comparing;
 mod edits;
 mod eval;
 mod evaluator;

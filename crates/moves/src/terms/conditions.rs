@@ -156,6 +156,17 @@ impl<'b> Terms<'b> {
         then == Cond::TRUE || self.conjuncts(given).any(suffices)
     }
 
+    /// A value that a number plainly does not go below, where a condition holds.
+    pub(crate) fn least_given(&self, given: Cond, num: Num<'b>) -> i64 {
+        let floor = |cond: Cond| match self.test(cond) {
+            Test::Range(parts, interval) if !cond.is_negated() && parts == num.parts => {
+                Some(num.constant + interval.least)
+            }
+            _ => None,
+        };
+        self.conjuncts(given).find_map(floor).unwrap_or(self.interval(num).least)
+    }
+
     /// What a condition says of single variables.
     pub fn facts(&self, given: Cond) -> Facts {
         let fact = |cond| match self.confinement(cond)? {

@@ -48,6 +48,11 @@ impl<'b> Num<'b> {
         self.parts.is_empty().then_some(self.constant)
     }
 
+    /// Whether its sum has only counts.
+    pub fn is_linear(self) -> bool {
+        self.parts.iter().all(|(var, _)| matches!(var, Var::Count(_)))
+    }
+
     /// This number plus a constant.
     #[must_use]
     pub fn offset(self, by: i64) -> Self {

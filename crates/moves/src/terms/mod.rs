@@ -5,6 +5,7 @@
 
 mod conditions;
 mod forms;
+mod places;
 mod ray;
 mod real;
 

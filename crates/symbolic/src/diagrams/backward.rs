@@ -19,6 +19,27 @@ struct Passage {
     rest: RelationId,
 }
 
+/// The two nodes of one level that a backward operation works on.
+#[derive(Clone, Copy)]
+struct Sets {
+    /// The markings among which predecessors are sought.
+    within: NodeId,
+    goal: NodeId,
+}
+
+impl Sets {
+    fn of(within: &Root, goal: &Root) -> Self {
+        Self { within: within.node(), goal: goal.node() }
+    }
+
+    fn key(self, operation: u32, events: EventsId) -> [u32; 4] {
+        [self.within, self.goal, operation, events]
+    }
+}
+
+/// The node that an operation has made, unless it was given up.
+type Made = Result<NodeId, Halt>;
+
 impl Diagrams<'_> {
     /// The markings of `within` that one relation takes into `goal`.
     pub fn preimage(
@@ -27,7 +48,7 @@ impl Diagrams<'_> {
         goal: &Root,
         relation: RelationId,
     ) -> Result<Root, Halt> {
-        self.operate(|this, top| this.unfire(top, within.node(), goal.node(), relation, NO_EVENTS))
+        self.operate(|this, top| this.unfire(top, Sets::of(within, goal), relation, NO_EVENTS))
     }
 
     /// The markings of `within` that any of some events takes into `goal`.
@@ -37,7 +58,7 @@ impl Diagrams<'_> {
         goal: &Root,
         events: EventsId,
     ) -> Result<Root, Halt> {
-        self.operate(|this, top| this.unfire_each(top, within.node(), goal.node(), events))
+        self.operate(|this, top| this.unfire_each(top, Sets::of(within, goal), events))
     }
 
     /// The markings from which some events lead to `goal` without leaving `within`. The goal must
@@ -48,7 +69,21 @@ impl Diagrams<'_> {
         goal: &Root,
         events: EventsId,
     ) -> Result<Root, Halt> {
-        self.operate(|this, top| this.saturate_back(top, within.node(), goal.node(), events))
+        self.operate(|this, top| this.saturate_back(top, Sets::of(within, goal), events))
+    }
+
+    /// Looks a result up in the cache, which counts as work.
+    #[inline]
+    fn recall(&mut self, key: [u32; 4]) -> Option<NodeId> {
+        self.forest.work += 1;
+        self.forest.binary.get(key)
+    }
+
+    /// The local state of the goal's edge with this index, and where it leads in both sets.
+    #[inline]
+    fn under_edge(&self, sets: Sets, index: usize) -> (Local, Sets) {
+        let Edge { local, child } = self.forest.edges(sets.goal)[index];
+        (local, Sets { within: self.forest.child(sets.within, local), goal: child })
     }
 
     /// Appends the passages of a relation from one edge. Their parts are held.
@@ -103,35 +138,29 @@ impl Diagrams<'_> {
         below: EventsId,
     ) -> Result<(), Halt> {
         let Passage { from, part, rest, .. } = passage;
+        let sets = Sets { within: part, goal };
         let found = if part == from.child {
-            self.unfire(level - 1, part, goal, rest, below)?
+            self.unfire(level - 1, sets, rest, below)?
         } else {
-            let found = self.unfire(level - 1, part, goal, rest, NO_EVENTS)?;
-            self.saturate_unheld(level - 1, from.child, found, below)?
+            let goal = self.unfire(level - 1, sets, rest, NO_EVENTS)?;
+            self.saturate_unheld(level - 1, Sets { within: from.child, goal }, below)?
         };
         self.add_to_draft(level, from.local, found);
         Ok(())
     }
 
     /// The preimage of `goal` in `within`, saturated backwards there.
-    fn unfire(
-        &mut self,
-        level: Level,
-        within: NodeId,
-        goal: NodeId,
-        relation: RelationId,
-        events: EventsId,
-    ) -> Result<NodeId, Halt> {
+    fn unfire(&mut self, level: Level, sets: Sets, relation: RelationId, events: EventsId) -> Made {
+        let Sets { within, goal } = sets;
         if within == EMPTY || goal == EMPTY {
             return Ok(EMPTY);
         }
         if relation == IDENTITY {
-            let found = self.forest.intersection(within, goal);
-            return self.saturate_unheld(level, within, found, events);
+            let goal = self.forest.intersection(within, goal);
+            return self.saturate_unheld(level, Sets { within, goal }, events);
         }
-        let key = [within, goal, relation, events];
-        self.forest.work += 1;
-        if let Some(result) = self.forest.binary.get(key) {
+        let key = sets.key(relation, events);
+        if let Some(result) = self.recall(key) {
             return Ok(result);
         }
         self.check_budget()?;
@@ -152,53 +181,35 @@ impl Diagrams<'_> {
     }
 
     /// As [`Self::saturate_back`], for a goal that nothing else keeps from being collected.
-    fn saturate_unheld(
-        &mut self,
-        level: Level,
-        within: NodeId,
-        goal: NodeId,
-        events: EventsId,
-    ) -> Result<NodeId, Halt> {
-        self.forest.held.push(goal);
-        let result = self.saturate_back(level, within, goal, events);
+    fn saturate_unheld(&mut self, level: Level, sets: Sets, events: EventsId) -> Made {
+        self.forest.held.push(sets.goal);
+        let result = self.saturate_back(level, sets, events);
         self.forest.held.pop();
         result
     }
 
-    fn saturate_back(
-        &mut self,
-        level: Level,
-        within: NodeId,
-        goal: NodeId,
-        events: EventsId,
-    ) -> Result<NodeId, Halt> {
+    fn saturate_back(&mut self, level: Level, sets: Sets, events: EventsId) -> Made {
+        let Sets { within, goal } = sets;
         if events == NO_EVENTS || goal == EMPTY || goal == within {
             return Ok(goal);
         }
-        let key = [within, goal, tag::SATURATE, events];
-        self.forest.work += 1;
-        if let Some(result) = self.forest.binary.get(key) {
+        let key = sets.key(tag::SATURATE, events);
+        if let Some(result) = self.recall(key) {
             return Ok(result);
         }
         let below = self.events.split(events, level).below;
         for index in 0..self.forest.edges(goal).len() {
-            let Edge { local, child } = self.forest.edges(goal)[index];
-            let enclosing = self.forest.child(within, local);
-            let child = self.saturate_back(level - 1, enclosing, child, below)?;
+            let (local, lower) = self.under_edge(sets, index);
+            let child = self.saturate_back(level - 1, lower, below)?;
             self.add_to_draft(level, local, child);
         }
         let result = self.saturate_draft_back(level, within, events)?;
         self.forest.binary.insert(key, result);
-        self.forest.binary.insert([within, result, tag::SATURATE, events], result);
+        self.forest.binary.insert(Sets { within, goal: result }.key(tag::SATURATE, events), result);
         Ok(result)
     }
 
-    fn saturate_draft_back(
-        &mut self,
-        level: Level,
-        within: NodeId,
-        events: EventsId,
-    ) -> Result<NodeId, Halt> {
+    fn saturate_draft_back(&mut self, level: Level, within: NodeId, events: EventsId) -> Made {
         let split = self.events.split(events, level);
         if split.here == 0 || self.drafts[level as usize].children().next().is_none() {
             return Ok(self.finish_draft(level));
@@ -220,27 +231,20 @@ impl Diagrams<'_> {
         Ok(self.finish_draft(level))
     }
 
-    fn unfire_each(
-        &mut self,
-        level: Level,
-        within: NodeId,
-        goal: NodeId,
-        events: EventsId,
-    ) -> Result<NodeId, Halt> {
+    fn unfire_each(&mut self, level: Level, sets: Sets, events: EventsId) -> Made {
+        let Sets { within, goal } = sets;
         if events == NO_EVENTS || within == EMPTY || goal == EMPTY {
             return Ok(EMPTY);
         }
-        let key = [within, goal, tag::ONE_STEP, events];
-        self.forest.work += 1;
-        if let Some(result) = self.forest.binary.get(key) {
+        let key = sets.key(tag::ONE_STEP, events);
+        if let Some(result) = self.recall(key) {
             return Ok(result);
         }
         self.check_budget()?;
         let below = self.events.split(events, level).below;
         for index in 0..self.forest.edges(goal).len() {
-            let Edge { local, child } = self.forest.edges(goal)[index];
-            let found =
-                self.unfire_each(level - 1, self.forest.child(within, local), child, below)?;
+            let (local, lower) = self.under_edge(sets, index);
+            let found = self.unfire_each(level - 1, lower, below)?;
             self.add_to_draft(level, local, found);
         }
         let held_before = self.forest.held.len();

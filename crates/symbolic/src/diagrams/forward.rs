@@ -80,19 +80,16 @@ impl Diagrams<'_> {
             return Ok(node);
         }
         self.forest.work += 1;
-        match self.forest.unary.get([node, relation, events]) {
+        let key = [node, relation, events];
+        match self.forest.unary.get(key) {
             Some(result) => Ok(result),
-            None => self.fire_anew(level, node, relation, events),
+            None => self.fire_anew(level, key),
         }
     }
 
-    fn fire_anew(
-        &mut self,
-        level: Level,
-        node: NodeId,
-        relation: RelationId,
-        events: EventsId,
-    ) -> Result<NodeId, Halt> {
+    /// Works out the result of [`Self::fire`] for a key that the cache lacks.
+    fn fire_anew(&mut self, level: Level, key: [u32; 3]) -> Result<NodeId, Halt> {
+        let [node, relation, events] = key;
         self.check_budget()?;
         let below = self.events.split(events, level).below;
         let edges = self.forest.edges(node).len();
@@ -103,7 +100,7 @@ impl Diagrams<'_> {
             self.fire_edge(level, self.forest.edges(node)[index], relation, below)?;
         }
         let result = self.saturate_draft(level, events)?;
-        self.forest.unary.insert([node, relation, events], result);
+        self.forest.unary.insert(key, result);
         Ok(result)
     }
 

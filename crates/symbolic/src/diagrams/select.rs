@@ -120,7 +120,6 @@ impl<'b> Diagrams<'b> {
             return plan;
         }
         let terms = self.relations.residuals.terms;
-        let is_linear = |parts: Parts| parts.iter().all(|(var, _)| matches!(var, Var::Count(_)));
         let is_plain =
             |&part: &Cond| self.tests_single_counts(part) || self.tests_single_counts(!part);
         let plan = match terms.test(cond) {
@@ -128,7 +127,7 @@ impl<'b> Diagrams<'b> {
             Test::All(parts) if parts.len() <= FEW_PARTS && parts.iter().all(is_plain) => {
                 Plan::Relation(self.relations.of_guard(cond))
             }
-            Test::Range(parts, _) if !is_linear(parts) => {
+            Test::Range(parts, _) if !Num::of(parts).is_linear() => {
                 Plan::Relation(self.relations.of_guard(cond))
             }
             _ if cond.is_negated() => Plan::Except(!cond),
@@ -178,7 +177,8 @@ impl<'b> Diagrams<'b> {
 
     /// The least and the greatest value that the levels of a node add to a sum.
     fn range_of(&mut self, level: Level, node: NodeId, sum: usize) -> Interval {
-        let (lowest, _) = self.selections.sums[sum].0[0];
+        let WeightedSum(addends) = &self.selections.sums[sum];
+        let (lowest, _) = addends[0];
         if node == END || level < lowest.level {
             return Interval::new(0, 0);
         }

@@ -42,8 +42,8 @@ impl Graph {
         found
     }
 
-    /// One end of the component of a vertex. The `distances` are then from the other end.
-    fn far_end(&self, mut end: usize, distances: &mut [Option<i64>]) -> Vec<usize> {
+    /// The component of a vertex, from one of its ends. The `distances` are then from the other end.
+    fn component_from_end(&self, mut end: usize, distances: &mut [Option<i64>]) -> Vec<usize> {
         let mut component = Vec::new();
         for _ in 0..3 {
             component.iter().for_each(|&vertex: &usize| distances[vertex] = None);
@@ -67,7 +67,7 @@ pub fn sloan(graph: &Hypergraph, front_weight: i64) -> Arrangement {
         if is_placed[seed] {
             continue;
         }
-        let component = graph.far_end(seed, &mut distances);
+        let component = graph.component_from_end(seed, &mut distances);
         for &vertex in &component {
             let newcomers = graph.0[vertex].len() as i64 + 1;
             priorities[vertex] = distances[vertex].unwrap_or(0) - front_weight * newcomers;

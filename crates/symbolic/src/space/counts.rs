@@ -1,8 +1,8 @@
 //! The counts of a set of states.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use rewnet_model::{Bag, Formula, Natural, Place};
+use rewnet_model::{Formula, Natural};
 
 use super::{Space, States};
 use crate::problem::Stop;
@@ -20,16 +20,6 @@ pub struct Counts {
     pub dead: Natural,
     /// The pairs of a state and a rule that gives an ill-defined result there.
     pub skipped: Natural,
-}
-
-/// The most tokens that some states have.
-pub struct Extremes {
-    /// The greatest count of each place.
-    pub counts: Bag,
-    /// The most tokens in one marking.
-    pub total: u64,
-    /// The most tokens in each set of places that was asked for.
-    pub sums: Vec<u64>,
 }
 
 impl Space<'_> {
@@ -75,22 +65,5 @@ impl Space<'_> {
             counts.finals += self.diagrams.census(&finals).markings();
         }
         Ok(counts)
-    }
-
-    /// The bound of each place and of each of `sums`, among some states.
-    pub fn extremes(&mut self, states: &States, sums: &[Vec<Place>]) -> Extremes {
-        let (mut counts, mut total, mut most_of_sums) = (BTreeMap::new(), 0, vec![0; sums.len()]);
-        for (_, markings) in states.iter() {
-            let census = self.diagrams.census(markings);
-            for (place, count) in census.greatest_counts(&self.diagrams) {
-                counts.entry(place).and_modify(|most| *most = count.max(*most)).or_insert(count);
-            }
-            total = census.greatest_sum(&self.diagrams, |_| 1).max(total);
-            for (places, most) in sums.iter().zip(&mut most_of_sums) {
-                let weight = |place| places.iter().filter(|&&other| other == place).count() as u64;
-                *most = census.greatest_sum(&self.diagrams, weight).max(*most);
-            }
-        }
-        Extremes { counts: Bag::from_sorted(counts), total, sums: most_of_sums }
     }
 }

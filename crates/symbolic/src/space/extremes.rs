@@ -1,14 +1,43 @@
-//! The least and the greatest value of a term, in a set of states.
+//! The greatest counts in a set of states, and the least and the greatest value of a term.
 
-use rewnet_model::{Expr, State, ValueRange};
-use rewnet_moves::terms::{Interval, Var};
+use std::collections::BTreeMap;
+
+use rewnet_model::{Bag, Expr, Place, State, ValueRange};
+use rewnet_moves::terms::Interval;
 use rewnet_moves::{Num, Piecewise};
 
 use super::{Space, States};
 use crate::forest::{EMPTY, Root};
 use crate::problem::{Stop, Uncompiled};
 
+/// The most tokens that some states have.
+pub struct Extremes {
+    /// The greatest count of each place.
+    pub counts: Bag,
+    /// The most tokens in one marking.
+    pub total: u64,
+    /// The most tokens in each set of places that was asked for.
+    pub sums: Vec<u64>,
+}
+
 impl<'b> Space<'b> {
+    /// The bound of each place and of each of `sums`, among some states.
+    pub fn extremes(&mut self, states: &States, sums: &[Vec<Place>]) -> Extremes {
+        let (mut counts, mut total, mut most_of_sums) = (BTreeMap::new(), 0, vec![0; sums.len()]);
+        for (_, markings) in states.iter() {
+            let census = self.diagrams.census(markings);
+            for (place, count) in census.greatest_counts(&self.diagrams) {
+                counts.entry(place).and_modify(|most| *most = count.max(*most)).or_insert(count);
+            }
+            total = census.greatest_sum(&self.diagrams, |_| 1).max(total);
+            for (places, most) in sums.iter().zip(&mut most_of_sums) {
+                let weight = |place| places.iter().filter(|&&other| other == place).count() as u64;
+                *most = census.greatest_sum(&self.diagrams, weight).max(*most);
+            }
+        }
+        Extremes { counts: Bag::from_sorted(counts), total, sums: most_of_sums }
+    }
+
     /// The values of an integer term in some states.
     pub fn range(&mut self, states: &States, term: &Expr) -> Result<ValueRange, Stop> {
         let mut range = ValueRange::default();
@@ -41,7 +70,7 @@ impl<'b> Space<'b> {
         number: Num<'b>,
         known: ValueRange,
     ) -> Result<Interval, Stop> {
-        if number.parts.iter().all(|(var, _)| matches!(var, Var::Count(_))) {
+        if number.is_linear() {
             return Ok(self.diagrams.interval_of_sum(markings, number));
         }
         let negated = self.terms.minus(Num::ZERO, number);

@@ -19,7 +19,8 @@ use rewnet_model::Interpreter;
 use rewnet_moves::{Bounds, Moves, NetId, Terms};
 use rustc_hash::FxHashMap;
 
-pub use counts::{Counts, Extremes};
+pub use counts::Counts;
+pub use extremes::Extremes;
 use nets::CompiledNet;
 pub use reach::{Reached, Rings};
 pub use routes::Route;

@@ -7,6 +7,9 @@ use super::{Space, States};
 use crate::forest::Root;
 use crate::problem::{Stop, Uncompiled};
 
+/// What compiling a predicate for a net costs, in the units of [`Space::work`].
+const PROBE_WORK: u64 = 100;
+
 impl Space<'_> {
     /// The states of a set that satisfy a predicate.
     pub fn satisfying(&mut self, states: &States, predicate: &Formula) -> Result<States, Stop> {
@@ -30,7 +33,7 @@ impl Space<'_> {
         };
         let prober = Prober::new(self.problem.model, terms, compiled.net.clone(), is_final);
         let Probe { holds, unknown } = prober.probe(predicate);
-        self.diagrams.forest.work += 100;
+        self.diagrams.forest.work += PROBE_WORK;
         let surely = self.diagrams.select(markings, terms.and(holds, !unknown))?;
 
         let subject = match compiled.moves.interpreted.first() {

@@ -110,7 +110,7 @@ impl<'a> Evaluator<'a> {
             let part = with_stack(|| self.predicate(part))?;
             match colour {
                 Colour::Not => parts.push(part),
-                _ => parts.extend(self.forms.flattened(colour, part)),
+                _ => parts.extend(self.forms.graph.flattened(colour, part)),
             }
         }
         Some(self.forms.graph.add(colour, parts))

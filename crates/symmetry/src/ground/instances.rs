@@ -42,18 +42,10 @@ pub struct Grounder<'a> {
 
 /// Adds the name patterns in a pattern to a list, with their families.
 fn name_patterns<'p>(pattern: &'p Pattern, found: &mut Vec<(Family, &'p Pattern)>) {
-    let parts: Vec<_> = match pattern {
-        &Pattern::Place(stem, _) => return found.push((Family { is_place: true, stem }, pattern)),
-        &Pattern::Tran(stem, _) => return found.push((Family { is_place: false, stem }, pattern)),
-        Pattern::Var(..) | Pattern::Value(_) | Pattern::Succ(_) => return,
-        Pattern::Arcs(bags) => bags.iter().collect(),
-        Pattern::State(parts) => parts.iter().collect(),
-        Pattern::Bag { entries, rests } | Pattern::Net { entries, rests } => {
-            entries.iter().flat_map(|(key, value)| [key, value]).chain(rests).collect()
-        }
-    };
-    for part in parts {
-        with_stack(|| name_patterns(part, found));
+    match *pattern {
+        Pattern::Place(stem, _) => found.push((Family { is_place: true, stem }, pattern)),
+        Pattern::Tran(stem, _) => found.push((Family { is_place: false, stem }, pattern)),
+        _ => with_stack(|| pattern.parts().for_each(|part| name_patterns(part, found))),
     }
 }
 
@@ -110,11 +102,7 @@ impl<'a> Grounder<'a> {
             self.families.insert(family);
             self.evaluator.spend(self.universe.len() / 16)?;
             let members = self.universe.iter().filter(|&&node| Family::of(node) == family);
-            let value = |&node: &Node| match node {
-                Node::Place(place) => Value::Place(place),
-                Node::Tran(tran) => Value::Tran(tran),
-            };
-            let members: Vec<_> = members.map(value).collect();
+            let members: Vec<_> = members.map(|&node| Value::from(node)).collect();
             for bindings in std::mem::take(&mut ways) {
                 for member in &members {
                     ways.extend(self.evaluator.matches(name, member, &bindings)?);
@@ -126,8 +114,7 @@ impl<'a> Grounder<'a> {
 
     /// The instances that a condition makes of this one.
     fn condition(&mut self, condition: &Condition, mut partial: Partial) -> Option<Vec<Partial>> {
-        let (Condition::Test(expr) | Condition::Match(_, expr)) = condition;
-        let term = self.evaluator.eval(expr, &partial.bindings)?;
+        let term = self.evaluator.eval(condition.term(), &partial.bindings)?;
         let test = match condition {
             Condition::Test(_) => term,
             &Condition::Match(Pattern::Var(slot, sort), _) if term.value().is_none() => {
@@ -141,7 +128,7 @@ impl<'a> Grounder<'a> {
             Some(_) => return Some(Vec::new()),
             None => {
                 let (all, test) = (forms.colour(Symbol::Unordered(Op::And)), forms.vertex(&test)?);
-                partial.conditions.extend(forms.flattened(all, test));
+                partial.conditions.extend(forms.graph.flattened(all, test));
             }
         }
         Some(vec![partial])

@@ -148,7 +148,8 @@ impl Forms {
     /// Applies an operator for which neither the order of operands matters, nor their repetition.
     fn chain(&mut self, op: Op, args: &[Term], facts: Facts) -> Option<Term> {
         let (colour, parts) = (self.colour(Symbol::Unordered(op)), self.vertices(args)?);
-        let parts: Vec<_> = parts.into_iter().flat_map(|id| self.flattened(colour, id)).collect();
+        let parts: Vec<_> =
+            parts.into_iter().flat_map(|id| self.graph.flattened(colour, id)).collect();
         Some(Term::opaque(self.graph.add(colour, parts), facts))
     }
 
@@ -243,7 +244,7 @@ impl Forms {
             for (node, arguments) in additions {
                 let arguments = Vec::from_iter(arguments.into_iter().map(Term::Known));
                 net.edits.entry(node).or_default().push(self.edit_vertex(Op::Union, &arguments)?);
-                net.is_duplicate_free &= are_matched_parts || matches!(node, Node::Place(_));
+                net.is_duplicate_free &= are_matched_parts || node.is_place();
             }
             union = Term::Net(net);
         }

@@ -217,12 +217,6 @@ impl Forms {
         self.graph.list(colour, parts)
     }
 
-    /// The parts of a vertex of this colour; any other vertex is its own one part.
-    pub fn flattened(&self, colour: Colour, id: VertexId) -> Vec<VertexId> {
-        let vertex = &self.graph.vertices[id as usize];
-        if vertex.colour == colour { vertex.parts.to_vec() } else { vec![id] }
-    }
-
     /// A term with its real operands in no order. This serves only where the term is not compared
     /// with another, since it does not tell undefined terms apart.
     pub fn regrouped(&mut self, model: &Model, id: VertexId) -> VertexId {
@@ -282,9 +276,7 @@ impl Forms {
     }
 
     pub fn sum_vertex(&mut self, sum: &Sum) -> VertexId {
-        let weighted = |(&part, &weight)| self.graph.add(Colour::Times(weight), [part]);
-        let parts: Vec<_> = sum.weights.iter().map(weighted).collect();
-        self.graph.add(Colour::Sum(sum.constant), parts)
+        self.graph.sum(sum.constant, &sum.weights)
     }
 
     fn constant(&mut self, value: &Value, facts: Facts) -> Option<VertexId> {

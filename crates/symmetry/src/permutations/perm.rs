@@ -88,3 +88,13 @@ pub fn orbits(degree: usize, generators: &[Perm]) -> Vec<Point> {
     }
     (0..degree as Point).map(|point| classes.least(point)).collect()
 }
+
+/// The points of each orbit, ascending. The orbits ascend by their least points.
+pub fn orbit_lists(degree: usize, generators: &[Perm]) -> Vec<Vec<Point>> {
+    let mut by_least = vec![Vec::new(); degree];
+    for (point, least) in (0..).zip(orbits(degree, generators)) {
+        by_least[least as usize].push(point);
+    }
+    by_least.retain(|orbit| !orbit.is_empty());
+    by_least
+}

@@ -6,7 +6,7 @@
 //! these maps describe. So the two are equal if their orders are.
 
 use super::nesting::{Repeated, Shape};
-use super::{Perm, Point, orbits};
+use super::{Perm, Point, orbit_lists};
 
 /// A proper subgroup has at most half the order, so its logarithm is lower by more than this.
 pub const LOG_ORDER_MARGIN: f64 = 0.5;
@@ -117,13 +117,10 @@ pub fn recognise(
     generators: &[Perm],
     log_order: f64,
 ) -> Option<(Shape, Vec<Point>)> {
-    let mut by_orbit: Vec<_> = orbits(degree, generators).into_iter().zip(0..).collect();
-    by_orbit.sort_unstable();
     let mut indices = vec![0; degree];
     let mut moved = Vec::new();
-    for orbit in by_orbit.chunk_by(|(a, _), (b, _)| a == b).filter(|orbit| orbit.len() > 1) {
+    for points in orbit_lists(degree, generators).into_iter().filter(|orbit| orbit.len() > 1) {
         rewnet_limits::poll();
-        let points: Vec<Point> = orbit.iter().map(|&(_, point)| point).collect();
         for (index, &point) in points.iter().enumerate() {
             indices[point as usize] = index;
         }
