@@ -4,7 +4,8 @@ use rewnet_model::{
     ChainMeasure, FIRST_FLOW, Measure, Quantity, Reward, Sort, StateMeasure, Times,
 };
 
-use super::{Level, Printer};
+use super::Printer;
+use super::terms::Level;
 use crate::Loaded;
 use crate::syntax::resolve::Arithmetic;
 use crate::writing::terms::subject;

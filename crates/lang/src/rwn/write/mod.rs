@@ -1,46 +1,32 @@
-//! A model in the native language.
+//! A model in the native language: its declarations, in the order of the file.
 
 mod colours;
 mod measure;
+mod patterns;
 mod questions;
 mod rates;
 mod real;
 mod strategy;
+mod terms;
 
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use rewnet_model::{
-    Condition, Expr, FunctionId, Model, NodeSet, Op, Pattern, Place, Real, RuleSort, Sort, Stem,
-    Tran, Value, with_stack,
+    Condition, Expr, FunctionId, Model, NodeSet, Real, RuleSort, Sort, Stem, Value,
 };
 
 use crate::Loaded;
 use crate::clause::{Clause, definition};
 use crate::syntax::resolve::Arithmetic;
-use crate::syntax::words::{
-    self, ARC_BAGS, CLAUSES, FUNCTIONS, KINDS, REAL, RESERVED, RULE_SORTS, SORTS,
-};
+use crate::syntax::words::{self, ARC_BAGS, FUNCTIONS, KINDS, REAL, RESERVED, RULE_SORTS, SORTS};
 use crate::writing::namer::Namer;
-use crate::writing::terms::{is_empty_bag, kind, parameter, ranked_entry, spell_out};
+use crate::writing::terms::parameter;
 use crate::writing::usage::{Family, Usage};
 pub use questions::formula;
 use questions::{Spellings, has_questions};
-
-/// How tightly a term binds.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Arrow,
-    Or,
-    And,
-    Not,
-    Comparison,
-    Sum,
-    Tokens,
-    Product,
-    Atom,
-}
+use terms::{Level, at_least};
 
 /// A name, in quotes if it needs them.
 fn quoted(name: &str) -> String {
@@ -65,47 +51,6 @@ fn sort_name(sort: Sort) -> &'static str {
     } else {
         words::word_for(&SORTS, sort).expect("each sort has a name")
     }
-}
-
-fn at_least(least: Level, (level, text): (Level, String)) -> String {
-    if level < least { format!("({text})") } else { text }
-}
-
-fn arrow(sides: impl Iterator<Item = String>) -> String {
-    let sides: Vec<_> = sides.collect();
-    let clauses = CLAUSES.iter().map(|&(word, kind)| (word, &sides[kind as usize]));
-    let clauses =
-        clauses.filter(|&(_, bag)| bag != "0").map(|(word, bag)| format!(" {word} {bag}"));
-    format!("{} -> {}{}", sides[0], sides[1], clauses.collect::<String>())
-}
-
-/// An operator that integers and reals share. `operand` writes the one at an index, at least so tightly.
-fn arithmetic(
-    op: Op,
-    arity: usize,
-    operand: impl Fn(usize, Level) -> String,
-) -> Option<(Level, String)> {
-    let (level, left, right) = match op {
-        Op::Add | Op::Sub => (Level::Sum, Level::Sum, Level::Product),
-        Op::Mul | Op::Quo | Op::Rem => (Level::Product, Level::Product, Level::Atom),
-        Op::Pow => (Level::Product, Level::Atom, Level::Atom),
-        Op::Less | Op::LessEq | Op::Greater | Op::GreaterEq => {
-            (Level::Comparison, Level::Sum, Level::Sum)
-        }
-        Op::Neg => return Some((Level::Atom, format!("(-{})", operand(0, Level::Atom)))),
-        Op::Min | Op::Max | Op::Abs => {
-            let args: Vec<_> = (0..arity).map(|at| operand(at, Level::Or)).collect();
-            return Some((
-                Level::Atom,
-                format!("{}({})", words::function_name(op)?, args.join(", ")),
-            ));
-        }
-        _ => return None,
-    };
-    Some((
-        level,
-        format!("{} {} {}", operand(0, left), words::operator_symbol(op)?, operand(1, right)),
-    ))
 }
 
 /// The value of a function that is just a decimal.
@@ -243,12 +188,6 @@ impl<'m> Printer<'m> {
         self.is_bound = vec![false; clause.variables.len()];
     }
 
-    /// A net on one line, except in a property, which a `;` would end.
-    fn braces(&self, parts: &[String]) -> String {
-        let separator = if self.in_formula.is_some() { "\n  " } else { "; " };
-        if parts.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", parts.join(separator)) }
-    }
-
     fn set_name(&self, set: &NodeSet) -> String {
         let index = |index: &Option<u32>| index.map_or("_".to_owned(), |number| number.to_string());
         self.name(set.stem, set.indices.iter().map(index).collect())
@@ -342,262 +281,6 @@ impl<'m> Printer<'m> {
             Condition::Match(pattern, term) => {
                 let term = self.typed(term);
                 format!("let {} = {term}", at_least(Level::Sum, self.pattern(pattern, None)))
-            }
-        }
-    }
-
-    fn name(&self, stem: Stem, mut indices: Vec<String>) -> String {
-        self.name_members(stem, &mut indices);
-        let mut stem = quoted(self.model.symbols.text(stem));
-        if self.in_formula.is_some() && stem.chars().all(|letter| "AEXFGUR".contains(letter)) {
-            stem = format!("\"{stem}\"");
-        }
-        if indices.is_empty() { stem } else { format!("{stem}[{}]", indices.join(", ")) }
-    }
-
-    /// The text of a pattern that needs no parentheses where it stands.
-    fn bare_pattern(&mut self, pattern: &Pattern, usual: Option<Sort>) -> String {
-        let (_, text) = self.pattern(pattern, usual);
-        text
-    }
-
-    /// A pattern where a lone variable has the `usual` sort, if it has any.
-    fn pattern(&mut self, pattern: &Pattern, usual: Option<Sort>) -> (Level, String) {
-        let text = match pattern {
-            &Pattern::Var(slot, sort) => {
-                let is_plain =
-                    std::mem::replace(&mut self.is_bound[slot], true) || usual == Some(sort);
-                let name = &self.variables[slot];
-                if is_plain { name.clone() } else { format!("({name} as {})", sort_name(sort)) }
-            }
-            Pattern::Value(value) => return self.leveled(&Expr::Value(value.clone())),
-            Pattern::Succ(inner) => {
-                format!("succ({})", with_stack(|| self.bare_pattern(inner, Some(Sort::Nat))))
-            }
-            Pattern::Place(stem, indices) | Pattern::Tran(stem, indices) => {
-                let indices =
-                    indices.iter().map(|index| self.bare_pattern(index, Some(Sort::Nat))).collect();
-                self.name(*stem, indices)
-            }
-            Pattern::Bag { .. } => return (Level::Sum, self.bag_pattern(pattern)),
-            Pattern::Arcs(bags) => {
-                return (Level::Arrow, arrow(bags.iter().map(|bag| self.bag_pattern(bag))));
-            }
-            Pattern::Net { .. } => {
-                let parts = self.net_pattern(pattern);
-                self.braces(&parts)
-            }
-            Pattern::State(parts) => {
-                let net = self.bare_pattern(&parts[0], Some(Sort::Net));
-                format!("state({net}, {})", self.bare_pattern(&parts[1], Some(Sort::Bag)))
-            }
-        };
-        (Level::Atom, text)
-    }
-
-    fn atom(&mut self, pattern: &Pattern, usual: Sort) -> String {
-        at_least(Level::Atom, self.pattern(pattern, Some(usual)))
-    }
-
-    fn bag_pattern(&mut self, pattern: &Pattern) -> String {
-        let (entries, rests) = match pattern {
-            Pattern::Bag { entries, rests } => (&entries[..], &rests[..]),
-            Pattern::Value(value) => return self.term(&Expr::Value(value.clone()), Level::Sum),
-            whole => (&[][..], std::slice::from_ref(whole)),
-        };
-        // The place comes first, as it does in matching.
-        let mut entry = |(place, count): &(Pattern, Pattern)| {
-            let place = self.atom(place, Sort::Place);
-            format!("{} {place}", self.atom(count, Sort::Positive))
-        };
-        let mut parts: Vec<_> = entries.iter().map(&mut entry).collect();
-        parts.extend(rests.iter().map(|rest| format!("...{}", self.atom(rest, Sort::Bag))));
-        if parts.is_empty() { "0".to_owned() } else { parts.join(" + ") }
-    }
-
-    fn net_pattern(&mut self, pattern: &Pattern) -> Vec<String> {
-        let (entries, rests) = match pattern {
-            Pattern::Net { entries, rests } => (&entries[..], &rests[..]),
-            Pattern::Value(value) => return self.net_parts(&Expr::Value(value.clone())),
-            whole => (&[][..], std::slice::from_ref(whole)),
-        };
-        let mut entry = |(tran, arcs): &(Pattern, Pattern)| {
-            format!(
-                "{}: {}",
-                self.atom(tran, Sort::Tran),
-                self.bare_pattern(arcs, Some(Sort::Arcs))
-            )
-        };
-        let mut parts: Vec<_> = entries.iter().map(&mut entry).collect();
-        parts.extend(rests.iter().map(|rest| format!("...{}", self.atom(rest, Sort::Net))));
-        parts
-    }
-
-    /// A term; if it is a net that is written out, with a line for each part.
-    fn block(&self, expr: &Expr) -> String {
-        match expr {
-            Expr::Value(Value::Net(_)) | Expr::Op(Op::Union | Op::Entry, _) => {
-                format!(
-                    "{{\n{}}}",
-                    self.net_parts(expr)
-                        .iter()
-                        .map(|part| format!("  {part}\n"))
-                        .collect::<String>()
-                )
-            }
-            _ => self.term(expr, Level::Or),
-        }
-    }
-
-    fn net_parts(&self, expr: &Expr) -> Vec<String> {
-        if let Some([tran, arcs, priority]) = ranked_entry(expr) {
-            let (tran, arcs) = (self.term(tran, Level::Atom), self.term(arcs, Level::Arrow));
-            return vec![format!("{tran}: {arcs} priority {}", self.term(priority, Level::Atom))];
-        }
-        match expr {
-            Expr::Value(value) => self.net_parts(&spell_out(value).expect("a net has parts")),
-            Expr::Op(Op::Union, nets) => {
-                with_stack(|| nets.iter().flat_map(|net| self.net_parts(net)).collect())
-            }
-            Expr::Op(Op::Entry, args) => {
-                vec![format!(
-                    "{}: {}",
-                    self.term(&args[0], Level::Atom),
-                    self.term(&args[1], Level::Arrow)
-                )]
-            }
-            Expr::Op(Op::SetCapacity, args)
-                if matches!(
-                    &args[..],
-                    [Expr::Value(_), Expr::Value(_), Expr::Value(Value::Int(1..))]
-                ) =>
-            {
-                let entry = format!(
-                    "capacity {} = {}",
-                    self.term(&args[1], Level::Atom),
-                    self.term(&args[2], Level::Sum)
-                );
-                let is_alone = args[0] == Expr::Value(Value::Net(rewnet_model::Net::empty()));
-                vec![if is_alone { entry } else { format!("...{}", self.term(expr, Level::Atom)) }]
-            }
-            _ => vec![format!("...{}", self.term(expr, Level::Atom))],
-        }
-    }
-
-    fn term(&self, expr: &Expr, least: Level) -> String {
-        at_least(least, with_stack(|| self.leveled(expr)))
-    }
-
-    /// A term whose kind is plain to see, though nothing around it expects one.
-    fn typed(&self, expr: &Expr) -> String {
-        let is_twin = match *expr {
-            Expr::Value(Value::Place(Place(name)) | Value::Tran(Tran(name))) => {
-                self.twins.contains(&name.stem())
-            }
-            Expr::Op(Op::Place(stem) | Op::Tran(stem), _) => self.twins.contains(&stem),
-            _ => false,
-        };
-        match (kind(self.model, &self.sorts, expr), expr) {
-            (sort, _) if is_twin => {
-                format!("({} as {})", self.term(expr, Level::Atom), sort_name(sort))
-            }
-            (
-                Sort::Bag,
-                Expr::Value(_) | Expr::Op(Op::Tokens | Op::BagSum | Op::BagDiff | Op::If, _),
-            ) => {
-                format!("({} as bag)", self.term(expr, Level::Atom))
-            }
-            _ => self.term(expr, Level::Sum),
-        }
-    }
-
-    fn list(&self, args: &[Expr]) -> Vec<String> {
-        args.iter().map(|arg| self.term(arg, Level::Or)).collect()
-    }
-
-    fn leveled(&self, expr: &Expr) -> (Level, String) {
-        if let Some(spelt) = self.of_formula(expr).or_else(|| self.of_rate(expr)) {
-            return spelt;
-        }
-        let text = match expr {
-            Expr::Value(value) => match (value, spell_out(value)) {
-                (_, Some(parts)) => return self.leveled(&parts),
-                (Value::Int(number @ ..0), _) => format!("({number})"),
-                (&Value::Real(number), _) => real::decimal(number),
-                _ => crate::show::value(self.model, value),
-            },
-            Expr::Var(slot) => self.variables[*slot].clone(),
-            Expr::Call(id, args) if args.is_empty() => self.functions[id].clone(),
-            Expr::Call(id, args) => {
-                format!("{}({})", self.functions[id], self.list(args).join(", "))
-            }
-            Expr::Op(Op::Entry | Op::Union, _) => self.braces(&self.net_parts(expr)),
-            _ if ranked_entry(expr).is_some() => self.braces(&self.net_parts(expr)),
-            Expr::Op(op, args) => {
-                return self.of_reals(*op, args).unwrap_or_else(|| self.operation(*op, args));
-            }
-        };
-        (Level::Atom, text)
-    }
-
-    fn operation(&self, op: Op, args: &[Expr]) -> (Level, String) {
-        if let Some(text) = arithmetic(op, args.len(), |at, least| self.term(&args[at], least)) {
-            return text;
-        }
-        let infix = |level, left, right| {
-            let symbol = words::operator_symbol(op).expect("it is an operator");
-            (
-                level,
-                format!("{} {symbol} {}", self.term(&args[0], left), self.term(&args[1], right)),
-            )
-        };
-        match (op, args) {
-            (Op::AndThen, _) => infix(Level::And, Level::And, Level::Not),
-            (Op::OrElse, _) => infix(Level::Or, Level::Or, Level::And),
-            (Op::BagDiff, _) => infix(Level::Sum, Level::Sum, Level::Tokens),
-            (Op::Equal | Op::NotEqual, [a, b]) => {
-                let symbol = if op == Op::Equal { "==" } else { "!=" };
-                (Level::Comparison, format!("{} {symbol} {}", self.typed(a), self.typed(b)))
-            }
-            (Op::HasSort(sort), [term]) => (
-                Level::Comparison,
-                format!("{} is {}", self.term(term, Level::Sum), sort_name(sort)),
-            ),
-            (Op::Not, [test]) => {
-                (Level::Not, format!("not {}", self.term(test, Level::Comparison)))
-            }
-            (Op::If, _) => {
-                let parts = self.list(args);
-                (Level::Atom, format!("(if {} then {} else {})", parts[0], parts[1], parts[2]))
-            }
-            (Op::Place(stem) | Op::Tran(stem), _) => {
-                (Level::Atom, self.name(stem, self.list(args)))
-            }
-            (Op::Tokens, [Expr::Value(Value::Int(1)), place]) => {
-                (Level::Tokens, self.term(place, Level::Atom))
-            }
-            (Op::Tokens, [count, place]) => (
-                Level::Tokens,
-                format!("{} {}", self.term(count, Level::Atom), self.term(place, Level::Atom)),
-            ),
-            (Op::BagSum, _) => {
-                let parts: Vec<_> = args.iter().filter(|bag| !is_empty_bag(bag)).collect();
-                let part = |bag: &&Expr| {
-                    let is_sum = matches!(bag, Expr::Value(_) | Expr::Op(Op::BagSum, _));
-                    self.term(bag, if is_sum { Level::Sum } else { Level::Tokens })
-                };
-                match parts[..] {
-                    [] => (Level::Atom, "0".to_owned()),
-                    [only @ Expr::Op(Op::Tokens, _)] => self.leveled(only),
-                    _ => (Level::Sum, parts.iter().map(part).collect::<Vec<_>>().join(" + ")),
-                }
-            }
-            (Op::Arcs, _) => {
-                (Level::Arrow, arrow(args.iter().map(|bag| self.term(bag, Level::Sum))))
-            }
-            _ => {
-                let name = words::function_name(op).expect("each other operator is a function");
-                (Level::Atom, format!("{name}({})", self.list(args).join(", ")))
             }
         }
     }

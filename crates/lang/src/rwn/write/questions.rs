@@ -7,7 +7,8 @@ use rewnet_model::{
     Value, with_stack,
 };
 
-use super::{Level, Printer, quoted};
+use super::terms::{Level, at_least};
+use super::{Printer, quoted};
 use crate::syntax::build::{has, op};
 use crate::syntax::labels::Query;
 use crate::writing::terms::kind;
@@ -198,7 +199,7 @@ impl Printer<'_> {
                 }
             }
         };
-        super::at_least(least, leveled)
+        at_least(least, leveled)
     }
 
     /// A term that a formula spells in a way of its own.

@@ -2,7 +2,8 @@
 
 use rewnet_model::{Expr, FIRST_INDEX, MARKING, Model, NET, Op, Sort, TransitionRate};
 
-use super::{Level, Printer, quoted};
+use super::terms::Level;
+use super::{Printer, quoted};
 use crate::syntax::resolve::Arithmetic;
 use crate::writing::terms::spell_out;
 use crate::writing::usage::{Family, Usage};

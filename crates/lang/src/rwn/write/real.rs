@@ -2,7 +2,8 @@
 
 use rewnet_model::{Expr, Op, Real, RealOp, Sort};
 
-use super::{Level, Printer};
+use super::Printer;
+use super::terms::{Level, arithmetic};
 use crate::syntax::resolve::Arithmetic;
 use crate::syntax::words::{REAL, on_integers};
 use crate::writing::terms::kind;
@@ -57,6 +58,6 @@ impl Printer<'_> {
             0 if is_unmarked => format!("({} as {REAL})", self.term(&args[0], Level::Atom)),
             _ => self.term(&args[at], least),
         };
-        super::arithmetic(like, args.len(), operand).expect("each operator on reals is arithmetic")
+        arithmetic(like, args.len(), operand).expect("each operator on reals is arithmetic")
     }
 }
