@@ -6,11 +6,9 @@ use crate::drawing::{Built, Choice, Drawing, ReadDrawing};
 use crate::drawn_parameters::DrawnParameter;
 use crate::drawn_rates::add_rates;
 use crate::error::Result;
+use crate::overfull;
 use crate::source::{FileId, Sources};
 use crate::{LoadOptions, Loaded};
-
-/// The most places that get a note for their capacity.
-const MAX_OVERFULL: usize = 5;
 
 pub fn read(
     sources: &Sources,
@@ -62,16 +60,7 @@ fn model(drawing: &Drawing) -> Result<Loaded> {
 
 /// What a `.rwn` file is told of its first state.
 fn first_state_notes(drawing: &Drawing, symbols: &Symbols, first: &State) -> Vec<String> {
-    let mut notes = Vec::new();
-    for (place, capacity) in first.net.capacities().iter() {
-        let tokens = first.marking.get(place);
-        if tokens > capacity && notes.len() < MAX_OVERFULL {
-            let name = symbols.show(place.0);
-            notes.push(format!(
-                "{name} starts with {tokens} tokens, above its capacity of {capacity}"
-            ));
-        }
-    }
+    let mut notes = overfull::notes(symbols, first);
     if first.marking.is_empty() && first.is_dead() {
         let Drawing { position, how_to_mark, .. } = drawing;
         notes.push(format!("{position}: there are no tokens, so nothing fires; {how_to_mark}"));

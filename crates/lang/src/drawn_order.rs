@@ -31,7 +31,9 @@ pub fn levels(
     })?;
     let mut levels = vec![0; transitions.len()];
     for (level, layer) in (0..).zip(&layers) {
-        layer.iter().for_each(|&at| levels[at] = level);
+        for &at in layer {
+            levels[at] = level;
+        }
     }
     // No path of two steps joins neighbouring levels, so each such pair must be stated.
     let mut checked = FxHashSet::default();
@@ -66,7 +68,9 @@ fn by_transition(
 ) -> Vec<Vec<usize>> {
     let mut lists = vec![Vec::new(); transitions];
     for (at, precedence) in order.iter().enumerate() {
-        side(precedence).iter().for_each(|&transition| lists[transition].push(at));
+        for &transition in side(precedence) {
+            lists[transition].push(at);
+        }
     }
     lists
 }

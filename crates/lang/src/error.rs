@@ -117,8 +117,7 @@ impl Error {
     pub(crate) fn quote(mut self, sources: &Sources) -> Self {
         let Some(span) = self.details.span.take() else { return self };
         let text = sources.text(span.file);
-        let from = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
-        let line = text[from..].split('\n').next().unwrap_or_default();
+        let (from, line) = sources.line_text(span);
         let blamed = &text[span.start..span.end.min(from + line.len())];
         let length: usize = blamed.chars().take(MAX_UNDERLINE).map(char::len_utf8).sum();
         self.details.quote = Some(Quote {

@@ -24,6 +24,7 @@ mod lola;
 mod maude;
 mod net_list;
 mod options;
+mod overfull;
 mod pnml;
 mod questions;
 mod rule_match;

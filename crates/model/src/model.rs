@@ -82,6 +82,12 @@ impl Model {
         self.rules.len() + block
     }
 
+    /// Whether a [`Label::Rule`](crate::Label::Rule) can be a step: an atomic block is one, and so is
+    /// a rule that is not named only inside such blocks.
+    pub fn label_is_a_step(&self, label: usize) -> bool {
+        self.block_of_label(label).is_some() || self.control.is_a_step(label)
+    }
+
     /// The name of a rule or, for an atomic block, of its strategy.
     pub fn name_of_label(&self, label: usize) -> &str {
         match self.block_of_label(label) {

@@ -9,7 +9,6 @@ use crate::syntax::dialect::Vocabulary;
 use crate::syntax::errors::wrong_indices;
 use crate::syntax::labels;
 use crate::syntax::parse::Parser;
-use crate::syntax::resolve::Role;
 use crate::syntax::tree::{Form, Term, Word};
 
 const USAGE: &str = "a step is a transition, a family such as `reply[_]`, a label or a rule";
@@ -51,10 +50,8 @@ impl Reader<'_> {
     fn add_named(&self, word: &Word, steps: &mut StepSet) -> Result<()> {
         let (model, name) = (&self.context.loaded.model, word.text.as_str());
         let mut sets = self.transitions_named(name);
-        let is_step =
-            |label| model.block_of_label(label).is_some() || model.control.is_a_step(label);
         let rules = (0..model.rule_labels()).filter(|&label| model.name_of_label(label) == name);
-        let rules: Vec<_> = rules.filter(|&label| is_step(label)).collect();
+        let rules: Vec<_> = rules.filter(|&label| model.label_is_a_step(label)).collect();
         if sets.is_empty() && rules.is_empty() {
             if !model.labels.iter().any(|label| label.name == name) {
                 return Err(self.no_step(word));
@@ -101,13 +98,7 @@ impl Reader<'_> {
         for index in &term.args {
             indices.push(match index.form {
                 Form::Any => None,
-                _ => {
-                    let number = self.fixed(index, "the index of a step")?;
-                    Role::Index(term.args.len())
-                        .check(number, index.span)
-                        .map_err(|error| self.recall(error))?;
-                    u32::try_from(number).ok()
-                }
+                _ => Some(self.fixed_index(index, term.args.len(), "the index of a step")?),
             });
         }
         let set = transitions(stem, indices);

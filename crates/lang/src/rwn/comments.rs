@@ -16,8 +16,7 @@ pub fn explain(error: Error, sources: &Sources) -> Error {
     if is_xml(text) {
         return error;
     }
-    let from = text[..blamed.start].rfind('\n').map_or(0, |at| at + 1);
-    let line = text[from..].split('\n').next().unwrap_or_default();
+    let (from, line) = sources.line_text(blamed);
     let tokens = lex::tokens(line, Span { file, start: 0, end: line.len() }, Dialect::Model);
     let symbols = tokens.into_iter().flatten().filter(|token| token.kind == Kind::Symbol);
     let starts = symbols.map(|token| from + token.span.start);

@@ -98,6 +98,13 @@ impl Sources {
         }
     }
 
+    /// The line where a span starts, without its end, and the offset of that line in the file.
+    pub fn line_text(&self, span: Span) -> (usize, &str) {
+        let text = self.text(span.file);
+        let from = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
+        (from, text[from..].split('\n').next().unwrap_or_default())
+    }
+
     /// The number of the line where a span starts, from one.
     pub fn line(&self, span: Span) -> usize {
         let File { text, line_ends, .. } = &self.files[span.file.0];

@@ -50,9 +50,7 @@ pub fn statements(model: &Model, labels: &[String]) -> Vec<String> {
             statements.push(format!("eq $inner('{label}, {at}) = {} .", turn(&own.action)));
         }
     }
-    let is_step =
-        |&label: &usize| model.block_of_label(label).is_some() || control.is_a_step(label);
-    for label in (0..model.rule_labels()).filter(is_step) {
+    for label in (0..model.rule_labels()).filter(|&label| model.label_is_a_step(label)) {
         statements.push(format!(
             "crl [{}] : From:Controlled => To:Controlled\n    \
             if $step({}, To:Controlled) & Rest:Items := $next(From:Controlled) .",

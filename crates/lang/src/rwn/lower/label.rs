@@ -4,7 +4,7 @@ use rewnet_model::{NodeSet, Sort};
 
 use super::scope::Scope;
 use crate::error::{Error, Result};
-use crate::syntax::resolve::{Context, Referent, Role};
+use crate::syntax::resolve::{Context, Referent};
 use crate::syntax::tree::{Form, Term};
 
 impl Scope<'_> {
@@ -56,11 +56,7 @@ impl Scope<'_> {
             if matches!(index.form, Form::Any) {
                 return Ok(None);
             }
-            let number = self.fixed(index, "an index in a label")?;
-            Role::Index(name.args.len())
-                .check(number, index.span)
-                .map_err(|error| self.recall(error))?;
-            Ok(u32::try_from(number).ok())
+            self.fixed_index(index, name.args.len(), "an index in a label").map(Some)
         });
         // `p2` has its index in its name.
         let (stem, index_in_name) = node(sort).expect("the sort is one that the name has");

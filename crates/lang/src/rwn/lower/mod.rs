@@ -113,21 +113,15 @@ pub fn module(
         names.imports.iter().try_for_each(|built| add_rates(&mut model, &built.rates))?;
     }
     Ok(Loaded {
-        of_chain: None,
         fairness: names.imports.iter().flat_map(|built| built.fairness.clone()).collect(),
-        measures: Vec::new(),
         has_only_saved_rates,
-        model,
-        first,
         notes,
         aliases,
         idle_places,
         coloured: names.imports.iter().flat_map(|built| built.coloured.clone()).collect(),
-        constant_places: Vec::new(),
+
         declared: names.declared(&module.items),
-        properties: Vec::new(),
-        statements: Vec::new(),
-        source: Default::default(),
+        ..Loaded::new(model, first)
     })
 }
 

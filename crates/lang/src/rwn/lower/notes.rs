@@ -4,6 +4,7 @@ use rewnet_model::{ArcKind, Model, Place, Sort, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
+use crate::overfull;
 use crate::rwn::ast::{Item, Module, Rule, Start};
 use crate::source::Sources;
 use crate::syntax::parse::Mentions;
@@ -29,12 +30,7 @@ pub fn likely_slips(
         let at = sources.position(span);
         format!("{at}: a weight of 0 inhibits nothing; `unless p` asks that `p` be empty")
     });
-    let capacities = first.net.capacities().iter();
-    let overfull = capacities.filter(|&(place, most)| first.marking.get(place) > most);
-    let overfull = overfull.take(MAX_NOTES).map(|(place, most)| {
-        let (name, count) = (model.symbols.show(place.0), first.marking.get(place));
-        format!("{name} starts with {count} tokens, above its capacity of {most}")
-    });
+    let overfull = overfull::notes(&model.symbols, first);
     let is_stuck = first.marking.is_empty() && model.rules.is_empty() && first.is_dead();
     let unmarked = (is_stuck && !start.has_marking).then(|| {
         let at = sources.position(start.span);

@@ -19,8 +19,9 @@ use rewnet_model::{
 
 use crate::Loaded;
 use crate::clause::{Clause, definition};
+use crate::syntax::builtins;
 use crate::syntax::resolve::Arithmetic;
-use crate::syntax::words::{self, ARC_BAGS, FUNCTIONS, KINDS, REAL, RESERVED, RULE_SORTS, SORTS};
+use crate::syntax::words::{self, KINDS, REAL, RESERVED, RULE_SORTS, SORTS};
 use crate::writing::namer::Namer;
 use crate::writing::terms::parameter;
 use crate::writing::usage::{Family, Usage};
@@ -97,11 +98,8 @@ pub fn rwn(loaded: &Loaded) -> String {
     let spellings = Spellings::of(loaded, &mut usage);
     usage.families.extend(model.labels.iter().flat_map(|label| &label.members).map(Family::of_set));
     let nodes = usage.families.iter().map(|family| model.symbols.text(family.stem));
-    let builtins = FUNCTIONS.iter().map(|row| row.name).chain(ARC_BAGS.map(|(name, _)| name));
-    let others = [
-        "has", "true", "false", "net", "marking", "missing", "case", "for", "sum", "all", "any",
-        "labelled",
-    ];
+    let builtins = builtins::function_names();
+    let others = ["true", "false", "net", "marking", "missing", "case", "for", "sum", "all", "any"];
     let nodes = nodes.chain(model.labels.iter().map(|label| label.name.as_str()));
     let members = model.symbols.enumerations.iter().flat_map(|own| &own.members);
     let members: BTreeSet<_> = members.map(String::as_str).collect();

@@ -7,13 +7,13 @@ use super::{Printer, sort_name};
 
 impl Printer<'_> {
     /// The text of a pattern that needs no parentheses where it stands.
-    pub fn bare_pattern(&mut self, pattern: &Pattern, usual: Option<Sort>) -> String {
+    pub(super) fn bare_pattern(&mut self, pattern: &Pattern, usual: Option<Sort>) -> String {
         let (_, text) = self.pattern(pattern, usual);
         text
     }
 
     /// A pattern where a lone variable has the `usual` sort, if it has any.
-    pub fn pattern(&mut self, pattern: &Pattern, usual: Option<Sort>) -> (Level, String) {
+    pub(super) fn pattern(&mut self, pattern: &Pattern, usual: Option<Sort>) -> (Level, String) {
         let text = match pattern {
             &Pattern::Var(slot, sort) => {
                 let is_plain =
@@ -50,7 +50,7 @@ impl Printer<'_> {
         at_least(Level::Atom, self.pattern(pattern, Some(usual)))
     }
 
-    pub fn bag_pattern(&mut self, pattern: &Pattern) -> String {
+    pub(super) fn bag_pattern(&mut self, pattern: &Pattern) -> String {
         let (entries, rests) = match pattern {
             Pattern::Bag { entries, rests } => (&entries[..], &rests[..]),
             Pattern::Value(value) => return self.term(&Expr::Value(value.clone()), Level::Sum),
@@ -66,7 +66,7 @@ impl Printer<'_> {
         if parts.is_empty() { "0".to_owned() } else { parts.join(" + ") }
     }
 
-    pub fn net_pattern(&mut self, pattern: &Pattern) -> Vec<String> {
+    pub(super) fn net_pattern(&mut self, pattern: &Pattern) -> Vec<String> {
         let (entries, rests) = match pattern {
             Pattern::Net { entries, rests } => (&entries[..], &rests[..]),
             Pattern::Value(value) => return self.net_parts(&Expr::Value(value.clone())),

@@ -63,12 +63,12 @@ pub fn arithmetic(
 
 impl Printer<'_> {
     /// A net on one line, except in a property, which a `;` would end.
-    pub fn braces(&self, parts: &[String]) -> String {
+    pub(super) fn braces(&self, parts: &[String]) -> String {
         let separator = if self.in_formula.is_some() { "\n  " } else { "; " };
         if parts.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", parts.join(separator)) }
     }
 
-    pub fn name(&self, stem: Stem, mut indices: Vec<String>) -> String {
+    pub(super) fn name(&self, stem: Stem, mut indices: Vec<String>) -> String {
         self.name_members(stem, &mut indices);
         let mut stem = quoted(self.model.symbols.text(stem));
         if self.in_formula.is_some() && stem.chars().all(|letter| "AEXFGUR".contains(letter)) {
@@ -78,7 +78,7 @@ impl Printer<'_> {
     }
 
     /// A term; if it is a net that is written out, with a line for each part.
-    pub fn block(&self, expr: &Expr) -> String {
+    pub(super) fn block(&self, expr: &Expr) -> String {
         match expr {
             Expr::Value(Value::Net(_)) | Expr::Op(Op::Union | Op::Entry, _) => {
                 format!(
@@ -93,7 +93,7 @@ impl Printer<'_> {
         }
     }
 
-    pub fn net_parts(&self, expr: &Expr) -> Vec<String> {
+    pub(super) fn net_parts(&self, expr: &Expr) -> Vec<String> {
         if let Some([tran, arcs, priority]) = ranked_entry(expr) {
             let (tran, arcs) = (self.term(tran, Level::Atom), self.term(arcs, Level::Arrow));
             return vec![format!("{tran}: {arcs} priority {}", self.term(priority, Level::Atom))];
@@ -128,12 +128,12 @@ impl Printer<'_> {
         }
     }
 
-    pub fn term(&self, expr: &Expr, least: Level) -> String {
+    pub(super) fn term(&self, expr: &Expr, least: Level) -> String {
         at_least(least, with_stack(|| self.leveled(expr)))
     }
 
     /// A term whose kind is plain to see, though nothing around it expects one.
-    pub fn typed(&self, expr: &Expr) -> String {
+    pub(super) fn typed(&self, expr: &Expr) -> String {
         let is_twin = match *expr {
             Expr::Value(Value::Place(Place(name)) | Value::Tran(Tran(name))) => {
                 self.twins.contains(&name.stem())
@@ -155,11 +155,11 @@ impl Printer<'_> {
         }
     }
 
-    pub fn list(&self, args: &[Expr]) -> Vec<String> {
+    pub(super) fn list(&self, args: &[Expr]) -> Vec<String> {
         args.iter().map(|arg| self.term(arg, Level::Or)).collect()
     }
 
-    pub fn leveled(&self, expr: &Expr) -> (Level, String) {
+    pub(super) fn leveled(&self, expr: &Expr) -> (Level, String) {
         if let Some(spelt) = self.of_formula(expr).or_else(|| self.of_rate(expr)) {
             return spelt;
         }
@@ -184,7 +184,7 @@ impl Printer<'_> {
         (Level::Atom, text)
     }
 
-    fn operation(&self, op: Op, args: &[Expr]) -> (Level, String) {
+    pub(super) fn operation(&self, op: Op, args: &[Expr]) -> (Level, String) {
         if let Some(text) = arithmetic(op, args.len(), |at, least| self.term(&args[at], least)) {
             return text;
         }

@@ -2,7 +2,7 @@
 
 use rewnet_model::{Expr, Op, Sort, Value, with_stack};
 
-use super::{Arithmetic, Context, LoopVariable, Resolver};
+use super::{Arithmetic, Context, LoopVariable, Resolver, Role};
 use crate::error::{Error, Result};
 use crate::syntax::build::{fold, is_closed, op};
 use crate::syntax::colours::{self, Colour};
@@ -129,6 +129,13 @@ impl<C: Context> Resolver<C> {
             Value::Int(number) => Ok(number),
             other => unreachable!("{other:?} has the kind of a number"),
         }
+    }
+
+    /// The same for an index of a name that has so many `indices`.
+    pub fn fixed_index(&mut self, term: &Term, indices: usize, what: &str) -> Result<u32> {
+        let number = self.fixed(term, what)?;
+        Role::Index(indices).check(number, term.span).map_err(|error| self.recall(error))?;
+        Ok(u32::try_from(number).expect("its range is checked"))
     }
 
     /// `sum`, `all` or `any`.
