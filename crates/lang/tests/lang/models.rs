@@ -85,10 +85,15 @@ fn twins_of_maude_modules_give_maudes_results() {
 
 #[test]
 fn examples_in_the_language_reference_load() {
-    let page = include_str!("../../../../docs/language.md");
-    let examples: Vec<_> = page.split("```rwn").skip(1).collect();
-    assert!(!examples.is_empty());
-    for example in examples {
-        assert_eq!(crate::load(example.split("```").next().unwrap()).notes, [""; 0]);
+    // The examples of imports need each other's files, and the test of the manual runs them.
+    for page in ["language", "semantics", "rules", "strategies", "terms", "families", "rates"] {
+        let path = format!("{}/../../docs/{page}.md", env!("CARGO_MANIFEST_DIR"));
+        let text = std::fs::read_to_string(path).unwrap();
+        let blocks: Vec<_> = text.split("```rwn").skip(1).collect();
+        assert!(!blocks.is_empty(), "{page}");
+        for block in blocks {
+            let (_, example) = block.split("```").next().unwrap().split_once('\n').unwrap();
+            assert_eq!(crate::load(example).notes, [""; 0], "{example}");
+        }
     }
 }
