@@ -339,7 +339,7 @@ impl<'a, S: Space> Inserter<'a, S> {
             kept.count += new_states;
             all_new_states += new_states;
             if outcome.is_err() {
-                self.findings.needs_review.push(part.region);
+                self.findings.full_lanes.push(part.region);
                 self.has_full_set = true;
             }
         }
@@ -393,7 +393,7 @@ impl<S: Space> Sink for Inserter<'_, S> {
     fn misfit(&mut self, target: RegionId) {
         // Otherwise the task runs again anyway, or the level is past its limit and is not kept.
         if self.store(target).is_some() {
-            self.findings.needs_review.push(target);
+            self.findings.misfits.push(target);
             self.has_misfit = true;
         }
     }

@@ -47,6 +47,7 @@ impl<S: Space> Recoded<S> {
             }
             Set::Shared(shared) => {
                 shared.states = old.states();
+                shared.recoded_states = Some(shared.states);
                 let pieces: Vec<_> = (0..old.pieces()).collect();
                 for pieces in pieces.chunks(PIECES_PER_THREAD * rayon::current_num_threads()) {
                     let keys = pieces.par_iter().map(|&piece| translated(piece)).collect();

@@ -40,8 +40,10 @@ pub struct Findings {
     pub refused_words: usize,
     /// The lists whose first new state this worker found.
     pub grown_lists: Vec<RegionId>,
-    /// The regions where it met a misfit or a full set.
-    pub needs_review: Vec<RegionId>,
+    /// The regions where it met a misfit.
+    pub misfits: Vec<RegionId>,
+    /// The regions whose lanes it found full.
+    pub full_lanes: Vec<RegionId>,
     /// Whether there was no memory for a new set.
     pub is_out_of_memory: bool,
 }

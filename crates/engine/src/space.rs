@@ -54,8 +54,9 @@ pub trait Space: Send + Sync {
     ) {
     }
 
-    /// Asked after a misfit, and whenever a visited set is about to grow. After a misfit, the
-    /// answer must be an encoding that fits more; for a list past its limit, another form.
+    /// Asked after a misfit, and when a visited set is about to grow, unless the set has got no
+    /// state since it was recoded. After a misfit, the answer must be an encoding that fits more;
+    /// for a list past its limit, another form.
     fn review(&self, region: RegionId, states: &RegionStates) -> Option<(Form, Self::Recoding)>;
 
     /// Appends to `new` the key that each of the `old` ones has after the recoding.

@@ -17,29 +17,52 @@ use crate::store::{Set, Shared, lock};
 
 const LARGE_SET_BYTES: usize = 4 << 20;
 
+/// The regions that need attention after a round, in any order and with repeats.
+#[derive(Default)]
+struct Due {
+    /// Those with a misfit, and lists past their limit.
+    for_review: Vec<RegionId>,
+    /// Those whose large set is crowded, or has refused a key.
+    for_growth: Vec<RegionId>,
+}
+
 impl<S: Space> Search<S> {
     /// If this fails, every state is still in its store, and each chunk in its region's encoding.
     pub(super) fn upkeep(&mut self, level: &mut Level) -> Result<(), Cause> {
         let start = Instant::now();
-        let outcome = self.collect_findings(level).and_then(|needs_review| {
-            self.stores.pool.make_room()?;
-            self.review(level, needs_review)
-        });
+        let outcome =
+            self.collect_findings(level).and_then(|Due { mut for_review, for_growth }| {
+                self.stores.pool.make_room()?;
+                for_review
+                    .extend(for_growth.iter().filter(|&&region| !self.is_just_recoded(region)));
+                let reviewed = self.review(level, for_review)?;
+                self.grow_sets([reviewed, for_growth].concat())
+            });
         self.times.upkeep += start.elapsed();
         self.is_stuck |= outcome.is_err();
         outcome
     }
 
-    /// Adds the workers' new states to the level. Returns the regions that need a review.
-    fn collect_findings(&mut self, level: &mut Level) -> Result<Vec<RegionId>, Cause> {
-        let mut needs_review = Vec::new();
+    /// Whether a region's set has got no state since it was recoded. Such a set must grow without a
+    /// review: another recoding would give a set just as small, which could refuse the same keys.
+    fn is_just_recoded(&self, region: RegionId) -> bool {
+        match &self.stores.get(region).set {
+            Set::Shared(shared) => shared.recoded_states == Some(shared.states),
+            Set::List(..) => false,
+        }
+    }
+
+    /// Adds the workers' new states to the level.
+    fn collect_findings(&mut self, level: &mut Level) -> Result<Due, Cause> {
+        let mut due = Due::default();
         let mut grown_lists = Vec::new();
         let mut is_out_of_memory = false;
         for worker in &mut self.workers[..level.threads] {
             let findings = &mut worker.findings;
             is_out_of_memory |= std::mem::take(&mut findings.is_out_of_memory);
             level.next.append(&mut findings.chunks);
-            needs_review.append(&mut findings.needs_review);
+            due.for_review.append(&mut findings.misfits);
+            due.for_growth.append(&mut findings.full_lanes);
             grown_lists.append(&mut findings.grown_lists);
             for (region, new_states) in findings.new_states.drain() {
                 let store = self.stores.get_mut(region);
@@ -48,7 +71,7 @@ impl<S: Space> Search<S> {
                 };
                 shared.states += new_states.count;
                 if shared.is_crowded() {
-                    needs_review.push(region);
+                    due.for_growth.push(region);
                 }
                 level.found += new_states.count;
                 new_states.close(region, store.form.words, &mut level.next);
@@ -63,15 +86,18 @@ impl<S: Space> Search<S> {
                 };
                 shared.refused += chunk.rows.len();
                 level.refused.push(chunk);
-                needs_review.push(region);
+                due.for_growth.push(region);
             }
         }
         let stores = &self.stores;
         let take_new_rows = |&region: &RegionId| {
             let store = stores.get(region);
-            let Set::List(list, _) = &store.set else { unreachable!("these regions are lists") };
+            let (Set::List(list, _), StoreKind::List { limit }) = (&store.set, store.form.store)
+            else {
+                unreachable!("these regions are lists")
+            };
             let rows = lock(list).take_new_rows();
-            let is_past_limit = matches!(store.form.store, StoreKind::List { limit } if rows.end > stores.pool.list_limit(limit));
+            let is_past_limit = rows.end > stores.pool.list_limit(limit);
             (Chunk { region, bucket: None, block: None, arrivals: None, rows }, is_past_limit)
         };
         let from_lists: Vec<_> = if grown_lists.len() < MANY_CHUNKS {
@@ -85,15 +111,20 @@ impl<S: Space> Search<S> {
         for (chunk, is_past_limit) in from_lists {
             level.found += chunk.rows.len() as u64;
             if is_past_limit {
-                needs_review.push(chunk.region);
+                due.for_review.push(chunk.region);
             }
             level.next.push(chunk);
         }
-        if is_out_of_memory { Err(Cause::Memory) } else { Ok(needs_review) }
+        if is_out_of_memory { Err(Cause::Memory) } else { Ok(due) }
     }
 
-    /// Has the space review some regions, recodes them as it says, and grows their sets.
-    fn review(&mut self, level: &mut Level, mut regions: Vec<RegionId>) -> Result<(), Cause> {
+    /// Has the space review some regions, and recodes them as it says. Returns all the regions that
+    /// it reviewed, since it may add some.
+    fn review(
+        &mut self,
+        level: &mut Level,
+        mut regions: Vec<RegionId>,
+    ) -> Result<Vec<RegionId>, Cause> {
         let Self { space, stores, .. } = self;
         sort_chunks(&mut level.refused);
         let states_of = |region| {
@@ -102,7 +133,7 @@ impl<S: Space> Search<S> {
         };
         rewnet_limits::caught(|| space.before_reviews(&mut regions, states_of))?;
         if regions.is_empty() {
-            return Ok(());
+            return Ok(regions);
         }
         regions.sort_unstable();
         regions.dedup();
@@ -141,6 +172,16 @@ impl<S: Space> Search<S> {
                 self.stores.pool.insert_whole_list(&keys, width, tag)?;
             }
         }
+        Ok(regions)
+    }
+
+    /// Grows the large sets of some regions, where they are crowded.
+    fn grow_sets(&mut self, mut regions: Vec<RegionId>) -> Result<(), Cause> {
+        if regions.is_empty() {
+            return Ok(());
+        }
+        regions.sort_unstable();
+        regions.dedup();
         // All threads move a large set together, and each must see what memory the last has left.
         let (large, small): (Vec<_>, Vec<_>) = self
             .stores

@@ -37,6 +37,8 @@ pub struct Shared {
     roots: Roots,
     /// The states in the set, as of the last round.
     pub states: u64,
+    /// The states that it started with, if it was made by a recoding.
+    pub recoded_states: Option<u64>,
     /// The keys that it has refused since it last grew, with repeats.
     pub refused: usize,
     /// With lanes, the keys that divide the next level into buckets, ascending.
@@ -63,6 +65,7 @@ impl Shared {
             tree,
             roots,
             states: 0,
+            recoded_states: None,
             refused: 0,
             bucket_bounds: Vec::new(),
         })
@@ -94,8 +97,8 @@ impl Shared {
         }
     }
 
-    /// Inserts the keys of a table, or the cells and bits of a bitmap, and appends the index of each
-    /// that is new. If the set turns out to be full, those that it did take are still listed.
+    /// Inserts the keys of a table, or the cells and bits of a bitmap, and appends the index of
+    /// each that is new. If the set turns out to be full, those that it did take are still listed.
     #[inline]
     pub fn insert(
         &self,
@@ -135,7 +138,8 @@ impl Shared {
         }
     }
 
-    /// What a table or a bitmap holds for each key, and for a bitmap the key's bit. It adds no part.
+    /// What a table or a bitmap holds for each key, and for a bitmap the key's bit. It adds no
+    /// part.
     fn find_roots<'b>(&self, keys: &'b [u64], buffers: &'b mut Buffers) -> (&'b [u64], &'b [u8]) {
         let Buffers { folding, split, .. } = buffers;
         split.clear();
