@@ -49,7 +49,8 @@ struct Parts {
 fn compile(space: &NetSpace, region: RegionId, arena: &Bump) -> Program {
     let layout = space.layout(region);
     let terms = Terms::new(arena, layout.markings());
-    // Under a symmetry, priorities or strategies, the code for a move depends on the net that has it.
+    // Under a symmetry, priorities or strategies, the code for a move depends on the net that has
+    // it.
     let shares_code =
         !space.model.rules.is_empty() && !space.model.controls_rules() && space.reduction.is_none();
     let (code, parts) = match shares_code {

@@ -206,7 +206,8 @@ impl Layout {
         self.push_key(counts, &mut Vec::new(), &mut key).map(|()| key)
     }
 
-    /// Appends the key of these counts, each with the index of its place, if they fit. `sums` is a buffer.
+    /// Appends the key of these counts, each with the index of its place, if they fit. `sums` is a
+    /// buffer.
     #[inline]
     pub fn push_key(
         &self,

@@ -5,7 +5,7 @@ use rewnet_engine::{Batch, RegionId, batches, positions};
 use rewnet_model::{Interpreter, Real, ValueRange};
 use rewnet_moves::{Piecewise, Terms};
 
-use crate::code::{Literal, Lowering, Runner, Unlaned};
+use crate::code::{Literal, Lowering, Runner, UnpackedLanes};
 use crate::counts::Counts;
 use crate::expand::Scratch;
 use crate::faults::{RankedFault, keep_least};
@@ -18,7 +18,7 @@ use crate::space::NetSpace;
 pub struct MeterScratch {
     runner: Runner,
     selected: Vec<u64>,
-    unlaned: Unlaned,
+    unpacked: UnpackedLanes,
     reals: RealScratch,
     keys: Vec<u64>,
 }
@@ -37,12 +37,7 @@ impl NetSpace<'_> {
             let lower = |meter: &Meter| {
                 let Meter::Number(term) = meter else { return None };
                 let value = Piecewise::of(self.model, &terms, &net, term);
-                let piece = |(guard, number)| (lowering.literal(guard), lowering.column(number));
-                Some(Piecewise {
-                    pieces: value.pieces.into_iter().map(piece).collect(),
-                    undefined: lowering.literal(value.undefined),
-                    unknown: lowering.literal(value.unknown),
-                })
+                Some(lowering.piecewise(value, |lowering, number| lowering.column(number)))
             };
             let numbers = self.meters.iter().map(lower).collect();
             let real = |meter: &Meter| match meter {
@@ -126,7 +121,7 @@ impl NetSpace<'_> {
         &self,
         batch: &Batch,
         meter: usize,
-        MeterScratch { runner, selected, unlaned, .. }: &mut MeterScratch,
+        MeterScratch { runner, selected, unpacked, .. }: &mut MeterScratch,
         fault: &mut Option<RankedFault>,
     ) -> ValueRange {
         let MeterCode { code, numbers, .. } = self.meter_code(batch.region);
@@ -136,7 +131,7 @@ impl NetSpace<'_> {
         let mut range = ValueRange::default();
         for &(guard, column) in &value.pieces {
             if runner.select(code, guard, selected) {
-                range.merge(runner.extremes(code, column, batch, selected, unlaned));
+                range.merge(runner.extremes(code, column, batch, selected, unpacked));
             }
         }
         let mut select =

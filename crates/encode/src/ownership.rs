@@ -1,12 +1,12 @@
 //! Which process owns a state. That depends on the state alone, not on anyone's layout.
 //!
-//! A net has a *home*, by its hash. Once it is large, its home *spreads* it: from then on a weighted
-//! sum of counts gives the owner. The weights ignore what varies within a page of the home's bitmap,
-//! so that pages and lanes stay whole.
+//! A net has a *home*, by its hash. Once it is large, its home *spreads* it: from then on a
+//! weighted sum of counts gives the owner. The weights ignore what varies within a page of the
+//! home's bitmap, so that pages and lanes stay whole.
 
 use std::collections::BTreeMap;
 
-use rewnet_engine::{Axis, BitField, KeyHash, Rank, Stencil, StoreKind};
+use rewnet_engine::{Axis, BitField, KeyHash, PAGE_ROWS, Rank, Stencil, StoreKind};
 use rewnet_model::Place;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -14,8 +14,6 @@ use crate::layout::{Field, Layout, Plan, Reading};
 
 /// The bits of a key that must be left to tell owners apart, after those of a page are dropped.
 const FEWEST_BITS: u32 = 8;
-/// The rows in a page of lanes.
-pub const PAGE_ROWS: u64 = 32;
 
 pub enum Ownership {
     Home(Rank),
@@ -120,8 +118,8 @@ pub fn key_hash(layout: &Layout, weights: &[(Place, u64)]) -> KeyHash {
     hash
 }
 
-/// The plan of a layout with lanes, with the fields that do not tell the owner next above the lanes.
-/// A page runs along those, and would otherwise be stored by every process.
+/// The plan of a layout with lanes, with the fields that do not tell the owner next above the
+/// lanes. A page runs along those, and would otherwise be stored by every process.
 pub fn with_whole_pages(layout: &Layout, weights: &[(Place, u64)]) -> Plan {
     let KeyHash { products, tables, .. } = key_hash(layout, weights);
     let read = products.iter().map(|(bits, _)| bits).chain(tables.iter().map(|(bits, _)| bits));

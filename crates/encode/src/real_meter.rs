@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use bumpalo::Bump;
 use rewnet_engine::{Batch, RegionId, positions};
 use rewnet_model::{Expr, Interpreter};
-use rewnet_moves::{IdTable, Piecewise, RealTerm, Terms};
+use rewnet_moves::{IdTable, Piecewise, Terms};
 
 use crate::code::{Lowering, Runner};
 use crate::faults::RankedFault;
@@ -29,14 +29,8 @@ impl RealCode {
         let terms = Terms::new(&arena, layout.markings());
         let mut lowering = Lowering::new(&terms, layout);
         let value = Piecewise::real(space.model, &terms, &space.net(region), term, flows);
-        let piece = |(guard, number): (_, RealTerm<_>)| {
-            (lowering.literal(guard), number.map(|num| lowering.column(num)))
-        };
-        let value = Piecewise {
-            pieces: value.pieces.into_iter().map(piece).collect(),
-            undefined: lowering.literal(value.undefined),
-            unknown: lowering.literal(value.unknown),
-        };
+        let value =
+            lowering.piecewise(value, |lowering, real| real.map(|num| lowering.column(num)));
         Self { code: lowering.finish(), value, term: term.clone(), flows }
     }
 

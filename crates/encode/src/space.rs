@@ -315,7 +315,7 @@ impl<'m> NetSpace<'m> {
         region.store = store;
         region.stencil = None;
         if region.layout.get() == Some(&layout) {
-            // The family is told by its address.
+            // An equal layout may have another address, and the family knows its own by that.
             region.layout = layout.into();
         } else {
             if let Some(ownership) = region.ownership.get_mut() {

@@ -11,7 +11,8 @@ pub struct Tuning {
     pub small_region: u32,
     /// The nets that a model must have before they share a layout.
     pub many_nets: usize,
-    /// The visited set of larger regions, where it can be used; by default, the one that suits each.
+    /// The visited set of larger regions, where it can be used; by default, the one that suits
+    /// each.
     pub store: Option<StoreKind>,
     /// The states that a region may have before several processes share it.
     pub shared_region: u64,
@@ -33,8 +34,8 @@ impl Default for Tuning {
 
 impl Tuning {
     /// The visited set of a small region whose keys have so many words. A list is left sooner if
-    /// they are very wide, or among many nets: the pool is slow unless those have the same markings,
-    /// and then the engine lets lists grow.
+    /// they are very wide, or among many nets: the pool is slow unless those have the same
+    /// markings, and then the engine lets lists grow.
     pub(crate) fn small_store(&self, words: usize, has_many_nets: bool) -> StoreKind {
         let divisor = (words / 16).max(if has_many_nets { 8 } else { 1 });
         StoreKind::List { limit: self.small_region / divisor.min(64) as u32 }

@@ -223,3 +223,14 @@ pub fn batches(region: RegionId, width: usize, keys: &[u64]) -> impl Iterator<It
     let rows = (BATCH_WORDS / width).clamp(1, BATCH_ROWS);
     keys.chunks(rows * width).map(move |words| Batch::of_keys(region, width, words))
 }
+
+/// Cuts the two columns of some rows of lanes into batches.
+#[inline]
+pub fn lane_batches<'a>(
+    region: RegionId,
+    bases: &'a [u64],
+    lanes: &'a [u64],
+) -> impl Iterator<Item = Batch<'a>> {
+    let columns = bases.chunks(BATCH_ROWS).zip(lanes.chunks(BATCH_ROWS));
+    columns.map(move |(bases, lanes)| Batch::of_lanes(region, bases, lanes))
+}

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::batch::{Arrival, BATCH_ROWS, Batch, UNKNOWN_ARRIVAL, batches};
+use crate::batch::{Arrival, BATCH_ROWS, Batch, UNKNOWN_ARRIVAL, batches, lane_batches};
 use crate::form::RegionId;
 use crate::rows::{LaneRow, RowBuffer, Rows};
 use crate::store::{Set, Store, Stores, lock, mix};
@@ -144,9 +144,8 @@ impl Batcher {
             let region = chunks[0].region;
             if let Some(blocks) = lane_rows(chunks) {
                 self.merge_lanes(blocks, chunks.iter().map(|chunk| chunk.rows.len()).sum());
-                let columns = self.bases.chunks(BATCH_ROWS).zip(self.lanes.chunks(BATCH_ROWS));
-                for (bases, lanes) in columns {
-                    visit(&Batch::of_lanes(region, bases, lanes));
+                for batch in lane_batches(region, &self.bases, &self.lanes) {
+                    visit(&batch);
                 }
             } else {
                 let store = stores.get(region);

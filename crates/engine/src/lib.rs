@@ -36,7 +36,7 @@ mod stencil;
 mod store;
 mod worker;
 
-pub use batch::{Arrival, Batch, BatchRows, UNKNOWN_ARRIVAL, batches};
+pub use batch::{Arrival, Batch, BatchRows, UNKNOWN_ARRIVAL, batches, lane_batches};
 pub use form::{Form, KEY_BITS, RegionId, StoreKind};
 pub use memory::prefetch;
 pub use numbering::{NumberedRow, Numbering, NumberingScratch, RowNumbering, UNNUMBERED};
@@ -50,4 +50,4 @@ pub use search::{Expansion, Piece, Role, Search, Times};
 pub use sink::{Edge, Sink};
 pub use space::{Space, Tally};
 pub use stencil::{AXES, Axis, Stencil};
-pub use store::CELL_BYTES;
+pub use store::{CELL_BYTES, PAGE_ROWS};

@@ -40,11 +40,6 @@ impl<'a> RegionStates<'a> {
         Self { refused, ..self }
     }
 
-    /// The region.
-    pub fn region(&self) -> RegionId {
-        self.region
-    }
-
     /// Its present form.
     pub fn form(&self) -> Form {
         self.store.form
@@ -166,8 +161,8 @@ impl<'a> RegionStates<'a> {
         (0..self.pieces() + self.refused.len()).into_par_iter().fold(T::default, add).collect()
     }
 
-    /// About how much memory the states would take in lanes, or in a bitmap of the lowest bits, with the
-    /// keys that `translate` appends.
+    /// About how much memory the states would take in lanes, or in a bitmap of the lowest bits,
+    /// with the keys that `translate` appends.
     pub fn bitmap_bytes(
         &self,
         form: Form,

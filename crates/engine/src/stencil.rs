@@ -1,8 +1,8 @@
 //! Which 64 keys share a word of a bitmap.
 //!
 //! A bitmap is small if the states of a word tend to be reachable together, as where six parts of a
-//! net move independently. A *stencil* names six bits of a key, which pick the bit of the word. What
-//! is left of the key is its *cell*. Any stencil is exact, since the two give the key back.
+//! net move independently. A *stencil* names six bits of a key, which pick the bit of the word.
+//! What is left of the key is its *cell*. Any stencil is exact, since the two give the key back.
 
 use crate::form::KEY_BITS;
 

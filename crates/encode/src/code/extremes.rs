@@ -7,7 +7,7 @@ use super::{Code, ColumnId, Runner};
 
 /// Buffers for states that must be taken out of their lanes.
 #[derive(Default)]
-pub struct Unlaned {
+pub struct UnpackedLanes {
     runner: Runner,
     keys: Vec<u64>,
 }
@@ -20,7 +20,7 @@ impl Runner {
         column: ColumnId,
         batch: &Batch,
         selected: &[u64],
-        unlaned: &mut Unlaned,
+        unpacked: &mut UnpackedLanes,
     ) -> ValueRange {
         let vectors = self.vectors;
         let (mut least, mut greatest) = (i64::MAX, i64::MIN);
@@ -46,7 +46,7 @@ impl Runner {
                 }
             }
             (BatchRows::Lanes { .. }, None) => {
-                let Unlaned { runner, keys } = unlaned;
+                let UnpackedLanes { runner, keys } = unpacked;
                 runner.vectors = vectors;
                 keys.clear();
                 batch.push_shifted(selected, &[], keys);

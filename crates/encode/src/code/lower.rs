@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rewnet_engine::KEY_BITS;
 use rewnet_model::{Count, with_stack};
 use rewnet_moves::terms::{self, Interval, MAX_MAGNITUDE, Nonlinear, Var};
-use rewnet_moves::{Amounts, Cond, Num, Terms, zip_amounts};
+use rewnet_moves::{Amounts, Cond, Num, Piecewise, Terms, zip_amounts};
 use rustc_hash::FxHashMap;
 
 use super::{Code, Column, ColumnId, Keys, Literal, Test, Transfer};
@@ -218,16 +218,26 @@ impl<'a, 'b> Lowering<'a, 'b> {
         if cond.is_negated() { !literal } else { literal }
     }
 
+    /// Lowers the conditions of a value, and has `lower` do the same for the number in each piece.
+    pub fn piecewise<Number, Lowered>(
+        &mut self,
+        value: Piecewise<Cond, Number>,
+        lower: impl Fn(&mut Self, Number) -> Lowered,
+    ) -> Piecewise<Literal, Lowered> {
+        let piece = |(guard, number)| (self.literal(guard), lower(self, number));
+        Piecewise {
+            pieces: value.pieces.into_iter().map(piece).collect(),
+            undefined: self.literal(value.undefined),
+            unknown: self.literal(value.unknown),
+        }
+    }
+
     pub fn both(&mut self, a: Literal, b: Literal) -> Literal {
         if b == Literal::TRUE {
             return a;
         }
         // The parts of the first stand on their own, so that one of them can be a trigger.
-        let parts = match &self.draft.code.tests[a.test()] {
-            Test::All(parts) if a.flip() == 0 => parts,
-            _ => std::slice::from_ref(&a),
-        };
-        self.all([parts, &[b]].concat())
+        self.all([self.draft.code.conjuncts(&a), &[b]].concat())
     }
 
     /// Whether each of the literals holds.

@@ -14,7 +14,7 @@ use std::ops::{Not, Range};
 use rewnet_model::Op;
 
 pub use extract::Extract;
-pub use extremes::Unlaned;
+pub use extremes::UnpackedLanes;
 pub use kernels::Vectors;
 pub use lower::{Draft, Lowering};
 pub use run::Runner;
@@ -135,12 +135,18 @@ impl Code {
         self.columns.len() + self.tests.len()
     }
 
+    /// The parts of a conjunction, or else the literal alone.
+    #[inline(always)]
+    fn conjuncts<'a>(&'a self, literal: &'a Literal) -> &'a [Literal] {
+        match &self.tests[literal.test()] {
+            Test::All(parts) if literal.flip() == 0 => parts,
+            _ => std::slice::from_ref(literal),
+        }
+    }
+
     /// A field that is not zero wherever the literal holds. One with a single value is preferred.
     pub fn trigger(&self, literal: Literal) -> Option<Trigger> {
-        let parts = match &self.tests[literal.test()] {
-            Test::All(parts) if literal.flip() == 0 => parts,
-            _ => std::slice::from_ref(&literal),
-        };
+        let parts = self.conjuncts(&literal);
         let trigger = |part: &Literal| match self.tests[part.test()] {
             Test::Field(field, low, high) if part.flip() == 0 => {
                 Some(Trigger { field, value: (low == high).then_some(low), second: field })

@@ -21,7 +21,7 @@ pub(super) fn compile<'b>(
     let (draft, lowered) = (space.libraries.take(layout))
         .map_or_else(Default::default, |library| (library.draft, library.lowered));
     let is_new = draft.code.size() == 0;
-    let mut borrower = Borrower {
+    let mut compiler = LibraryCompiler {
         space,
         region,
         terms,
@@ -30,24 +30,21 @@ pub(super) fn compile<'b>(
         lowered,
         parts: Parts::default(),
     };
-    borrower.add_firings();
-    space.moves.of_rules(region, terms.bounds).into_iter().for_each(|stored| borrower.add(stored));
-    let Borrower { mut lowering, lowered, mut parts, .. } = borrower;
+    compiler.add_firings();
+    space.moves.of_rules(region, terms.bounds).into_iter().for_each(|stored| compiler.add(stored));
+    let LibraryCompiler { mut lowering, lowered, mut parts, .. } = compiler;
     if !space.predicates.is_empty() {
         parts.probes = probes(space, region, &space.moves.of(region, terms), terms, &mut lowering);
     }
     let draft = lowering.suspend();
     let is_kept = draft.code.size() + lowered.firings.len() + lowered.transfers.len() <= MOST_ITEMS;
-    let code = match (is_new, is_kept) {
-        (true, false) => draft.code,
-        (true, true) | (false, _) => {
-            let code = if is_new { draft.code.clone() } else { extract(&draft.code, &mut parts) };
-            if is_kept {
-                space.libraries.put_back(Library { layout: layout.clone(), draft, lowered });
-            }
-            code
-        }
-    };
+    if is_new && !is_kept {
+        return (draft.code, parts);
+    }
+    let code = if is_new { draft.code.clone() } else { extract(&draft.code, &mut parts) };
+    if is_kept {
+        space.libraries.put_back(Library { layout: layout.clone(), draft, lowered });
+    }
     (code, parts)
 }
 
@@ -68,7 +65,7 @@ fn extract(whole: &Code, parts: &mut Parts) -> Code {
 }
 
 /// Takes the moves of one region from a library, and adds those that it lacks.
-struct Borrower<'a, 'b> {
+struct LibraryCompiler<'a, 'b> {
     space: &'a NetSpace<'a>,
     region: RegionId,
     terms: &'a Terms<'b>,
@@ -78,7 +75,7 @@ struct Borrower<'a, 'b> {
     parts: Parts,
 }
 
-impl Borrower<'_, '_> {
+impl LibraryCompiler<'_, '_> {
     fn add_firings(&mut self) {
         let nets = self.space.nets();
         let mut entries = nets.key(self.region).entries.to_vec();

@@ -15,7 +15,8 @@ fn cancel(row: &Vector, by: &Vector) -> Option<Vector> {
 }
 
 /// For each of `width` coordinates, the whole weights by which it follows from earlier, free ones
-/// in all of the span of `rows`; `None` if there are none. Gives up on overflow, or if it takes long.
+/// in all of the span of `rows`; `None` if there are none. Gives up on overflow, or if it takes
+/// long.
 pub fn dependencies(
     rows: impl IntoIterator<Item = Vector>,
     width: usize,

@@ -3,14 +3,14 @@
 //! Firing one transition instead of another leaves a state's depth as it is. So the candidates are
 //! the differences of two transitions' effects, and the newest level shows which is best.
 
+use rewnet_engine::PAGE_ROWS;
 use rewnet_model::Net;
 use rewnet_model::semiflow::{Vector, combine, component};
 use rustc_hash::FxHashSet;
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::activity::Activity;
 use crate::layout::{Content, Field, Layout, Plan};
-use crate::ownership::PAGE_ROWS;
+use crate::ownership::scrambled;
 
 /// The largest level that is looked at.
 pub const MOST_ROWS: usize = 1 << 18;
@@ -27,7 +27,8 @@ const LEAST_SHARE: f64 = 0.75;
 /// How much fuller pages must be for the order of fields to change.
 const FULLER_PAGES: f64 = 1.5;
 
-/// The plan of a layout, with lanes along a direction, if some stored count changes by one along it.
+/// The plan of a layout, with lanes along a direction, if some stored count changes by one along
+/// it.
 fn along(layout: &Layout, direction: &Vector) -> Option<Plan> {
     let pivot = |(field, content): (usize, &Content)| match *content {
         Content::Count { place, bits } if component(direction, place).abs() == 1 => {
@@ -103,26 +104,25 @@ pub fn has_wide_count(layout: &Layout) -> bool {
     layout.plan.fields.iter().any(|content| matches!(content, Content::Count { bits: 2.., .. }))
 }
 
-/// The best plan with lanes for a level with these keys: if `any`, however poor it is.
-pub fn find(net: &Net, layout: &Layout, level: &[u64], any: bool) -> Option<Plan> {
+/// The best plan with lanes for a level with these keys. If `is_forced`, even a poor one will do.
+pub fn find(net: &Net, layout: &Layout, level: &[u64], is_forced: bool) -> Option<Plan> {
     let places = &layout.plan.places;
     let mut effects = Activity::new(net, places.iter().copied()).effects(places);
     effects.truncate(MOST_EFFECTS);
     let pairs =
         effects.iter().enumerate().flat_map(|(at, a)| effects[..at].iter().map(move |b| (a, b)));
-    best(layout, pairs.filter_map(|(a, b)| combine(1, a, -1, b)), level, any)
+    best(layout, pairs.filter_map(|(a, b)| combine(1, a, -1, b)), level, is_forced)
 }
 
 /// Keys from all over a level, whatever its order. A stride could keep step with its runs, and
 /// meet only the first state of each.
 fn samples(level: &[u64]) -> Vec<u64> {
     let mut keys = level.to_vec();
-    let scrambled = |key: &u64| xxh3_64(&key.to_le_bytes());
     if keys.len() > SAMPLES {
-        keys.select_nth_unstable_by_key(SAMPLES, scrambled);
+        keys.select_nth_unstable_by_key(SAMPLES, |&key| scrambled(key));
         keys.truncate(SAMPLES);
     }
-    keys.sort_by_cached_key(scrambled);
+    keys.sort_by_cached_key(|&key| scrambled(key));
     keys
 }
 
@@ -131,7 +131,7 @@ fn best(
     layout: &Layout,
     directions: impl Iterator<Item = Vector>,
     level: &[u64],
-    any: bool,
+    is_forced: bool,
 ) -> Option<Plan> {
     let (known, samples): (FxHashSet<_>, _) = (level.iter().copied().collect(), samples(level));
     let hits = |keys: &[u64], change: u64| {
@@ -141,9 +141,9 @@ fn best(
     let mut candidates: Vec<_> = directions
         .filter(|direction| direction.iter().all(|(_, slope)| slope.abs() <= MOST_SLOPE))
         .filter_map(|direction| Some((key_change(layout, &direction)?, direction)))
-        .filter(|&(change, _)| any || hits(first_samples, change) > first_samples.len() / 4)
+        .filter(|&(change, _)| is_forced || hits(first_samples, change) > first_samples.len() / 4)
         .map(|(change, direction)| (hits(&samples, change), direction, change))
-        .filter(|&(hits, ..)| any || 2 * hits > samples.len())
+        .filter(|&(hits, ..)| is_forced || 2 * hits > samples.len())
         .collect();
     candidates.sort_unstable();
     candidates.dedup();
@@ -152,7 +152,7 @@ fn best(
     });
     let (hits, _, plan) =
         finalists.take(FINALISTS).max_by_key(|&(hits, direction, _)| (hits, direction))?;
-    (any || hits as f64 > LEAST_SHARE * level.len() as f64).then_some(plan)
+    (is_forced || hits as f64 > LEAST_SHARE * level.len() as f64).then_some(plan)
 }
 
 #[cfg(test)]

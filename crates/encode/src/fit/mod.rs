@@ -27,7 +27,8 @@ use crate::layout::{Layout, Plan};
 use crate::ownership::with_whole_pages;
 use crate::tuning::Tuning;
 
-/// How often a compact layout is corrected by the states that it misses, before a plain one is used.
+/// How often a compact layout is corrected by the states that it misses, before a plain one is
+/// used.
 const MOST_CORRECTIONS: usize = 8;
 /// The bytes for each state up to which a bitmap is chosen over a table, which takes 10 to 16.
 const BITMAP_BYTES: u64 = 12;
@@ -67,7 +68,8 @@ impl<'a, 'c> Fitter<'a, 'c> {
         Recoding::new(self.old, layout.into(), store, self.tuning.vectors)
     }
 
-    /// The greatest count of each place that has been marked, and markings that stand for the region.
+    /// The greatest count of each place that has been marked, and markings that stand for the
+    /// region.
     fn survey(&self) -> (Maxima, Vec<Bag>) {
         let found = self.visited.fold(|(gauge, example): &mut (Gauge, Option<Bag>), batch| {
             gauge.measure(self.old, &[], self.tuning.vectors, batch);
@@ -122,8 +124,8 @@ impl<'a, 'c> Fitter<'a, 'c> {
         self.with_table_or_bitmap(self.recoding(common, StoreKind::Table)).recoding
     }
 
-    /// A layout of its own for a region that shares one, if it is large, and that has fewer words or
-    /// has lanes.
+    /// A layout of its own for a region that shares one, if it is large, and that has fewer words
+    /// or has lanes.
     pub fn leave_if_it_pays(&self) -> Option<Recoding> {
         let states = self.visited.states();
         if states < self.tuning.least_for_own_layout(self.old.words) {
@@ -202,8 +204,8 @@ impl<'a, 'c> Fitter<'a, 'c> {
         BestSet { recoding, cells }
     }
 
-    /// In a new layout: the keys of some states, and a test of which keys have been visited. The test
-    /// may err on words that are no key.
+    /// In a new layout: the keys of some states, and a test of which keys have been visited. The
+    /// test may err on words that are no key.
     fn neighbourhood(
         &self,
         recoding: &Recoding,

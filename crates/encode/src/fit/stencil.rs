@@ -1,7 +1,8 @@
 //! Finds the stencil that puts the most states into each word of a bitmap.
 //!
 //! Two states that one firing joins are both reachable, so the effects of transitions suggest the
-//! axes. A few states, and which of their neighbours have been visited, show which go well together.
+//! axes. A few states, and which of their neighbours have been visited, show which go well
+//! together.
 
 use rewnet_engine::{AXES, Axis, Stencil};
 use rewnet_model::semiflow::Vector;
@@ -15,6 +16,8 @@ const FEWEST_SAMPLES: u64 = 48;
 const MOST_SAMPLES: u64 = 1024;
 /// So many axes are tried together, of those that are best alone.
 const FINALISTS: usize = 20;
+/// An axis at best halves the cells. One that could beat the best by only this share is not tried.
+const NEGLIGIBLE_SHARE: f64 = 0.02;
 /// Only the lowest bits of a count are worth a try.
 const MOST_BITS_OF_FIELD: u32 = 6;
 
@@ -134,7 +137,8 @@ pub fn find(
         let before = cells.per_state(sample_count);
         let mut best: Option<(f64, usize, Cells)> = None;
         for (index, (share, axis)) in finalists.iter_mut().enumerate() {
-            if best.as_ref().is_some_and(|(least, ..)| *least <= share.max(0.5) + 0.02) {
+            if best.as_ref().is_some_and(|(least, ..)| *least <= share.max(0.5) + NEGLIGIBLE_SHARE)
+            {
                 break;
             }
             let wider = cells.widened(&chosen, axis, &are_visited);

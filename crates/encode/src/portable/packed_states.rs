@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use rewnet_engine::{Batch, RegionId, Rows, StoreKind, batches, positions};
+use rewnet_engine::{Batch, RegionId, Rows, StoreKind, batches, lane_batches, positions};
 use rewnet_model::{Count, State};
 
 use crate::NetSpace;
 use crate::fit::{self, Recoding};
 use crate::layout::{Layout, Reading};
-
-/// The most rows of lanes in one batch.
-const BATCH_ROWS: usize = 512;
 
 /// Some states of one region, with the layout of their keys. The region's layout may be another.
 pub struct PackedStates {
@@ -164,9 +161,7 @@ impl NetSpace<'_> {
                 batches(region, layout.words, &packed.keys).for_each(|batch| visit(&batch))
             }
             (None, Some(lanes)) => {
-                for (keys, lanes) in packed.keys.chunks(BATCH_ROWS).zip(lanes.chunks(BATCH_ROWS)) {
-                    visit(&Batch::of_lanes(region, keys, lanes));
-                }
+                lane_batches(region, &packed.keys, lanes).for_each(|batch| visit(&batch))
             }
             (Some(translation), _) => {
                 let mut keys = Vec::new();

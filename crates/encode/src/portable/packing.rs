@@ -15,6 +15,9 @@ const HINT_VERSION: u64 = 1;
 const MAX_SUM: i128 = 1 << 58;
 const MAX_WEIGHT: i64 = 1 << 11;
 const MAX_FIELD_BITS: u32 = 40;
+/// The most places that determine another, and the most that a count changes from lane to lane.
+const MAX_PARTS: usize = 16;
+const MAX_SLOPE: i64 = 16;
 
 /// The kinds of field in a hint. See [`Content`].
 const COUNT: u8 = 0;
@@ -188,7 +191,7 @@ fn is_valid(plan: &Plan) -> bool {
     let has_weights_up_to =
         |vector: &Vector, max: i64| vector.iter().all(|(_, weight)| (-max..=max).contains(weight));
     let is_small_sum_of_counts = |Determined { constant, parts, .. }: &Determined| {
-        parts.len() <= 16
+        parts.len() <= MAX_PARTS
             && has_weights_up_to(parts, MAX_WEIGHT)
             && parts.iter().all(|(place, _)| counted.binary_search(place).is_ok())
             && i128::from(*constant).abs() <= MAX_SUM
@@ -196,7 +199,7 @@ fn is_valid(plan: &Plan) -> bool {
     // A step along the lanes must add 1 to the first field.
     let is_lane_direction = |direction: &Vector| match plan.fields.first() {
         Some(&Content::Count { place, .. }) => {
-            has_weights_up_to(direction, 16) && component(direction, place) == 1
+            has_weights_up_to(direction, MAX_SLOPE) && component(direction, place) == 1
         }
         _ => false,
     };

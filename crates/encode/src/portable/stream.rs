@@ -20,7 +20,7 @@ const KEYS: u8 = 2;
 const LANES: u8 = 3;
 const SPREAD: u8 = 4;
 const STENCIL: u8 = 5;
-/// The kinds of visited set, by their number in a section.
+/// The kinds of visited set, by their number in a section. Number 0 stands for a list.
 const STORES: [Option<StoreKind>; 4] =
     [None, Some(StoreKind::Table), Some(StoreKind::Bitmap), Some(StoreKind::Lanes)];
 /// The most rows in a record, which becomes one piece of work.
@@ -67,8 +67,7 @@ impl Heading {
             packing::write(out, space.layout(self.region));
         }
         if let Some(states) = self.new_section_states {
-            let store = Some(space.form_of(self.region).store)
-                .filter(|store| !matches!(store, StoreKind::List { .. }));
+            let store = Some(space.form_of(self.region).store);
             out.number(SECTION);
             out.net(&space.net(self.region));
             out.number(self.packing);
@@ -169,7 +168,8 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    /// Reads a section. A region that is new here takes the writer's layout, to spare a translation.
+    /// Reads a section. A region that is new here takes the writer's layout, to spare a
+    /// translation.
     fn section(&mut self, space: &mut NetSpace, input: &mut Reader) -> Option<()> {
         let net = input.net().filter(|net| space.model.control.has(net.positions()))?;
         let Packing { layout, can_encode } = self.packings.get(input.number::<usize>()?)?.clone();
@@ -237,8 +237,9 @@ impl Decoder {
         Some(())
     }
 
-    /// Reads what [`Encoder::spread`] wrote in the homes of some regions, and spreads them here too.
-    /// Returns those regions, each of which now has the layout and kind of visited set of its home.
+    /// Reads what [`Encoder::spread`] wrote in the homes of some regions, and spreads them here
+    /// too. Returns those regions, each of which now has the layout and kind of visited set of its
+    /// home.
     pub fn read_spreads(
         &mut self,
         space: &mut NetSpace,

@@ -1,4 +1,5 @@
-//! States in pieces that threads can read side by side, each in the kind of rows that its region has.
+//! States in pieces that threads can read side by side, each in the kind of rows that its region
+//! has.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

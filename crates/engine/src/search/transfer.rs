@@ -58,8 +58,8 @@ impl<S: PortableSpace> Search<S> {
         Ok(status.found)
     }
 
-    /// This process's states of a role. With `is_undone`, the roles are as they were before the last
-    /// step, and what that step found counts as begun.
+    /// This process's states of a role. With `is_undone`, the roles are as they were before the
+    /// last step, and what that step found counts as begun.
     pub fn export(&self, role: Role, is_undone: bool) -> impl Iterator<Item = Piece<'_>> {
         let levels: [&[Chunk]; 2] = match (role, self.history.last().filter(|_| is_undone)) {
             (Role::Visited, _) => [&[], &[]],

@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 pub use cells::CELL_BYTES;
 pub use list::List;
-pub use pages::{PAGE_BYTES, Tiling};
+pub use pages::{PAGE_BYTES, PAGE_ROWS, Tiling};
 pub use pool::{Pool, Tag};
 pub use shared::{Ranks, Shared, SharedReader};
 pub use slots::mix;

@@ -16,6 +16,8 @@ use crate::rows::LaneRow;
 /// How many bits of a key pick its bit within a page.
 const PAGE_BITS: u32 = 11;
 const PAGE_WORDS: usize = 1 << (PAGE_BITS - 6);
+/// The rows of lanes in a page.
+pub const PAGE_ROWS: u64 = PAGE_WORDS as u64;
 /// What a page costs, with its share of the directory.
 pub const PAGE_BYTES: usize = 8 * PAGE_WORDS + 48;
 const SEGMENT_PAGES: usize = HUGE_PAGE_WORDS / PAGE_WORDS;
@@ -122,8 +124,7 @@ impl PagedBitmap {
         self.directory.capacity()
     }
 
-    /// Calls `visit` with each row that has a state, in the pages of a
-    /// range of slots.
+    /// Calls `visit` with each row that has a state, in the pages of a range of slots.
     pub fn for_each_row(&self, slots: Range<usize>, mut visit: impl FnMut(LaneRow)) {
         for (page_key, number) in self.directory.entries(slots) {
             let words = self.page(number).into_iter().flatten().map(|word| word.load(Relaxed));

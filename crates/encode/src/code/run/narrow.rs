@@ -40,11 +40,7 @@ impl Runner {
         literal: Literal,
         mut selected: Selection,
     ) -> Selection {
-        let parts = match &code.tests[literal.test()] {
-            Test::All(parts) if literal.flip() == 0 => parts,
-            _ => std::slice::from_ref(&literal),
-        };
-        for &part in parts {
+        for &part in code.conjuncts(&literal) {
             if self.tests[part.test()].batch != self.batch
                 && let Some(holding) = self.sample(code, part, selected)
             {
