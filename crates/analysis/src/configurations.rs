@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use rewnet_encode::{NetSpace, RankedFault, Scratch};
+use rewnet_encode::{NetSpace, RankedFault, Scratch, keep_least};
 use rewnet_engine::{Batch, RegionId};
 use rewnet_limits::caught;
 use rewnet_model::{Label, Net, State};
-use rustc_hash::FxHashMap;
+use rewnet_moves::NetId;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::walk::Walk;
-use crate::{Ending, InputError, Job, Limit};
+use crate::{Ending, InputError, Job};
 
 /// The configuration graph, over the whole levels of a run.
 #[derive(Clone, Debug)]
@@ -38,28 +39,48 @@ pub(crate) struct ReachedNet {
     pub depth: u64,
 }
 
-/// The regions so far by their net, which is not spelt out, and the distance of each net.
-pub(crate) fn regions_by_net(walk: &Walk) -> Vec<(u64, Vec<RegionId>)> {
-    let mut nets = FxHashMap::<_, (u64, Vec<_>)>::default();
-    for (region, depth) in walk.search.regions() {
-        let net = walk.search.space().bare_net(region);
-        let (least, regions) = nets.entry(net).or_insert((depth, Vec::new()));
-        *least = depth.min(*least);
-        regions.push(region);
+/// A region that has been reached.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ReachedRegion {
+    /// Its net with no positions, which is not spelt out.
+    net: NetId,
+    /// The distance of its nearest state.
+    pub depth: u64,
+    region: RegionId,
+}
+
+/// The regions so far, grouped by net.
+pub(crate) struct RegionsByNet(Vec<ReachedRegion>);
+
+impl RegionsByNet {
+    pub fn new(walk: &Walk) -> Self {
+        let space = walk.search.space();
+        let reached =
+            |(region, depth)| ReachedRegion { net: space.bare_net(region), depth, region };
+        let mut regions: Vec<_> = walk.search.regions().map(reached).collect();
+        regions.sort_unstable();
+        Self(regions)
     }
-    nets.into_values().collect()
+
+    /// The regions of each net, the nearest first.
+    pub fn iter(&self) -> impl Iterator<Item = &[ReachedRegion]> {
+        self.0.chunk_by(|a, b| a.net == b.net)
+    }
 }
 
 impl ReachedNet {
-    pub fn new(walk: &Walk, depth: u64, regions: Vec<RegionId>) -> Self {
-        Self { net: walk.search.space().net(regions[0]).without_positions(), regions, depth }
+    /// Spells out one net of [`RegionsByNet`].
+    pub fn new(walk: &Walk, regions: &[ReachedRegion]) -> Self {
+        let ReachedRegion { net, depth, .. } = regions[0];
+        let regions = regions.iter().map(|reached| reached.region).collect();
+        Self { net: walk.search.space().net(net), regions, depth }
     }
 }
 
 /// The nets so far, in the order of [`Configurations::nets`].
 pub(crate) fn ordered_nets(walk: &Walk) -> Vec<ReachedNet> {
-    let spell = |(depth, regions)| ReachedNet::new(walk, depth, regions);
-    let mut nets: Vec<_> = regions_by_net(walk).into_iter().map(spell).collect();
+    let mut nets: Vec<_> =
+        RegionsByNet::new(walk).iter().map(|regions| ReachedNet::new(walk, regions)).collect();
     nets.sort_unstable_by(|a, b| (a.depth, &a.net).cmp(&(b.depth, &b.net)));
     nets
 }
@@ -100,7 +121,7 @@ impl RuleCounter {
                 *self.steps.entry(edge).or_default() += steps.count();
             }
         });
-        self.fault = self.fault.take().into_iter().chain(listed.err()).min();
+        keep_least(&mut self.fault, listed.err());
     }
 }
 
@@ -152,32 +173,44 @@ pub fn reachable_net(job: Job, number: usize) -> Result<ReachableNet, InputError
         Ok(walk) => walk,
         Err(limit) => return Ok(ReachableNet::CutShort(limit.into())),
     };
-    let nets_of = |walk: &Walk| {
-        walk.search.space().count_nets(walk.search.regions().map(|(region, _)| region)) as usize
-    };
-    while nets_of(&walk) <= number {
+    let mut known = FxHashSet::default();
+    let end = loop {
+        match caught(|| look_for_net(&walk, &mut known, number)) {
+            Ok(Some(state)) => return Ok(ReachableNet::Found(state)),
+            Ok(None) => {}
+            Err(cause) => break cause.into(),
+        }
         if let Err(end) = walk.advance(&mut []) {
-            let nets = nets_of(&walk);
-            let ending = Ending::of_plain(walk, end)?;
-            return Ok(if ending.is_complete() {
-                ReachableNet::OnlyNets(nets)
-            } else {
-                ReachableNet::CutShort(ending)
-            });
-        }
-    }
-    let regions = ordered_nets(&walk).swap_remove(number).regions;
-    let add_least = |least: &mut Vec<State>, batch: &Batch| {
-        if regions.contains(&batch.region) {
-            let state_at = |position| walk.search.space().state_at(batch, position);
-            least.extend(batch.positions().map(state_at).min());
+            break end;
         }
     };
-    Ok(match caught(|| walk.search.fold_newest(add_least)) {
-        Ok(by_thread) => {
-            let least = by_thread.into_iter().flatten().min();
-            ReachableNet::Found(least.expect("the net is new in this level").without_positions())
-        }
-        Err(cause) => ReachableNet::CutShort(Limit::from(cause).into()),
+    let ending = Ending::of_plain(walk, end)?;
+    Ok(match ending.is_complete() {
+        true => ReachableNet::OnlyNets(known.len()),
+        false => ReachableNet::CutShort(ending),
     })
+}
+
+/// Adds the nets of the newest level to those that are `known`. If one of them gets this number, it
+/// gives the least state of that net.
+fn look_for_net(walk: &Walk, known: &mut FxHashSet<NetId>, number: usize) -> Option<State> {
+    let space = walk.search.space();
+    let nets_before = known.len();
+    let add_net = |nets: &mut Vec<NetId>, batch: &Batch| nets.push(space.bare_net(batch.region));
+    let mut new_nets = walk.search.fold_newest(add_net).concat();
+    new_nets.retain(|&net| known.insert(net));
+    if known.len() <= number {
+        return None;
+    }
+    new_nets.sort_by_cached_key(|&net| space.net(net));
+    let wanted = new_nets[number - nets_before];
+    let add_least = |least: &mut Option<State>, batch: &Batch| {
+        if space.bare_net(batch.region) == wanted {
+            let marking = batch.positions().map(|position| space.marking_at(batch, position)).min();
+            let state = marking.map(|marking| State { net: space.net(batch.region), marking });
+            keep_least(least, state);
+        }
+    };
+    let least = walk.search.fold_newest(add_least).into_iter().flatten().min();
+    Some(least.expect("the net is new in this level").without_positions())
 }

@@ -67,7 +67,7 @@ impl Ctl {
             Formula::Exists(path) | Formula::ForAll(path) => path,
             other => other,
         };
-        // A dual is the negation of its fellow, on negated operands.
+        // Some operators are the negation of their dual on negated operands: `AX a` is `not EX not a`.
         let is_all = matches!(formula, Formula::ForAll(_));
         let is_dual = match operator {
             Formula::Next(_) | Formula::Finally(_) | Formula::Globally(_) => is_all,
@@ -75,7 +75,9 @@ impl Ctl {
         };
         let mut parts: Vec<_> =
             operator.parts().iter().map(|part| self.lower(part, predicates)).collect();
-        parts.iter_mut().filter(|_| is_dual).for_each(|part| *part = self.not(*part));
+        if is_dual {
+            parts.iter_mut().for_each(|part| *part = self.not(*part));
+        }
         let subformula = match (operator, is_all) {
             (Formula::Not(_), _) => self.not(parts[0]),
             (Formula::And(_) | Formula::Or(_), _) => self.add(Subformula::All(parts)),

@@ -45,7 +45,7 @@ impl Ending {
                 try_with_last_effort(|| Self::ill_defined(job, state, depth)).or_else(Self::after)
             }
             End::Input(error) => Err(Abort::Input(error)),
-            End::Restart(restart) => Err(Abort::Restart(restart)),
+            End::Restart => Err(Abort::Restart),
         }
     }
 
@@ -64,7 +64,7 @@ impl Ending {
     fn ill_defined(job: Job, state: State, depth: u64) -> Result<Self, Abort> {
         let last_step = Trace::at(state.clone()).with_ill_defined_step(&job)?.steps;
         let way_there = stoppable(|| {
-            let trace = trace_to(&Walk::for_traces(job, depth)?, state.clone(), depth)?;
+            let trace = trace_to(&Walk::for_traces(job, &[], depth)?, state.clone(), depth)?;
             let has_room = depth.saturating_mul(SPELT_STEP_BYTES) <= rewnet_limits::room().resident;
             if has_room || depth < SHORT_TRACE_STEPS {
                 Ok(trace)

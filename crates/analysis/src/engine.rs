@@ -1,7 +1,6 @@
 //! The questions that any engine answers, and the engine that answers them state by state.
 
-use rewnet_model::Natural;
-use rewnet_model::{Claim, Place};
+use rewnet_model::{Claim, Natural, Place};
 
 use crate::check::{self, Checked};
 use crate::explore::{self, Exploration};

@@ -92,11 +92,7 @@ pub fn explore(job: Job, wants_coverage: bool) -> Result<Exploration, InputError
 
 fn count(job: Job, wants_coverage: bool) -> Result<Attempt<Exploration>, Abort> {
     let Start { mut walk, mut observers, .. } = observers::start(job, &[], false)?;
-    let mut end = loop {
-        if let Err(end) = observers.advance(&mut walk, &()) {
-            break end;
-        }
-    };
+    let mut end = observers.advance_to_end(&mut walk);
     let mut found = Exploration::of(&walk);
     if wants_coverage && walk.is_complete {
         match unused_parts(&walk) {

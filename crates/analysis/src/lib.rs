@@ -21,6 +21,7 @@ mod limit;
 mod measure;
 mod numbered;
 mod observers;
+mod order;
 mod progress;
 mod reachability;
 mod search;

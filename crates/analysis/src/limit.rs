@@ -126,17 +126,14 @@ pub fn limit_of_fault(fault: Fault) -> Result<Limit, InputError> {
     }
 }
 
-/// The symmetry that was being tried does not hold in some net. What the attempt has counted is
-/// dropped, and the question is asked again with a smaller group.
-#[derive(Clone, Copy, Debug)]
-pub struct Restart;
-
 /// Any of the three, on its way up to the code that deals with it.
 #[derive(Clone, Debug)]
 pub enum Abort {
     Limit(Limit),
     Input(InputError),
-    Restart(Restart),
+    /// The symmetry that was being tried does not hold in some net. What the attempt has counted is
+    /// dropped, and the question is asked again with a smaller group.
+    Restart,
 }
 
 impl Abort {
@@ -153,7 +150,7 @@ impl Abort {
         match self {
             Self::Limit(limit) => Ok(limit),
             Self::Input(error) => Err(error),
-            Self::Restart(Restart) => unreachable!("only a run under a symmetry starts again"),
+            Self::Restart => unreachable!("only a run under a symmetry starts again"),
         }
     }
 }

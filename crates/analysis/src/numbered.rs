@@ -1,4 +1,4 @@
-//! The steps of a finished search, between numbered states. They are worked out again on demand.
+//! The steps of a search, between numbered states. They are worked out again on demand.
 
 use std::ops::Range;
 
@@ -80,10 +80,10 @@ struct Lookup {
     numbers: Vec<u32>,
 }
 
-/// The states of a walk that has ended, with a number each.
+/// The states of a walk, with a number each.
 pub struct Numbered<'a> {
     pub space: &'a NetSpace<'a>,
-    numbering: Numbering<'a>,
+    pub numbering: Numbering<'a>,
 }
 
 impl<'a> Numbered<'a> {
@@ -108,18 +108,6 @@ impl<'a> Numbered<'a> {
             .first()
             .copied()
             .filter(|&number| number != UNNUMBERED)
-    }
-
-    /// Appends the number of each key of a region.
-    pub fn push_numbers(
-        &self,
-        region: RegionId,
-        keys: &[u64],
-        words: usize,
-        scratch: &mut NumberingScratch,
-        numbers: &mut Vec<u32>,
-    ) {
-        self.numbering.push_numbers(region, keys, words, scratch, numbers);
     }
 
     fn look_up<'l>(&self, region: RegionId, words: usize, lookup: &'l mut Lookup) -> &'l [u32] {
@@ -158,7 +146,7 @@ impl<'a> Numbered<'a> {
     }
 
     /// The steps from a batch to visited states, in no order. It also numbers the batch.
-    pub fn links<'b>(&self, batch: &Batch, buffers: &'b mut Buffers) -> &'b mut [Link] {
+    pub fn links<'b>(&self, batch: &Batch, buffers: &'b mut Buffers) -> &'b [Link] {
         self.number_batch(batch, buffers);
         let Buffers { scratch, lookup, numbers, links, leaving } = buffers;
         links.clear();

@@ -1,4 +1,4 @@
-//! The observers of the walk that answers `explore`, `search` or `check`.
+//! The observers of the walk that answers a question: its checkpoints, and the log for its report.
 
 use rewnet_model::Formula;
 
@@ -50,6 +50,15 @@ impl Observers<'_> {
             observers.push(saver);
         }
         walk.advance(&mut observers)
+    }
+
+    /// Expands level after level, for a question that finds nothing on the way.
+    pub fn advance_to_end(&mut self, walk: &mut Walk) -> End {
+        loop {
+            if let Err(end) = self.advance(walk, &()) {
+                return end;
+            }
+        }
     }
 
     /// Fills in the survey, once the question has no more use for the walk.

@@ -10,10 +10,11 @@ use rustc_hash::FxHashMap;
 
 use crate::configurations::{ReachedNet, net_numbers, ordered_nets};
 use crate::limit::{Abort, stoppable};
-use crate::numbered::{Buffers, Numbered};
+use crate::numbered::Buffers;
+use crate::order::{Order, SortedLevel, SortedState};
 use crate::symmetry::{Attempt, up_to_symmetry};
 use crate::walk::{End, Walk};
-use crate::{Ending, InputError, Job, Phase, Reduction, Settings};
+use crate::{Ending, InputError, Job, Limit, Phase, Reduction, Settings};
 
 /// The interpreter works out the steps of so many states at a time.
 const INTERPRETED_AT_ONCE: usize = 1 << 12;
@@ -38,6 +39,7 @@ pub struct GraphSize {
 }
 
 /// A state of the graph.
+#[derive(Clone)]
 pub struct GraphState {
     /// Its number.
     pub number: u32,
@@ -113,7 +115,7 @@ pub fn reachability<L: Listener>(
         let has_failed = job.symmetry.is_some_and(|symmetry| symmetry.has_objection());
         if !is_stopped && !has_failed && !matches!(end, End::IllDefined(_)) {
             walk.report(Phase::Graph);
-            let list = || match GraphLister::new(&walk, Numbered::new(&walk)?).list(listener) {
+            let list = || match GraphLister::new(&walk)?.list(listener) {
                 Err(Failure::Fault(fault)) => Err(Abort::from(fault)),
                 Err(Failure::Listener(error)) => Ok(Some(error)),
                 Ok(()) => Ok(None),
@@ -137,17 +139,6 @@ enum Failure<E> {
     Fault(Fault),
 }
 
-/// The order of the fields is the order in which the states of a level are listed.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct ListedState {
-    net: usize,
-    positions: Positions,
-    marking: Bag,
-    /// Its number in the visited sets, which differs from run to run.
-    stored_number: u32,
-    orbit: Option<Natural>,
-}
-
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct ListedEdge {
     source: u32,
@@ -164,64 +155,72 @@ impl ListedEdge {
 
 struct GraphLister<'a, 'm> {
     walk: &'a Walk<'m>,
-    graph: Numbered<'a>,
+    /// It has the numbers that the listener gets.
+    order: Order<'a, 'm>,
     nets: Vec<ReachedNet>,
     /// By region, the number of its net.
     net_numbers: FxHashMap<RegionId, usize>,
-    /// By a state's number in the visited sets, the number that the listener gets.
-    numbers: Vec<u32>,
+}
+
+/// Where the strategies stand in a region.
+fn positions_in(walk: &Walk, region: RegionId) -> Positions {
+    walk.search.space().moves().nets.key(region).positions.clone()
 }
 
 impl<'a, 'm> GraphLister<'a, 'm> {
-    fn new(walk: &'a Walk<'m>, graph: Numbered<'a>) -> Self {
-        let (nets, numbers) = (ordered_nets(walk), vec![UNNUMBERED; graph.states()]);
-        Self { walk, graph, net_numbers: net_numbers(&nets), nets, numbers }
+    /// Numbers the states of each level by their net, their positions and their marking.
+    fn new(walk: &'a Walk<'m>) -> Result<Self, Limit> {
+        let mut nets = ordered_nets(walk);
+        for reached in &mut nets {
+            reached.regions.sort_by_key(|&region| positions_in(walk, region));
+        }
+        let regions = nets.iter().flat_map(|reached| &reached.regions).copied().collect();
+        let mut order = Order::new(walk, regions)?;
+        while order.number_level().is_some() {}
+        Ok(Self { walk, order, net_numbers: net_numbers(&nets), nets })
     }
 
-    /// How many states the one at this position stands for, if symmetry was asked for.
-    fn orbit(&self, batch: &Batch, position: usize, scratch: &mut Scratch) -> Option<Natural> {
+    /// How many states one of a level stands for, if symmetry was asked for.
+    fn orbit(
+        &self,
+        level: &SortedLevel,
+        state: &SortedState,
+        scratch: &mut Scratch,
+    ) -> Option<Natural> {
         self.walk.job.settings.symmetry.then(|| {
-            let mut key = Vec::new();
-            batch.push_key(position, &mut key);
-            let alone = Batch::of_keys(batch.region, batch.width(), &key);
-            self.graph.space.represented(&alone, scratch).unwrap_or(Natural::ONE)
+            rewnet_limits::poll();
+            let space = self.order.stored.space;
+            let width = space.key_words(state.region);
+            let alone = Batch::of_keys(state.region, width, level.key(state, width));
+            space.represented(&alone, scratch).unwrap_or(Natural::ONE)
         })
     }
 
-    /// The states of a level, in order.
-    fn states(&self, level: usize, with_orbits: bool) -> Vec<ListedState> {
-        let space = self.graph.space;
-        let list = |(buffers, states): &mut (Buffers, Vec<_>), batch: &Batch| {
-            self.graph.number_batch(batch, buffers);
-            let net = self.net_numbers[&batch.region];
-            states.extend(
-                batch.positions().map(|position| ListedState {
-                    net,
-                    positions: space.moves().nets.key(batch.region).positions.clone(),
-                    marking: space.marking_at(batch, position),
-                    stored_number: buffers.numbers[position],
-                    orbit: with_orbits
-                        .then(|| self.orbit(batch, position, &mut buffers.scratch))
-                        .flatten(),
-                }),
-            );
+    /// The states at one distance, in order.
+    fn states(&self, depth: usize, with_orbits: bool) -> Vec<GraphState> {
+        let level = self.order.sorted(depth);
+        let describe = |scratch: &mut Scratch, (index, state): (usize, &SortedState)| GraphState {
+            number: level.first + index as u32,
+            depth,
+            net: self.net_numbers[&state.region],
+            positions: positions_in(self.walk, state.region),
+            marking: state.marking.clone(),
+            orbit: if with_orbits { self.orbit(&level, state, scratch) } else { None },
         };
-        let by_thread = self.walk.search.fold_levels(level..level + 1, list);
-        let mut states: Vec<_> = by_thread.into_iter().flat_map(|(_, states)| states).collect();
-        states.par_sort_unstable();
-        states
+        level.states.par_iter().enumerate().map_init(Scratch::default, describe).collect()
     }
 
     /// The edges from a level to listed states, in no order.
     fn edges(&self, level: usize) -> Vec<ListedEdge> {
         let list = |(buffers, edges): &mut (Buffers, Vec<_>), batch: &Batch| {
-            for link in self.graph.links(batch, buffers).iter().flat_map(|link| link.steps()) {
-                let target = self.numbers[link.target as usize];
+            for link in self.order.stored.links(batch, buffers).iter().flat_map(|link| link.steps())
+            {
+                let target = self.order.numbers[link.target as usize];
                 if target != UNNUMBERED {
-                    let source = self.numbers[link.source as usize];
+                    let source = self.order.numbers[link.source as usize];
                     edges.push(ListedEdge {
                         source,
-                        label: self.graph.space.label(link.label),
+                        label: self.order.stored.space.label(link.label),
                         target,
                     });
                 }
@@ -232,13 +231,13 @@ impl<'a, 'm> GraphLister<'a, 'm> {
     }
 
     /// The edges from a state to listed ones, as the interpreter gives them. Only it knows bindings.
-    fn interpreted_edges(&self, listed: &ListedState) -> Result<Vec<GraphEdge>, Fault> {
+    fn interpreted_edges(&self, listed: &GraphState) -> Result<Vec<GraphEdge>, Fault> {
         rewnet_limits::poll();
         let net = self.nets[listed.net].net.clone().with_positions(listed.positions.clone());
         let state = State { net, marking: listed.marking.clone() };
-        let source = self.numbers[listed.stored_number as usize];
+        let source = listed.number;
         let edge = |Step { label, bindings, inner, result }| {
-            let target = self.numbers[self.graph.number(&result.ok()?)? as usize];
+            let target = self.order.numbers[self.order.stored.number(&result.ok()?)? as usize];
             (target != UNNUMBERED).then_some(GraphEdge { source, label, target, bindings, inner })
         };
         let steps = Interpreter::new(self.walk.job.model).steps(&state)?;
@@ -251,7 +250,7 @@ impl<'a, 'm> GraphLister<'a, 'm> {
     fn each_edge<E>(
         &self,
         level: usize,
-        states: &[ListedState],
+        states: &[GraphState],
         detail: Detail,
         mut visit: impl FnMut(GraphEdge) -> Result<(), E>,
     ) -> Result<(), Failure<E>> {
@@ -261,8 +260,8 @@ impl<'a, 'm> GraphLister<'a, 'm> {
             let mut edges = edges.into_iter().map(ListedEdge::without_bindings);
             return edges.try_for_each(visit).map_err(Failure::Listener);
         }
-        let of_state = |listed: &ListedState| {
-            let source = self.numbers[listed.stored_number as usize];
+        let of_state = |listed: &GraphState| {
+            let source = listed.number;
             let own = &edges[edges.partition_point(|edge| edge.source < source)..];
             let own = &own[..own.partition_point(|edge| edge.source == source)];
             // Under a symmetry, the engine leaves out a step if an equal component takes the same.
@@ -301,17 +300,9 @@ impl<'a, 'm> GraphLister<'a, 'm> {
         Ok(count)
     }
 
-    fn list<L: Listener>(mut self, listener: &mut L) -> Result<(), Failure<L::Error>> {
-        let levels = 0..self.walk.search.kept_levels();
-        let mut states = 0;
-        for level in levels.clone() {
-            for state in self.states(level, false) {
-                self.numbers[state.stored_number as usize] = states;
-                states += 1;
-            }
-        }
+    fn list<L: Listener>(&self, listener: &mut L) -> Result<(), Failure<L::Error>> {
         let size = GraphSize {
-            states: states.into(),
+            states: self.order.states().into(),
             edges: self.count_edges(L::DETAIL)?,
             nets: self.nets.len(),
             is_complete: self.walk.is_complete,
@@ -320,18 +311,10 @@ impl<'a, 'm> GraphLister<'a, 'm> {
         for (number, reached) in self.nets.iter().enumerate() {
             listener.net(number, &reached.net).map_err(Failure::Listener)?;
         }
-        for depth in levels {
+        for depth in 0..self.walk.search.kept_levels() {
             let states = self.states(depth, true);
-            for listed in &states {
-                let state = GraphState {
-                    number: self.numbers[listed.stored_number as usize],
-                    depth,
-                    net: listed.net,
-                    positions: listed.positions.clone(),
-                    marking: listed.marking.clone(),
-                    orbit: listed.orbit.clone(),
-                };
-                listener.state(state).map_err(Failure::Listener)?;
+            for state in &states {
+                listener.state(state.clone()).map_err(Failure::Listener)?;
             }
             self.each_edge(depth, &states, L::DETAIL, |edge| listener.edge(edge))?;
         }

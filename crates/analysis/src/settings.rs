@@ -46,19 +46,19 @@ pub struct Settings<'a> {
     pub max_depth: Option<u64>,
     /// Whether an ill-defined step is dropped and counted, rather than the end of the run.
     pub skip_ill_defined: bool,
-    /// Whether `explore`, `search` and `check` keep one state for each orbit.
+    /// Whether to keep one state for each orbit.
     pub symmetry: bool,
     /// Choices of speed.
     pub tuning: Tuning,
-    /// Those of the symbolic engine.
+    /// The same for the symbolic engine.
     pub symbolic: rewnet_symbolic::Tuning,
-    /// The checkpoints of `explore`, `search` and `check`.
+    /// The checkpoints of `explore`, `search`, `check` and `measure`.
     pub checkpoints: Option<Checkpoints<'a>>,
-    /// The processes that share `explore`, `search` or `check`.
+    /// The processes that share one of those.
     pub cluster: Option<&'a dyn Cluster>,
     /// Whether the process ends once it has reported a deadline or an interruption.
     pub exits_after_stop: bool,
-    /// Where `explore`, `search` and `check` leave what they saw on the side.
+    /// Where a question leaves what it saw on the side, for a report.
     pub survey: Option<&'a Mutex<Survey>>,
     /// Called after each level, and when the phase changes.
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,

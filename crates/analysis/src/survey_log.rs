@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use rewnet_engine::{Batch, Cause, RegionId};
 use rustc_hash::FxHashMap;
 
-use crate::configurations::{ReachedNet, RuleCounter, RuleEdge, net_numbers, regions_by_net};
+use crate::configurations::{ReachedNet, RegionsByNet, RuleCounter, RuleEdge, net_numbers};
 use crate::walk::{End, Observer, Walk};
 use crate::{Levels, NearestNets, Survey};
 
@@ -194,8 +194,8 @@ impl<'a> SurveyLog<'a> {
 /// The nearest nets, and how many there are in all. A resumed run has lost their distances, so the
 /// first net is put first.
 fn nearest_reached(walk: &Walk) -> (Vec<ReachedNet>, u64) {
-    let nets = regions_by_net(walk);
-    let mut depths: Vec<_> = nets.iter().map(|&(depth, _)| depth).collect();
+    let nets = RegionsByNet::new(walk);
+    let mut depths: Vec<_> = nets.iter().map(|regions| regions[0].depth).collect();
     let mut farthest = u64::MAX;
     if depths.len() > MOST_NETS {
         depths.select_nth_unstable(MOST_NETS);
@@ -208,8 +208,8 @@ fn nearest_reached(walk: &Walk) -> (Vec<ReachedNet>, u64) {
         nearest.truncate(MOST_NETS);
     };
     let mut nearest = Vec::new();
-    for (depth, regions) in nets.into_iter().filter(|&(depth, _)| depth <= farthest) {
-        nearest.push(ReachedNet::new(walk, depth, regions));
+    for regions in nets.iter().filter(|regions| regions[0].depth <= farthest) {
+        nearest.push(ReachedNet::new(walk, regions));
         if nearest.len() == 8 * MOST_NETS {
             trim(&mut nearest);
         }

@@ -42,8 +42,7 @@ impl Trace {
 
     /// The run that goes on with the first ill-defined step of its last state.
     pub(crate) fn with_ill_defined_step(mut self, job: &Job) -> Result<Self, Fault> {
-        let last = self.steps.last().and_then(|step| step.result.as_ref().ok());
-        let steps = Interpreter::new(job.model).steps(last.unwrap_or(&self.first))?;
+        let steps = Interpreter::new(job.model).steps(self.last_state())?;
         let step = steps.into_iter().find(|step| step.result.is_err());
         self.steps.push(step.expect("the interpreter agrees that a step is ill-defined"));
         Ok(self)
@@ -53,6 +52,11 @@ impl Trace {
     pub(crate) fn state_after(&self, steps: usize) -> &State {
         let Some(last) = steps.checked_sub(1) else { return &self.first };
         self.steps[last].result.as_ref().expect("the step is well defined")
+    }
+
+    /// Where it ends. Its steps must be well defined.
+    pub(crate) fn last_state(&self) -> &State {
+        self.state_after(self.steps.len())
     }
 
     /// As [`Self::lasso`], but where two steps have one successor, it keeps the one that it has.

@@ -10,7 +10,7 @@ use rewnet_limits::caught;
 use rewnet_model::{Fault, Formula, Natural, State};
 
 use crate::cluster::peers::Peers;
-use crate::limit::{Abort, Restart};
+use crate::limit::Abort;
 use crate::totals::Snapshot;
 use crate::{InputError, Job, Limit, Phase, Settings, Totals};
 
@@ -23,7 +23,8 @@ pub enum End {
     /// The least state of the last level that has an ill-defined step.
     IllDefined(State),
     Input(InputError),
-    Restart(Restart),
+    /// See [`Abort::Restart`].
+    Restart,
 }
 
 impl End {
@@ -33,6 +34,16 @@ impl End {
             self,
             Self::Complete | Self::IllDefined(_) | Self::Limit(Limit::States | Limit::Depth)
         )
+    }
+
+    /// Fails if the walk was cut short. An ill-defined step does not count as that.
+    pub fn fail_if_aborted(self) -> Result<(), Abort> {
+        match self {
+            Self::Complete | Self::IllDefined(_) => Ok(()),
+            Self::Limit(limit) => Err(Abort::Limit(limit)),
+            Self::Input(error) => Err(Abort::Input(error)),
+            Self::Restart => Err(Abort::Restart),
+        }
     }
 
     /// Whether a step could not be evaluated. Trying it again would take as long again.
@@ -46,7 +57,7 @@ impl From<Abort> for End {
         match abort {
             Abort::Limit(limit) => Self::Limit(limit),
             Abort::Input(error) => Self::Input(error),
-            Abort::Restart(restart) => Self::Restart(restart),
+            Abort::Restart => Self::Restart,
         }
     }
 }
@@ -123,9 +134,9 @@ impl<'a> Walk<'a> {
 
     /// A walk that keeps its levels, up to states at this distance. A run is made again for its
     /// traces, so that one which needs none pays nothing for them.
-    pub fn for_traces(job: Job<'a>, depth: u64) -> Result<Self, Abort> {
+    pub fn for_traces(job: Job<'a>, predicates: &'a [Formula], depth: u64) -> Result<Self, Abort> {
         let settings = Settings { max_states: None, max_depth: None, ..job.settings };
-        let mut walk = Self::empty(Job { settings, ..job }, &[], true)?;
+        let mut walk = Self::empty(Job { settings, ..job }, predicates, true)?;
         walk.phase = Phase::Trace;
         walk.add_first_state()?;
         walk.extend_to(depth)?;
@@ -181,11 +192,9 @@ impl<'a> Walk<'a> {
     pub fn extend_to(&mut self, depth: u64) -> Result<(), Abort> {
         while self.search.kept_levels() < depth as usize {
             match self.advance(&mut []) {
-                Ok(()) | Err(End::IllDefined(_)) => {}
+                Ok(()) => {}
                 Err(End::Complete) => break,
-                Err(End::Limit(limit)) => return Err(Abort::Limit(limit)),
-                Err(End::Input(error)) => return Err(Abort::Input(error)),
-                Err(End::Restart(restart)) => return Err(Abort::Restart(restart)),
+                Err(end) => end.fail_if_aborted()?,
             }
         }
         Ok(())
@@ -260,7 +269,7 @@ impl<'a> Walk<'a> {
     /// Proves any symmetry in the nets that the level has met, and then takes the level's hits.
     fn accept(&mut self, counts: Counts) -> Result<Counts, End> {
         if !caught(|| self.search.space_mut().prove())? {
-            return Err(End::Restart(Restart));
+            return Err(End::Restart);
         }
         self.hits = caught(|| {
             let sorted = counts.hits.iter().map(|(&predicate, hits)| (predicate, hits.least()));

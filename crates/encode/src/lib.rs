@@ -40,7 +40,7 @@ mod usage;
 pub use code::Vectors;
 pub use counts::Counts;
 pub use expand::Scratch;
-pub use faults::RankedFault;
+pub use faults::{RankedFault, keep_least};
 pub use gauge::{Extremes, Gauge};
 pub use hits::Hits;
 pub use layout::Packing;

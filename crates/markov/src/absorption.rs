@@ -5,26 +5,12 @@
 //! most `r` in each state makes an error of at most `r` times the mean time.
 
 use crate::accumulation::accumulated;
-use crate::components::{leading_to, reached_within};
+use crate::corrections::{AIM, MOST_CORRECTIONS, next_reduction};
 use crate::linear::Solver;
+use crate::reachable::{leading_to, reached_within};
 use crate::residual::take_off;
 use crate::vectors::{Spread, mean, update, zeros};
 use crate::{Chain, Distribution, Estimate, Unsolved};
-
-/// The most corrections of one solution. Each gains several digits, or the solver has failed.
-pub const MOST_CORRECTIONS: usize = 12;
-/// A solver is asked for this share of the residual that would do, since it only sees an average.
-pub const AIM: f64 = 0.02;
-
-/// What a solver is to be asked for next, if the error must shrink by `shortfall`. After a solve
-/// that has gained nothing, it is asked for its best, once.
-pub fn next_reduction(last: f64, has_gained: bool, shortfall: f64) -> Result<f64, Unsolved> {
-    match has_gained {
-        true => Ok(AIM * shortfall),
-        false if last > 0.0 => Ok(0.0),
-        false => Err(Unsolved),
-    }
-}
 
 /// The equations of a set that the chain leaves for certain.
 pub struct Absorption<'a> {
@@ -93,7 +79,7 @@ impl<'a> Absorption<'a> {
 
     /// The mean time in the set.
     fn time(&mut self, tolerance: f64) -> Result<Estimate, Unsolved> {
-        let ones = self.is_inside.iter().map(|&is_inside| f64::from(u8::from(is_inside))).collect();
+        let ones = self.is_inside.iter().map(|&is_inside| f64::from(is_inside)).collect();
         self.solve(ones, tolerance, 0.0, |Progress { value, rounding, residual }| {
             // The error is at most the residual times the true time.
             let error = (value.abs() * residual + rounding) / (1.0 - residual).max(0.0);
@@ -138,8 +124,8 @@ impl<'a> Absorption<'a> {
             }
         });
         // Each term of a constant is rounded by a tiny fraction, and so is its share of the value.
-        let terms = (0..values.len()).map(|state| self.chain.targets(state).len()).max();
-        let fraction = (terms.unwrap_or(0) + self.start.len() + 2) as f64 * f64::EPSILON;
+        let fraction =
+            (self.chain.most_edges_of_a_state() + self.start.len() + 2) as f64 * f64::EPSILON;
         self.solve(constants, tolerance, mixed, |Progress { value, rounding, residual }| {
             let value = at_start + value;
             let of_residual = residual * (time.value + time.error);
@@ -170,9 +156,9 @@ pub fn probability_of_reaching(
     let [may_miss, may_arrive] = prospects(chain, is_goal);
     let somewhere = |holds: &[bool]| start.iter().any(|&(state, _)| holds[state as usize]);
     if !somewhere(&may_miss) || !somewhere(&may_arrive) {
-        return Ok(Estimate::exact(f64::from(u8::from(somewhere(&may_arrive)))));
+        return Ok(Estimate::exact(f64::from(somewhere(&may_arrive))));
     }
-    let is_certain: Vec<_> = may_miss.iter().map(|&miss| f64::from(u8::from(!miss))).collect();
+    let is_certain: Vec<_> = may_miss.iter().map(|&miss| f64::from(!miss)).collect();
     Absorption::new(chain, start, |state| may_miss[state] && may_arrive[state])
         .exit_value(&is_certain, tolerance)
 }

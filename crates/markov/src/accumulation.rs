@@ -32,14 +32,18 @@ pub fn accumulated(
         }
         rows.push(&mut steps);
     }
-    rows.push(&mut Vec::from_iter(start.iter().map(|&(own, p)| (renamed(own as usize), p))));
+    rows.push(&mut Vec::from_iter(start.iter().map(|&(state, p)| (renamed(state as usize), p))));
     let closed = rows.finish();
     let relative = ERROR_OF_AN_OPERATION * Cost::of(&closed).operations;
-    (relative < tolerance.min(1e-6)).then_some(()).ok_or(Unsolved)?;
+    if relative >= tolerance.min(1e-6) {
+        return Err(Unsolved);
+    }
 
-    let is_vanishing: Vec<_> = (0..=outside).map(|own| own < outside && is_inside(own)).collect();
-    let signed = tabulate(outside + 1, |own| if is_vanishing[own] { reward(own) } else { 0.0 });
-    let sizes = tabulate(outside + 1, |own| signed[own].abs());
+    let is_vanishing: Vec<_> =
+        (0..=outside).map(|state| state < outside && is_inside(state)).collect();
+    let signed =
+        tabulate(outside + 1, |state| if is_vanishing[state] { reward(state) } else { 0.0 });
+    let sizes = tabulate(outside + 1, |state| signed[state].abs());
     let tangible = eliminate_vanishing(closed, &is_vanishing, vec![signed, sizes]);
     let flows = tangible.map_err(|_| Unsolved)?.flows;
     let [value, size] = [0, 1].map(|flow| flows[flow][flows[flow].len() - 1]);

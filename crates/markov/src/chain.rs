@@ -41,6 +41,11 @@ impl Chain {
         self.targets.len()
     }
 
+    /// The most terms in a sum over a state's edges, which bounds the rounding of that sum.
+    pub(crate) fn most_edges_of_a_state(&self) -> usize {
+        (0..self.states()).map(|state| self.span(state).len()).max().unwrap_or(0)
+    }
+
     #[inline]
     fn span(&self, state: usize) -> Range<usize> {
         self.offsets[state]..self.offsets[state + 1]

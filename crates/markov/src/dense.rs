@@ -14,7 +14,7 @@ impl Matrix {
 
     /// The matrix whose column of each index is the image of that unit vector.
     pub fn of_map(size: usize, image: impl Fn(Vec<f64>) -> Vec<f64>) -> Self {
-        let unit = |at| (0..size).map(|own| f64::from(u8::from(own == at))).collect();
+        let unit = |at| (0..size).map(|own| f64::from(own == at)).collect();
         let columns: Vec<_> = (0..size).map(|at| image(unit(at))).collect();
         Self::new(size, |row, column| columns[column][row])
     }

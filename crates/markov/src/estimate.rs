@@ -1,5 +1,7 @@
 //! What is asked, and what is answered.
 
+use crate::{Chain, Distribution};
+
 /// A value with its error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
@@ -40,6 +42,21 @@ impl Estimate {
 
     pub(crate) fn checked(self, tolerance: f64, mixed: f64) -> Result<Self, Unsolved> {
         if self.meets(tolerance, mixed) { Ok(self) } else { Err(Unsolved) }
+    }
+}
+
+/// A reward on a chain, some of whose states may be made to stay as they are.
+#[derive(Clone, Copy)]
+pub(crate) struct Rewarded<'a> {
+    pub chain: &'a Chain,
+    pub start: &'a Distribution,
+    pub reward: &'a [f64],
+    pub is_frozen: Option<&'a [bool]>,
+}
+
+impl Rewarded<'_> {
+    pub fn moves(&self, state: usize) -> bool {
+        self.is_frozen.is_none_or(|is_frozen| !is_frozen[state])
     }
 }
 

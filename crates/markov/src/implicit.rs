@@ -4,8 +4,8 @@
 //! the chain is. The error of that is a power series in `1 / m`, so the results for growing `m` are
 //! extrapolated. How much the last extrapolations differ is taken for the error.
 
+use crate::estimate::Rewarded;
 use crate::resolvent::Resolvent;
-use crate::uniformisation::Rewarded;
 use crate::vectors::mean;
 use crate::{Estimate, Horizon, Unsolved};
 

@@ -6,9 +6,9 @@
 //! its error.
 
 use crate::dense::Matrix;
+use crate::estimate::Rewarded;
 use crate::reduced::Reduced;
 use crate::resolvent::Resolvent;
-use crate::uniformisation::Rewarded;
 use crate::vectors::{Spread, add_multiple, dot, mean, update};
 use crate::{Estimate, Horizon, Unsolved};
 
@@ -89,7 +89,9 @@ impl<'a> Space<'a> {
 
     fn grow(&mut self, resolvent: &mut Resolvent) -> Result<(), Unsolved> {
         let last = &self.basis[self.images.len()];
-        rewnet_limits::has_room_for(16 * last.len()).then_some(()).ok_or(Unsolved)?;
+        if !rewnet_limits::has_room_for(16 * last.len()) {
+            return Err(Unsolved);
+        }
         let (mut image, size) = (last.clone(), Spread::of(last.iter().copied()).size());
         self.means.push(mean(self.problem.start, last));
         self.errors.push(resolvent.apply(&mut image, self.image_error * size)?);

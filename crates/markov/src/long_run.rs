@@ -4,9 +4,10 @@
 //! long-run mean of a reward as it is. That mean lies between the reward's least and greatest value.
 //! So the reward is made flat by such additions, and its spread then bounds the error.
 
-use crate::absorption::{AIM, Absorption, MOST_CORRECTIONS, next_reduction};
+use crate::absorption::Absorption;
 use crate::accumulation::accumulated;
 use crate::components::{Component, Components};
+use crate::corrections::{AIM, MOST_CORRECTIONS, next_reduction};
 use crate::linear::{Block, BlockSolver};
 use crate::residual::take_off;
 use crate::vectors::{Spread, tabulate, update, zeros};

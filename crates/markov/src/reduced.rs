@@ -26,7 +26,7 @@ impl Reduced {
     pub fn new(resolvent: &Matrix, outputs: &[f64], longest: f64) -> Self {
         let (size, step) = (outputs.len(), longest / f64::from(1 << DOUBLINGS));
         let own = |row: usize, column: usize| resolvent.rows[row][column];
-        let lost = |row, column| step * (f64::from(u8::from(row == column)) - own(row, column));
+        let lost = |row, column| step * (f64::from(row == column) - own(row, column));
         let mut loss = Matrix::new(size, |row, column| own(row, column) + lost(row, column))
             .divide(Matrix::new(size, lost));
         let mut of_integral = vec![0.0; size];

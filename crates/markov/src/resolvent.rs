@@ -2,10 +2,10 @@
 //! of the implicit Euler method, and is stable however fast the chain is.
 
 use crate::Unsolved;
-use crate::absorption::{AIM, MOST_CORRECTIONS};
+use crate::corrections::{AIM, MOST_CORRECTIONS};
+use crate::estimate::Rewarded;
 use crate::linear::Solver;
 use crate::residual::take_off;
-use crate::uniformisation::Rewarded;
 use crate::vectors::{Spread, add_multiple, tabulate, update};
 
 pub struct Resolvent<'a> {
@@ -18,7 +18,11 @@ pub struct Resolvent<'a> {
 impl<'a> Resolvent<'a> {
     pub fn new(problem: Rewarded<'a>, mean_time: f64) -> Self {
         let rate = 1.0 / mean_time;
-        Self { problem, rate, solver: Solver::new(problem.chain, |own| problem.moves(own), rate) }
+        Self {
+            problem,
+            rate,
+            solver: Solver::new(problem.chain, |state| problem.moves(state), rate),
+        }
     }
 
     /// Puts the means in the place of the values, if it can within the `allowed` error. Returns the
@@ -28,7 +32,7 @@ impl<'a> Resolvent<'a> {
         let (chain, moves) = (problem.chain, |state| problem.moves(state));
         let size = |residual: &[f64]| Spread::of(residual.iter().copied()).size() / rate;
         let mut residual =
-            tabulate(values.len(), |own| if moves(own) { rate * values[own] } else { 0.0 });
+            tabulate(values.len(), |state| if moves(state) { rate * values[state] } else { 0.0 });
         update(values, |state, value| *value = if moves(state) { 0.0 } else { *value });
         take_off(chain, moves, rate, values, &mut residual);
         let mut error = size(&residual);

@@ -1,9 +1,10 @@
 //! Values at and up to some times: which method answers which question.
 
-use crate::components::leading_to;
+use crate::estimate::Rewarded;
 use crate::implicit::extrapolate;
 use crate::krylov::project;
-use crate::uniformisation::{Rewarded, Uniformised};
+use crate::reachable::leading_to;
+use crate::uniformisation::Uniformised;
 use crate::vectors::{Spread, mean};
 use crate::{Chain, Distribution, Estimate, Horizon, Unsolved};
 
@@ -45,7 +46,7 @@ pub fn probabilities_of_reaching_by(
     times: &[f64],
     tolerance: f64,
 ) -> Vec<Result<Estimate, Unsolved>> {
-    let reward: Vec<_> = is_goal.iter().map(|&is_goal| f64::from(u8::from(is_goal))).collect();
+    let reward: Vec<_> = is_goal.iter().map(|&is_goal| f64::from(is_goal)).collect();
     let horizons: Vec<_> = times.iter().copied().map(Horizon::At).collect();
     answer(
         Rewarded { chain, start, reward: &reward, is_frozen: Some(is_goal) },

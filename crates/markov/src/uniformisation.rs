@@ -4,27 +4,13 @@
 //! The mean reward after each number of steps is then weighted by how likely that number is. Each
 //! step averages the reward, so its least and greatest value bound the means after all later steps.
 
+use crate::estimate::Rewarded;
 use crate::poisson::{FAR_BELOW, NEGLIGIBLE, Weights};
 use crate::vectors::{Spread, mean, update, zeros};
-use crate::{Chain, Distribution, Estimate, Horizon};
+use crate::{Estimate, Horizon};
 
 /// Every state has some idle steps, so that a periodic chain settles too.
 const HEADROOM: f64 = 1.02;
-
-/// A reward on a chain, some of whose states may be made to stay as they are.
-#[derive(Clone, Copy)]
-pub struct Rewarded<'a> {
-    pub chain: &'a Chain,
-    pub start: &'a Distribution,
-    pub reward: &'a [f64],
-    pub is_frozen: Option<&'a [bool]>,
-}
-
-impl Rewarded<'_> {
-    pub fn moves(&self, state: usize) -> bool {
-        self.is_frozen.is_none_or(|is_frozen| !is_frozen[state])
-    }
-}
 
 pub struct Uniformised<'a> {
     problem: Rewarded<'a>,
@@ -56,7 +42,7 @@ impl<'a> Uniformised<'a> {
         let fastest = Spread::of(idle.iter().copied()).most;
         let rate = if fastest > 0.0 { HEADROOM * fastest } else { 1.0 };
         update(&mut idle, |_, exit| *exit = rate - *exit);
-        let terms = (0..chain.states()).map(|state| chain.targets(state).len()).max().unwrap_or(0);
+        let terms = chain.most_edges_of_a_state();
         Self {
             problem,
             rate,

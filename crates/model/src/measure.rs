@@ -38,6 +38,16 @@ pub enum StateMeasure {
     States(Formula),
 }
 
+impl StateMeasure {
+    /// What it reads off a state. See [`Quantity::as_subject`].
+    pub fn as_subject(&self) -> Formula {
+        match self {
+            Self::Maximum(quantity) | Self::Minimum(quantity) => quantity.as_subject(),
+            Self::States(predicate) => predicate.clone(),
+        }
+    }
+}
+
 /// A number that each tangible state of the Markov chain has.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Reward {

@@ -40,8 +40,7 @@ impl ChainFault {
         trace: Trace,
         cause_of: impl Fn(&RatedStep) -> Option<ChainFaultCause>,
     ) -> Result<Self, Fault> {
-        let steps =
-            Interpreter::new(job.model).rated_steps(trace.state_after(trace.steps.len()))?;
+        let steps = Interpreter::new(job.model).rated_steps(trace.last_state())?;
         let (step, cause) = (steps.iter().filter(|rated| rated.step.result.is_ok()))
             .find_map(|rated| Some((rated.step.label, cause_of(rated)?)))
             .expect("the interpreter agrees that there is a fault");

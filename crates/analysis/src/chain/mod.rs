@@ -1,28 +1,28 @@
 //! The Markov chain of a model with rates, and the measures that need it.
 //!
 //! A search finds the states. They are then put in an order that is the same in every run
-//! (`order.rs`), and expanded once more for their rates (`rows.rs`). Once the vanishing states are
+//! (`../order.rs`), and expanded once more for their rates (`rows.rs`). Once the vanishing states are
 //! gone, each reward is read off the others (`rewards.rs`). The search is freed before anything is
 //! solved (`solve.rs`).
 
 mod fault;
-mod order;
 mod rewards;
 mod rows;
 mod solve;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 use rewnet_markov::{Chain, Endless, StateId, Tangible, eliminate_vanishing};
 use rewnet_model::{Formula, Part, Quantity, Reward};
 
 use crate::coverage::{NamedParts, named_but_unused};
 use crate::limit::{Abort, stoppable};
 use crate::observers::{self, Start};
+use crate::order::Order;
 use crate::symmetry::{Attempt, up_to_symmetry};
 use crate::walk::{End, Walk};
 use crate::{Ending, Exploration, InputError, Job, Limit, Phase, Trace};
 pub use fault::{ChainFault, ChainFaultCause};
-use order::Order;
 pub use solve::{ChainValue, SolvedChain, solve_chain};
 
 /// A chain of tangible states, which are numbered by distance and then by content.
@@ -95,11 +95,7 @@ fn attempt(job: Job, rewards: &[Reward]) -> Result<Attempt<BuiltChain>, Abort> {
     };
     let predicates: Vec<_> = distinct.iter().map(predicate).collect();
     let Start { mut walk, mut observers, .. } = observers::start(job, &predicates, true)?;
-    let mut end = loop {
-        if let Err(end) = observers.advance(&mut walk, &()) {
-            break end;
-        }
-    };
+    let mut end = observers.advance_to_end(&mut walk);
     let mut outcome = None;
     if matches!(end, End::Complete) {
         walk.report(Phase::Graph);
@@ -123,7 +119,9 @@ fn assemble(
     distinct: &[&Reward],
 ) -> Result<Result<RewardedChain, ChainFault>, Abort> {
     let counted: Vec<_> = distinct.iter().flat_map(|reward| &reward.flows).unique().collect();
-    let mut order = Order::new(walk)?;
+    let mut regions: Vec<_> = walk.search.regions().map(|(region, _)| region).collect();
+    regions.par_sort_by_cached_key(|&region| walk.search.space().net(region));
+    let mut order = Order::new(walk, regions)?;
     let rows::Listed { chain, is_vanishing, flows } = match rows::list(&mut order, &counted)? {
         Ok(listed) => listed,
         Err(state) => return Ok(Err(ChainFault::of_rate(&walk.job, order.trace_to(state)?)?)),

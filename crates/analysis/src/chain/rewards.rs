@@ -2,13 +2,13 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use rewnet_encode::{RankedFault, RealMeter, RealScratch};
+use rewnet_encode::{RankedFault, RealMeter, RealScratch, keep_least};
 use rewnet_engine::{Batch, batches, positions};
 use rewnet_markov::StateId;
 use rewnet_model::{Fault, Quantity, Reward};
 
-use super::order::Order;
 use crate::numbered::Buffers;
+use crate::order::Order;
 
 /// What a vanishing state has for an index.
 const VANISHING: StateId = StateId::MAX;
@@ -82,17 +82,21 @@ impl<'a, 'm> Reader<'a, 'm> {
             for batch in batches(all.region, all.width(), keys) {
                 let own = indices.split_off(..batch.position_limit()).expect("each key has one");
                 let outcome = match &meter {
-                    Some(meter) => (meter.read(&batch, |at, flow| flows[flow][own[at]], scratch))
-                        .map(|()| {
-                            own.iter().zip(&scratch.values).for_each(|(&at, &value)| set(at, value))
-                        }),
+                    Some(meter) => {
+                        let flow_at = |position: usize, flow: usize| flows[flow][own[position]];
+                        meter.read(&batch, flow_at, scratch).map(|()| {
+                            for (&index, &value) in own.iter().zip(&scratch.values) {
+                                set(index, value);
+                            }
+                        })
+                    }
                     None => {
                         space.probe(&batch, &[predicate], &mut buffers.scratch, |_, selected| {
                             positions(selected).for_each(|position| set(own[position], 1.0));
                         })
                     }
                 };
-                *fault = fault.take().into_iter().chain(outcome.err()).min();
+                keep_least(fault, outcome.err());
             }
         };
         let readings = self.order.walk.search.fold_visited(read);

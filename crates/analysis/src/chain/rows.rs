@@ -2,12 +2,14 @@
 
 use rayon::prelude::*;
 use rewnet_encode::{RankedFault, RatedScratch, RatedSpace, RatedSteps};
-use rewnet_engine::NumberingScratch;
+use rewnet_engine::{Batch, NumberingScratch, RegionId};
 use rewnet_markov::{Chain, Rows, StateId};
 use rewnet_model::{BadRate, Fault, StepSet};
 
-use super::order::{Order, Piece};
+use crate::order::Order;
 
+/// The most states in a [`Piece`].
+const PIECE_STATES: usize = 512;
 /// The pieces whose steps are held at once, for each thread.
 const PIECES_PER_THREAD: usize = 64;
 
@@ -16,6 +18,33 @@ pub struct Listed {
     pub chain: Chain,
     pub is_vanishing: Vec<bool>,
     pub flows: Vec<Vec<f64>>,
+}
+
+/// States of one region, with consecutive numbers.
+struct Piece {
+    /// The number of the first.
+    first: StateId,
+    region: RegionId,
+    /// The words in a key.
+    width: usize,
+    keys: Vec<u64>,
+}
+
+/// Numbers the states of the next level, and gives them. After the last level it gives none.
+fn next_pieces(order: &mut Order) -> Vec<Piece> {
+    let Some(level) = order.number_level() else { return Vec::new() };
+    let (mut first, mut pieces) = (level.first, Vec::new());
+    for of_region in level.states.chunk_by(|a, b| a.region == b.region) {
+        let region = of_region[0].region;
+        let width = order.stored.space.key_words(region);
+        for states in of_region.chunks(PIECE_STATES) {
+            let mut keys = Vec::with_capacity(width * states.len());
+            states.iter().for_each(|state| keys.extend(level.key(state, width)));
+            pieces.push(Piece { first, region, width, keys });
+            first += states.len() as StateId;
+        }
+    }
+    pieces
 }
 
 /// The steps of a [`Piece`].
@@ -59,7 +88,7 @@ fn rows_of(
     Buffers { scratch, numbering, stored, steps }: &mut Buffers,
 ) -> Result<PieceRows, RankedFault> {
     rewnet_limits::poll();
-    let batch = piece.batch();
+    let batch = Batch::of_keys(piece.region, piece.width, &piece.keys);
     let states = batch.position_limit();
     let (mut is_vanishing, mut ends) = (vec![false; states], vec![0; states]);
     let (mut flows, mut faulty) = (vec![Vec::new(); counted.len()], None);
@@ -67,7 +96,8 @@ fn rows_of(
     space.steps(&batch, scratch, |found| {
         let RatedSteps { label, is_immediate, sources, rates, target, keys } = found;
         stored.clear();
-        order.stored.push_numbers(target, keys, keys.len() / sources.len(), numbering, stored);
+        let width = keys.len() / sources.len();
+        order.stored.numbering.push_numbers(target, keys, width, numbering, stored);
         for ((&position, &rate), &target) in sources.iter().zip(rates).zip(&*stored) {
             if BadRate::check(rate).is_err() {
                 faulty = Some(faulty.unwrap_or(position).min(position));
@@ -107,10 +137,10 @@ pub fn list(order: &mut Order, counted: &[&StepSet]) -> Result<Result<Listed, St
     let mut rows = Rows::with_capacity(states, order.walk.totals.edges as usize);
     let mut is_vanishing = Vec::with_capacity(states);
     let mut flows: Vec<_> = counted.iter().map(|_| Vec::with_capacity(states)).collect();
-    let mut next_level = order.number_level();
+    let mut next_level = next_pieces(order);
     while !next_level.is_empty() {
         // Steps lead at most one level further.
-        let level = std::mem::replace(&mut next_level, order.number_level());
+        let level = std::mem::replace(&mut next_level, next_pieces(order));
         for pieces in level.chunks(PIECES_PER_THREAD * rayon::current_num_threads()) {
             let expand = |buffers: &mut _, piece| rows_of(piece, order, &space, counted, buffers);
             let found: Vec<_> = pieces.par_iter().map_init(Buffers::default, expand).collect();

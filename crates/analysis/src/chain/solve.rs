@@ -55,16 +55,18 @@ impl RewardedChain {
         let Self { chain, start, entries, .. } = self;
         let reward = match self.reward(index) {
             Ok(reward) => reward,
-            Err(trace) => return values[index] = ChainValue::Undefined(trace.clone()),
+            Err(trace) => {
+                values[index] = ChainValue::Undefined(trace.clone());
+                return;
+            }
         };
         let is_goal = || Vec::from_iter(reward.iter().map(|&value| value != 0.0));
         values[index] = ChainValue::Solved(match &measures[index] {
             ChainMeasure::Steady(_) => {
                 let is_steady = |&other: &usize| matches!(measures[other], ChainMeasure::Steady(_));
-                let (asked, rewards): (Vec<_>, Vec<_>) = ((index..measures.len())
-                    .filter(is_steady))
-                .filter_map(|other| Some((other, self.reward(other).ok()?)))
-                .unzip();
+                let with_reward = |other| Some((other, self.reward(other).ok()?));
+                let (asked, rewards): (Vec<_>, Vec<_>) =
+                    (index..measures.len()).filter(is_steady).filter_map(with_reward).unzip();
                 let means = markov::long_run_means(chain, start, &rewards, tolerance);
                 for (other, mean) in asked.into_iter().zip(means) {
                     values[other] = ChainValue::Solved(vec![mean]);

@@ -3,10 +3,11 @@
 //! If the graph is only part of the state space, a transition has died in a state only if no way
 //! leads from there out of the graph.
 
+use rewnet_markov::{ComponentFinder, StrongComponents};
 use rewnet_model::{Label, Tran};
 
 use super::bits::Bits;
-use super::digraph::{ComponentFinder, Components, Digraph};
+use super::digraph::{Digraph, components};
 use super::graph::Graph;
 use super::route::Route;
 use crate::limit::Abort;
@@ -24,7 +25,7 @@ enum Beyond {
 
 struct Condensation<'a> {
     graph: &'a Graph<'a>,
-    components: Components,
+    components: StrongComponents,
     component_of: Vec<u32>,
 }
 
@@ -44,8 +45,8 @@ fn levels(graph: &Graph) -> Vec<Vec<u32>> {
 
 impl<'a> Condensation<'a> {
     fn new(graph: &'a Graph<'a>, states: &[u32]) -> Self {
-        let components =
-            ComponentFinder::new(graph.states()).among(graph.steps(), states, |_| true);
+        let mut finder = ComponentFinder::new(graph.states());
+        let components = components(&mut finder, graph.steps(), states, |_| true);
         Self { graph, component_of: components.by_node(graph.states()), components }
     }
 
@@ -62,7 +63,7 @@ impl<'a> Condensation<'a> {
                 bits[label as usize] = 1 << at;
             }
         }
-        let mut dead: Vec<u64> = Vec::with_capacity(self.components.len());
+        let mut dead: Vec<u64> = Vec::with_capacity(self.components.count());
         for states in self.components.iter() {
             let mut here = u64::MAX >> (BATCH - batch.len());
             for &state in states {
@@ -87,7 +88,7 @@ pub fn decide(graph: &Graph, mut verdict: Entry) -> Result<(), Abort> {
     let levels = levels(graph);
     let condensation = Condensation::new(graph, &levels.concat());
     // By component, the least transition that has died there.
-    let mut victims: Vec<Option<Tran>> = vec![None; condensation.components.len()];
+    let mut victims: Vec<Option<Tran>> = vec![None; condensation.components.count()];
     for batch in transitions.chunks(BATCH) {
         for (victim, dead) in victims.iter_mut().zip(condensation.dead(batch, Beyond::Everything)) {
             *victim = victim.or(batch.get(dead.trailing_zeros() as usize).copied());

@@ -12,15 +12,17 @@ mod graph;
 mod live;
 mod looks;
 mod ltl;
+mod method;
 mod reach;
 mod route;
+mod shortest;
 mod spread;
 
 use rewnet_model::{Claim, Formula, Part};
 
 use crate::backtrack::{Backtracker, Goal, next_batch};
 use crate::coverage::{NamedParts, named_but_unused};
-use crate::ctl::{Ctl, Predicates};
+use crate::ctl::Predicates;
 use crate::limit::{Abort, stoppable, try_with_last_effort};
 use crate::observers::{self, Observers, Start};
 use crate::symmetry::{Attempt, up_to_symmetry};
@@ -29,7 +31,7 @@ use crate::walk::{End, Walk};
 use crate::{Ending, InputError, Job, Limit, Natural, Phase, Reduction};
 use graph::{Direction, Graph, Needs};
 use looks::Look;
-use ltl::Ltl;
+use method::Method;
 use reach::{Reach, Sightings};
 
 /// After a deadline, or once memory has run out, a larger graph is not even begun.
@@ -52,64 +54,6 @@ pub struct Checked<Count = u64> {
     pub claim_against_symmetry: Option<usize>,
     /// If every state was visited: for each claim, the parts that it names and no state uses.
     pub unused: Vec<Vec<Part>>,
-}
-
-/// How a claim is decided.
-enum Method {
-    Reach(Reach),
-    Ctl(Ctl),
-    Ltl(Ltl),
-    Live,
-}
-
-impl Method {
-    fn new(claim: &Claim, predicates: &mut Predicates) -> Self {
-        match claim {
-            Claim::Ctl(formula) if formula.is_about_reachability() => {
-                Self::Reach(Reach::new(formula, predicates))
-            }
-            Claim::Ctl(formula) => Self::Ctl(Ctl::new(formula, predicates)),
-            // Every run can go on fairly, so fairness adds nothing to an invariant.
-            Claim::Ltl(Formula::Globally(inner)) | Claim::FairLtl(Formula::Globally(inner), _)
-                if inner.is_predicate() =>
-            {
-                Self::Reach(Reach::new(&inner.clone().always(), predicates))
-            }
-            Claim::Ltl(formula) => Self::Ltl(Ltl::new(formula, &[], predicates)),
-            Claim::FairLtl(formula, fairness) => Self::Ltl(Ltl::new(formula, fairness, predicates)),
-            Claim::Live => Self::Live,
-        }
-    }
-
-    /// The graph that it needs, if it needs one.
-    fn direction(&self) -> Option<Direction> {
-        match self {
-            Self::Reach(_) => None,
-            Self::Ctl(_) => Some(Direction::Backward),
-            Self::Ltl(_) | Self::Live => Some(Direction::Forward),
-        }
-    }
-
-    fn add_needs(&self, needs: &mut Needs) {
-        match self {
-            Self::Reach(_) => {}
-            Self::Ctl(ctl) => {
-                needs.atoms.extend(ctl.atoms());
-                needs.edges = true;
-            }
-            Self::Ltl(ltl) => ltl.add_needs(needs),
-            Self::Live => needs.steps = true,
-        }
-    }
-
-    /// Whether it tells steps apart by their names, which a symmetry exchanges.
-    fn names_steps(&self) -> bool {
-        match self {
-            Self::Reach(_) | Self::Ctl(_) => false,
-            Self::Ltl(ltl) => ltl.names_steps(),
-            Self::Live => true,
-        }
-    }
 }
 
 impl From<Limit> for Checked {
@@ -306,7 +250,7 @@ impl Checker<'_> {
                 }
                 Ok(())
             }
-            End::IllDefined(_) | End::Restart(_) => Ok(()),
+            End::IllDefined(_) | End::Restart => Ok(()),
         }
     }
 
@@ -350,7 +294,7 @@ impl Checker<'_> {
         if witnesses.is_empty() {
             return Ok(());
         }
-        let mut walk = Walk::for_traces(self.job, 0)?;
+        let mut walk = Walk::for_traces(self.job, &[], 0)?;
         let mut backtracker = Backtracker::default();
         let mut claims = witnesses.iter().map(|&(claim, _)| claim);
         let goals = witnesses

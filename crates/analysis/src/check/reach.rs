@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use rewnet_encode::StateList;
-use rewnet_model::{Formula, State};
-use rewnet_model::{Reader, Writer};
+use rewnet_model::{Formula, Reader, State, Writer};
 
 use crate::checkpoint::Answers;
 use crate::ctl::Predicates;

@@ -1,7 +1,6 @@
 //! The first frame of a checkpoint: which run it is of, and how far that had come.
 
-use rewnet_model::{Model, Stem};
-use rewnet_model::{Reader, Writer};
+use rewnet_model::{Model, Reader, Stem, Writer};
 
 use crate::totals::Snapshot;
 use crate::{Setting, Totals};

@@ -118,7 +118,7 @@ impl Observer for LevelSaver<'_, '_> {
                 let is_old = checkpointer.settings.every.is_some_and(|every| age >= every);
                 checkpointer.is_due = walk.peers.any(is_old);
             }
-            Some(End::Restart(_)) => {}
+            Some(End::Restart) => {}
             // A stop that came during a checkpoint needs no second one.
             Some(_)
                 if checkpointer.is_due && walk.totals == checkpointer.before_last_level.totals => {}

@@ -86,11 +86,9 @@ fn search_for(job: Job, mut parts: BTreeSet<Part>) -> Result<BTreeSet<Part>, Abo
     while !parts.is_empty() && !walk.is_complete {
         match walk.advance(&mut []) {
             Ok(()) if walk.totals.states < next_look => continue,
-            Ok(()) | Err(End::Complete) => {}
-            Err(End::Limit(limit)) => return Err(limit.into()),
-            Err(End::Input(error)) => return Err(error.into()),
-            Err(End::Restart(restart)) => return Err(Abort::Restart(restart)),
+            Ok(()) => {}
             Err(End::IllDefined(_)) => unreachable!("the first search met no such step"),
+            Err(end) => end.fail_if_aborted()?,
         }
         next_look = GROWTH_BETWEEN_LOOKS * walk.totals.states;
         parts = stoppable(|| unused_among(&walk, parts))?;

@@ -64,12 +64,7 @@ impl<'m> NamedParts<'m> {
 
     pub fn of_measure(model: &'m Model, measure: &StateMeasure) -> Self {
         let mut named = Self::new(model);
-        match measure {
-            StateMeasure::Maximum(quantity) | StateMeasure::Minimum(quantity) => {
-                named.add_formula(&quantity.as_subject())
-            }
-            StateMeasure::States(predicate) => named.add_formula(predicate),
-        }
+        named.add_formula(&measure.as_subject());
         named
     }
 

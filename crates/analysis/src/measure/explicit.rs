@@ -56,17 +56,9 @@ fn meter(measure: &StateMeasure, predicates: &mut Vec<Formula>) -> Meter {
     }
 }
 
-/// What a group must respect.
-fn subject(measure: &StateMeasure) -> Formula {
-    match measure {
-        StateMeasure::States(predicate) => predicate.clone(),
-        StateMeasure::Maximum(quantity) | StateMeasure::Minimum(quantity) => quantity.as_subject(),
-    }
-}
-
 pub fn measure(job: Job, query: &MeasureQuery) -> Result<Measured, InputError> {
     let requests = &query.requests;
-    let subjects: Vec<_> = requests.iter().map(|request| subject(&request.measure)).collect();
+    let subjects: Vec<_> = requests.iter().map(|request| request.measure.as_subject()).collect();
     let (mut found, reduction) = up_to_symmetry(job, &subjects, |job| attempt(job, requests))?;
     found.measurements.resize_with(requests.len(), Measurement::default);
     found.exploration.reduction = reduction;

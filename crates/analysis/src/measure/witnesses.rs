@@ -1,10 +1,10 @@
 //! Shortest runs to the states that have the extremes, from one more search for all of them.
 
 use super::{MeasureRequest, Measurement};
+use crate::Job;
 use crate::backtrack::{Backtracker, Goal};
 use crate::limit::Abort;
 use crate::walk::Walk;
-use crate::{Job, Phase, Settings};
 
 /// Gives a trace to each measurement that is due one.
 pub fn add_traces(
@@ -18,10 +18,7 @@ pub fn add_traces(
     if predicates.is_empty() {
         return Ok(());
     }
-    let settings = Settings { max_states: None, max_depth: None, ..job.settings };
-    let mut walk = Walk::empty(Job { settings, ..job }, &predicates, true)?;
-    walk.phase = Phase::Trace;
-    walk.add_first_state()?;
+    let mut walk = Walk::for_traces(job, &predicates, 0)?;
     let mut backtracker = Backtracker::default();
     let mut depth = 0;
     while !walk.is_complete && traces.iter().any(|trace| trace.is_none()) {

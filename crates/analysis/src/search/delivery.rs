@@ -170,7 +170,7 @@ impl<'a, 'r> Delivery<'a, 'r> {
         let mut solutions = found.iter().skip(found.len() - self.waiting).peekable();
         if self.wants_traces {
             let with_traces = try_with_last_effort(|| {
-                let walk = Walk::for_traces(job, farthest)?;
+                let walk = Walk::for_traces(job, &[], farthest)?;
                 while self.is_tracing() && !self.has_enough && solutions.peek().is_some() {
                     let batch = next_batch(&walk, &mut solutions);
                     self.hand_on_traced(&walk, batch, |delivery| !delivery.has_enough);

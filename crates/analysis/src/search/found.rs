@@ -1,8 +1,7 @@
 //! What a search must remember of its solutions, and its form in a checkpoint.
 
 use rewnet_encode::StateList;
-use rewnet_model::State;
-use rewnet_model::{Reader, Writer};
+use rewnet_model::{Reader, State, Writer};
 
 use crate::InputError;
 use crate::backtrack::Goal;

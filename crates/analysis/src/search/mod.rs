@@ -94,7 +94,7 @@ pub fn search(job: Job, query: &Query, receiver: &mut Receiver) -> Result<Search
             represented: Natural::ZERO,
         };
         let outcome = stoppable(|| search.run(&predicates)).or_else(Ending::after);
-        if !matches!(outcome, Err(Abort::Restart(_) | Abort::Input(InputError::Refused(_)))) {
+        if !matches!(outcome, Err(Abort::Restart | Abort::Input(InputError::Refused(_)))) {
             search.delivery.finish(job, &search.found);
         }
         let mut ending = outcome?;

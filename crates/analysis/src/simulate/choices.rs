@@ -47,20 +47,21 @@ impl Choices {
     #[inline]
     pub fn close(&mut self) -> Result<(), (Label, BadRate)> {
         // Only a rule has several steps with one label, and rules come last.
-        let of_rules = self.list.iter().rev().take_while(|own| matches!(own.label, Label::Rule(_)));
+        let of_rules =
+            self.list.iter().rev().take_while(|choice| matches!(choice.label, Label::Rule(_)));
         let first_of_rules = self.list.len() - of_rules.count();
         self.list[first_of_rules..]
             .sort_unstable_by(|a, b| a.label.cmp(&b.label).then(a.rate.total_cmp(&b.rate)));
-        self.total = self.list.iter().try_fold(0.0, |total, own| {
-            Ok(total + BadRate::check(own.rate).map_err(|cause| (own.label, cause))?)
+        self.total = self.list.iter().try_fold(0.0, |total, choice| {
+            Ok(total + BadRate::check(choice.rate).map_err(|cause| (choice.label, cause))?)
         })?;
         Ok(())
     }
 
     /// The sum of the rates of some steps.
     pub fn rate_of(&self, steps: &StepSet) -> f64 {
-        let members = self.list.iter().filter(|own| steps.contains(own.label));
-        members.fold(0.0, |sum, own| sum + own.rate)
+        let members = self.list.iter().filter(|choice| steps.contains(choice.label));
+        members.fold(0.0, |sum, choice| sum + choice.rate)
     }
 
     /// The step that a number from 0 up to 1 picks. `by_successor` orders the indices of steps that
@@ -68,8 +69,8 @@ impl Choices {
     #[inline]
     pub fn draw(&mut self, share: f64, by_successor: impl Fn(usize, usize) -> Ordering) -> Choice {
         let mut left = share * self.total;
-        let is_reached = |own: &Choice| {
-            left -= own.rate;
+        let is_reached = |choice: &Choice| {
+            left -= choice.rate;
             left < 0.0
         };
         let at = self.list.iter().position(is_reached).unwrap_or(self.list.len() - 1);
@@ -77,10 +78,12 @@ impl Choices {
         if matches!(drawn.label, Label::Fire(_)) {
             return drawn;
         }
-        let is_alike = |own: &&Choice| own.label == drawn.label && own.rate == drawn.rate;
+        let is_alike = |choice: &&Choice| choice.label == drawn.label && choice.rate == drawn.rate;
         let before = self.list[..at].iter().rev().take_while(is_alike).count();
         let from_here = self.list[at..].iter().take_while(is_alike).count();
         let alike = &mut self.list[at - before..at + from_here];
-        *alike.select_nth_unstable_by(before, |a, b| by_successor(a.index, b.index)).1
+        let (_, chosen, _) =
+            alike.select_nth_unstable_by(before, |a, b| by_successor(a.index, b.index));
+        *chosen
     }
 }

@@ -141,7 +141,9 @@ impl Program {
     /// What an action adds to each count that it changes.
     fn change(&self, action: usize) -> impl Iterator<Item = (Place, i64)> {
         let change = self.actions[action].change.iter();
-        change.map(|&(place, _, wire)| (place, self.circuit.value(wire))).filter(|own| own.1 != 0)
+        change
+            .map(|&(place, _, wire)| (place, self.circuit.value(wire)))
+            .filter(|&(_, amount)| amount != 0)
     }
 
     /// Takes an action, unless its successor needs another program. `counts` is only a buffer.
@@ -246,9 +248,9 @@ impl<'a> Compiled<'a> {
             let mut by_net = Ordering::Equal;
             if targets[0] != targets[1] {
                 let mut nets = nets.borrow_mut();
-                targets
-                    .iter()
-                    .for_each(|&id| _ = nets.entry(id).or_insert_with(|| all_nets.net(id)));
+                for id in targets {
+                    nets.entry(id).or_insert_with(|| all_nets.net(id));
+                }
                 by_net = nets[&targets[0]].cmp(&nets[&targets[1]]);
             }
             by_net.then_with(|| program.change(a).cmp(program.change(b)))
@@ -287,7 +289,7 @@ pub fn added(
     left: impl Iterator<Item = (Place, i64)>,
     right: impl Iterator<Item = (Place, i64)>,
 ) -> impl Iterator<Item = (Place, i64)> {
-    itertools::merge_join_by(left, right, |a, b| a.0.cmp(&b.0))
+    itertools::merge_join_by(left, right, |(a, _), (b, _)| a.cmp(b))
         .map(|pair| pair.reduce(|(place, a), (_, b)| (place, a + b)))
         .filter(|&(_, sum)| sum != 0)
 }

@@ -134,16 +134,16 @@ impl Column {
 impl Estimated {
     /// Whether more runs are of no use. A curve's precision is relative to its greatest value.
     fn is_settled(&self, precision: f64) -> bool {
-        let Some(values) = self.points.iter().map(|own| own.value).collect::<Option<Vec<_>>>()
+        let Some(values) = self.points.iter().map(|point| point.value).collect::<Option<Vec<_>>>()
         else {
             return true;
         };
         let allowed = 2.0 * precision * values.into_iter().map(f64::abs).fold(0.0, f64::max);
-        self.points.iter().any(|own| own.interval.is_some() && !own.rests_on_few_runs)
+        self.points.iter().any(|point| point.interval.is_some() && !point.rests_on_few_runs)
             && self
                 .points
                 .iter()
-                .flat_map(|own| own.interval)
+                .flat_map(|point| point.interval)
                 .all(|(low, high)| high - low <= allowed)
     }
 }
@@ -151,9 +151,10 @@ impl Estimated {
 /// The gauge of each measure, or why there is none.
 fn gauges(job: &Job, estimation: &Estimation) -> Result<Vec<Gauge>, InputError> {
     let entries = job.first.net.entries().iter();
-    let firings = entries.filter(|(_, arcs)| arcs.priority() > 0).map(|own| Label::Fire(own.0));
+    let firings =
+        entries.filter(|(_, arcs)| arcs.priority() > 0).map(|&(tran, _)| Label::Fire(tran));
     let rules =
-        (0..job.model.rules.len()).filter(|&own| job.model.priority_of_label(own) > Some(0));
+        (0..job.model.rules.len()).filter(|&rule| job.model.priority_of_label(rule) > Some(0));
     let immediate: Vec<_> = firings.chain(rules.map(Label::Rule)).collect();
     let gauge = |(name, measure): &(String, _)| {
         let gauge = Gauge::new(name, measure).ok_or_else(|| InputError::cannot_estimate(name))?;
@@ -198,7 +199,8 @@ impl<'a> Estimator<'a> {
         let (waiting, halted) = (Mutex::new(stretches.iter_mut()), AtomicU64::new(u64::MAX));
         samplers.par_iter_mut().with_max_len(1).enumerate().for_each(|(index, sampler)| {
             let next = || waiting.lock().expect("nothing panics while it is held").next();
-            while let Some(stretch) = next().filter(|own| own.first < halted.load(Relaxed)) {
+            while let Some(stretch) = next().filter(|stretch| stretch.first < halted.load(Relaxed))
+            {
                 if let Err(halt) = haltable(|| self.run(sampler, stretch)) {
                     halted.fetch_min(stretch.first, Relaxed);
                     stretch.halt = Some((halt, index));
@@ -266,7 +268,7 @@ pub fn estimate(job: Job, estimation: &Estimation) -> Result<Estimates, InputErr
         }
         job.report(Phase::Search, steps + runs, 0);
         is_precise = estimation.precision.is_some_and(|precision| {
-            estimator.estimates(&columns, runs).iter().all(|own| own.is_settled(precision))
+            estimator.estimates(&columns, runs).iter().all(|measure| measure.is_settled(precision))
         });
     }
 

@@ -1,4 +1,4 @@
-//! A random run through the reference interpreter, which heeds no rates.
+//! A random run through the reference interpreter, which ignores rates.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 

@@ -11,7 +11,11 @@ const BISECTIONS: usize = 100;
 fn solve(mut low: f64, mut high: f64, value: f64, function: impl Fn(f64) -> f64) -> f64 {
     for _ in 0..BISECTIONS {
         let middle = low.midpoint(high);
-        *(if function(middle) < value { &mut low } else { &mut high }) = middle;
+        if function(middle) < value {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     low.midpoint(high)
 }
@@ -71,7 +75,8 @@ impl Tally {
 
     /// How many differ from the more common of the extremes.
     pub fn unusual(&self) -> u64 {
-        self.count - self.extremes[0].1.max(self.extremes[1].1)
+        let [(_, of_least), (_, of_greatest)] = self.extremes;
+        self.count - of_least.max(of_greatest)
     }
 
     /// The standard error of the mean of two or more numbers.

@@ -13,7 +13,7 @@ use super::walker::{Halt, Walker};
 use crate::{InputError, Job, Limit};
 
 /// Unless it is told otherwise, a run that only waits for a goal gives up after so many steps.
-const PATIENCE: u64 = 100_000;
+const MOST_STEPS_TO_GOAL: u64 = 100_000;
 
 /// What a run gives for one time of a measure.
 #[derive(Clone, Copy)]
@@ -181,7 +181,7 @@ impl<'a> Sampler<'a> {
             let steps = self.walker.steps;
             let is_spent = match most_steps {
                 Some(most) => steps >= most,
-                None => steps >= PATIENCE && self.pending().all(f64::is_infinite),
+                None => steps >= MOST_STEPS_TO_GOAL && self.pending().all(f64::is_infinite),
             };
             if let Some(limit) = limit_after(job, steps).or(is_spent.then_some(Limit::Steps)) {
                 self.walker.check_last_state()?;
@@ -215,7 +215,10 @@ impl<'a> Sampler<'a> {
             flows.extend(gauge.reward.flows.iter().map(|steps| walker.rate_of(steps)));
             reading.value = walker.value(index, flows)?;
             reading.gains.clear();
-            for flow in 0..if gauge.is_linear { flows.len() } else { 0 } {
+            if !gauge.is_linear {
+                continue;
+            }
+            for flow in 0..flows.len() {
                 let timed = flows[flow];
                 flows[flow] += walker.total_rate();
                 reading.gains.push(walker.value(index, flows)? - reading.value);

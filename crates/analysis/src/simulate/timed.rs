@@ -47,7 +47,7 @@ pub fn simulate_with_rates(
             }
             let steps = walker.steps;
             match walker.look() {
-                // As in an even run, the steps of the last state are none of this run's business.
+                // As in an even run, an ill-defined step of the last state does not count.
                 Err(Halt::IllDefined(_)) if steps == simulation.steps => return Ok(()),
                 looked => looked?,
             }

@@ -11,7 +11,7 @@ use crate::{ChainFault, ChainFaultCause, Ending, InputError, Limit, Trace};
 
 /// After so many immediate steps in a row, and each time that they double, a search asks whether
 /// they can end.
-const SUSPECT_ROW: u64 = 256;
+const SUSPECT_STREAK: u64 = 256;
 /// That search visits one state for so many steps, since it is slower than they are.
 const STEPS_PER_STATE: u64 = 16;
 /// The most states that it visits.
@@ -19,7 +19,7 @@ const MOST_SEARCHED: u64 = 1 << 14;
 /// The same at the end of a run, which should not take far longer than a short run.
 const SEARCHED_AT_END: u64 = 256;
 /// The most immediate steps in a row.
-const LONGEST_ROW: u64 = 1 << 24;
+const LONGEST_STREAK: u64 = 1 << 24;
 /// The trace of a fault has at most the last so many steps of its run.
 const TRACE_STEPS: u64 = 1000;
 
@@ -40,7 +40,8 @@ impl<Cause: Into<Abort>> From<Cause> for Halt {
 /// [`Self::next_time`] and [`Self::step`], in that order.
 pub struct Walker<'a> {
     compiler: Compiler<'a>,
-    first: (NetId, &'a State),
+    first: &'a State,
+    first_net: NetId,
     /// Without it, the interpreter does everything.
     compiled: Option<Compiled<'a>>,
     /// The state, if it has been spelt out.
@@ -54,8 +55,8 @@ pub struct Walker<'a> {
     pub time: f64,
     /// The steps that it has taken.
     pub steps: u64,
-    /// How many of the last ones were immediate.
-    row: u64,
+    /// How many immediate steps it has just taken in a row.
+    streak: u64,
 }
 
 impl<'a> Walker<'a> {
@@ -63,7 +64,8 @@ impl<'a> Walker<'a> {
     pub fn interpreted(compiler: Compiler<'a>, first: &'a State, seed: u64) -> Self {
         Self {
             compiler,
-            first: (compiler.moves.nets.id(&first.net), first),
+            first,
+            first_net: compiler.moves.nets.id(&first.net),
             compiled: None,
             spelt: Some(first.clone()),
             choices: Choices::default(),
@@ -72,7 +74,7 @@ impl<'a> Walker<'a> {
             random: fastrand::Rng::with_seed(seed),
             time: 0.0,
             steps: 0,
-            row: 0,
+            streak: 0,
         }
     }
 
@@ -84,13 +86,12 @@ impl<'a> Walker<'a> {
 
     /// Begins another run.
     pub fn restart(&mut self, seed: u64) {
-        let (net, first) = self.first;
-        self.spelt = self.compiled.is_none().then(|| first.clone());
+        self.spelt = self.compiled.is_none().then(|| self.first.clone());
         if let Some(compiled) = &mut self.compiled {
-            compiled.enter(net, first.marking.entries());
+            compiled.enter(self.first_net, self.first.marking.entries());
         }
         self.random.seed(seed);
-        (self.seed, self.time, self.steps, self.row) = (seed, 0.0, 0, 0);
+        (self.seed, self.time, self.steps, self.streak) = (seed, 0.0, 0, 0);
     }
 
     pub fn state(&mut self) -> &State {
@@ -116,10 +117,10 @@ impl<'a> Walker<'a> {
         if self.choices.total.is_infinite() {
             return Err(Limit::Evaluation("the rates of a state have no finite sum".into()).into());
         }
-        if self.row >= SUSPECT_ROW && self.row.is_power_of_two() && self.is_vanishing() {
-            self.search_for_end(self.row / STEPS_PER_STATE)?;
-            if self.row >= LONGEST_ROW {
-                let cause = format!("more than {LONGEST_ROW} immediate steps follow each other");
+        if self.streak >= SUSPECT_STREAK && self.streak.is_power_of_two() && self.is_vanishing() {
+            self.search_for_end(self.streak / STEPS_PER_STATE)?;
+            if self.streak >= LONGEST_STREAK {
+                let cause = format!("more than {LONGEST_STREAK} immediate steps follow each other");
                 return Err(Limit::Evaluation(cause).into());
             }
         }
@@ -190,7 +191,9 @@ impl<'a> Walker<'a> {
     /// The value of one of the compiler's rewards, given its flows; NaN if it is undefined.
     #[inline]
     pub fn value(&mut self, reward: usize, flows: &[f64]) -> Result<f64, Fault> {
-        if let Some(value) = self.compiled.as_mut().and_then(|own| own.value(reward, flows)) {
+        if let Some(value) =
+            self.compiled.as_mut().and_then(|compiled| compiled.value(reward, flows))
+        {
             return Ok(value);
         }
         let Compiler { rewards, skips_ill_defined, .. } = self.compiler;
@@ -224,7 +227,7 @@ impl<'a> Walker<'a> {
                 (self.interpreted[index].label, Some(&self.interpreted[index]))
             }
         };
-        self.row = if self.choices.are_immediate { self.row + 1 } else { 0 };
+        self.streak = if self.choices.are_immediate { self.streak + 1 } else { 0 };
         (self.time, self.steps) = (time, self.steps + 1);
         Ok(taken)
     }
@@ -267,7 +270,9 @@ impl<'a> Walker<'a> {
                 self.look().ok()?;
                 let time = self.next_time();
                 let (_, step) = self.step(time).ok()?;
-                trace.iter_mut().for_each(|trace| trace.steps.extend(step.cloned()));
+                if let Some(trace) = &mut trace {
+                    trace.steps.extend(step.cloned());
+                }
             }
             trace.map(|trace| Trace { may_not_be_shortest: true, ..trace })
         };

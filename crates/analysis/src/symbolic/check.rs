@@ -9,7 +9,7 @@ use super::coverage::named_but_unused;
 use super::labelling::Labelling;
 use super::levels::Levels;
 use super::live::death;
-use super::run::{Outcome, Question, replay, route_budget, run};
+use super::run::{Outcome, Question, clamped, replay, route_budget, run};
 use crate::coverage::NamedParts;
 use crate::ctl::{Ctl, Predicates};
 use crate::verdicts::Verdicts;
@@ -17,7 +17,7 @@ use crate::{Checked, InputError, Job, Phase};
 
 /// Each claim first gets so much work, and then four times as much in each round. So a hard one
 /// keeps no easy one from its verdict.
-const FIRST_BUDGET: u64 = 1 << 20;
+const FIRST_BUDGET: u64 = 1 << 22;
 
 struct Checker<'a> {
     job: Job<'a>,
@@ -129,13 +129,15 @@ impl Question for Checker<'_> {
     }
 
     fn see_all(&mut self, space: &mut Space, states: &States) -> Result<(), Stop> {
-        let count = space.count(states).try_into().unwrap_or(u64::MAX);
+        let count = clamped(&space.count(states));
         self.job.report(Phase::Graph, count, 0);
         let for_routes = route_budget(&self.job, space);
         let (mut open, mut decided) = (self.open_claims(states, true), Vec::new());
         let mut budget = FIRST_BUDGET;
         while !open.is_empty() {
-            budget = if open.len() == 1 { u64::MAX } else { budget.saturating_mul(4) };
+            if open.len() == 1 {
+                budget = u64::MAX;
+            }
             for (claim, mut labelling) in std::mem::take(&mut open) {
                 let Some(holds) = space.within_budget(budget, |space| labelling.verdict(space))?
                 else {
@@ -148,6 +150,7 @@ impl Question for Checker<'_> {
                     false => self.verdicts.settle(claim, None),
                 }
             }
+            budget = budget.saturating_mul(4);
         }
         self.decide_liveness(space, states, for_routes)?;
         self.job.report(Phase::Trace, count, 0);

@@ -6,7 +6,7 @@ use rewnet_symbolic::{Space, States, Stop};
 use super::counts::Size;
 use super::coverage::named_but_unused;
 use super::levels::Levels;
-use super::run::{Question, replay, route_budget, run};
+use super::run::{Question, clamped, replay, route_budget, run};
 use crate::coverage::NamedParts;
 use crate::{Amount, InputError, Job, MeasureQuery, Measured, Measurement, Phase};
 
@@ -64,7 +64,7 @@ impl Measurer<'_> {
         }
         for (request, found) in requests.iter().zip(&mut self.measurements) {
             if let Some(goal) = request.goal(&found.amount) {
-                job.report(Phase::Trace, space.count(states).try_into().unwrap_or(u64::MAX), 0);
+                job.report(Phase::Trace, clamped(&space.count(states)), 0);
                 let goal = space.satisfying(states, &goal)?;
                 found.trace = Some(replay(&job, &space.route(job.first, states, &goal, budget)?)?);
             }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use rewnet_model::{Natural, State};
+use rewnet_model::Natural;
 use rewnet_symbolic::{
     Halt, MOST_INTERPRETED_STATES, Problem, Reached, Route, Solver, Space, States, Stop,
     Supervisor, Uncompiled,
@@ -79,7 +79,8 @@ impl Supervisor for Tally<'_> {
     }
 }
 
-fn saturated(count: &Natural) -> u64 {
+/// A count for a report of progress, which has only 64 bits.
+pub fn clamped(count: &Natural) -> u64 {
     count.try_into().unwrap_or(u64::MAX)
 }
 
@@ -154,7 +155,7 @@ impl<Q: Question> Run<'_, Q> {
         if solver.attempt(|space| self.search_by_distance(space))?.is_break() {
             return Ok(());
         }
-        tally.at_least.store(saturated(&self.outcome.states), Relaxed);
+        tally.at_least.store(clamped(&self.outcome.states), Relaxed);
         self.outcome.depth = None;
         solver.race(tally, |space, reached| self.see_reached(space, reached, tally))
     }
@@ -170,7 +171,7 @@ impl<Q: Question> Run<'_, Q> {
         let last_level = loop {
             self.outcome.states = levels.states.clone();
             self.outcome.depth = Some(levels.depth());
-            job.report(Phase::Search, saturated(&levels.states), levels.depth());
+            job.report(Phase::Search, clamped(&levels.states), levels.depth());
             if self.question.see_level(space, &levels)?.is_break() {
                 return Ok(Break(()));
             }
@@ -204,22 +205,18 @@ impl<Q: Question> Run<'_, Q> {
     ) -> Result<(), Stop> {
         let Reached { states, ill_defined } = reached;
         let count = space.count(&states);
-        tally.on_states(saturated(&count))?;
+        tally.on_states(clamped(&count))?;
         self.outcome.states = count;
         let Some(faulty) = space.pick(&ill_defined) else {
             return self.question.see_all(space, &states);
         };
         // If a limit leaves no time for the way there, the step alone is told.
-        self.end_at(faulty)?;
-        self.job.report(Phase::Trace, saturated(&self.outcome.states), 0);
+        self.end_ill_defined(&Route { states: vec![faulty], is_shortest: true })?;
+        self.job.report(Phase::Trace, clamped(&self.outcome.states), 0);
         let budget = route_budget(&self.job, space);
         let route = space.route(self.job.first, &states, &ill_defined, budget)?;
         // A shorter run may pass through states that the search had not come to.
         self.end_ill_defined(&Route { is_shortest: false, ..route })
-    }
-
-    fn end_at(&mut self, faulty: State) -> Result<(), Stop> {
-        self.end_ill_defined(&Route { states: vec![faulty], is_shortest: true })
     }
 
     fn end_ill_defined(&mut self, route: &Route) -> Result<(), Stop> {

@@ -7,8 +7,8 @@ use std::sync::Mutex;
 
 use fastrand::Rng;
 use rewnet_analysis::{
-    Engine, Explicit, GraphEdge, GraphSize, GraphState, InputError, Limit, Listener, Settings,
-    Survey, configurations, reachability,
+    Engine, Explicit, GraphEdge, GraphSize, GraphState, InputError, Limit, Listener, ReachableNet,
+    Settings, Survey, configurations, reachability, reachable_net,
 };
 use rewnet_lang::Loaded;
 use rewnet_model::reference::Reference;
@@ -139,6 +139,18 @@ fn the_configuration_graph_has_every_step() {
         let rules = expected.rules(expected.nets.len()).into_iter();
         let rules = rules.filter_map(|((from, to, rule), steps)| Some(((from, to?, rule), steps)));
         assert_eq!((&found.nets, found.rules), (&expected.nets, rules.collect()), "{case}");
+    });
+}
+
+#[test]
+fn a_net_is_found_by_its_number_with_the_least_of_its_nearest_states() {
+    for_limited_runs(|loaded, expected, settings, threads, case| {
+        let number = (threads - 1) * (expected.nets.len() - 1) / 3;
+        let (net, _) = &expected.nets[number];
+        let states = expected.states.iter().filter(|(state, _)| state.net == *net);
+        let (least, _) = states.min_by_key(|&(state, depth)| (depth, state)).unwrap();
+        let found = run(loaded, settings, threads, |job| reachable_net(job, number)).unwrap();
+        assert!(matches!(found, ReachableNet::Found(state) if state == *least), "{case}");
     });
 }
 

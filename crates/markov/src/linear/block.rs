@@ -23,7 +23,7 @@ impl<'a> Block<'a> {
     /// A component that some edge leaves, or whose diagonal has a positive `shift` added.
     pub fn open(chain: &'a Chain, component: Component, shift: f64) -> Self {
         let leaks = tabulate(component.states.len(), |index| {
-            let leaves = |target| f64::from(u8::from(component.index_of(target).is_none()));
+            let leaves = |target| f64::from(component.index_of(target).is_none());
             shift + chain.weighted_sum(component.states[index] as usize, leaves)
         });
         Self::new(within(chain, component), Some(leaks))

@@ -74,7 +74,9 @@ struct Hub {
 impl Factors {
     /// `None` if there is no memory for them, or rounding has made the matrix singular.
     pub fn new(block: &Block, cost: Cost) -> Option<Self> {
-        rewnet_limits::has_room_for((cost.entries * ENTRY_BYTES) as usize).then_some(())?;
+        if !rewnet_limits::has_room_for((cost.entries * ENTRY_BYTES) as usize) {
+            return None;
+        }
         let factors = factorise(block, None)?;
         // The time that is spent in each state, if the chain starts once in each.
         let mut times = vec![1.0; block.states()];

@@ -53,7 +53,9 @@ impl Multilevel {
         let new_times = || tabulate(block.states(), |_| 1.0);
         let hub = block.leaks.is_none().then(|| {
             let (starts, mut times) = (zeros(block.states()), new_times());
-            (1..ROUNDS).for_each(|_| drop(coarsen(block, &starts, &mut times)));
+            for _ in 1..ROUNDS {
+                coarsen(block, &starts, &mut times);
+            }
             Hub { state: block.busiest(&times), diagonal: Vec::new(), of_ones: Vec::new() }
         });
         let mut multilevel = Self { levels: Vec::new(), hub, times: new_times(), retries: 0 };
@@ -69,7 +71,10 @@ impl Multilevel {
         });
         let (open, ones) = (opened.as_ref().unwrap_or(block), tabulate(block.states(), |_| 1.0));
         self.levels.clear();
-        (1..rounds).for_each(|_| drop(coarsen(open, &ones, &mut self.times)));
+        // Only the last round's levels are kept. The others improve the times.
+        for _ in 1..rounds {
+            coarsen(open, &ones, &mut self.times);
+        }
         let (mut visits, mut allowed) = (1, block.chain.edges() as f64);
         for coarsening in coarsen(open, &ones, &mut self.times).into_iter().rev() {
             let finer = self.levels.last().map_or(block, |level| &level.coarsening.coarse);
@@ -120,7 +125,8 @@ impl Multilevel {
 /// Improves a solution for a block's edges with this diagonal.
 fn cycle(levels: &[Level], block: &Block, diagonal: &[f64], constants: &[f64], x: &mut [f64]) {
     let [Level { down, up, coarsening, repeats }, coarser @ ..] = levels else {
-        return x[0] = constants[0] / diagonal[0];
+        x[0] = constants[0] / diagonal[0];
+        return;
     };
     let (chain, Coarsening { groups, shares, coarse }) = (&*block.chain, coarsening);
     down.run(chain, diagonal, |state| constants[state], x);

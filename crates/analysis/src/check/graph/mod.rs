@@ -13,7 +13,7 @@ mod tests;
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
-use rewnet_encode::RankedFault;
+use rewnet_encode::{RankedFault, keep_least};
 use rewnet_engine::{Batch, positions};
 use rewnet_model::{Fault, Interpreter, State, Tran};
 use rustc_hash::FxHashMap;
@@ -140,7 +140,7 @@ impl<'a> Graph<'a> {
                     sets[&atom]
                         .extend(positions(selected).map(|position| buffers.numbers[position]));
                 });
-            *fault = fault.take().into_iter().chain(probed.err()).min();
+            keep_least(fault, probed.err());
         };
         let finish = |Builder { stage, steps, fault, .. }| {
             if let Some(spool) = &spool {

@@ -119,6 +119,15 @@ impl Position<'_> {
     }
 }
 
+/// A node of the product of a graph and an automaton.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Pair {
+    /// A state of the graph.
+    pub state: u32,
+    /// A state of the automaton.
+    pub obligations: u32,
+}
+
 /// A step of the automaton.
 pub struct Branch {
     pub target: u32,

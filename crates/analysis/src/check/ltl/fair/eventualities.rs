@@ -3,9 +3,11 @@
 //! Within a component a path can meet all that is there. So only the way from component to component
 //! is searched for, and no sets of marks are formed unless those ways differ in what they offer.
 
+use rewnet_markov::StrongComponents;
+
 use super::product::{Edge, Product};
 use crate::check::bits::Bits;
-use crate::check::digraph::{Components, Digraph};
+use crate::check::digraph::Digraph;
 
 /// A component from which an end can be reached.
 struct Stage {
@@ -37,7 +39,7 @@ struct Visit {
 impl<'a> Itinerary<'a> {
     pub fn new(
         product: &'a Product,
-        components: &Components,
+        components: &StrongComponents,
         is_end: &dyn Fn(u32) -> bool,
     ) -> Self {
         let component_of = components.by_node(product.nodes());

@@ -10,7 +10,7 @@ use crate::Limit;
 use crate::check::bits::Bits;
 use crate::check::digraph::{Digraph, NO_STEP, Step};
 use crate::check::graph::Graph;
-use crate::check::ltl::automaton::Automaton;
+use crate::check::ltl::automaton::{Automaton, Pair};
 use crate::check::ltl::cases::Goal;
 use crate::check::ltl::formulas::{Atom, Formulas, Id};
 use crate::check::ltl::valuations::Valuations;
@@ -35,14 +35,6 @@ pub struct Colour {
     pub marks: Bits,
     /// Each `U` that it puts off, ascending.
     pub put_off: Vec<Id>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Pair {
-    /// A state of the graph.
-    state: u32,
-    /// A state of the automaton.
-    obligations: u32,
 }
 
 /// The nodes that can be reached from the first, numbered as a breadth-first search finds them.

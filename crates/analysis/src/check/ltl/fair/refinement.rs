@@ -4,12 +4,13 @@
 //! split into components again. See Baier et al., "Generic Emptiness Check for Fun and Profit"
 //! (ATVA 2019). Only a disjunction of things to avoid makes it try several ways.
 
+use rewnet_markov::{ComponentFinder, StrongComponents};
 use rewnet_model::with_stack;
 
 use super::product::{Edge, Product};
 use super::tally::{Strength, Tally};
 use crate::check::bits::Bits;
-use crate::check::digraph::{ComponentFinder, Components, Digraph};
+use crate::check::digraph::{Digraph, components};
 use crate::check::ltl::condition::Condition;
 
 /// Strongly connected nodes. A cycle through all the edges between them that have no banned mark
@@ -69,10 +70,10 @@ impl<'a> Refiner<'a> {
     }
 
     /// The components of the whole product, and the accepting parts within them.
-    pub fn run(mut self) -> (Components, Accepting) {
+    pub fn run(mut self) -> (StrongComponents, Accepting) {
         let product = self.product;
         let mut nodes = Vec::from_iter(0..product.nodes() as u32);
-        let components = self.finder.among(product, &nodes, |_| true);
+        let components = components(&mut self.finder, product, &nodes, |_| true);
         let (condition, banned) = (&product.goal.condition, &product.goal.marks.none());
         if self.avoids_open_states {
             nodes.retain(|&node| !product.graph.is_open(product.state(node)));
@@ -87,7 +88,7 @@ impl<'a> Refiner<'a> {
     fn split(&mut self, nodes: &[u32], condition: &Condition, banned: &Bits) {
         let product = self.product;
         let is_allowed = |edge| !product.colour(edge).marks.meets(banned);
-        for nodes in self.finder.among(product, nodes, is_allowed).iter() {
+        for nodes in components(&mut self.finder, product, nodes, is_allowed).iter() {
             with_stack(|| self.refine(nodes, condition, banned));
         }
     }
@@ -145,7 +146,8 @@ impl<'a> Refiner<'a> {
         let Some(unmet) = conjuncts.iter().position(|part| !part.holds(&tally.marks)) else {
             let Accepting { parts, indices } = &mut self.accepting;
             nodes.iter().for_each(|&node| indices[node as usize] = parts.len() as u32);
-            return parts.push(Part { banned: more_banned, marks: tally.marks.clone() });
+            parts.push(Part { banned: more_banned, marks: tally.marks.clone() });
+            return;
         };
         let Condition::Any(choices) = &conjuncts[unmet] else {
             unreachable!("what is left to meet is met, and nothing is left to avoid")

@@ -1,12 +1,13 @@
 //! The run that shows that a goal can be met.
 
+use rewnet_markov::StrongComponents;
+
 use super::eventualities::Itinerary;
 use super::product::{Edge, FIRST, Product};
 use super::refinement::Accepting;
 use super::tally::{Strength, Tally};
 use crate::Trace;
 use crate::check::bits::Bits;
-use crate::check::digraph::Components;
 use crate::check::route::Route;
 use crate::limit::Abort;
 
@@ -21,7 +22,7 @@ pub struct Witness<'a> {
 impl<'a> Witness<'a> {
     pub fn find(
         product: &'a Product<'a>,
-        components: &Components,
+        components: &StrongComponents,
         is_end: &'a dyn Fn(u32) -> bool,
     ) -> Option<Self> {
         if product.goal.eventualities.is_empty() {

@@ -6,9 +6,10 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::product::{Edge, Outgoing, Pair, Product};
+use super::product::{Edge, Outgoing, Product};
 use crate::Limit;
 use crate::check::bits::Bits;
+use crate::check::ltl::automaton::Pair;
 
 /// A number for each pair: zero if it is unseen, its place on the search's stack from one, or the
 /// number of its component. Those count down from the top.

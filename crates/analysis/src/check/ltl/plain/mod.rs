@@ -48,11 +48,11 @@ pub fn search(
     })?;
 
     Ok(if components.has_accepting_cycle {
-        let trace = wants_trace.then(|| counterexample::lasso(&mut product, &components));
+        let trace = wants_trace.then(|| counterexample::lasso(&product, &components));
         Finding::Lasso(trace.transpose()?)
     } else if has_bad_prefix {
         (request.on_found)();
-        Finding::Prefix(wants_trace.then(|| counterexample::bad_prefix(&mut product)).transpose()?)
+        Finding::Prefix(wants_trace.then(|| counterexample::bad_prefix(&product)).transpose()?)
     } else if leaves_graph {
         Finding::Unknown
     } else {

@@ -10,19 +10,10 @@ use rustc_hash::FxHashMap;
 use crate::check::bits::{Bits, Word};
 use crate::check::fixpoints::Sweep;
 use crate::check::graph::{Graph, Neighbours};
-use crate::check::ltl::automaton::Automaton;
+use crate::check::ltl::automaton::{Automaton, Pair};
 use crate::check::ltl::formulas::{Atom, Formulas, Id};
 use crate::check::ltl::valuations::Valuations;
 use crate::check::spread::Relation;
-
-/// A state of the product.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Pair {
-    /// A state of the graph.
-    pub state: u32,
-    /// A state of the automaton.
-    pub obligations: u32,
-}
 
 /// An edge of the product.
 #[derive(Clone, Copy)]
@@ -139,6 +130,18 @@ impl<'a> Product<'a> {
 
     pub fn outgoing(&mut self, pair: Pair) -> Outgoing<'a> {
         let branches = self.branch_range(pair);
+        self.outgoing_by(pair, branches)
+    }
+
+    /// The edges of a pair that [`Self::reachable`] has found.
+    pub fn known_edges(&self, pair: Pair) -> impl Iterator<Item = Edge> {
+        let branches = &self.ranges[&(pair.obligations, self.valuations.class(pair.state))];
+        let mut outgoing = self.outgoing_by(pair, branches.clone());
+        std::iter::from_fn(move || self.next_edge(&mut outgoing))
+    }
+
+    #[inline]
+    fn outgoing_by(&self, pair: Pair, branches: Range<u32>) -> Outgoing<'a> {
         Outgoing {
             successors: self.graph.edges().neighbours(pair.state),
             successor: pair.state,
