@@ -365,9 +365,29 @@ def strategy(visit: Visit) -> None:
     same([step.split()[1] for step in visit.tab.each(".inner li")], ["back", "more"])
 
 
+def drawing(visit: Visit) -> None:
+    """The flow runs leftward, as drawn, and two transitions share a name and a spot."""
+    nodes = [("place", "a", 300), ("transition", "t", 200), ("transition", "u", 200)]
+    body = "".join(
+        f'<{tag} id="{key}"><name>&lt;{tag}></name>'
+        f'<graphics><position x="{x}" y="0"/></graphics></{tag}>'
+        for tag, key, x in [*nodes, ("place", "b", 100)]
+    )
+    body = body.replace("</place>", "<initialMarking>1</initialMarking></place>", 1)
+    body += "".join(f'<arc source="{a}" target="{b}"/>' for a, b in ("at", "au", "tb"))
+    model = visit.model(f"<net>{body}</net>", "drawn.pnml")
+    visit.open("check", model, "--invariant", "b == 0", code=VIOLATED)
+    visit.tab.click(LAST)
+    same(visit.tab.each(".caption .name"), ["<transition> (t)"])
+    same(visit.tab.each("#traces .transition.fired text"), ["<transition>", "(t)"])
+    same(visit.tab.each("#traces .place.blamed", TITLE), ["<place> (b): 1 token"])
+    a, b, t, u = visit.tab.each("#traces .place > circle, #traces .transition rect", BOX)
+    same(a["x"] > t["x"] == u["x"] > b["x"] and a["y"] == b["y"] and t["y"] != u["y"], True)
+
+
 CASES = (
     *(explore, lasso, markup, solutions, long_trace, large_net, huge_net, many_nets),
     *(cut_short, ill_defined, refused, sweep, sweep_answers, measures, strategy),
-    *(sweep_decimals, sweep_lifetimes, chain, chain_fault),
+    *(sweep_decimals, sweep_lifetimes, chain, chain_fault, drawing),
     *(crowded_step, keys, whole_window, search_question, early_stop, explained, bindings),
 )

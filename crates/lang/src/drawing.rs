@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use rewnet_model::{
     ArcKind, Arcs, Bag, Count, Enumeration, Expr, Fairness, Name, Net, Node, NodeSet, Place,
-    Priority, Sort, StepSet, Symbols, Tran,
+    Placement, Priority, Sort, StepSet, Symbols, Tran,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::drawn_parameters::DrawnParameter;
 use crate::drawn_rates::{StatedRate, Timing};
 use crate::error::Result;
+use crate::sketch::{NodeIndex, Sketch};
 use crate::source::{FileId, Sources};
 use crate::xml::excerpt;
 use crate::{ColouredNode, LoadOptions};
@@ -41,6 +42,8 @@ pub struct DrawnNode {
     pub id: String,
     /// Empty if it has none. Once names are settled, no two nodes of a kind share one.
     pub name: String,
+    /// The name that it has in the file, if it goes by its id because another node has that too.
+    pub shared_name: Option<String>,
     /// Whether the id is a second name of this node, and the name of no other.
     pub has_alias: bool,
     /// For a member of a [`Family`], which has the family's name: its colours. They fit a [`Name`].
@@ -61,7 +64,7 @@ pub struct Family {
 
 impl DrawnNode {
     pub fn new(id: String, name: String) -> Self {
-        Self { id, name, has_alias: false, indices: Vec::new() }
+        Self { id, name, shared_name: None, has_alias: false, indices: Vec::new() }
     }
 
     /// What a message calls it.
@@ -104,6 +107,8 @@ pub struct Drawing {
     pub arcs: BTreeMap<ArcKey, Count>,
     /// See [`Model::units`](rewnet_model::Model::units).
     pub units: Vec<Vec<usize>>,
+    /// Where the file puts its nodes.
+    pub pages: Vec<Sketch>,
     /// Empty unless the net is coloured. Each node is then in one, and names are settled already.
     pub families: Vec<Family>,
     pub enumerations: Vec<Enumeration>,
@@ -124,6 +129,7 @@ pub struct Built {
     pub aliases: Vec<(String, Name)>,
     pub idle_places: Vec<Place>,
     pub units: Vec<Vec<Place>>,
+    pub pages: Vec<Placement>,
     pub rates: Vec<(Tran, Result<Expr>)>,
     pub fairness: Vec<Fairness>,
     pub coloured: Vec<ColouredNode>,
@@ -218,8 +224,11 @@ impl Drawing {
                 text: symbols.show(name),
             }
         });
+        let fairness = fairness.collect();
+        self.add_captions(symbols);
         Built {
-            fairness: fairness.collect(),
+            pages: self.build_pages(&places, &transitions),
+            fairness,
             rates: rates.collect(),
             coloured: self.build_families(symbols, &places, &transitions),
             constant_places: self.constant_places.iter().copied().map(place).collect(),
@@ -229,6 +238,35 @@ impl Drawing {
             idle_places: idle.map(place).collect(),
             units: units.collect(),
         }
+    }
+
+    fn add_captions(&self, symbols: &mut Symbols) {
+        let families = self.families.iter().map(|family| (family.sort, &family.node));
+        for (sort, node) in self.nodes().chain(families) {
+            let Some(shared_name) = &node.shared_name else { continue };
+            match sort {
+                Sort::Place => symbols.place_captions.add(&node.name, shared_name),
+                _ => symbols.transition_captions.add(&node.name, shared_name),
+            }
+        }
+    }
+
+    fn build_pages(&self, places: &[Name], transitions: &[Name]) -> Vec<Placement> {
+        let (of_places, of_transitions): (Vec<_>, Vec<_>) =
+            self.families.iter().partition(|family| family.sort == Sort::Place);
+        let range = |families: &[&Family], at: usize| {
+            families.get(at).map_or(at..at + 1, |family| family.members.clone())
+        };
+        let members = |node| match node {
+            NodeIndex::Place(at) => {
+                places[range(&of_places, at)].iter().map(|&name| Node::Place(Place(name))).collect()
+            }
+            NodeIndex::Transition(at) => {
+                let names = &transitions[range(&of_transitions, at)];
+                names.iter().map(|&name| Node::Tran(Tran(name))).collect()
+            }
+        };
+        self.pages.iter().map(|page| page.placement(members)).collect()
     }
 
     /// Also tells the symbols how to show the indices of each family.
@@ -262,7 +300,8 @@ pub fn settle(nodes: &mut [DrawnNode], by_id: bool) {
         uses.into_iter().filter(|&(_, count)| count == 1).map(|(name, _)| name).collect();
     let mut taken = unique.clone();
     for node in nodes.iter_mut().filter(|node| !unique.contains(&node.name)) {
-        node.name.clone_from(&node.id);
+        let name = std::mem::replace(&mut node.name, node.id.clone());
+        node.shared_name = (!by_id && !name.is_empty() && name != node.id).then_some(name);
         while !taken.insert(node.name.clone()) {
             node.name.push('\'');
         }

@@ -7,6 +7,7 @@ use crate::drawn_parameters::DrawnParameter;
 use crate::drawn_rates::add_rates;
 use crate::error::Result;
 use crate::overfull;
+use crate::sketch::side_by_side;
 use crate::source::{FileId, Sources};
 use crate::{LoadOptions, Loaded};
 
@@ -36,6 +37,7 @@ fn model(drawing: &Drawing) -> Result<Loaded> {
         aliases,
         idle_places,
         units,
+        pages,
         rates,
         fairness,
         coloured,
@@ -44,7 +46,9 @@ fn model(drawing: &Drawing) -> Result<Loaded> {
     let first = State::new(net.clone(), marking.clone(), NormalForm::NONE);
     let mut notes = drawing.notes.clone();
     notes.extend(first_state_notes(drawing, &symbols, &first));
-    let mut model = Model { units, ..Model::of_net(symbols, net, marking, NormalForm::NONE) };
+    let placement = side_by_side(pages).into();
+    let mut model =
+        Model { units, placement, ..Model::of_net(symbols, net, marking, NormalForm::NONE) };
     model.functions.extend(drawing.parameters.iter().map(DrawnParameter::function));
     add_rates(&mut model, &rates)?;
     Ok(Loaded {

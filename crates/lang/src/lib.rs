@@ -30,6 +30,7 @@ mod questions;
 mod rule_match;
 mod rwn;
 pub mod show;
+mod sketch;
 mod source;
 mod syntax;
 mod tina;

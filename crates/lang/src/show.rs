@@ -1,8 +1,8 @@
 //! Parts of a model as text for people, in the native syntax but with no quoting of names.
 
 use rewnet_model::{
-    ArcKind, Arcs, Bag, Entry, Head, IllDefined, Model, Net, NodeSet, Op, Rule, Slot, Undefined,
-    Value,
+    ArcKind, Arcs, Bag, Entry, Head, IllDefined, Model, Net, Node, NodeSet, Op, Place, Rule, Slot,
+    Undefined, Value,
 };
 
 use crate::syntax::words;
@@ -11,9 +11,18 @@ pub use crate::rwn::write::formula;
 
 /// `2 store + ok`, or `0` for the empty bag.
 pub fn bag(model: &Model, bag: &Bag) -> String {
+    sum(bag, |place| model.symbols.show(place.0))
+}
+
+/// As [`bag`], with the [caption](rewnet_model::Captions) of each place.
+pub fn captioned_bag(model: &Model, bag: &Bag) -> String {
+    sum(bag, |place| model.symbols.caption(Node::Place(place)))
+}
+
+fn sum(bag: &Bag, spell: impl Fn(Place) -> String) -> String {
     let terms = bag.iter().map(|(place, count)| match count {
-        1 => model.symbols.show(place.0),
-        _ => format!("{count} {}", model.symbols.show(place.0)),
+        1 => spell(place),
+        _ => format!("{count} {}", spell(place)),
     });
     if bag.is_empty() { "0".to_owned() } else { terms.collect::<Vec<_>>().join(" + ") }
 }

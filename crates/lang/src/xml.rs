@@ -7,6 +7,7 @@ use quick_xml::errors::{Error as XmlError, IllFormedError, SyntaxError};
 use quick_xml::escape::{resolve_xml_entity, unescape};
 use quick_xml::events::attributes::AttrError;
 use quick_xml::events::{BytesRef, BytesStart, Event};
+use rewnet_model::Point;
 
 use crate::error::{Error, Result};
 use crate::source::{FileId, Span};
@@ -25,6 +26,8 @@ pub struct Element {
     pub name: String,
     pub attributes: Vec<(String, String)>,
     pub children: Vec<Element>,
+    /// The `<position>`s in its `<graphics>`, which are not among its children.
+    pub positions: Vec<Point>,
     text: String,
     /// The start tag.
     pub span: Span,
@@ -51,6 +54,13 @@ impl Element {
     /// The text that stands directly in this element.
     pub fn text(&self) -> &str {
         self.text.trim()
+    }
+
+    /// The point that two attributes give. A coordinate that is missing or no number is NaN.
+    pub fn point(&self, x: &str, y: &str) -> Point {
+        // Some editors write the decimal comma of their locale.
+        let number = |name| self.attribute(name)?.trim().replace(',', ".").parse().ok();
+        Point { x: number(x).unwrap_or(f64::NAN), y: number(y).unwrap_or(f64::NAN) }
     }
 
     /// The first element that passes the test, among this one and all within it.
@@ -113,7 +123,11 @@ pub fn parse(file: FileId, text: &str) -> Result<Element> {
             Event::End(tag) => {
                 let closed = close(open.pop(), &string(tag.local_name().as_ref()), here, text)?;
                 match open.last_mut() {
-                    Some(_) if closed.name == "graphics" => {}
+                    Some(parent) if closed.name == "graphics" => {
+                        parent
+                            .positions
+                            .extend(closed.all("position").map(|at| at.point("x", "y")));
+                    }
                     Some(parent) => parent.children.push(closed),
                     None => root = Some(closed),
                 }
@@ -231,7 +245,14 @@ fn element(tag: &BytesStart, span: Span) -> Result<Element> {
         attributes.push((string(attribute.key.as_ref()), value.into_owned()));
     }
     let name = string(tag.local_name().as_ref());
-    Ok(Element { name, attributes, children: Vec::new(), text: String::new(), span })
+    Ok(Element {
+        name,
+        attributes,
+        children: Vec::new(),
+        positions: Vec::new(),
+        text: String::new(),
+        span,
+    })
 }
 
 fn entity(reference: &BytesRef, span: Span) -> Result<Cow<'static, str>> {

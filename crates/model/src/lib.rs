@@ -5,9 +5,11 @@
 //!
 //! This crate is internal to rewnet: only the `rewnet` crate has a stable interface.
 
+mod area;
 mod atomic;
 mod bag;
 mod builtin;
+mod captions;
 mod control;
 mod count;
 mod eval;
@@ -23,6 +25,8 @@ mod name;
 mod net;
 mod operator;
 mod part;
+mod placement;
+mod point;
 mod positions;
 mod range;
 mod rate;
@@ -39,8 +43,10 @@ mod term;
 mod value;
 mod wire;
 
+pub use area::Area;
 pub use bag::Bag;
 pub use builtin::gcd;
+pub use captions::Captions;
 pub use count::Count;
 pub use dashu_int::UBig as Natural;
 pub use fairness::{Fairness, StepSet};
@@ -57,6 +63,8 @@ pub use name::{MAX_INDICES, Name, Node, Place, Stem, Tran};
 pub use net::{ArcKind, Arcs, Entry, Net, NormalForm, Priority, State};
 pub use operator::{FunctionId, Op};
 pub use part::Part;
+pub use placement::Placement;
+pub use point::Point;
 pub use positions::{Position, Positions};
 pub use range::ValueRange;
 pub use rate::{Rates, TransitionRate};

@@ -1,10 +1,10 @@
 //! A whole model: its first state, its rules and the functions that it defines.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::{
-    Bag, Condition, Control, Expr, Net, NodeLabel, NormalForm, Pattern, Place, Priority, Rates,
-    Slot, Sort, Symbols, Value,
+    Bag, Condition, Control, Expr, Net, NodeLabel, NormalForm, Pattern, Place, Placement, Priority,
+    Rates, Slot, Sort, Symbols, Value,
 };
 
 /// A rewritable Petri net.
@@ -30,6 +30,8 @@ pub struct Model {
     /// Sets of places that the model's file calls sequential components. They mean nothing, and
     /// only guide the order of decision diagrams.
     pub units: Vec<Vec<Place>>,
+    /// Where the editors of its nets drew their nodes.
+    pub placement: Arc<Placement>,
     /// The rates that belong to names.
     pub rates: Rates,
     /// Whether it comes from [`Self::for_chain`]. A symmetry must then respect its rates, and how
@@ -50,6 +52,7 @@ impl Model {
             normal_form: form,
             labels: Vec::new(),
             units: Vec::new(),
+            placement: Arc::default(),
             rates: Rates::default(),
             is_for_chain: false,
         }

@@ -258,6 +258,15 @@ pub struct State {
 }
 
 impl State {
+    /// Every place with an arc, a token or a capacity, ascending.
+    pub fn places(&self) -> Vec<Place> {
+        let mut places = self.net.places();
+        places.extend(self.marking.places().chain(self.net.capacities().places()));
+        places.sort_unstable();
+        places.dedup();
+        places
+    }
+
     /// A state in normal form, given a net that is.
     pub fn new(net: Net, marking: Bag, form: NormalForm) -> Self {
         if !form.drop_isolated {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Name, Stem};
+use crate::{Captions, Name, Node, Stem};
 
 /// How a model's own language writes indices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,6 +32,10 @@ pub struct Symbols {
     pub notation: Notation,
     /// The enumerations that name indices.
     pub enumerations: Vec<Enumeration>,
+    /// What people read for a place whose name in its editor is not unique.
+    pub place_captions: Captions,
+    /// The same for transitions.
+    pub transition_captions: Captions,
     /// By stem and number of indices: for each index, the position of its enumeration.
     index_enumerations: FxHashMap<(Stem, usize), Vec<Option<usize>>>,
 }
@@ -78,7 +82,20 @@ impl Symbols {
         self.show_family(name.stem(), name.indices().map(Some))
     }
 
-    /// The same for several names. An index that is left open is written `_`.
+    /// The captions of this kind of node.
+    pub fn captions(&self, node: Node) -> &Captions {
+        match node {
+            Node::Place(_) => &self.place_captions,
+            Node::Tran(_) => &self.transition_captions,
+        }
+    }
+
+    /// What people read for a node. Unlike [`Self::show`], it is no name for formulas.
+    pub fn caption(&self, node: Node) -> String {
+        self.captions(node).of(&self.show(node.name())).into_owned()
+    }
+
+    /// As [`Self::show`], for several names. An index that is left open is written `_`.
     pub fn show_family(&self, stem: Stem, indices: impl Iterator<Item = Option<u32>>) -> String {
         let indices: Vec<_> = indices.collect();
         let show = |(at, &index): (usize, &Option<u32>)| {

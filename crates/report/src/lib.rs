@@ -8,4 +8,4 @@ pub mod page;
 mod picture;
 pub mod run;
 
-pub use picture::{NetCard, Picture, RuleArrow, dot_string};
+pub use picture::{NetCard, Picture, RuleArrow, completed_placement, dot_string};

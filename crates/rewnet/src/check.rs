@@ -135,6 +135,9 @@ pub struct Verdict {
     /// If [`Property::live`] fails, a transition that never fires after the trace.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dead_transition: Option<String>,
+    /// That transition for people, as in [`Coverage::captioned`](crate::Coverage::captioned).
+    #[serde(skip)]
+    pub dead_transition_caption: Option<String>,
     /// For a property that the model's file states, its text there.
     #[serde(skip)]
     pub statement: Option<String>,
@@ -355,12 +358,14 @@ impl Model {
             if let Some(recording) = options.recording.as_ref().filter(|_| trace.is_some()) {
                 recording.keep_trace(Shows::Verdict(at), found.trace);
             }
-            let dead_transition =
-                found.dead_transition.map(|tran| self.0.model.symbols.show(tran.0));
+            let symbols = &self.0.model.symbols;
+            let dead_transition = found.dead_transition.map(|tran| symbols.show(tran.0));
             verdicts.push(Verdict {
                 name: property.name.clone(),
                 holds: found.holds,
                 trace,
+                dead_transition_caption: (dead_transition.as_ref())
+                    .map(|name| symbols.transition_captions.of(name).into_owned()),
                 dead_transition,
                 statement,
                 explanation,

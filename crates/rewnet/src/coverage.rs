@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rewnet_model::{Label, Part};
+use rewnet_model::{Captions, Label, Part};
 use serde::Serialize;
 
 use crate::Model;
@@ -20,6 +20,24 @@ pub struct Coverage {
     pub never_fired: Vec<String>,
     /// The rules that never apply. A name that several rules share is listed if none of them does.
     pub never_applied: Vec<String>,
+    #[serde(skip)]
+    place_captions: Captions,
+    #[serde(skip)]
+    transition_captions: Captions,
+}
+
+impl Coverage {
+    /// The same for people. A node that shares its name in an editor, and so goes by its id, has
+    /// both: `decide (t12)`.
+    #[must_use]
+    pub fn captioned(&self) -> Self {
+        Self {
+            never_marked: self.place_captions.of_each(&self.never_marked),
+            never_fired: self.transition_captions.of_each(&self.never_fired),
+            never_applied: self.never_applied.clone(),
+            ..Self::default()
+        }
+    }
 }
 
 /// Such as "the places `a` and `b`, which are never marked".
@@ -47,7 +65,11 @@ impl Model {
         let model = &self.0.model;
         let applied = (0..model.rules.len()).filter(|&rule| !unused.contains(&Part::rule(rule)));
         let mut hidden: BTreeSet<_> = applied.map(|rule| model.name_of_label(rule)).collect();
-        let mut coverage = Coverage::default();
+        let mut coverage = Coverage {
+            place_captions: model.symbols.place_captions.clone(),
+            transition_captions: model.symbols.transition_captions.clone(),
+            ..Coverage::default()
+        };
         for &part in unused {
             match part {
                 Part::Place(place) => coverage.never_marked.push(model.symbols.show(place.0)),

@@ -6,8 +6,8 @@ use std::fmt;
 use indexmap::IndexSet;
 use rewnet_lang::{Loaded, show};
 use rewnet_model::{
-    ArcKind, Arcs, Bag, Claim, Expr, Formula, Interpreter, MARKING, Op, Place, State, Value,
-    with_stack,
+    ArcKind, Arcs, Bag, Captions, Claim, Expr, Formula, Interpreter, MARKING, Op, Place, State,
+    Value, with_stack,
 };
 use serde::Serialize;
 
@@ -34,9 +34,18 @@ pub struct Explanation {
     pub more: usize,
     /// The places that are to blame.
     pub places: Vec<String>,
+    #[serde(skip)]
+    place_captions: Captions,
+    #[serde(skip)]
+    transition_captions: Captions,
 }
 
 impl Explanation {
+    /// [`Self::places`] for people, as in [`Coverage::captioned`](crate::Coverage::captioned).
+    pub fn captioned_places(&self) -> Vec<String> {
+        self.place_captions.of_each(&self.places)
+    }
+
     /// For a claim that fails because of this state. Only invariants have an explanation.
     pub(crate) fn of(loaded: &Loaded, claim: &Claim, state: &State, skips: bool) -> Option<Self> {
         if *claim == Claim::deadlock_free() {
@@ -85,7 +94,8 @@ impl Explanation {
                 found.counts.push((name, count));
             }
         }
-        (found != Self::default()).then_some(found)
+        let place_captions = loaded.model.symbols.place_captions.clone();
+        (found != Self::default()).then_some(Self { place_captions, ..found })
     }
 
     fn of_deadlock(loaded: &Loaded, State { net, marking }: &State) -> Self {
@@ -100,9 +110,11 @@ impl Explanation {
         // A transition that has some of its inputs tells more than one that has none.
         near.sort_by_key(|&(met, ..)| met);
         let more = near.len().saturating_sub(MOST_BLOCKED);
-        let mut found = Self { stuck: true, more, ..Self::default() };
+        let transition_captions = loaded.model.symbols.transition_captions.clone();
+        let mut found = Self { stuck: true, more, transition_captions, ..Self::default() };
         for (_, transition, (place, obstacle)) in near.into_iter().take(MOST_BLOCKED) {
             let name = found.blame(loaded, place);
+            let name = loaded.model.symbols.place_captions.of(&name);
             let cause = match obstacle {
                 Obstacle::Lack(1) => format!("lacks 1 token in {name}"),
                 Obstacle::Lack(count) => format!("lacks {count} tokens in {name}"),
@@ -128,12 +140,19 @@ impl fmt::Display for Explanation {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let mut lines = Vec::new();
         lines.extend(self.instance.iter().map(|instance| format!("this fails: {instance}")));
-        let counts = self.counts.iter().map(|(term, count)| format!("{term} = {count}"));
+        let counts = self
+            .counts
+            .iter()
+            .map(|(term, count)| format!("{} = {count}", self.place_captions.of(term)));
         if !self.counts.is_empty() {
             lines.push(format!("in the last state, {}", Vec::from_iter(counts).join(", ")));
         }
         lines.extend(self.stuck.then(|| "the last state is stuck: it has no next step".to_owned()));
-        lines.extend(self.blocked.iter().map(|(name, cause)| format!("  {name} {cause}")));
+        lines.extend(
+            self.blocked
+                .iter()
+                .map(|(name, cause)| format!("  {} {cause}", self.transition_captions.of(name))),
+        );
         lines.extend((self.more > 0).then(|| format!("  and {} more", self.more)));
         out.write_str(&lines.join("\n"))
     }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use rewnet_analysis::{GraphEdge, GraphSize, GraphState, Listener};
 use rewnet_lang::show;
-use rewnet_model::{Label, Model};
+use rewnet_model::{Label, Model, Node};
 use rewnet_report::dot_string;
 
 use crate::strategy::StrategyPosition;
@@ -28,7 +28,7 @@ impl<W: Write> Listener for Dot<'_, W> {
 
     fn state(&mut self, state: GraphState) -> io::Result<()> {
         let GraphState { number, net, .. } = state;
-        let marking = show::bag(self.model, &state.marking);
+        let marking = show::captioned_bag(self.model, &state.marking);
         let mut label =
             if self.nets == Some(1) { marking } else { format!("net {net}\n{marking}") };
         for position in StrategyPosition::all(self.model, &state.positions) {
@@ -40,7 +40,10 @@ impl<W: Write> Listener for Dot<'_, W> {
 
     fn edge(&mut self, GraphEdge { source, label, target, .. }: GraphEdge) -> io::Result<()> {
         let style = if matches!(label, Label::Rule(_)) { ", style=dashed" } else { "" };
-        let (_, name) = kind_and_name(self.model, label);
+        let name = match label {
+            Label::Fire(tran) => self.model.symbols.caption(Node::Tran(tran)),
+            Label::Rule(rule) => self.model.name_of_label(rule).to_owned(),
+        };
         writeln!(self.out, "  {source} -> {target} [label={}{style}];", dot_string(&name))
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use rewnet_lang::show;
-use rewnet_model::{Bag, Env, InnerStep, Label, Model, Net, Value};
+use rewnet_model::{Bag, Captions, Env, InnerStep, Label, Model, Net, Value};
 use serde::{Serialize, Serializer};
 
 use crate::strategy::{StrategyPosition, by_strategy};
@@ -23,6 +23,8 @@ pub struct State {
     /// Where each strategy stands.
     #[serde(serialize_with = "by_strategy", skip_serializing_if = "Vec::is_empty")]
     pub strategies: Vec<StrategyPosition>,
+    #[serde(skip)]
+    pub(crate) place_captions: Captions,
 }
 
 fn net_lines(model: &Model, net: &Net) -> Vec<String> {
@@ -55,6 +57,7 @@ impl State {
             net: net_lines(model, &state.net),
             marking: counts(model, &state.marking),
             strategies: StrategyPosition::all(model, state.net.positions()),
+            place_captions: model.symbols.place_captions.clone(),
         }
     }
 }
@@ -99,6 +102,11 @@ pub struct Step {
     /// When it is taken, in a random run that follows rates.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time: Option<f64>,
+    #[serde(skip)]
+    place_captions: Captions,
+    /// Empty unless a transition takes it.
+    #[serde(skip)]
+    name_captions: Captions,
 }
 
 // A time is never NaN.
@@ -187,6 +195,11 @@ impl Step {
             strategies: Vec::new(),
             inner: Vec::new(),
             time: None,
+            place_captions: model.symbols.place_captions.clone(),
+            name_captions: match label {
+                Label::Fire(_) => model.symbols.transition_captions.clone(),
+                Label::Rule(_) => Captions::default(),
+            },
         }
     }
 }
@@ -284,7 +297,7 @@ impl fmt::Display for State {
             if *count != 1 {
                 write!(out, "{count} ")?;
             }
-            out.write_str(place)?;
+            out.write_str(&self.place_captions.of(place))?;
         }
         Ok(())
     }
@@ -301,7 +314,7 @@ impl Step {
         if let Some(time) = self.time {
             write!(out, "at {}: ", clock(time))?;
         }
-        write!(out, "{verb} {}", self.name)?;
+        write!(out, "{verb} {}", self.name_captions.of(&self.name))?;
         for (at, (name, value)) in self.bindings.iter().enumerate() {
             write!(out, "{} {name} = {value}", if at == 0 { " with" } else { "," })?;
         }
@@ -313,7 +326,7 @@ impl Step {
         if self.inner.is_empty() {
             for (at, (place, old, new)) in self.counts.iter().enumerate() {
                 let before = if at == 0 { &format!("\n{indent}") } else { ", " };
-                write!(out, "{before}{place} {old} -> {new}")?;
+                write!(out, "{before}{} {old} -> {new}", self.place_captions.of(place))?;
             }
             self.removed.iter().try_for_each(|line| write!(out, "\n{indent}- {line}"))?;
             self.added.iter().try_for_each(|line| write!(out, "\n{indent}+ {line}"))?;

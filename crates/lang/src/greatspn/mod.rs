@@ -4,6 +4,7 @@ mod audit;
 mod classes;
 mod colours;
 mod definitions;
+mod graphics;
 mod guard;
 mod kind;
 mod lex;
@@ -51,5 +52,11 @@ pub(crate) fn drawing(sources: &Sources, file: FileId, choice: Choice) -> Result
         drawing.families.clear();
     }
     let (position, how_to_mark) = (sources.position(element.span), "give a place a `marking`");
-    Ok(Drawing { parameters, position, how_to_mark, ..drawing })
+    Ok(Drawing {
+        parameters,
+        pages: vec![graphics::sketch(&page)],
+        position,
+        how_to_mark,
+        ..drawing
+    })
 }

@@ -13,10 +13,10 @@ use crate::drawing::DrawnNode;
 use crate::error::{Error, Result};
 use crate::xml::{Element, excerpt};
 
-struct Arc<'a> {
+pub struct Arc<'a> {
     element: &'a Element,
-    place: Node<'a>,
-    kind: ArcKind,
+    pub place: Node<'a>,
+    pub kind: ArcKind,
 }
 
 fn drawn(node: Node) -> DrawnNode {
@@ -39,7 +39,7 @@ fn check_type(node: Node, found: &str, known: &[&str]) -> Result<()> {
 }
 
 /// An arc and the index of its transition. As in GreatSPN, its ends tell an input from an output.
-fn arc<'a>(page: &Page<'a>, element: &'a Element) -> Result<(usize, Arc<'a>)> {
+pub fn arc<'a>(page: &Page<'a>, element: &'a Element) -> Result<(usize, Arc<'a>)> {
     let end = |key| {
         let node = page.get("place transition", required(element, key)?, "a place or a transition");
         node.map_err(|error| error.within(&format!("the {key} of an arc")).or_at(element.span))

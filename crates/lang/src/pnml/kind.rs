@@ -19,6 +19,18 @@ pub enum Kind {
     Priority,
 }
 
+impl Kind {
+    /// What an arc of this kind is between a place and a transition. `direction` is input or output.
+    pub fn arcs(self, direction: ArcKind) -> Vec<ArcKind> {
+        match self {
+            Self::Normal => vec![direction],
+            Self::Both => vec![ArcKind::Input, ArcKind::Output],
+            Self::Fixed(kind) => vec![kind],
+            Self::Priority => Vec::new(),
+        }
+    }
+}
+
 /// The attributes and labels that hold a kind.
 pub const LABELS: &str = "type arctype arcType kind arcKind";
 

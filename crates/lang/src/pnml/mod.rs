@@ -3,6 +3,7 @@
 mod audit;
 mod choose;
 mod foreign;
+mod graphics;
 mod ids;
 mod kind;
 mod labels;

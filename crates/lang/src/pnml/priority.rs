@@ -94,18 +94,19 @@ impl Ranking {
     /// As [`Self::levels`], but level 0 is the timed one, even if no transition has it.
     pub fn levels_of_chain(&self, transitions: &[DrawnNode]) -> Result<Vec<Priority>> {
         let mut levels = self.levels(transitions)?;
-        let find = |levels: &[Priority], is_immediate: bool| {
+        // A transition of this kind whose level is one of the other kind.
+        let misplaced = |levels: &[Priority], is_immediate: bool| {
             (0..levels.len()).find(|&at| {
                 self.ranks[at].is_immediate == Some(is_immediate)
                     && (levels[at] > 0) != is_immediate
             })
         };
-        if find(&levels, true).is_some() {
+        if misplaced(&levels, true).is_some() {
             for (level, rank) in levels.iter_mut().zip(&self.ranks) {
                 *level = level.checked_add(1).ok_or_else(|| rank.too_high())?;
             }
         }
-        let Some(at) = find(&levels, false) else { return Ok(levels) };
+        let Some(at) = misplaced(&levels, false) else { return Ok(levels) };
         let message =
             format!("the timed transition `{}` is above another", transitions[at].called());
         Err(Error::at(self.ranks[at].span, message)

@@ -10,7 +10,7 @@ use super::rate_term::Scope;
 use super::tapaal::Features;
 use crate::drawing::Drawing;
 use crate::drawn_rates::RateTerm;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::source::Sources;
 use crate::words::is_among;
 use crate::xml::{Element, excerpt};
@@ -178,7 +178,7 @@ impl<'a> Rates<'a> {
         rate.map(|rate| self.term(rate)).transpose()
     }
 
-    fn term(&self, (text, at): Stated) -> Result<RateTerm, Error> {
+    fn term(&self, (text, at): Stated) -> Result<RateTerm> {
         let scope = self.scope.get_or_init(|| Scope::new(self.drawing, self.colour));
         scope.read(text).map_err(|cause| {
             at.error(format!("in `{}`, {cause}", excerpt(text)))

@@ -12,7 +12,7 @@ use super::labels::{name, value};
 use super::numbers::Numbers;
 use super::priority::Ranking;
 use super::rates::Rates;
-use super::{timing, units};
+use super::{graphics, timing, units};
 use crate::drawing::{ArcKey, Drawing, DrawnNode};
 use crate::error::Result;
 use crate::source::Sources;
@@ -123,6 +123,7 @@ impl<'a> Walk<'a> {
         self.page(net, false)?;
         take(&mut self.references).into_iter().try_for_each(|link| self.reference(link))?;
         self.drawing.units.extend(units::of_net(net, &self.ids));
+        self.drawing.pages.extend(graphics::pages(self.sources, net, &self.ids));
         take(&mut self.arcs).into_iter().try_for_each(|arc| self.arc(arc))?;
         take(&mut self.doubtful_arcs).into_iter().try_for_each(|arc| self.workflow_arc(net, arc))
     }
@@ -209,7 +210,7 @@ impl<'a> Walk<'a> {
             self.drawing.transitions.push(node);
             Target::Transition(self.drawing.transitions.len() - 1)
         };
-        self.shared.entry(key).and_modify(|(_, second)| *second = Some(target));
+        self.shared.entry(key).and_modify(|(_, node)| *node = Some(target));
         Ok(target)
     }
 
@@ -311,16 +312,10 @@ impl<'a> Walk<'a> {
                     .help("mend its `source` or `target`, or put a place between them"));
             }
         };
-        let kinds = match kind {
-            Kind::Normal => &[direction][..],
-            Kind::Both => &[ArcKind::Input, ArcKind::Output],
-            Kind::Fixed(kind) => &[kind],
-            Kind::Priority => {
-                return Err(arc
-                    .error("a priority arc must join two transitions")
-                    .help("mend its ends, or its kind"));
-            }
-        };
+        if kind == Kind::Priority {
+            let error = arc.error("a priority arc must join two transitions");
+            return Err(error.help("mend its ends, or its kind"));
+        }
         let weight = match (self.numbers.weight(arc)?, kind) {
             (_, Kind::Fixed(ArcKind::Reset)) => 1,
             (0, Kind::Fixed(ArcKind::Inhibitor)) => {
@@ -332,7 +327,7 @@ impl<'a> Walk<'a> {
             (0, _) => return Ok(()),
             (weight, _) => weight,
         };
-        for &kind in kinds {
+        for kind in kind.arcs(direction) {
             let overflow = || {
                 arc.error("parallel arcs add up to a weight above the limit")
                     .help(format!("keep their sum within {}", Count::MAX))

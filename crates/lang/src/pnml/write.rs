@@ -1,9 +1,10 @@
 //! One state as ISO PNML.
 
-use rewnet_model::{ArcKind, Count, Model, State};
+use rewnet_model::{ArcKind, Count, Model, Node, Placement, Point, State};
+use rustc_hash::FxHashSet;
 
 use super::write_rates;
-use crate::writing::one_net::places;
+use crate::words::is_among;
 
 const GRAMMAR: &str = "http://www.pnml.org/version-2009/grammar";
 
@@ -11,39 +12,79 @@ const GRAMMAR: &str = "http://www.pnml.org/version-2009/grammar";
 const EXTENSIONS: [(ArcKind, &str); 3] =
     [(ArcKind::Inhibitor, "inhibitor"), (ArcKind::Read, "read"), (ArcKind::Reset, "reset")];
 
+/// What the file calls a node.
+struct Called {
+    id: String,
+    name: String,
+}
+
+/// The places and then the transitions.
+fn nodes(state: &State) -> Vec<Node> {
+    let transitions = state.net.entries().iter().map(|&(transition, _)| Node::Tran(transition));
+    state.places().into_iter().map(Node::Place).chain(transitions).collect()
+}
+
+/// Whether XML allows this id, and it cannot be one that we make up.
+fn is_free_id(id: &str) -> bool {
+    id.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+        && id.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c))
+        && !is_among("net page place transition arc", id.split('-').next().unwrap_or(id))
+}
+
+/// A node that shared its name in an editor gets that name and its id back, if the file is then
+/// read with the same names. Any other gets an id by its number.
+fn called(model: &Model, nodes: &[Node], places: usize) -> Vec<Called> {
+    let names: Vec<_> = nodes.iter().map(|node| model.symbols.show(node.name())).collect();
+    let shown: FxHashSet<_> = names.iter().map(String::as_str).collect();
+    let mut kept_ids = FxHashSet::default();
+    let call = |(at, (&node, name)): (usize, (&Node, &String))| {
+        let shared_name = model.symbols.captions(node).shared_name(name);
+        let shared_name = shared_name.filter(|shared| !shown.contains(shared) && is_free_id(name));
+        match (shared_name, at.checked_sub(places)) {
+            (Some(shared), _) if kept_ids.insert(name.clone()) => {
+                Called { id: name.clone(), name: shared.to_owned() }
+            }
+            (_, None) => Called { id: format!("place-{at}"), name: name.clone() },
+            (_, Some(at)) => Called { id: format!("transition-{at}"), name: name.clone() },
+        }
+    };
+    nodes.iter().zip(&names).enumerate().map(call).collect()
+}
+
 /// The net and the marking of a state, as a place/transition net on one page.
-pub fn pnml(model: &Model, state: &State) -> String {
-    let places = places(state);
-    let entries = state.net.entries();
-    let names = places
-        .iter()
-        .map(|place| place.0)
-        .chain(entries.iter().map(|(transition, _)| transition.0));
-    let names: Vec<_> = names.map(|name| model.symbols.show(name)).collect();
-    let (place_names, transition_names) = names.split_at(places.len());
+pub fn pnml(model: &Model, state: &State, placement: &Placement) -> String {
+    let (places, entries) = (state.places(), state.net.entries());
+    let called = called(model, &nodes(state), places.len());
+    let (called_places, called_transitions) = called.split_at(places.len());
 
     let mut body = String::new();
-    for (at, (&place, name)) in places.iter().zip(place_names).enumerate() {
-        let tokens = number("initialMarking", state.marking.get(place), 0);
-        let capacity = number("capacity", state.net.capacities().get(place), 0);
-        let name = label("name", name);
-        body += &format!("      <place id=\"place-{at}\">{name}{tokens}{capacity}</place>\n");
-    }
-    for (at, (name, (tran, arcs))) in transition_names.iter().zip(entries).enumerate() {
+    for (&place, Called { id, name }) in places.iter().zip(called_places) {
         let labels = label("name", name)
+            + &graphics(placement.centres.get(&Node::Place(place)))
+            + &number("initialMarking", state.marking.get(place), 0)
+            + &number("capacity", state.net.capacities().get(place), 0);
+        body += &format!("      <place id=\"{id}\">{labels}</place>\n");
+    }
+    for ((tran, arcs), Called { id, name }) in entries.iter().zip(called_transitions) {
+        let labels = label("name", name)
+            + &graphics(placement.centres.get(&Node::Tran(*tran)))
             + &number("priority", arcs.priority(), 0)
             + &write_rates::labels(model, *tran, arcs.priority() == 0);
-        body += &format!("      <transition id=\"transition-{at}\">{labels}</transition>\n");
+        body += &format!("      <transition id=\"{id}\">{labels}</transition>\n");
     }
     let arcs = entries.iter().enumerate().flat_map(|(at, (_, arcs))| {
         ArcKind::ALL.into_iter().flat_map(move |kind| arcs[kind].iter().map(move |a| (at, kind, a)))
     });
     for (id, (at, kind, (place, weight))) in arcs.enumerate() {
-        let place = format!("place-{}", places.partition_point(|&other| other < place));
-        let transition = format!("transition-{at}");
-        let (source, target) =
-            if kind == ArcKind::Output { (transition, place) } else { (place, transition) };
-        let labels = number("inscription", weight, 1) + &kind_labels(kind);
+        let (tran, _) = entries[at];
+        let mut source = &called_places[places.partition_point(|&other| other < place)].id;
+        let mut target = &called_transitions[at].id;
+        let mut bends = placement.bends.get(&(tran, kind, place)).cloned().unwrap_or_default();
+        if kind == ArcKind::Output {
+            std::mem::swap(&mut source, &mut target);
+            bends.reverse();
+        }
+        let labels = graphics(&bends) + &number("inscription", weight, 1) + &kind_labels(kind);
         // TAPAAL takes any arc without this attribute for an input.
         let attribute = if kind == ArcKind::Inhibitor { " type=\"inhibitor\"" } else { "" };
         let ends = format!("source=\"{source}\" target=\"{target}\"");
@@ -82,9 +123,7 @@ pub fn pnml_notes(model: &Model, state: &State) -> Vec<String> {
         );
     }
     notes.extend(write_rates::notes(model, state));
-    let transitions = state.net.entries().iter().map(|(transition, _)| transition.0);
-    let mut names = places(state).into_iter().map(|place| place.0).chain(transitions);
-    if names.any(|name| !model.symbols.text(name.stem()).chars().all(is_xml)) {
+    if nodes(state).iter().any(|&node| !model.symbols.caption(node).chars().all(is_xml)) {
         notes.push("XML cannot hold some characters of the names: each is now U+FFFD".to_owned());
     }
     notes
@@ -108,6 +147,16 @@ fn kind_labels(kind: ArcKind) -> String {
     };
     let value = if kind == ArcKind::Read { "test" } else { name };
     format!("<type value=\"{value}\"/>{}", label("arctype", name))
+}
+
+/// The position of a node, or the bends of an arc.
+fn graphics<'a>(points: impl IntoIterator<Item = &'a Point>) -> String {
+    // Adding zero takes the sign off a zero.
+    let rounded = |number: f64| (number * 1e4).round() / 1e4 + 0.0;
+    let position =
+        |at: &Point| format!("<position x=\"{}\" y=\"{}\"/>", rounded(at.x), rounded(at.y));
+    let positions: String = points.into_iter().map(position).collect();
+    if positions.is_empty() { positions } else { format!("<graphics>{positions}</graphics>") }
 }
 
 fn number(tag: &str, count: Count, default: Count) -> String {

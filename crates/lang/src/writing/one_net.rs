@@ -6,15 +6,6 @@ use super::Unsupported;
 use super::namer::Namer;
 use crate::xml::excerpt;
 
-/// Every place with an arc, a token or a capacity, ascending.
-pub fn places(state: &State) -> Vec<Place> {
-    let mut places = state.net.places();
-    places.extend(state.marking.places().chain(state.net.capacities().places()));
-    places.sort_unstable();
-    places.dedup();
-    places
-}
-
 /// The notes on what is no part of a net. `tool` owns the format.
 pub fn left_out(tool: &str, model: &Model) -> Vec<String> {
     let parts = [("rules", !model.rules.is_empty()), ("rates", model.has_rates())];
@@ -43,7 +34,7 @@ pub fn refuse_arcs(
 /// A name for each node of a state. They are legal in some format, and no two are the same.
 pub struct NodeNames {
     sorted_places: Vec<Place>,
-    /// In the order of [`places`].
+    /// In the order of [`State::places`].
     pub places: Vec<String>,
     /// In the order of the net's entries.
     pub transitions: Vec<String>,
@@ -53,7 +44,7 @@ pub struct NodeNames {
 
 impl NodeNames {
     pub fn new(model: &Model, state: &State, reserved: &str, legal: fn(&str) -> String) -> Self {
-        let sorted_places = places(state);
+        let sorted_places = state.places();
         let transitions = state.net.entries().iter().map(|(tran, _)| tran.0);
         let nodes = sorted_places.iter().map(|place| place.0).chain(transitions);
         let shown: Vec<_> = nodes.map(|name| model.symbols.show(name)).collect();

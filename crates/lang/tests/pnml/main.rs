@@ -9,6 +9,7 @@ mod ignored;
 #[path = "../common/mistakes.rs"]
 mod mistakes;
 mod newcomer;
+mod positions;
 mod priorities;
 mod rates;
 mod shared_ids;

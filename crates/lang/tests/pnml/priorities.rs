@@ -99,6 +99,9 @@ fn the_flag_needs_a_drawn_net() {
 fn an_export_keeps_its_priorities() {
     let text = "start { t: a -> b; u: a -> c priority 7 } with a";
     let Loaded { model, first, .. } = load_text("m.rwn", text, &LoadOptions::default()).unwrap();
-    assert_eq!(levels(&try_load("net.pnml", &export::pnml(&model, &first)).unwrap()), [0, 7]);
+    assert_eq!(
+        levels(&try_load("net.pnml", &export::pnml(&model, &first, &model.placement)).unwrap()),
+        [0, 7]
+    );
     assert!(export::pnml_notes(&model, &first)[0].contains("`--priorities`"));
 }

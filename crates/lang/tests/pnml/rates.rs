@@ -154,7 +154,10 @@ fn an_export_has_the_rates_that_pipe_can_hold() {
         let text = with_transitions(&Vec::from_iter(labels.iter().map(String::as_str)), "");
         let options = LoadOptions { priorities: true, ..LoadOptions::default() };
         let Loaded { model, first, .. } = load_text("net.pnml", &text, &options).unwrap();
-        (load(&export::pnml(&model, &first)), export::pnml_notes(&model, &first).join("\n"))
+        (
+            load(&export::pnml(&model, &first, &model.placement)),
+            export::pnml_notes(&model, &first).join("\n"),
+        )
     };
     let (again, notes) = exported(&labels[..2]);
     assert_eq!(steps(&again), ["t0 0.0000001", "t1 1.5"]);

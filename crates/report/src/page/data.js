@@ -85,8 +85,9 @@
  *   Its kind, its transition and its place or -1, and its weight, priority or capacity.
  *
  * @typedef {[number, number]} Point
- * @typedef {{centre: Point, half: Point, lines: string[]}} PlacedNode
- * @typedef {{points: Point[], label: Point, lines: string[]}} PlacedEdge
+ * @typedef {{centre: Point, half: Point, lines: string[], label?: Point, anchor?: string}} PlacedNode
+ * @typedef {{points: Point[], label: Point, lines: string[], outward?: Point}} PlacedEdge
+ *   `outward` is the way that the border of its target faces.
  * @typedef {{size: Point, nodes: PlacedNode[], edges: PlacedEdge[]}} Geometry
  * @typedef {Geometry & {places: number[], transitions: number[], arcs: [ArcKind, number, number][]}} Layout
  *   Its nodes are the places and then the transitions, and its edges are the arcs.

@@ -48,7 +48,8 @@ function neighbourhood(scene, effect, blamed) {
     row.map((node, at) => ({
       centre: [width / 2 - 30 + (at - (row.length - 1) / 2) * NEAR_COLUMN, y],
       half: half(node),
-      lines: [shortened(names[node], NEAR_LETTERS)],
+      // The id after a shared name gets a line of its own, or it would be cut off.
+      lines: names[node].split(/ (?=\([^(]*\)$)/).map((line) => shortened(line, NEAR_LETTERS)),
     }));
   /** @type {(place: number) => Point} */
   const round = (place) => {

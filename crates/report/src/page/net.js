@@ -82,28 +82,29 @@ class NetView {
     const { partTable } = pictures;
 
     layout.places.forEach((place, at) => {
-      const { centre, half, lines } = layout.nodes[at];
+      const { centre, half, lines, label, anchor } = layout.nodes[at];
       const [count, change] = [scene.tokens[place], changes.get(place) ?? 0];
       // A place that has left the net is still drawn while it holds tokens.
       const [was, is] = valuesOf("place", -1, place);
       const presence = changeOf([count - change > 0 ? 0 : was, count > 0 ? 0 : is]);
-      const text = [lines[0], ...valueLines(valuesOf("capacity", -1, place), "≤ ", 0)];
+      const text = [...lines, ...valueLines(valuesOf("capacity", -1, place), "≤ ", 0)];
       this.paint(this.nodes[at], ["place", presence, change ? "touched" : "", blamed.includes(place) ? "blamed" : ""], [count, text], () => [
         svg("title", {}, `${partTable.places[place]}: ${counted(count, "token")}`),
         svg("circle", { cx: centre[0], cy: centre[1], r: half[0] }),
         svg("g", { class: "tokens" }, tokenShapes(count, centre)),
-        ...textLines(text, [centre[0] + half[0] + 5, centre[1]], "start"),
+        ...textLines(text, label ?? [centre[0] + half[0] + 5, centre[1]], anchor ?? "start"),
       ]);
     });
     layout.transitions.forEach((transition, index) => {
       const at = layout.places.length + index;
       const [node, priorities] = [layout.nodes[at], valuesOf("transition", transition, -1)];
-      const text = [node.lines[0], ...valueLines(priorities, "priority ", 0)];
-      const classes = ["transition", changeOf(priorities), transition === effect.transition ? "fired" : ""];
+      const text = [...node.lines, ...valueLines(priorities, "priority ", 0)];
+      const { label = node.centre, anchor = "middle" } = node;
+      const classes = ["transition", distance(label, node.centre) ? "" : "named-inside", changeOf(priorities), transition === effect.transition ? "fired" : ""];
       this.paint(this.nodes[at], classes, text, () => [
         svg("title", {}, partTable.transitions[transition]),
         box(node, 2),
-        ...textLines(text, node.centre, "middle"),
+        ...textLines(text, label, anchor),
       ]);
     });
     layout.arcs.forEach(([kind, transition, place], at) => {
@@ -111,7 +112,7 @@ class NetView {
       const text = valueLines(weights, "", 1);
       const classes = ["arc", kind, changeOf(weights), transition === effect.transition ? "fired" : ""];
       this.paint(this.edges[at], classes, text, () => [
-        ...arcShapes(kind, edge.points),
+        ...arcShapes(kind, edge.points, edge.outward),
         ...textLines(text, edge.label, "start"),
       ]);
     });

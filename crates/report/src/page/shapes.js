@@ -35,8 +35,8 @@ function arrowHead(tip, from) {
   return svg("polygon", { points: `${tip} ${x + dx},${y + dy} ${x - dx},${y - dy}` });
 }
 
-/** @type {(kind: ArcKind, points: Point[]) => SVGElement[]} The line, and then its end. */
-function arcShapes(kind, points) {
+/** @type {(kind: ArcKind, points: Point[], outward?: Point) => SVGElement[]} The line, and then its end. */
+function arcShapes(kind, points, outward) {
   const [from, tip] = points.slice(-2);
   let [end, heads] = [toward(tip, from, HEAD_LENGTH), [arrowHead(tip, from)]];
   if (kind === "read") {
@@ -44,7 +44,8 @@ function arcShapes(kind, points) {
   } else if (kind === "reset") {
     [end, heads] = [toward(tip, from, 2 * HEAD_LENGTH), [...heads, arrowHead(end, from)]];
   } else if (kind === "inhibitor") {
-    end = [tip[0], tip[1] + Math.sign(from[1] - tip[1]) * RING_RADIUS];
+    const [dx, dy] = outward ?? [0, Math.sign(from[1] - tip[1])];
+    end = [tip[0] + dx * RING_RADIUS, tip[1] + dy * RING_RADIUS];
     heads = [svg("circle", { cx: end[0], cy: end[1], r: RING_RADIUS })];
   }
   return [svg("path", { d: roundedPath([...points.slice(0, -1), end]) }), ...heads];

@@ -3,15 +3,20 @@
 mod dot;
 mod geometry;
 mod layout;
+mod net;
 mod svg;
 mod text;
 
-use rewnet_model::{ArcKind, Count, Model, State};
+use rewnet_model::{ArcKind, Count, Point};
 
+pub use net::completed_placement;
+pub(crate) use net::{ArcSketch, NetParts, PlaceSketch, TransitionSketch};
 pub use text::dot_string;
 
 /// The most tokens that are drawn as dots.
 const MAX_DOTS: Count = 5;
+/// The length of an arrow's head.
+const HEAD_LENGTH: f64 = 8.0;
 
 /// A graph with what is needed to draw it.
 #[derive(Clone, Debug)]
@@ -25,10 +30,13 @@ pub struct Picture {
 #[derive(Clone, Debug)]
 struct Vertex {
     shape: Shape,
-    /// Beside a place, and inside any other shape.
     lines: Vec<String>,
+    /// How many of the lines no step changes. A capacity or a priority comes after them.
+    fixed_lines: usize,
     /// Whether the flow begins here, so that the vertex belongs at the top.
     is_start: bool,
+    /// Where its author drew it, in the units of the editor.
+    drawn_at: Option<Point>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,16 +56,8 @@ struct Edge {
     /// A rule is drawn as an output.
     kind: ArcKind,
     lines: Vec<String>,
-}
-
-impl Edge {
-    /// An arc between two vertices, which points the way that its kind says.
-    fn arc(place: usize, transition: usize, kind: ArcKind, weight: u64) -> Self {
-        let (from, to) =
-            if kind == ArcKind::Output { (transition, place) } else { (place, transition) };
-        let lines = if weight > 1 { vec![weight.to_string()] } else { Vec::new() };
-        Self { from, to, kind, lines }
-    }
+    /// Where its author bent it, from its source to its target.
+    bends: Vec<Point>,
 }
 
 /// A net in a picture of the configuration graph.
@@ -84,80 +84,7 @@ pub struct RuleArrow {
     pub steps: u64,
 }
 
-/// A place for [`Picture::of_parts`].
-pub(crate) struct PlaceSketch {
-    pub text: String,
-    /// The most tokens to make room for.
-    pub most_tokens: Count,
-    /// Whether the flow begins here.
-    pub is_start: bool,
-}
-
-/// An arc for [`Picture::of_parts`], with its ends as indices of places and of transitions.
-pub(crate) struct ArcSketch {
-    pub place: usize,
-    pub transition: usize,
-    pub kind: ArcKind,
-    pub weight: u64,
-}
-
 impl Picture {
-    /// The net of a state with its tokens, also those in places that have left the net.
-    pub fn of_net(model: &Model, state: &State) -> Self {
-        let mut places = state.net.places();
-        places.extend(state.marking.places());
-        places.sort_unstable();
-        places.dedup();
-        let mut vertices = Vec::new();
-        for &place in &places {
-            let mut lines = text::lines(&model.symbols.show(place.0));
-            match state.net.capacities().get(place) {
-                0 => {}
-                capacity => lines.push(format!("≤ {capacity}")),
-            }
-            let tokens = state.marking.get(place);
-            vertices.push(Vertex { shape: Shape::Place { tokens }, lines, is_start: tokens > 0 });
-        }
-        let mut edges = Vec::new();
-        for (tran, arcs) in state.net.entries() {
-            let transition = vertices.len();
-            let mut lines = text::lines(&model.symbols.show(tran.0));
-            lines.extend((arcs.priority() > 0).then(|| format!("priority {}", arcs.priority())));
-            vertices.push(Vertex { shape: Shape::Transition, lines, is_start: false });
-            for kind in ArcKind::ALL {
-                for (place, weight) in arcs[kind].iter() {
-                    let place = places.partition_point(|&known| known < place);
-                    edges.push(Edge::arc(place, transition, kind, weight.into()));
-                }
-            }
-        }
-        Self { name: "net", vertices, edges }
-    }
-
-    /// A net from loose parts, which may be those of several nets. Its vertices are the places and
-    /// then the transitions.
-    pub(crate) fn of_parts(
-        places: &[PlaceSketch],
-        transitions: &[String],
-        arcs: &[ArcSketch],
-    ) -> Self {
-        let place = |place: &PlaceSketch| Vertex {
-            shape: Shape::Place { tokens: place.most_tokens },
-            lines: text::lines(&place.text),
-            is_start: place.is_start,
-        };
-        let transition = |name: &String| Vertex {
-            shape: Shape::Transition,
-            lines: text::lines(name),
-            is_start: false,
-        };
-        let vertices = places.iter().map(place).chain(transitions.iter().map(transition));
-        let edges = arcs
-            .iter()
-            .map(|arc| Edge::arc(arc.place, places.len() + arc.transition, arc.kind, arc.weight));
-        Self { name: "net", vertices: vertices.collect(), edges: edges.collect() }
-    }
-
     /// The configuration graph, which begins at the first net.
     ///
     /// # Panics
@@ -168,20 +95,26 @@ impl Picture {
             let mut lines = text::lines(title);
             lines.extend(details.iter().flat_map(|detail| text::lines(detail)));
             lines.push(text::counted(*states, "state"));
-            Vertex { shape: Shape::Card, lines, is_start: at == 0 }
+            Vertex {
+                shape: Shape::Card,
+                fixed_lines: lines.len(),
+                lines,
+                is_start: at == 0,
+                drawn_at: None,
+            }
         });
         let edges = rules.iter().map(|&RuleArrow { from, to, ref name, steps }| {
             assert!(from.max(to) < nets.len(), "a rule joins a net that is not listed");
             let mut lines = text::lines(name);
             lines.push(text::counted(steps, "step"));
-            Edge { from, to, kind: ArcKind::Output, lines }
+            Edge { from, to, kind: ArcKind::Output, lines, bends: Vec::new() }
         });
         Self { name: "configurations", vertices: vertices.collect(), edges: edges.collect() }
     }
 
     /// The picture in the language of Graphviz.
     pub fn dot(&self) -> String {
-        dot::write(self)
+        dot::write(self, layout::as_drawn(self).as_ref())
     }
 
     /// The picture as a self-contained SVG document.

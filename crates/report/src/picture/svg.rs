@@ -4,14 +4,13 @@
 
 use std::f64::consts::TAU;
 
-use rewnet_model::{ArcKind, Count};
+use rewnet_model::{ArcKind, Count, Point};
 
-use super::layout::{Figure, Layout, Point, Route};
+use super::layout::{Anchor, Figure, Layout, Route};
 use super::text::{self, FONT_SIZE, LINE_HEIGHT};
-use super::{Edge, MAX_DOTS, Picture, Shape, Vertex};
+use super::{Edge, HEAD_LENGTH, MAX_DOTS, Picture, Shape, Vertex};
 
 const INK: &str = "#1a1a1a";
-const HEAD_LENGTH: f64 = 8.0;
 const RING_RADIUS: f64 = 3.8;
 /// How far before a corner a line begins to turn.
 const BEND: f64 = 26.0;
@@ -34,7 +33,7 @@ pub(super) fn write(picture: &Picture, layout: &Layout) -> String {
 }
 
 fn shape(vertex: &Vertex, figure: &Figure) -> String {
-    let Figure { centre, half, label } = *figure;
+    let Figure { centre, half, label, anchor } = *figure;
     let frame = |class, rounding, fill, is_titled| {
         let (corner, size) = (centre - half, half * 2.0);
         format!(
@@ -44,7 +43,7 @@ fn shape(vertex: &Vertex, figure: &Figure) -> String {
             corner.y,
             size.x,
             size.y,
-            lines(&vertex.lines, label, "middle", is_titled)
+            lines(&vertex.lines, label, anchor, is_titled)
         )
     };
     match vertex.shape {
@@ -52,7 +51,7 @@ fn shape(vertex: &Vertex, figure: &Figure) -> String {
             "<g class=\"place\">{}{}{}</g>\n",
             ring(centre, half.x),
             marking(tokens, centre),
-            lines(&vertex.lines, label, "start", false)
+            lines(&vertex.lines, label, anchor, false)
         ),
         Shape::Transition => frame("transition", 0, "#ebebeb", false),
         Shape::Card => frame("net", 7, "#f3f6fa", true),
@@ -67,7 +66,7 @@ fn ring(Point { x, y }: Point, radius: f64) -> String {
 
 fn marking(tokens: Count, centre: Point) -> String {
     if tokens > MAX_DOTS {
-        return lines(&[tokens.to_string()], centre, "middle", false);
+        return lines(&[tokens.to_string()], centre, Anchor::Middle, false);
     }
     let orbit = if tokens == 1 { 0.0 } else { 3.5 + f64::from(tokens) * 0.9 };
     let dot = |at: Count| {
@@ -79,7 +78,8 @@ fn marking(tokens: Count, centre: Point) -> String {
 }
 
 /// Lines of text whose middle is at the height of `at`.
-fn lines(lines: &[String], at: Point, anchor: &str, is_titled: bool) -> String {
+fn lines(lines: &[String], at: Point, anchor: Anchor, is_titled: bool) -> String {
+    let anchor = anchor.name();
     let first = at.y - (text::height(lines) - LINE_HEIGHT) / 2.0 + FONT_SIZE * 0.35;
     let element = |(row, line): (usize, &String)| {
         let (x, y, content) = (at.x, first + row as f64 * LINE_HEIGHT, text::xml(line));
@@ -98,7 +98,7 @@ fn arc(edge: &Edge, route: &Route) -> String {
         ArcKind::Input | ArcKind::Output => ("arrow", arrow(tip, back), tip + back * HEAD_LENGTH),
         ArcKind::Inhibitor => {
             // The ring rests on the transition, however flat the line comes in.
-            let centre = tip + Point { x: 0.0, y: RING_RADIUS.copysign(back.y) };
+            let centre = tip + route.outward * RING_RADIUS;
             ("inhibitor", ring(centre, RING_RADIUS), centre)
         }
         ArcKind::Read => ("read", String::new(), tip),
@@ -111,13 +111,13 @@ fn arc(edge: &Edge, route: &Route) -> String {
     format!(
         "<g class=\"arc {class}\"><path d=\"{}\" fill=\"none\" stroke=\"{INK}\"/>{head}{}</g>\n",
         path(&points),
-        lines(&edge.lines, route.label, "start", false)
+        lines(&edge.lines, route.label, Anchor::Start, false)
     )
 }
 
 fn arrow(tip: Point, back: Point) -> String {
     let base = tip + back * HEAD_LENGTH;
-    let side = Point { x: -back.y, y: back.x } * 3.3;
+    let side = back.turned() * 3.3;
     format!("<polygon points=\"{tip} {} {}\"/>", base + side, base - side)
 }
 

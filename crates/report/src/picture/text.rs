@@ -57,6 +57,23 @@ pub(super) fn lines(text: &str) -> Vec<String> {
     text.split('\n').map(printable).collect()
 }
 
+/// A line broken at spaces, so that a piece has more than `letters` only if it is one word.
+pub(super) fn wrapped(line: &str, letters: usize) -> Vec<String> {
+    let mut pieces: Vec<String> = Vec::new();
+    for word in line.split(' ') {
+        match pieces.last_mut() {
+            // The indices of a name stay together.
+            Some(last)
+                if last.ends_with(',') || last.chars().chain(word.chars()).count() < letters =>
+            {
+                *last += &format!(" {word}");
+            }
+            _ => pieces.push(word.to_owned()),
+        }
+    }
+    pieces
+}
+
 /// One of [`lines`] as the content of an XML element.
 pub(super) fn xml(line: &str) -> String {
     line.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")

@@ -6,11 +6,11 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use indexmap::IndexSet;
-use rewnet_model::{ArcKind, Bag, Count, Model, Net, Place, State, Tran};
+use rewnet_model::{ArcKind, Bag, Count, Model, Net, Node, Place, State, Tran};
 use serde_json::{Value, json};
 
 use super::{MOST_NAME_LETTERS, shortened};
-use crate::picture::{ArcSketch, Picture, PlaceSketch};
+use crate::picture::{ArcSketch, NetParts, Picture, PlaceSketch, TransitionSketch};
 
 /// The most places and transitions in a net that is drawn whole.
 const MOST_NODES: usize = 600;
@@ -211,17 +211,15 @@ impl<'a> PartTable<'a> {
             return None;
         }
         *nodes_left -= nodes;
-        let text = |name, word, number: u64| {
-            let name = shortened(&self.model.symbols.show(name), MOST_NAME_LETTERS);
-            if number == 0 { name } else { format!("{name}\n{word} {number}") }
-        };
         let place = |(&index, &capacity): (&usize, &u64)| PlaceSketch {
-            text: text(self.places[index].0, "≤", capacity),
-            most_tokens: self.most_tokens.get(&index).copied().unwrap_or(0),
+            place: self.places[index],
+            capacity,
+            tokens: self.most_tokens.get(&index).copied().unwrap_or(0),
             is_start: self.first.marking.get(self.places[index]) > 0,
         };
-        let transition = |(&index, &priority): (&usize, &u64)| {
-            text(self.transitions[index].0, "priority", priority)
+        let transition = |(&index, &priority): (&usize, &u64)| TransitionSketch {
+            transition: self.transitions[index],
+            priority,
         };
         let place_order: Vec<_> = capacities.keys().copied().collect();
         let transition_order: Vec<_> = priorities.keys().copied().collect();
@@ -231,11 +229,13 @@ impl<'a> PartTable<'a> {
             kind: ends.kind,
             weight,
         };
-        let picture = Picture::of_parts(
-            &Vec::from_iter(capacities.iter().map(place)),
-            &Vec::from_iter(priorities.iter().map(transition)),
-            &Vec::from_iter(weights.iter().map(arc)),
-        );
+        let parts = NetParts {
+            places: capacities.iter().map(place).collect(),
+            transitions: priorities.iter().map(transition).collect(),
+            arcs: weights.iter().map(arc).collect(),
+        };
+        let picture =
+            Picture::of_parts(self.model, &parts, |name| shortened(name, MOST_NAME_LETTERS));
         let mut layout = picture.geometry().ok()?;
         let arc_json = |ends: &ArcEnds| json!([kind_name(ends.kind), ends.transition, ends.place]);
         layout["arcs"] = weights.keys().map(arc_json).collect();
@@ -259,10 +259,13 @@ impl<'a> PartTable<'a> {
         let layouts = self.unions.iter().map(|union| self.layout(union, &mut nodes_left));
         Value::from_iter([
             ("layouts", layouts.collect::<Value>()),
-            ("places", self.places.iter().map(|&Place(name)| symbols.show(name)).collect()),
+            (
+                "places",
+                self.places.iter().map(|&place| symbols.caption(Node::Place(place))).collect(),
+            ),
             (
                 "transitions",
-                self.transitions.iter().map(|&Tran(name)| symbols.show(name)).collect(),
+                self.transitions.iter().map(|&tran| symbols.caption(Node::Tran(tran))).collect(),
             ),
             ("parts", self.parts.iter().map(part).collect()),
             ("firstParts", self.first_parts.into()),

@@ -26,6 +26,10 @@ pub struct Drawing {
     pub groups: Vec<Group>,
 }
 
+fn is_within(inner: &Area, outer: &Area) -> bool {
+    (0..2).all(|i| outer[i] < inner[i] && inner[i + 2] < outer[i + 2])
+}
+
 impl Drawing {
     pub fn read(svg: &str) -> Self {
         let mut reader = Reader::from_str(svg);
@@ -68,11 +72,30 @@ impl Drawing {
 
     /// The outlines of the nodes, and the texts that stand outside them.
     pub fn solids(&self) -> Vec<Area> {
-        let is_aside =
-            |part: &&Element| part.attributes.get("text-anchor").is_some_and(|a| a == "start");
-        let texts = self.groups.iter().flat_map(|group| &group.parts).filter(is_aside);
-        let outlines = self.groups.iter().map(|group| &group.parts[0]).filter(|p| p.tag != "path");
-        outlines.chain(texts).map(Element::area).collect()
+        let mut solids = Vec::new();
+        for Group { parts, .. } in &self.groups {
+            let outline = (parts[0].tag != "path").then(|| parts[0].area());
+            let texts = parts.iter().filter(|part| part.tag == "text").map(Element::area);
+            solids.extend(texts.filter(|text| !outline.is_some_and(|own| is_within(text, &own))));
+            solids.extend(outline);
+        }
+        solids
+    }
+
+    pub fn assert_no_overlap(&self, name: &str) {
+        let solids = self.solids();
+        for (at, a) in solids.iter().enumerate() {
+            assert!(is_within(a, &self.page), "{name}: {a:?}");
+            let meets = |b: &&Area| a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+            assert_eq!(solids[..at].iter().find(meets), None, "{name}: overlaps {a:?}");
+        }
+    }
+
+    /// Of the node that has this line of text.
+    pub fn centre(&self, line: &str) -> [f64; 2] {
+        let has_line = |group: &&Group| group.parts.iter().any(|part| part.text == line);
+        let [left, top, right, bottom] = self.groups.iter().find(has_line).unwrap().parts[0].area();
+        [(left + right) / 2.0, (top + bottom) / 2.0]
     }
 
     /// Points along every arc.
@@ -110,7 +133,15 @@ impl Element {
         let (x, y) = (get("x"), get("y"));
         match &*self.tag {
             "rect" => [x, y, x + get("width"), y + get("height")],
-            "text" => [x, y - 9.0, x + 6.0 * self.text.chars().count() as f64, y],
+            "text" => {
+                let width = 6.0 * self.text.chars().count() as f64;
+                let left = match &*self.attributes["text-anchor"] {
+                    "start" => x,
+                    "middle" => x - width / 2.0,
+                    _ => x - width,
+                };
+                [left, y - 9.0, left + width, y]
+            }
             _ => {
                 // The square within the circle, as arcs end on the circle itself.
                 let (x, y, half) = (get("cx"), get("cy"), get("r") * 0.7);

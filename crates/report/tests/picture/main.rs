@@ -1,15 +1,17 @@
 //! Pictures of nets and of configuration graphs.
 
 mod drawing;
+mod drawn;
 
 use drawing::Drawing;
 use rewnet_lang::{LoadOptions, load_text};
 use rewnet_report::{NetCard, Picture, RuleArrow, dot_string};
 
-const EVERY_ARC: &str = "place outside
+const EVERY_ARC: &str = "place outside, spare
 start {
   t: 2 a -> a + b unless 3 c reads d resets e
   capacity b = 4
+  capacity spare = 2
 } with 3 a + 12 d + outside";
 
 fn net(text: &str) -> Picture {
@@ -59,12 +61,9 @@ fn random_net(seed: u64, size: usize) -> String {
 
 fn assert_is_tidy(picture: &Picture, name: &str) {
     let drawing = drawn(picture);
-    let (solids, ink) = (drawing.solids(), drawing.ink());
-    for (at, a) in solids.iter().enumerate() {
-        let page = drawing.page;
-        assert!(a[0] > 0.0 && a[1] > 0.0 && a[2] < page[2] && a[3] < page[3], "{name}: {a:?}");
-        let meets = |b: &&[f64; 4]| a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
-        assert_eq!(solids[..at].iter().find(meets), None, "{name}: overlaps {a:?}");
+    drawing.assert_no_overlap(name);
+    let ink = drawing.ink();
+    for a in drawing.solids() {
         let is_inside = |p: &&[f64; 2]| (0..2).all(|i| a[i] + 0.5 < p[i] && p[i] < a[i + 2] - 0.5);
         assert_eq!(ink.iter().find(is_inside), None, "{name}: a line crosses {a:?}");
     }
@@ -87,6 +86,7 @@ fn svg_has_the_usual_notation() {
         "place: circle | circle | circle | circle | a",
         "place: circle | circle | outside",
         "place: circle | e",
+        "place: circle | spare | ≤ 2",
         "transition: rect | t",
     ];
     assert_eq!(summary, expected);
@@ -95,7 +95,7 @@ fn svg_has_the_usual_notation() {
 #[test]
 fn dot_has_the_usual_notation() {
     let dot = net(EVERY_ARC).dot();
-    assert_eq!(dot.matches("shape=circle").count(), 6);
+    assert_eq!(dot.matches("shape=circle").count(), 7);
     assert_eq!(dot.matches(" -> ").count(), 6);
     for part in [
         r#"[arrowhead=odot, label=" 3 "]"#,

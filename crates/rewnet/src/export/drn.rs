@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use rewnet_analysis::{BuiltChain, RewardedChain, reward_of_subject};
-use rewnet_model::{ChainMeasure, Measure, Quantity, Reward};
+use rewnet_model::{Measure, Quantity, Reward};
 
-use crate::{ChainFault, Error, ErrorKind, Export, IllDefined, Model, Options};
+use super::refusal;
+use crate::{ChainFault, Error, Export, IllDefined, Model, Options};
 
 /// The labels that Storm gives a meaning of its own.
 const RESERVED: [&str; 2] = ["init", "deadlock"];
@@ -77,7 +78,7 @@ impl Model {
         let model = self.chain_model("a Markov chain")?;
         let (names, rewards): (Vec<&str>, Vec<Reward>) = (model.0.measures.iter())
             .filter_map(|named| match &named.measure {
-                Measure::OfChain(measure) => Some((&*named.name, ChainMeasure::reward(measure))),
+                Measure::OfChain(measure) => Some((&*named.name, measure.reward())),
                 Measure::OfStates(_) => None,
             })
             .unzip();
@@ -105,7 +106,7 @@ impl Model {
                     "the term of measure `{measure}` has no value in some state; `rewnet measure` \
                      shows a run to it"
                 );
-                Error::new(ErrorKind::Input, cause)
+                refusal(cause)
             })?;
             let name = identifier(measure, &columns);
             if name != measure {

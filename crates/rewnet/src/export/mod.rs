@@ -1,21 +1,18 @@
 //! A model, a net or a graph in other tools' formats.
 
+mod configurations;
 mod drn;
 
 use std::io::{self, BufWriter, Write};
 
-use rewnet_analysis::{Configurations, Ending, Listed, ReachableNet};
-use rewnet_lang::export;
-use rewnet_model::Net;
-use rewnet_report::{NetCard, Picture, RuleArrow};
+use rewnet_analysis::{Ending, Listed, ReachableNet};
+use rewnet_lang::export::{self, Written};
+use rewnet_model::State;
+use rewnet_report::{Picture, completed_placement};
 
 use crate::graph::{Aut, Dot};
 use crate::jsonl::JsonLines;
-use crate::trace::lines_only_in;
 use crate::{ChainFault, Error, ErrorKind, IllDefined, Limit, Model, Options, Symmetry};
-
-/// The most lines that tell how a net of the configuration graph differs from the first.
-const MOST_DIFFERENCES: usize = 8;
 
 /// A format to write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,18 +115,10 @@ impl Model {
                 Subject::Net(number),
                 Format::Pnml | Format::Tina | Format::Lola | Format::Dot | Format::Svg,
             ) => match options.run(self, |job| rewnet_analysis::reachable_net(job, number))? {
-                ReachableNet::Found(state) if format == Format::Pnml => {
-                    notes = export::pnml_notes(model, &state);
-                    write(&export::pnml(model, &state))?;
-                }
-                ReachableNet::Found(state) if matches!(format, Format::Tina | Format::Lola) => {
-                    let writer = if format == Format::Tina { export::tina } else { export::lola };
-                    let file = writer(&self.0, &state).map_err(refusal)?;
+                ReachableNet::Found(state) => {
+                    let file = self.net_file(&state, format)?;
                     notes = file.notes;
                     write(&file.text)?;
-                }
-                ReachableNet::Found(state) => {
-                    write(&draw(&Picture::of_net(model, &state), format)?)?
                 }
                 ReachableNet::OnlyNets(nets) => {
                     let last = nets - 1;
@@ -192,35 +181,20 @@ impl Model {
         Ok(Export { notes, ill_defined, limit: ending.limit, fault: None, symmetry })
     }
 
-    /// For each net of a configuration graph: its number, and the model's name for it if there is one.
-    pub(crate) fn net_titles(&self, nets: &[(Net, u64)]) -> Vec<String> {
-        let name_of = self.net_names();
-        let title = |(number, (net, _)): (usize, &(Net, u64))| {
-            name_of(net).map_or(format!("net {number}"), |name| format!("net {number}: {name}"))
-        };
-        nets.iter().enumerate().map(title).collect()
-    }
-
-    fn picture(&self, graph: &Configurations) -> Picture {
+    /// One net with its marking, in one of the formats that hold a net.
+    fn net_file(&self, state: &State, format: Format) -> Result<Written, Error> {
         let model = &self.0.model;
-        let first = &self.0.first.net;
-        let node = |((net, states), title): (&(Net, u64), String)| {
-            let gone = first.entries().iter().filter(|(tran, _)| net.get(*tran).is_none());
-            let gone = gone.map(|(tran, _)| format!("- {}", model.symbols.show(tran.0)));
-            let mut lines: Vec<_> = gone.chain(lines_only_in(model, net, first)).collect();
-            if lines.len() > MOST_DIFFERENCES {
-                let hidden = lines.split_off(MOST_DIFFERENCES - 1).len();
-                lines.push(format!("and {hidden} more changes"));
-            }
-            NetCard { title, details: lines, states: *states }
-        };
-        let edge = |(&(from, to, rule), &steps): (&(usize, usize, usize), &u64)| RuleArrow {
-            from,
-            to,
-            name: model.name_of_label(rule).to_owned(),
-            steps,
-        };
-        let nets: Vec<_> = graph.nets.iter().zip(self.net_titles(&graph.nets)).map(node).collect();
-        Picture::of_configurations(&nets, &graph.rules.iter().map(edge).collect::<Vec<_>>())
+        match format {
+            Format::Pnml => Ok(Written {
+                text: export::pnml(model, state, &completed_placement(model, state)),
+                notes: export::pnml_notes(model, state),
+            }),
+            Format::Tina => export::tina(&self.0, state).map_err(refusal),
+            Format::Lola => export::lola(&self.0, state).map_err(refusal),
+            _ => Ok(Written {
+                text: draw(&Picture::of_net(model, state), format)?,
+                notes: Vec::new(),
+            }),
+        }
     }
 }

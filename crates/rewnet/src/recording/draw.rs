@@ -53,7 +53,7 @@ struct NativeNotation<'a>(&'a rewnet_model::Model);
 
 impl Notation for NativeNotation<'_> {
     fn marking(&self, marking: &Bag) -> String {
-        show::bag(self.0, marking)
+        show::captioned_bag(self.0, marking)
     }
 
     fn lines_only_in(&self, net: &Net, other: &Net) -> Vec<String> {

@@ -4,6 +4,7 @@ mod chains;
 mod check;
 mod checkpoints;
 mod colours;
+mod drawings;
 mod drawn_rates;
 mod explanations;
 mod explore;

@@ -7,6 +7,7 @@ mod terms;
 use rewnet_model::ArcKind;
 
 use super::audit::{Audit, Owner};
+use super::graphics;
 use super::ids::{Ids, Target, required};
 use super::kind::{self, Kind};
 use super::labels::{name, value};
@@ -213,11 +214,7 @@ impl<'a> Reader<'a> {
                     .help("give it an `<hlinscription>`"));
             }
         };
-        let kinds = match kind {
-            Kind::Both => vec![ArcKind::Input, ArcKind::Output],
-            Kind::Fixed(kind) => vec![kind],
-            Kind::Normal | Kind::Priority => vec![direction],
-        };
+        let kinds = kind.arcs(direction);
         let coloured = |kind| ColouredArc { place, kind, span: arc.span, tokens: tokens.clone() };
         self.net.transitions[transition].arcs.extend(kinds.into_iter().map(coloured));
         Ok(())
@@ -265,6 +262,7 @@ pub fn drawing(
         reader.rank(&pages.transitions)?;
     }
 
+    let sketches = graphics::pages(sources, net, &reader.ids);
     let Reader { terms: TermReader { declarations, wraps_at, .. }, audit, net: coloured, .. } =
         reader;
     let Declarations { colours, variable_colours: variables, .. } = declarations;
@@ -274,6 +272,7 @@ pub fn drawing(
             .error("the net has no transition that any binding lets fire, so there is nothing to explore")
             .help("add one, or check the guards and the first marking"));
     }
+    drawing.pages = sketches;
     drawing.position = sources.position(net.span);
     drawing.notes.splice(..0, audit.notes(sources));
     drawing.notes.extend(wraps_at.map(|element| {

@@ -15,6 +15,7 @@ use super::scope::{Bindings, Definitions, Scope};
 use super::stated::Stated;
 use crate::LoadOptions;
 use crate::error::{Error, Result};
+use crate::sketch::side_by_side;
 use crate::source::Span;
 use crate::syntax::budget::Budget;
 use crate::syntax::build::{empty_bag, empty_net};
@@ -79,6 +80,8 @@ impl<'a> Functions<'a> {
             normal_form,
             labels: names.labels.iter().map(label).collect(),
             units: names.imports.iter().flat_map(|built| built.units.clone()).collect(),
+            placement: side_by_side(names.imports.iter().flat_map(|built| built.pages.clone()))
+                .into(),
             rates: Default::default(),
             is_for_chain: false,
         });

@@ -1,28 +1,19 @@
-//! Where each part of a picture goes: a layered layout, from the top down.
-//!
-//! It is our own because a net needs control of every phase: a flow that begins at the marked
-//! places, names beside circles that no line may cross, and a bound on the work.
-//!
-//! Vertices stand in the even rows. An edge has a cell in each row that it passes, and its label is
-//! part of one of them, so whatever keeps cells apart keeps lines off labels too.
+//! Where each part of a picture goes: where its author drew it if that can be used, or else in layers.
 
-mod grid;
-mod order;
-mod point;
-mod rank;
-mod route;
-mod spread;
+mod drawn;
+mod layered;
 
-use super::Picture;
-use grid::Grid;
-pub use point::Point;
+use rewnet_model::{Count, Point};
+
+use super::{Picture, text};
+pub use drawn::Seating;
 
 const MAX_VERTICES: usize = 2000;
 const MAX_EDGES: usize = 6000;
-/// The most rows that the edges may cross in all.
-const MAX_CROSSED: usize = 100_000;
 /// The blank border of a picture.
 const MARGIN: f64 = 16.0;
+/// Between a text and the line or shape that it names.
+const LABEL_GAP: f64 = 5.0;
 
 /// The geometry of a picture, with vertices and edges in the picture's order.
 pub struct Layout {
@@ -37,8 +28,37 @@ pub struct Figure {
     pub centre: Point,
     /// Half of its width and height.
     pub half: Point,
-    /// The middle of its text; for a place, the middle of the text's left side.
+    /// The point at half the height of its text that `anchor` names.
     pub label: Point,
+    pub anchor: Anchor,
+}
+
+/// The left side of a text, its middle, or its right side.
+#[derive(Clone, Copy)]
+pub enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+impl Anchor {
+    /// Where it is, in half widths from the middle of the text.
+    pub fn side(self) -> f64 {
+        match self {
+            Self::Start => -1.0,
+            Self::Middle => 0.0,
+            Self::End => 1.0,
+        }
+    }
+
+    /// Its name in SVG.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Start => "start",
+            Self::Middle => "middle",
+            Self::End => "end",
+        }
+    }
 }
 
 /// Where an edge runs.
@@ -47,29 +67,41 @@ pub struct Route {
     pub points: Vec<Point>,
     /// The middle of the left side of its text.
     pub label: Point,
+    /// The direction in which the border of its target faces, where it ends.
+    pub outward: Point,
+}
+
+/// The radius of a place that has room for its count.
+fn place_radius(tokens: Count) -> f64 {
+    f64::max(16.0, text::width(&[tokens.to_string()]) / 2.0 + 4.0)
+}
+
+fn is_within_limits(picture: &Picture) -> bool {
+    picture.vertices.len() <= MAX_VERTICES && picture.edges.len() <= MAX_EDGES
+}
+
+/// The author's drawing, with a seat for every vertex. `None` if there is none that can be used.
+pub fn seating(picture: &Picture) -> Option<Seating> {
+    is_within_limits(picture).then(|| drawn::seat(picture))?
+}
+
+/// The layout that follows the author's drawing, if there is one that can be read.
+pub fn as_drawn(picture: &Picture) -> Option<Layout> {
+    drawn::arrange(picture, &seating(picture)?)
 }
 
 /// Lays a picture out, unless it is too large.
 pub fn arrange(picture: &Picture) -> Result<Layout, String> {
-    let (vertices, edges) = (picture.vertices.len(), picture.edges.len());
-    let refuse = |limit: String| {
-        Err(format!(
+    let layout = match as_drawn(picture) {
+        Some(layout) => Ok(layout),
+        None if is_within_limits(picture) => layered::arrange(picture),
+        None => Err(format!("the limit is {MAX_VERTICES} nodes and {MAX_EDGES} arcs")),
+    };
+    layout.map_err(|limit| {
+        let (vertices, edges) = (picture.vertices.len(), picture.edges.len());
+        format!(
             "a picture of {vertices} nodes and {edges} arcs is too large for SVG ({limit}): \
              export it as DOT, and draw that with Graphviz"
-        ))
-    };
-    if vertices > MAX_VERTICES || edges > MAX_EDGES {
-        return refuse(format!("the limit is {MAX_VERTICES} nodes and {MAX_EDGES} arcs"));
-    }
-    let rows = rank::rows(picture);
-    let crossed: usize = picture.edges.iter().map(|e| rows[e.from].abs_diff(rows[e.to])).sum();
-    if crossed > MAX_CROSSED {
-        return refuse(format!("its arcs cross {crossed} rows, and the limit is {MAX_CROSSED}"));
-    }
-    let mut grid = Grid::new(picture, &rows);
-    order::untangle(&mut grid);
-    let size = spread::position(&mut grid);
-    let figures =
-        picture.vertices.iter().zip(&grid.cells).map(|(vertex, cell)| cell.figure(vertex));
-    Ok(Layout { size, figures: figures.collect(), routes: route::routes(picture, &grid) })
+        )
+    })
 }

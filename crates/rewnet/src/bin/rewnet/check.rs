@@ -94,12 +94,12 @@ impl Question for Check {
 
     fn write_text(&self, found: &Verdicts, _: Cost, out: &mut dyn Write) -> io::Result<()> {
         for verdict in &found.verdicts {
-            let Verdict { name, holds, trace, dead_transition, .. } = verdict;
+            let Verdict { name, holds, trace, dead_transition_caption, .. } = verdict;
             write!(out, "{}", verdict_line(name, *holds))?;
             if let Some(statement) = verdict.statement.as_ref().filter(|_| *holds == Some(false)) {
                 write_indented(out, statement)?;
             }
-            if let Some(transition) = dead_transition {
+            if let Some(transition) = dead_transition_caption {
                 let when = if trace.is_some() { "after this run" } else { "after some run" };
                 writeln!(out, "     {transition} never fires {when}")?;
             }
@@ -116,11 +116,12 @@ impl Question for Check {
     fn findings(&self, found: &Verdicts) -> Findings {
         let verdict = |Verdict { name, holds, statement, explanation, .. }: &Verdict| {
             let why = explanation.as_ref();
-            let why = why.map(|why| json!({ "text": why.to_string(), "places": why.places }));
+            let why =
+                why.map(|why| json!({ "text": why.to_string(), "places": why.captioned_places() }));
             json!({ "name": name, "holds": holds, "statement": statement, "why": why })
         };
         let death = |verdict: &Verdict| {
-            let transition = verdict.dead_transition.as_ref()?;
+            let transition = verdict.dead_transition_caption.as_ref()?;
             Some(format!(
                 "the transition `{transition}` never fires after the trace of `{}`",
                 verdict.name

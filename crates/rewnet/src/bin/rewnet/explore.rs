@@ -204,15 +204,16 @@ impl Question for Explore {
 }
 
 /// Each list, with its heading.
-fn coverage_lists(coverage: &Coverage) -> [(&str, &[String]); 3] {
+fn coverage_lists(coverage: &Coverage) -> [(&'static str, Vec<String>); 3] {
+    let Coverage { never_marked, never_fired, never_applied, .. } = coverage.captioned();
     [
-        ("places never marked", &coverage.never_marked),
-        ("transitions never fired", &coverage.never_fired),
-        ("rules never applied", &coverage.never_applied),
+        ("places never marked", never_marked),
+        ("transitions never fired", never_fired),
+        ("rules never applied", never_applied),
     ]
 }
 
-fn coverage_line((heading, names): (&str, &[String])) -> String {
+fn coverage_line((heading, names): (&str, Vec<String>)) -> String {
     format!("{heading}: {}", if names.is_empty() { "none".into() } else { names.join(", ") })
 }
 

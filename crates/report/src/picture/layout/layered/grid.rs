@@ -1,15 +1,14 @@
 //! Vertices and the pieces of edges as cells in rows, each with the room that it needs.
 
-use super::{Figure, Point};
+use rewnet_model::Point;
+
+use crate::picture::layout::{Anchor, Figure, LABEL_GAP, place_radius};
 use crate::picture::{Picture, Shape, Vertex, text};
 
-/// Between a text and the line or circle that it names.
-pub const LABEL_GAP: f64 = 5.0;
 /// How far a loop stands out from its vertex.
 pub const LOOP_REACH: f64 = 28.0;
 /// Between two edges on the side of a box.
 pub const PORT_GAP: f64 = 12.0;
-const RADIUS: f64 = 16.0;
 
 /// The two sides of a cell, as indices.
 pub const ABOVE: usize = 0;
@@ -36,12 +35,12 @@ impl Cell {
     }
 
     pub fn figure(&self, vertex: &Vertex) -> Figure {
-        let aside = match vertex.shape {
-            Shape::Place { .. } => self.half.x + LABEL_GAP,
-            _ => 0.0,
+        let (aside, anchor) = match vertex.shape {
+            Shape::Place { .. } => (self.half.x + LABEL_GAP, Anchor::Start),
+            _ => (0.0, Anchor::Middle),
         };
         let label = self.centre + Point { x: aside, y: 0.0 };
-        Figure { centre: self.centre, half: self.half, label }
+        Figure { centre: self.centre, half: self.half, label, anchor }
     }
 
     /// Makes room for the vertex's outline and text, and for loops of this total size.
@@ -51,9 +50,8 @@ impl Cell {
         let ports = self.links[ABOVE].len().max(self.links[BELOW].len()) as f64 * PORT_GAP / 2.0;
         let (x, y, aside) = match vertex.shape {
             Shape::Place { tokens } => {
-                let radius = RADIUS.max(text::width(&[tokens.to_string()]) / 2.0 + 4.0);
                 // Edges end above and below the text, so a tall text needs a large circle.
-                let radius = radius.max(height * 0.62);
+                let radius = place_radius(tokens).max(height * 0.62);
                 (radius, radius, LABEL_GAP + width)
             }
             Shape::Transition => ((width / 2.0 + 8.0).max(ports), height / 2.0 + 4.0, 0.0),

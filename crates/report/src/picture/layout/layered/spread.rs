@@ -1,7 +1,9 @@
 //! The coordinates of the cells, chosen so that edges are short and straight.
 
+use rewnet_model::Point;
+
 use super::grid::{ABOVE, Cell, Grid};
-use super::{MARGIN, Point};
+use crate::picture::layout::MARGIN;
 
 /// Cells times passes.
 const EFFORT: usize = 2_000_000;

@@ -5,12 +5,14 @@ use std::ops::{Add, Mul, Sub};
 
 /// In pixels, with `y` growing downward.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[allow(missing_docs)]
 pub struct Point {
     pub x: f64,
     pub y: f64,
 }
 
 impl Point {
+    /// Its distance from the origin.
     pub fn length(self) -> f64 {
         (self.x * self.x + self.y * self.y).sqrt()
     }
@@ -18,6 +20,16 @@ impl Point {
     /// This direction with length one; zero stays zero.
     pub fn unit(self) -> Self {
         self * (1.0 / self.length().max(1e-9))
+    }
+
+    /// The scalar product.
+    pub fn dot(self, other: Self) -> f64 {
+        self.x * other.x + self.y * other.y
+    }
+
+    /// This vector after a quarter turn.
+    pub fn turned(self) -> Self {
+        Self { x: -self.y, y: self.x }
     }
 }
 

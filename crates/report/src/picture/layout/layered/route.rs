@@ -1,8 +1,10 @@
 //! The line of each edge, from border to border.
 
-use super::grid::{ABOVE, BELOW, Cell, Grid, LABEL_GAP, LOOP_REACH, PORT_GAP};
+use rewnet_model::Point;
+
+use super::grid::{ABOVE, BELOW, Cell, Grid, LOOP_REACH, PORT_GAP};
 use super::spread::{Wish, keep_apart};
-use super::{Point, Route};
+use crate::picture::layout::{LABEL_GAP, Route};
 use crate::picture::{Picture, Shape, text};
 
 /// How near a line may come to a vertex or a label that is not its own.
@@ -27,10 +29,12 @@ pub fn routes(picture: &Picture, grid: &Grid) -> Vec<Route> {
             label.y += router.slant(chain[1], &mut points);
         }
         router.avoid_neighbours(chain, &mut points);
-        if chain[0] != edge.from {
+        let is_upward = chain[0] != edge.from;
+        if is_upward {
             points.reverse();
         }
-        routes.push(Route { points, label });
+        let outward = Point { x: 0.0, y: if is_upward { 1.0 } else { -1.0 } };
+        routes.push(Route { points, label, outward });
     }
     routes
 }
@@ -175,5 +179,5 @@ fn self_loop(cell: &Cell, used: &mut f64, height: f64) -> Route {
     *used += height + LABEL_GAP;
     let at = |x, dy| cell.centre + Point { x: cell.half.x + x, y: y + dy };
     let points = vec![at(0.0, -9.0), at(LOOP_REACH, -9.0), at(LOOP_REACH, 9.0), at(0.0, 9.0)];
-    Route { points, label: at(LOOP_REACH + LABEL_GAP, 0.0) }
+    Route { points, label: at(LOOP_REACH + LABEL_GAP, 0.0), outward: Point { x: 1.0, y: 0.0 } }
 }
