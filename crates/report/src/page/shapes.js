@@ -35,7 +35,13 @@ function arrowHead(tip, from) {
   return svg("polygon", { points: `${tip} ${x + dx},${y + dy} ${x - dx},${y - dy}` });
 }
 
-/** @type {(kind: ArcKind, points: Point[], outward?: Point) => SVGElement[]} The line, and then its end. */
+/**
+ * The line, and then its end.
+ * @param {ArcKind} kind
+ * @param {Point[]} points
+ * @param {Point} [outward] The way that the border of its target faces.
+ * @returns {SVGElement[]}
+ */
 function arcShapes(kind, points, outward) {
   const [from, tip] = points.slice(-2);
   let [end, heads] = [toward(tip, from, HEAD_LENGTH), [arrowHead(tip, from)]];
