@@ -191,7 +191,7 @@ def crowded_step(visit: Visit) -> None:
     model = visit.model(f"start {{ go: {flags} + y -> {flags} + z }} with {flags} + y")
     visit.open("check", model, "--deadlock-free", code=VIOLATED)
     visit.tab.click(LAST)
-    same(visit.tab.each("#traces .place.touched", TITLE), ["y: 0 tokens", "z: 1 token"])
+    same(sorted(visit.tab.each("#traces .place.touched", TITLE)), ["y: 0 tokens", "z: 1 token"])
     same(visit.tab.each(".marking td.name")[:2], ["y", "z"])
 
 
@@ -266,7 +266,43 @@ def bindings(visit: Visit) -> None:
     model = visit.model("start { t: a -> b } with a\nrule back { match t: ?x -> ?y; move ?y to ?x }")
     visit.open("check", model, "--ltl", "<>[] a > 0", code=VIOLATED)
     has(visit, ".step-list .bindings", "x = a, y = b")
-    same(visit.tab.each(".step-list .badge.cycle"), ["cycle starts", "cycle ends"])
+    same(visit.tab.each(".step-list .badge.cycle"), ["loop starts", "loop ends"])
+    has(visit, "#nets .arc text", "x = a, y = b")
+    has(visit, "#nets td .bindings", "x = a, y = b")
+
+
+def explained_loop(visit: Visit) -> None:
+    model = visit.model("start { ab: a -> b; bc: b -> c; cd: c -> d; dc: d -> c } with a")
+    visit.open("check", model, "--ltl", "G (b > 0 -> F a > 0)", code=VIOLATED)
+    has(visit, ".why", "`a > 0` never holds in the loop")
+    for blamed, marks in (
+        ([], []),
+        (["a", "b"], []),
+        (["a"], []),
+        (["a"], ["loop starts"]),
+        (["a"], ["loop ends"]),
+    ):
+        same(sorted(title[0] for title in visit.tab.each(".place.blamed", TITLE)), blamed)
+        same(visit.tab.each(".caption .badge"), marks)
+        visit.tab.press("ArrowRight")
+    visit.tab.press("End")
+    has(visit, ".caption", "back in the state after step 2")
+
+
+def deadlock(visit: Visit) -> None:
+    model = visit.model("start { take: a -> b; join: b + c -> d } with a")
+    visit.open("check", model, "--deadlock-free", code=VIOLATED)
+    has(visit, ".why li", "join lacks 1 token in c")
+    visit.tab.press("End")
+    same(sorted(visit.tab.each(".place.blamed", TITLE)), ["a: 0 tokens", "c: 0 tokens"])
+
+
+def dead_transition(visit: Visit) -> None:
+    model = visit.model("start { once: a -> b; bc: b -> c; cb: c -> b } with a")
+    visit.open("check", model, "--live", code=VIOLATED)
+    has(visit, ".why", "once never fires after this run")
+    visit.tab.press("End")
+    same(visit.tab.each(".place.blamed", TITLE), ["a: 0 tokens"])
 
 
 def cut_short(visit: Visit) -> None:
@@ -390,4 +426,5 @@ CASES = (
     *(cut_short, ill_defined, refused, sweep, sweep_answers, measures, strategy),
     *(sweep_decimals, sweep_lifetimes, chain, chain_fault, drawing),
     *(crowded_step, keys, whole_window, search_question, early_stop, explained, bindings),
+    *(explained_loop, deadlock, dead_transition),
 )

@@ -23,6 +23,8 @@ def check_looks(tab: Tab, name: str, screenshots: Path | None) -> None:
         if screenshots:
             tab.screenshot(screenshots / f"{name}-{scheme}.png")
     tab.resize(390, 800)
+    if screenshots:
+        tab.screenshot(screenshots / f"{name}-phone.png")
     if tab.evaluate(OVERFLOW):
         raise Failure("the page is wider than a phone")
     if tab.complaints:

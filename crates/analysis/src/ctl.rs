@@ -3,6 +3,8 @@
 use indexmap::IndexSet;
 use rewnet_model::Formula;
 
+use crate::StateLabel;
+
 /// The predicates of all claims, each once.
 #[derive(Default)]
 pub struct Predicates(pub IndexSet<Formula>);
@@ -31,11 +33,14 @@ pub struct Ctl {
     pub subformulas: Vec<Subformula>,
     /// The index of the predicate that a state has no successor.
     pub is_final: usize,
+    /// The subformula for each of [`Formula::quantifiers`]. They ascend.
+    quantifiers: Vec<usize>,
 }
 
 impl Ctl {
     pub fn new(formula: &Formula, predicates: &mut Predicates) -> Self {
-        let mut ctl = Self { subformulas: Vec::new(), is_final: predicates.index(&Formula::Final) };
+        let is_final = predicates.index(&Formula::Final);
+        let mut ctl = Self { subformulas: Vec::new(), is_final, quantifiers: Vec::new() };
         ctl.lower(formula, predicates);
         ctl
     }
@@ -95,7 +100,17 @@ impl Ctl {
             (Formula::Until(_) | Formula::Release(_), _) => self.always_until(parts[0], parts[1]),
             _ => panic!("{formula:?} was given for a formula of CTL"),
         };
-        if is_dual { self.not(subformula) } else { subformula }
+        let whole = if is_dual { self.not(subformula) } else { subformula };
+        if matches!(formula, Formula::Exists(_) | Formula::ForAll(_)) {
+            self.quantifiers.push(whole);
+        }
+        whole
+    }
+
+    /// The label for a subformula's value after some steps, if it stands for a quantifier.
+    pub fn label(&self, subformula: usize, steps: usize, holds: bool) -> Option<StateLabel> {
+        let quantifier = self.quantifiers.binary_search(&subformula).ok()?;
+        Some(StateLabel { quantifier, steps, holds })
     }
 
     /// The indices of the predicates that it needs.

@@ -68,5 +68,5 @@ pub use symbolic::Symbolic;
 pub use symmetry::Reduction;
 pub use tokens::Tokens;
 pub use totals::Totals;
-pub use trace::Trace;
+pub use trace::{StateLabel, Trace};
 pub use verdicts::Verdict;

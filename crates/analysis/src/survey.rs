@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use rewnet_model::Net;
+use rewnet_model::{Net, Step};
 
 /// An even number.
 const MOST_BARS: usize = 1024;
@@ -64,6 +64,8 @@ pub struct NearestNets {
     pub total: u64,
     /// The count of steps by source, target and rule. A net that is not listed is `None`.
     pub rules: BTreeMap<(usize, Option<usize>, usize), u64>,
+    /// One of those steps, wherever the target is listed and there was time to find one.
+    pub examples: BTreeMap<(usize, Option<usize>, usize), Step>,
     /// Whether the steps of every visited state of these nets were counted.
     pub is_counted: bool,
     /// Whether every reachable state was visited.

@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use rewnet_encode::Scratch;
 use rewnet_engine::{Batch, Cause, RegionId};
+use rewnet_model::{Interpreter, Label, State, Step};
 use rustc_hash::FxHashMap;
 
 use crate::configurations::{ReachedNet, RegionsByNet, RuleCounter, RuleEdge, net_numbers};
@@ -19,6 +21,8 @@ const LEAST_TIME: Duration = Duration::from_millis(500);
 const TIME_AFTER_STOP: Duration = Duration::from_millis(150);
 /// So many rows of a net are counted whatever the clock says, so that small graphs are always whole.
 const SURE_ROWS: u64 = 1 << 12;
+/// And so many edges get an example of a step.
+const SURE_EXAMPLES: usize = 4;
 
 /// The steps of rules, as threads add them up.
 type StepCounts = Mutex<FxHashMap<RuleEdge, u64>>;
@@ -98,6 +102,7 @@ impl<'a> SurveyLog<'a> {
             nets: nearest.iter().map(with_states).collect(),
             total,
             rules: BTreeMap::new(),
+            examples: BTreeMap::new(),
             is_counted: walk.job.model.rules.is_empty(),
             is_exhaustive: walk.is_complete,
         };
@@ -136,6 +141,7 @@ impl<'a> SurveyLog<'a> {
     ) {
         let end = Instant::now() + time;
         let mut is_counted = true;
+        let mut edges = BTreeMap::new();
         let numbers = net_numbers(nearest);
         let mut regions: Vec<_> =
             walk.search.regions().filter(|(region, _)| numbers.contains_key(region)).collect();
@@ -150,6 +156,7 @@ impl<'a> SurveyLog<'a> {
             let due = now + end.saturating_duration_since(now) / (regions.len() - done) as u32;
             let rows = AtomicU64::new(0);
             let has_fault = AtomicBool::new(false);
+            let starts = Mutex::new(FxHashMap::default());
             let count = |total: &StepCounts, counter: &mut RuleCounter, batch: &Batch| {
                 rewnet_limits::poll();
                 let is_late = rows.fetch_add(batch.row_keys().count() as u64, Relaxed) > SURE_ROWS
@@ -162,6 +169,10 @@ impl<'a> SurveyLog<'a> {
                 has_fault.fetch_or(counter.fault.is_some(), Relaxed);
                 let mut total = total.lock().unwrap_or_else(PoisonError::into_inner);
                 for (edge, steps) in counter.steps.drain() {
+                    if !total.contains_key(&edge) && numbers.contains_key(&edge.target) {
+                        let start = start_of(walk, batch, edge);
+                        starts.lock().unwrap_or_else(PoisonError::into_inner).insert(edge, start);
+                    }
                     *total.entry(edge).or_default() += steps;
                 }
             };
@@ -179,16 +190,51 @@ impl<'a> SurveyLog<'a> {
             });
             is_counted &= outcome.is_ok() && !has_fault.into_inner();
             let excess = excess.into_inner().unwrap_or_else(PoisonError::into_inner);
+            let mut starts = starts.into_inner().unwrap_or_else(PoisonError::into_inner);
             for (edge, steps) in visited.into_inner().unwrap_or_else(PoisonError::into_inner) {
                 let steps = steps.saturating_sub(excess.get(&edge).copied().unwrap_or(0));
                 if steps > 0 {
                     let (source, target) = (numbers[&region], numbers.get(&edge.target).copied());
-                    *graph.rules.entry((source, target, edge.rule)).or_default() += steps;
+                    let key = (source, target, edge.rule);
+                    *graph.rules.entry(key).or_default() += steps;
+                    let start = starts.remove(&edge).flatten();
+                    edges.extend(start.map(|start| (key, (edge, start))));
                 }
             }
         }
         graph.is_counted = is_counted;
+        // Only the interpreter knows bindings. It is slow, so the counts go first.
+        for (done, (key, (edge, start))) in edges.into_iter().enumerate() {
+            if rewnet_limits::cause().is_some() || done >= SURE_EXAMPLES && Instant::now() > end {
+                break;
+            }
+            graph.examples.extend(step_along(walk, edge, &start).map(|step| (key, step)));
+        }
     }
+}
+
+/// A state of the batch that takes a step along an edge.
+fn start_of(walk: &Walk, batch: &Batch, edge: RuleEdge) -> Option<State> {
+    let (space, label) = (walk.search.space(), Label::Rule(edge.rule));
+    let mut position = None;
+    // The count has noted any fault.
+    _ = space.steps(batch, &mut Scratch::default(), |steps| {
+        if steps.edge.target == edge.target && space.label(steps.edge.label) == label {
+            position = position.or_else(|| steps.first_source());
+        }
+    });
+    Some(space.state_at(batch, position?))
+}
+
+/// The interpreter's first step along an edge from a state.
+fn step_along(walk: &Walk, edge: RuleEdge, start: &State) -> Option<Step> {
+    let is_in_target = |next: &State| {
+        walk.search.space().locate(next).is_some_and(|(region, _)| region == edge.target)
+    };
+    let steps = Interpreter::new(walk.job.model).steps(start).ok()?.into_iter();
+    steps
+        .filter(|step| step.label == Label::Rule(edge.rule))
+        .find(|step| step.result.as_ref().is_ok_and(is_in_target))
 }
 
 /// The nearest nets, and how many there are in all. A resumed run has lost their distances, so the

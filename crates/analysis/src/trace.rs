@@ -16,12 +16,31 @@ pub struct Trace {
     pub cycle: Option<usize>,
     /// Whether a shorter run might show the same.
     pub may_not_be_shortest: bool,
+    /// For a formula of CTL, the values that the run was built from.
+    pub labels: Vec<StateLabel>,
+}
+
+/// The value of a quantifier in a state of a trace. One run alone may not show it.
+#[derive(Clone, Copy, Debug)]
+pub struct StateLabel {
+    /// Its index in [`Formula::quantifiers`](rewnet_model::Formula::quantifiers).
+    pub quantifier: usize,
+    /// The steps that lead to the state, which may go round the cycle more than once.
+    pub steps: usize,
+    /// Whether it holds there.
+    pub holds: bool,
 }
 
 impl Trace {
     /// The run of no steps.
     pub(crate) fn at(first: State) -> Self {
-        Self { first, steps: Vec::new(), cycle: None, may_not_be_shortest: false }
+        Self {
+            first,
+            steps: Vec::new(),
+            cycle: None,
+            may_not_be_shortest: false,
+            labels: Vec::new(),
+        }
     }
 
     /// The run through these states. Of several steps between two, it takes the interpreter's first.

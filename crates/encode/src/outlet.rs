@@ -27,6 +27,16 @@ pub enum Successors<'a> {
 }
 
 impl Steps<'_> {
+    /// The position in the batch of the first state that takes one.
+    pub fn first_source(&self) -> Option<usize> {
+        match self.successors {
+            Successors::Shifted { selected, .. } => rewnet_engine::positions(selected).next(),
+            Successors::Keyed { sources, .. } | Successors::Misfits { sources } => {
+                sources.first().copied()
+            }
+        }
+    }
+
     /// How many they are.
     pub fn count(&self) -> u64 {
         match self.successors {

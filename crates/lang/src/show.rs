@@ -7,7 +7,7 @@ use rewnet_model::{
 
 use crate::syntax::words;
 
-pub use crate::rwn::write::formula;
+pub use crate::rwn::write::Formulas;
 
 /// `2 store + ok`, or `0` for the empty bag.
 pub fn bag(model: &Model, bag: &Bag) -> String {

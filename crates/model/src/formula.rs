@@ -95,6 +95,14 @@ impl Formula {
         }
     }
 
+    /// Each subformula that starts with `A` or `E`, from left to right but after those inside it.
+    pub fn quantifiers(&self) -> Vec<&Self> {
+        let mut all =
+            with_stack(|| Vec::from_iter(self.parts().iter().flat_map(Self::quantifiers)));
+        all.extend(matches!(self, Self::Exists(_) | Self::ForAll(_)).then_some(self));
+        all
+    }
+
     /// Whether it has no temporal operator.
     pub fn is_predicate(&self) -> bool {
         match self {

@@ -60,7 +60,7 @@ pub use measure::{
 };
 pub use model::{Equation, Function, Model, Rule, RuleSort};
 pub use name::{MAX_INDICES, Name, Node, Place, Stem, Tran};
-pub use net::{ArcKind, Arcs, Entry, Net, NormalForm, Priority, State};
+pub use net::{ArcKind, Arcs, Entry, Net, NormalForm, Obstacle, Priority, State};
 pub use operator::{FunctionId, Op};
 pub use part::Part;
 pub use placement::Placement;

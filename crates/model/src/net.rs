@@ -1,5 +1,6 @@
 //! Nets, their normal form, and the firing rule.
 
+use std::collections::BTreeSet;
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -39,6 +40,17 @@ pub struct Arcs {
 
 /// Of the enabled transitions, only those of the highest priority fire. The lowest is zero.
 pub type Priority = u32;
+
+/// How one place keeps a transition from firing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// So many tokens are missing.
+    Lack(Count),
+    /// It holds so many tokens, which inhibit the transition.
+    Inhibitor(Count),
+    /// The firing would leave it above its capacity.
+    Capacity,
+}
 
 impl Index<ArcKind> for Arcs {
     type Output = Bag;
@@ -111,18 +123,41 @@ impl Arcs {
     /// Whether the transition is enabled, whatever its priority. Capacities are checked only in
     /// its output places.
     pub fn is_enabled(&self, marking: &Bag, capacities: &Bag) -> bool {
-        let has_room = |(place, given): (Place, Count)| {
-            let kept = match self[ArcKind::Reset].get(place) {
-                0 => marking.get(place) - self[ArcKind::Input].get(place),
-                _ => 0,
-            };
-            let capacity = capacities.get(place);
-            capacity == 0 || u64::from(kept) + u64::from(given) <= u64::from(capacity)
-        };
+        let has_room = |(place, given)| self.has_room(place, given, marking, capacities);
         self[ArcKind::Input].is_within(marking)
             && self[ArcKind::Read].is_within(marking)
             && self[ArcKind::Inhibitor].is_above(marking)
             && self[ArcKind::Output].iter().all(has_room)
+    }
+
+    /// Whether a place that has the transition's inputs can take so many tokens from it.
+    fn has_room(&self, place: Place, given: Count, marking: &Bag, capacities: &Bag) -> bool {
+        let kept = match self[ArcKind::Reset].get(place) {
+            0 => marking.get(place) - self[ArcKind::Input].get(place),
+            _ => 0,
+        };
+        let capacity = capacities.get(place);
+        capacity == 0 || u64::from(kept) + u64::from(given) <= u64::from(capacity)
+    }
+
+    /// Each place that keeps the transition from being [enabled](Self::is_enabled), ascending.
+    pub fn obstacles(&self, marking: &Bag, capacities: &Bag) -> Vec<(Place, Obstacle)> {
+        let obstacle = |place| {
+            let weight = |kind: ArcKind| self[kind].get(place);
+            let held = marking.get(place);
+            let needed = weight(ArcKind::Input).max(weight(ArcKind::Read));
+            let given = weight(ArcKind::Output);
+            if held < needed {
+                Some(Obstacle::Lack(needed - held))
+            } else if (1..=held).contains(&weight(ArcKind::Inhibitor)) {
+                Some(Obstacle::Inhibitor(held))
+            } else {
+                let is_full = given > 0 && !self.has_room(place, given, marking, capacities);
+                is_full.then_some(Obstacle::Capacity)
+            }
+        };
+        let places = BTreeSet::from_iter(self.places());
+        places.into_iter().filter_map(|place| Some((place, obstacle(place)?))).collect()
     }
 
     /// The marking after a firing.
@@ -297,5 +332,37 @@ impl State {
     /// Whether no transition can fire.
     pub fn is_dead(&self) -> bool {
         self.enabled().next().is_none()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Name, Symbols};
+
+    #[test]
+    fn a_place_is_an_obstacle_just_if_its_arcs_alone_would_disable_the_transition() {
+        let mut symbols = Symbols::default();
+        let places = ["a", "b", "c"].map(|name| Place(Name::plain(symbols.intern(name))));
+        let mut random = fastrand::Rng::with_seed(20);
+        let mut bag = || {
+            let mut count = || if random.bool() { random.u8(..4).into() } else { 0 };
+            Bag::sum(places.map(|place| (place, count()))).unwrap()
+        };
+        let (mut enabled, mut full) = (0, 0);
+        for _ in 0..5000 {
+            let arcs = Arcs::new(ArcKind::ALL.map(|_| bag()));
+            let (marking, capacities) = (bag(), bag());
+            let obstacles = arcs.obstacles(&marking, &capacities);
+            assert_eq!(obstacles.is_empty(), arcs.is_enabled(&marking, &capacities), "{arcs:?}");
+            for place in places {
+                let own = arcs.bags().each_ref().map(|bag| bag.retain(|other| other == place));
+                let is_obstacle = obstacles.iter().any(|&(other, _)| other == place);
+                assert_eq!(is_obstacle, !Arcs::new(own).is_enabled(&marking, &capacities));
+            }
+            enabled += usize::from(obstacles.is_empty());
+            full += usize::from(matches!(obstacles[..], [(_, Obstacle::Capacity)]));
+        }
+        assert!(enabled > 100 && full > 10, "{enabled} {full}");
     }
 }

@@ -1,11 +1,13 @@
 //! Checking properties.
 
+use std::cell::OnceCell;
+
 use rewnet_analysis::{Checked, Decision, Engine, Explicit};
 use rewnet_lang::Logic;
 use rewnet_model::Claim;
 use serde::{Serialize, Serializer};
 
-use crate::explanation::Explanation;
+use crate::explanation::{Explainer, Explanation};
 use crate::fairness::{self, Assumption};
 use crate::identity::Question;
 use crate::natural::IntoCount;
@@ -141,7 +143,7 @@ pub struct Verdict {
     /// For a property that the model's file states, its text there.
     #[serde(skip)]
     pub statement: Option<String>,
-    /// If an invariant or [`Property::deadlock_free`] fails, what is wrong at the end of the trace.
+    /// For a counterexample, why it breaks the property.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub explanation: Option<Explanation>,
 }
@@ -321,18 +323,6 @@ impl Model {
         })
     }
 
-    /// A verdict stands without its explanation, so a limit here only leaves that out.
-    fn explain(
-        &self,
-        claim: &Claim,
-        trace: &rewnet_analysis::Trace,
-        options: &Options,
-    ) -> Option<Explanation> {
-        let last = trace.steps.last().map_or(Ok(&trace.first), |step| step.result.as_ref()).ok()?;
-        let explain = || Explanation::of(&self.0, claim, last, options.skip_ill_defined);
-        rewnet_analysis::with_last_effort(explain).ok().flatten()
-    }
-
     /// Takes the verdicts out of `checked`. A trace that there is no room for is left out.
     fn spell_verdicts<Count>(
         &self,
@@ -342,6 +332,7 @@ impl Model {
         options: &Options,
     ) -> Vec<Verdict> {
         let mut verdicts = Vec::new();
+        let explainer = OnceCell::new();
         for (at, (property, found)) in properties.iter().zip(checked.verdicts.drain(..)).enumerate()
         {
             let trace = Trace::within_limits(
@@ -349,9 +340,15 @@ impl Model {
                 found.trace.as_ref(),
                 &mut checked.ending.limit,
             );
+            let explain = |trace| {
+                let new = || Explainer::new(&self.0, options.skip_ill_defined);
+                explainer.get_or_init(new).explain(&claims[at], trace, found.dead_transition)
+            };
+            // A verdict stands without its explanation, so a limit here only leaves that out.
             let explanation = (found.trace.as_ref())
                 .filter(|_| trace.is_some() && found.holds == Some(false))
-                .and_then(|trace| self.explain(&claims[at], trace, options));
+                .and_then(|trace| rewnet_analysis::with_last_effort(|| explain(trace)).ok())
+                .filter(|explanation| !explanation.is_empty());
             let statement = (self.0.statements.iter())
                 .find(|(name, _)| matches!(property.kind, Kind::Named(_)) && *name == property.name)
                 .map(|(_, text)| text.clone());

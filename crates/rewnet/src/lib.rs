@@ -71,7 +71,7 @@ pub use coverage::Coverage;
 pub use engine::{Engine, WithEngine};
 pub use error::{Error, ErrorKind};
 pub use estimate::{Estimate, Estimates, Estimation, Interval, TimedInterval};
-pub use explanation::Explanation;
+pub use explanation::{CountRange, Explanation, Fact};
 pub use explore::{Exploration, Unbounded};
 pub use export::{Export, Format, Subject};
 pub use ill_defined::IllDefined;

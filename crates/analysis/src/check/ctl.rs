@@ -10,10 +10,10 @@ use rewnet_model::State;
 use super::bits::Bits;
 use super::fixpoints::{Sweep, closure, image, trim};
 use super::graph::Graph;
-use crate::Trace;
 use crate::ctl::{Ctl, Subformula};
 use crate::limit::Abort;
 use crate::verdicts::Entry;
+use crate::{StateLabel, Trace};
 
 pub fn decide(ctl: &Ctl, graph: &Graph, mut verdict: Entry) -> Result<(), Abort> {
     let sets = vec![Default::default(); ctl.subformulas.len()];
@@ -26,6 +26,7 @@ pub fn decide(ctl: &Ctl, graph: &Graph, mut verdict: Entry) -> Result<(), Abort>
         last: graph.first,
         cycle: None,
         is_evidence: false,
+        labels: Vec::new(),
     };
     if verdict.wants_trace() {
         labelling.explain(whole, &mut run)?;
@@ -34,7 +35,7 @@ pub fn decide(ctl: &Ctl, graph: &Graph, mut verdict: Entry) -> Result<(), Abort>
         Some(cycle) => Trace::lasso(&graph.job, run.states, cycle),
         None => Trace::replay(&graph.job, &run.states),
     });
-    verdict.settle(trace.transpose()?);
+    verdict.settle(trace.transpose()?.map(|trace| Trace { labels: run.labels, ..trace }));
     Ok(())
 }
 
@@ -63,6 +64,7 @@ struct Run {
     cycle: Option<usize>,
     /// Whether it shows anything.
     is_evidence: bool,
+    labels: Vec<StateLabel>,
 }
 
 struct Labelling<'a> {
@@ -130,6 +132,7 @@ impl Labelling<'_> {
     /// Extends the run to show why the subformula holds at its end, or fails, as far as one run can.
     fn explain(&self, subformula: usize, run: &mut Run) -> Result<(), Abort> {
         let holds = self.holds(subformula, Surely, run.last);
+        run.labels.extend(self.ctl.label(subformula, run.states.len() - 1, holds));
         match self.ctl.subformulas[subformula] {
             Subformula::Not(inner) => self.explain(inner, run)?,
             Subformula::All(ref parts) => {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::run::replay;
 use crate::ctl::{Ctl, Subformula};
-use crate::{Job, Trace};
+use crate::{Job, StateLabel, Trace};
 
 pub struct Labelling<'a> {
     job: Job<'a>,
@@ -25,6 +25,7 @@ struct Run {
     cycle: Option<usize>,
     /// Whether it shows anything.
     is_evidence: bool,
+    labels: Vec<StateLabel>,
     /// The work for each shortest part.
     budget: u64,
 }
@@ -55,10 +56,10 @@ impl<'a> Labelling<'a> {
     /// A run that shows the verdict, if one can.
     pub fn trace(&mut self, space: &mut Space, budget: u64) -> Result<Option<Trace>, Stop> {
         let route = Route { states: vec![self.job.first.clone()], is_shortest: true };
-        let mut run = Run { route, cycle: None, is_evidence: false, budget };
+        let mut run = Run { route, cycle: None, is_evidence: false, labels: Vec::new(), budget };
         self.explain(space, self.ctl.subformulas.len() - 1, &mut run)?;
         let trace = run.is_evidence.then(|| replay(&self.job, &run.route)).transpose()?;
-        Ok(trace.map(|trace| Trace { cycle: run.cycle, ..trace }))
+        Ok(trace.map(|trace| Trace { cycle: run.cycle, labels: run.labels, ..trace }))
     }
 
     fn is_predicate(&self, subformula: usize) -> bool {
@@ -160,6 +161,8 @@ impl<'a> Labelling<'a> {
     fn explain(&mut self, space: &mut Space, subformula: usize, run: &mut Run) -> Result<(), Stop> {
         let (ctl, last) = (self.ctl, run.last());
         let holds = self.value(space, subformula, &last)?;
+        let steps = run.route.states.len() - 1;
+        run.labels.extend(holds.and_then(|holds| ctl.label(subformula, steps, holds)));
         with_stack(|| match ctl.subformulas[subformula] {
             Subformula::Not(inner) => self.explain(space, inner, run),
             Subformula::All(ref parts) => {

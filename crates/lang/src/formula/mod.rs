@@ -22,6 +22,7 @@ use crate::syntax::errors::remedy;
 use crate::syntax::parse::{Mode, Parser};
 use crate::{Loaded, show};
 use context::{FinishedModel, Reader, Subject};
+pub(crate) use families::family_terms;
 pub(crate) use idle_rates::idle_rates;
 pub use logic::Logic;
 use names::Names;

@@ -1,5 +1,7 @@
 //! The places and transitions that a model has, or that its rules can create.
 
+use std::collections::BTreeSet;
+
 use rewnet_model::{
     Bag, Condition, Expr, FunctionId, MAX_INDICES, Model, Name, Net, Node, NodeSet, Op, Sort, Stem,
     Tran, Value, with_stack,
@@ -227,6 +229,15 @@ impl<'a> Names<'a> {
             self.families.contains(&(sort, stem, indices)).then_some(stem)
         };
         named(text).or_else(|| named(&self.coloured.get(&(sort, text))?.name))
+    }
+
+    /// The names that [`Self::whole`] knows, unless a single node has the name too.
+    pub fn family_names(&self, sort: Sort) -> BTreeSet<&'a str> {
+        let indexed = self.families.iter().filter(|&&(own, _, indices)| own == sort && indices > 0);
+        let stems = indexed.map(|&(_, stem, _)| self.model.symbols.text(stem));
+        let coloured = self.coloured.values().filter(|node| node.sort == sort);
+        let all = stems.chain(coloured.map(|node| node.name.as_str()));
+        all.filter(|text| self.node(text, sort).is_none()).collect()
     }
 
     /// What a name without its indices stands for, if it is that of a family or a coloured node.

@@ -74,8 +74,8 @@ function configurationSection() {
     picture?.select(index);
     const marks = legend([["come", "not in the first net"], ["gone", "only in the first net"], ["changed", "differs"]]);
     setChildren(key, isFirst ? remark("The first net, with the first marking.") : isCompared && marks);
-    const rows = rules.filter((rule) => rule[0] === index).map(([, to, name, steps]) => [
-      name,
+    const rows = rules.filter((rule) => rule[0] === index).map(([, to, name, steps, bindings]) => [
+      html("div", {}, name, bindings && html("p", { class: "bindings" }, bindings)),
       to === null ? "nets that are not shown" : button(nets[to].title, () => follow(to), { class: "link" }),
       `${isCounted ? "" : "≥ "}${grouped(steps)}`,
     ]);

@@ -17,7 +17,6 @@
  * @property {boolean} [isShared] Whether several processes shared the run.
  * @property {boolean} [isSymbolic] Whether the engine worked on sets of states, and so has no levels.
  * @property {Verdict[]} [verdicts]
- * @property {string[]} [verdictNotes] Sentences about them.
  * @property {{predicate: ?string, arrow: "1" | "+" | "*" | "!", from: ?string, count: number, askedForTraces: boolean, hasEnough: boolean}} [search]
  * @property {Measure[]} [measures]
  * @property {?[string, string[]][]} [coverage] What is never used, by heading.
@@ -28,7 +27,8 @@
  * @property {string} name
  * @property {?boolean} holds
  * @property {?string} statement The property as the model's file words it.
- * @property {?{text: string, places: string[]}} why What is wrong at the end of its trace.
+ * @property {?{text: string, marks: [number, number, string[]][]}} why
+ *   How its trace breaks it, and the places to blame from one step to another.
  *
  * @typedef {object} Measure
  * @property {string} name
@@ -128,7 +128,7 @@
  *
  * @typedef {object} Configurations
  * @property {Configuration[]} nets
- * @property {[number, ?number, string, number][]} rules Source, target if listed, rule and steps.
+ * @property {[number, ?number, string, number, string][]} rules Source, target if listed, rule, steps and bindings.
  * @property {number} total The nets that were reached; 0 if that is not known.
  * @property {boolean} isCounted
  * @property {boolean} isExhaustive

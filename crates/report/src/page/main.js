@@ -97,8 +97,7 @@ function verdictSection(verdicts, player) {
     html("span", {}, name, statement && html("span", { class: "statement" }, `: ${statement}`)),
     traceButton(player, "verdict", at),
   ]);
-  const notes = (summary.verdictNotes ?? []).map((note) => remark(sentence(note)));
-  return section("verdicts", "Verdicts", table("Verdicts", ["", "code wide", ""], ["Verdict", "Property", "Trace"], rows), ...notes);
+  return section("verdicts", "Verdicts", table("Verdicts", ["", "code wide", ""], ["Verdict", "Property", "Trace"], rows));
 }
 
 /** @param {NonNullable<Summary["coverage"]>} coverage */

@@ -3,8 +3,14 @@
 const NEAR_TRANSITIONS = 5;
 /** In each of the two rows. */
 const NEAR_PLACES = 6;
-const NEAR_LETTERS = 16;
+const NEAR_LETTERS = 18;
 const NEAR_COLUMN = 170;
+
+/** @param {string} name A long one loses its middle, since names often differ only in their indices. */
+function nearName(name) {
+  const [letters, half] = [[...name], NEAR_LETTERS / 2];
+  return letters.length > NEAR_LETTERS ? `${shortened(name, half)}${letters.slice(-half).join("")}` : name;
+}
 
 /** @type {(scene: Scene, effect: Effect) => number[]} Those of the effect, or else those with a marked input. */
 function nearTransitions(scene, effect) {
@@ -35,11 +41,13 @@ function neighbourhood(scene, effect, blamed) {
   const [upper, lower] = [[], []];
   /** @type {(row: number[], place: number) => void} */
   const seat = (row, place) => {
-    if (row.length < NEAR_PLACES && !upper.includes(place) && !lower.includes(place)) row.push(place);
+    if (row.length === NEAR_PLACES || upper.includes(place) || lower.includes(place)) return;
+    // A row grows at both ends, so that the first places stay in the middle, where a phone shows them.
+    row.splice(row.length % 2 ? row.length : 0, 0, place);
   };
   // Where the rows are too short for all, the places that change or are to blame get the seats.
   for (const [place, change] of effect.counts) seat(change > 0 ? lower : upper, place);
-  for (const place of blamed) seat(lower.length < NEAR_PLACES ? lower : upper, place);
+  for (const place of blamed) seat(lower.length <= upper.length ? lower : upper, place);
   for (const [kind, , place] of found.values()) seat(kind === "output" ? lower : upper, place);
 
   const width = NEAR_COLUMN * Math.max(upper.length, lower.length, transitions.length) + 140;
@@ -49,7 +57,7 @@ function neighbourhood(scene, effect, blamed) {
       centre: [width / 2 - 30 + (at - (row.length - 1) / 2) * NEAR_COLUMN, y],
       half: half(node),
       // The id after a shared name gets a line of its own, or it would be cut off.
-      lines: names[node].split(/ (?=\([^(]*\)$)/).map((line) => shortened(line, NEAR_LETTERS)),
+      lines: names[node].split(/ (?=\([^(]*\)$)/).map(nearName),
     }));
   /** @type {(place: number) => Point} */
   const round = (place) => {

@@ -63,7 +63,7 @@ class NetView {
     const layout = whole && !isNear ? whole : neighbourhood(scene, effect, blamed);
     if (layout !== this.layout) this.adopt(layout);
     this.remark.hidden = layout === whole;
-    this.remark.textContent = `${whole ? "" : "Too large to draw whole. "}Shown are up to ${NEAR_TRANSITIONS} transitions that fire, change or have a marked input, with up to ${2 * NEAR_PLACES} of their places, those that change first.`;
+    this.remark.textContent = `${whole ? "" : "Too large to draw whole. "}This is the neighbourhood of the step: at most ${NEAR_TRANSITIONS} transitions and ${2 * NEAR_PLACES} places.`;
     /** @type {Map<string, Values>} */
     const values = new Map();
     const [ownPlaces, ownTransitions] = [new Set(layout.places), new Set(layout.transitions)];
@@ -84,9 +84,10 @@ class NetView {
     layout.places.forEach((place, at) => {
       const { centre, half, lines, label, anchor } = layout.nodes[at];
       const [count, change] = [scene.tokens[place], changes.get(place) ?? 0];
-      // A place that has left the net is still drawn while it holds tokens.
+      // A place that has left the net is still drawn while it holds tokens, or is to blame.
       const [was, is] = valuesOf("place", -1, place);
-      const presence = changeOf([count - change > 0 ? 0 : was, count > 0 ? 0 : is]);
+      const own = changeOf([count - change > 0 ? 0 : was, count > 0 ? 0 : is]);
+      const presence = own === "absent" && blamed.includes(place) ? "" : own;
       const text = [...lines, ...valueLines(valuesOf("capacity", -1, place), "≤ ", 0)];
       this.paint(this.nodes[at], ["place", presence, change ? "touched" : "", blamed.includes(place) ? "blamed" : ""], [count, text], () => [
         svg("title", {}, `${partTable.places[place]}: ${counted(count, "token")}`),

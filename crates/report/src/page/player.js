@@ -64,8 +64,9 @@ class Player {
       this.nearSwitch,
     );
     /** @type {[string, string][]} */
-    const marks = [["fired", "fires"], ["come", "comes"], ["gone", "goes"], ["changed", "changes"]];
-    if (summary.verdicts?.some(({ why }) => why?.places.length)) marks.push(["bad ring", "to blame, after the last step"]);
+    const marks = [["fired", "fires"]];
+    if (pictures.configurations.hasRules) marks.push(["come", "comes"], ["gone", "goes"], ["changed", "changes"]);
+    if (summary.verdicts?.some(({ why }) => why?.marks.length)) marks.push(["bad ring", "to blame"]);
     const key = legend(marks);
     const stage = html("div", {}, this.view.element, key, arcLegend());
     const side = html("div", { class: "side" }, this.list.element, this.detail, this.marking);
@@ -81,10 +82,24 @@ class Player {
     return this.steps.length === this.trace.length ? this.trace.cycle : null;
   }
 
-  /** What is wrong at the end of the trace. */
+  /** How the trace breaks its property. */
   get why() {
     const [kind, index] = this.trace.shows;
     return kind === "verdict" ? summary.verdicts?.[index].why : null;
+  }
+
+  /** @param {number} position The places to blame there. */
+  blamed(position) {
+    // The last step of a loop leads to the state where the loop starts.
+    const alike = this.endsLoop(position) ? [position, this.cycle ?? 0] : [position];
+    const marks = (this.why?.marks ?? []).filter(([from, to]) => alike.some((own) => from <= own && own <= to));
+    const names = marks.flatMap(([, , places]) => places);
+    return names.map((name) => pictures.partTable.places.indexOf(name)).filter((place) => place >= 0);
+  }
+
+  /** @param {number} position Whether the last step of a loop leads there. */
+  endsLoop(position) {
+    return position === this.steps.length && position > (this.cycle ?? Infinity);
   }
 
   /** @param {number} index */
@@ -99,10 +114,10 @@ class Player {
     this.list.reset(length + 1, cycle ?? Infinity);
     const lasso = cycle === length
       ? "The last state has no successor, so the run stays there for ever."
-      : `A lasso: ${cycle === length - 1 ? `step ${grouped(length)} repeats` : `steps ${grouped((cycle ?? 0) + 1)} to ${grouped(length)} repeat`} for ever.`;
+      : `The loop: ${cycle === length - 1 ? `step ${grouped(length)} repeats` : `steps ${grouped((cycle ?? 0) + 1)} to ${grouped(length)} repeat`} for ever.`;
     const cut = `The page has room for only the first ${counted(length, "step")} of this trace; --json has all.`;
     const doubt = this.trace.mayNotBeShortest && "This run may not be the shortest.";
-    const why = this.why && html("pre", { class: "why" }, this.why.text);
+    const why = this.why && html("ul", { class: "why code" }, this.why.text.split("\n").map((line) => html("li", {}, line)));
     setChildren(this.remarks, why, remark(cycle !== null && lasso), remark(length < this.trace.length && cut), remark(doubt));
     const whole = pictures.partTable.layouts[this.trace.layout];
     this.isNear = !whole || !isLegibleWhole(whole.size);
@@ -145,8 +160,7 @@ class Player {
     while (this.position > position) this.scene.undo(this.effectBefore(this.position--));
     const effect = this.effectBefore(position);
     const isAnimated = isNext && (!this.timer || this.speed === 1);
-    const names = position === this.trace.length ? (this.why?.places ?? []) : [];
-    const blamed = names.map((name) => pictures.partTable.places.indexOf(name)).filter((place) => place >= 0);
+    const blamed = this.blamed(position);
     this.view.show(pictures.partTable.layouts[this.trace.layout], this.scene, effect, { isAnimated, isNear: this.isNear, blamed });
     this.slider.value = String(position);
     this.list.select(position);
@@ -199,23 +213,21 @@ class Player {
   /** @type {(position: number) => Child[]} A row of the list of steps. */
   row(position) {
     const variables = bindingText(this.effectBefore(position));
-    const { cycle, steps: { length } } = this;
-    return [
-      ...this.describe(position),
-      position === length && cycle !== null && cycle < length && badge("cycle", "cycle ends"),
-      variables && html("span", { class: "bindings", title: variables }, variables),
-    ];
+    return [...this.describe(position), variables && html("span", { class: "bindings", title: variables }, variables)];
   }
 
   /** @type {(position: number) => Child[]} */
   describe(position) {
     const { transition, rule, inner, illDefined } = this.effectBefore(position);
     const name = rule ?? pictures.partTable.transitions[transition ?? -1] ?? "start";
+    const [starts, ends] = [position - 1 === this.cycle, this.endsLoop(position)];
+    const stays = position === this.cycle && position === this.steps.length;
+    const loopMark = starts ? (ends ? "repeats" : "loop starts") : ends ? "loop ends" : stays && "stays";
     return [
       rule !== undefined && badge("rule", inner?.length ? "atomic" : "rule"),
       html("span", { class: "name" }, name),
       illDefined && badge("bad", "ill-defined"),
-      position === this.cycle && badge("cycle", position < this.steps.length ? "cycle starts" : "stays"),
+      loopMark && badge("cycle", loopMark),
     ];
   }
 
@@ -224,14 +236,13 @@ class Player {
     let since = position;
     while (since > 0 && this.effectBefore(since).rule === undefined) since--;
     const latest = since ? this.effectBefore(since) : this.trace.start;
-    const net = netTitle(latest.net);
-    const isBack = position === length && cycle !== null && cycle < length;
+    const net = pictures.configurations.hasRules && netTitle(latest.net);
     const count = `Step ${grouped(position)} of ${grouped(length)}`;
     setChildren(
       this.caption,
       html("strong", {}, count),
       this.describe(position),
-      isBack && badge("cycle", `back at step ${grouped(cycle)}`),
+      this.endsLoop(position) && html("span", { class: "remark" }, cycle ? `back in the state after step ${grouped(cycle)}` : "back in the first state"),
       net && html("span", { class: "aside" }, net),
       (latest.positions ?? []).map((position) => html("span", { class: "aside position" }, position)),
     );

@@ -13,7 +13,7 @@ class Viewport {
   /** @param {string} label */
   constructor(label) {
     this.canvas = svg("svg", { class: "canvas", role: "group", "aria-label": label });
-    this.fillButton = iconButton("Fill the window", "M9 2h5v5l-1.8-1.8-2.5 2.5-1.4-1.4 2.5-2.5zM7 14H2V9l1.8 1.8 2.5-2.5 1.4 1.4-2.5 2.5z", () => this.fill(!this.isFilling));
+    this.fillButton = iconButton("Fill the window", "M9 2h5v5l-1.8-1.8-2.5 2.5-1.4-1.4 2.5-2.5zM7 14H2V9l1.8 1.8 2.5-2.5 1.4 1.4-2.5 2.5z", () => this.fill(!this.element.classList.contains("filling")));
     const tools = html(
       "div",
       { class: "zoom" },
@@ -27,7 +27,6 @@ class Viewport {
       this.fillButton,
     );
     this.element = html("div", { class: "viewport" }, tools, this.canvas);
-    this.isFilling = false;
     this.fill(false);
     /** @type {Point} */
     this.size = [1, 1];
@@ -48,7 +47,6 @@ class Viewport {
 
   /** @param {boolean} isFilling Whether the picture takes all of the browser's window. */
   fill(isFilling) {
-    this.isFilling = isFilling;
     this.element.classList.toggle("filling", isFilling);
     this.fillButton.setAttribute("aria-pressed", String(isFilling));
   }

@@ -11,6 +11,8 @@ use crate::picture::{NetCard, Picture, RuleArrow};
 const MOST_EDGES: usize = 240;
 /// The most lines of a net that are spelt out.
 const MOST_LINES: usize = 200;
+/// The most letters of the bindings on an edge.
+const MOST_BINDING_LETTERS: usize = 24;
 
 pub fn to_json(run: &Run, parts: &mut PartTable) -> Value {
     let graph = &run.configurations;
@@ -28,8 +30,9 @@ pub fn to_json(run: &Run, parts: &mut PartTable) -> Value {
         })
     };
     let nets: Value = graph.nets.iter().map(describe).collect();
-    let rules = graph.rules.iter().map(|&RuleSteps { from, to, rule, steps }| {
-        json!([from, to, run.model.name_of_label(rule), steps])
+    let rules = graph.rules.iter().map(|edge @ &RuleSteps { from, to, rule, steps, .. }| {
+        let bindings = shortened(&binding_text(edge), MOST_LINE_LETTERS);
+        json!([from, to, run.model.name_of_label(rule), steps, bindings])
     });
     json!({
         "nets": nets,
@@ -44,10 +47,20 @@ pub fn to_json(run: &Run, parts: &mut PartTable) -> Value {
     })
 }
 
+/// The bindings of one step, with a warning if the edge has other steps.
+fn binding_text(RuleSteps { steps, bindings, .. }: &RuleSteps) -> String {
+    let pairs = bindings.iter().map(|(name, value)| format!("{name} = {value}"));
+    let warning = if *steps > 1 && !bindings.is_empty() { "e.g. " } else { "" };
+    format!("{warning}{}", Vec::from_iter(pairs).join(", "))
+}
+
 /// The layout of the graph, unless it is too large.
 fn geometry(run: &Run) -> Option<Value> {
-    let arrow = |&RuleSteps { from, to, rule, steps }: &RuleSteps| {
-        let name = shortened(run.model.name_of_label(rule), MOST_NAME_LETTERS);
+    let arrow = |edge @ &RuleSteps { from, to, rule, steps, .. }: &RuleSteps| {
+        let mut name = shortened(run.model.name_of_label(rule), MOST_NAME_LETTERS);
+        if !edge.bindings.is_empty() {
+            name += &format!("\n{}", shortened(&binding_text(edge), MOST_BINDING_LETTERS));
+        }
         Some(RuleArrow { from, to: to?, name, steps })
     };
     let arrows: Vec<_> = run.configurations.rules.iter().filter_map(arrow).collect();

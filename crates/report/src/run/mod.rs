@@ -114,6 +114,8 @@ pub struct RuleSteps {
     pub rule: usize,
     /// How many steps there are.
     pub steps: u64,
+    /// The rule's variables with their values, in one of the steps.
+    pub bindings: Vec<(String, String)>,
 }
 
 /// A sequence of steps to play.

@@ -10,7 +10,7 @@ use rewnet_report::run::{
 use super::{Recording, lock};
 use crate::model::Model;
 use crate::strategy::StrategyPosition;
-use crate::trace::{Step, lines_only_in};
+use crate::trace::{Step, bindings, lines_only_in};
 
 impl Recording {
     /// What the pictures of a report are drawn from, as a JSON object whose keys may change in any
@@ -86,9 +86,11 @@ fn level_chart(levels: &Levels) -> LevelChart<'_> {
 fn configuration_graph<'a>(model: &Model, graph: &'a NearestNets) -> ConfigurationGraph<'a> {
     let nets = (graph.nets.iter().zip(model.net_titles(&graph.nets)))
         .map(|((net, states), title)| Configuration { net, title, states: *states });
-    let rules = (graph.rules.iter())
-        .map(|(&(from, to, rule), &steps)| RuleSteps { from, to, rule, steps })
-        .filter(|rule| rule.steps > 0);
+    let rules = graph.rules.iter().map(|(edge @ &(from, to, rule), &steps)| {
+        let example = graph.examples.get(edge);
+        let bindings = example.map(|step| bindings(&model.0.model, step.label, &step.bindings));
+        RuleSteps { from, to, rule, steps, bindings: bindings.unwrap_or_default() }
+    });
     ConfigurationGraph {
         nets: nets.collect(),
         rules: rules.collect(),

@@ -273,7 +273,7 @@ fn both_engines_name_a_transition_that_can_die() {
     let folder = tempfile::tempdir().unwrap();
     let page = folder.path().join("live.html");
     let run = check(starved, &["--live", "--report", page.to_str().unwrap()]);
-    assert!(std::fs::read_to_string(page).unwrap().contains("`other` never fires"));
+    assert!(std::fs::read_to_string(page).unwrap().contains("other never fires after this run"));
     assert!(run.out.starts_with("VIOLATED live\n     other never fires"), "{}", run.out);
 }
 

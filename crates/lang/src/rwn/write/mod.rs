@@ -25,7 +25,7 @@ use crate::syntax::words::{self, KINDS, REAL, RESERVED, RULE_SORTS, SORTS};
 use crate::writing::namer::Namer;
 use crate::writing::terms::parameter;
 use crate::writing::usage::{Family, Usage};
-pub use questions::formula;
+pub use questions::Formulas;
 use questions::{Spellings, has_questions};
 use terms::{Level, at_least};
 

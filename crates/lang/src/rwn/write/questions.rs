@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use rewnet_model::{
-    Claim, Expr, Formula, FunctionId, Interpreter, MARKING, Model, NET, NodeSet, Op, Sort, StepSet,
-    Value, with_stack,
+    Claim, Expr, Formula, FunctionId, Interpreter, MARKING, Model, NET, NodeLabel, NodeSet, Op,
+    Sort, StepSet, Value, with_stack,
 };
+use rustc_hash::FxHashMap;
 
 use super::terms::{Level, at_least};
 use super::{Printer, quoted};
+use crate::formula::family_terms;
 use crate::syntax::build::{has, op};
 use crate::syntax::labels::Query;
 use crate::writing::terms::kind;
@@ -22,6 +24,10 @@ pub struct Spellings {
     calls: BTreeMap<FunctionId, (&'static str, String)>,
     /// The model's constant nets.
     nets: Vec<(Value, FunctionId)>,
+    /// The terms that ask all the members of a family, each with its short form.
+    families: FxHashMap<Expr, String>,
+    /// Whether `not a or b` is written `a -> b`.
+    has_implications: bool,
 }
 
 pub fn has_questions(loaded: &Loaded) -> bool {
@@ -40,7 +46,7 @@ impl Spellings {
             usage.expr(model, &Expr::Call(id, Vec::new()));
         }
         spellings.nets = constant_nets(model);
-        spellings.calls = built_in_calls(model);
+        spellings.calls = built_in_calls(model, label_name);
         // These need no definition, so they pass for known while the questions are visited.
         let mut unneeded: Vec<_> = spellings.calls.keys().copied().collect();
         unneeded.retain(|&id| usage.functions.insert(id));
@@ -73,7 +79,14 @@ fn constant_nets(model: &Model) -> Vec<(Value, FunctionId)> {
     constants(model).filter_map(net).collect()
 }
 
-fn built_in_calls(model: &Model) -> BTreeMap<FunctionId, (&'static str, String)> {
+fn label_name(label: &NodeLabel) -> String {
+    format!("@{}", quoted(&label.name))
+}
+
+fn built_in_calls(
+    model: &Model,
+    label_name: impl Fn(&NodeLabel) -> String,
+) -> BTreeMap<FunctionId, (&'static str, String)> {
     let mut by_name = BTreeMap::new();
     for rule in &model.rules {
         by_name.insert(rule_match::function_name(&rule.name), ("enabled", quoted(&rule.name)));
@@ -86,27 +99,57 @@ fn built_in_calls(model: &Model) -> BTreeMap<FunctionId, (&'static str, String)>
             (Query::Has, "has"),
             (Query::Enabled, "enabled"),
         ] {
-            let argument = format!("@{}", quoted(&label.name));
-            by_name.insert(query.function(&label.name).name, (builtin, argument));
+            by_name.insert(query.function(&label.name).name, (builtin, label_name(label)));
         }
     }
     let functions = model.functions.iter().enumerate().rev();
     functions.filter_map(|(id, function)| Some((id, by_name.remove(&function.name)?))).collect()
 }
 
-/// A formula for a person to read, with the model's own names for its functions.
-pub fn formula(loaded: &Loaded, formula: &Formula) -> String {
-    let model = &loaded.model;
-    let names = model.functions.iter().map(|function| quoted(&function.name));
-    let mut printer = Printer::new(model, names.enumerate().collect());
-    printer
-        .turn_to_formulas(Spellings { calls: built_in_calls(model), nets: constant_nets(model) });
-    let text = |part| printer.formula(loaded, part, Level::Or);
-    match (formula, formula.parts()) {
-        (Formula::Or(_), [Formula::Not(premise), conclusion]) => {
-            format!("{} -> {}", text(premise), text(conclusion))
-        }
-        _ => text(formula),
+/// Writes formulas for a person to read: with `->`, and the model's own names for its functions and
+/// its families.
+pub struct Formulas<'a> {
+    loaded: &'a Loaded,
+    printer: Printer<'a>,
+}
+
+impl<'a> Formulas<'a> {
+    /// For the formulas of this model.
+    pub fn new(loaded: &'a Loaded) -> Self {
+        let model = &loaded.model;
+        let names = model.functions.iter().map(|function| quoted(&function.name));
+        let mut printer = Printer::new(model, names.enumerate().collect());
+        let family = |(term, query, name): (Expr, Query, String)| match query {
+            Query::Count => (term, quoted(&name)),
+            Query::Has => (term, format!("has({})", quoted(&name))),
+            _ => (term, format!("enabled({})", quoted(&name))),
+        };
+        let label_name = |label: &NodeLabel| match &label.members[..] {
+            [family] if label.is_made_up => quoted(model.symbols.text(family.stem)),
+            _ => label_name(label),
+        };
+        printer.turn_to_formulas(Spellings {
+            calls: built_in_calls(model, label_name),
+            nets: constant_nets(model),
+            families: family_terms(loaded).into_iter().map(family).collect(),
+            has_implications: true,
+        });
+        Self { loaded, printer }
+    }
+
+    /// A formula.
+    pub fn formula(&self, formula: &Formula) -> String {
+        self.printer.formula(self.loaded, formula, Level::Arrow)
+    }
+
+    /// A term of a formula.
+    pub fn term(&self, term: &Expr) -> String {
+        self.printer.term(term, Level::Or)
+    }
+
+    /// Whether a term asks all the members of a family, and so is written as the family's name.
+    pub fn is_family(&self, term: &Expr) -> bool {
+        self.printer.in_formula.as_ref().is_some_and(|own| own.families.contains_key(term))
     }
 }
 
@@ -138,7 +181,7 @@ impl Printer<'_> {
                 && (steps.transitions.len() > 1 || steps.rules.is_empty())
         });
         let mut names: Vec<_> = match labelled {
-            Some(label) => vec![format!("@{}", quoted(&label.name))],
+            Some(label) => vec![label_name(label)],
             None => steps.transitions.iter().map(|set: &NodeSet| self.set_name(set)).collect(),
         };
         for &rule in &steps.rules {
@@ -181,7 +224,13 @@ impl Printer<'_> {
             Formula::And(parts) if parts.is_empty() => (Level::Atom, "true".to_owned()),
             Formula::Or(parts) if parts.is_empty() => (Level::Atom, "false".to_owned()),
             Formula::And(parts) => (Level::And, joined(parts, " and ", Level::Not)),
-            Formula::Or(parts) => (Level::Or, joined(parts, " or ", Level::And)),
+            Formula::Or(parts) => match (&parts[..], &self.in_formula) {
+                ([Formula::Not(premise), conclusion], Some(own)) if own.has_implications => {
+                    let sides = [&**premise, conclusion].map(|side| part(side, Level::And));
+                    (Level::Arrow, sides.join(" -> "))
+                }
+                _ => (Level::Or, joined(parts, " or ", Level::And)),
+            },
             Formula::Not(inner) => prefixed("not", inner),
             Formula::Next(inner) => prefixed("X", inner),
             Formula::Finally(inner) => prefixed("F", inner),
@@ -205,6 +254,9 @@ impl Printer<'_> {
     /// A term that a formula spells in a way of its own.
     pub(super) fn of_formula(&self, expr: &Expr) -> Option<(Level, String)> {
         let spellings = self.in_formula.as_ref()?;
+        if let Some(text) = spellings.families.get(expr) {
+            return Some((Level::Atom, text.clone()));
+        }
         let is_current =
             |part: &Expr| matches!(part, Expr::Var(NET | MARKING)) || *part == Formula::state();
         let text = match expr {

@@ -38,6 +38,24 @@ fn write_indented(out: &mut dyn Write, text: &str) -> io::Result<()> {
     text.lines().try_for_each(|line| writeln!(out, "     {line}"))
 }
 
+/// For a violation of liveness, which transition dies.
+fn death(verdict: &Verdict) -> Option<String> {
+    let when = if verdict.trace.is_some() { "after this run" } else { "after some run" };
+    Some(format!("{} never fires {when}", verdict.dead_transition_caption.as_ref()?))
+}
+
+/// What the page says above a counterexample, and which places it marks at which steps.
+fn why(verdict: &Verdict) -> Option<Value> {
+    let explanation = verdict.explanation.as_ref()?;
+    let last = verdict.trace.as_ref()?.steps.len();
+    let text = Vec::from_iter(death(verdict).into_iter().chain([explanation.to_string()]));
+    let marks = (explanation.facts.iter().map(|fact| (fact.from, fact.to, &fact.places)))
+        .chain([(last, last, &explanation.places)])
+        .filter(|(.., places)| !places.is_empty())
+        .map(|(from, to, places)| json!([from, to, explanation.captioned(places)]));
+    Some(json!({ "text": text.join("\n"), "marks": Value::from_iter(marks) }))
+}
+
 /// The verdicts that are known, with no traces.
 fn bare_verdicts(properties: &[Property], known: &[Option<bool>], is_json: bool) -> LastWords {
     let verdicts = properties.iter().map(Property::name).zip(known.iter().copied());
@@ -94,14 +112,13 @@ impl Question for Check {
 
     fn write_text(&self, found: &Verdicts, _: Cost, out: &mut dyn Write) -> io::Result<()> {
         for verdict in &found.verdicts {
-            let Verdict { name, holds, trace, dead_transition_caption, .. } = verdict;
+            let Verdict { name, holds, trace, .. } = verdict;
             write!(out, "{}", verdict_line(name, *holds))?;
             if let Some(statement) = verdict.statement.as_ref().filter(|_| *holds == Some(false)) {
                 write_indented(out, statement)?;
             }
-            if let Some(transition) = dead_transition_caption {
-                let when = if trace.is_some() { "after this run" } else { "after some run" };
-                writeln!(out, "     {transition} never fires {when}")?;
+            if let Some(death) = death(verdict) {
+                write_indented(out, &death)?;
             }
             if let Some(trace) = trace {
                 writeln!(out, "{trace}")?;
@@ -114,24 +131,12 @@ impl Question for Check {
     }
 
     fn findings(&self, found: &Verdicts) -> Findings {
-        let verdict = |Verdict { name, holds, statement, explanation, .. }: &Verdict| {
-            let why = explanation.as_ref();
-            let why =
-                why.map(|why| json!({ "text": why.to_string(), "places": why.captioned_places() }));
-            json!({ "name": name, "holds": holds, "statement": statement, "why": why })
+        let verdict = |verdict: &Verdict| {
+            let Verdict { name, holds, statement, .. } = verdict;
+            json!({ "name": name, "holds": holds, "statement": statement, "why": why(verdict) })
         };
-        let death = |verdict: &Verdict| {
-            let transition = verdict.dead_transition_caption.as_ref()?;
-            Some(format!(
-                "the transition `{transition}` never fires after the trace of `{}`",
-                verdict.name
-            ))
-        };
-        let notes = found.verdicts.iter().filter_map(death).chain(found.notes.iter().cloned());
-        let keys = json!({
-            "verdicts": Value::from_iter(found.verdicts.iter().map(verdict)),
-            "verdictNotes": Value::from_iter(notes),
-        });
+        let verdicts = Value::from_iter(found.verdicts.iter().map(verdict));
+        let keys = json!({ "verdicts": verdicts, "remarks": found.notes });
         Findings { counts: vec![("states visited", found.states.clone())], keys }
     }
 }
