@@ -5,7 +5,6 @@ mod measure;
 mod patterns;
 mod questions;
 mod rates;
-mod real;
 mod strategy;
 mod terms;
 
@@ -26,8 +25,8 @@ use crate::writing::namer::Namer;
 use crate::writing::terms::parameter;
 use crate::writing::usage::{Family, Usage};
 pub use questions::Formulas;
-use questions::{Spellings, has_questions};
-use terms::{Level, at_least};
+use questions::has_questions;
+use terms::{Level, Spellings, at_least, decimal};
 
 /// A name, in quotes if it needs them.
 fn quoted(name: &str) -> String {
@@ -215,7 +214,7 @@ impl<'m> Printer<'m> {
             return format!("param {name} = {value}");
         }
         if let Some(value) = decimal_parameter(model, id) {
-            return format!("param {name} = {}", real::decimal(value));
+            return format!("param {name} = {}", decimal(value));
         }
         let sorts: Vec<_> = function.arguments.iter().map(|&sort| sort_name(sort)).collect();
         let arguments =

@@ -1,11 +1,10 @@
 //! Rates. Those that belong to names see the state, and the indices of their transition.
 
-use rewnet_model::{Expr, FIRST_INDEX, MARKING, Model, NET, Op, Sort, TransitionRate};
+use rewnet_model::{Expr, FIRST_INDEX, Model, Sort, TransitionRate};
 
 use super::terms::Level;
 use super::{Printer, quoted};
 use crate::syntax::resolve::Arithmetic;
-use crate::writing::terms::spell_out;
 use crate::writing::usage::{Family, Usage};
 
 /// By position, the variable for an index.
@@ -71,33 +70,5 @@ impl Printer<'_> {
         let model = self.model;
         let mut blocks = model.rates.of_labels.range(model.rules.len()..);
         blocks.any(|(&block, _)| model.name_of_label(block) == model.rules[rule].name)
-    }
-
-    /// A term that the rate of a name spells in a way of its own.
-    pub(super) fn of_rate(&self, expr: &Expr) -> Option<(Level, String)> {
-        if !self.in_rate_of_name {
-            return None;
-        }
-        let text = match expr {
-            // With parentheses, it is never a place.
-            Expr::Op(Op::Degree, _) if self.model.symbols.find("degree").is_some() => {
-                "degree()".to_owned()
-            }
-            Expr::Op(Op::Degree, _) => "degree".to_owned(),
-            Expr::Op(Op::State, parts) if parts[..] == [Expr::Var(NET), Expr::Var(MARKING)] => {
-                "(state as state)".to_owned()
-            }
-            Expr::Op(Op::Count, args) if args[0] == Expr::Var(MARKING) => match &args[1] {
-                Expr::Value(place) if !self.is_like_member(&args[1]) => {
-                    return Some(self.leveled(&spell_out(place)?));
-                }
-                place => format!("count({})", self.term(place, Level::Or)),
-            },
-            Expr::Call(id, args) if args[..] == [Expr::Var(MARKING)] => {
-                format!("@{}", quoted(&self.model.labels[self.model.functions[*id].total_of?].name))
-            }
-            _ => return None,
-        };
-        Some((Level::Atom, text))
     }
 }

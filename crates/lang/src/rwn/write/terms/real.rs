@@ -2,8 +2,7 @@
 
 use rewnet_model::{Expr, Op, Real, RealOp, Sort};
 
-use super::Printer;
-use super::terms::{Level, arithmetic};
+use super::{Level, Printer, arithmetic};
 use crate::syntax::resolve::Arithmetic;
 use crate::syntax::words::{REAL, on_integers};
 use crate::writing::terms::kind;
@@ -29,7 +28,7 @@ fn looks_whole(term: &Expr) -> bool {
 
 impl Printer<'_> {
     /// What `write` gives, where the reader will use this arithmetic.
-    pub(super) fn computing<T>(&self, arithmetic: Arithmetic, write: impl FnOnce() -> T) -> T {
+    pub fn computing<T>(&self, arithmetic: Arithmetic, write: impl FnOnce() -> T) -> T {
         let outer = self.arithmetic.replace(arithmetic);
         let text = write();
         self.arithmetic.set(outer);

@@ -1,8 +1,14 @@
 //! Terms, with the parentheses that their operators need.
 
+mod formula;
+mod rate;
+mod real;
+
 use rewnet_model::{Expr, Op, Place, Sort, Stem, Tran, Value, with_stack};
 
-use super::{Printer, quoted, real, sort_name};
+pub use self::formula::Spellings;
+pub use self::real::decimal;
+use super::{Printer, quoted, sort_name};
 use crate::syntax::words::{self, CLAUSES};
 use crate::writing::terms::{is_empty_bag, kind, ranked_entry, spell_out};
 
@@ -167,7 +173,7 @@ impl Printer<'_> {
             Expr::Value(value) => match (value, spell_out(value)) {
                 (_, Some(parts)) => return self.leveled(&parts),
                 (Value::Int(number @ ..0), _) => format!("({number})"),
-                (&Value::Real(number), _) => real::decimal(number),
+                (&Value::Real(number), _) => decimal(number),
                 _ => crate::show::value(self.model, value),
             },
             Expr::Var(slot) => self.variables[*slot].clone(),
