@@ -116,12 +116,44 @@ fn only_the_dots_match_any_text() {
     assert!(!fits("a 1\n...", "a 2\nb") && !fits("a 1", "a 1\nb") && !fits("... s", "1 s."));
 }
 
+/// The Markdown files in some folders of the checkout.
+fn pages(folders: &[&str]) -> impl Iterator<Item = PathBuf> {
+    let entries = folders.iter().flat_map(|folder| fs::read_dir(checkout().join(folder)).unwrap());
+    let paths = entries.map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension() == Some("md".as_ref()))
+}
+
+fn has_anchor(page: &Path, anchor: &str) -> bool {
+    let anchor_of = |heading: &str| {
+        let is_kept = |letter: char| letter.is_alphanumeric() || "-_ ".contains(letter);
+        let words = heading.trim_start_matches('#').trim().to_lowercase();
+        words.replace(|letter| !is_kept(letter), "").replace(' ', "-")
+    };
+    let text = fs::read_to_string(page).unwrap();
+    text.lines().any(|line| line.starts_with('#') && anchor_of(line) == anchor)
+}
+
+#[test]
+fn each_link_leads_somewhere() {
+    let mut links = 0;
+    for page in pages(&[".", "docs", "docs/internals", "models"]) {
+        let text = fs::read_to_string(&page).unwrap();
+        let targets = text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        // A formula such as `[](a -> b)` is no link.
+        for target in targets.filter(|target| !target.contains([' ', ':'])) {
+            let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
+            let file = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let is_found = file.exists() && (anchor.is_empty() || has_anchor(&file, anchor));
+            assert!(is_found, "{}: {target}", page.display());
+            links += 1;
+        }
+    }
+    assert!(links > 100, "{links} links");
+}
+
 #[test]
 fn the_manual_is_true() {
-    let docs = fs::read_dir(checkout().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = docs
-        .filter(|path| path.extension() == Some("md".as_ref()))
-        .chain([checkout().join("README.md")]);
+    let pages = pages(&[".", "docs"]);
     let counts: Vec<_> =
         pages.map(|page| Home::new().follow(&fs::read_to_string(page).unwrap())).collect();
     let [ran, compared] = [0, 1].map(|at| counts.iter().map(|own| own[at]).sum::<usize>());
