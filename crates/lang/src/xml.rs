@@ -1,6 +1,7 @@
 //! XML text to a tree. Namespaces are dropped, and no entity is ever defined or fetched.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use quick_xml::Reader;
 use quick_xml::errors::{Error as XmlError, IllFormedError, SyntaxError};
@@ -95,18 +96,24 @@ pub fn root_name(text: &str) -> Option<String> {
 
 /// The root element.
 pub fn parse(file: FileId, text: &str) -> Result<Element> {
+    parse_part(file, text, 0..text.len())
+}
+
+/// Reads a part of a file's text as a document of its own. Positions are those in the file.
+pub fn parse_part(file: FileId, text: &str, part: Range<usize>) -> Result<Element> {
+    let (text, offset) = (&text[..part.end], part.start as u64);
     let span = |start: u64, end: u64| {
         let boundary = |at: u64| (0..=at as usize).rfind(|&at| text.is_char_boundary(at));
         Span { file, start: boundary(start).unwrap_or(0), end: boundary(end).unwrap_or(0) }
     };
-    let mut reader = Reader::from_str(text);
+    let mut reader = Reader::from_str(&text[part]);
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().check_end_names = false;
     let (mut open, mut root) = (Vec::<Element>::new(), None);
     loop {
         let start = reader.buffer_position();
         let event = reader.read_event();
-        let here = span(start, reader.buffer_position());
+        let here = span(offset + start, offset + reader.buffer_position());
         let content = match event.map_err(|cause| unreadable(here, &cause))? {
             Event::Start(_) if root.is_some() => {
                 return Err(malformed(here, "there is a second root element")

@@ -197,6 +197,18 @@ fn a_file_that_is_cut_short_keeps_its_whole_formulas() {
     assert_eq!(all_or_none.unwrap_err().kind(), rewnet::ErrorKind::Input);
 }
 
+#[test]
+fn each_of_many_damaged_formulas_is_blamed_on_its_own_line() {
+    let mut formulas = vec!["<negation>".to_owned(); 500];
+    formulas.push("<true/>".to_owned());
+    let run = examine(&finite(), "CTLCardinality", &formulas, &[]);
+    assert_eq!((run.code, answers(&run.out)), (2, vec!["FORMULA f500 TRUE"]));
+    for line in [1, 2, 500] {
+        assert!(run.err.contains(&format!("CTLCardinality.xml:{line}:")), "{line}");
+        assert!(run.err.contains(&format!("`<negation>` of line {line} is")), "{line}");
+    }
+}
+
 fn contest(instance: &TempDir, examination: &str) -> std::process::Command {
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_rewnet"));
     command.current_dir(instance.path()).arg("mcc").env("BK_EXAMINATION", examination);

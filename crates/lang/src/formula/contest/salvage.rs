@@ -15,16 +15,8 @@ pub fn salvage<T>(
     fault: Error,
     read: impl Fn(&Element) -> Result<T>,
 ) -> Result<Vec<Result<T>>> {
-    let parse = |document: &str| xml::parse(file, document).and_then(|root| read(&root));
     let ranges = property_ranges(text);
-    let read_range = |range: &Range<usize>| {
-        // To say where in the file it goes wrong, a bad one is read again at its own position.
-        parse(&text[range.clone()]).or_else(|_| {
-            let blank = |byte| if byte == b'\n' { '\n' } else { ' ' };
-            let margin: String = text[..range.start].bytes().map(blank).collect();
-            parse(&(margin + &text[range.clone()]))
-        })
-    };
+    let read_range = |range: &Range<usize>| read(&xml::parse_part(file, text, range.clone())?);
     let mut results: Vec<_> = ranges.iter().map(read_range).collect();
     if results.iter().all(Result::is_err) {
         return Err(fault);
