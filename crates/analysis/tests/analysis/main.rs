@@ -38,6 +38,10 @@ use rewnet_engine::{StoreKind, with_threads};
 use rewnet_lang::{LoadOptions, Loaded};
 use rewnet_model::Claim;
 
+/// The program's allocator. With the system's, an eighth of these tests' time goes to allocation.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// `REWNET_ROUNDS=100` makes each random test a hundred times as long.
 fn rounds() -> u64 {
     std::env::var("REWNET_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
