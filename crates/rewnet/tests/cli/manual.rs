@@ -137,10 +137,10 @@ fn has_anchor(page: &Path, anchor: &str) -> bool {
 fn each_link_leads_somewhere() {
     let mut links = 0;
     for page in pages(&[".", "docs", "docs/internals", "models"]) {
-        let text = fs::read_to_string(&page).unwrap();
-        let targets = text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
         // A formula such as `[](a -> b)` is no link.
-        for target in targets.filter(|target| !target.contains([' ', ':'])) {
+        let text = fs::read_to_string(&page).unwrap().replace("[](", "");
+        let targets = text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for target in targets.filter(|target| !target.contains("://")) {
             let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
             let file = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
             let is_found = file.exists() && (anchor.is_empty() || has_anchor(&file, anchor));
