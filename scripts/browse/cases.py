@@ -1,51 +1,18 @@
 """What a user does with a report. What the page shows is held against `--json` and the models."""
 
 import json
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from conform.check import Failure
-from conform.rewnet import CHECKOUT, FINISHED, LIMITED, REFUSED, VIOLATED, Rewnet
+from conform.rewnet import CHECKOUT, LIMITED, REFUSED, VIOLATED
 
-from .chromium import Tab
+from .visit import TITLE, Visit
 
 FMS = CHECKOUT / "models/fms.rwn"
 NEXT, PREVIOUS, LAST = (f'[aria-label="{which} step"]' for which in ("Next", "Previous", "Last"))
-TITLE = "element.querySelector('title').textContent"
 BOX = "element.getBoundingClientRect().toJSON()"
-# A count is drawn as dots or as a number.
-TOKENS = (
-    "element.querySelectorAll('.tokens circle').length"
-    " || +element.querySelector('.tokens').textContent"
-)
-
-
-@dataclass
-class Visit:
-    rewnet: Rewnet
-    tab: Tab
-    scratch: Path
-
-    def model(self, text: str, name: str = "model.rwn") -> Path:
-        (self.scratch / name).write_text(text)
-        return self.scratch / name
-
-    def open(self, *words: str | Path, code: int = FINISHED) -> str:
-        """Opens the report of a command, and gives its output."""
-        page = self.scratch / "report.html"
-        output = self.rewnet.text(*words, "--report", page, exits=[code])
-        self.tab.open(page)
-        return output
-
-    def marking(self) -> dict[str, int]:
-        """As the picture of the trace has it."""
-        places = self.tab.each("#traces .place:not(.absent)", f"[{TITLE}, {TOKENS}]")
-        return {title.rpartition(": ")[0]: count for title, count in places if count}
-
-    def transitions(self, kind: str, section: str = "traces") -> list[str]:
-        return sorted(self.tab.each(f"#{section} .transition{kind}", TITLE))
 
 
 def same(found: Any, wanted: Any) -> None:
@@ -263,7 +230,9 @@ def explained(visit: Visit) -> None:
 
 
 def bindings(visit: Visit) -> None:
-    model = visit.model("start { t: a -> b } with a\nrule back { match t: ?x -> ?y; move ?y to ?x }")
+    model = visit.model(
+        "start { t: a -> b } with a\nrule back { match t: ?x -> ?y; move ?y to ?x }"
+    )
     visit.open("check", model, "--ltl", "<>[] a > 0", code=VIOLATED)
     has(visit, ".step-list .bindings", "x = a, y = b")
     same(visit.tab.each(".step-list .badge.cycle"), ["loop starts", "loop ends"])

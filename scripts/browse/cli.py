@@ -8,8 +8,9 @@ from pathlib import Path
 from conform.check import Failure
 from conform.rewnet import Rewnet
 
-from .cases import CASES, Visit
+from .cases import CASES
 from .chromium import Tab, chromium
+from .visit import Visit
 
 BRIGHTNESS = r"getComputedStyle(document.body).backgroundColor.match(/\d+/)[0] > 128"
 OVERFLOW = "document.documentElement.scrollWidth > innerWidth"

@@ -10,7 +10,7 @@ pub const DOCTYPE: &str = "<!doctype html";
 const HEAD: &str = include_str!("head.html");
 const STYLES: [&str; 2] = [include_str!("page.css"), include_str!("pictures.css")];
 /// They share one scope, and the last starts the page.
-const SCRIPTS: [&str; 14] = [
+const SCRIPTS: [&str; 17] = [
     include_str!("data.js"),
     include_str!("dom.js"),
     include_str!("viewport.js"),
@@ -22,6 +22,9 @@ const SCRIPTS: [&str; 14] = [
     include_str!("player.js"),
     include_str!("configurations.js"),
     include_str!("chart.js"),
+    include_str!("levels.js"),
+    include_str!("summary.js"),
+    include_str!("answers.js"),
     include_str!("measures.js"),
     include_str!("sweep.js"),
     include_str!("main.js"),

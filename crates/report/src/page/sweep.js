@@ -58,19 +58,15 @@ function sweepAxis({ values, of, isModel }) {
  * @type {(runs: Run[], point: (run: Run) => Point, tip: (run: Run) => string, isJoined: boolean) => Child[]}
  */
 function curve(runs, point, tip, isJoined) {
-  const [complete, others] = [true, false].map((wanted) => runs.filter((run) => (run.status === "complete") === wanted));
-  const line = runs.map((run, at) =>
-    run.status === "complete" ? `${runs[at - 1]?.status === "complete" ? "L" : "M"}${point(run)}` : "",
-  );
+  const points = runs.map((run) => (run.status === "complete" ? { at: point(run), tip: tip(run) } : null));
+  const others = runs.filter((run) => run.status !== "complete");
   const every = Math.ceil(others.length / MOST_MARKS);
-  const marked = [...(complete.length > MOST_MARKS ? [] : complete), ...others.filter((_, at) => at % every === 0)];
-  const marks = marked.map((run) => {
+  const marks = others.filter((_, at) => at % every === 0).map((run) => {
     const [[x, y], title] = [point(run), svg("title", {}, tip(run))];
-    if (run.status === "complete") return svg("circle", { class: "mark", cx: x, cy: y, r: complete.length > 60 ? 1.5 : 3 }, title);
     if (run.status === "incomplete") return svg("circle", { class: "mark incomplete", cx: x, cy: y, r: 4.5 }, title);
     return svg("path", { class: "mark failed", d: `M${x - 4},${y - 4}l8,8m0,-8l-8,8` }, title);
   });
-  return [isJoined && svg("path", { class: "line", d: line.join("") }), ...marks];
+  return [...markedLine(points, isJoined), ...marks];
 }
 
 /**
