@@ -2,7 +2,8 @@
 
 use rewnet_model::{Model, NormalForm, State, Symbols};
 
-use crate::drawing::{Built, Choice, Drawing, ReadDrawing};
+use crate::drawing::{Choice, Drawing, ReadDrawing};
+use crate::drawn_net::Built;
 use crate::drawn_parameters::DrawnParameter;
 use crate::drawn_rates::add_rates;
 use crate::error::Result;

@@ -9,6 +9,7 @@ mod clause;
 mod coloured;
 mod drawing;
 mod drawn_model;
+mod drawn_net;
 mod drawn_order;
 mod drawn_parameters;
 mod drawn_rates;

@@ -55,7 +55,7 @@ pub fn value(model: &Model, value: &Value) -> String {
         Value::Real(number) => number.to_string(),
         Value::Place(place) => model.symbols.show(place.0),
         Value::Tran(tran) => model.symbols.show(tran.0),
-        Value::Kind(kind) => words::kind_name(*kind).to_owned(),
+        Value::Kind(kind) => kind.name().to_owned(),
         Value::Bag(value) => bag(model, value),
         Value::Arcs(value) => arcs(model, value),
         Value::Net(value) => net(model, value),

@@ -11,7 +11,7 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 use rewnet_model::Point;
 
 use crate::error::{Error, Result};
-use crate::source::{FileId, Span};
+use crate::source::{FileId, Sources, Span};
 
 /// It bounds every recursion over the tree.
 const MAX_DEPTH: usize = 200;
@@ -95,13 +95,13 @@ pub fn root_name(text: &str) -> Option<String> {
 }
 
 /// The root element.
-pub fn parse(file: FileId, text: &str) -> Result<Element> {
-    parse_part(file, text, 0..text.len())
+pub fn parse(sources: &Sources, file: FileId) -> Result<Element> {
+    parse_part(sources, file, 0..sources.text(file).len())
 }
 
 /// Reads a part of a file's text as a document of its own. Positions are those in the file.
-pub fn parse_part(file: FileId, text: &str, part: Range<usize>) -> Result<Element> {
-    let (text, offset) = (&text[..part.end], part.start as u64);
+pub fn parse_part(sources: &Sources, file: FileId, part: Range<usize>) -> Result<Element> {
+    let (text, offset) = (&sources.text(file)[..part.end], part.start as u64);
     let span = |start: u64, end: u64| {
         let boundary = |at: u64| (0..=at as usize).rfind(|&at| text.is_char_boundary(at));
         Span { file, start: boundary(start).unwrap_or(0), end: boundary(end).unwrap_or(0) }
@@ -128,7 +128,7 @@ pub fn parse_part(file: FileId, text: &str, part: Range<usize>) -> Result<Elemen
                 continue;
             }
             Event::End(tag) => {
-                let closed = close(open.pop(), &string(tag.local_name().as_ref()), here, text)?;
+                let closed = close(open.pop(), &string(tag.local_name().as_ref()), here, sources)?;
                 match open.last_mut() {
                     Some(parent) if closed.name == "graphics" => {
                         parent
@@ -198,7 +198,7 @@ fn ends_early(open: Option<&Element>, end: Span) -> Error {
         .help(format!("if it was cut short, copy it again; otherwise add `</{name}>`"))
 }
 
-fn close(open: Option<Element>, name: &str, span: Span, text: &str) -> Result<Element> {
+fn close(open: Option<Element>, name: &str, span: Span, sources: &Sources) -> Result<Element> {
     let mut open =
         open.ok_or_else(|| malformed(span, "this tag closes nothing").help("remove it"))?;
     if open.name == name {
@@ -209,7 +209,7 @@ fn close(open: Option<Element>, name: &str, span: Span, text: &str) -> Result<El
         return Err(no_tag(open.span));
     }
     let (found, name) = (excerpt(name), excerpt(&open.name));
-    let line = text[..open.span.start].matches('\n').count() + 1;
+    let line = sources.line(open.span);
     Err(malformed(span, format!("expected `</{name}>`, but found `</{found}>`")).help(format!(
         "the `<{name}>` of line {line} is still open: close it, or mend or remove this tag"
     )))

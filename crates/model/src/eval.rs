@@ -43,7 +43,7 @@ impl Interpreter<'_> {
 
     /// The value of a term over [`NET`](crate::NET), [`MARKING`](crate::MARKING) and the variables
     /// that follow them, which have the values `more`.
-    pub(crate) fn eval_in(
+    pub fn eval_in(
         &self,
         state: &State,
         term: &Expr,

@@ -27,6 +27,17 @@ impl ArcKind {
     /// Every kind, in the order of the bags of [`Arcs`].
     pub const ALL: [Self; 5] =
         [Self::Input, Self::Output, Self::Inhibitor, Self::Read, Self::Reset];
+
+    /// The word for it in a model, and in what we write.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Input => "input",
+            Self::Output => "output",
+            Self::Inhibitor => "inhibitor",
+            Self::Read => "read",
+            Self::Reset => "reset",
+        }
+    }
 }
 
 /// The arcs of one transition, a bag for each [`ArcKind`], and its priority.

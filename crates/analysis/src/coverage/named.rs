@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use rewnet_model::{
-    Claim, Condition, Expr, Formula, FunctionId, Model, Node, NodeSet, Part, Reward, Sort,
-    StateMeasure, StepSet, Value, with_stack,
+    Claim, Expr, Formula, FunctionId, Model, Node, NodeSet, Part, Reward, Sort, StateMeasure,
+    StepSet, Value, with_stack,
 };
 
 /// What one name stands for. It is unused only if all of that is.
@@ -149,8 +149,7 @@ impl<'m> NamedParts<'m> {
         {
             for equation in &function.equations {
                 for condition in &equation.conditions {
-                    let (Condition::Test(term) | Condition::Match(_, term)) = condition;
-                    self.add_term(term);
+                    self.add_term(condition.term());
                 }
                 self.add_term(&equation.result);
             }

@@ -26,10 +26,7 @@ fn family(sort: Sort, name: Name) -> Family {
 }
 
 fn terms<'a>(clause: &Clause<'a>) -> impl Iterator<Item = &'a Expr> + use<'a> {
-    let term = |condition: &'a Condition| match condition {
-        Condition::Test(term) | Condition::Match(_, term) => term,
-    };
-    clause.conditions.iter().map(term).chain([clause.result])
+    clause.conditions.iter().map(Condition::term).chain([clause.result])
 }
 
 /// Calls `visit` with a term and, while it answers true, with the arguments.

@@ -31,7 +31,7 @@ pub(crate) fn is_project(text: &str) -> bool {
 }
 
 pub(crate) fn drawing(sources: &Sources, file: FileId, choice: Choice) -> Result<Drawing> {
-    let project = xml::parse(file, sources.text(file))?;
+    let project = xml::parse(sources, file)?;
     let (element, on_choice) = page::choose(&project, sources.name(file), choice)?;
     let page = Page::new(&project, element)?;
     let mut scope = Scope::new(&page, choice.options);

@@ -28,8 +28,8 @@ use crate::source::{FileId, Sources};
 use crate::xml;
 
 pub(crate) fn drawing(sources: &Sources, file: FileId, choice: Choice) -> Result<Drawing> {
-    let root = xml::parse(file, sources.text(file))
-        .map_err(|error| foreign::or_web_page(error, sources, file))?;
+    let root =
+        xml::parse(sources, file).map_err(|error| foreign::or_web_page(error, sources, file))?;
     let (nets, note) = choose::nets(&root, sources.name(file), choice)?;
     let mut drawing = match nets[..] {
         [net] if symmetric::is_symmetric(&root, net) => {

@@ -8,9 +8,8 @@ use crate::words::is_among;
 
 const GRAMMAR: &str = "http://www.pnml.org/version-2009/grammar";
 
-/// The kinds of arc that are outside the standard, each with its usual name.
-const EXTENSIONS: [(ArcKind, &str); 3] =
-    [(ArcKind::Inhibitor, "inhibitor"), (ArcKind::Read, "read"), (ArcKind::Reset, "reset")];
+/// The kinds of arc that are outside the standard.
+const EXTENSIONS: [ArcKind; 3] = [ArcKind::Inhibitor, ArcKind::Read, ArcKind::Reset];
 
 /// What the file calls a node.
 struct Called {
@@ -103,7 +102,8 @@ pub fn pnml_notes(model: &Model, state: &State) -> Vec<String> {
     if !model.rules.is_empty() {
         notes.push("PNML cannot hold rules: the file has one net and its marking".to_owned());
     }
-    for (kind, name) in EXTENSIONS {
+    for kind in EXTENSIONS {
+        let name = kind.name();
         if state.net.entries().iter().any(|(_, arcs)| !arcs[kind].is_empty()) {
             notes.push(format!(
                 "{name} arcs are outside ISO PNML: a tool that does not know them may take them \
@@ -142,11 +142,11 @@ fn weighted_inhibitor_note(model: &Model, state: &State) -> Option<String> {
 
 /// Editors read `<type>`, and process miners `<arctype>`, so an arc has both.
 fn kind_labels(kind: ArcKind) -> String {
-    let Some((_, name)) = EXTENSIONS.iter().find(|&&(extension, _)| extension == kind) else {
+    if !EXTENSIONS.contains(&kind) {
         return String::new();
-    };
-    let value = if kind == ArcKind::Read { "test" } else { name };
-    format!("<type value=\"{value}\"/>{}", label("arctype", name))
+    }
+    let value = if kind == ArcKind::Read { "test" } else { kind.name() };
+    format!("<type value=\"{value}\"/>{}", label("arctype", kind.name()))
 }
 
 /// The position of a node, or the bends of an arc.

@@ -2,7 +2,7 @@
 
 use rewnet_model::{ArcKind, Op, RealOp, Sort};
 
-use super::words::{self, ARC_BAGS, FUNCTIONS, KINDS};
+use super::words::{self, ARC_BAGS, FUNCTIONS};
 
 /// The built-in names that are no functions.
 pub fn constants<'a>() -> impl Iterator<Item = (&'a str, Sort)> {
@@ -15,7 +15,7 @@ pub fn constants<'a>() -> impl Iterator<Item = (&'a str, Sort)> {
         ("missing", Sort::Arcs),
         ("nilP", Sort::Bag),
     ];
-    constants.into_iter().chain(KINDS.map(|kind| (kind, Sort::Kind)))
+    constants.into_iter().chain(ArcKind::ALL.map(|kind| (kind.name(), Sort::Kind)))
 }
 
 /// A built-in function.

@@ -61,9 +61,6 @@ pub const RULE_SORTS: [(&str, RuleSort); 6] = [
     ("transition", RuleSort::Tran),
 ];
 
-/// In the order of [`ArcKind::ALL`].
-pub const KINDS: [&str; 5] = ["input", "output", "inhibitor", "read", "reset"];
-
 /// What may follow `IN -> OUT`.
 pub const CLAUSES: [(&str, ArcKind); 3] =
     [("unless", ArcKind::Inhibitor), ("reads", ArcKind::Read), ("resets", ArcKind::Reset)];
@@ -183,10 +180,6 @@ pub fn find<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
 /// The first word that a table has for a value.
 pub fn word_for<T: PartialEq>(table: &[(&'static str, T)], value: T) -> Option<&'static str> {
     table.iter().find(|(_, known)| *known == value).map(|&(word, _)| word)
-}
-
-pub fn kind_name(kind: ArcKind) -> &'static str {
-    KINDS[kind as usize]
 }
 
 pub fn function_name(op: Op) -> Option<&'static str> {

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use rewnet_model::{
-    ArcKind, Arcs, Bag, Condition, Expr, Formula, FunctionId, Measure, Model, Name, Net, NodeSet,
-    Op, Pattern, Quantity, Reward, Stem, Value, with_stack,
+    ArcKind, Arcs, Bag, Expr, Formula, FunctionId, Measure, Model, Name, Net, NodeSet, Op, Pattern,
+    Quantity, Reward, Stem, Value, with_stack,
 };
 
 use super::terms::{is_empty_bag, parameter, subject};
@@ -63,8 +63,8 @@ impl Usage {
             self.pattern(pattern);
             self.expr(model, &rebuild(pattern));
         }
-        for Condition::Test(term) | Condition::Match(_, term) in clause.conditions {
-            self.expr(model, term);
+        for condition in clause.conditions {
+            self.expr(model, condition.term());
         }
         self.expr(model, clause.result);
     }

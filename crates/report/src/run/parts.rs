@@ -75,16 +75,6 @@ pub struct PartTable<'a> {
     unions: IndexSet<NetUnion>,
 }
 
-fn kind_name(kind: ArcKind) -> &'static str {
-    match kind {
-        ArcKind::Input => "input",
-        ArcKind::Output => "output",
-        ArcKind::Inhibitor => "inhibitor",
-        ArcKind::Read => "read",
-        ArcKind::Reset => "reset",
-    }
-}
-
 /// The index of an item, which is added if it is new.
 fn intern<T: Eq + std::hash::Hash>(set: &mut IndexSet<T>, item: T) -> usize {
     let (index, _) = set.insert_full(item);
@@ -93,12 +83,10 @@ fn intern<T: Eq + std::hash::Hash>(set: &mut IndexSet<T>, item: T) -> usize {
 
 impl<'a> PartTable<'a> {
     pub fn new(model: &'a Model, first: &'a State) -> Self {
-        let places: BTreeSet<_> =
-            first.net.places().into_iter().chain(first.marking.places()).collect();
         let mut table = Self {
             model,
             first,
-            places: places.into_iter().collect(),
+            places: first.places().into_iter().collect(),
             transitions: IndexSet::new(),
             parts: IndexSet::new(),
             first_places: 0,
@@ -237,7 +225,7 @@ impl<'a> PartTable<'a> {
         let picture =
             Picture::of_parts(self.model, &parts, |name| shortened(name, MOST_NAME_LETTERS));
         let mut layout = picture.geometry().ok()?;
-        let arc_json = |ends: &ArcEnds| json!([kind_name(ends.kind), ends.transition, ends.place]);
+        let arc_json = |ends: &ArcEnds| json!([ends.kind.name(), ends.transition, ends.place]);
         layout["arcs"] = weights.keys().map(arc_json).collect();
         layout["places"] = place_order.into();
         layout["transitions"] = transition_order.into();
@@ -250,7 +238,7 @@ impl<'a> PartTable<'a> {
                 json!(["transition", transition, -1, priority])
             }
             Part::Arc { ends, weight } => {
-                json!([kind_name(ends.kind), ends.transition, ends.place, weight])
+                json!([ends.kind.name(), ends.transition, ends.place, weight])
             }
             Part::Capacity { place, capacity } => json!(["capacity", -1, place, capacity]),
         };

@@ -130,12 +130,10 @@ impl<'a> Reading<'a> {
 fn extremes(run: &Run, counted: Counted, states: &[&State]) -> Option<(i64, i64)> {
     let value = |state: &State| match counted {
         Counted::Place(place) => Some(state.marking.get(place).into()),
-        Counted::Term(term) => {
-            let State { net, marking } = state.without_positions();
-            let env = [Some(Value::Net(net)), Some(Value::Bag(marking))];
-            let Ok(Value::Int(count)) = run.interpreter.eval(term, &env) else { return None };
-            Some(count)
-        }
+        Counted::Term(term) => match run.interpreter.eval_in(state, term, []) {
+            Ok(Value::Int(count)) => Some(count),
+            _ => None,
+        },
     };
     states.iter().try_fold((i64::MAX, i64::MIN), |(least, most), state| {
         value(state).map(|count: i64| (least.min(count), most.max(count)))

@@ -77,7 +77,7 @@ impl<'a> Explainer<'a> {
         if let Some(formula) = claim.formula() {
             let Reasons { instance, list, more, .. } = Reasons::against(&run, formula);
             let instance = instance.map(|instance| self.formulas.formula(instance));
-            found.instance = instance.filter(|text| text.len() <= LONGEST_FORMULA);
+            found.instance = instance.filter(|text| text.chars().count() <= LONGEST_FORMULA);
             found.more_facts = more;
             for reason in list {
                 if matches!(reason, Reason { formula: Formula::Final, holds: true, .. }) {

@@ -2,6 +2,8 @@
 
 mod configurations;
 mod drn;
+mod graph;
+mod jsonl;
 
 use std::io::{self, BufWriter, Write};
 
@@ -10,9 +12,9 @@ use rewnet_lang::export::{self, Written};
 use rewnet_model::State;
 use rewnet_report::{Picture, completed_placement};
 
-use crate::graph::{Aut, Dot};
-use crate::jsonl::JsonLines;
 use crate::{ChainFault, Error, ErrorKind, IllDefined, Limit, Model, Options, Symmetry};
+use graph::{Aut, Dot};
+use jsonl::JsonLines;
 
 /// A format to write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -69,7 +69,6 @@ fn read<T>(
 ) -> Result<Questions<T>> {
     let mut sources = Sources::default();
     let file = sources.read(path)?;
-    let text = sources.text(file);
     let mut coloured = FxHashMap::default();
     for node in &loaded.coloured {
         for text in node.id.iter().chain([&node.name]) {
@@ -87,10 +86,10 @@ fn read<T>(
             .map_err(|error| error.help(format!("this is in `{}`", excerpt(id.text()))))?;
         Ok((id.text().to_owned(), formula))
     };
-    let questions = match xml::parse(file, text) {
+    let questions = match xml::parse(&sources, file) {
         Ok(root) if root.name != "property-set" => Err(unexpected(&root, "`<property-set>`")),
         Ok(root) => part(&root, "property").map(|_| root.all("property").map(question).collect()),
-        Err(fault) => salvage(file, text, fault, question),
+        Err(fault) => salvage(&sources, file, fault, question),
     };
     let quote = |error: Error| error.quote(&sources);
     let questions: Questions<T> = questions.map_err(quote)?;

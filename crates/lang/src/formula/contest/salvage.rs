@@ -5,18 +5,18 @@ use std::ops::Range;
 use quick_xml::events::Event;
 
 use crate::error::{Error, Result};
-use crate::source::FileId;
+use crate::source::{FileId, Sources};
 use crate::xml::{self, Element};
 
 /// Reads each `<property>` as a document of its own. `fault` is why the whole text is none.
 pub fn salvage<T>(
+    sources: &Sources,
     file: FileId,
-    text: &str,
     fault: Error,
     read: impl Fn(&Element) -> Result<T>,
 ) -> Result<Vec<Result<T>>> {
-    let ranges = property_ranges(text);
-    let read_range = |range: &Range<usize>| read(&xml::parse_part(file, text, range.clone())?);
+    let ranges = property_ranges(sources.text(file));
+    let read_range = |range: &Range<usize>| read(&xml::parse_part(sources, file, range.clone())?);
     let mut results: Vec<_> = ranges.iter().map(read_range).collect();
     if results.iter().all(Result::is_err) {
         return Err(fault);

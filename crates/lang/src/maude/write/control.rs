@@ -28,7 +28,7 @@ pub fn statements(model: &Model, labels: &[String]) -> Vec<String> {
         }
         Action::Either(ref branches) => format!("$either({})", list(branches.iter().copied())),
         Action::Atomic { block, then } => {
-            format!("$atomic({}, {then})", rule(model.rules.len() + block))
+            format!("$atomic({}, {then})", rule(model.label_of_block(block)))
         }
         Action::End => "$end".to_owned(),
     };

@@ -4,8 +4,8 @@
 use std::cell::{Cell, Ref, RefCell};
 
 use rewnet_model::{
-    Condition, Control, Equation, Expr, FunctionId, Model, NodeLabel, NormalForm, Rule, Sort,
-    Value, with_stack,
+    Control, Equation, Expr, FunctionId, Model, NodeLabel, NormalForm, Rule, Sort, Value,
+    with_stack,
 };
 use rustc_hash::FxHashSet;
 
@@ -206,8 +206,8 @@ impl<'a> Functions<'a> {
             self.lower(id)?;
             for equation in &self.model.borrow().functions[id].equations {
                 calls(&equation.result, &mut pending);
-                for Condition::Test(term) | Condition::Match(_, term) in &equation.conditions {
-                    calls(term, &mut pending);
+                for condition in &equation.conditions {
+                    calls(condition.term(), &mut pending);
                 }
             }
         }

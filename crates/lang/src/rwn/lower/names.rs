@@ -4,7 +4,8 @@ use rewnet_model::{Function, FunctionId, MAX_INDICES, NodeSet, Op, Sort, Stem, S
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::drawn_params;
-use crate::drawing::{Built, Drawing};
+use crate::drawing::Drawing;
+use crate::drawn_net::Built;
 use crate::drawn_parameters::DrawnParameter;
 use crate::error::{Error, Result};
 use crate::rwn::ast::{Def, Item, Module};

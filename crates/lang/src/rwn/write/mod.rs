@@ -13,14 +13,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use rewnet_model::{
-    Condition, Expr, FunctionId, Model, NodeSet, Real, RuleSort, Sort, Stem, Value,
+    ArcKind, Condition, Expr, FunctionId, Model, NodeSet, Real, RuleSort, Sort, Stem, Value,
 };
 
 use crate::Loaded;
 use crate::clause::{Clause, definition};
 use crate::syntax::builtins;
 use crate::syntax::resolve::Arithmetic;
-use crate::syntax::words::{self, KINDS, REAL, RESERVED, RULE_SORTS, SORTS};
+use crate::syntax::words::{self, REAL, RESERVED, RULE_SORTS, SORTS};
 use crate::writing::namer::Namer;
 use crate::writing::terms::parameter;
 use crate::writing::usage::{Family, Usage};
@@ -105,8 +105,10 @@ pub fn rwn(loaded: &Loaded) -> String {
     let nodes = nodes.chain(members.iter().copied());
     let of_formulas = ["initial", "final", "fired"].into_iter().filter(|_| has_questions(loaded));
     let nodes = nodes.chain(of_formulas);
-    let mut namer =
-        Namer::new('_', nodes.chain(builtins).chain(RESERVED).chain(KINDS).chain(others));
+    let mut namer = Namer::new(
+        '_',
+        nodes.chain(builtins).chain(RESERVED).chain(ArcKind::ALL.map(ArcKind::name)).chain(others),
+    );
     let functions =
         usage.functions.iter().map(|&id| (id, namer.fresh(&model.functions[id].name))).collect();
     let mut printer = Printer { twins: twins(&usage), members, ..Printer::new(model, functions) };

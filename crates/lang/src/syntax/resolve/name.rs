@@ -8,8 +8,8 @@ use crate::syntax::build::{empty_bag, fits, has, op};
 use crate::syntax::builtins::{Action, Builtin};
 use crate::syntax::colours::{self, Reading};
 use crate::syntax::labels::{self, Query};
+use crate::syntax::rule_names;
 use crate::syntax::tree::{Form, Term, Word};
-use crate::syntax::{rule_names, words};
 
 impl<C: Context> Resolver<C> {
     /// The meaning that fits `want`, or else the first.
@@ -78,7 +78,7 @@ impl<C: Context> Resolver<C> {
             "nilP" => empty_bag(),
             "net" | "marking" | "state" => self.context.state_part(kind, word)?,
             name => {
-                let kind = ArcKind::ALL.into_iter().find(|&kind| words::kind_name(kind) == name);
+                let kind = ArcKind::ALL.into_iter().find(|&kind| kind.name() == name);
                 Expr::Value(Value::Kind(kind.expect("the other constants are kinds of arc")))
             }
         })
