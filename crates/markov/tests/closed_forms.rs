@@ -69,6 +69,15 @@ fn long_run_mean(
     long_run_means(chain, start, &[reward], tolerance)[0]
 }
 
+fn on_threads<T: Send>(threads: usize, solve: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(solve)
+}
+
+/// The probability of a count in a Poisson distribution.
+fn poisson(mean: f64, count: i32) -> f64 {
+    (1..=count).fold((-mean).exp(), |product, at| product * mean / f64::from(at))
+}
+
 #[test]
 fn a_queue_is_full_as_often_as_the_formula_says() {
     for (room, load) in
@@ -102,10 +111,7 @@ fn rare_faults_beside_fast_repairs_in_a_chain_too_wide_to_eliminate() {
 fn the_digits_are_the_same_on_any_number_of_threads() {
     let chain = machines(&Vec::from_iter((1..=14).map(|at| (f64::from(at) / 7.0, 1.0))));
     let reward = Vec::from_iter((0..chain.states()).map(|state| f64::from(state.count_ones())));
-    let solve = |threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| long_run_mean(&chain, FIRST, &reward, TOLERANCE))
-    };
+    let solve = |threads| on_threads(threads, || long_run_mean(&chain, FIRST, &reward, TOLERANCE));
     assert_eq!(solve(1), solve(3));
     assert_covers(solve(2), (1..=14).map(|at| f64::from(at) / f64::from(at + 7)).sum());
 }
@@ -191,8 +197,7 @@ fn every_scale_of_time_from_one_to_ten_million() {
     let are_down = |all: usize| Vec::from_iter((0..chain.states()).map(|own| own & all == all));
     let (last, three) = (are_down(1 << 12), ones(&are_down(1 | 1 << 6 | 1 << 12)));
     let solve = |threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| long_run_means(&chain, FIRST, &[&ones(&last), &three], TOLERANCE))
+        on_threads(threads, || long_run_means(&chain, FIRST, &[&ones(&last), &three], TOLERANCE))
     };
     let found = solve(1);
     assert_eq!(found, solve(3));
@@ -238,10 +243,8 @@ fn a_sweep_in_waves_gives_the_digits_of_one_thread() {
         (0..3).map(|step| (next(step), (1 + layer) as f64 * (1 + step) as f64)).collect()
     });
     let in_first = ones(&Vec::from_iter((0..chain.states()).map(|state| state < width)));
-    let solve = |threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| long_run_mean(&chain, FIRST, &in_first, TOLERANCE))
-    };
+    let solve =
+        |threads| on_threads(threads, || long_run_mean(&chain, FIRST, &in_first, TOLERANCE));
     assert_eq!(solve(1), solve(3));
     assert_covers(solve(2), 12.0 / 25.0);
 }
@@ -256,8 +259,7 @@ fn a_slow_cycle_still_oscillates_beside_fast_work() {
     let horizons = means.map(|mean| Horizon::At(1e6 * mean));
     let found = transient_means(&chain, FIRST, &is_first, &horizons, TOLERANCE);
     for (found, mean) in found.into_iter().zip(means) {
-        let poisson = |count| (1..=count).fold((-mean).exp(), |p, at| p * mean / f64::from(at));
-        assert_covers(found, (0..200).step_by(phases).map(poisson).sum());
+        assert_covers(found, (0..200).step_by(phases).map(|count| poisson(mean, count)).sum());
     }
 }
 
@@ -297,10 +299,9 @@ fn one_machine_at_and_up_to_many_times() {
 fn a_far_goal_is_reached_early_with_a_tiny_probability() {
     let (stages, time) = (25, 0.5f64);
     let line = queue(stages, 1.0, 0.0);
-    let poisson = |count: i32| (1..=count).fold((-time).exp(), |p, at| p * time / f64::from(at));
     let found =
         probabilities_of_reaching_by(&line, FIRST, &only(&line, stages), &[time], TOLERANCE);
-    assert_covers(found[0], (25..60).map(poisson).sum());
+    assert_covers(found[0], (25..60).map(|count| poisson(time, count)).sum());
 }
 
 #[test]

@@ -23,6 +23,17 @@ fn orbit(counts: &[u32], generators: &[Perm]) -> BTreeSet<Vec<u32>> {
     closure(counts.to_vec(), |counts| generators.iter().map(|perm| image(counts, perm)).collect())
 }
 
+type Facts = BTreeSet<Fact<2>>;
+
+fn renamed(facts: &Facts, perm: &Perm) -> Facts {
+    let rename = |fact: &Fact<2>| Fact { points: fact.points.map(|at| perm.of(at)), ..*fact };
+    facts.iter().map(rename).collect()
+}
+
+fn orbit_of_facts(facts: &Facts, generators: &[Perm]) -> BTreeSet<Facts> {
+    closure(facts.clone(), |facts| generators.iter().map(|perm| renamed(facts, perm)).collect())
+}
+
 fn order(degree: usize, generators: &[Perm]) -> usize {
     orbit(&Vec::from_iter(0..degree as u32), generators).len()
 }
@@ -80,21 +91,16 @@ fn an_image_comes_with_its_permutation_and_its_automorphisms() {
         let chain = Chain::new(degree, &generators, (size as f64).ln()).unwrap();
         let fact = |_| Fact { points: [(); 2].map(|()| random.u32(0..=degree as u32)), value: 1 };
         let facts: BTreeSet<_> = (0..seed % 5).map(fact).collect();
-        let moved = |facts: &BTreeSet<Fact<2>>, perm: &Perm| -> BTreeSet<_> {
-            facts
-                .iter()
-                .map(|fact| Fact { points: fact.points.map(|point| perm.of(point)), ..*fact })
-                .collect()
-        };
-        let all = closure(facts.clone(), |facts| {
-            generators.iter().map(|perm| moved(facts, perm)).collect()
-        });
+        let all = orbit_of_facts(&facts, &generators);
         let image = chain.image(Vec::from_iter(facts.clone()));
         let least = BTreeSet::from_iter(image.facts.clone());
-        assert_eq!(moved(&facts, &image.perm), least, "seed {seed}");
+        assert_eq!(renamed(&facts, &image.perm), least, "seed {seed}");
         assert_eq!(image.stabiliser_order, Natural::from(size / all.len()), "seed {seed}");
         assert_eq!(order(degree, &image.automorphisms), size / all.len(), "seed {seed}");
-        assert!(image.automorphisms.iter().all(|perm| moved(&least, perm) == least), "seed {seed}");
+        assert!(
+            image.automorphisms.iter().all(|perm| renamed(&least, perm) == least),
+            "seed {seed}"
+        );
         assert!(
             all.iter()
                 .take(20)
@@ -148,23 +154,13 @@ fn nested_components_are_recognised_and_sorted() {
         let fact =
             |_| Fact { points: [(); 2].map(|()| random.u32(0..=moved.len() as u32)), value: 1 };
         let facts = (0..seed % 4).map(fact).filter(|fact| fact.points != [moved.len() as Point; 2]);
-        let rename = |facts: &BTreeSet<Fact<2>>, perm: &Perm| -> BTreeSet<_> {
-            let rename =
-                |fact: &Fact<2>| Fact { points: fact.points.map(|at| perm.of(at)), ..*fact };
-            facts.iter().map(rename).collect()
-        };
         let facts = BTreeSet::from_iter(facts);
-        let orbit = |generators: &[Perm]| {
-            closure(facts.clone(), |facts| {
-                generators.iter().map(|perm| rename(facts, perm)).collect()
-            })
-        };
-        let all = orbit(&generators);
-        assert_eq!(orbit(&nesting.generators()), all, "seed {seed}");
+        let all = orbit_of_facts(&facts, &generators);
+        assert_eq!(orbit_of_facts(&facts, &nesting.generators()), all, "seed {seed}");
         let canonical = |facts: &BTreeSet<_>| {
             let image = nesting.image(&Vec::from_iter(facts.iter().copied()))?;
             assert_eq!(order_of(&image.stabiliser) * all.len(), nesting.order(), "seed {seed}");
-            Some(rename(facts, &image.perm))
+            Some(renamed(facts, &image.perm))
         };
         let images = Vec::from_iter(BTreeSet::from_iter(all.iter().take(40).map(canonical)));
         match &images[..] {

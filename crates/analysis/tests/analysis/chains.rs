@@ -9,7 +9,7 @@ use rewnet_model::reference::Reference;
 use rewnet_model::{Fault, Interpreter, Measure, Reward, State};
 
 use crate::generate::Generator;
-use crate::{load, rounds, run, tunings};
+use crate::{load, rounds, run, skipping, tunings};
 
 const MOST_STATES: usize = 150;
 
@@ -109,7 +109,7 @@ fn compare(mut generator: Generator, rules: usize, seed: u64) -> Option<&'static
 
     let tunings = tunings();
     let tuning = tunings[seed as usize % tunings.len()];
-    let settings = Settings { tuning, skip_ill_defined: true, ..Settings::default() };
+    let settings = Settings { tuning, ..skipping() };
     let built =
         run(&loaded, settings, 1 + seed as usize % 3, |job| build_chain(job, &rewards).unwrap());
     match (expected, built.outcome.expect(&text)) {

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use crate::search;
 use fastrand::Rng;
 use rewnet_analysis::{Checkpoints, Exploration, Limit, Query, Settings};
 use rewnet_encode::Tuning;
@@ -10,8 +9,9 @@ use rewnet_model::reference::Reference;
 use rewnet_model::{Arrow, Claim};
 
 use crate::generate::Generator;
-use crate::questions::{for_models, formula, predicate, states};
-use crate::{check, explore, load, rounds, run, tunings};
+use crate::questions::{for_models, formula, predicate};
+use crate::traces::states;
+use crate::{check, explore, load, rounds, run, search, skipping, tunings};
 
 pub fn checkpoints<'a>(
     resume: Option<&'a Path>,
@@ -65,12 +65,7 @@ fn counts_survive_two_cuts() {
         let Ok(expected) = Reference::explore(&loaded.model, loaded.first.clone(), 100, 300) else {
             continue;
         };
-        let whole = Settings {
-            max_depth: Some(expected.depth()),
-            skip_ill_defined: true,
-            symmetry,
-            ..Settings::default()
-        };
+        let whole = Settings { max_depth: Some(expected.depth()), symmetry, ..skipping() };
         let (uncut, mut most) = (run(&loaded, whole, 1, explore), 1);
         for resume in [None, Some(&*file)] {
             most = rng.u64(most..=uncut.totals.states);
@@ -104,8 +99,7 @@ fn solutions_and_verdicts_survive_a_cut() {
     let file = folder.path().join("run");
     let mut resumed = 0;
     for_models(80, |loaded, naive, rng, text| {
-        let whole =
-            Settings { skip_ill_defined: true, tuning: any_tuning(rng), ..Settings::default() };
+        let whole = Settings { tuning: any_tuning(rng), ..skipping() };
         let max_states = Some(rng.u64(1..naive.states.len() as u64));
         let cut = Settings {
             max_states,

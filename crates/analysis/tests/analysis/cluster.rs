@@ -3,7 +3,6 @@
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use crate::search;
 use fastrand::Rng;
 use rewnet_analysis::{Cluster, Job, Query, Settings};
 use rewnet_lang::Loaded;
@@ -11,8 +10,9 @@ use rewnet_model::reference::Reference;
 use rewnet_model::{Arrow, Claim};
 
 use crate::checkpoints::{any_tuning, checkpoints, gist, random_model};
-use crate::questions::{for_models, predicate, states};
-use crate::{check, explore, load, rounds, run};
+use crate::questions::{for_models, predicate};
+use crate::traces::states;
+use crate::{check, explore, load, rounds, run, search, skipping};
 
 struct Member {
     rank: usize,
@@ -83,9 +83,8 @@ fn counts_agree_also_through_a_checkpoint_of_another_cluster() {
         };
         let whole = Settings {
             max_depth: Some(expected.depth()),
-            skip_ill_defined: true,
             tuning: any_tuning(&mut rng),
-            ..Settings::default()
+            ..skipping()
         };
         let cut = Settings {
             max_states: Some(rng.u64(1..=expected.states.len() as u64)),

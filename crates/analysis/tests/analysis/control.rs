@@ -8,7 +8,7 @@ use rewnet_model::{Claim, Fault, Interpreter};
 
 use crate::compare::agrees_with_interpreter;
 use crate::generate::Generator;
-use crate::{check, explore, load, rounds, run, symbolic};
+use crate::{check, explore, load, rounds, run, skipping, symbolic};
 
 /// `ab` moves a token from `a` to `b`, and so on. The net's one transition never fires.
 const RULES: &str = "
@@ -226,12 +226,7 @@ fn orbits_stand_for_every_state_once() {
         let Some(text) = symmetric_model(&mut Rng::with_seed(seed)) else { continue };
         let loaded = load(&text);
         let expected = Reference::explore(&loaded.model, loaded.first.clone(), 100, 200).unwrap();
-        let settings = Settings {
-            max_depth: Some(expected.depth()),
-            symmetry: true,
-            skip_ill_defined: true,
-            ..Settings::default()
-        };
+        let settings = Settings { max_depth: Some(expected.depth()), symmetry: true, ..skipping() };
         let found = run(&loaded, settings, 2, explore);
         assert_eq!(found.reduction.unwrap().represented, expected.states.len().into(), "{text}");
         shrunk += u64::from(found.totals.states < expected.states.len() as u64);

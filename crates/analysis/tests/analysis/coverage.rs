@@ -10,7 +10,7 @@ use rewnet_model::{Interpreter, Label, Part};
 
 use crate::checkpoints::{any_tuning, random_model};
 use crate::cluster::shared;
-use crate::{load, rounds, run};
+use crate::{load, rounds, run, skipping};
 
 /// `None` unless the model is finite and small.
 fn unused_parts(loaded: &Loaded) -> Option<BTreeSet<Part>> {
@@ -35,8 +35,8 @@ fn unused_parts(loaded: &Loaded) -> Option<BTreeSet<Part>> {
     Some(&parts - &used)
 }
 
-fn skipping(rng: &mut Rng) -> Settings<'static> {
-    Settings { skip_ill_defined: true, tuning: any_tuning(rng), ..Settings::default() }
+fn randomly_tuned(rng: &mut Rng) -> Settings<'static> {
+    Settings { tuning: any_tuning(rng), ..skipping() }
 }
 
 #[test]
@@ -49,8 +49,8 @@ fn both_engines_and_several_processes_find_the_unused_parts() {
         let Some(expected) = unused_parts(&loaded) else { continue };
         with_unused_rule += u64::from(expected.last() >= Some(&Part::rule(0)));
         let found = [
-            run(&loaded, skipping(&mut rng), 2, |job| Explicit.cover(job).unwrap().unused),
-            shared(&loaded, skipping(&mut rng), 2, |job| Explicit.cover(job).unwrap().unused),
+            run(&loaded, randomly_tuned(&mut rng), 2, |job| Explicit.cover(job).unwrap().unused),
+            shared(&loaded, randomly_tuned(&mut rng), 2, |job| Explicit.cover(job).unwrap().unused),
             run(&loaded, crate::symbolic::settings(seed)[seed as usize % 3], 1, |job| {
                 Symbolic.cover(job).unwrap().unused
             }),
@@ -68,7 +68,7 @@ fn a_symmetry_changes_no_list() {
         let (text, _) = crate::symmetry::model(&mut rng);
         let loaded = load(&text);
         let Some(expected) = unused_parts(&loaded) else { continue };
-        let settings = Settings { symmetry: true, ..skipping(&mut rng) };
+        let settings = Settings { symmetry: true, ..randomly_tuned(&mut rng) };
         let found = run(&loaded, settings, 2, |job| Explicit.cover(job).unwrap());
         assert_eq!(found.unused, Some(expected), "{text}");
         shrunk += u64::from(found.reduction.unwrap().represented > found.totals.states.into());

@@ -15,7 +15,7 @@ use rewnet_model::reference::Reference;
 use rewnet_model::{Bag, Claim, Fault, Formula, Interpreter, Label, Net, State};
 
 use crate::generate::Generator;
-use crate::{check, explore, load, rounds, run, tunings};
+use crate::{check, explore, load, rounds, run, skipping, tunings};
 
 /// The whole levels within a limit, by the interpreter.
 struct Expected {
@@ -112,7 +112,7 @@ fn for_limited_runs(mut visit: impl FnMut(&Loaded, &Expected, Settings, usize, &
         let beyond = expected.steps.iter().map(|step| &step.2);
         let beyond = BTreeSet::from_iter(beyond.filter(|next| !expected.states.contains_key(next)));
         for (at, tuning) in tunings().into_iter().enumerate() {
-            let settings = Settings { skip_ill_defined: true, tuning, ..Settings::default() };
+            let settings = Settings { tuning, ..skipping() };
             let settings = if (at + seed as usize).is_multiple_of(2) {
                 Settings { max_depth: Some(depth), ..settings }
             } else {
@@ -258,7 +258,7 @@ fn a_trace_to_the_last_level_is_the_least_of_the_shortest() {
             [Claim::Ctl(Formula::Exists(Formula::Finally(Formula::is(goal).into()).into()))];
         let checked = run(loaded, settings, threads, |job| check(job, &claim, true));
         let trace = checked.verdicts[0].trace.as_ref().expect(case);
-        assert!(crate::questions::states(trace) == path, "{case}");
+        assert!(crate::traces::states(trace) == path, "{case}");
     });
 }
 

@@ -72,14 +72,17 @@ fn every_example_gives_its_stated_result_on_compiled_paths() {
     assert!(checked >= 20);
 }
 
+fn fms_states(m: u64) -> u64 {
+    (m + 1) * (m + 2) * (3 * m * m + 47 * m + 42) / 12
+}
+
 fn check_fms(m: u64, settings: Settings, threads: usize) {
     let loaded = load_file(&root().join("models/fms.rwn"), vec![("M".into(), m as i64)]);
-    let states = (m + 1) * (m + 2) * (3 * m * m + 47 * m + 42) / 12;
     let edges = (15 * m.pow(4) + 208 * m.pow(3) + 375 * m * m + 254 * m + 120) / 12;
     let found = counts(&run(&loaded, settings, threads, explore)).map(|count| count.1);
     assert_eq!(
         found,
-        [states, edges, 4 * m + 3, 3, 0, 6],
+        [fms_states(m), edges, 4 * m + 3, 3, 0, 6],
         "M = {m}, {threads} threads, {:?}",
         settings.tuning
     );
@@ -113,8 +116,7 @@ fn the_fms_has_its_closed_form_of_orbits() {
             run(&loaded, Settings { tuning, symmetry: true, ..Settings::default() }, 2, explore);
         let orbits = (m + 1) * (m + 2) * (3 * m * m + 49 * m + 48) / 24;
         assert_eq!((found.totals.states, found.totals.depth, found.nets), (orbits, 4 * m + 3, 2));
-        let states = (m + 1) * (m + 2) * (3 * m * m + 47 * m + 42) / 12;
-        assert_eq!(found.reduction.unwrap().represented, states.into());
+        assert_eq!(found.reduction.unwrap().represented, fms_states(m).into());
     }
 }
 

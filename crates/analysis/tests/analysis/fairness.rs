@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use rewnet_analysis::{Engine, Limit, Settings, Symbolic, Trace, Verdict};
+use rewnet_analysis::{Engine, Limit, Settings, Symbolic, Verdict};
 use rewnet_lang::{Loaded, Logic};
-use rewnet_model::{Claim, Fairness, Formula, Interpreter, Label, NodeSet, StepSet, Tran};
+use rewnet_model::{Claim, Fairness, Formula, Label, Node, NodeSet, StepSet};
 
 use crate::naive::Naive;
-use crate::questions::{for_models, formula_over, predicate, states};
-use crate::{check, load, rounds, run, tableau, tunings};
+use crate::questions::{for_models, formula_over, predicate};
+use crate::traces::{states_of_run, violates};
+use crate::{check, load, parse, rounds, run, skipping, tableau, tunings};
 
 /// Two small machines. Transitions may have the same arcs, and a rule may change nothing.
 fn machines(rng: &mut Rng) -> String {
@@ -61,9 +62,8 @@ fn labels(naive: &Naive) -> BTreeSet<Label> {
 fn only(label: Label) -> StepSet {
     match label {
         Label::Rule(rule) => StepSet { rules: vec![rule], ..StepSet::default() },
-        Label::Fire(Tran(name)) => {
-            let indices = name.indices().map(Some).collect();
-            let transitions = vec![NodeSet { is_place: false, stem: name.stem(), indices }];
+        Label::Fire(transition) => {
+            let transitions = vec![NodeSet::of(Node::Tran(transition))];
             StepSet { transitions, ..StepSet::default() }
         }
     }
@@ -162,41 +162,6 @@ fn random_claim(rng: &mut Rng, naive: &Naive) -> Claim {
     if fairness.is_empty() { Claim::Ltl(formula) } else { Claim::FairLtl(formula, fairness) }
 }
 
-/// Asserts that the interpreter has each step of a trace, under that label.
-fn assert_is_run(loaded: &Loaded, trace: &Trace) {
-    assert_eq!(trace.first, loaded.first);
-    for (state, step) in states(trace).iter().zip(&trace.steps) {
-        let steps = Interpreter::new(&loaded.model).steps(state).unwrap();
-        assert!(
-            steps.iter().any(|known| (known.label, &known.result) == (step.label, &step.result))
-        );
-    }
-}
-
-/// Whether a trace is a lasso of the model on which a formula is false.
-fn violates(loaded: &Loaded, trace: &Trace, formula: &Formula) -> bool {
-    assert_is_run(loaded, trace);
-    let (mut states, cycle) = (states(trace), trace.cycle.unwrap());
-    if cycle == trace.steps.len() {
-        assert!(
-            Interpreter::new(&loaded.model)
-                .satisfies(&states[cycle], &Formula::Final, true)
-                .unwrap()
-        );
-    } else {
-        assert_eq!(states.pop().as_ref(), Some(&states[cycle]));
-    }
-    let mut lasso = Naive::of_lasso(loaded, states, cycle);
-    for (labels, step) in lasso.labels.iter_mut().zip(&trace.steps) {
-        labels.push(step.label);
-    }
-    !lasso.truth(formula)[0]
-}
-
-fn skipping() -> Settings<'static> {
-    Settings { skip_ill_defined: true, ..Settings::default() }
-}
-
 fn verdicts(loaded: &Loaded, settings: Settings, threads: usize, claims: &[Claim]) -> Vec<Verdict> {
     run(loaded, settings, threads, |job| check(job, claims, true)).verdicts
 }
@@ -214,7 +179,7 @@ fn verdicts_agree_with_a_tableau_of_the_premises_written_out() {
         let found = verdicts(loaded, skipping(), 1, &claims);
         let tuned = Settings { tuning: rng.choice(tunings()).unwrap(), ..skipping() };
         let again = verdicts(loaded, tuned, 2, &claims);
-        let first = naive.states.binary_search(&loaded.first).unwrap();
+        let first = naive.index(&loaded.first);
         for (at, (formula, verdict)) in formulas.iter().zip(&found).enumerate() {
             let holds = verdict.holds.unwrap();
             if let Some(expected) = tableau::holds(naive, first, formula) {
@@ -303,15 +268,14 @@ fn both_engines_find_a_transition_that_can_die_and_the_shortest_way_there() {
                 "{text}"
             );
             let Some(trace) = verdict.trace else { continue };
-            assert_is_run(loaded, &trace);
+            let last = naive.index(&states_of_run(loaded, &trace).pop().unwrap());
             let victim = Label::Fire(verdict.dead_transition.unwrap());
             assert!(transitions.contains(&victim));
-            let mut level = BTreeSet::from([naive.states.binary_search(&loaded.first).unwrap()]);
+            let mut level = BTreeSet::from([naive.index(&loaded.first)]);
             for _ in &trace.steps {
                 assert!(level.iter().all(|&state| later[state].contains(&victim)), "{text}");
                 level = level.iter().flat_map(|&state| naive.successors[state].clone()).collect();
             }
-            let last = naive.states.binary_search(&states(&trace).pop().unwrap()).unwrap();
             assert!(!later[last].contains(&victim), "{text}");
         }
     });
@@ -323,10 +287,6 @@ const MUTEX: &str = "
     start {
       for i in 1..N { take[i]: idle[i] + lock -> busy[i]; give[i]: busy[i] -> idle[i] + lock }
     } with lock + sum(i in 1..N: idle[i])";
-
-fn ltl(loaded: &Loaded, text: &str) -> Formula {
-    rewnet_lang::formula(loaded, "test", text, Logic::Ltl).unwrap()
-}
 
 #[test]
 fn formulas_over_many_indices_need_no_subsets() {
@@ -378,7 +338,7 @@ fn formulas_over_many_indices_need_no_subsets() {
     ];
     let naive = Naive::of_model(&loaded).unwrap();
     for (text, unfair, fair) in formulas {
-        let formula = ltl(&loaded, text);
+        let formula = parse(&loaded, text, Logic::Ltl);
         let claims = [Claim::Ltl(formula.clone()), Claim::FairLtl(formula, fairness.clone())];
         let found = verdicts(&loaded, skipping(), 1, &claims);
         assert_eq!([found[0].holds, found[1].holds], [Some(unfair), Some(fair)], "{text}");
@@ -394,7 +354,7 @@ fn formulas_over_many_indices_need_no_subsets() {
 fn a_formula_that_is_too_hard_stays_open_and_keeps_no_other_from_its_verdict() {
     let loaded = load(MUTEX);
     let texts = ["<> any(i in 1..N: X idle[i] > 0 and X X busy[i] > 0)", "[]<> lock > 0"];
-    let claims = texts.map(|text| Claim::Ltl(ltl(&loaded, text)));
+    let claims = texts.map(|text| Claim::Ltl(parse(&loaded, text, Logic::Ltl)));
     let found = run(&loaded, skipping(), 1, |job| check(job, &claims, true));
     assert_eq!([found.verdicts[0].holds, found.verdicts[1].holds], [None, Some(true)]);
     assert!(matches!(found.ending.limit, Some(Limit::Evaluation(_))));
@@ -412,7 +372,7 @@ fn premises_and_eventualities_that_name_no_step_keep_a_symmetry() {
             "all(k in 1..3: []<> {working} == k -> []<> {working} == k + 1) -> []<> {working} == 0"
         ),
     ];
-    for formula in texts.map(|text| ltl(&loaded, &text)) {
+    for formula in texts.map(|text| parse(&loaded, &text, Logic::Ltl)) {
         let settings = Settings { symmetry: true, ..skipping() };
         let found =
             run(&loaded, settings, 2, |job| check(job, &[Claim::Ltl(formula.clone())], true));

@@ -5,11 +5,10 @@ use rewnet_lang::Loaded;
 use rewnet_model::{Bag, Interpreter, State};
 
 use crate::generate::Generator;
-use crate::{explore, load, rounds, run};
+use crate::{explore, load, rounds, run, skipping};
 
 fn growth(loaded: &Loaded, max_states: u64) -> Growth {
-    let settings =
-        Settings { max_states: Some(max_states), skip_ill_defined: true, ..Settings::default() };
+    let settings = Settings { max_states: Some(max_states), ..skipping() };
     run(loaded, settings, 2, explore).growth
 }
 

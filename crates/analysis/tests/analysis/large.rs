@@ -1,15 +1,12 @@
 //! Questions about state spaces that are large enough for threads, runs of lanes and batches of traces.
 
 use rewnet_analysis::{Query, Settings};
-use rewnet_lang::{Loaded, Logic};
-use rewnet_model::{Arrow, Claim, Formula, Interpreter, State};
+use rewnet_lang::Logic;
+use rewnet_model::{Arrow, Claim, Interpreter, State};
 
-use crate::questions::{states, verdicts};
-use crate::{check, load, run, search, tunings};
-
-fn formula(loaded: &Loaded, text: &str, logic: Logic) -> Formula {
-    rewnet_lang::formula(loaded, "the formula", text, logic).unwrap()
-}
+use crate::questions::verdicts;
+use crate::traces::states;
+use crate::{check, load, parse, run, search, tunings};
 
 /// Three counters run up to 23 in any order. At the top, a rule may start them all again.
 const CUBE: &str = "start { for i in 1..3 { t[i]: x[i] -> y[i] } } with sum(i in 1..3: 23 x[i])
@@ -18,8 +15,8 @@ const CUBE: &str = "start { for i in 1..3 { t[i]: x[i] -> y[i] } } with sum(i in
 #[test]
 fn temporal_logic_on_a_cube_has_the_verdicts_that_its_shape_gives() {
     let loaded = load(CUBE);
-    let ctl = |text| Claim::Ctl(formula(&loaded, text, Logic::Ctl));
-    let ltl = |text| Claim::Ltl(formula(&loaded, text, Logic::Ltl));
+    let ctl = |text| Claim::Ctl(parse(&loaded, text, Logic::Ctl));
+    let ltl = |text| Claim::Ltl(parse(&loaded, text, Logic::Ltl));
     let (claims, expected): (Vec<_>, Vec<_>) = [
         (Claim::home(&loaded.model, &loaded.first), true),
         (ctl("AG AF dead"), true),
@@ -47,7 +44,7 @@ fn a_later_look_ends_a_search_that_has_no_end() {
     // The only cycle is at distance 80, past about 3,400 states.
     let loaded = load("option keep_null\nstart { t: 0 -> a; u: 0 -> b; idle: 80 a -> 80 a }");
     let claims =
-        [Claim::Ltl(formula(&loaded, "[](a == 80 and b == 0 -> <> a + b > 80)", Logic::Ltl))];
+        [Claim::Ltl(parse(&loaded, "[](a == 80 and b == 0 -> <> a + b > 80)", Logic::Ltl))];
     for (tuning, symmetry) in tunings().into_iter().zip([false, false, true].into_iter().cycle()) {
         let settings =
             Settings { tuning, symmetry, max_states: Some(1_000_000), ..Settings::default() };
@@ -66,8 +63,8 @@ fn a_later_look_follows_rules_from_net_to_net() {
          rule back { match t: a -> 0; when a == 69 and b == 0; set t: 0 -> a }",
     );
     let claims = [
-        Claim::Ltl(formula(&loaded, "<> a + b > 70", Logic::Ltl)),
-        Claim::Ctl(formula(&loaded, "EG b == 0 and EG a + b <= 70", Logic::Ctl)),
+        Claim::Ltl(parse(&loaded, "<> a + b > 70", Logic::Ltl)),
+        Claim::Ctl(parse(&loaded, "EG b == 0 and EG a + b <= 70", Logic::Ctl)),
     ];
     let found = verdicts(&loaded, &claims, "two nets");
     assert_eq!([found[0].holds, found[1].holds], [Some(false), Some(true)]);
@@ -88,7 +85,7 @@ fn each_of_many_traces_goes_through_the_least_predecessors() {
     // The first has so few solutions in each level that they come to wait for each other, and the
     // second fills several batches in one level.
     for predicate in ["a == b", "a + b == 150"] {
-        let predicate = formula(&loaded, predicate, Logic::Predicate);
+        let predicate = parse(&loaded, predicate, Logic::Predicate);
         let query = Query { predicate, arrow: Arrow::Star, max_solutions: None, traces: true };
         for tuning in tunings().into_iter().step_by(2) {
             let settings = Settings { tuning, ..Settings::default() };

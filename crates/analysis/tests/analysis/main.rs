@@ -27,6 +27,7 @@ mod simulation;
 mod symbolic;
 mod symmetry;
 mod tableau;
+mod traces;
 
 use std::ops::ControlFlow;
 
@@ -35,8 +36,8 @@ use rewnet_analysis::{
 };
 use rewnet_encode::{Tuning, Vectors};
 use rewnet_engine::{StoreKind, with_threads};
-use rewnet_lang::{LoadOptions, Loaded};
-use rewnet_model::Claim;
+use rewnet_lang::{LoadOptions, Loaded, Logic};
+use rewnet_model::{Claim, Formula};
 
 /// The program's allocator. With the system's, an eighth of these tests' time goes to allocation.
 #[global_allocator]
@@ -50,6 +51,15 @@ fn rounds() -> u64 {
 fn load(text: &str) -> Loaded {
     let loaded = rewnet_lang::load_text("test.rwn", text, &LoadOptions::default());
     loaded.unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+fn parse(loaded: &Loaded, text: &str, logic: Logic) -> Formula {
+    rewnet_lang::formula(loaded, "the formula", text, logic).unwrap()
+}
+
+/// The settings of most random tests, whose rules may be ill-defined.
+fn skipping() -> Settings<'static> {
+    Settings { skip_ill_defined: true, ..Settings::default() }
 }
 
 /// Tunings that between them use every visited set, and every instruction set of this machine.

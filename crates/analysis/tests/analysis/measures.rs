@@ -14,8 +14,9 @@ use rewnet_model::{
 use crate::checkpoints::{any_tuning, checkpoints, random_model};
 use crate::cluster::shared;
 use crate::naive::Naive;
-use crate::questions::{for_models, predicate, states};
-use crate::{load, rounds, run, tunings};
+use crate::questions::{for_models, predicate};
+use crate::traces::states;
+use crate::{load, rounds, run, skipping, tunings};
 
 fn term(rng: &mut Rng, states: &[&State], depth: u32) -> Expr {
     let state = *rng.choice(states).unwrap();
@@ -125,7 +126,7 @@ fn assert_agrees(
 /// The settings under which a search sees just the states of the reference.
 fn as_far_as(expected: &Reference) -> Settings<'static> {
     let max_depth = (!expected.complete).then_some(expected.depth());
-    Settings { max_depth, skip_ill_defined: true, ..Settings::default() }
+    Settings { max_depth, ..skipping() }
 }
 
 fn reference(loaded: &Loaded) -> Option<Reference> {

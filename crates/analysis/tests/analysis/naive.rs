@@ -2,7 +2,7 @@
 
 use rewnet_lang::Loaded;
 use rewnet_model::reference::Reference;
-use rewnet_model::{Formula, Interpreter, Label, State};
+use rewnet_model::{Formula, Interpreter, Label, State, Step};
 
 /// States, and the indices of the successors of each. Ill-defined steps are skipped.
 pub struct Naive<'a> {
@@ -19,16 +19,12 @@ impl<'a> Naive<'a> {
         let found = Reference::explore(&loaded.model, loaded.first.clone(), 100, 300).ok()?;
         let (interpreter, states): (_, Vec<_>) =
             (Interpreter::new(&loaded.model), found.states.into_keys().collect());
-        let successors = |state| {
-            let steps = interpreter.steps(state).unwrap().into_iter().flat_map(|step| step.result);
-            steps.map(|next| states.binary_search(&next).unwrap()).collect()
+        let steps = |state| -> (Vec<_>, Vec<_>) {
+            let edge =
+                |step: Step| Some((step.label, states.binary_search(&step.result.ok()?).unwrap()));
+            interpreter.steps(state).unwrap().into_iter().filter_map(edge).unzip()
         };
-        let successors = found.complete.then(|| states.iter().map(successors).collect())?;
-        let labels = |state| {
-            let steps = interpreter.steps(state).unwrap().into_iter();
-            steps.filter(|step| step.result.is_ok()).map(|step| step.label).collect()
-        };
-        let labels = states.iter().map(labels).collect();
+        let (labels, successors) = found.complete.then(|| states.iter().map(steps).unzip())?;
         Some(Self { interpreter, states, successors, labels })
     }
 
@@ -37,6 +33,10 @@ impl<'a> Naive<'a> {
         let successors = (1..states.len()).chain([cycle]).map(|next| vec![next]).collect();
         let labels = vec![Vec::new(); states.len()];
         Self { interpreter: Interpreter::new(&loaded.model), states, successors, labels }
+    }
+
+    pub fn index(&self, state: &State) -> usize {
+        self.states.binary_search(state).unwrap()
     }
 
     /// The label and the successor of each step from a state.

@@ -10,7 +10,7 @@ use rewnet_model::reference::Reference;
 use rewnet_model::{Interpreter, Node, State};
 use rewnet_symmetry::{Finder, Group, Subject, prove_by_instances, proves_predicate};
 
-use crate::{explore, load, rounds, run, tunings};
+use crate::{explore, load, parse, rounds, run, skipping, tunings};
 
 /// In templates, `#` is one robot of the line `?i`, and `&` is the other.
 const HEADS: &[&str] = &[
@@ -180,7 +180,7 @@ fn a_predicate_is_proved_only_if_it_is_alike_for_all() {
         ("all(i in 0..2: a[i, 0] - a[i, 1] <= 0)", false),
         ("sum(i in 0..2: i * (a[i, 0] + a[i, 1])) == s", false),
     ] {
-        let predicate = rewnet_lang::formula(&loaded, "it", text, Logic::Predicate).unwrap();
+        let predicate = parse(&loaded, text, Logic::Predicate);
         assert_eq!(proves_predicate(&loaded.model, &group, &predicate), is_alike, "{text}");
     }
 }
@@ -193,13 +193,7 @@ fn orbits_are_those_of_the_reference() {
         let loaded = load(&text);
         let expected = reference(&loaded);
         let max_depth = Some(expected.depth());
-        let settings = Settings {
-            symmetry: true,
-            skip_ill_defined: true,
-            max_depth,
-            tuning,
-            ..Settings::default()
-        };
+        let settings = Settings { symmetry: true, max_depth, tuning, ..skipping() };
         let found = run(&loaded, settings, 2, explore);
         let reduction = found.reduction.unwrap();
         assert_eq!(reduction.represented, expected.states.len().into(), "{text}");

@@ -1,14 +1,14 @@
 //! Searches and checks on seeded random models, against the naive evaluator.
 
-use crate::search;
 use fastrand::Rng;
-use rewnet_analysis::{Query, Settings, Trace, Verdict};
+use rewnet_analysis::{Query, Settings, Verdict};
 use rewnet_lang::Loaded;
-use rewnet_model::{Arrow, Claim, Expr, Formula, MARKING, Op, State, Value};
+use rewnet_model::{Arrow, Claim, Expr, Formula, MARKING, Op, Value};
 
 use crate::generate::Generator;
 use crate::naive::Naive;
-use crate::{check, load, rounds, run, tunings};
+use crate::traces::{states, violates};
+use crate::{check, load, rounds, run, search, skipping, tunings};
 
 /// Calls `visit` with small finite models that have some choice in them.
 pub fn for_models(count: u64, mut visit: impl FnMut(&Loaded, &Naive, &mut Rng, &str)) {
@@ -81,20 +81,13 @@ pub fn formula_over(
     }
 }
 
-pub fn states(trace: &Trace) -> Vec<State> {
-    [trace.first.clone()]
-        .into_iter()
-        .chain(trace.steps.iter().map(|step| step.result.clone().unwrap()))
-        .collect()
-}
-
 /// The verdicts, which with their traces must be the same for every tuning and number of threads.
 pub fn verdicts(loaded: &Loaded, claims: &[Claim], text: &str) -> Vec<Verdict> {
     let gist = |verdict: &Verdict| {
         (verdict.holds, verdict.trace.as_ref().map(|trace| (states(trace), trace.cycle)))
     };
     let checked = |(tuning, threads)| {
-        let settings = Settings { skip_ill_defined: true, tuning, ..Settings::default() };
+        let settings = Settings { tuning, ..skipping() };
         run(loaded, settings, threads, |job| check(job, claims, true)).verdicts
     };
     let mut all: Vec<_> =
@@ -103,9 +96,7 @@ pub fn verdicts(loaded: &Loaded, claims: &[Claim], text: &str) -> Vec<Verdict> {
         all.windows(2).all(|pair| pair[0].iter().map(gist).eq(pair[1].iter().map(gist))),
         "{text}"
     );
-    let hasty = run(loaded, Settings { skip_ill_defined: true, ..Settings::default() }, 1, |job| {
-        check(job, claims, false)
-    });
+    let hasty = run(loaded, skipping(), 1, |job| check(job, claims, false));
     assert!(hasty.verdicts.iter().zip(&all[0]).all(|(a, b)| a.holds == b.holds), "{text}");
     all.swap_remove(0)
 }
@@ -116,7 +107,7 @@ fn ctl_agrees_with_its_definition() {
     for_models(60, |loaded, naive, rng, text| {
         let formulas: Vec<_> = (0..24).map(|at| formula(rng, naive, 1 + at % 4, true)).collect();
         let claims: Vec<_> = formulas.iter().cloned().map(Claim::Ctl).collect();
-        let first = naive.states.binary_search(&loaded.first).unwrap();
+        let first = naive.index(&loaded.first);
         for (formula, verdict) in formulas.iter().zip(verdicts(loaded, &claims, text)) {
             assert_eq!(verdict.holds, Some(naive.truth(formula)[first]), "{formula:?}\n{text}");
             counts[usize::from(verdict.holds == Some(true))] += 1;
@@ -126,7 +117,7 @@ fn ctl_agrees_with_its_definition() {
 }
 
 fn random_lasso<'a>(loaded: &'a Loaded, naive: &Naive, rng: &mut Rng) -> Naive<'a> {
-    let mut path = vec![naive.states.binary_search(&loaded.first).unwrap()];
+    let mut path = vec![naive.index(&loaded.first)];
     loop {
         let last = path[path.len() - 1];
         let next = rng.choice(&naive.successors[last]).copied().unwrap_or(last);
@@ -141,17 +132,6 @@ fn random_lasso<'a>(loaded: &'a Loaded, naive: &Naive, rng: &mut Rng) -> Naive<'
             None => path.push(next),
         }
     }
-}
-
-/// Whether a lasso, which must close, violates a formula of LTL.
-pub fn violates(loaded: &Loaded, naive: &Naive, trace: &Trace, formula: &Formula) -> bool {
-    let (mut states, cycle) = (states(trace), trace.cycle.unwrap());
-    if cycle == trace.steps.len() {
-        assert!(naive.successors[naive.states.binary_search(&states[cycle]).unwrap()].is_empty());
-    } else {
-        assert_eq!(states.pop().as_ref(), Some(&states[cycle]));
-    }
-    !Naive::of_lasso(loaded, states, cycle).truth(formula)[0]
 }
 
 #[test]
@@ -169,10 +149,7 @@ fn an_ltl_counterexample_violates_its_formula_and_no_other_verdict_has_one() {
                 assert!(lassos.iter().all(|lasso| lasso.truth(formula)[0]), "{formula:?}\n{text}");
                 continue;
             }
-            assert!(
-                violates(loaded, naive, &verdict.trace.unwrap(), formula),
-                "{formula:?}\n{text}"
-            );
+            assert!(violates(loaded, &verdict.trace.unwrap(), formula), "{formula:?}\n{text}");
         }
     });
     assert!(counts.iter().all(|&count| count > 200));
@@ -190,7 +167,7 @@ fn a_cut_run_gives_no_verdict_that_the_whole_run_does_not() {
             }
         };
         let claims: Vec<_> = (0..16).map(claim).collect();
-        let whole = Settings { skip_ill_defined: true, ..Settings::default() };
+        let whole = skipping();
         let max_states = Some(rng.u64(1..naive.states.len() as u64));
         let (tuning, symmetry) = (rng.choice(tunings()).unwrap(), rng.bool());
         let cut = match rng.bool() {
@@ -234,7 +211,7 @@ fn distances(naive: &Naive, first: usize, least: u64) -> Vec<(u64, usize)> {
 #[test]
 fn each_arrow_finds_its_solutions_nearest_first() {
     for_models(60, |loaded, naive, rng, text| {
-        let first = naive.states.binary_search(&loaded.first).unwrap();
+        let first = naive.index(&loaded.first);
         for (arrow, tuning) in [Arrow::One, Arrow::Plus, Arrow::Star, Arrow::Final]
             .into_iter()
             .cycle()
@@ -252,12 +229,10 @@ fn each_arrow_finds_its_solutions_nearest_first() {
             });
             expected.truncate(max_solutions.unwrap_or(usize::MAX));
             let query = Query { predicate, arrow, max_solutions, traces: true };
-            let settings = Settings { skip_ill_defined: true, tuning, ..Settings::default() };
+            let settings = Settings { tuning, ..skipping() };
             let found = run(loaded, settings, 2, |job| search(job, &query));
-            let actual = found
-                .solutions
-                .iter()
-                .map(|found| (found.depth, naive.states.binary_search(&found.state).unwrap()));
+            let actual =
+                found.solutions.iter().map(|found| (found.depth, naive.index(&found.state)));
             assert_eq!(
                 (actual.collect::<Vec<_>>(), found.ending.limit),
                 (expected, None),

@@ -11,7 +11,7 @@ use rewnet_lang::{Loaded, Logic};
 use rewnet_model::{BadRate, Interpreter, Measure};
 
 use crate::generate::Generator;
-use crate::{load, rounds};
+use crate::{load, parse, rounds};
 
 /// Makes a run twice, compiled and interpreted, and gives it if both are the same.
 fn run_both_ways(
@@ -23,7 +23,7 @@ fn run_both_ways(
     let loaded = load(text);
     let model = loaded.model.for_chain();
     let job = Job::new(&model, &loaded.first, Settings { skip_ill_defined, ..Settings::default() });
-    let invariant = rewnet_lang::formula(&loaded, "it", invariant, Logic::Predicate).unwrap();
+    let invariant = parse(&loaded, invariant, Logic::Predicate);
     let simulation = Simulation { seed, steps: 60, invariant };
     let mut record = |part: &rewnet_analysis::Trace, _: &[f64]| {
         let mut state = &part.first;

@@ -5,26 +5,21 @@ use std::ops::ControlFlow;
 
 use rewnet_analysis::{
     Engine, Explicit, InputError, Limit, Natural, Query, Settings, Solution, Symbolic, Totals,
-    Trace,
 };
-use rewnet_lang::Loaded;
 use rewnet_model::reference::Reference;
-use rewnet_model::{Arrow, Claim, Formula, Interpreter, State};
+use rewnet_model::{Arrow, Claim, Formula};
 use rewnet_symbolic::Tuning;
 
 use crate::generate::Generator;
-use crate::questions::{for_models, formula, predicate, states};
-use crate::{load, rounds, run, search};
+use crate::questions::{for_models, formula, predicate};
+use crate::traces::{states, states_of_run};
+use crate::{load, rounds, run, search, skipping};
 
 /// As users run it; by saturation alone; and that with a random order and next to no memory.
 pub fn settings(seed: u64) -> [Settings<'static>; 3] {
     let saturation = Tuning { is_by_saturation: true, ..Tuning::default() };
     let awkward = Tuning { is_frugal: true, random_order: Some(seed), ..saturation };
-    [Tuning::default(), saturation, awkward].map(|symbolic| Settings {
-        symbolic,
-        skip_ill_defined: true,
-        ..Settings::default()
-    })
+    [Tuning::default(), saturation, awkward].map(|symbolic| Settings { symbolic, ..skipping() })
 }
 
 fn totals(
@@ -150,17 +145,6 @@ fn a_rule_for_the_interpreter_is_refused_by_name_if_it_has_too_many_states() {
     assert!(matches!(many, Err(InputError::Refused(cause)) if cause.starts_with("rule `cap`")));
 }
 
-/// Checks that a trace is a run from the first state, and gives its states.
-fn states_of_run(loaded: &Loaded, trace: &Trace) -> Vec<State> {
-    let (states, interpreter) = (states(trace), Interpreter::new(&loaded.model));
-    assert_eq!(states[0], loaded.first);
-    for pair in states.windows(2) {
-        let steps = interpreter.steps(&pair[0]).unwrap();
-        assert!(steps.iter().any(|step| step.result.as_ref() == Ok(&pair[1])));
-    }
-    states
-}
-
 #[test]
 fn ctl_agrees_with_its_definition_and_traces_are_runs() {
     let (mut holding, mut traces) = ([0; 2], 0);
@@ -170,12 +154,11 @@ fn ctl_agrees_with_its_definition_and_traces_are_runs() {
         let invariant = predicate(rng, naive);
         formulas.push(invariant.clone().always());
         let claims: Vec<_> = formulas.iter().cloned().map(Claim::Ctl).collect();
-        let index = |state: &State| naive.states.binary_search(state).unwrap();
         for settings in settings(rng.u64(..)) {
             let checked =
                 run(loaded, settings, 2, |job| Symbolic.check(job, &claims, true).unwrap());
             for (formula, verdict) in formulas.iter().zip(&checked.verdicts) {
-                let holds = naive.truth(formula)[index(&loaded.first)];
+                let holds = naive.truth(formula)[naive.index(&loaded.first)];
                 assert_eq!(
                     verdict.holds,
                     Some(holds),
@@ -187,7 +170,7 @@ fn ctl_agrees_with_its_definition_and_traces_are_runs() {
                 let states = states_of_run(loaded, trace);
                 let last = &states[states.len() - 1];
                 let closes = |cycle: usize| match cycle == trace.steps.len() {
-                    true => naive.successors[index(last)].is_empty(),
+                    true => naive.successors[naive.index(last)].is_empty(),
                     false => states[cycle] == *last,
                 };
                 assert!(trace.cycle.is_none_or(closes), "{formula:?}\n{text}");
@@ -195,7 +178,7 @@ fn ctl_agrees_with_its_definition_and_traces_are_runs() {
             }
             let of_invariant = &checked.verdicts[formulas.len() - 1];
             let last = of_invariant.trace.as_ref().and_then(|trace| states(trace).pop());
-            let is_broken = last.is_some_and(|last| !naive.truth(&invariant)[index(&last)]);
+            let is_broken = last.is_some_and(|last| !naive.truth(&invariant)[naive.index(&last)]);
             assert_eq!(of_invariant.holds, Some(!is_broken), "{invariant:?}\n{text}");
         }
     });
@@ -208,7 +191,7 @@ fn a_cut_run_gives_no_verdict_that_the_whole_run_does_not() {
     for_models(30, |loaded, naive, rng, text| {
         let formulas: Vec<_> = (0..16).map(|at| formula(rng, naive, 1 + at % 2, true)).collect();
         let claims: Vec<_> = formulas.iter().cloned().map(Claim::Ctl).collect();
-        let first = naive.states.binary_search(&loaded.first).unwrap();
+        let first = naive.index(&loaded.first);
         for settings in settings(rng.u64(..)) {
             let settings = match rng.bool() {
                 true => {

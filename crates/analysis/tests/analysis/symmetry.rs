@@ -1,7 +1,6 @@
 //! Symmetry, on seeded random models of alike components and on nearly symmetric ones, against the
 //! unreduced answers of the reference interpreter.
 
-use crate::search;
 use fastrand::Rng;
 use rewnet_analysis::{Exploration, Natural, Query, Restriction, Settings, Subject};
 use rewnet_lang::{Loaded, Logic};
@@ -9,8 +8,9 @@ use rewnet_model::reference::Reference;
 use rewnet_model::{Arrow, Claim, Formula};
 
 use crate::naive::Naive;
-use crate::questions::{formula_over, states, violates};
-use crate::{check, explore, load, rounds, run, tunings};
+use crate::questions::formula_over;
+use crate::traces::{states, violates};
+use crate::{check, explore, load, parse, rounds, run, search, skipping, tunings};
 
 /// In templates, `#` is a component's number, `>>` the next one's in a ring, and `&` any other's.
 const TRANSITIONS: &[&str] = &[
@@ -111,7 +111,7 @@ pub fn model(rng: &mut Rng) -> (String, usize) {
 }
 
 fn reduced() -> Settings<'static> {
-    Settings { symmetry: true, skip_ill_defined: true, ..Settings::default() }
+    Settings { symmetry: true, ..skipping() }
 }
 
 #[test]
@@ -157,7 +157,7 @@ fn for_models(
         let loaded = load(&text);
         let atom = |rng: &mut Rng| {
             let text = with_sums(rng.choice(PREDICATES).unwrap(), size);
-            rewnet_lang::formula(&loaded, "the predicate", &text, Logic::Predicate).unwrap()
+            parse(&loaded, &text, Logic::Predicate)
         };
         if let Some(naive) = Naive::of_model(&loaded) {
             visit(&loaded, &naive, &atom, &mut rng, &text);
@@ -169,7 +169,7 @@ fn for_models(
 fn verdicts_agree_and_lassos_are_real() {
     let mut lassos = 0;
     for_models(|loaded, naive, atom, rng, text| {
-        let first = naive.states.binary_search(&loaded.first).unwrap();
+        let first = naive.index(&loaded.first);
         for (depth, tuning) in (1..=3).cycle().zip(tunings()) {
             let ctl = formula_over(rng, atom, depth, true);
             let ltl = Formula::And(vec![formula_over(rng, atom, depth, false)]);
@@ -183,7 +183,7 @@ fn verdicts_agree_and_lassos_are_real() {
             assert_eq!(reduced[0].holds, Some(naive.truth(&ctl)[first]), "{ctl:?}\n{text}");
             assert_eq!(reduced[1].holds, plain[1].holds, "{ltl:?}\n{text}");
             if let Some(trace) = &reduced[1].trace {
-                assert!(violates(loaded, naive, trace, &ltl), "{ltl:?}\n{text}");
+                assert!(violates(loaded, trace, &ltl), "{ltl:?}\n{text}");
                 lassos += 1;
             }
         }
@@ -206,7 +206,7 @@ fn each_solution_is_the_end_of_a_shortest_real_run() {
             let run = states(&solution.trace.unwrap());
             assert_eq!((&run[0], &run[run.len() - 1]), (&loaded.first, &solution.state));
             assert_eq!(run.len() as u64, depths[&solution.state] + 1);
-            assert!(truth[naive.states.binary_search(&solution.state).unwrap()], "{text}");
+            assert!(truth[naive.index(&solution.state)], "{text}");
         }
     });
 }

@@ -4,7 +4,6 @@ use rewnet_lang::{LoadOptions, Loaded, export, load_text, script, show};
 use rewnet_model::reference::Reference;
 use rewnet_model::{
     Claim, Formula, Interpreter, Label, Measure, Quantity, Reward, State, StateMeasure, StepSet,
-    Value,
 };
 
 use crate::load;
@@ -97,9 +96,7 @@ fn questions(loaded: &Loaded) -> Vec<String> {
     let quantity = |quantity: &Quantity| match quantity {
         Quantity::Truth(predicate) => meaning(loaded, predicate),
         Quantity::Number(term) | Quantity::Real(term) => in_each_state(loaded, |state| {
-            let State { net, marking } = state.without_positions();
-            let env = [Some(Value::Net(net)), Some(Value::Bag(marking))];
-            format!("{:?}", Interpreter::new(&loaded.model).eval(term, &env))
+            format!("{:?}", Interpreter::new(&loaded.model).eval_in(state, term, []))
         }),
     };
     let properties = loaded.properties.iter().map(|own| match &own.claim {

@@ -7,6 +7,8 @@ mod meaning;
 mod measures;
 mod names;
 mod newcomer;
+#[path = "../common/predicates.rs"]
+mod predicates;
 mod rule_match;
 mod shared;
 mod steps;

@@ -23,9 +23,10 @@ fn a_file_states_measures() {
     else {
         panic!()
     };
-    let first = loaded.first.clone();
-    let env = [Some(Value::Net(first.net)), Some(Value::Bag(first.marking))];
-    assert_eq!(Interpreter::new(&loaded.model).eval(term, &env).unwrap(), Value::Int(4));
+    assert_eq!(
+        Interpreter::new(&loaded.model).eval_in(&loaded.first, term, []).unwrap(),
+        Value::Int(4)
+    );
     assert_eq!(
         loaded.measures[1].measure,
         Measure::OfStates(StateMeasure::States(predicate("queue == 0 or final")))

@@ -1,9 +1,9 @@
 //! Names that are only declared, and the names of rules.
 
 use rewnet_lang::{LoadOptions, Loaded, Logic, formula, load_text};
-use rewnet_model::Interpreter;
 
 use crate::load;
+use crate::predicates::holds_at_first;
 
 const HEALING: &str = "start { crash: up -> down } with up\nrule heal { move down to up }\n";
 
@@ -13,13 +13,6 @@ fn maude(statements: &str) -> Loaded {
         eq net = t(0) |-> [1 . p(0), 1 . p(1), nilP] . eq m0 = 1 . p(0) . endm"
     );
     load("m.maude", &text)
-}
-
-#[track_caller]
-fn holds_at_first(loaded: &Loaded, text: &str) -> bool {
-    let read = formula(loaded, "the predicate", text, Logic::Predicate);
-    let predicate = read.unwrap_or_else(|error| panic!("{error}"));
-    Interpreter::new(&loaded.model).satisfies(&loaded.first, &predicate, false).unwrap()
 }
 
 #[track_caller]

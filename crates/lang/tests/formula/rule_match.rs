@@ -6,6 +6,7 @@ use rewnet_lang::{Loaded, Logic, formula};
 use rewnet_model::{Interpreter, State};
 
 use crate::load;
+use crate::predicates::holds_at_first;
 
 const PLANT: &str = "
     place d
@@ -98,6 +99,5 @@ fn a_rule_of_a_maude_model() {
 #[test]
 fn a_transition_of_the_same_name_wins() {
     let loaded = load("m.rwn", "start { t: a -> b } with b\nrule t { take b }");
-    let predicate = formula(&loaded, "it", "enabled(t)", Logic::Predicate).unwrap();
-    assert!(!Interpreter::new(&loaded.model).satisfies(&loaded.first, &predicate, false).unwrap());
+    assert!(!holds_at_first(&loaded, "enabled(t)"));
 }

@@ -1,9 +1,10 @@
 //! Models and formulas have one term language, so each takes the notation of the other.
 
-use rewnet_lang::{LoadOptions, Loaded, Logic, export, formula, load_text, state};
+use rewnet_lang::{LoadOptions, export, load_text, state};
 use rewnet_model::Interpreter;
 
 use crate::load;
+use crate::predicates::holds_at_first;
 
 const PLANT: &str = "param N = 3
     def twice(?n as int): int = 2 * ?n
@@ -32,12 +33,6 @@ const CONDITIONS: [&str; 18] = [
     "not a<-1",
     "{ for i in 1..1 { go: i a -> b } } == spare",
 ];
-
-fn holds_at_first(loaded: &Loaded, text: &str) -> bool {
-    let read = formula(loaded, "text", text, Logic::Predicate);
-    let predicate = read.unwrap_or_else(|error| panic!("{error}"));
-    Interpreter::new(&loaded.model).satisfies(&loaded.first, &predicate, false).unwrap()
-}
 
 #[test]
 fn a_condition_means_the_same_in_a_formula_and_in_a_rule() {

@@ -1,12 +1,10 @@
 //! Colours, and names with many indices.
 
-use std::fs;
-use std::path::PathBuf;
-
 use rewnet_lang::{LoadOptions, Loaded, Logic, export, formula, load_text, show, state, steps};
-use rewnet_model::{Interpreter, Value};
+use rewnet_model::Value;
 
-use crate::{load, refusal};
+use crate::predicates::holds_at_first;
+use crate::{first_state, load, refusal, try_files};
 
 const RING: &str = "param N = 2
 colour Seat = { head, s[1..N] }
@@ -40,33 +38,18 @@ const PNML: &str = r#"<pnml><net id="n" type="http://www.pnml.org/version-2009/g
 <arc id="3" source="P-1" target="never"><hlinscription><structure><variable refvariable="x"/></structure></hlinscription></arc>
 </page></net></pnml>"#;
 
-fn first(loaded: &Loaded) -> String {
-    show::value(&loaded.model, &Value::State(loaded.first.clone()))
-}
-
 #[track_caller]
 fn assert_hold(loaded: &Loaded, predicates: &[&str]) {
     for text in predicates {
-        let predicate = formula(loaded, "text", text, Logic::Predicate);
-        let predicate = predicate.unwrap_or_else(|error| panic!("{error}"));
-        let holds = Interpreter::new(&loaded.model).satisfies(&loaded.first, &predicate, false);
-        assert_eq!(holds, Ok(true), "{text}");
+        assert!(holds_at_first(loaded, text), "{text}");
     }
-}
-
-/// Writes the files to a folder of this name, and reads the first.
-fn load_files(folder: &str, files: &[(&str, &str)]) -> Result<Loaded, rewnet_lang::Error> {
-    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("colours").join(folder);
-    fs::create_dir_all(&folder).unwrap();
-    files.iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
-    load_text(folder.join(files[0].0).to_str().unwrap(), files[0].1, &LoadOptions::default())
 }
 
 #[test]
 fn names_are_shown_with_their_members() {
     let ring = load(RING);
     assert_eq!(
-        first(&ring),
+        first_state(&ring),
         "state({ pass[head]: at[head] -> at[s1]; pass[s1]: at[s1] -> at[s2]; \
          pass[s2]: at[s2] -> at[head] }, flag[head] + 4 flag[true] + 3 s2 + at[head] + 2 at[s2])"
     );
@@ -148,14 +131,15 @@ fn mistakes_are_refused_at_their_line() {
 fn words_of_colours_stay_names() {
     let model = "def size(?n as int): int = ?n
         start { colour: colour -> next[1] + previous } with size(2) colour + next(1)";
-    assert!(first(&load(model)).ends_with("2 colour + next[1])"));
+    assert!(first_state(&load(model)).ends_with("2 colour + next[1])"));
 }
 
 #[test]
 fn a_part_brings_its_colours() {
     let whole = "import \"part.rwn\"\nparam N = 3\nstart ring with at[s3]";
     let part = "param N = 1\ncolour S = { s[1..N] }\nnet ring { for s in S { t[s]: at[s] -> 0 } }";
-    let loaded = load_files("part", &[("whole.rwn", whole), ("part.rwn", part)]).unwrap();
+    let loaded =
+        try_files("colours-part", &[("whole.rwn", whole), ("part.rwn", part)], &[]).unwrap();
     assert_hold(&loaded, &["at[s3] == 1 and size(S) == 3"]);
 }
 
@@ -170,7 +154,8 @@ fn coloured_nets_are_asked_imported_and_exported() {
     let model = "import n from \"net.pnml\"\nstart n
         rule stop { match go[?x, \"to\"]: _; take \"P-1\"[?x]; remove go[?x, \"to\"] }
         fair weak never\nproperty p: ltl [] not fired(never)\nmeasure m: steady(flow(never))";
-    let imported = load_files("drawn", &[("model.rwn", model), ("net.pnml", PNML)]).unwrap();
+    let imported =
+        try_files("colours-drawn", &[("model.rwn", model), ("net.pnml", PNML)], &[]).unwrap();
     for loaded in [drawn, imported] {
         assert_hold(&loaded, &predicates);
         assert_hold(&loaded, &only_drawn);
@@ -180,6 +165,7 @@ fn coloured_nets_are_asked_imported_and_exported() {
     }
     let other = PNML.replace(r#"name="a""#, r#"name="z""#);
     let two = "import n from \"a.pnml\"\nimport m from \"b.pnml\"\nstart n";
-    let error = load_files("two", &[("two.rwn", two), ("a.pnml", PNML), ("b.pnml", &other)]);
+    let error =
+        try_files("colours-two", &[("two.rwn", two), ("a.pnml", PNML), ("b.pnml", &other)], &[]);
     assert!(error.map(drop).unwrap_err().to_string().contains("index 1 of `idle`"));
 }

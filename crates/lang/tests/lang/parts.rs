@@ -1,12 +1,9 @@
 //! Models from several files, and nets as parts of rules.
 
-use std::fs;
-use std::path::PathBuf;
-
-use rewnet_lang::{Error, LoadOptions, Loaded, show};
+use rewnet_lang::{Loaded, show};
 use rewnet_model::Interpreter;
 
-use crate::load;
+use crate::{load, try_files};
 
 const LINE: &str = "param N = 2
 param STOCK = 2 * N
@@ -20,21 +17,6 @@ fair weak machine
 property stocked: invariant store <= STOCK
 measure most: maximum(done)
 ";
-
-/// Writes the files to a folder of this name, and reads the first.
-fn try_files(
-    folder: &str,
-    files: &[(&str, &str)],
-    params: &[(&str, i64)],
-) -> Result<Loaded, Error> {
-    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("parts").join(folder);
-    for (name, text) in files {
-        fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
-        fs::write(folder.join(name), text).unwrap();
-    }
-    let params = params.iter().map(|&(name, value)| (name.to_owned(), value.into())).collect();
-    rewnet_lang::load(&folder.join(files[0].0), &LoadOptions { params, ..LoadOptions::default() })
-}
 
 #[track_caller]
 fn files(folder: &str, files: &[(&str, &str)], params: &[(&str, i64)]) -> Loaded {

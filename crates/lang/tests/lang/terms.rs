@@ -3,7 +3,7 @@
 use rewnet_lang::{LoadOptions, load_text, show};
 use rewnet_model::{Interpreter, NormalForm, Value};
 
-use crate::load;
+use crate::{first_state, load};
 
 const NETS: &str = "
     net n { t: 2 a -> b unless h; u: b -> p[1] }
@@ -28,8 +28,7 @@ fn check(sort: &str, cases: &[(&str, &str)]) {
 }
 
 fn first(text: &str) -> String {
-    let loaded = load(text);
-    show::value(&loaded.model, &Value::State(loaded.first))
+    first_state(&load(text))
 }
 
 #[test]

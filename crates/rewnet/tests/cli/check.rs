@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{Run, rewnet_on, rewnet_with};
+use crate::{Run, folder, rewnet_at, rewnet_in, rewnet_on, rewnet_with};
 
 fn fms(options: &[&str]) -> Run {
     rewnet_with(&[&["check", "models/fms.rwn", "-p", "M=3"], options].concat())
@@ -142,9 +142,9 @@ fn a_bad_prefix_is_a_violation_where_no_lasso_is_in_reach() {
 
 #[test]
 fn a_resumed_run_finds_a_lasso_within_its_limit() {
-    let lab = crate::folder(&[("m.rwn", ENDLESS)]);
+    let lab = folder(&[("m.rwn", ENDLESS)]);
     let check = |options| {
-        verdict_of(&crate::rewnet_at(&lab, &format!("check m.rwn --json --ltl <>(c>0) {options}")))
+        verdict_of(&rewnet_at(&lab, &format!("check m.rwn --json --ltl <>(c>0) {options}")))
     };
     assert_eq!(check("--max-depth 0 --checkpoint run"), json!([3, null, null, null]));
     assert_eq!(check("--max-depth 5 --resume run"), json!([1, false, 2, 0]));
@@ -158,11 +158,8 @@ start { for i in 1..N { take[i]: idle[i] + lock -> busy[i]; give[i]: busy[i] -> 
 const SERVED: &str = "all(i in 1..N: []<> busy[i] > 0)";
 
 /// Checks a model in a file of its own.
-fn check(model: &str, options: &[&str]) -> Run {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("model.rwn");
-    std::fs::write(&path, model).unwrap();
-    rewnet_with(&[&["check", path.to_str().unwrap()], options].concat())
+pub fn check(model: &str, options: &[&str]) -> Run {
+    rewnet_in(folder(&[("m.rwn", model)]).path(), &[&["check", "m.rwn"], options].concat())
 }
 
 /// The names of the steps in the cycle of the first property's trace.

@@ -6,6 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use crate::closed_forms::{fms_edges, fms_states};
 #[cfg(unix)]
 use crate::process::{Running, shell};
 use crate::{Run, folder, rewnet_at, rewnet_in};
@@ -23,9 +24,7 @@ fn counts(run: &Run) -> Value {
 }
 
 fn closed_forms(m: u64) -> Value {
-    let states = (m + 1) * (m + 2) * (3 * m * m + 47 * m + 42) / 12;
-    let edges = (15 * m.pow(4) + 208 * m.pow(3) + 375 * m * m + 254 * m + 120) / 12;
-    json!([states, edges, 4 * m + 3, 3, 6, true])
+    json!([fms_states(m), fms_edges(m), 4 * m + 3, 3, 6, true])
 }
 
 #[cfg(unix)]

@@ -3,15 +3,15 @@
 use rewnet::{LoadOptions, Model, Options, Property, Trace};
 use serde_json::{Value, json};
 
-use crate::{folder, rewnet_in, rewnet_on, rewnet_with};
+use crate::check::check;
+use crate::{rewnet_on, rewnet_with};
 
 /// After `a` and `b`, the token goes round `c` and `d` for ever. It never comes to `e`.
 const LASSO: &str = "start { ab: a -> b; bc: b -> c; cd: c -> d; dc: d -> c; ea: e -> a } with a";
 
 /// The lines after the trace of the one property, which must fail.
 fn lines(model: &str, options: &[&str]) -> Vec<String> {
-    let run =
-        rewnet_in(folder(&[("m.rwn", model)]).path(), &[&["check", "m.rwn"], options].concat());
+    let run = check(model, options);
     assert_eq!(run.code, 1, "{}{}", run.out, run.err);
     let is_trace = |line: &str| {
         ["back to ", "end with ", "start with ", "(this run"]

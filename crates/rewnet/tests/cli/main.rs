@@ -3,6 +3,7 @@
 mod chains;
 mod check;
 mod checkpoints;
+mod closed_forms;
 mod colours;
 mod drawings;
 mod drawn_rates;

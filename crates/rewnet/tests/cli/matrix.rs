@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use crate::closed_forms::fms_states;
 use crate::process::{Running, send};
 use crate::{Run, folder, rewnet_at};
 
@@ -268,8 +269,8 @@ fn a_signal_holds_everywhere() {
 #[test]
 fn solutions_take_little_memory_even_for_a_checkpoint() {
     let lab = folder(&[("fms.rwn", include_str!("../../../../models/fms.rwn"))]);
-    // The closed form at M = 30. At 100 bytes each, they would not fit.
-    let states = 31 * 32 * (3 * 900 + 47 * 30 + 42) / 12;
+    // At 100 bytes each, they would not fit.
+    let states = fms_states(30) as usize;
     for options in ["--checkpoint run", "--resume run"] {
         let line =
             format!("search fms.rwn -p M=30 --max-memory {MOST_BYTES} --threads 2 {options}");

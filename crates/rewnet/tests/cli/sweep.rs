@@ -4,6 +4,7 @@ use std::fs;
 use serde_json::Value;
 use tempfile::TempDir;
 
+use crate::closed_forms::fms_states;
 use crate::{Run, folder, rewnet_in};
 
 const FMS: &str = include_str!("../../../../models/fms.rwn");
@@ -53,10 +54,6 @@ fn cells(csv: &str, columns: &str) -> Vec<String> {
     let mut rows: Vec<_> = reader.records().map(|record| pick(record.unwrap())).collect();
     rows.sort();
     rows
-}
-
-fn fms_states(m: u64) -> u64 {
-    (m + 1) * (m + 2) * (3 * m * m + 47 * m + 42) / 12
 }
 
 #[test]

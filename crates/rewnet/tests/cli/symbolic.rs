@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::closed_forms::{fms_edges, fms_states};
 use crate::{folder, rewnet, rewnet_at, rewnet_on, rewnet_with};
 
 /// Each of N switches flips once, in any order: 2^N states and N 2^(N-1) edges.
@@ -12,19 +13,13 @@ start { for i in 1..N { flip[i]: off[i] -> on[i] } } with sum(i in 1..N: off[i])
 const HEAPS: &str =
     "start { for i in 1..5 { shift[i]: full[i] -> empty[i] } } with sum(i in 1..5: 400 full[i])";
 
-fn fms_states(m: u64) -> u64 {
-    (m + 1) * (m + 2) * (3 * m * m + 47 * m + 42) / 12
-}
-
 #[test]
 fn the_manufacturing_system_has_its_closed_forms() {
-    let m = 120_u64;
-    let edges = (15 * m.pow(4) + 208 * m.pow(3) + 375 * m * m + 254 * m + 120) / 12;
     let found = rewnet("explore models/fms.rwn -p M=120 --engine symbolic --json").json();
     let keys = ["states", "edges", "depth", "nets", "final", "dead", "complete", "engine"];
     assert_eq!(
         Value::from_iter(keys.map(|key| found[key].clone())),
-        json!([fms_states(m), edges, null, 3, 0, 6, true, "symbolic"])
+        json!([fms_states(120), fms_edges(120), null, 3, 0, 6, true, "symbolic"])
     );
     let small = rewnet("explore models/fms.rwn -p M=3 --engine symbolic --json").json();
     assert_eq!(small["depth"], 15);
