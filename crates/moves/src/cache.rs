@@ -119,7 +119,7 @@ impl<'m> Moves<'m> {
     /// The moves of the rules of one slot, which are matched unless it has them for these markings.
     /// A stop while matching leaves the slot as it was, or empty.
     fn stored(&self, rules: Range<usize>, net: NetId, bounds: Bounds) -> Vec<StoredMove> {
-        debug_assert_eq!(rules.len(), if self.controls_rules { 1 } else { self.rules.len() });
+        assert_eq!(rules.len(), if self.controls_rules { 1 } else { self.rules.len() });
         let mut slots = self.matched.get(net).lock().unwrap_or_else(PoisonError::into_inner);
         if slots.is_empty() {
             *slots = (0..self.rules.len() / rules.len()).map(|_| None).collect();

@@ -125,7 +125,7 @@ impl Printer<'_> {
                 );
             }
             Op::Arcs => {
-                debug_assert!(self.has_extras || args[3..].iter().all(is_empty_bag));
+                assert!(self.has_extras || args[3..].iter().all(is_empty_bag));
                 let bags = args[..if self.has_extras { 5 } else { 3 }]
                     .iter()
                     .map(|bag| self.term(bag, Level::Infix));
